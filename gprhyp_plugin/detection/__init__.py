@@ -1,0 +1,1 @@
+"""Find the echoes of cylinders and pick their flanks."""

@@ -1,0 +1,38 @@
+"""The errors that gprhyp raises on purpose, and the checks on numbers that raise them."""
+
+import math
+from numbers import Real
+
+
+class InputError(ValueError):
+    """A file, scene or setting that cannot be used. The message names the cause and the way out."""
+
+
+class SettingError(InputError):
+    """A setting that is wrong whatever the file."""
+
+
+def check_number(
+    name: str,
+    value: object,
+    *,
+    at_least: float = -math.inf,
+    above: float = -math.inf,
+    at_most: float = math.inf,
+) -> float:
+    """`value` as a float, if it is a finite number within the limits."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise SettingError(f"{name} must be a finite number, not {value!r}")
+    number = float(value)
+    if number < at_least:
+        raise SettingError(f"{name} must be at least {at_least:g}, not {number:g}")
+    if number <= above:
+        raise SettingError(f"{name} must be greater than {above:g}, not {number:g}")
+    if number > at_most:
+        raise SettingError(f"{name} must be at most {at_most:g}, not {number:g}")
+    return number
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise SettingError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

@@ -1,0 +1,1 @@
+"""The simulated line that `gprhyp demo` analyzes."""

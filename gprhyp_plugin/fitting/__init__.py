@@ -1,0 +1,1 @@
+"""From picks to position, cover, permittivity and radius."""

@@ -1,0 +1,1 @@
+"""Frequency-domain solutions for line sources over a half-space."""

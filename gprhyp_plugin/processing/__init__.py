@@ -1,0 +1,1 @@
+"""Steps that turn a raw section into one that shows echoes, on plain arrays."""

@@ -1,0 +1,1 @@
+"""Refraction and travel-time laws. Knows nothing of data."""

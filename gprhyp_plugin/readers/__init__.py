@@ -1,0 +1,1 @@
+"""One file per format; every reader returns profiles."""
