@@ -1,1 +1,47 @@
-"""x"""
+"""Find pipes and rebar in ground-penetrating radar data. Meters, nanoseconds and gigahertz."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gprhyp_plugin._version import __version__
+
+if TYPE_CHECKING:
+    from gprhyp_plugin.analysis import Analysis, analyze
+    from gprhyp_plugin.errors import InputError
+    from gprhyp_plugin.profile import Profile
+    from gprhyp_plugin.readers import read
+    from gprhyp_plugin.results import Estimate, Fit, Target
+
+# Loaded on first use, so that `gprhyp --help` needs neither numpy nor scipy.
+_HOMES = {
+    "Analysis": "analysis",
+    "Estimate": "results",
+    "Fit": "results",
+    "InputError": "errors",
+    "Profile": "profile",
+    "Target": "results",
+    "analyze": "analysis",
+    "read": "readers",
+}
+
+__all__ = [
+    "Analysis",
+    "Estimate",
+    "Fit",
+    "InputError",
+    "Profile",
+    "Target",
+    "__version__",
+    "analyze",
+    "read",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

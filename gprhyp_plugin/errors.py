@@ -2,6 +2,10 @@
 
 import math
 from numbers import Real
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gprhyp_plugin.units import FloatArray
 
 
 class InputError(ValueError):
@@ -36,3 +40,19 @@ def check_number(
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise SettingError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def check_array(name: str, values: object, **limits: float) -> "FloatArray":
+    """`values` as an array of floats, if each passes `check_number`."""
+    import numpy as np
+
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "fiuO":
+            raise TypeError
+        array = array.astype(float)
+    except (TypeError, ValueError):
+        raise SettingError(f"{name} must be real numbers") from None
+    for extreme in (array.min(), array.max()) if array.size else ():
+        check_number(name, float(extreme), **limits)
+    return array

@@ -8,6 +8,8 @@ import numpy as np
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.units import FloatArray
 
+BARE_SOURCE = "gprMax"
+
 
 @dataclass(frozen=True, eq=False)
 class Profile:
@@ -16,7 +18,8 @@ class Profile:
     `data` is (samples, traces), `t` the file's own evenly sampled time axis in ns, and `x` the
     midpoint between transmitter and receiver of each trace in m. `x`, `offset`, `height` and
     `time_zero` are None where the file does not say. `marks` holds the trace numbers, from 0,
-    that the operator marked, and `facts` the header entries worth showing.
+    that the operator marked, and `facts` the header entries worth showing. `antenna` is the
+    header's name for it, or "gprMax" for a bare simulated source.
     """
 
     data: FloatArray = field(repr=False)
@@ -27,6 +30,7 @@ class Profile:
     offset: float | None = None
     height: float | None = None
     time_zero: float | None = None
+    antenna: str | None = None
     marks: tuple[int, ...] = ()
     facts: Mapping[str, str | float | None] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()

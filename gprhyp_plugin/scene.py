@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gprhyp_plugin.errors import InputError, check_number
+from gprhyp_plugin.errors import InputError, SettingError, check_number
 
 
 @dataclass(frozen=True)
@@ -58,3 +58,23 @@ class Scene:
                 raise InputError(
                     f"the cylinders at x = {one.x:g} m and x = {other.x:g} m touch or overlap"
                 )
+
+
+# Bourlier (2024), Table I, as height, cover, radius, offset and permittivity.
+SCENARIOS = {
+    1: (0.5, 0.3, 0.1, 0.1, 4),
+    2: (0.05, 0.3, 0.1, 0.1, 4),
+    3: (0.5, 0.2, 0.2, 0.1, 4),
+    4: (0.5, 0.1, 0.1, 0.1, 4),
+    5: (0.5, 0.3, 0.1, 0.3, 4),
+    6: (0.5, 0.3, 0.1, 0.1, 2),
+}
+
+
+def scenario(number: int) -> Scene:
+    """Scenario 1 to 6 of Bourlier (2024), Table I: a metal pipe under antennas in the air."""
+    if isinstance(number, bool) or number not in SCENARIOS:
+        raise SettingError(f"scenario must be a whole number from 1 to 6, not {number!r}")
+    height, cover, radius, offset, permittivity = SCENARIOS[number]
+    pipe = Cylinder(x=0, cover=cover, radius=radius)
+    return Scene(height=height, offset=offset, permittivity=permittivity, cylinders=[pipe])

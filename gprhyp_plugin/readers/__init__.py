@@ -1,1 +1,49 @@
-"""One file per format; every reader returns profiles."""
+"""One file per format. Every reader returns a Profile for each channel."""
+
+import os
+from pathlib import Path
+
+from gprhyp_plugin.errors import InputError, SettingError
+from gprhyp_plugin.profile import Profile
+from gprhyp_plugin.readers.dzt import read_dzt
+from gprhyp_plugin.readers.files import ReadOptions
+from gprhyp_plugin.readers.gprmax import read_gprmax
+
+READERS = {
+    ".dzt": read_dzt,
+    ".h5": read_gprmax,
+    ".hdf5": read_gprmax,
+    ".out": read_gprmax,
+}
+
+
+def read_channels(path: str | os.PathLike[str], options: ReadOptions) -> list[Profile]:
+    """The channel that `options` names, or all of them."""
+    path = Path(path)
+    try:
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder")
+        if path.is_dir():
+            return read_gprmax(path, options)
+        if path.stat().st_size == 0:
+            raise InputError(f"{path}: the file is empty (0 bytes); copy it from its source again")
+        if path.suffix.lower() not in READERS:
+            raise InputError(
+                f"{path}: not a radar file that gprhyp reads; those end in {', '.join(READERS)}"
+            )
+        return READERS[path.suffix.lower()](path, options)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
+
+
+def read(
+    path: str | os.PathLike[str], *, channel: int = 1, component: str | None = None
+) -> Profile:
+    """Read one channel of a radar file, or one receiver of a gprMax run, counted from 1.
+
+    An unmerged gprMax series is named by its folder or by any one of its files. `component`
+    ("Ez", "Hz", ...) overrides the choice of the field component that holds the signal.
+    """
+    if channel is None:
+        raise SettingError("channel must be a whole number from 1, not None")
+    return read_channels(path, ReadOptions(channel=channel, component=component))[0]

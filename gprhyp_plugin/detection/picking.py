@@ -1,0 +1,97 @@
+"""Arrival times along an echo, on data from which its neighbors have been subtracted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.detection.echo import (
+    CORE,
+    LEAD,
+    OFFSETS,
+    Echo,
+    Residual,
+    project,
+    smooth,
+    smoothing_width,
+    stack,
+)
+from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD
+from gprhyp_plugin.processing.time_zero import refine_peak
+from gprhyp_plugin.units import BoolArray, FloatArray
+
+STEEPEST = 1.3  # tangent of the last ray picked: beyond it, waves along the surface take over
+LEAST_MOVEOUT = 0.8  # periods, which a shallow target is allowed whatever the angle
+FADED = 0.08  # of the apex's amplitude
+
+
+class Arrivals(NamedTuple):
+    """`frequency` is the wavelet's own; its largest positive lobe comes `lobe` ns after `t`."""
+
+    x: FloatArray
+    t: FloatArray
+    frequency: float
+    lobe: float
+
+
+def unwrap_from(phase: FloatArray, start: int) -> FloatArray:
+    """Continuous phase, with the value at `start` kept."""
+    unwrapped = np.unwrap(phase)
+    return unwrapped - unwrapped[start] + phase[start]
+
+
+def pick(residual: Residual, whole: Residual, echo: Echo, picker: str) -> Arrivals:
+    """Pick an echo that has been subtracted from `residual`; `whole` still holds every echo.
+
+    "peak" follows one phase down both flanks, and is tied to the envelope's top at the apex.
+    "envelope" takes the envelope's top in each trace.
+    """
+    section = residual.section
+    residual.add(echo, +1)
+    gather = residual.gather(echo.first, echo.times)
+    residual.add(echo, -1)
+    x, delay = section.x[echo.traces], echo.times - echo.time
+    apex, width = int(delay.argmin()), smoothing_width(section, echo.curve)
+
+    wavelet = stack(gather, echo.amplitude * np.exp(-2 * delay / section.period))
+    raw = project(gather, wavelet)
+    trend = smooth(raw, width)
+    turn = np.angle(np.sum(CORE[1:] * wavelet[1:] * wavelet[:-1].conj())) / section.step
+    omega = float(np.clip(residual.omega + turn, 0.5 * residual.omega, 2 * residual.omega))
+    phase = unwrap_from(np.angle(trend), apex) + np.angle(raw * trend.conj())
+    top = _envelope_tops(np.abs(wavelet)[None], np.zeros(1))[0] * section.step
+    late = top - phase / omega
+    if picker == "envelope":
+        late = _envelope_tops(np.abs(gather), late / section.step) * section.step
+
+    own = np.abs(trend) ** 2
+    noise = smooth(np.abs(gather - trend[:, None] * wavelet) ** 2 @ CORE, width)
+    neighbors = np.abs(whole.gather(echo.first, echo.times) - gather) ** 2 @ CORE
+    steepest = STEEPEST * (echo.curve.depth + section.height) + section.offset / 4
+    allowed = (np.abs(x - echo.curve.x) <= steepest) | (delay < LEAST_MOVEOUT * section.period)
+    alive = (own > FADED**2 * own[apex]) & (np.abs(late) < 0.5 * section.period)
+    for clarity in (1.0, 0.3, 0.0):  # a faint target in clutter still needs some picks
+        good = allowed & alive & (own > clarity * noise) & (9 * own > clarity * neighbors)
+        kept = _connected(good, apex, gap=round(3 * width))
+        if kept.sum() >= 7 and delay[kept].max() > 0.45 * section.period:
+            break
+    if kept.sum() < 5:
+        kept = delay <= np.sort(delay)[:5][-1]
+    lobe = -float(np.angle(wavelet[LEAD] * np.exp(1j * omega * top))) / omega
+    return Arrivals(x[kept], (echo.times + late)[kept], omega / (2 * np.pi), lobe)
+
+
+def _envelope_tops(envelopes: FloatArray, near: FloatArray) -> FloatArray:
+    """Each row's top within half a period of `near`, in samples from the curve."""
+    window = np.abs(OFFSETS - np.clip(near, -4, 4)[:, None]) <= SAMPLES_PER_PERIOD / 2
+    tops = np.where(window, envelopes, 0).argmax(axis=1)
+    logs = np.log(envelopes + 1e-30)  # a Gaussian's logarithm is the parabola that is fitted
+    return np.array([refine_peak(row, top) for row, top in zip(logs, tops, strict=True)]) - LEAD
+
+
+def _connected(good: BoolArray, apex: int, gap: int) -> BoolArray:
+    """The good traces that can be reached from the apex without a longer run of bad ones."""
+    places = np.union1d(np.flatnonzero(good), [apex])
+    runs = np.concatenate([[0], np.cumsum(np.diff(places) > gap + 1)])
+    kept = np.zeros_like(good)
+    kept[places[runs == runs[np.searchsorted(places, apex)]]] = True
+    return kept & good

@@ -1,0 +1,108 @@
+"""Where curves might be: a stack along diffraction curves of every velocity."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
+
+from gprhyp_plugin.detection.echo import highest_index, shallowest
+from gprhyp_plugin.processing.section import Section
+from gprhyp_plugin.rays.refraction import point_depth, point_time
+from gprhyp_plugin.units import ComplexArray, FloatArray, IntArray
+
+INDEXES = np.geomspace(1.4, 8.0, 14)  # neighbors differ by under a quarter period at the far lag
+# A very narrow curve fits any bright spot, so it has to score higher.
+PLAUSIBLE = np.minimum((INDEXES[:, None] / 3.5) ** -0.6, 1).astype(np.float32)
+MOVEOUT = 1.3  # periods at the far lag
+LAGS = np.linspace(0, 1, 11)
+APEX_LAGS, FLANK_LAGS = LAGS < 0.25, LAGS > 0.45
+ROW_STEP = 2  # apexes are tried at every second sample
+
+
+class Candidate(NamedTuple):
+    score: float
+    x: float
+    time: float
+    refraction: float
+
+
+class Scan:
+    """The curves to stack along. They depend on the axes alone, so one Scan serves a whole line."""
+
+    def __init__(self, section: Section) -> None:
+        self.section = section
+        earliest = section.surface_time + 0.1 * section.period
+        usable = (section.t > earliest) & (section.t < section.t[-1] - 0.4 * section.period)
+        self.rows = np.flatnonzero(usable)[::ROW_STEP]
+        apex = section.t[self.rows][:, None, None]
+        index = INDEXES[:, None]
+        depth = point_depth(apex, index, section.height, section.offset)
+        possible = (index <= highest_index(section, apex)) | (index == INDEXES[0])
+        depth = np.maximum(depth, shallowest(section, index))
+
+        def moveout(x: FloatArray) -> FloatArray:
+            geometry = (depth, index, section.height, section.offset)
+            return point_time(x, *geometry) - point_time(0 * x, *geometry)
+
+        reach = np.sqrt((depth / index + section.height) * section.wavelength * MOVEOUT)
+        for _ in range(3):
+            reach = reach * (MOVEOUT * section.period / moveout(reach)) ** 0.6
+        reach = np.clip(reach / section.spacing, 2, max(2, 0.6 * section.x.size))
+        self.lags = np.rint(reach * LAGS).astype(int)
+        times = apex + moveout(self.lags * section.spacing)
+        self.samples = np.rint((times - section.t[0]) / section.step).astype(int)
+        used = possible & (times <= section.t[-1])
+        self.weights = np.exp(2j * np.pi * section.frequency * times) * used
+        self.samples = np.minimum(self.samples, section.t.size - 1)
+
+    def scores(self, baseband: ComplexArray) -> tuple[FloatArray, IntArray]:
+        """The amplitude that apex and both flanks share, and its index, as (rows, traces).
+
+        A flat or dipping layer touches a curve in one of the three zones only.
+        """
+        traces, margin = len(baseband), int(self.lags.max(initial=0))
+        padded = np.zeros((baseband.shape[1], traces + 2 * margin), dtype=np.complex64)
+        padded[:, margin : margin + traces] = baseband.T
+        shifted = sliding_window_view(padded, traces, axis=1)
+        inside = sliding_window_view(np.pad(np.ones(traces, np.float32), margin), traces)
+        best = np.zeros((self.rows.size, traces), dtype=np.float32)
+        choice = np.zeros(best.shape, dtype=int)
+        for row, (lags, samples) in enumerate(zip(self.lags, self.samples, strict=True)):
+            weights = self.weights[row].astype(np.complex64)
+            zones = np.stack([weights * APEX_LAGS, weights * FLANK_LAGS], axis=1)
+            left, right = (zones @ shifted[samples, margin + side * lags] for side in (-1, 1))
+            counts = [np.abs(zones) @ inside[margin + side * lags] for side in (-1, 1)]
+            apex = (left[:, 0] + right[:, 0]) / np.maximum(counts[0][:, 0] + counts[1][:, 0], 1)
+            size = np.abs(apex)
+            flanks = [
+                np.where(count[:, 1] > 1.5, (side[:, 1] * apex.conj()).real, np.inf)
+                / np.maximum(count[:, 1], 1)
+                for side, count in zip((left, right), counts, strict=True)
+            ]
+            shared = np.minimum(*flanks)
+            score = np.sqrt(np.clip(np.where(np.isfinite(shared), shared, 0), 0, size**2))
+            score *= PLAUSIBLE
+            best[row], choice[row] = score.max(axis=0), score.argmax(axis=0)
+        return best, choice
+
+    def candidates(self, baseband: ComplexArray, x: FloatArray, floor: FloatArray) -> list[Candidate]:
+        """Local maxima above `floor`, which is (traces, samples), strong and early ones first."""
+        if not self.rows.size:
+            return []
+        section = self.section
+        score, choice = self.scores(baseband)
+        across = 2 * max(1, round(section.wavelength / section.spacing / 8)) + 1
+        tallest = ndimage.maximum_filter(score, (5, across), mode="nearest")
+        rows, traces = np.nonzero((score == tallest) & (score > floor[:, self.rows].T))
+        places = zip(
+            score[rows, traces].tolist(),
+            x[traces].tolist(),
+            section.t[self.rows[rows]].tolist(),
+            INDEXES[choice[rows, traces]].tolist(),
+            strict=True,
+        )
+        # Two flanks that cross outshine their own apexes, but always come later than they do.
+        origin = section.surface_time - section.period / 2
+        found = [Candidate(*values) for values in places]
+        return sorted(found, key=lambda one: (one.time - origin) ** 3 / one.score)

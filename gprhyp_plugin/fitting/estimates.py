@@ -1,0 +1,71 @@
+"""From a posterior to what is reported of each target."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gprhyp_plugin.fitting.curves import COVER, INDEX, UPPER, Curves, X
+from gprhyp_plugin.fitting.error_model import CALIBRATION, NOISE, RADIUS, SOURCES
+from gprhyp_plugin.fitting.posterior import Posterior
+from gprhyp_plugin.fitting.ray_fit import paths
+from gprhyp_plugin.results import RESOLVED, UNRESOLVED, Estimate, Model, Picks, Target, Valley
+from gprhyp_plugin.units import FloatArray
+
+# The widest intervals, as high over low, whose middle is still worth reporting.
+WIDEST_COVER, WIDEST_PERMITTIVITY, WIDEST_RADIUS = 3.0, 9.0, 3.0
+
+
+def estimate(value: float, low: float, high: float, widest: float) -> Estimate:
+    low, high = min(low, value), max(high, value)
+    if low > 0 and high <= widest * low:
+        return Estimate(value, low, high, RESOLVED)
+    return Estimate(None, low, high, UNRESOLVED)
+
+
+def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target]:
+    """One Target for each curve, as yet without its number, confidence and other methods."""
+    x, cover, radius, index = (column[:, 0].tolist() for column in curves.physical(fit.best))
+    residuals = curves.t - paths(curves, fit.best).time
+    apex = paths(replace(curves, x=fit.best[:, X, None]), fit.best).time[:, 0].tolist()
+    low, high = (
+        np.column_stack([end[:, X], np.exp(end[:, COVER]), np.exp(2 * end[:, INDEX])]).tolist()
+        for end in (fit.low, fit.high)
+    )
+    errors = {name: (size * cover).tolist() for name, size in _cover_errors(fit).items()}
+    found = []
+    for row, used in enumerate(curves.used):
+        permittivity = index[row] ** 2
+        allowed = fit.valley[row][np.isfinite(fit.valley[row, :, 1])].T
+        plausible = 1e-3 < fit.best[row, INDEX] < UPPER[INDEX] - 1e-3 or not curves.free[INDEX]
+        found.append(
+            Target(
+                id=1,
+                x=Estimate(x[row], low[row][0], high[row][0]),
+                cover=estimate(cover[row], low[row][1], high[row][1], WIDEST_COVER),
+                permittivity=estimate(permittivity, low[row][2], high[row][2], WIDEST_PERMITTIVITY)
+                if curves.permittivity is None
+                else Estimate.fixed(curves.permittivity),
+                radius=estimate(radius[row], *fit.radius_range[row].tolist(), widest=WIDEST_RADIUS)
+                if curves.radius is None
+                else Estimate.fixed(curves.radius),
+                apex_time=apex[row],
+                confidence=1.0,
+                method="fermat",
+                picks=Picks(curves.x[row, used], curves.t[row, used], measured[row, used]),
+                fits={},
+                cover_errors={name: sizes[row] for name, sizes in errors.items()},
+                notes=() if plausible else ("the permittivity is at the limit of what ground has",),
+                _model=Model(x[row], cover[row], permittivity, radius[row]),
+                _residuals=residuals[row, used],
+                _valley=Valley(allowed[0], allowed[1] ** 2, allowed[2] ** 2),
+            )
+        )
+    return found
+
+
+def _cover_errors(fit: Posterior) -> dict[str, FloatArray]:
+    """Relative standard errors by source."""
+    squares = {NOISE: fit.noise[:, COVER] ** 2, RADIUS: fit.along_valley[:, COVER] ** 2}
+    for name, shift in zip((*SOURCES, CALIBRATION), fit.shifts[:, COVER].T, strict=False):
+        squares[name] = squares.get(name, 0) + shift**2
+    return {name: np.sqrt(square) for name, square in squares.items()}

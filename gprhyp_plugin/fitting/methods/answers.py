@@ -1,0 +1,47 @@
+"""What a method returns for a batch of curves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gprhyp_plugin.fitting.curves import INDEX, UPPER, Curves
+from gprhyp_plugin.results import Fit
+from gprhyp_plugin.units import BoolArray, FloatArray
+
+Remark = tuple[BoolArray, str]  # the curves that it applies to, and its text
+
+
+@dataclass(frozen=True)
+class Answers:
+    """`times` is the fitted curve at the picks, and `values` has one row for each curve."""
+
+    times: FloatArray
+    values: dict[str, FloatArray]
+    failures: Sequence[Remark] = ()
+    cautions: Sequence[Remark] = ()
+
+    def fits(self, curves: Curves, cautions: Sequence[Remark]) -> list[Fit]:
+        values = {"rms_ns": curves.rms(self.times), **self.values}
+        finite = np.all([np.isfinite(v).reshape(len(curves), -1).all(1) for v in values.values()], 0)
+        failures = [*self.failures, (~finite, "its formulas have no finite answer for these picks")]
+        rows = zip(*(column.tolist() for column in values.values()), strict=True)
+        remarks = [*cautions, *self.cautions]
+        found = []
+        for row, numbers in enumerate(rows):
+            reason = next((text for where, text in failures if where[row]), None)
+            caution = "; ".join(text for where, text in remarks if where[row]) or None
+            known = {} if reason else dict(zip(values, numbers, strict=True))
+            found.append(Fit(known, reason, caution))
+        return found
+
+
+def cylinder_values(curves: Curves, parameters: FloatArray) -> dict[str, FloatArray]:
+    x, cover, radius, index = (column[:, 0] for column in curves.physical(parameters))
+    return {"x_m": x, "cover_m": cover, "permittivity": index**2, "radius_m": radius}
+
+
+def at_limit(curves: Curves, parameters: FloatArray) -> Remark:
+    index = parameters[:, INDEX]
+    stopped = ((index < 1e-9) | (index > UPPER[INDEX] - 1e-9)) & curves.free[INDEX]
+    return stopped, "stopped at the limit of the permittivity"

@@ -1,0 +1,44 @@
+"""Any travel-time law, inverted by least squares for position, cover, permittivity and radius."""
+
+import numpy as np
+
+from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves
+from gprhyp_plugin.fitting.methods.answers import Answers, at_limit, cylinder_values
+from gprhyp_plugin.fitting.ray_fit import least_squares
+from gprhyp_plugin.fitting.solver import solve
+from gprhyp_plugin.rays.laws import LAWS, Law
+from gprhyp_plugin.units import FloatArray, IntArray
+
+STEP = 1e-6
+
+
+def law_times(law: Law, curves: Curves, parameters: FloatArray) -> FloatArray:
+    x, cover, radius, index = curves.physical(parameters)
+    return law(curves.x - x, cover, radius, index, curves.height, curves.offset)
+
+
+def fit_law(law: Law, curves: Curves, start: FloatArray) -> FloatArray:
+    free = np.flatnonzero(curves.free)
+
+    def problem(parameters: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
+        some = curves.rows(rows)
+        times = law_times(law, some, parameters)
+        jacobian = np.zeros((*times.shape, 4))
+        for column in free:
+            moved = parameters + STEP * (np.arange(4) == column)
+            jacobian[..., column] = (law_times(law, some, moved) - times) / STEP
+        return (times - some.t) * some.used, jacobian * some.used[..., None]
+
+    return solve(problem, start, curves.free, tolerance=1e-7)[0]
+
+
+def invert_law(name: str, curves: Curves, exact: FloatArray) -> Answers:
+    if name == "fermat":
+        best = least_squares(curves, exact)[0]
+    else:
+        start = exact.copy()
+        if name in ("ground_coupled", "frontal"):  # they take the air for more ground
+            start[:, COVER] = np.log(np.exp(start[:, COVER]) + curves.height / np.exp(start[:, INDEX]))
+        best = fit_law(LAWS[name], curves, start)
+    times = law_times(LAWS[name], curves, best)
+    return Answers(times, cylinder_values(curves, best), cautions=[at_limit(curves, best)])

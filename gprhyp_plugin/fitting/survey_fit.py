@@ -1,0 +1,149 @@
+"""Fit a line's picks: correct them, weigh their errors, and apply what is known on site."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
+from gprhyp_plugin.fitting.error_model import ErrorModel, pick_noise
+from gprhyp_plugin.fitting.estimates import targets
+from gprhyp_plugin.fitting.line import LineIndex, line_index
+from gprhyp_plugin.fitting.methods import run_methods
+from gprhyp_plugin.fitting.posterior import Posterior, posterior
+from gprhyp_plugin.fitting.ray_fit import robust_fit
+from gprhyp_plugin.results import Estimate, Target
+from gprhyp_plugin.units import FloatArray, IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Curves of about one length, fitted in one call. `numbers` are their places on the line."""
+
+    numbers: IntArray
+    curves: Curves
+    measured: FloatArray
+    start: FloatArray
+    errors: ErrorModel
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """`known` holds (x, cover) pairs. `variation` is the ground's spread in log index."""
+
+    known: Sequence[tuple[float, float]] = ()
+    joint: bool = False
+    variation: float = 0.0
+
+
+def grouped(sizes: Sequence[int], most_picks: int = 20_000) -> list[IntArray]:
+    """Curves of like length together, so that little is padded and memory stays bounded."""
+    order, groups, start = np.argsort(sizes, kind="stable"), [], 0
+    for end in range(1, order.size + 1):
+        if end == order.size or (end + 1 - start) * sizes[order[end]] > most_picks:
+            groups.append(order[start:end])
+            start = end
+    return groups
+
+
+class _Fitted:
+    """A group at its least-squares fit, with its errors weighed."""
+
+    def __init__(self, group: Group) -> None:
+        curves, self.group = group.curves, group
+        harmless = np.maximum(0.02 * np.ptp(curves.t, axis=1), 8 * group.errors.least_noise)
+        self.curves, self.best, residual = robust_fit(curves, group.start, harmless)
+        noise, self.freedom = pick_noise(self.curves, residual)
+        floor = np.maximum(group.errors.least_noise, 1e-8 * np.abs(curves.t).max(axis=1))
+        self.noise = np.maximum(noise, floor)
+
+    def alone(self) -> Posterior:
+        columns = self.group.errors.columns(self.curves, self.best)
+        return posterior(self.curves, self.best, self.curves.free, columns, self.noise, self.freedom)
+
+    def with_cover(self, row: int, cover: float) -> Posterior:
+        rows = slice(row, row + 1)
+        start, free = self.best[rows].copy(), self.curves.free
+        start[:, INDEX] += start[:, COVER] - np.log(cover)
+        start[:, COVER], free[COVER] = np.log(cover), False
+        columns = self.group.errors.columns(self.curves, self.best)[rows]
+        if self.curves.radius is None:
+            # The apex time is what calibrates; a curve that disagrees must not overrule it.
+            columns[..., 3] = self._stretched(0.5)[rows]
+        return posterior(
+            self.curves.rows(rows), start, free, columns, self.noise[rows], self.freedom[rows]
+        )
+
+    def with_index(self, line: LineIndex) -> Posterior:
+        start, free = self.best.copy(), self.curves.free
+        start[:, COVER] += start[:, INDEX] - line.value
+        start[:, INDEX], free[INDEX] = line.value, False
+        columns = self.group.errors.columns(self.curves, self.best)
+        # Or else the index's own error would pass for a resolved radius.
+        columns[..., 3] = np.hypot(columns[..., 3], self._stretched(2 * line.error))
+        return posterior(self.curves, start, free, columns, self.noise, self.freedom, line.shifts)
+
+    def _stretched(self, share: float) -> FloatArray:
+        return ErrorModel(stretch=share).columns(self.curves, self.best)[..., 3]
+
+
+def fit_line(
+    groups: list[Group], constraints: Constraints, methods: Sequence[str]
+) -> tuple[list[Target], list[str]]:
+    """The targets in the order of the groups' `numbers`, and warnings."""
+    fitted, warnings = [_Fitted(group) for group in groups], []
+    known = _match_known(fitted, constraints.known)
+    line = None
+    if known:
+        fits = [fitted[group].with_cover(row, cover) for (group, row), cover in known.items()]
+        line = line_index(fits, constraints.variation)
+    elif constraints.joint and fitted and fitted[0].curves.permittivity is None:
+        line = line_index([one.alone() for one in fitted], constraints.variation)
+    if line and line.disagreement > 2:
+        warnings.append("the targets disagree on the permittivity: one value may not fit this line")
+
+    found: dict[int, Target] = {}
+    for place, one in enumerate(fitted):
+        fit = one.alone() if line is None else one.with_index(line)
+        if line is None:
+            others = run_methods(one.curves, one.best, methods)
+        else:
+            held = replace(one.curves, permittivity=float(np.exp(2 * line.value)))
+            others = run_methods(held, fit.best, methods)
+        strays = one.group.curves.counts - one.curves.counts
+        for row, target in enumerate(targets(one.curves, fit, one.group.measured)):
+            notes = target.notes + (f"{strays[row]} stray picks were left out",) * bool(strays[row])
+            target = replace(target, fits=others[row], notes=notes)
+            if (place, row) in known:
+                target = replace(target, cover=Estimate.fixed(known[place, row]), cover_errors={})
+            found[int(one.group.numbers[row])] = target
+    return [found[number] for number in sorted(found)], warnings
+
+
+def _match_known(
+    fitted: list[_Fitted], known: Sequence[tuple[float, float]]
+) -> dict[tuple[int, int], float]:
+    """Each known cover under its target's (group, row)."""
+    places = [(group, row) for group, one in enumerate(fitted) for row in range(len(one.best))]
+    rows = np.vstack([np.zeros((0, 4))] + [one.best for one in fitted])
+    matched: dict[tuple[int, int], float] = {}
+    for x, cover in known:
+        away = np.abs(rows[:, X] - x)
+        near = np.flatnonzero(away <= np.maximum(0.5 * cover, 0.03))
+        if not near.size:
+            nearest = f"the nearest is at {rows[away.argmin(), X]:.3f} m" if places else "none was found"
+            raise InputError(f"--known {x:g}:{cover:g}: no target lies near x = {x:g} m; {nearest}")
+        # Of two layers at one place, the one whose own cover is closer.
+        unlike = away[near] / cover + np.abs(rows[near, COVER] - np.log(cover))
+        chosen = int(near[unlike.argmin()])
+        implied = np.exp(2 * (rows[chosen, INDEX] + rows[chosen, COVER] - np.log(cover)))
+        if not 0.7 < implied < 130:
+            raise InputError(
+                f"--known {x:g}:{cover:g}: that cover needs a permittivity of {implied:.2g}, which "
+                "no ground has; the cover is in meters, or carries a unit (50mm)"
+            )
+        if places[chosen] in matched:
+            raise InputError(f"--known names the target at x = {rows[chosen, X]:.3f} m twice")
+        matched[places[chosen]] = cover
+    return matched

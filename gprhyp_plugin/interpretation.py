@@ -1,0 +1,145 @@
+"""From a line's detections to its targets.
+
+Time zero, the near-field correction and the permittivity depend on each other, so they are
+settled together before the final fit.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gprhyp_plugin.acquisition import Acquisition
+from gprhyp_plugin.detection.detect import Detection
+from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, padded, padding_mask
+from gprhyp_plugin.fitting.error_model import ErrorModel
+from gprhyp_plugin.fitting.near_field import NearField
+from gprhyp_plugin.fitting.ray_fit import first_guess, usual_size_fit
+from gprhyp_plugin.fitting.survey_fit import Constraints, Group, fit_line, grouped
+from gprhyp_plugin.processing.prepare import Prepared
+from gprhyp_plugin.processing.time_zero import SKID
+from gprhyp_plugin.results import Target
+from gprhyp_plugin.settings import Settings
+from gprhyp_plugin.units import C, FloatArray, IntArray
+
+ROUNDS = 4
+GROUND_VARIATION = 0.015  # in log index, from one target to the next
+
+
+@dataclass(eq=False)
+class _Batch:
+    numbers: IntArray
+    detections: list[Detection]
+    curves: Curves
+    picked: FloatArray
+    measured: FloatArray
+    parameters: FloatArray
+
+
+def interpret(
+    prepared: Prepared, detections: list[Detection], settings: Settings
+) -> tuple[Prepared, list[Target], list[str]]:
+    """The line with its final time zero, its targets in the detections' order, and warnings."""
+    first_zero = prepared.acquisition.time_zero.value
+    batches = [
+        _batch(numbers, detections, prepared.acquisition, settings)
+        for numbers in grouped([found.arrivals.x.size for found in detections])
+    ]
+    for _ in range(ROUNDS if batches else 0):
+        for batch in batches:
+            batch.parameters = usual_size_fit(batch.curves, batch.parameters)
+        prepared = prepared.for_ground(_line_permittivity(batches, settings))
+        later = first_zero - prepared.acquisition.time_zero.value
+        for batch in batches:
+            batch.measured = batch.picked + later
+            batch.curves = _corrected(batch, prepared.acquisition, settings)
+
+    for batch in batches:
+        # From here on the correction stays as it is: intervals must not gain from its slopes.
+        batch.parameters = usual_size_fit(batch.curves, batch.parameters)
+        batch.curves = batch.curves.settled(batch.parameters)
+    groups = [
+        Group(
+            batch.numbers,
+            batch.curves,
+            batch.measured,
+            batch.parameters,
+            _errors(batch, prepared, settings),
+        )
+        for batch in batches
+    ]
+    constraints = Constraints(settings.known, settings.joint, GROUND_VARIATION)
+    targets, warnings = fit_line(groups, constraints, settings.method_names)
+    targets = [
+        replace(target, id=number, confidence=found.confidence, notes=target.notes + _notes(found))
+        for number, (target, found) in enumerate(zip(targets, detections, strict=True), 1)
+    ]
+    return prepared, targets, warnings
+
+
+def _batch(
+    numbers: IntArray, detections: list[Detection], known: Acquisition, settings: Settings
+) -> _Batch:
+    mine = [detections[number] for number in numbers]
+    x = [found.arrivals.x for found in mine]
+    picked = padded([found.arrivals.t for found in mine])
+    geometry = known.ray_height, known.offset.value, settings.permittivity, settings.radius
+    curves = Curves(padded(x), picked, padding_mask(x), *geometry)
+    return _Batch(numbers, mine, curves, picked, picked, first_guess(curves))
+
+
+def _line_permittivity(batches: list[_Batch], settings: Settings) -> float:
+    parameters = np.vstack([batch.parameters for batch in batches])
+    index = parameters[:, INDEX]
+    if settings.known:
+        rows = [np.abs(parameters[:, 0] - x).argmin() for x, _ in settings.known]
+        covers = np.log([cover for _, cover in settings.known])
+        index = index[rows] + parameters[rows, COVER] - covers
+    return float(np.clip(np.exp(2 * np.median(index)), 1, 100))
+
+
+def _corrected(batch: _Batch, known: Acquisition, settings: Settings) -> Curves:
+    curves = replace(batch.curves, t=batch.measured, slopes=None, anchor=None)
+    if not settings.near_field:
+        return replace(curves, t=curves.t - 2 * (known.height.value - known.ray_height) / C)
+    near_field = NearField(
+        frequency=np.array([[found.arrivals.frequency] for found in batch.detections]),
+        height=max(known.height.value, known.shielded * SKID * C / known.frequency.value),
+        ray_height=known.ray_height,
+        offset=known.offset.value,
+        picker=settings.picker,
+    )
+    return near_field.corrected(curves, batch.parameters)
+
+
+def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel:
+    """The sizes are set so that intervals hold on the scorecard's tuning lines."""
+    known = prepared.acquisition
+    period, offset = 1 / known.frequency.value, known.offset.value
+    in_ground = period * C / np.exp(batch.parameters[:, INDEX, None])
+    # Distance wheels are off by a percent or two, and the moveout goes with its square.
+    stretch = 0.06 if known.shielded else 0.04
+    if not known.on_ground:
+        stretch /= 2.5
+    elif not settings.near_field:
+        stretch = 0.2
+    if settings.permittivity is not None:
+        stretch = np.hypot(stretch, 0.1)  # a stated permittivity is seldom better known
+    apex = np.abs(batch.curves.x - batch.parameters[:, :1]).argmin(axis=1)
+    lags = batch.measured - batch.curves.t
+    flanks = lags - np.take_along_axis(lags, apex[:, None], axis=1)
+    arrival = prepared.arrival
+    return ErrorModel(
+        time_zero=known.time_zero.error,
+        offset=known.offset.error,
+        zero_by_offset=(arrival - known.time_zero.value) / offset if arrival and offset else 0.0,
+        apex=0.03 * period,
+        stretch=stretch,
+        tail=0.03 * period,
+        near_field=(0.5 if known.shielded else 0.25) * flanks,
+        shift=np.hypot(0.02 * in_ground, 0.1 * prepared.section.spacing),
+        least_noise=0.005 * period,
+    )
+
+
+def _notes(found: Detection) -> tuple[str, ...]:
+    return ("one flank runs off the end of the line",) if found.cut else ()

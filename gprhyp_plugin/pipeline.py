@@ -1,0 +1,85 @@
+"""Read, process, detect, pick and fit: one line from end to end."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from gprhyp_plugin.acquisition import ASSUMED, Acquisition
+from gprhyp_plugin.description import describe
+from gprhyp_plugin.detection.detect import detect
+from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.interpretation import interpret
+from gprhyp_plugin.processing.prepare import positions, prepare
+from gprhyp_plugin.processing.section import Section
+from gprhyp_plugin.profile import Profile
+from gprhyp_plugin.results import Target
+from gprhyp_plugin.settings import Settings
+from gprhyp_plugin.units import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class LineResult:
+    """`x` holds the recorded traces' positions; `section` has had its background removed."""
+
+    profile: Profile
+    settings: Settings
+    x: FloatArray = field(repr=False)
+    section: Section = field(repr=False)
+    acquisition: Acquisition
+    targets: tuple[Target, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def permittivity(self) -> float | None:
+        """The line's typical permittivity, which sets the pictures' depth axis."""
+        if not self.targets:
+            return self.settings.permittivity
+        return float(np.median([target._model.permittivity for target in self.targets]))
+
+    def to_dict(self) -> dict[str, Any]:
+        entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
+        return entry | {"targets": [target.to_dict() for target in self.targets]}
+
+
+def run(profile: Profile, settings: Settings) -> LineResult:
+    x = positions(profile, settings)
+    prepared = prepare(profile, settings, x)
+    detections, cleaned = detect(prepared.section, settings.picker, settings.min_confidence)
+    try:
+        prepared, targets, warnings = interpret(prepared, detections, settings)
+    except InputError as error:
+        raise InputError(f"{profile.source}: {error}") from None
+    warnings += _doubts(prepared.acquisition, targets, settings)
+    return LineResult(
+        profile=profile,
+        settings=settings,
+        x=x,
+        section=replace(prepared.section, signal=cleaned, background="none"),
+        acquisition=prepared.acquisition,
+        targets=tuple(targets),
+        warnings=(*profile.warnings, *prepared.warnings, *warnings),
+    )
+
+
+def _doubts(known: Acquisition, targets: list[Target], settings: Settings) -> list[str]:
+    """What the curves themselves say against the assumptions."""
+    if not targets:
+        return []
+    direct = [t.fits["direct_lsq"].values.get("permittivity") for t in targets if "direct_lsq" in t.fits]
+    fitted = float(np.median([target._model.permittivity for target in targets]))
+    constrained = settings.permittivity is not None or bool(settings.known)
+    shape = float(np.median([v for v in direct if v] or [fitted])) if constrained else fitted
+    if known.height.origin == ASSUMED and shape < 2.6:
+        return [
+            f"the curves give a permittivity of {shape:.2g}, too low for soil or concrete; if the "
+            "antennas were above the ground, every cover is wrong: give --height, or --height auto"
+        ]
+    if constrained and known.on_ground and not 0.35 < shape / fitted < 1.4:
+        return [
+            f"the curves' shape suggests a permittivity near {shape:.2g}, not {fitted:.2g}; check "
+            "the value given, the trace spacing, and that the line crosses the targets squarely"
+        ]
+    if not constrained and fitted > 45:
+        return [f"a permittivity of {fitted:.2g} needs nearly pure water; check the trace spacing"]
+    return []

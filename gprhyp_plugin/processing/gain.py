@@ -1,0 +1,20 @@
+"""Gain, for the pictures. Detection compares each echo with its own surroundings instead."""
+
+import numpy as np
+from scipy import ndimage
+
+from gprhyp_plugin.units import ComplexArray, FloatArray
+
+
+def power_gain(t: FloatArray, period: float, power: float) -> FloatArray:
+    return np.maximum(t / period, 1) ** power
+
+
+def automatic_gain(echoes: ComplexArray, t: FloatArray, period: float) -> FloatArray:
+    """Make up for part of the decay that the line shows, without lifting noise to full scale."""
+    level = np.percentile(np.abs(echoes[:: max(1, len(echoes) // 1000)]), 95, axis=0)
+    level = np.maximum.accumulate(level[::-1])[::-1]
+    level = ndimage.gaussian_filter1d(level, period / (t[1] - t[0]), mode="nearest")
+    if not level.any():
+        return np.ones_like(t)
+    return (level.max() / np.maximum(level, 0.02 * level.max())) ** 0.6

@@ -1,0 +1,241 @@
+"""The processing steps in their order: from a Profile to a Section."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gprhyp_plugin.acquisition import (
+    ASSUMED,
+    FROM_FILE,
+    GIVEN,
+    MEASURED,
+    Acquisition,
+    Fact,
+    assumed_offset,
+)
+from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.processing import filters, time_zero
+from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
+from gprhyp_plugin.processing.traces import (
+    BLOCK,
+    even_grid,
+    inspect_traces,
+    resample,
+    resampling,
+)
+from gprhyp_plugin.profile import BARE_SOURCE, Profile
+from gprhyp_plugin.rays.refraction import surface_time
+from gprhyp_plugin.settings import Settings
+from gprhyp_plugin.units import BoolArray, C, ComplexArray, FloatArray
+
+MIN_TRACES = 5
+TRACES_PER_WAVELENGTH = 40  # in air; closer traces are averaged
+USUAL_PERMITTIVITY = 6.0  # until the targets have given one
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """`arrival` is the direct wave's time on the file's axis, if time zero rests on it."""
+
+    section: Section
+    acquisition: Acquisition
+    arrival: float | None
+    warnings: tuple[str, ...]
+
+    def for_ground(self, permittivity: float) -> "Prepared":
+        """Time zero anew: the direct wave travels partly in the ground."""
+        if self.arrival is None:
+            return self
+        known = self.acquisition
+        zero = _from_direct_wave(self.arrival, known, permittivity)
+        section = replace(self.section, t=self.section.t + known.time_zero.value - zero.value)
+        return replace(self, section=section, acquisition=replace(known, time_zero=zero))
+
+
+def positions(profile: Profile, settings: Settings) -> FloatArray:
+    """The traces' positions, or an error that says how to supply them."""
+    if profile.traces < MIN_TRACES:
+        held = "a single trace" if profile.traces == 1 else f"only {profile.traces} traces"
+        raise InputError(
+            f"{profile.source}: holds {held}, and a curve needs {MIN_TRACES} or more; record a "
+            "longer line (in gprMax: -n, with #src_steps and #rx_steps)"
+        )
+    if settings.trace_spacing is not None:
+        return np.arange(profile.traces) * settings.trace_spacing
+    if profile.x is None or not np.ptp(profile.x):
+        raise InputError(
+            f"{profile.source}: the file has no distance scale (recorded by time, or merged "
+            "without positions); give the distance between traces with --trace-spacing"
+        )
+    return profile.x
+
+
+def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
+    traces, step = profile.data.T, profile.sample_interval
+    live, warnings = inspect_traces(traces)
+    if np.unique(x[live]).size < 2 or profile.samples < 16:
+        raise InputError(f"{profile.source}: holds no signal: its traces are constant or too short")
+    frequency = settings.frequency or filters.measure_frequency(
+        traces, np.flatnonzero(live), step, float(np.ptp(x)) / x.size
+    )
+    known = _antennas(profile, settings, Fact(frequency, GIVEN if settings.frequency else MEASURED))
+    grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
+    if grid.size > 20 * x.size:
+        raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")
+    signal, step = _filtered(traces, step, x, live, grid, known)
+    period = 1 / frequency / step
+
+    if settings.drift:
+        arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
+        delays = time_zero.arrival_delays(signal, arrival, period)
+        delays = time_zero.drift(delays, C / frequency / (grid[1] - grid[0]))
+        signal, known = _advanced(signal, delays), replace(known, drift=np.ptp(delays) * step)
+
+    t = profile.t[0] + step * np.arange(signal.shape[1])
+    known, arrival_time, echo = _time_origin(profile, settings, known, signal, t, warnings)
+    if echo is not None and settings.drift:
+        signal = _advanced(signal, time_zero.arrival_delays(signal, echo, period))
+    section = Section(
+        signal=signal,
+        t=t - known.time_zero.value,
+        x=grid,
+        frequency=frequency,
+        height=known.ray_height,
+        offset=known.offset.value,
+        background=settings.background,
+    )
+    if section.t[-1] < section.surface_time + section.period / 2:
+        raise InputError(
+            f"{profile.source}: the record ends before any echo from the ground could arrive; "
+            "check --height, --offset and --time-zero (lengths are in meters, times in ns)"
+        )
+    if section.t[0] > 100 * section.period + np.ptp(t):
+        raise InputError(f"{profile.source}: --time-zero lies far before the record; it is in ns")
+    return Prepared(section, known, arrival_time, tuple(warnings))
+
+
+def _stated(given: float | None, in_file: float | None) -> Fact | None:
+    if given is not None:
+        return Fact(given, GIVEN)
+    return None if in_file is None else Fact(in_file, FROM_FILE)
+
+
+def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisition:
+    """Everything but time zero and a measured height, which need the filtered traces."""
+    step = profile.sample_interval
+    band = filters.default_band(frequency.value) if settings.band is True else settings.band
+    if not 1 / (profile.samples * step) <= frequency.value <= 0.5 / step:
+        raise InputError(
+            f"{profile.source}: its samples cannot hold {frequency.value:g} GHz; --frequency is in "
+            "GHz, and is measured if left out"
+        )
+    if band and not band[0] < frequency.value < band[1]:
+        raise InputError(
+            f"{profile.source}: the signal lies at {frequency.value:.3g} GHz, outside the --band "
+            f"of {band[0]:g} to {band[1]:g} GHz"
+        )
+    height = _stated(None if settings.height == "auto" else settings.height, profile.height)
+    dewow = 2 / frequency.value if settings.dewow is True else settings.dewow
+    return Acquisition(
+        frequency=frequency,
+        height=height or Fact(0.0, ASSUMED, note="antennas on the ground"),
+        offset=_stated(settings.offset, profile.offset)
+        or assumed_offset(profile.antenna, frequency.value),
+        time_zero=Fact(0.0, ASSUMED),
+        shielded=profile.antenna != BARE_SOURCE,
+        band=band or None,
+        dewow=dewow or None,
+    )
+
+
+def _filtered(
+    traces: FloatArray,
+    step: float,
+    x: FloatArray,
+    live: BoolArray,
+    grid: FloatArray,
+    known: Acquisition,
+) -> tuple[ComplexArray, float]:
+    matrix, blocks = resampling(x, live, grid), []
+    for start in range(0, grid.size, BLOCK):
+        block = filters.remove_dc(resample(traces, matrix[start : start + BLOCK]))
+        if known.dewow:
+            block = filters.dewow(block, step, known.dewow)
+        if known.band:
+            block = filters.band_pass(block, step, *known.band)
+        wanted = 1 / known.frequency.value / SAMPLES_PER_PERIOD
+        signal, new_step = filters.analytic(block, step, wanted)
+        blocks.append(signal)
+    signal = np.concatenate(blocks)
+    # To unit size, so that squares of 32-bit counts or of tiny fields stay within float32.
+    return signal / np.float32(np.abs(signal).max() or 1), new_step
+
+
+def _advanced(signal: ComplexArray, delays: FloatArray) -> ComplexArray:
+    blocks = [slice(start, start + BLOCK) for start in range(0, len(signal), BLOCK)]
+    return np.concatenate([filters.advance(signal[rows], delays[rows]) for rows in blocks])
+
+
+def _from_direct_wave(arrival: float, known: Acquisition, permittivity: float) -> Fact:
+    frequency, offset = known.frequency.value, known.offset.value
+    delay = time_zero.direct_delay(
+        frequency, known.height.value, offset, permittivity, known.shielded
+    )
+    # How much of the ground wave a real antenna's direct wave holds is not known well.
+    blend = (0.17 if known.shielded else 0.08) * offset * (np.sqrt(permittivity) - 1) / C
+    error = np.hypot((0.05 if known.shielded else 0.03) / frequency, blend * (known.height.value < 0.1 * C / frequency))
+    return Fact(arrival - delay, MEASURED, float(error), "from the direct wave")
+
+
+def _time_origin(
+    profile: Profile,
+    settings: Settings,
+    known: Acquisition,
+    signal: ComplexArray,
+    t: FloatArray,
+    warnings: list[str],
+) -> tuple[Acquisition, float | None, float | None]:
+    """`known` with time zero and height; the direct wave's time; the surface echo's sample."""
+    step, period = t[1] - t[0], 1 / known.frequency.value
+    sample = signal[:: max(1, len(signal) // 2000)]
+    envelope = np.abs(np.median(sample.real, axis=0) + 1j * np.median(sample.imag, axis=0))
+    first = time_zero.first_arrival(envelope, period / step)
+    arrival, offset = t[0] + first * step, known.offset.value
+    stated = _stated(settings.time_zero, profile.time_zero)
+    # A surface echo stands apart only from antennas in the air, whose direct wave is an air wave.
+    in_air = stated.value if stated else arrival - offset / C
+    before = first if stated is None else (in_air + offset / C - t[0]) / step
+    echo = time_zero.surface_echo(np.abs(sample).mean(axis=0), before, period / step)
+    echo_time = None if echo is None else t[0] + echo * step
+
+    if settings.height == "auto":
+        if echo_time is None:
+            warnings.append("no surface echo stands apart from the direct wave: the height is 0")
+            known = replace(known, height=Fact(0.0, ASSUMED, note="no surface echo was found"))
+        else:
+            height = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
+            known = replace(known, height=Fact(height, MEASURED, note="from the surface echo"))
+    expected = float(surface_time(known.height.value, offset))
+    if echo_time is None or expected < offset / C + 0.9 * period:
+        echo = None
+    elif abs(echo_time - in_air - expected) > 0.5 * period + 0.1 * expected:
+        seen = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
+        warnings.append(
+            f"the strongest flat echo gives a height of {seen:.3g} m, not {known.height.value:g} "
+            "m; if it is the surface, every cover is wrong: try --height auto"
+        )
+        echo = None
+
+    # Close behind a stronger direct wave, the echo's envelope is pulled about.
+    if echo is not None and echo - first < 2.5 * period / step:
+        echo = echo if envelope[round(echo)] > envelope[round(first)] else None
+    if stated:
+        return replace(known, time_zero=stated), None, echo
+    if echo is not None and echo_time is not None:
+        # Covers then count from the surface as the radar saw it, whatever the height's error.
+        zero = Fact(echo_time - expected, MEASURED, 0.03 * period, "from the surface echo")
+        return replace(known, time_zero=zero), None, echo
+    if envelope.max() < 0.5 * np.median(np.abs(sample).max(axis=1)):
+        warnings.append("no direct wave stands out, so time zero is a guess: give --time-zero")
+    zero = _from_direct_wave(arrival, known, settings.permittivity or USUAL_PERMITTIVITY)
+    return replace(known, time_zero=zero), arrival, None

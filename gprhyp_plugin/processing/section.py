@@ -1,0 +1,62 @@
+"""A processed line, on the grid that detection works on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gprhyp_plugin.processing.background import background, background_widths
+from gprhyp_plugin.rays.refraction import surface_time
+from gprhyp_plugin.units import C, ComplexArray, FloatArray
+
+SAMPLES_PER_PERIOD = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """`signal` is the analytic signal as (traces, samples), with its background still in it.
+
+    `t` counts from time zero. `background` is a kind, or the running median's width in m.
+    """
+
+    signal: ComplexArray
+    t: FloatArray
+    x: FloatArray
+    frequency: float
+    height: float
+    offset: float
+    background: str | float = "auto"
+
+    @property
+    def period(self) -> float:
+        return 1 / self.frequency
+
+    @property
+    def wavelength(self) -> float:
+        """In air."""
+        return C / self.frequency
+
+    @property
+    def step(self) -> float:
+        return float(self.t[1] - self.t[0])
+
+    @property
+    def spacing(self) -> float:
+        return float(self.x[1] - self.x[0])
+
+    @property
+    def surface_time(self) -> float:
+        return float(surface_time(self.height, self.offset))
+
+    def part(self, traces: slice) -> "Section":
+        return replace(self, signal=self.signal[traces], x=self.x[traces])
+
+    def background_of(self, signal: ComplexArray) -> ComplexArray:
+        """The background of an analytic signal on this grid."""
+        widths = np.full(self.t.size, np.inf)
+        if self.background == "auto":
+            air_coupled = self.height > self.wavelength / 4
+            widths = background_widths(self.t / self.period, self.wavelength, air_coupled)
+        elif not isinstance(self.background, str):
+            widths[:] = self.background
+        kind = self.background if self.background in ("mean", "none") else "median"
+        return background(signal, str(kind), widths / self.spacing)

@@ -1,0 +1,115 @@
+"""Time zero, drift and antenna height, from the direct wave and the surface echo.
+
+Arrivals are timed by their envelope, which does not depend on the wavelet's phase.
+"""
+
+import functools
+
+import numpy as np
+from scipy import ndimage
+
+from gprhyp_plugin.fullwave.halfspace import direct_field
+from gprhyp_plugin.fullwave.synthesis import analytic_traces, ricker_spectrum
+from gprhyp_plugin.processing.filters import band_response, default_band
+from gprhyp_plugin.units import C, ComplexArray, FloatArray, IntArray
+
+SIGNIFICANT = 0.2  # of the strongest arrival: less is a precursor or noise
+SKID = 0.02  # wavelengths in air: a shielded antenna acts like a line source this far up
+
+
+def peaks(envelope: FloatArray) -> IntArray:
+    inner = envelope[1:-1]
+    return np.flatnonzero((inner > envelope[:-2]) & (inner >= envelope[2:])) + 1
+
+
+def refine_peak(envelope: FloatArray, index: int) -> float:
+    """The top of the parabola through a sample and its neighbors."""
+    if not 0 < index < envelope.size - 1:
+        return float(index)
+    before, at, after = envelope[index - 1 : index + 2]
+    bend = before - 2 * at + after
+    return index + float(np.clip((before - after) / (2 * bend), -1, 1)) if bend < 0 else index
+
+
+def first_arrival(envelope: FloatArray, period: float) -> float:
+    """The first strong peak that is the highest within half a period, in samples."""
+    tallest = ndimage.maximum_filter1d(envelope, 2 * round(period / 2) + 1)
+    strong = [k for k in peaks(envelope) if envelope[k] >= max(SIGNIFICANT * envelope.max(), tallest[k])]
+    return refine_peak(envelope, strong[0] if strong else int(envelope.argmax()))
+
+
+def surface_echo(envelope: FloatArray, arrival: float, period: float) -> float | None:
+    """The strongest peak after the direct wave and apart from it, in samples."""
+    later = [k for k in peaks(envelope) if k > arrival + 0.9 * period]
+    if not later:
+        return None
+    best = max(later, key=lambda k: envelope[k])
+    if envelope[best] < 0.02 * envelope[round(arrival)]:
+        return None
+    return refine_peak(envelope, best)
+
+
+def arrival_delays(signal: ComplexArray, arrival: float, period: float) -> FloatArray:
+    """How late each trace's copy of a flat arrival is, in samples.
+
+    The leading edge is used, because shallow targets disturb the rest. Its envelope gives the
+    cycle, and its phase the fraction.
+    """
+    first = max(round(arrival - 1.5 * period), 0)
+    window = signal[:, first : round(arrival + period) + 1]
+    envelope, rows = np.abs(window), np.arange(len(window))
+    half = envelope.max(axis=1) / 2
+    after = np.maximum(np.argmax(envelope >= half[:, None], axis=1), 1)
+    below, above = envelope[rows, after - 1], envelope[rows, after]
+    edge = after - np.clip((above - half) / np.maximum(above - below, 1e-30), 0, 1)
+    coarse = np.rint(ndimage.median_filter(edge, 5, mode="nearest") - np.median(edge)).astype(int)
+    span = np.median(edge) + period * np.array([-0.25, 0.25])
+    columns = np.arange(round(span[0]), round(span[1]) + 1) + coarse[:, None]
+    front = window[rows[:, None], np.clip(columns, 0, window.shape[1] - 1)]
+    turn = abs(np.angle(np.sum(front[:, 1:] * front[:, :-1].conj())))
+    turn = max(turn, np.pi / period)
+    delays = coarse - np.angle(front @ front.mean(axis=0).conj()) / turn
+    return delays - np.median(delays)
+
+
+def drift(delays: FloatArray, wavelength: float) -> FloatArray:
+    """The instrument's share of `delays`: what is slow, sudden or random from trace to trace.
+
+    What lies between is a shallow target's doing. `wavelength` is that in air, in traces.
+    """
+    width = min(2 * round(wavelength) + 1, 2 * (delays.size // 2) + 1)
+    slow = ndimage.median_filter(delays, width, mode="reflect")
+    if wavelength < 12:
+        return slow
+    return slow + delays - ndimage.median_filter(delays, 3, mode="nearest")
+
+
+def direct_delay(
+    frequency: float, height: float, offset: float, permittivity: float, shielded: bool
+) -> float:
+    """How long after the emission `first_arrival` sees the direct wave, in ns.
+
+    Near the ground it is a blend of the air wave and the slower ground wave, so the same
+    estimator is run on the exact field of a line source.
+    """
+    wavelength = C / frequency
+    lift = max(height / wavelength, SKID * shielded)
+    if lift > 1:
+        return offset / C
+    apart = max(offset / wavelength, 0.02)
+    periods = _direct_periods(round(lift, 3), round(apart, 3), round(permittivity, 1))
+    return periods / frequency * offset / (apart * wavelength)
+
+
+@functools.lru_cache(maxsize=256)
+def _direct_periods(height: float, offset: float, permittivity: float) -> float:
+    length = 6 + max(offset * np.sqrt(permittivity), 2 * height)
+    if length > 30:
+        return offset
+    frequencies = np.arange(0.15, 3, 1 / length)
+    spectrum = frequencies * ricker_spectrum(frequencies, 0.85)
+    spectrum = spectrum * band_response(frequencies, *default_band(1.0))
+    field = direct_field(frequencies, height * C, offset * C, permittivity)
+    t = np.arange(-2, length - 2, 1 / 32)
+    envelope = np.abs(analytic_traces(spectrum * field, frequencies, t))
+    return first_arrival(envelope, 32) / 32 + float(t[0])

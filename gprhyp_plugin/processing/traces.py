@@ -1,0 +1,84 @@
+"""From traces as recorded to live ones, evenly spaced."""
+
+import numpy as np
+from scipy import sparse
+
+from gprhyp_plugin.units import BoolArray, FloatArray
+
+BLOCK = 4096  # traces at a time, which bounds the working memory
+
+
+def inspect_traces(traces: FloatArray) -> tuple[BoolArray, list[str]]:
+    """Which traces hold a signal, and warnings about the damage found."""
+    high, low = traces.max(axis=1), traces.min(axis=1)
+    holed = np.flatnonzero(~np.isfinite(high) | ~np.isfinite(low))
+    for row in holed:
+        finite = traces[row][np.isfinite(traces[row])]
+        usable = finite.size > 0.9 * traces.shape[1]
+        high[row], low[row] = (finite.max(), finite.min()) if usable else (0, 0)
+    live = high > low
+    warnings = []
+    if holed.size:
+        warnings.append(f"{holed.size} traces hold NaN or infinite samples; those are interpolated")
+    if not live.all():
+        warnings.append(f"{np.count_nonzero(~live)} dead traces are left out")
+    if live.any() and _is_clipped(traces, np.flatnonzero(live), high[live].max(), low[live].min()):
+        warnings.append("the signal is clipped, which can shift time zero and shallow picks")
+    return live, warnings
+
+
+def _is_clipped(traces: FloatArray, live: np.ndarray, high: float, low: float) -> bool:
+    sample = traces[live[:: max(1, live.size // 500)], 2:]
+    at_limit = (sample == high) | (sample == low)
+    runs = at_limit[:, :-2] & at_limit[:, 1:-1] & at_limit[:, 2:]
+    return bool(runs.any(axis=1).mean() > 0.05)
+
+
+def fill_holes(traces: FloatArray) -> FloatArray:
+    """Interpolate along time over samples that are not numbers."""
+    filled = np.array(traces, dtype=np.float32, order="C")
+    times = np.arange(traces.shape[1])
+    for row in np.flatnonzero(~np.isfinite(filled).all(axis=1)):
+        good = np.isfinite(filled[row])
+        filled[row] = np.interp(times, times[good], filled[row, good])
+    return filled
+
+
+def even_grid(x: FloatArray, finest: float) -> FloatArray:
+    """Evenly spaced positions over `x`: its own where they are, thinned to about `finest`."""
+    distinct = np.unique(x)
+    steps, length = np.diff(distinct), distinct[-1] - distinct[0]
+    usual = float(np.median(steps))
+    if np.abs(steps / usual - np.rint(steps / usual)).max() > 0.01:
+        usual = max(usual, length / steps.size / 2)
+    count = max(round(length / (usual * max(1, int(finest / usual)))), min(distinct.size - 1, 16))
+    return np.linspace(distinct[0], distinct[-1], count + 1)
+
+
+def resampling(x: FloatArray, live: BoolArray, grid: FloatArray) -> sparse.csr_array:
+    """The matrix that takes recorded traces to `grid`.
+
+    Traces that crowd a node are averaged, and the nodes in between are interpolated.
+    """
+    rows = np.flatnonzero(live)
+    node = np.rint((x[rows] - grid[0]) / (grid[1] - grid[0])).astype(int)
+    _, group, counts = np.unique(node, return_inverse=True, return_counts=True)
+    average = sparse.csr_array((1 / counts[group], (group, rows)), shape=(counts.size, x.size))
+    place = np.interp(grid, average @ np.where(live, x, 0), np.arange(counts.size))
+    left = np.minimum(place.astype(int), counts.size - 2)
+    share, nodes = place - left, np.arange(grid.size)
+    between = sparse.csr_array(
+        (np.r_[1 - share, share], (np.r_[nodes, nodes], np.r_[left, left + 1])),
+        shape=(grid.size, counts.size),
+    )
+    return (between @ average).astype(np.float32)
+
+
+def resample(traces: FloatArray, matrix: sparse.csr_array) -> FloatArray:
+    """Apply some rows of `resampling`, touching only the traces that they use."""
+    used = np.unique(matrix.indices)
+    result = np.zeros((matrix.shape[0], traces.shape[1]), dtype=np.float32)
+    for start in range(0, used.size, BLOCK):
+        some = used[start : start + BLOCK]
+        result += matrix[:, some] @ fill_holes(traces[some])
+    return result

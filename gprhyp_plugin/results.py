@@ -1,0 +1,140 @@
+"""What a pass finds, as frozen values that turn into JSON."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.units import FloatArray
+
+FORMAT_VERSION = 1
+RESOLVED, UNRESOLVED, FIXED = "resolved", "unresolved", "fixed"
+
+
+def number(value: float | None, digits: int = 7) -> float | None:
+    """For JSON: never NaN, and without digits that mean nothing."""
+    if value is None or not math.isfinite(value):
+        return None
+    return float(f"{value:.{digits}g}")
+
+
+def numbers(values: FloatArray, decimals: int = 6) -> list[float]:
+    return np.round(np.asarray(values, dtype=float), decimals).tolist()
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value inside its 95 % interval.
+
+    `status` is "resolved", "fixed" (it was given), or "unresolved": the data only bound it, and
+    `value` is None.
+    """
+
+    value: float | None
+    low: float
+    high: float
+    status: str = RESOLVED
+
+    @classmethod
+    def fixed(cls, value: float) -> "Estimate":
+        return cls(value, value, value, FIXED)
+
+    def to_dict(self, digits: int = 7) -> dict[str, Any]:
+        ends = {name: number(getattr(self, name), digits) for name in ("value", "low", "high")}
+        return {**ends, "status": self.status}
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One method's answer, with no interval. `values` is keyed as in the JSON (`cover_m`, ...).
+
+    `reason` says why a fit failed, and `caution` which of its assumptions the survey breaks.
+    """
+
+    values: Mapping[str, Any] = field(default_factory=dict)
+    reason: str | None = None
+    caution: str | None = None
+
+    @property
+    def status(self) -> str:
+        return "ok" if self.reason is None else "failed"
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {
+            key: number(value, 10 if key == "x_m" else 7) if isinstance(value, float) else value
+            for key, value in self.values.items()
+        }
+        texts = {"reason": self.reason, "caution": self.caution}
+        return {"status": self.status, **values, **{k: v for k, v in texts.items() if v}}
+
+
+class Picks(NamedTuple):
+    """`t` is what the methods fit. `measured` is the same before the near-field correction."""
+
+    x: FloatArray
+    t: FloatArray
+    measured: FloatArray
+
+
+class Model(NamedTuple):
+    """The likeliest cylinder, complete even where a value is unresolved."""
+
+    x: float
+    cover: float
+    permittivity: float
+    radius: float
+
+
+class Valley(NamedTuple):
+    """For each radius, the permittivities that the picks allow at 95 %."""
+
+    radius: FloatArray
+    low: FloatArray
+    high: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """One pipe or bar. Lengths are in m, and times in ns from time zero.
+
+    `confidence`, from 0 to 1, ranks how much the echo looks like a cylinder's; it is not a
+    probability. `cover_errors` holds each source's standard error of the cover, in m.
+    """
+
+    id: int
+    x: Estimate
+    cover: Estimate
+    permittivity: Estimate
+    radius: Estimate
+    apex_time: float
+    confidence: float
+    method: str
+    picks: Picks = field(repr=False)
+    fits: Mapping[str, Fit] = field(repr=False)
+    cover_errors: Mapping[str, float] = field(repr=False)
+    notes: tuple[str, ...] = ()
+    _model: Model = field(default=Model(0, 1, 1, 0), repr=False)
+    _residuals: FloatArray = field(default_factory=lambda: np.zeros(0), repr=False)
+    _valley: Valley | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "confidence": round(self.confidence, 3),
+            "apex_time_ns": number(self.apex_time),
+            "method": self.method,
+            "x_m": self.x.to_dict(10),
+            "cover_m": self.cover.to_dict(),
+            "permittivity": self.permittivity.to_dict(),
+            "radius_m": self.radius.to_dict(),
+            "cover_errors_m": {name: number(size, 3) for name, size in self.cover_errors.items()},
+            "notes": list(self.notes),
+            "picks": {
+                "x_m": numbers(self.picks.x),
+                "t_ns": numbers(self.picks.t),
+                "measured_t_ns": numbers(self.picks.measured),
+            },
+            "fits": {name: fit.to_dict() for name, fit in self.fits.items()},
+        }
