@@ -8,33 +8,31 @@ from gprhyp_plugin._version import __version__
 if TYPE_CHECKING:
     from gprhyp_plugin.analysis import Analysis, analyze
     from gprhyp_plugin.errors import InputError
+    from gprhyp_plugin.fitting.own_picks import fit_picks
     from gprhyp_plugin.profile import Profile
+    from gprhyp_plugin.rays.laws import hyperbola, travel_time
     from gprhyp_plugin.readers import read
     from gprhyp_plugin.results import Estimate, Fit, Target
+    from gprhyp_plugin.scene import Cylinder, Scene, scenario
 
 # Loaded on first use, so that `gprhyp --help` needs neither numpy nor scipy.
 _HOMES = {
     "Analysis": "analysis",
+    "Cylinder": "scene",
     "Estimate": "results",
     "Fit": "results",
     "InputError": "errors",
     "Profile": "profile",
+    "Scene": "scene",
     "Target": "results",
     "analyze": "analysis",
+    "fit_picks": "fitting.own_picks",
+    "hyperbola": "rays.laws",
     "read": "readers",
+    "scenario": "scene",
+    "travel_time": "rays.laws",
 }
-
-__all__ = [
-    "Analysis",
-    "Estimate",
-    "Fit",
-    "InputError",
-    "Profile",
-    "Target",
-    "__version__",
-    "analyze",
-    "read",
-]
+__all__ = ["__version__", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

@@ -41,7 +41,7 @@ class Acquisition:
 
     @property
     def on_ground(self) -> bool:
-        """So low an antenna couples through its near field, and its waves do not refract as rays."""
+        """So low an antenna couples through its near field, where waves do not bend as rays."""
         return self.height.value < 0.33 * C / self.frequency.value
 
     @property

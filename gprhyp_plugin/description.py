@@ -28,12 +28,13 @@ def describe(
     profile: Profile, settings: Settings, known: Acquisition | None, warnings: Sequence[str]
 ) -> dict[str, Any]:
     spacing = settings.trace_spacing or profile.trace_spacing
+    origin = GIVEN if settings.trace_spacing else FROM_FILE
     facts: dict[str, Fact | None] = {
-        "trace_spacing_m": spacing and Fact(spacing, GIVEN if settings.trace_spacing else FROM_FILE),  # type: ignore[dict-item]
-        "frequency_ghz": known and known.frequency,
-        "time_zero_ns": known and known.time_zero,
-        "height_m": known and known.height,
-        "offset_m": known and known.offset,
+        "trace_spacing_m": Fact(spacing, origin) if spacing else None,
+        "frequency_ghz": getattr(known, "frequency", None),
+        "time_zero_ns": getattr(known, "time_zero", None),
+        "height_m": getattr(known, "height", None),
+        "offset_m": getattr(known, "offset", None),
     }
     entry: dict[str, Any] = {
         "source": profile.source,
@@ -48,7 +49,11 @@ def describe(
         "marks": list(profile.marks),
         "file": dict(profile.facts),
         "assumptions": {
-            name: {"origin": fact.origin, "standard_error": number(fact.error, 3), "note": fact.note}
+            name: {
+                "origin": fact.origin,
+                "standard_error": number(fact.error, 3),
+                "note": fact.note,
+            }
             for name, fact in facts.items()
             if fact
         },

@@ -56,3 +56,13 @@ def check_array(name: str, values: object, **limits: float) -> "FloatArray":
     for extreme in (array.min(), array.max()) if array.size else ():
         check_number(name, float(extreme), **limits)
     return array
+
+
+def unexpected(error: BaseException) -> str:
+    """One line for an error that gprhyp did not raise itself."""
+    if isinstance(error, OSError) and error.strerror:
+        where = f" ({error.filename})" if error.filename else ""
+        return f"{error.strerror}{where}; check the path, its permissions and the free space"
+    if isinstance(error, MemoryError):
+        return "out of memory; use fewer --jobs, one --channel, or a shorter line"
+    return f"internal error, please report it: {type(error).__name__}: {error}".splitlines()[0]

@@ -66,7 +66,9 @@ def _doubts(known: Acquisition, targets: list[Target], settings: Settings) -> li
     """What the curves themselves say against the assumptions."""
     if not targets:
         return []
-    direct = [t.fits["direct_lsq"].values.get("permittivity") for t in targets if "direct_lsq" in t.fits]
+    direct = [
+        t.fits["direct_lsq"].values.get("permittivity") for t in targets if "direct_lsq" in t.fits
+    ]
     fitted = float(np.median([target._model.permittivity for target in targets]))
     constrained = settings.permittivity is not None or bool(settings.known)
     shape = float(np.median([v for v in direct if v] or [fitted])) if constrained else fitted

@@ -10,6 +10,6 @@ VACUUM_PERMITTIVITY = 8.8541878128e-3  # S ns/m, so that conductivity / (omega e
 
 FloatArray = NDArray[np.floating[Any]]
 ComplexArray = NDArray[np.complexfloating[Any, Any]]
-IntArray = NDArray[np.integer[Any]]
+IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 Floats = float | FloatArray

@@ -84,7 +84,9 @@ MODELS = (
     concrete("air_bars", 6, [(0.3, 0.08, 0.012), (0.62, 0.11, 0.02)], "air", height=0.1),
     concrete("low", 9, [(0.22, 0.06, 0.01), (0.5, 0.1, 0.016), (0.72, 0.08, 0.008)], height=0.01),
     soil("rough", 6, [(1.0, 0.48, 0.064), (2.2, 0.64, 0.08)], "rough", extra=ROUGH, height=0.048),
-    soil("patchy", 0, [(1.0, 0.48, 0.064), (2.2, 0.64, 0.08)], "patchy", extra=PATCHES.format(seed=3)),
+    soil(
+        "patchy", 0, [(1.0, 0.48, 0.064), (2.2, 0.64, 0.08)], "patchy", extra=PATCHES.format(seed=3)
+    ),
     soil("patchy_empty", 0, [], "patchy", extra=PATCHES.format(seed=4)),
     concrete("shallow", 5, [(0.2, 0.024, 0.006), (0.45, 0.034, 0.008), (0.7, 0.044, 0.01)]),
     soil("wet", 16, [(1.0, 0.32, 0.048), (2.2, 0.48, 0.072)], frequency=0.3, conductivity=0.01),

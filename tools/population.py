@@ -72,7 +72,9 @@ def clutter(frequencies, x, wavelength, periods, rng):
     """Spectra of a dipping layer and of the ground's grain, each with a peak of about 1."""
     period = 1 / np.median(frequencies)
     dip = rng.uniform(-0.25, 0.25) * (x - x.mean()) / wavelength
-    layer = np.exp(2j * np.pi * np.outer(frequencies, (rng.uniform(0.6, 1) * periods + dip) * period))
+    layer = np.exp(
+        2j * np.pi * np.outer(frequencies, (rng.uniform(0.6, 1) * periods + dip) * period)
+    )
     grain = rng.normal(size=(2, frequencies.size, x.size))
     grain = ndimage.gaussian_filter1d(grain, 0.2 * wavelength / np.mean(np.diff(x)), axis=2)
     return layer, (grain[0] + 1j * grain[1]) / grain.std() / 2
@@ -113,7 +115,9 @@ def make_line(seed, number):
     wavelet = frequencies * ricker_spectrum(frequencies, center)
     wavelet = wavelet * np.exp(2j * np.pi * rng.random())
     if rng.random() < 0.4:
-        ringing = rng.uniform(0.1, 0.3) * np.exp(2j * np.pi * frequencies * period * rng.uniform(1, 2))
+        ringing = rng.uniform(0.1, 0.3) * np.exp(
+            2j * np.pi * frequencies * period * rng.uniform(1, 2)
+        )
         wavelet = wavelet / (1 + ringing)
     lead_in = rng.uniform(1.3, 3) * period
     t = np.linspace(0, lead_in + periods * period, 256 if periods < 12 else 512)

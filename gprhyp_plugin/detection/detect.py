@@ -30,11 +30,13 @@ class Detection:
     cut: bool
 
 
-def detect(section: Section, picker: str, min_confidence: float) -> tuple[list[Detection], ComplexArray]:
+def detect(
+    section: Section, picker: str, min_confidence: float
+) -> tuple[list[Detection], ComplexArray]:
     """The detections from left to right, and the section less its background."""
     scan = Scan(section)
     margin = 3 * int(scan.lags.max(initial=1))
-    cleaned, found = np.empty_like(section.signal), []
+    cleaned, found = np.empty_like(section.signal), list[Detection]()
     for core, block in _blocks(section.x.size, margin):
         residual = Residual(section.part(block))
         echoes = pursue(residual, scan)
@@ -89,7 +91,8 @@ def _likeness(section: Section, echo: Echo, evidence: Evidence) -> float:
     contrast = evidence.contrast / (1.0 if evidence.sides == 2 else 2.0)
     index = 3.0 if section.height else echo.curve.refraction  # from the air, it hardly shows
     return float(
-        contrast**3 / (contrast**3 + 2.3**3)
+        contrast**3
+        / (contrast**3 + 2.3**3)
         * ramp(evidence.coherence, 0.15, 0.4)
         * ramp(evidence.apex_coherence, 0.35, 0.7)
         * ramp(evidence.flank_share, 3.0, 1.7)

@@ -18,7 +18,9 @@ from gprhyp_plugin.units import C, ComplexArray, FloatArray, Floats, IntArray
 LEAD, TAIL = round(1.6 * SAMPLES_PER_PERIOD), round(1.75 * SAMPLES_PER_PERIOD)
 OFFSETS = np.arange(-LEAD, TAIL + 1)
 CORE = np.exp(-((OFFSETS / (0.55 * SAMPLES_PER_PERIOD)) ** 2)).astype(np.float32)
-TAPER = (np.sin(np.pi / 2 * np.minimum(np.minimum(OFFSETS + LEAD, TAIL - OFFSETS) / 4, 1)) ** 2).astype(np.float32)
+TAPER = (
+    np.sin(np.pi / 2 * np.minimum(np.minimum(OFFSETS + LEAD, TAIL - OFFSETS) / 4, 1)) ** 2
+).astype(np.float32)
 PAD = OFFSETS.size + 2
 
 
@@ -32,7 +34,7 @@ class Curve(NamedTuple):
 
 @dataclass(eq=False)
 class Echo:
-    """`times` and `amplitude` run over the traces from `first`; the wavelet has unit core energy."""
+    """`times` and `amplitude` run over the traces from `first`. The wavelet has unit energy."""
 
     curve: Curve
     time: float
@@ -62,7 +64,9 @@ class Residual:
         self._padded = np.zeros((section.x.size, section.t.size + 2 * PAD), dtype=np.complex64)
         self._windows = sliding_window_view(self._padded, OFFSETS.size + 1, 1, writeable=True)
         self.values = self._padded[:, PAD:-PAD]
-        self.background = section.background_of(section.signal) if background is None else background
+        self.background = (
+            section.background_of(section.signal) if background is None else background
+        )
         self.values[:] = (section.signal - self.background) * self.carrier.conj()
 
     def with_echoes(self) -> "Residual":
@@ -120,8 +124,10 @@ def curve_through(section: Section, x: float, time: float, index: float) -> Curv
     return Curve(x, max(depth, float(shallowest(section, index))), index)
 
 
-def moveout(section: Section, curve: Curve, x: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The delay behind the apex at `x`, its slope, and its derivative by log index at a fixed apex."""
+def moveout(
+    section: Section, curve: Curve, x: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The delay behind the apex, its slope, and its derivative by log index at a fixed apex."""
     away = np.concatenate([x - curve.x, [0.0]])
     ends = away + np.array([[-0.5], [0.5]]) * section.offset
     rays = leg(ends, section.height, curve.depth, curve.refraction)

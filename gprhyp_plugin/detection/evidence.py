@@ -26,7 +26,9 @@ class Evidence(NamedTuple):
     layer: float
 
 
-def _zones(residual: Residual, echo: Echo, periods: float = 1.0) -> tuple[IntArray, list[IntArray], float]:
+def _zones(
+    residual: Residual, echo: Echo, periods: float = 1.0
+) -> tuple[IntArray, list[IntArray], float]:
     """The apex's traces, each flank's that the line holds, and their moveout in periods."""
     section = residual.section
     delay = (echo.times - echo.time) / section.period
@@ -40,11 +42,16 @@ def _zones(residual: Residual, echo: Echo, periods: float = 1.0) -> tuple[IntArr
     return np.flatnonzero(near & ~flank), held, moveout
 
 
-def _semblances(residual: Residual, echo: Echo, zones: list[IntArray]) -> tuple[list[float], list[complex]]:
+def _semblances(
+    residual: Residual, echo: Echo, zones: list[IntArray]
+) -> tuple[list[float], list[complex]]:
     gather = residual.gather(echo.first, echo.times)
     raw, energy = project(gather, echo.wavelet), np.abs(gather) ** 2 @ CORE
     means = [complex(raw[zone].sum()) / zone.size for zone in zones]
-    shares = [abs(m) ** 2 * z.size / (float(energy[z].sum()) + 1e-30) for m, z in zip(means, zones, strict=True)]
+    shares = [
+        abs(m) ** 2 * z.size / (float(energy[z].sum()) + 1e-30)
+        for m, z in zip(means, zones, strict=True)
+    ]
     return shares, means
 
 

@@ -86,7 +86,9 @@ class Scan:
             best[row], choice[row] = score.max(axis=0), score.argmax(axis=0)
         return best, choice
 
-    def candidates(self, baseband: ComplexArray, x: FloatArray, floor: FloatArray) -> list[Candidate]:
+    def candidates(
+        self, baseband: ComplexArray, x: FloatArray, floor: FloatArray
+    ) -> list[Candidate]:
         """Local maxima above `floor`, which is (traces, samples), strong and early ones first."""
         if not self.rows.size:
             return []

@@ -70,7 +70,9 @@ def track(residual: Residual, curve: Curve, time: float, rounds: int) -> Echo | 
 
         envelope = np.abs(wavelet)
         near = slice(LEAD - SAMPLES_PER_PERIOD // 2, LEAD + SAMPLES_PER_PERIOD // 2 + 1)
-        shift = (refine_peak(envelope, near.start + int(envelope[near].argmax())) - LEAD) * section.step
+        shift = (
+            refine_peak(envelope, near.start + int(envelope[near].argmax())) - LEAD
+        ) * section.step
         time += shift
         index = curve.refraction * np.exp(min(max(faster, -0.25), 0.25))
         x_apex = curve.x + min(max(across, -0.25), 0.25) * in_ground

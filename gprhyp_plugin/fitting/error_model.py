@@ -37,7 +37,9 @@ class ErrorModel:
     def columns(self, curves: Curves, parameters: FloatArray) -> FloatArray:
         """What one standard error of each source adds to the picks, as (curves, picks, sources)."""
         path = paths(curves, parameters)
-        moveout = path.time - np.min(np.where(curves.used, path.time, np.inf), axis=1, keepdims=True)
+        moveout = path.time - np.min(
+            np.where(curves.used, path.time, np.inf), axis=1, keepdims=True
+        )
         farthest = np.max(moveout * curves.used, axis=1, keepdims=True) + 1e-12
         one = np.ones_like(moveout)
         columns = (

@@ -34,7 +34,7 @@ def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target
     errors = {name: (size * cover).tolist() for name, size in _cover_errors(fit).items()}
     found = []
     for row, used in enumerate(curves.used):
-        permittivity = index[row] ** 2
+        permittivity, sizes = index[row] ** 2, fit.radius_range[row].tolist()
         allowed = fit.valley[row][np.isfinite(fit.valley[row, :, 1])].T
         plausible = 1e-3 < fit.best[row, INDEX] < UPPER[INDEX] - 1e-3 or not curves.free[INDEX]
         found.append(
@@ -45,7 +45,7 @@ def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target
                 permittivity=estimate(permittivity, low[row][2], high[row][2], WIDEST_PERMITTIVITY)
                 if curves.permittivity is None
                 else Estimate.fixed(curves.permittivity),
-                radius=estimate(radius[row], *fit.radius_range[row].tolist(), widest=WIDEST_RADIUS)
+                radius=estimate(radius[row], sizes[0], sizes[1], WIDEST_RADIUS)
                 if curves.radius is None
                 else Estimate.fixed(curves.radius),
                 apex_time=apex[row],
@@ -53,7 +53,7 @@ def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target
                 method="fermat",
                 picks=Picks(curves.x[row, used], curves.t[row, used], measured[row, used]),
                 fits={},
-                cover_errors={name: sizes[row] for name, sizes in errors.items()},
+                cover_errors={name: column[row] for name, column in errors.items()},
                 notes=() if plausible else ("the permittivity is at the limit of what ground has",),
                 _model=Model(x[row], cover[row], permittivity, radius[row]),
                 _residuals=residuals[row, used],

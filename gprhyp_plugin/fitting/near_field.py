@@ -49,7 +49,8 @@ class NearField:
         exact = np.log(np.hstack([depth, index])) / GRID
         keys = np.floor(exact).astype(int)
         lag, deeper, slower = (
-            self._lags((curves.x - x) / wavelength, keys + step) for step in ((0, 0), (1, 0), (0, 1))
+            self._lags((curves.x - x) / wavelength, keys + step)
+            for step in ((0, 0), (1, 0), (0, 1))
         )
         # A step of a whole cycle between neighboring tables is the phase's doing, not a slope.
         by_depth, by_index = (other - lag - np.rint(other - lag) for other in (deeper, slower))
@@ -97,7 +98,9 @@ class NearField:
 
 
 @functools.lru_cache(maxsize=4096)
-def _one_way(depth_key: int, index_key: int, height: float, ray_height: float) -> tuple[float, ComplexArray]:
+def _one_way(
+    depth_key: int, index_key: int, height: float, ray_height: float
+) -> tuple[float, ComplexArray]:
     """The node spacing in wavelengths, and the field less its ray delay as (nodes, frequencies)."""
     depth, index = np.exp(depth_key * GRID), np.exp(index_key * GRID)
     x = np.linspace(0, 1.6 * (depth + height) + 0.7, NODES)

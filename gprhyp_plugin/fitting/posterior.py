@@ -159,7 +159,9 @@ def _weights(sizes: FloatArray, log_likelihood: FloatArray) -> FloatArray:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _quantile(weights: FloatArray, means: FloatArray, spreads: FloatArray, share: float) -> FloatArray:
+def _quantile(
+    weights: FloatArray, means: FloatArray, spreads: FloatArray, share: float
+) -> FloatArray:
     """Of a mixture of Gaussians, by bisection between its parts' own quantiles."""
     spreads = np.maximum(spreads, 1e-12)
     own = means + spreads * (Z95 if share > 0.5 else -Z95)

@@ -32,7 +32,9 @@ def misfit(curves: Curves, parameters: FloatArray) -> tuple[FloatArray, FloatArr
     jacobian = np.stack(columns, axis=2)
     if curves.slopes is not None:
         jacobian += curves.slopes
-    return (path.time - curves.settled(parameters).t) * curves.used, jacobian * curves.used[..., None]
+    return (path.time - curves.settled(parameters).t) * curves.used, jacobian * curves.used[
+        ..., None
+    ]
 
 
 def first_guess(curves: Curves) -> FloatArray:
@@ -85,7 +87,9 @@ def usual_size_fit(curves: Curves, start: FloatArray) -> FloatArray:
     return least_squares(curves, start, free, tolerance=1e-3)[0]
 
 
-def robust_fit(curves: Curves, start: FloatArray, harmless: FloatArray) -> tuple[Curves, FloatArray, FloatArray]:
+def robust_fit(
+    curves: Curves, start: FloatArray, harmless: FloatArray
+) -> tuple[Curves, FloatArray, FloatArray]:
     """The curves without their stray picks, the least-squares parameters, and model minus picks.
 
     A residual under each curve's `harmless` time is never a stray one.

@@ -60,7 +60,9 @@ class _Fitted:
 
     def alone(self) -> Posterior:
         columns = self.group.errors.columns(self.curves, self.best)
-        return posterior(self.curves, self.best, self.curves.free, columns, self.noise, self.freedom)
+        return posterior(
+            self.curves, self.best, self.curves.free, columns, self.noise, self.freedom
+        )
 
     def with_cover(self, row: int, cover: float) -> Posterior:
         rows = slice(row, row + 1)
@@ -132,7 +134,9 @@ def _match_known(
         away = np.abs(rows[:, X] - x)
         near = np.flatnonzero(away <= np.maximum(0.5 * cover, 0.03))
         if not near.size:
-            nearest = f"the nearest is at {rows[away.argmin(), X]:.3f} m" if places else "none was found"
+            nearest = (
+                f"the nearest is at {rows[away.argmin(), X]:.3f} m" if places else "none was found"
+            )
             raise InputError(f"--known {x:g}:{cover:g}: no target lies near x = {x:g} m; {nearest}")
         # Of two layers at one place, the one whose own cover is closer.
         unlike = away[near] / cover + np.abs(rows[near, COVER] - np.log(cover))

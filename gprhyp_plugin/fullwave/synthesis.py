@@ -7,7 +7,9 @@ from gprhyp_plugin.units import ComplexArray, FloatArray
 
 def ricker_spectrum(frequencies: FloatArray, center: float) -> FloatArray:
     """The Fourier transform of a unit Ricker wavelet centered on t = 0 (Bourlier, eq. 17)."""
-    return 2 * frequencies**2 / (np.sqrt(np.pi) * center**3) * np.exp(-((frequencies / center) ** 2))
+    return (
+        2 * frequencies**2 / (np.sqrt(np.pi) * center**3) * np.exp(-((frequencies / center) ** 2))
+    )
 
 
 def analytic_traces(spectra: ComplexArray, frequencies: FloatArray, t: FloatArray) -> ComplexArray:

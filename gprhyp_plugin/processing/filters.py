@@ -85,5 +85,6 @@ def measure_frequency(traces: FloatArray, live: IntArray, step: float, spacing: 
     # Flanks change from trace to trace, unlike the slow ringing that would pull the center down.
     lag = int(np.clip(round(C / rough / 16 / spacing), 1, live.size // 4 + 1))
     further = fill_holes(traces[live[np.minimum(chosen + lag, live.size - 1)]])
-    echoes = power(remove_dc(sample - further)) * near
-    return center(echoes if echoes.max() * rough > 1e-9 * whole.max() else whole * near)
+    # Differencing along a flank favors high frequencies, which the division undoes.
+    echoes = power(remove_dc(sample - further)) * near / np.maximum(frequencies, 1e-9)
+    return center(echoes if echoes.max() * rough**2 > 1e-9 * whole.max() else whole * near)

@@ -89,7 +89,10 @@ def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
         arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
         delays = time_zero.arrival_delays(signal, arrival, period)
         delays = time_zero.drift(delays, C / frequency / (grid[1] - grid[0]))
-        signal, known = _advanced(signal, delays), replace(known, drift=np.ptp(delays) * step)
+        signal, known = (
+            _advanced(signal, delays),
+            replace(known, drift=float(np.ptp(delays)) * step),
+        )
 
     t = profile.t[0] + step * np.arange(signal.shape[1])
     known, arrival_time, echo = _time_origin(profile, settings, known, signal, t, warnings)
@@ -183,7 +186,10 @@ def _from_direct_wave(arrival: float, known: Acquisition, permittivity: float) -
     )
     # How much of the ground wave a real antenna's direct wave holds is not known well.
     blend = (0.17 if known.shielded else 0.08) * offset * (np.sqrt(permittivity) - 1) / C
-    error = np.hypot((0.05 if known.shielded else 0.03) / frequency, blend * (known.height.value < 0.1 * C / frequency))
+    error = np.hypot(
+        (0.05 if known.shielded else 0.03) / frequency,
+        blend * (known.height.value < 0.1 * C / frequency),
+    )
     return Fact(arrival - delay, MEASURED, float(error), "from the direct wave")
 
 
@@ -205,7 +211,7 @@ def _time_origin(
     # A surface echo stands apart only from antennas in the air, whose direct wave is an air wave.
     in_air = stated.value if stated else arrival - offset / C
     before = first if stated is None else (in_air + offset / C - t[0]) / step
-    echo = time_zero.surface_echo(np.abs(sample).mean(axis=0), before, period / step)
+    echo = time_zero.surface_echo(sample, before, period / step)
     echo_time = None if echo is None else t[0] + echo * step
 
     if settings.height == "auto":

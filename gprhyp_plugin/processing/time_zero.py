@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from gprhyp_plugin.fullwave.halfspace import direct_field
 from gprhyp_plugin.fullwave.synthesis import analytic_traces, ricker_spectrum
-from gprhyp_plugin.processing.filters import band_response, default_band
+from gprhyp_plugin.processing.filters import advance, band_response, default_band
 from gprhyp_plugin.units import C, ComplexArray, FloatArray, IntArray
 
 SIGNIFICANT = 0.2  # of the strongest arrival: less is a precursor or noise
@@ -34,19 +34,29 @@ def refine_peak(envelope: FloatArray, index: int) -> float:
 def first_arrival(envelope: FloatArray, period: float) -> float:
     """The first strong peak that is the highest within half a period, in samples."""
     tallest = ndimage.maximum_filter1d(envelope, 2 * round(period / 2) + 1)
-    strong = [k for k in peaks(envelope) if envelope[k] >= max(SIGNIFICANT * envelope.max(), tallest[k])]
+    strong = [
+        k for k in peaks(envelope) if envelope[k] >= max(SIGNIFICANT * envelope.max(), tallest[k])
+    ]
     return refine_peak(envelope, strong[0] if strong else int(envelope.argmax()))
 
 
-def surface_echo(envelope: FloatArray, arrival: float, period: float) -> float | None:
-    """The strongest peak after the direct wave and apart from it, in samples."""
-    later = [k for k in peaks(envelope) if k > arrival + 0.9 * period]
+def surface_echo(signal: ComplexArray, arrival: float, period: float) -> float | None:
+    """The strongest peak after the direct wave and apart from it, in samples.
+
+    The direct wave's tail can hide a weak echo, so the mirror image of its front is taken off.
+    """
+    top = int(np.clip(round(arrival), 0, signal.shape[1] - 1))
+    centered = advance(signal, np.full(len(signal), np.clip(arrival - top, -1, 1)))
+    front = centered[:, max(top - round(2 * period), 0) : top + 1][:, ::-1]
+    front = front[:, : signal.shape[1] - top]
+    turn = np.exp(2j * np.angle(centered[:, top, None]))
+    direct = np.abs(centered[:, top]).mean()
+    centered[:, top : top + front.shape[1]] -= turn * front.conj()
+    envelope = np.abs(centered).mean(axis=0)
+    later = [k for k in peaks(envelope) if k > top + 0.9 * period and envelope[k] > 0.02 * direct]
     if not later:
         return None
-    best = max(later, key=lambda k: envelope[k])
-    if envelope[best] < 0.02 * envelope[round(arrival)]:
-        return None
-    return refine_peak(envelope, best)
+    return refine_peak(envelope, max(later, key=lambda k: envelope[k])) + arrival - top
 
 
 def arrival_delays(signal: ComplexArray, arrival: float, period: float) -> FloatArray:

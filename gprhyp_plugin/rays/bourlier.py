@@ -72,7 +72,9 @@ class Hyperbola(NamedTuple):
         return self.b / self.a
 
 
-def hyperbola(cover: Floats, radius: Floats, index: Floats, height: Floats, offset: Floats) -> Hyperbola:
+def hyperbola(
+    cover: Floats, radius: Floats, index: Floats, height: Floats, offset: Floats
+) -> Hyperbola:
     """Eqs. 13 and 15: M1 to second order in x and in the offset."""
     d, z, n, delta, u = cover + radius, height, index, offset / 2, index - 1
     lever = (n * z + d) ** 2

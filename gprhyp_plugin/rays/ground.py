@@ -10,7 +10,9 @@ def ground_coupled_time(
 ) -> FloatArray:
     """Giannakis et al. (2022), eqs. 1 to 3: the radius off each antenna's distance to the axis."""
     depth = cover + radius
-    return (np.hypot(x + offset / 2, depth) + np.hypot(x - offset / 2, depth) - 2 * radius) * index / C
+    return (
+        (np.hypot(x + offset / 2, depth) + np.hypot(x - offset / 2, depth) - 2 * radius) * index / C
+    )
 
 
 def frontal_time(

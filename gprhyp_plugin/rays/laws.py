@@ -44,7 +44,7 @@ def travel_time(
 
     >>> import gprhyp_plugin as gh
     >>> gh.travel_time(gh.scenario(1), [0, 0.5], "m1").round(2).tolist()
-    [7.35, 8.44]
+    [7.35, 8.43]
     >>> gh.travel_time(gh.scenario(1), [0, 0.5], cover=[[0.1], [0.2], [0.3]]).shape
     (3, 2)
     """

@@ -1,13 +1,15 @@
 """One file per format. Every reader returns a Profile for each channel."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from gprhyp_plugin.errors import InputError, SettingError
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.readers.dzt import read_dzt
-from gprhyp_plugin.readers.files import ReadOptions
+from gprhyp_plugin.readers.files import ReadOptions, sidecar
 from gprhyp_plugin.readers.gprmax import read_gprmax
+from gprhyp_plugin.readers.gprmax_series import SUFFIXES, holds_one_trace, series_of
 
 READERS = {
     ".dzt": read_dzt,
@@ -15,11 +17,28 @@ READERS = {
     ".hdf5": read_gprmax,
     ".out": read_gprmax,
 }
+SIDECARS = (".dzx",)
 
 
-def read_channels(path: str | os.PathLike[str], options: ReadOptions) -> list[Profile]:
-    """The channel that `options` names, or all of them."""
-    path = Path(path)
+def files_of(path: Path) -> list[Path]:
+    """Every file that reading `path` depends on."""
+    if path.suffix.lower() in SUFFIXES and holds_one_trace(path):
+        return list(series_of(path).values())
+    return [path, *filter(None, (sidecar(path, suffix) for suffix in SIDECARS))]
+
+
+def read_channels(
+    path: str | os.PathLike[str], options: ReadOptions, shown_as: str | None = None
+) -> list[Profile]:
+    """The channel that `options` names, or all of them. `shown_as` names the file in messages."""
+    try:
+        profiles = _read(Path(path), options)
+    except InputError as error:
+        raise type(error)(str(error).replace(str(path), shown_as or str(path))) from error.__cause__
+    return [replace(profile, source=shown_as or profile.source) for profile in profiles]
+
+
+def _read(path: Path, options: ReadOptions) -> list[Profile]:
     try:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")

@@ -47,7 +47,9 @@ def read_gprmax(path: Path, options: ReadOptions) -> list[Profile]:
             )
     numbers = np.array(list(series))
     return [
-        _profile(path, channel, len(first), [parts[channel - 1] for parts in files], numbers, options)
+        _profile(
+            path, channel, len(first), [parts[channel - 1] for parts in files], numbers, options
+        )
         for channel in channels
     ]
 
@@ -150,7 +152,7 @@ def _profile(
     first = parts[0]
     fields = {name: np.hstack([part.fields[name] for part in parts]) for name in first.fields}
     component = _choose_component(path, fields, options.component)
-    data, warnings = fields[component], []
+    data, warnings = fields[component], list[str]()
     x, offset = _line(path, parts, warnings)
     missing = np.setdiff1d(np.arange(numbers[0], min(numbers[-1], numbers[0] + 10**6)), numbers)
     if missing.size:

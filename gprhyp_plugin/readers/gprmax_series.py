@@ -57,3 +57,15 @@ def first_file(folder: Path) -> Path:
         listed = ", ".join(path.name for path in names[:4])
         raise InputError(f"{folder}: holds several B-scans ({listed}); name a file of one of them")
     return names[0]
+
+
+def holds_one_trace(path: Path) -> bool:
+    """False for a merged file, and for one that cannot be read."""
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            receiver = next(iter(file["rxs"].values()))
+            return bool(next(iter(receiver.values())).ndim == 1)
+    except (OSError, KeyError, StopIteration, AttributeError):
+        return False

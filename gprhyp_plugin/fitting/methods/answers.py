@@ -23,7 +23,9 @@ class Answers:
 
     def fits(self, curves: Curves, cautions: Sequence[Remark]) -> list[Fit]:
         values = {"rms_ns": curves.rms(self.times), **self.values}
-        finite = np.all([np.isfinite(v).reshape(len(curves), -1).all(1) for v in values.values()], 0)
+        finite = np.all(
+            [np.isfinite(v).reshape(len(curves), -1).all(1) for v in values.values()], 0
+        )
         failures = [*self.failures, (~finite, "its formulas have no finite answer for these picks")]
         rows = zip(*(column.tolist() for column in values.values()), strict=True)
         remarks = [*cautions, *self.cautions]

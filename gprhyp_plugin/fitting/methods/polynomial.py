@@ -40,18 +40,23 @@ def _has_no_apex(curves: Curves, terms: FloatArray) -> np.ndarray:
     return ~(np.abs(terms[1, :, 0]) < 1e-3 * width * terms[2, :, 0])
 
 
-def _cylinder(curves: Curves, times: FloatArray, exact: FloatArray) -> dict[str, FloatArray]:
-    """Eqs. 13 and 15 read backward: the cylinder whose closed-form hyperbola is this one."""
-    usable = np.isfinite(times).all(axis=1, keepdims=True)
-    ideal = replace(curves, t=np.where(usable, times, curves.t))
-    return cylinder_values(ideal, fit_law(hyperbola_time, ideal, exact))
+def _cylinder(curves: Curves, hyperbola: FloatArray, exact: FloatArray) -> dict[str, FloatArray]:
+    """Eqs. 13 and 15 read backward: the cylinder whose closed form has these a, b, x0 and t0."""
+    usable = np.isfinite(hyperbola).all(axis=0) & (hyperbola[0] > 0)
+    a, b, x0, t0 = np.where(usable, hyperbola, np.array([1.0, 10, 0, 0])[:, None, None])
+    # A held value leaves a compromise, which should suit the picks' own aperture.
+    reach = a if curves.free.all() else np.minimum(a, np.ptp(curves.x, axis=1, keepdims=True) / 2)
+    away = reach * np.linspace(-1, 1, 7)
+    times = b * np.sqrt(1 + (away / a) ** 2) - t0
+    ideal = replace(curves, x=x0 + away, t=times, used=np.ones(times.shape, dtype=bool))
+    return cylinder_values(ideal, fit_law(hyperbola_time, ideal, np.hstack([x0, exact[:, 1:]])))
 
 
 def polynomial(curves: Curves, exact: FloatArray) -> Answers:
     """A quartic has no cover. The one given is that of a point with its apex and curvature."""
     apex, terms = _about_apex(curves, exact)
     away = curves.x - apex
-    point = np.sqrt(terms[0] ** 2 + 2 * terms[0] * terms[2] * away**2)
+    point = np.array([np.sqrt(terms[0] / (2 * terms[2])), terms[0], apex, 0 * apex])
     cylinder = _cylinder(replace(curves, radius=0.0), point, exact)
     values = {
         "x_m": apex[:, 0],
@@ -60,8 +65,10 @@ def polynomial(curves: Curves, exact: FloatArray) -> Answers:
         "apex_time_ns": terms[0, :, 0],
         "coefficients": terms[..., 0].T,
     }
-    times = sum(term * away**power for power, term in enumerate(terms))
-    return Answers(times, values, [(curves.counts < 5, TOO_FEW), (_has_no_apex(curves, terms), NO_APEX)])
+    times = np.sum([term * away**power for power, term in enumerate(terms)], axis=0)
+    return Answers(
+        times, values, [(curves.counts < 5, TOO_FEW), (_has_no_apex(curves, terms), NO_APEX)]
+    )
 
 
 def from_series(terms: FloatArray) -> FloatArray:
@@ -98,7 +105,7 @@ def taylor_hyperbola(curves: Curves, exact: FloatArray) -> Answers:
         misfits = [np.nan_to_num(curves.rms(times(one)), nan=np.inf) for one in (general, best)]
         best = np.where((misfits[0] < 2 * misfits[1])[:, None], general, best)
     a, b, x0, t0 = best[..., 0]
-    values = _cylinder(curves, times(best), exact) | {"x_m": x0, "apex_time_ns": b - t0}
+    values = _cylinder(curves, best, exact) | {"x_m": x0, "apex_time_ns": b - t0}
     values |= {"slope_ns_per_m": b / a, "a_m": a, "b_ns": b}
     failures = [
         (curves.counts < 5, TOO_FEW),

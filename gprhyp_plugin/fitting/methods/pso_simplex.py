@@ -51,12 +51,18 @@ def _fit_one(curves: Curves, x: FloatArray, t: FloatArray) -> FloatArray:
 
     best = swarm(cost, int(free.sum()))
     options = {"xatol": 1e-8, "fatol": 1e-12, "maxfev": 4000, "maxiter": 4000}
+
     # Folded at the walls rather than clipped: a clipped simplex collapses onto them.
     def fold(unit: FloatArray) -> FloatArray:
         return np.abs((unit + 1) % 2 - 1)
 
     simplex = best + 0.02 * np.vstack([np.zeros(best.size), np.eye(best.size)])
-    result = minimize(lambda unit: cost(fold(unit)), best, method="Nelder-Mead", options=options | {"initial_simplex": simplex})
+    result = minimize(
+        lambda unit: cost(fold(unit)),
+        best,
+        method="Nelder-Mead",
+        options=options | {"initial_simplex": simplex},
+    )
     return unpack(fold(result.x))
 
 
@@ -65,6 +71,8 @@ def pso_simplex(curves: Curves, exact: FloatArray) -> Answers:
     rows = zip(curves.x, curves.t, curves.used, strict=True)
     found = np.array([_fit_one(curves, x[used], t[used]) for x, t, used in rows])
     x, cover, radius, permittivity = found.T[..., None]
-    times = ground_coupled_time(curves.x - x, cover, radius, np.sqrt(permittivity), 0, curves.offset)
+    times = ground_coupled_time(
+        curves.x - x, cover, radius, np.sqrt(permittivity), 0, curves.offset
+    )
     values = {"x_m": x, "cover_m": cover, "permittivity": permittivity, "radius_m": radius}
     return Answers(times, {key: column[:, 0] for key, column in values.items()})

@@ -1,4 +1,4 @@
-"""Yufryakov and Linnikov's closed form from three picks: exact on clean times, wild on noisy ones."""
+"""Yufryakov and Linnikov's closed form from three picks: exact if clean, wild if noisy."""
 
 import numpy as np
 
@@ -21,7 +21,9 @@ def three_point(curves: Curves, exact: FloatArray) -> Answers:
     t1, t2 = (curves.t[rows, pick] - t0 for pick in (middle, far))
 
     velocity = 2 * np.sqrt((u2 / t2 - u1 / t1) / (t2 - t1))
-    to_axis = (u1 * t2**2 - u2 * t1**2) / (2 * np.sqrt((t2 - t1) * (u2 * t1**2 * t2 - u1 * t2**2 * t1)))
+    to_axis = (u1 * t2**2 - u2 * t1**2) / (
+        2 * np.sqrt((t2 - t1) * (u2 * t1**2 * t2 - u1 * t2**2 * t1))
+    )
     radius, depth = to_axis - velocity * t0 / 2, np.sqrt(to_axis**2 - u0)
     values = {
         "x_m": exact[:, X],

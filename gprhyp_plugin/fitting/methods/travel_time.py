@@ -4,7 +4,7 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves
 from gprhyp_plugin.fitting.methods.answers import Answers, at_limit, cylinder_values
-from gprhyp_plugin.fitting.ray_fit import least_squares
+from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
 from gprhyp_plugin.fitting.solver import solve
 from gprhyp_plugin.rays.laws import LAWS, Law
 from gprhyp_plugin.units import FloatArray, IntArray
@@ -38,7 +38,18 @@ def invert_law(name: str, curves: Curves, exact: FloatArray) -> Answers:
     else:
         start = exact.copy()
         if name in ("ground_coupled", "frontal"):  # they take the air for more ground
-            start[:, COVER] = np.log(np.exp(start[:, COVER]) + curves.height / np.exp(start[:, INDEX]))
+            start[:, COVER] = np.log(
+                np.exp(start[:, COVER]) + curves.height / np.exp(start[:, INDEX])
+            )
         best = fit_law(LAWS[name], curves, start)
+        # Where the laws differ much, the exact one's fit can be a start that leads nowhere.
+        rows = np.flatnonzero(
+            at_limit(curves, best)[0] | at_limit(curves, exact)[0] | (curves.height > 0)
+        )
+        if rows.size:
+            some = curves.rows(rows)
+            other = fit_law(LAWS[name], some, first_guess(some))
+            old, new = (some.rms(law_times(LAWS[name], some, one)) for one in (best[rows], other))
+            best[rows[new < old]] = other[new < old]
     times = law_times(LAWS[name], curves, best)
     return Answers(times, cylinder_values(curves, best), cautions=[at_limit(curves, best)])

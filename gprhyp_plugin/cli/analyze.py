@@ -1,0 +1,109 @@
+"""gprhyp analyze"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gprhyp_plugin.cli import console
+from gprhyp_plugin.cli.options import (
+    ANALYSIS,
+    AsJson,
+    Files,
+    Given,
+    Jobs,
+    Output,
+    output_folder,
+    settings_of,
+    with_options,
+)
+
+MOST_ROWS = 60
+
+
+@with_options(ANALYSIS)
+def analyze(
+    files: Files,
+    output: Output = None,
+    as_json: AsJson = False,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster.")
+    ] = None,
+    *,
+    given: Given,
+) -> int:
+    """Find every pipe or bar, and say where it is and how deep.
+
+    Writes targets.csv, result.json, radargram.png and report.html, by default under
+    gprhyp-results. With many files, a second run does only what is missing or has changed.
+    """
+    from gprhyp_plugin.description import document
+    from gprhyp_plugin.output.files import json_text
+    from gprhyp_plugin.output.survey_index import save_survey
+    from gprhyp_plugin.survey.inputs import expand
+    from gprhyp_plugin.survey.jobs import plan
+    from gprhyp_plugin.survey.workers import run_jobs
+
+    settings, reading = settings_of(given)
+    paths = expand(files, skip=output or Path("gprhyp-results"))
+    folder = output_folder(output, paths[0].absolute().stem if len(paths) == 1 else "survey")
+    outcomes, reused = {}, 0
+    with console.progress("Analyzing", len(paths)) as advance:
+        for number, entries, old in run_jobs(
+            plan(paths, folder, reading, settings), jobs, scheduler
+        ):
+            outcomes[number], reused = entries, reused + old
+            report_problems(entries)
+            advance(len(outcomes))
+    profiles = [entry for number in sorted(outcomes) for entry in outcomes[number]]
+    done = [entry for entry in profiles if entry["status"] == "ok"]
+    if len(profiles) > 1 and done:
+        save_survey(profiles, folder)
+
+    if as_json:
+        print(json_text(document(profiles)))
+    elif len(profiles) == 1 and done:
+        show_line(done[0], folder)
+    elif done:
+        _show_survey(done, len(profiles) - len(done), reused, folder)
+    return int(len(done) < len(profiles))
+
+
+def report_problems(entries: list[dict[str, Any]]) -> None:
+    for entry in entries:
+        channel = f"channel {entry['channel']}: " if len(entries) > 1 else ""
+        if entry["status"] != "ok":
+            console.complain(channel + entry["error"])
+        for warning in entry.get("warnings", ()):
+            console.warn(f"{entry['source']}: {channel}{warning}")
+
+
+def show_line(entry: dict[str, Any], folder: Path) -> None:
+    from gprhyp_plugin.output import tables
+
+    targets = entry["targets"]
+    console.say(f"{entry['source']}: {len(targets)} target{'s' * (len(targets) != 1)}")
+    if targets:
+        console.show_table(
+            *tables.target_table(targets[:MOST_ROWS], tables.Units.for_targets(targets))
+        )
+        more = f" The other {len(targets) - MOST_ROWS} are in targets.csv." * (
+            len(targets) > MOST_ROWS
+        )
+        console.say(f"Cover is the depth of the top. Brackets hold 95 % intervals.{more}")
+    else:
+        console.say("That does not show the ground to be clear: look at radargram.png.")
+    for name, value, origin in tables.assumption_rows(entry):
+        if origin.startswith("assumed"):
+            console.say(f"{name}: {value}, {origin}.")
+    console.say(f"Report: {folder / 'report.html'}")
+
+
+def _show_survey(done: list[dict[str, Any]], failed: int, reused: int, folder: Path) -> None:
+    rows = [[entry["source"], str(entry["channel"]), str(len(entry["targets"]))] for entry in done]
+    console.show_table(["Line", "Channel", "Targets"], rows[:MOST_ROWS])
+    count = sum(len(entry["targets"]) for entry in done)
+    kept = f" {reused} files were already done." * bool(reused)
+    console.say(f"{count} targets on {len(done)} lines; {failed} failed.{kept}")
+    console.say(f"Index: {folder / 'index.html'}")

@@ -1,0 +1,69 @@
+"""The `gprhyp` program. Commands import what they need only when they run."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from gprhyp_plugin._version import __version__
+from gprhyp_plugin.cli import analyze, demo, fit, info
+from gprhyp_plugin.cli.console import complain
+from gprhyp_plugin.errors import InputError, SettingError, unexpected
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (demo.demo, analyze.analyze, info.info, fit.fit):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def program(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Find pipes and rebar in ground-penetrating radar data. Start with `gprhyp demo`.
+
+    Lengths are in meters, or carry a unit (40mm, 2in). Times are in nanoseconds.
+    """
+    if version or context.invoked_subcommand is None:
+        print(f"gprhyp {__version__}" if version else context.get_help())
+        raise typer.Exit()
+
+
+def run(arguments: list[str]) -> int:
+    """The exit status: 0 done, 1 some input failed, 2 wrong usage."""
+    try:
+        return app(arguments, prog_name="gprhyp", standalone_mode=False) or 0
+    except InputError as error:
+        complain(str(error))
+        return 2 if isinstance(error, SettingError) else 1
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:
+        return 1
+    except Exception as error:
+        if hasattr(error, "format_message"):  # typer's usage errors, whose class moves about
+            complain(f"{error.format_message()} (see --help)")
+            return 2
+        if os.environ.get("GPRHYP_TRACEBACK"):
+            raise
+        complain(unexpected(error))
+        return 1
+
+
+def main() -> None:
+    # The matrices are small, and idle BLAS threads slow a busy machine many times over.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    status = run(sys.argv[1:])
+    if status == 130:
+        complain("interrupted; the same command goes on from what is finished")
+    sys.exit(status)

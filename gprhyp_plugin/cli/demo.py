@@ -1,0 +1,42 @@
+"""gprhyp demo"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from gprhyp_plugin.cli import console
+from gprhyp_plugin.cli.options import AsJson, Output, output_folder
+
+EXAMPLE = Path(__file__).parents[1] / "examples/simulated_slab.DZT"
+
+
+def demo(output: Output = None, as_json: AsJson = False) -> None:
+    """Analyze a simulated slab: found beside true values."""
+    from gprhyp_plugin.description import document
+    from gprhyp_plugin.output import tables
+    from gprhyp_plugin.output.files import json_text, save_line
+    from gprhyp_plugin.pipeline import run
+    from gprhyp_plugin.readers import read
+    from gprhyp_plugin.settings import Settings
+
+    truth = json.loads(EXAMPLE.with_suffix(".json").read_text())
+    folder = output_folder(output, "demo")
+    profile = replace(read(EXAMPLE), source=EXAMPLE.name)
+    entry = save_line(run(profile, Settings(offset=truth["offset_m"])), folder)
+    if as_json:
+        print(json_text(document([entry])))
+        return
+
+    units, rows = tables.Units.for_targets(entry["targets"]), []
+    for found, row in zip(
+        entry["targets"], tables.target_table(entry["targets"], units)[1], strict=True
+    ):
+        bar = min(truth["targets"], key=lambda bar: abs(bar["x_m"] - found["x_m"]["value"]))
+        x, cover = f"{bar['x_m']:.3f}", units.length(bar["cover_m"])
+        rows.append([row[0], row[1], x, row[2], cover, row[3], f"{truth['permittivity']:g}"])
+    console.say(f"A concrete slab with {len(truth['targets'])} steel bars, simulated with gprMax.")
+    head = ["#", "x (m)", "True", f"Cover ({units.name})", "True", "Permittivity", "True"]
+    console.show_table(head, rows)
+    console.say("Brackets hold 95 % intervals. Travel times alone seldom fix a bar's radius.")
+    console.say(f"Report: {folder / 'report.html'}")
+    console.say("Next: gprhyp analyze LINE.DZT")

@@ -1,0 +1,130 @@
+"""Options, which mean the same on every command."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gprhyp_plugin.errors import InputError, SettingError
+from gprhyp_plugin.quantities import TEXT_FORMS
+
+if TYPE_CHECKING:
+    from gprhyp_plugin.readers.files import ReadOptions
+    from gprhyp_plugin.settings import Settings
+
+Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="PATH", help="Output folder.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes (default: one a core).")
+]
+Given = dict[str, Any]
+
+
+def text(metavar: str, description: str, kind: Any = str) -> Any:
+    return Annotated[
+        kind | None, typer.Option(metavar=metavar, help=description, show_default=False)
+    ]
+
+
+def switch(flags: str, description: str) -> Any:
+    return Annotated[bool | None, typer.Option(flags, help=description, show_default=False)]
+
+
+READING = {
+    "channel": text("N", "One channel or receiver, from 1 (default: all).", int),
+    "component": text(
+        "NAME", "gprMax field component, such as Ez (default: the one with the signal)."
+    ),
+    "config": text(
+        "FILE", "Settings from TOML or an earlier result.json. Options override it.", Path
+    ),
+}
+GEOMETRY = {
+    "height": text("LENGTH|auto", "Antennas above the surface (default 0); auto: from its echo."),
+    "offset": text("LENGTH", "Distance from transmitter to receiver."),
+}
+ACQUISITION = GEOMETRY | {
+    "trace_spacing": text("LENGTH", "Distance between traces."),
+    "time_zero": text("NS", "Time of emission on the file's axis (default: from the direct wave)."),
+}
+CONSTRAINTS = {
+    "permittivity": text("VALUE", "Hold the ground's relative permittivity fixed."),
+    "radius": text("LENGTH", "Hold the radius fixed."),
+    "known": text("X:COVER", "A target of known cover calibrates the line. Repeatable.", list[str]),
+    "joint": switch("--joint/--no-joint", "One permittivity for all targets of a line."),
+    "methods": text("NAMES", "default, all (adds pso_simplex), or names with commas."),
+}
+PROCESSING = {
+    "frequency": text("GHZ", "Center frequency (default: measured)."),
+    "dewow": text("NS|off", "Dewow window (default: two periods)."),
+    "band": text(
+        "LOW:HIGH|off", "Band-pass edges in GHz (default: 0.45 to 2 times the frequency)."
+    ),
+    "drift": switch("--drift/--no-drift", "Follow time zero along the line (default: on)."),
+    "background": text("KIND|LENGTH", "auto, median, mean, none, or a running median's width."),
+    "gain": text("POWER|off", "Gain of the pictures as a power of time (default: automatic)."),
+    "picker": text("peak|envelope", "Follow one phase (default), or the envelope's top."),
+    "near_field": switch("--near-field/--no-near-field", "Correct picks for it (default: on)."),
+    "min_confidence": text("VALUE", "Report targets from this confidence up (default 0.5)."),
+}
+ANALYSIS = ACQUISITION | CONSTRAINTS | READING | PROCESSING
+
+
+def with_options(options: dict[str, Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add `options` to a command, which gets those that were given as the dictionary `given`."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def wrapper(**values: Any) -> Any:
+            typed = {name: values.pop(name) for name in options}
+            given = {name: _parsed(name, v) for name, v in typed.items() if v not in (None, [], ())}
+            return command(given=given, **values)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != "given"]
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        added = [
+            inspect.Parameter(k, keyword, default=None, annotation=v) for k, v in options.items()
+        ]
+        wrapper.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {
+            parameter.name: parameter.annotation for parameter in own + added
+        }
+        return wrapper
+
+    return decorate
+
+
+def _parsed(name: str, value: Any) -> Any:
+    if name not in TEXT_FORMS:
+        return value
+    try:
+        parse = TEXT_FORMS[name]
+        return parse(value) if isinstance(value, str) else [parse(item) for item in value]
+    except SettingError as error:
+        raise SettingError(f"--{name.replace('_', '-')}: {error}") from None
+
+
+def settings_of(given: Given) -> tuple["Settings", "ReadOptions"]:
+    from gprhyp_plugin.config import READ_KEYS, load_config
+    from gprhyp_plugin.readers.files import ReadOptions
+    from gprhyp_plugin.settings import Settings
+
+    values = (load_config(given["config"]) if "config" in given else {}) | given
+    values.pop("config", None)
+    reading = ReadOptions(**{key: values.pop(key, None) for key in READ_KEYS})
+    return Settings(**values), reading
+
+
+def output_folder(output: Path | None, name: str) -> Path:
+    """The folder to write to, checked before any work is done."""
+    folder = output or Path("gprhyp-results", name)
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest}: is a file, and -o needs a folder")
+    return folder

@@ -1,0 +1,149 @@
+"""Every method on picks that a user made."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gprhyp_plugin.errors import InputError, SettingError, check_array, check_number
+from gprhyp_plugin.fitting.curves import Curves, padded, padding_mask
+from gprhyp_plugin.fitting.error_model import ErrorModel
+from gprhyp_plugin.fitting.ray_fit import first_guess
+from gprhyp_plugin.fitting.survey_fit import Constraints, Group, fit_line, grouped
+from gprhyp_plugin.rays.refraction import surface_time
+from gprhyp_plugin.results import Target
+from gprhyp_plugin.settings import Settings
+from gprhyp_plugin.units import FloatArray
+
+MIN_PICKS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class PickedCurve:
+    """`lines` are the picks' line numbers in their file, for messages."""
+
+    x: FloatArray
+    t: FloatArray
+    label: str = ""
+    lines: tuple[int, ...] = ()
+
+    def error(self, cause: str, pick: int | None = None) -> InputError:
+        where = [f"target {self.label}"] if self.label else []
+        if self.lines and pick is not None:
+            where.append(f"line {self.lines[pick]}")
+        elif self.lines:
+            where.append(f"lines {min(self.lines)} to {max(self.lines)}")
+        return InputError(f"{', '.join(where)}: {cause}" if where else cause)
+
+
+def fit_picks(
+    x: ArrayLike,
+    t: ArrayLike,
+    *,
+    height: float = 0.0,
+    offset: float = 0.0,
+    time_zero: float = 0.0,
+    time_zero_error: float = 0.0,
+    permittivity: float | None = None,
+    radius: float | None = None,
+    cover: float | None = None,
+    methods: str | Sequence[str] = "all",
+) -> Target:
+    """Fit one curve of midpoints `x` in m and two-way times `t` in ns, in any order.
+
+    The picks are taken as ray times. The intervals carry their scatter, the unknown radius and
+    `time_zero_error` (a standard error), and no other error that the picks share. `permittivity`,
+    `radius` and `cover` hold a value fixed. `methods` is "all", "default" (without the slow
+    `pso_simplex`) or a list of names.
+
+    >>> import numpy as np, gprhyp_plugin as gh
+    >>> x = np.linspace(-0.5, 0.5, 21)
+    >>> target = gh.fit_picks(x, gh.travel_time(gh.scenario(1), x), height=0.5, offset=0.1)
+    >>> round(target.cover.value, 3), round(target.radius.value, 3)
+    (0.3, 0.1)
+    """
+    curve = PickedCurve(check_array("x", x), check_array("t", t))
+    if curve.x.ndim != 1 or curve.x.shape != curve.t.shape:
+        raise SettingError(
+            f"x and t must be lists of one length, not {curve.x.shape} and {curve.t.shape}"
+        )
+    settings = Settings(
+        height=check_number("height", height),
+        offset=offset,
+        time_zero=time_zero,
+        permittivity=permittivity,
+        radius=radius,
+        methods=methods,  # type: ignore[arg-type]
+    )
+    if cover is not None:
+        apex = fit_tables([curve], replace(settings, methods="fermat"), 0.0)[0][0]._model.x
+        settings = replace(settings, known=((apex, cover),))
+    return fit_tables([curve], settings, time_zero_error)[0][0]
+
+
+def fit_tables(
+    curves: Sequence[PickedCurve], settings: Settings, time_zero_error: float
+) -> tuple[list[Target], list[str]]:
+    """A target for each curve, and warnings."""
+    errors = ErrorModel(time_zero=check_number("time zero error", time_zero_error, at_least=0))
+    height, offset = float(settings.height or 0), settings.offset or 0.0
+    curves = [replace(curve, t=curve.t - (settings.time_zero or 0)) for curve in curves]
+    for curve in curves:
+        _check(curve, float(surface_time(height, offset)))
+    orders = [np.lexsort((curve.t, curve.x)) for curve in curves]
+    groups = []
+    for numbers in grouped([curve.x.size for curve in curves]):
+        x = [curves[number].x[orders[number]] for number in numbers]
+        t = padded([curves[number].t[orders[number]] for number in numbers])
+        batch = Curves(
+            padded(x), t, padding_mask(x), height, offset, settings.permittivity, settings.radius
+        )
+        groups.append(Group(numbers, batch, t, first_guess(batch), errors))
+    targets, warnings = fit_line(
+        groups, Constraints(settings.known, settings.joint), settings.method_names
+    )
+    return [_remarked(number, target) for number, target in enumerate(targets, 1)], warnings
+
+
+def _check(curve: PickedCurve, earliest: float) -> None:
+    x, t = curve.x, curve.t
+    if np.unique(x).size < MIN_PICKS:
+        raise curve.error(
+            f"{np.unique(x).size} distinct positions are too few; a fit needs {MIN_PICKS}"
+        )
+    if t.max() < 1e-3:
+        raise curve.error(
+            f"the latest time is {t.max():g} ns; times must be positive and in ns, or the "
+            "header must give their unit, as in 't (s)'"
+        )
+    if t.min() <= earliest:
+        raise curve.error(
+            f"{t.min():g} ns is earlier than any echo from the ground ({earliest:.3g} ns); check "
+            "the time zero, the height and the units",
+            int(t.argmin()),
+        )
+    u = (x - x.mean()) / np.ptp(x)
+    # Residuals from a line are clipped, so that one wild pick cannot turn the verdict.
+    line = np.polyfit(u, t, 1)
+    off_line = t - np.polyval(line, u)
+    limit = 3 * np.percentile(np.abs(off_line), 75)
+    bend = np.polyfit(u, np.clip(off_line, -limit, limit), 2)[0]
+    if bend <= 1e-9 * t.max():
+        raise curve.error(
+            "the picks are straight or bend the wrong way: time must rise on both sides of an "
+            "apex; check that x comes first and that times are not negated"
+        )
+
+
+def _remarked(number: int, target: Target) -> Target:
+    x, t = target.picks.x, target.picks.t
+    if np.std(target._residuals) > 0.6 * np.std(t) and x.size >= 12:
+        note = "the curve explains little of the picks: they may be noise, or several targets'"
+    elif not x[0] <= target._model.x <= x[-1]:
+        note = "the apex lies outside the picks, so its place and cover are extrapolated"
+    elif target._model.permittivity > 100:
+        note = "check the units: x must be in m and t in ns, unless the header says otherwise"
+    else:
+        return replace(target, id=number)
+    return replace(target, id=number, notes=(*target.notes, note))

@@ -1,0 +1,26 @@
+"""Self-contained pages from the templates. Every value is escaped."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from gprhyp_plugin._version import __version__
+from gprhyp_plugin.output.atomic import write_text
+
+
+@functools.cache
+def _environment() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def write_page(path: Path, template: str, **values: Any) -> None:
+    page = _environment().get_template(f"{template}.html.j2")
+    write_text(path, page.render(version=__version__, **values))

@@ -1,0 +1,87 @@
+"""A small table of numbers, as spreadsheets and people save it."""
+
+import csv
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.text import read_text
+
+NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eEdD][-+]?[0-9]+)?")
+SEPARATORS = ("\t", ";", "|", " ", ",")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` maps line numbers to cells. `header` is the line above them, if it has as many."""
+
+    header: list[str] | None
+    rows: dict[int, list[str]]
+    above: str
+
+
+def to_number(cell: str) -> float | None:
+    """With a decimal point or a decimal comma."""
+    cell = cell.replace("\u2212", "-")
+    if not NUMBER.fullmatch(cell):
+        return None
+    value = float(cell.replace(",", ".").lower().replace("d", "e"))
+    return value if math.isfinite(value) else None
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        # A unit in brackets belongs to the word before it.
+        cells = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|\S+', line)
+    else:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip().strip('"').strip() for cell in cells]
+
+
+def _is_data(cells: list[str]) -> bool:
+    return sum(to_number(cell) is not None for cell in cells) >= 2
+
+
+def read_table(path: Path) -> Table:
+    text = read_text(path)
+    if "\0" in text or text.startswith("PK\x03\x04"):
+        raise InputError(f"{path}: not a text file; save the table as CSV")
+    lines = {
+        n: line.rstrip() for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"\xa0')
+    }
+    lines = {n: line.replace("\xa0", " ")[:2000] for n, line in lines.items()}
+    live = {n: line for n, line in lines.items() if not line.lstrip().startswith(("#", "%", "//"))}
+    counts = [sum(_is_data(_split(line, mark)) for line in live.values()) for mark in SEPARATORS]
+    if not max(counts):
+        raise InputError(f"{path}: no line holds two numbers; it needs a column each of x and t")
+    # A comma is the separator only where nothing else is, since it may be a decimal mark.
+    separator = next(
+        mark for mark, count in zip(SEPARATORS, counts, strict=True) if count >= 0.7 * max(counts)
+    )
+    cells = {n: _split(line, separator) for n, line in live.items()}
+    first = _first_row(cells)
+    rows = {n: row for n, row in cells.items() if n >= first}
+    above = lines.get(max((n for n in lines if n < first), default=0), "").lstrip("#%/ ")
+    header = _split(above, separator)
+
+    width = max(map(len, rows.values()))
+    filled = [k for k in range(width) if any(k < len(row) and row[k] for row in rows.values())]
+    rows = {n: [row[k] if k < len(row) else "" for k in filled] for n, row in rows.items()}
+    if len(header) == len(filled) and all(header):
+        return Table(header, rows, above)
+    if len(header) > filled[-1] and not any(header[width:]):
+        return Table([header[k] for k in filled], rows, above)
+    return Table(None, rows, above)
+
+
+def _first_row(cells: dict[int, list[str]]) -> int:
+    """The first line of data. A title can hold two numbers too, but has more words than a row."""
+
+    def words(row: list[str]) -> int:
+        return sum(bool(cell) and to_number(cell) is None for cell in row)
+
+    data = {n: row for n, row in cells.items() if _is_data(row)}
+    usual = sorted(map(words, data.values()))[len(data) // 2]
+    return next(n for n, row in data.items() if words(row) <= usual)
