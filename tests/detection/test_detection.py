@@ -1,0 +1,116 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from synthetic import LEAD_IN, C, drawn_line, exact_line, holds, places, ricker
+
+import gprhyp_plugin as gh
+
+
+def slab(cylinders, length, step=0.01, **options):
+    scene = gh.Scene(permittivity=7, offset=0.04, cylinders=cylinders)
+    return gh.analyze(exact_line(scene, np.arange(0, length, step), **options))
+
+
+def test_dense_bars_whose_flanks_cross():
+    x = 0.12 + 0.1 * np.arange(6)
+    analysis = slab([gh.Cylinder(place, 0.05, 0.008) for place in x], 0.75)
+    assert places(analysis) == pytest.approx(x, abs=0.003)
+    assert [target.cover.value for target in analysis.targets] == pytest.approx(
+        [0.05] * 6, rel=0.08
+    )
+
+
+def test_a_second_layer_partly_under_the_first():
+    top = [gh.Cylinder(x, 0.04, 0.006) for x in (0.15, 0.35, 0.55)]
+    bars = sorted(
+        [*top, gh.Cylinder(0.21, 0.13, 0.008), gh.Cylinder(0.45, 0.13, 0.008)], key=lambda b: b.x
+    )
+    analysis = slab(bars, 0.7)
+    assert places(analysis) == pytest.approx([bar.x for bar in bars], abs=0.006)
+    assert all(
+        holds(found.cover, bar.cover) for found, bar in zip(analysis.targets, bars, strict=True)
+    )
+
+
+def test_a_void_beside_metal():
+    analysis = slab(
+        [gh.Cylinder(0.2, 0.09, 0.02, permittivity=1), gh.Cylinder(0.55, 0.08, 0.01)], 0.75
+    )
+    assert places(analysis) == pytest.approx([0.2, 0.55], abs=0.004)
+    assert holds(analysis.targets[0].cover, 0.09)
+
+
+def test_polarity_and_scale_do_not_matter():
+    line = drawn_line([(0.5, 0.07, 1)])
+    usual, flipped = (gh.analyze(replace(line, data=line.data * k)).targets[0] for k in (1, -1e-12))
+    assert flipped.cover.value == pytest.approx(usual.cover.value, rel=1e-3)
+
+
+def test_the_same_scene_ten_times_larger_gives_the_same_answer():
+    line = drawn_line([(0.5, 0.07, 1)])
+    small, large = (
+        gh.analyze(replace(line, t=k * line.t, x=k * line.x)).targets[0] for k in (1, 10)
+    )
+    assert large.cover.value == pytest.approx(10 * small.cover.value, rel=5e-3)
+
+
+def test_coarse_traces():
+    (target,) = slab([gh.Cylinder(0.41, 0.1, 0.01)], 0.8, step=0.03).targets
+    assert target.x.value == pytest.approx(0.41, abs=0.004)
+    assert holds(target.cover, 0.1)
+
+
+def test_a_target_cut_by_the_end_of_the_line():
+    (target,) = slab([gh.Cylinder(0.025, 0.08, 0.01)], 0.6).targets
+    assert holds(target.x, 0.025)
+    assert "end of the line" in target.notes[-1]
+
+
+def test_ringing_is_not_a_target():
+    line = drawn_line([(0.7, 0.07, 1)])
+    rung = line.data - 0.5 * np.roll(line.data, 30, axis=0) + 0.25 * np.roll(line.data, 60, axis=0)
+    assert places(gh.analyze(replace(line, data=rung))) == pytest.approx([0.7], abs=0.003)
+
+
+@pytest.mark.parametrize(
+    "layers",
+    [
+        lambda t, x: 0 * t * x,
+        lambda t, x: ricker(t - 2 - 0 * x),
+        lambda t, x: ricker(t - 1 - 2 * x),
+        lambda t, x: ricker(t - 0.5 - 3 * x) + ricker(t - 5 + 3 * x),
+    ],
+    ids=["noise", "flat", "dipping", "crossing"],
+)
+def test_layers_and_noise_are_not_targets(layers):
+    assert gh.analyze(drawn_line([], extra=layers, noise=0.03)).targets == []
+
+
+@pytest.mark.parametrize(("picker", "limit"), [("peak", 0.004), ("envelope", 0.01)])
+def test_picks_are_finer_than_a_sample(picker, limit):
+    line = drawn_line([(0.703, 0.1, 1)], noise=0.002)
+    (target,) = gh.analyze(line, picker=picker, time_zero=LEAD_IN).targets
+    true = 2 * np.hypot(target.picks.x - 0.703, 0.1) * np.sqrt(6.5) / C
+    assert target.picks.x.size > 20
+    assert np.abs(target.picks.measured - true).max() < limit < line.sample_interval / 2
+
+
+def test_confidence_falls_with_noise():
+    clear, noisy = (
+        max(
+            t.confidence
+            for t in gh.analyze(drawn_line([(0.7, 0.1, 1)], noise=n), min_confidence=0.05).targets
+        )
+        for n in (0.01, 0.4)
+    )
+    assert noisy < clear
+
+
+def test_the_near_field_correction_removes_the_bias_of_rays():
+    scene = gh.Scene(permittivity=7, offset=0.04, cylinders=[gh.Cylinder(0.3, 0.06, 0.008)])
+    line = exact_line(scene, np.arange(0, 0.6, 0.01))
+    corrected, plain = (gh.analyze(line, near_field=on).targets[0] for on in (True, False))
+    assert corrected.cover.value == pytest.approx(0.06, rel=0.03)
+    assert plain.cover.value > 1.05 * 0.06
+    assert holds(plain.cover, 0.06)
