@@ -39,8 +39,13 @@ class Curves:
         return len(self.x)
 
     def rows(self, rows: IntArray | slice) -> "Curves":
-        arrays = {name: getattr(self, name) for name in ("x", "t", "used", "slopes", "anchor")}
-        return replace(self, **{k: v[rows] for k, v in arrays.items() if v is not None})
+        if self.slopes is None or self.anchor is None:
+            held = self.height, self.offset, self.permittivity, self.radius
+            return Curves(self.x[rows], self.t[rows], self.used[rows], *held)
+        arrays = {
+            name: getattr(self, name)[rows] for name in ("x", "t", "used", "slopes", "anchor")
+        }
+        return replace(self, **arrays)
 
     def settled(self, parameters: FloatArray) -> "Curves":
         """With the correction that belongs to these parameters."""

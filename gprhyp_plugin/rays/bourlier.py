@@ -11,7 +11,7 @@ from gprhyp_plugin.rays.refraction import surface_crossing
 from gprhyp_plugin.units import C, FloatArray, Floats
 
 
-def approximate_crossing(x: FloatArray, height: Floats, depth: Floats, index: Floats) -> FloatArray:
+def approximate_crossing(x: FloatArray, height: float, depth: Floats, index: Floats) -> FloatArray:
     """Eqs. 5 and 9: `surface_crossing` for rays near the vertical."""
     return x * depth / (depth + height * index)
 
@@ -34,8 +34,8 @@ def two_leg_time(
     cover: Floats,
     radius: Floats,
     index: Floats,
-    height: Floats,
-    offset: Floats,
+    height: float,
+    offset: float,
     *,
     specular: bool,
     exact: bool,
@@ -73,7 +73,7 @@ class Hyperbola(NamedTuple):
 
 
 def hyperbola(
-    cover: Floats, radius: Floats, index: Floats, height: Floats, offset: Floats
+    cover: Floats, radius: Floats, index: Floats, height: float, offset: float
 ) -> Hyperbola:
     """Eqs. 13 and 15: M1 to second order in x and in the offset."""
     d, z, n, delta, u = cover + radius, height, index, offset / 2, index - 1
@@ -91,7 +91,7 @@ def hyperbola(
 
 
 def hyperbola_time(
-    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: Floats, offset: Floats
+    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: float, offset: float
 ) -> FloatArray:
     curve = hyperbola(cover, radius, index, height, offset)
     return curve.b * np.sqrt(1 + (x / curve.a) ** 2) - curve.shift

@@ -20,43 +20,51 @@ class Path(NamedTuple):
 
 
 def shortest_path(
-    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: Floats, offset: Floats
+    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: float, offset: float
 ) -> Path:
     """The ray that refracts at the surface and reflects specularly on a cylinder under x = 0.
 
     The time is stationary along it, so its derivatives follow from the ray's angles alone.
     """
 
+    if not offset:  # the ray then heads straight for the axis
+        ray = leg(x, height, cover + radius, index)
+        twice, ground = 2 * index / C, ray.ground - radius
+        time = 2 * ray.air / C + twice * ground
+        down = twice * ray.cosine
+        return Path(time, twice * ray.sine, down, down - twice, 2 * ground / C, 0 * time)
+
     def legs(across: Floats, depth: Floats) -> tuple[Leg, Leg]:
-        return (
-            leg(x - offset / 2 - across, height, depth, index),
-            leg(x + offset / 2 - across, height, depth, index),
+        away = x - across
+        return leg(away - offset / 2, height, depth, index), leg(
+            away + offset / 2, height, depth, index
         )
 
     def defocus(ray: Leg) -> FloatArray:
         """Radius over the wavefront's radius of curvature: how fast the ray turns with the spot."""
-        spread = index * ray.air * (ray.cosine * ray.air / np.maximum(height, 1e-12)) ** 2
-        return radius / (ray.ground + spread)
+        if not height:
+            return radius / ray.ground
+        return radius / (ray.ground + index * ray.air * (ray.cosine * ray.air / height) ** 2)
 
     down, up = legs(0.0, cover + radius)
     sine, cosine = _unit(down.sine + up.sine, down.cosine + up.cosine)
     for _ in range(40):
         down, up = legs(radius * sine, cover + radius * (1 - cosine))
-        across = (down.sine + up.sine) * cosine - (down.cosine + up.cosine) * sine
-        along = (down.sine + up.sine) * sine + (down.cosine + up.cosine) * cosine
-        stiffness = along + (defocus(down) + defocus(up)) * (along / 2) ** 2
-        turn = np.clip(across / np.maximum(stiffness, 1e-9), -0.3, 0.3)
+        sines, cosines = down.sine + up.sine, down.cosine + up.cosine
+        across, along = sines * cosine - cosines * sine, sines * sine + cosines * cosine
+        stiffness = along + (defocus(down) + defocus(up)) * (along * along / 4)
+        turn = (across / np.maximum(stiffness, 1e-9)).clip(-0.3, 0.3)
         # The time's error is second order in the angle's.
-        if not np.any(radius * turn**2 > 1e-13):
+        if not (radius * turn * turn > 1e-12).any():
             break
         sine, cosine = _unit(sine + turn * cosine, cosine - turn * sine)
-    slowness = index / C
+    slowness, ground = index / C, down.ground + up.ground
     return Path(
-        time=down.time(index) + up.time(index),
-        by_x=slowness * (down.sine + up.sine),
-        by_cover=slowness * (down.cosine + up.cosine),
-        by_radius=slowness * (down.cosine + up.cosine - along),
-        by_index=(down.ground + up.ground) / C,
+        time=(down.air + up.air) / C + slowness * ground,
+        by_x=slowness * sines,
+        by_cover=slowness * cosines,
+        by_radius=slowness * (cosines - along),
+        by_index=ground / C,
         by_offset=slowness * (up.sine - down.sine) / 2,
     )
 

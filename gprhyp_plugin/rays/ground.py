@@ -6,7 +6,7 @@ from gprhyp_plugin.units import C, FloatArray, Floats
 
 
 def ground_coupled_time(
-    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: Floats, offset: Floats
+    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: float, offset: float
 ) -> FloatArray:
     """Giannakis et al. (2022), eqs. 1 to 3: the radius off each antenna's distance to the axis."""
     depth = cover + radius
@@ -16,7 +16,7 @@ def ground_coupled_time(
 
 
 def frontal_time(
-    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: Floats, offset: Floats
+    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: float, offset: float
 ) -> FloatArray:
     """Yufryakov and Linnikov, eqs. 6 and 7: reflection at the point nearest to the midpoint."""
     to_axis = np.hypot(x, cover + radius)

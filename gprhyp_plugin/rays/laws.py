@@ -14,7 +14,7 @@ from gprhyp_plugin.scene import Scene
 from gprhyp_plugin.units import FloatArray, Floats
 
 # (x from the axis, cover, radius, index, height, offset) to ns
-Law = Callable[[FloatArray, Floats, Floats, Floats, Floats, Floats], FloatArray]
+Law = Callable[[FloatArray, Floats, Floats, Floats, float, float], FloatArray]
 
 LAWS: dict[str, Law] = {
     "fermat": lambda *geometry: shortest_path(*geometry).time,

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,17 +46,23 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def read_table(path: Path) -> Table:
-    text = read_text(path)
+    text = unicodedata.normalize("NFKC", read_text(path))
     if "\0" in text or text.startswith("PK\x03\x04"):
         raise InputError(f"{path}: not a text file; save the table as CSV")
     lines = {
-        n: line.rstrip() for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"\xa0')
+        n: line.rstrip() for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')
     }
-    lines = {n: line.replace("\xa0", " ")[:2000] for n, line in lines.items()}
-    live = {n: line for n, line in lines.items() if not line.lstrip().startswith(("#", "%", "//"))}
+    lines = {n: line[:2000] for n, line in lines.items()}
+    live = {
+        n: line
+        for n, line in lines.items()
+        if not line.lstrip().startswith(("#", "%", "//", "```"))
+    }
     counts = [sum(_is_data(_split(line, mark)) for line in live.values()) for mark in SEPARATORS]
     if not max(counts):
-        raise InputError(f"{path}: no line holds two numbers; it needs a column each of x and t")
+        raise InputError(
+            f"{path}: no line holds two numbers; it needs columns of x and t, units in the header"
+        )
     # A comma is the separator only where nothing else is, since it may be a decimal mark.
     separator = next(
         mark for mark, count in zip(SEPARATORS, counts, strict=True) if count >= 0.7 * max(counts)
@@ -84,4 +91,12 @@ def _first_row(cells: dict[int, list[str]]) -> int:
 
     data = {n: row for n, row in cells.items() if _is_data(row)}
     usual = sorted(map(words, data.values()))[len(data) // 2]
-    return next(n for n, row in data.items() if words(row) <= usual)
+    first = next(n for n, row in data.items() if words(row) <= usual)
+    # A damaged row at the top is still a row, to be reported. "Line 3" and "Pass 2" are titles.
+    for n in sorted((n for n in cells if n < first), reverse=True):
+        numbers = [cell for cell in cells[n] if to_number(cell) is not None]
+        titled = n == min(cells) and all(cell.isdigit() for cell in numbers)
+        if len(cells[n]) != len(data[max(data)]) or not numbers or titled:
+            break
+        first = n
+    return first

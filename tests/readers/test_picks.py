@@ -69,6 +69,7 @@ def test_a_target_column_splits_the_curves(tmp_path, text):
         (rows("{x},{t},{k}.5\n"), "line 1: 3 columns"),
         ("x,t\n0.1,2\n0.2,oops\n0.3,2.2\n", "line 3: 'oops'"),
         ("x,t\n0.1,2\n0.2,nan\n0.3,2.2\n", "line 3: 'nan'"),
+        ("x,t\nn/a,2.5\n0.2,2.1\n0.3,2.2\n", "line 2: 'n/a'"),
         ("x (yd),t\n" + rows("{x},{t}\n"), "unit in 'x \\(yd\\)'"),
         ("x,t (samples)\n" + rows("{x},{t}\n"), "unit in"),
         ("x,time 1,time 2\n" + rows("{x},{t},{t}\n"), "could each be"),

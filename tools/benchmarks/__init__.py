@@ -1,0 +1,6 @@
+"""Each benchmark takes a scratch folder and yields lines of text."""
+
+from benchmarks.fitting import fits
+from benchmarks.startup import startup
+
+BENCHMARKS = {"startup": startup, "fits": fits}

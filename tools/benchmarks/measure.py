@@ -1,0 +1,32 @@
+"""Timing of calls and of whole processes."""
+
+import os
+import subprocess
+import sys
+import time
+
+GPRHYP = [sys.executable, "-m", "gprhyp_plugin"]
+
+
+def timed(call, repeats=3):
+    """The best time in seconds, and the last result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def process(command, repeats=3):
+    """The best time in seconds and the peak memory in GB of a whole process."""
+
+    def run():
+        child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        if child.returncode:
+            raise SystemExit(f"failed: {command}")
+        return usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+
+    return timed(run, repeats)
