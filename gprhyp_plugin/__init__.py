@@ -9,11 +9,13 @@ if TYPE_CHECKING:
     from gprhyp_plugin.analysis import Analysis, analyze
     from gprhyp_plugin.errors import InputError
     from gprhyp_plugin.fitting.own_picks import fit_picks
+    from gprhyp_plugin.fullwave.solvers import scattered_field
     from gprhyp_plugin.profile import Profile
     from gprhyp_plugin.rays.laws import hyperbola, travel_time
     from gprhyp_plugin.readers import read
     from gprhyp_plugin.results import Estimate, Fit, Target
     from gprhyp_plugin.scene import Cylinder, Scene, scenario
+    from gprhyp_plugin.simulation import simulate
 
 # Loaded on first use, so that `gprhyp --help` needs neither numpy nor scipy.
 _HOMES = {
@@ -30,6 +32,8 @@ _HOMES = {
     "hyperbola": "rays.laws",
     "read": "readers",
     "scenario": "scene",
+    "scattered_field": "fullwave.solvers",
+    "simulate": "simulation",
     "travel_time": "rays.laws",
 }
 __all__ = ["__version__", *_HOMES]

@@ -8,7 +8,7 @@ import numpy as np
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.units import FloatArray
 
-BARE_SOURCE = "gprMax"
+BARE_SOURCE, LINE_SOURCE = "gprMax", "line source"  # antennas that are no more than a current
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Profile:
     midpoint between transmitter and receiver of each trace in m. `x`, `offset`, `height` and
     `time_zero` are None where the file does not say. `marks` holds the trace numbers, from 0,
     that the operator marked, and `facts` the header entries worth showing. `antenna` is the
-    header's name for it, or "gprMax" for a bare simulated source.
+    header's name for it, or "gprMax" or "line source" for a bare simulated source.
     """
 
     data: FloatArray = field(repr=False)

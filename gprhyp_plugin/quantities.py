@@ -56,6 +56,13 @@ def pair(
     return parse
 
 
+def cylinder(text: str) -> list[float]:
+    parts = text.split(":")
+    if len(parts) not in (3, 4):
+        raise SettingError(f"{text!r} is not of the form X:COVER:RADIUS, such as 0.2:50mm:8mm")
+    return [*map(length, parts[:3]), *map(plain, parts[3:])]
+
+
 def or_word(parse: Callable[[str], Any], **words: Any) -> Callable[[str], Any]:
     def either(text: str) -> Any:
         try:
@@ -83,4 +90,8 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
     ),
     "gain": or_word(plain, auto=True, off=False),
     "min_confidence": plain,
+    "cylinder": cylinder,
+    "window": duration,
+    **dict.fromkeys(("cover", "start", "stop", "cell", "surface_length"), length),
+    **dict.fromkeys(("conductivity", "noise", "sampling", "dip"), plain),
 }

@@ -43,7 +43,9 @@ def main():
     data = CubicSpline(run.t, run.data)(np.maximum(t - LEAD_IN, 0))
     echo = np.abs(data - np.median(data, axis=1, keepdims=True)).max()
     data += np.random.default_rng(0).normal(0, NOISE * echo, data.shape)
-    write_dzt(replace(run, data=data, t=t), EXAMPLES / "simulated_slab.DZT", bits=16)
+    # As from an instrument, which does not know these.
+    unknown = replace(run, data=data, t=t, x=run.x - run.x[0], offset=None, time_zero=None)
+    write_dzt(unknown, EXAMPLES / "simulated_slab.DZT", bits=16)
 
     surface = float(commands("box")[0][4])
     bars = [(float(words[0]), float(words[1]), float(words[6])) for words in commands("cylinder")]

@@ -1,13 +1,14 @@
 """The `gprhyp` program. Commands import what they need only when they run."""
 
 import os
+import signal
 import sys
 from typing import Annotated
 
 import typer
 
 from gprhyp_plugin._version import __version__
-from gprhyp_plugin.cli import analyze, demo, fit, info
+from gprhyp_plugin.cli import analyze, crosscheck, demo, fit, generate, info, reproduce, simulate
 from gprhyp_plugin.cli.console import complain
 from gprhyp_plugin.errors import InputError, SettingError, unexpected
 
@@ -17,8 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo.demo, analyze.analyze, info.info, fit.fit):
-    app.command()(command)
+for module in (demo, analyze, info, fit, generate, simulate, crosscheck, reproduce):
+    app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 
 @app.callback(invoke_without_command=True)
@@ -63,6 +64,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    # So that a polite kill also stops the gprMax processes and workers that were started.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     status = run(sys.argv[1:])
     if status == 130:
         complain("interrupted; the same command goes on from what is finished")

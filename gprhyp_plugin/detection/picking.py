@@ -25,12 +25,11 @@ FADED = 0.08  # of the apex's amplitude
 
 
 class Arrivals(NamedTuple):
-    """`frequency` is the wavelet's own; its largest positive lobe comes `lobe` ns after `t`."""
+    """`frequency` is the wavelet's own."""
 
     x: FloatArray
     t: FloatArray
     frequency: float
-    lobe: float
 
 
 def unwrap_from(phase: FloatArray, start: int) -> FloatArray:
@@ -76,8 +75,7 @@ def pick(residual: Residual, whole: Residual, echo: Echo, picker: str) -> Arriva
             break
     if kept.sum() < 5:
         kept = delay <= np.sort(delay)[:5][-1]
-    lobe = -float(np.angle(wavelet[LEAD] * np.exp(1j * omega * top))) / omega
-    return Arrivals(x[kept], (echo.times + late)[kept], omega / (2 * np.pi), lobe)
+    return Arrivals(x[kept], (echo.times + late)[kept], omega / (2 * np.pi))
 
 
 def _envelope_tops(envelopes: FloatArray, near: FloatArray) -> FloatArray:

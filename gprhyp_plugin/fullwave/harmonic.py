@@ -9,19 +9,23 @@ from gprhyp_plugin.fullwave.halfspace import (
     vertical_wavenumber,
     wavenumber,
 )
+from gprhyp_plugin.memory import check_memory
 from gprhyp_plugin.scene import Cylinder, Scene
 from gprhyp_plugin.units import ComplexArray, FloatArray, IntArray
 
-NEGLIGIBLE = 14.0  # waves are dropped once they have decayed by exp(-NEGLIGIBLE)
-
 
 def harmonic_field(
-    scene: Scene, x: FloatArray, frequencies: FloatArray, polarization: str = "e"
+    scene: Scene,
+    x: FloatArray,
+    frequencies: FloatArray,
+    polarization: str = "e",
+    digits: float = 5.5,
 ) -> ComplexArray:
     """The cylinders' share of the received field, as (frequencies, x).
 
     Around each cylinder the outgoing harmonics are b = T (a + G b): a comes from the transmitter,
     G b from the other cylinders and from the surface, and T is the cylinder's own response.
+    The sums are cut off at about `digits` significant digits.
     """
     cylinders = [cylinder for cylinder in scene.cylinders if cylinder.radius > 0]
     field = np.zeros((frequencies.size, x.size), dtype=complex)
@@ -33,8 +37,22 @@ def harmonic_field(
     axes = np.array([(cylinder.x, cylinder.depth) for cylinder in cylinders])
     span = np.concatenate([x - scene.offset / 2, x + scene.offset / 2, axes[:, 0]])
     reach = np.ptp(span) + scene.height + axes[:, 1].max()
-    limits = [max(_last_wave(cylinder, abs(k)) for cylinder in cylinders) for k in k1]
-    half, half_weights = contour(k0.min(), max(limits), reach, density=2.5)
+    # Low frequencies need a finer path than the rest, and should not impose it on them.
+    low = k0 < min(3 * k0.min(), 6 / reach)
+    if k0.min() < 3 / reach and not low.all():
+        for part in (low, ~low):
+            field[part] = harmonic_field(scene, x, frequencies[part], polarization, digits)
+        return field
+    decay = np.log(10) * digits
+    limits = np.hypot(np.abs(k1), decay / min(cylinder.cover for cylinder in cylinders))
+    density = (decay + 1.5) / (2 * np.pi)
+    nodes_needed = 2 * limits.max() * density / min(k0.min() / 2, 3 / reach)
+    unknowns = sum(2 * _last_order(cylinder, np.abs(k1).max()) + 1 for cylinder in cylinders)
+    needed = 16.0 * (
+        nodes_needed * (3 * x.size + 8 * unknowns) + 4 * unknowns * (unknowns + x.size)
+    )
+    check_memory(needed, "the harmonic solver", "use a shorter line or fewer positions")
+    half, half_weights = contour(k0.min(), limits.max(), reach, density)
     # Interleaved, so that the nodes that a frequency needs come first.
     kappa = np.column_stack([half, -half]).ravel()
     weights = np.repeat(half_weights, 2)
@@ -47,7 +65,8 @@ def harmonic_field(
         k, nodes = k1[row], kappa[used]
         ratio = 1.0 if polarization == "e" else 1 / ground[row]
         q0, q1 = vertical_wavenumber(k0[row], nodes), vertical_wavenumber(k, nodes)
-        orders = [_orders(cylinder, abs(k)) for cylinder in cylinders]
+        lasts = [_last_order(cylinder, abs(k)) for cylinder in cylinders]
+        orders = [np.arange(-last, last + 1) for last in lasts]
         # Where kappa + i q1 cancels, its reciprocal form does not.
         turn = np.where(abs(nodes + 1j * q1) < abs(k), k / (nodes - 1j * q1), (nodes + 1j * q1) / k)
         scales, inward, outward = [], [], []
@@ -73,16 +92,11 @@ def harmonic_field(
     return field
 
 
-def _orders(cylinder: Cylinder, k: float) -> IntArray:
+def _last_order(cylinder: Cylinder, k: float) -> int:
     """Enough harmonics for the cylinder's size, and more for one close under the surface."""
     size = k * cylinder.radius
     near_surface = min(cylinder.radius / cylinder.cover, 12)
-    last = int(np.ceil(size + 2.5 * size ** (1 / 3) + 1 + near_surface))
-    return np.arange(-last, last + 1)
-
-
-def _last_wave(cylinder: Cylinder, k: float) -> float:
-    return float(np.hypot(k, NEGLIGIBLE / cylinder.cover))
+    return int(np.ceil(size + 2.5 * size ** (1 / 3) + 1 + near_surface))
 
 
 def _powers(base: ComplexArray, last: int) -> ComplexArray:

@@ -23,7 +23,7 @@ from gprhyp_plugin.processing.traces import (
     resample,
     resampling,
 )
-from gprhyp_plugin.profile import BARE_SOURCE, Profile
+from gprhyp_plugin.profile import BARE_SOURCE, LINE_SOURCE, Profile
 from gprhyp_plugin.rays.refraction import surface_time
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import BoolArray, C, ComplexArray, FloatArray
@@ -85,8 +85,13 @@ def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
     signal, step = _filtered(traces, step, x, live, grid, known)
     period = 1 / frequency / step
 
-    if settings.drift:
-        arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
+    arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
+    direct = time_zero.is_everywhere(signal, arrival, period)
+    stated = _stated(settings.time_zero, profile.time_zero)
+    if stated:  # a flat arrival long after the emission is a layer, or the top of a wide curve
+        latest = stated.value + (3 * known.offset.value + 2 * known.height.value) / C
+        direct = direct and arrival < (latest - profile.t[0]) / step + period
+    if settings.drift and direct:
         delays = time_zero.arrival_delays(signal, arrival, period)
         delays = time_zero.drift(delays, C / frequency / (grid[1] - grid[0]))
         signal, known = (
@@ -95,7 +100,12 @@ def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
         )
 
     t = profile.t[0] + step * np.arange(signal.shape[1])
-    known, arrival_time, echo = _time_origin(profile, settings, known, signal, t, warnings)
+    if stated and not direct and settings.height != "auto":
+        known, arrival_time, echo = replace(known, time_zero=stated), None, None
+    else:
+        known, arrival_time, echo = _time_origin(stated, settings, known, signal, t, warnings)
+    if not stated and not direct:
+        warnings.append("no direct wave stands out, so time zero is a guess: give --time-zero")
     if echo is not None and settings.drift:
         signal = _advanced(signal, time_zero.arrival_delays(signal, echo, period))
     section = Section(
@@ -145,7 +155,7 @@ def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisit
         offset=_stated(settings.offset, profile.offset)
         or assumed_offset(profile.antenna, frequency.value),
         time_zero=Fact(0.0, ASSUMED),
-        shielded=profile.antenna != BARE_SOURCE,
+        shielded=profile.antenna not in (BARE_SOURCE, LINE_SOURCE),
         band=band or None,
         dewow=dewow or None,
     )
@@ -194,7 +204,7 @@ def _from_direct_wave(arrival: float, known: Acquisition, permittivity: float) -
 
 
 def _time_origin(
-    profile: Profile,
+    stated: Fact | None,
     settings: Settings,
     known: Acquisition,
     signal: ComplexArray,
@@ -207,11 +217,11 @@ def _time_origin(
     envelope = np.abs(np.median(sample.real, axis=0) + 1j * np.median(sample.imag, axis=0))
     first = time_zero.first_arrival(envelope, period / step)
     arrival, offset = t[0] + first * step, known.offset.value
-    stated = _stated(settings.time_zero, profile.time_zero)
     # A surface echo stands apart only from antennas in the air, whose direct wave is an air wave.
     in_air = stated.value if stated else arrival - offset / C
     before = first if stated is None else (in_air + offset / C - t[0]) / step
-    echo = time_zero.surface_echo(sample, before, period / step)
+    echoes = time_zero.flat_echoes(sample, before, period / step)
+    echo = echoes[0] if echoes else None
     echo_time = None if echo is None else t[0] + echo * step
 
     if settings.height == "auto":
@@ -222,14 +232,17 @@ def _time_origin(
             height = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
             known = replace(known, height=Fact(height, MEASURED, note="from the surface echo"))
     expected = float(surface_time(known.height.value, offset))
+    allowed = 0.5 * period + 0.1 * expected
     if echo_time is None or expected < offset / C + 0.9 * period:
         echo = None
-    elif abs(echo_time - in_air - expected) > 0.5 * period + 0.1 * expected:
-        seen = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
-        warnings.append(
-            f"the strongest flat echo gives a height of {seen:.3g} m, not {known.height.value:g} "
-            "m; if it is the surface, every cover is wrong: try --height auto"
-        )
+    elif (misses := np.abs(t[0] + np.multiply(echoes, step) - in_air - expected))[0] > allowed:
+        if misses.min() > allowed:
+            seen = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
+            warnings.append(
+                f"the strongest flat echo gives a height of {seen:.3g} m, not "
+                f"{known.height.value:g} m; if it is the surface, every cover is wrong: try "
+                "--height auto"
+            )
         echo = None
 
     # Close behind a stronger direct wave, the echo's envelope is pulled about.
@@ -241,7 +254,5 @@ def _time_origin(
         # Covers then count from the surface as the radar saw it, whatever the height's error.
         zero = Fact(echo_time - expected, MEASURED, 0.03 * period, "from the surface echo")
         return replace(known, time_zero=zero), None, echo
-    if envelope.max() < 0.5 * np.median(np.abs(sample).max(axis=1)):
-        warnings.append("no direct wave stands out, so time zero is a guess: give --time-zero")
     zero = _from_direct_wave(arrival, known, settings.permittivity or USUAL_PERMITTIVITY)
     return replace(known, time_zero=zero), arrival, None

@@ -40,8 +40,15 @@ def first_arrival(envelope: FloatArray, period: float) -> float:
     return refine_peak(envelope, strong[0] if strong else int(envelope.argmax()))
 
 
-def surface_echo(signal: ComplexArray, arrival: float, period: float) -> float | None:
-    """The strongest peak after the direct wave and apart from it, in samples.
+def is_everywhere(signal: ComplexArray, arrival: float, period: float) -> bool:
+    """Whether an arrival is in nearly every trace, as a direct wave is and an echo is not."""
+    window = slice(max(round(arrival - period / 2), 0), round(arrival + period / 2) + 1)
+    faint, strong = np.percentile(np.abs(signal[:, window]).max(axis=1), [10, 90])
+    return bool(faint > 0.4 * strong)
+
+
+def flat_echoes(signal: ComplexArray, arrival: float, period: float) -> list[float]:
+    """The strong peaks after the direct wave and apart from it, in samples, the strongest first.
 
     The direct wave's tail can hide a weak echo, so the mirror image of its front is taken off.
     """
@@ -54,9 +61,9 @@ def surface_echo(signal: ComplexArray, arrival: float, period: float) -> float |
     centered[:, top : top + front.shape[1]] -= turn * front.conj()
     envelope = np.abs(centered).mean(axis=0)
     later = [k for k in peaks(envelope) if k > top + 0.9 * period and envelope[k] > 0.02 * direct]
-    if not later:
-        return None
-    return refine_peak(envelope, max(later, key=lambda k: envelope[k])) + arrival - top
+    later.sort(key=lambda k: -envelope[k])
+    strong = [k for k in later if envelope[k] > SIGNIFICANT * envelope[later[0]]]
+    return [refine_peak(envelope, k) + arrival - top for k in strong]
 
 
 def arrival_delays(signal: ComplexArray, arrival: float, period: float) -> FloatArray:

@@ -31,8 +31,8 @@ def shortest_path(
         ray = leg(x, height, cover + radius, index)
         twice, ground = 2 * index / C, ray.ground - radius
         time = 2 * ray.air / C + twice * ground
-        down = twice * ray.cosine
-        return Path(time, twice * ray.sine, down, down - twice, 2 * ground / C, 0 * time)
+        by_cover = twice * ray.cosine
+        return Path(time, twice * ray.sine, by_cover, by_cover - twice, 2 * ground / C, 0 * time)
 
     def legs(across: Floats, depth: Floats) -> tuple[Leg, Leg]:
         away = x - across

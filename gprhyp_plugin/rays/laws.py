@@ -11,7 +11,7 @@ from gprhyp_plugin.rays import bourlier
 from gprhyp_plugin.rays.fermat import shortest_path
 from gprhyp_plugin.rays.ground import frontal_time, ground_coupled_time
 from gprhyp_plugin.scene import Scene
-from gprhyp_plugin.units import FloatArray, Floats
+from gprhyp_plugin.units import C, FloatArray, Floats
 
 # (x from the axis, cover, radius, index, height, offset) to ns
 Law = Callable[[FloatArray, Floats, Floats, Floats, float, float], FloatArray]
@@ -78,3 +78,13 @@ def hyperbola(scene: Scene) -> bourlier.Hyperbola:
         raise InputError(f"a hyperbola belongs to one cylinder, not {len(scene.cylinders)}")
     cylinder, index = scene.cylinders[0], np.sqrt(scene.permittivity)
     return bourlier.hyperbola(cylinder.cover, cylinder.radius, index, scene.height, scene.offset)
+
+
+def latest_echo(scene: Scene, x: FloatArray) -> float:
+    """When the last echo from any cylinder, its far side included, has reached any position."""
+    index = np.sqrt(scene.permittivity)
+    times = [np.hypot(2 * scene.height, scene.offset * index) / C]
+    for one in scene.cylinders:
+        ray = shortest_path(x - one.x, one.cover, one.radius, index, scene.height, scene.offset)
+        times.append(ray.time.max() + 4 * one.radius * np.sqrt(one.permittivity or 0) / C)
+    return float(max(times))

@@ -38,6 +38,8 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
 
     scaled = 1e-3 <= first.scans_per_meter <= 1e5
     x = np.arange(scans) / _as_typed(first.scans_per_meter) if scaled else None
+    if x is not None:
+        x += first.notes.get("start", 0.0)
     return [
         Profile(
             data=data[slot].T,
@@ -45,6 +47,9 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
             x=x,
             source=str(path),
             channel=channel,
+            offset=first.notes.get("offset"),
+            height=first.notes.get("height"),
+            time_zero=first.notes.get("time_zero"),
             antenna=header.antenna or None,
             marks=tuple(sorted(marks)),
             facts=_facts(first, header),

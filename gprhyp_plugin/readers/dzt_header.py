@@ -4,9 +4,11 @@ import math
 import struct
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.readers.files import MAX_CHANNELS, MAX_SAMPLES
+from gprhyp_plugin.readers.notes import parse_notes
 
 HEADER_BYTES = 1024
 
@@ -24,12 +26,15 @@ class Header:
     channels: int
     permittivity: float
     antenna: str
+    notes: dict[str, float]
 
     @classmethod
     def unpack(cls, block: bytes) -> "Header":
         fields = struct.unpack_from("<2xHHH2x5f22xHf", block)
         name = block[98:112].split(b"\0")[0].decode("latin-1")
-        return cls(*fields, antenna="".join(filter(str.isprintable, name)).strip())  # type: ignore[misc]
+        antenna = "".join(filter(str.isprintable, name)).strip()
+        values: list[Any] = [*fields, antenna, parse_notes(block[128:].decode("latin-1"))]
+        return cls(*values)
 
     @property
     def data_start(self) -> int:

@@ -11,6 +11,7 @@ from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.readers.files import ReadOptions, check_size
 from gprhyp_plugin.readers.gprmax_series import first_file, series_of
+from gprhyp_plugin.readers.notes import parse_notes
 from gprhyp_plugin.units import FloatArray
 
 COMPONENTS = ("Ez", "Ey", "Ex", "Hz", "Hy", "Hx")
@@ -99,22 +100,32 @@ def _read_receiver(path: Path, file: Any, name: str) -> Part:
         return None
 
     source = position("srcs/src1")
-    height = file.attrs.get("gprhyp_height_m")
+    source = position("tls/tl1") if source is None else source
+    notes = parse_notes(str(file.attrs.get("Title", "")))
     return Part(
         fields=fields,
         receiver=position(f"rxs/{name}"),
-        source=position("tls/tl1") if source is None else source,
+        source=source,
         step=step,
         version=str(file.attrs.get("gprMax", "")),
-        time_zero=_emission_time(file),
-        height=None if height is None else float(height),
+        time_zero=notes.get("time_zero", _emission_time(file)),
+        height=_height(notes, file, source),
         merged=merged,
     )
 
 
+def _height(notes: dict[str, float], file: Any, source: FloatArray | None) -> float | None:
+    """From the source's own position, so that it stays right when a user moves the antennas."""
+    if "surface" not in notes or source is None:
+        return notes.get("height")
+    flat = file.attrs.get("nx_ny_nz", (1, 1, 1))[2] <= 2
+    height = source[0, 1 if flat else 2] - notes["surface"]
+    if "Magnetic" in str(file["srcs/src1"].attrs.get("Type") if "srcs/src1" in file else ""):
+        height += file.attrs["dx_dy_dz"][1] / 2  # H lies at the cell's center
+    return round(float(height), 9) if height > -1e-9 else None
+
+
 def _emission_time(file: Any) -> float | None:
-    if "gprhyp_time_zero_ns" in file.attrs:
-        return float(file.attrs["gprhyp_time_zero_ns"])
     if "srcs/src1/excitation" not in file:
         return None
     facts = file["srcs/src1/excitation"].attrs

@@ -1,0 +1,77 @@
+"""gprhyp crosscheck"""
+
+from typing import Annotated
+
+import typer
+
+from gprhyp_plugin.cli import console
+from gprhyp_plugin.cli.options import AsJson, Given, Output, output_folder, text, with_options
+from gprhyp_plugin.cli.scenes import GPRMAX, SCENE, runner_of, setups_of
+from gprhyp_plugin.errors import SettingError, check_choice
+
+HOW = (
+    "All solvers run the scene as it lies on gprMax's grid, with one wavelet, time origin and "
+    "scale, in the band from 0.6 to 1.4 times the center frequency. Envelope times are picked by "
+    "the code that field data go through. A scene passes if FDTD's mean distance from MoM and "
+    "their mean correlation are within the limits shown, and MoM is within 0.02 of the exact "
+    "solution (relative L2). The limits widen with the grid's predicted dispersion."
+)
+
+
+@with_options(
+    SCENE | {"polarization": text("e|h|both", "The field along the axes (default e).")} | GPRMAX
+)
+def crosscheck(
+    output: Output = None,
+    preset: Annotated[
+        str, typer.Option(metavar="fine|coarse", help="coarse doubles the cell size.")
+    ] = "fine",
+    coarse: Annotated[bool, typer.Option("--coarse", help="The same as --preset coarse.")] = False,
+    as_json: AsJson = False,
+    *,
+    given: Given,
+) -> int:
+    """Check gprMax against the method of moments and the ray models.
+
+    Exit status 1 means that they disagree. An interrupted run goes on from its finished traces.
+    """
+    from gprhyp_plugin.fdtd.cylinders import cell_size, lay_out
+    from gprhyp_plugin.fdtd.response import traces_needed
+    from gprhyp_plugin.output.files import json_text, write_json
+    from gprhyp_plugin.output.study import Part, save_study
+    from gprhyp_plugin.processing.prepare import MIN_TRACES
+    from gprhyp_plugin.results import FORMAT_VERSION
+    from gprhyp_plugin.studies import crosscheck as study
+
+    check_choice("--preset", preset, ("fine", "coarse"))
+    factor = 2 if coarse or preset == "coarse" else 1
+    runner, folder, comparisons = runner_of(given), output_folder(output, "crosscheck"), []
+    for one in setups_of(given, 0.48, 0.04):
+        if one.x.size < MIN_TRACES:
+            raise SettingError(f"picking needs a line of {MIN_TRACES} traces or more")
+        cell = given.get("cell", factor * cell_size(one.scene, one.frequency))
+        layout = lay_out(one.scene, one.x, one.frequency, one.polarization, cell)
+        name = one.name.replace("_", " ")
+        with console.progress(
+            f"gprMax, {name}, {one.polarization}", traces_needed(layout)
+        ) as advance:
+            comparisons.append(study.crosscheck(name, layout, runner, folder / "gprmax", advance))
+
+    passed = all(one.summary["passed"] for one in comparisons)
+    summary = Part(
+        "summary", "Passed" if passed else "Failed", HOW, [one.summary for one in comparisons]
+    )
+    parts = [summary, *(part for one in comparisons for part in one.parts)]
+    save_study("FDTD against the method of moments", parts, folder)
+    result = {
+        "format_version": FORMAT_VERSION,
+        "passed": passed,
+        "parts": [p.to_dict() for p in parts],
+    }
+    write_json(folder / "result.json", result)
+    if as_json:
+        print(json_text(result))
+    else:
+        console.show_table(*summary.table)
+        console.say(f"Report: {folder / 'report.html'}")
+    return int(not passed)

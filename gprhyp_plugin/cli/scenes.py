@@ -1,0 +1,128 @@
+"""The options that describe a scene and how gprMax is run."""
+
+import sys
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from gprhyp_plugin.cli.options import Given, switch, text
+from gprhyp_plugin.errors import InputError, SettingError, check_choice, check_number
+
+if TYPE_CHECKING:
+    from gprhyp_plugin.fdtd.runner import Runner
+    from gprhyp_plugin.scene import Scene
+    from gprhyp_plugin.units import FloatArray
+
+SCENE = {
+    "scenario": text("N|all", "Bourlier's Table I, 1 to 6. Other options change it."),
+    "cylinder": text(
+        "X:COVER:RADIUS[:EPS]", "Metal, unless given a permittivity. Repeatable.", list[str]
+    ),
+    "cover": text("LENGTH", "With --radius: one metal cylinder at x = 0."),
+    "radius": text("LENGTH", "Its radius."),
+    "permittivity": text("VALUE", "The ground's relative permittivity."),
+    "conductivity": text("S/M", "The ground's conductivity (default 0)."),
+    "height": text("LENGTH", "Antennas above the surface (default 0)."),
+    "offset": text("LENGTH", "Distance from transmitter to receiver (default 0)."),
+    "polarization": text("e|h", "The field along the cylinders' axes (default e)."),
+    "frequency": text("GHZ", "Center of the Ricker wavelet (default 2.5, or to suit the cover)."),
+    "start": text("LENGTH", "First midpoint (default: to suit the scene)."),
+    "stop": text("LENGTH", "Last midpoint."),
+    "trace_spacing": text("LENGTH", "Distance between traces."),
+    "cell": text("LENGTH", "gprMax's cell size (default: to suit the scene)."),
+}
+GPRMAX = {
+    "jobs": text("N", "gprMax processes (default: one a core).", int),
+    "gpu": switch("--gpu", "Pass -gpu to gprMax."),
+    "mpi": text(
+        "RANKS", "Use gprMax's MPI task farm with so many ranks, one of them in charge.", int
+    ),
+    "gprmax_python": text("PATH", "The Python that has gprMax, if it is not this one."),
+}
+MOST_TRACES = 100_000
+
+
+@dataclass(frozen=True)
+class Setup:
+    name: str
+    scene: "Scene"
+    x: "FloatArray"
+    frequency: float
+    polarization: str
+
+
+def runner_of(given: Given) -> "Runner":
+    from gprhyp_plugin.fdtd.runner import Runner
+
+    check_number("--jobs", given.get("jobs", 1), at_least=1)
+    check_number("--mpi", given.get("mpi", 2), at_least=2)
+    python = given.get("gprmax_python", sys.executable)
+    return Runner(python, given.get("jobs"), bool(given.get("gpu")), given.get("mpi"))
+
+
+def setups_of(given: Given, reach: float, step: float, polarization: str = "e") -> list[Setup]:
+    """`reach` and `step` give a scenario's line where the options do not."""
+    wanted, polarization = given.get("scenario"), given.get("polarization", polarization).lower()
+    check_choice("--polarization", polarization, ("e", "h", "both"))
+    check_choice("--scenario", wanted or "all", (*"123456", "all"))
+    setups = []
+    for number in [None] if wanted is None else range(1, 7) if wanted == "all" else [int(wanted)]:
+        try:
+            scene = _scene(given, number)
+        except InputError as error:
+            raise SettingError(str(error)) from None
+        frequency = given.get("frequency", 2.5 if number else _suited_frequency(scene))
+        check_number("--frequency (in GHz)", frequency, at_least=1e-3, at_most=100)
+        usual = (-reach, reach, step) if number else _suited_line(scene, frequency)
+        x, name = _line(given, *usual), f"scenario_{number}" if number else "scene"
+        setups += [
+            Setup(name, scene, x, frequency, one) for one in polarization.replace("both", "eh")
+        ]
+    return setups
+
+
+def _scene(given: Given, number: int | None) -> "Scene":
+    from gprhyp_plugin.scene import Cylinder, Scene, scenario
+
+    changes = {
+        k: given[k] for k in ("permittivity", "conductivity", "height", "offset") if k in given
+    }
+    size = {key: given[key] for key in ("cover", "radius") if key in given}
+    if size and "cylinder" in given:
+        raise SettingError("give either --cylinder, or --cover and --radius")
+    cylinders = [Cylinder(*values) for values in given.get("cylinder", ())]
+    if number:
+        base = scenario(number)
+        return replace(base, cylinders=cylinders or [replace(base.cylinders[0], **size)], **changes)
+    if "permittivity" not in changes or not (cylinders or len(size) == 2):
+        raise SettingError("give --scenario N, or --permittivity with --cylinder X:COVER:RADIUS")
+    return Scene(cylinders=cylinders or [Cylinder(0, **size)], **changes)
+
+
+def _suited_frequency(scene: "Scene") -> float:
+    """That whose wavelength in the ground is half of the least cover, within what radars use."""
+    cover = min(one.cover for one in scene.cylinders)
+    return min(float(f"{0.6 / cover / scene.permittivity**0.5:.1g}"), 2.5)
+
+
+def _suited_line(scene: "Scene", frequency: float) -> tuple[float, float, float]:
+    step = float(f"{0.3 / frequency / scene.permittivity**0.5 / 6:.1g}")
+    ends = [
+        one.x + side * (1.5 * one.depth + scene.height)
+        for one in scene.cylinders
+        for side in (-1, 1)
+    ]
+    return step * round(min(ends) / step), step * round(max(ends) / step), step
+
+
+def _line(given: Given, start: float, stop: float, step: float) -> "FloatArray":
+    import numpy as np
+
+    start, stop = given.get("start", start), given.get("stop", stop)
+    step = check_number("--trace-spacing", given.get("trace_spacing", step), above=0)
+    count = int((stop - start) / step + 1e-6) + 1
+    if stop < start or count > MOST_TRACES:
+        raise SettingError(
+            f"a line from {start:g} to {stop:g} m in steps of {step:g} m must have 1 to "
+            f"{MOST_TRACES:,} traces; check --start, --stop and --trace-spacing"
+        )
+    return np.round(start + step * np.arange(count), 9)

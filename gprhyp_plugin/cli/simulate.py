@@ -1,0 +1,86 @@
+"""gprhyp simulate"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gprhyp_plugin.cli import console
+from gprhyp_plugin.cli.options import AsJson, Given, switch, text, with_options
+from gprhyp_plugin.cli.scenes import GPRMAX, SCENE, runner_of, setups_of
+from gprhyp_plugin.errors import SettingError
+
+WAVES = {
+    "direct": switch("--direct/--no-direct", "Include the direct and surface waves (default: on)."),
+    "noise": text("SHARE", "White noise, as a share of the strongest echo."),
+    "seed": text("N", "Seed of the noise (default 0).", int),
+    "window": text("NS", "Length of the record (default: to suit the scene)."),
+    "sampling": text("N", "mom: points per free-space wavelength."),
+    "surface_length": text("LENGTH", "mom: length of the meshed surface."),
+}
+SUFFIXES = (".h5", ".hdf5", ".out", ".dzt")
+
+
+@with_options(SCENE | {"scenario": text("N", "Bourlier's Table I, 1 to 6.")} | WAVES | GPRMAX)
+def simulate(
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="A .h5 or .DZT file.")
+    ] = None,
+    solver: Annotated[
+        str, typer.Option(metavar="harmonic|mom|fdtd", help="fdtd runs gprMax.")
+    ] = "harmonic",
+    band: Annotated[
+        str, typer.Option(metavar="full|paper", help="paper: 0.6 to 1.4 times the frequency.")
+    ] = "full",
+    as_json: AsJson = False,
+    *,
+    given: Given,
+) -> None:
+    """Compute a B-scan of a scenario or a scene.
+
+    An interrupted fdtd run goes on from its finished traces, which are kept beside the output.
+    """
+    from gprhyp_plugin import simulation
+    from gprhyp_plugin.description import describe, document
+    from gprhyp_plugin.fdtd.cylinders import lay_out
+    from gprhyp_plugin.fdtd.response import traces_needed
+    from gprhyp_plugin.output.bscan import write_dzt, write_hdf5
+    from gprhyp_plugin.output.files import json_text
+    from gprhyp_plugin.settings import Settings
+
+    one, *others = setups_of(given, 1.0 if solver != "fdtd" else 0.5, 0.02)
+    if others:
+        raise SettingError("simulate makes one B-scan: name one scenario and one polarization")
+    path = output or Path("gprhyp-results", f"{one.name}_{one.polarization}_{solver}.h5")
+    if path.suffix.lower() not in SUFFIXES or path.is_dir():
+        raise SettingError(f"-o must name a file that ends in .h5 or .DZT, not {path}")
+    options = {name: given[name] for name in (*WAVES, "cell") if name in given}
+    traces = 0
+    if solver == "fdtd":
+        layout = lay_out(one.scene, one.x, one.frequency, one.polarization, given.get("cell"))
+        traces = traces_needed(layout)
+        options |= {"work": path.with_name(f"{path.stem}_gprmax"), "_runner": runner_of(given)}
+    elif set(given) & set(GPRMAX) - {"jobs"}:
+        raise SettingError("--gpu, --mpi and --gprmax-python belong to --solver fdtd")
+    with console.progress("gprMax", traces) as advance:
+        profile = simulation.simulate(
+            one.scene,
+            one.x,
+            solver,
+            one.polarization,
+            frequency=one.frequency,
+            band=band,
+            _progress=advance,
+            **options,
+        )
+    (write_dzt if path.suffix.lower() == ".dzt" else write_hdf5)(profile, path)
+    if as_json:
+        entry = describe(profile, Settings(), None, ())
+        facts = {"source": str(path), "height_m": profile.height, "offset_m": profile.offset}
+        facts |= {"frequency_ghz": one.frequency, "time_zero_ns": -float(profile.t[0])}
+        print(json_text(document([{k: v for k, v in (entry | facts).items() if k != "settings"}])))
+    else:
+        console.say(
+            f"{path}: {profile.traces} traces of {profile.samples} samples at {one.frequency:g} GHz"
+        )
+        console.say(f"Next: gprhyp analyze {path}")

@@ -1,0 +1,1 @@
+"""The cross-check of the solvers, and the papers' tables and figures."""

@@ -1,0 +1,1 @@
+"""gprMax input files, as Jinja templates."""

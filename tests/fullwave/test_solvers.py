@@ -1,0 +1,143 @@
+import csv
+
+import h5py
+import numpy as np
+import pytest
+from scipy.special import hankel1, jv
+
+import gprhyp_plugin as gh
+
+X = np.linspace(-0.3, 0.3, 7)
+OTHER_SCENES = {
+    "lossy, three kinds, on the ground": gh.Scene(
+        permittivity=7,
+        conductivity=0.02,
+        offset=0.04,
+        cylinders=[
+            gh.Cylinder(0, 0.05, 0.01),
+            gh.Cylinder(0.1, 0.08, 0.03, 1),
+            gh.Cylinder(-0.2, 0.1, 0.04, 12),
+        ],
+    ),
+    "close under the surface": gh.Scene(
+        permittivity=9, height=0.002, cylinders=[gh.Cylinder(0, 0.02, 0.06)]
+    ),
+    "nearly touching": gh.Scene(
+        permittivity=5,
+        height=0.1,
+        cylinders=[gh.Cylinder(0, 0.1, 0.02), gh.Cylinder(0.046, 0.1, 0.02)],
+    ),
+}
+
+
+def apart(field, reference):
+    return np.linalg.norm(field - reference) / np.linalg.norm(reference)
+
+
+@pytest.mark.parametrize("polarization", "eh")
+@pytest.mark.parametrize("number", range(1, 7))
+def test_reference_fields(shared, number, polarization):
+    with (shared / "reference/table1_field.csv").open() as file:
+        rows = [
+            r
+            for r in csv.DictReader(file)
+            if (r["scenario"], r["polarization"]) == (str(number), polarization)
+        ]
+    f, x = (np.unique([float(row[key]) for row in rows]) for key in ("frequency_ghz", "x_m"))
+    reference = np.array([complex(float(r["real"]), float(r["imag"])) for r in rows]).reshape(
+        f.size, x.size
+    )
+    for solver, limit in (("harmonic", 1e-4), ("mom", 0.02)):
+        assert (
+            apart(gh.scattered_field(gh.scenario(number), x, f, solver, polarization), reference)
+            < limit
+        )
+
+
+@pytest.mark.parametrize("polarization", "eh")
+@pytest.mark.parametrize("name", OTHER_SCENES)
+def test_the_solvers_agree_outside_table_1(name, polarization):
+    exact, moments = (
+        gh.scattered_field(OTHER_SCENES[name], X, [0.4, 1.5, 3], s, polarization)
+        for s in ("harmonic", "mom")
+    )
+    assert apart(moments, exact) < 0.01
+
+
+def test_mom_converges_at_third_order():
+    exact = gh.scattered_field(gh.scenario(4), X, 2.0)
+    errors = [
+        apart(
+            gh.scattered_field(gh.scenario(4), X, 2.0, "mom", sampling=n, surface_length=6), exact
+        )
+        for n in (8, 16, 32)
+    ]
+    assert errors[0] > 5 * errors[1] > 25 * errors[2]
+
+
+@pytest.mark.parametrize(
+    ("polarization", "size"), [("e", 2.404826), ("h", 1.841184), ("h", 3.831706)]
+)
+def test_mom_is_free_of_interior_resonances(polarization, size):
+    f = size / (2 * 0.1) * 0.299792458 / (2 * np.pi)
+    exact, moments = (
+        gh.scattered_field(gh.scenario(1), X, f, s, polarization) for s in ("harmonic", "mom")
+    )
+    assert apart(moments, exact) < 0.01
+
+
+def test_free_space_is_the_textbook_series():
+    scene = gh.Scene(permittivity=1, height=0.2, cylinders=[gh.Cylinder(0, 0.1, 0.05)])
+    k, m = 2 * np.pi * 2 / 0.299792458, np.arange(-15, 16)[:, None]
+    series = -0.25j * np.sum(
+        jv(m, k * 0.05) / hankel1(m, k * 0.05) * hankel1(m, k * np.hypot(X, 0.35)) ** 2, 0
+    )
+    assert apart(gh.scattered_field(scene, X, 2)[0], series) < 1e-5
+
+
+def test_a_cylinder_like_the_ground_is_invisible():
+    scenes = (gh.Scene(permittivity=4, cylinders=[gh.Cylinder(0, 0.1, 0.05, e)]) for e in (4, 1))
+    same, void = (np.abs(gh.scattered_field(scene, X, 1.5, "mom")).max() for scene in scenes)
+    assert same < 0.01 * void
+
+
+@pytest.mark.parametrize("solver", ["mom", "harmonic", "fdtd"])
+def test_a_scene_too_large_is_refused_with_its_size(solver):
+    scene = gh.Scene(permittivity=9, cylinders=[gh.Cylinder(0, 1, 400)])
+    with pytest.raises(gh.InputError, match=r"would need [\d,.]+ GB"):
+        gh.simulate(scene, [0, 0.1], solver, band="paper")
+
+
+def test_noise_is_seeded_and_scaled_to_the_echo():
+    def scan(**options):
+        return gh.simulate(gh.scenario(4), X, band="paper", **options).data
+
+    noise = scan(noise=0.1, seed=3) - scan()
+    assert noise.std() == pytest.approx(0.1 * np.abs(scan(direct=False)).max(), rel=0.05)
+    assert np.array_equal(scan(noise=0.1, seed=3), scan(noise=0.1, seed=3))
+    assert not np.array_equal(scan(noise=0.1, seed=4), scan(noise=0.1, seed=3))
+
+
+@pytest.mark.parametrize("waves", [[], ["--no-direct"], ["--band", "paper", "--polarization", "h"]])
+@pytest.mark.parametrize("name", ["scan.h5", "scan.DZT"])
+def test_analyze_reads_a_simulation_with_no_options(gprhyp, name, waves):
+    assert gprhyp("simulate", "--scenario", 4, "--radius", "2cm", "-o", name, *waves).status == 0
+    (profile,) = gprhyp("analyze", name, "--json").json["profiles"]
+    (target,) = profile["targets"]
+    assert (profile["height_m"], profile["offset_m"], profile["warnings"]) == (0.5, 0.1, [])
+    assert target["x_m"]["value"] == pytest.approx(0, abs=0.002)
+    assert target["cover_m"]["low"] < 0.1 < target["cover_m"]["high"]
+
+
+def test_gprmax_and_readgssi_open_a_simulation(gprhyp):
+    from gprMax.toolboxes.Utilities.outputfiles_merge import get_output_data
+    from readgssi.dzt import readdzt
+
+    for name in ("scan.h5", "scan.DZT"):
+        gprhyp("simulate", "--scenario", 1, "--band", "paper", "-o", name)
+    data, step = get_output_data("scan.h5", 1, "Ez")
+    header, channels, _ = readdzt("scan.DZT", zero=[0] * 4)
+    with h5py.File("scan.h5") as file:
+        assert data.shape == (file.attrs["Iterations"], 101)
+    assert (step, header["rhf_spm"]) == pytest.approx((1e-11, 50))
+    assert np.corrcoef(data[2:].ravel(), channels[0][2:].ravel())[0, 1] > 0.999999
