@@ -38,6 +38,7 @@ class Acquisition:
     band: tuple[float, float] | None
     dewow: float | None
     drift: float = 0.0
+    surface_permittivity: Fact | None = None
 
     @property
     def on_ground(self) -> bool:

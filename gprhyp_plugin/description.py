@@ -36,6 +36,8 @@ def describe(
         "height_m": getattr(known, "height", None),
         "offset_m": getattr(known, "offset", None),
     }
+    if known and known.surface_permittivity:
+        facts["surface_permittivity"] = known.surface_permittivity
     entry: dict[str, Any] = {
         "source": profile.source,
         "channel": profile.channel,

@@ -67,7 +67,9 @@ def interpret(
         )
         for batch in batches
     ]
-    constraints = Constraints(settings.known, settings.joint, GROUND_VARIATION)
+    surface = prepared.acquisition.surface_permittivity
+    measured = (surface.value, surface.error) if surface else None
+    constraints = Constraints(settings.known, settings.joint, GROUND_VARIATION, measured)
     targets, warnings = fit_line(groups, constraints, settings.method_names)
     targets = [
         replace(target, id=number, confidence=found.confidence, notes=target.notes + _notes(found))
@@ -117,9 +119,9 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
     period, offset = 1 / known.frequency.value, known.offset.value
     in_ground = period * C / np.exp(batch.parameters[:, INDEX, None])
     # Distance wheels are off by a percent or two, and the moveout goes with its square.
-    stretch = 0.06 if known.shielded else 0.04
+    stretch = 0.04 if known.shielded else 0.015
     if not known.on_ground:
-        stretch /= 2.5
+        stretch /= 2
     elif not settings.near_field:
         stretch = 0.2
     if settings.permittivity is not None:
@@ -132,11 +134,11 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
         time_zero=known.time_zero.error,
         offset=known.offset.error,
         zero_by_offset=(arrival - known.time_zero.value) / offset if arrival and offset else 0.0,
-        apex=0.03 * period,
+        apex=0.02 * period,
         stretch=stretch,
         tail=0.03 * period,
-        near_field=(0.5 if known.shielded else 0.25) * flanks,
-        shift=np.hypot(0.02 * in_ground, 0.1 * prepared.section.spacing),
+        near_field=(0.3 if known.shielded else 0.1) * flanks,
+        shift=np.hypot(0.015 * in_ground, 0.05 * prepared.section.spacing),
         least_noise=0.005 * period,
     )
 

@@ -10,12 +10,16 @@ from gprhyp_plugin.description import describe
 from gprhyp_plugin.detection.detect import detect
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.interpretation import interpret
-from gprhyp_plugin.processing.prepare import positions, prepare
+from gprhyp_plugin.processing.plate import surface_permittivity
+from gprhyp_plugin.processing.prepare import Prepared, positions, prepare
 from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.profile import Profile
+from gprhyp_plugin.readers import read_channels
+from gprhyp_plugin.readers.files import ReadOptions
 from gprhyp_plugin.results import Target
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.waveform.fit import fit_waveforms
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +49,17 @@ class LineResult:
 def run(profile: Profile, settings: Settings) -> LineResult:
     x = positions(profile, settings)
     prepared = prepare(profile, settings, x)
+    if settings.plate is not None:
+        prepared = _with_plate(prepared, profile, settings.plate)
     detections, cleaned = detect(prepared.section, settings.picker, settings.min_confidence)
     try:
         prepared, targets, warnings = interpret(prepared, detections, settings)
     except InputError as error:
         raise InputError(f"{profile.source}: {error}") from None
     warnings += _doubts(prepared.acquisition, targets, settings)
+    if settings.waveform:
+        targets, refusals = fit_waveforms(prepared.section, prepared.acquisition, targets, settings)
+        warnings += refusals
     return LineResult(
         profile=profile,
         settings=settings,
@@ -59,6 +68,15 @@ def run(profile: Profile, settings: Settings) -> LineResult:
         acquisition=prepared.acquisition,
         targets=tuple(targets),
         warnings=(*profile.warnings, *prepared.warnings, *warnings),
+    )
+
+
+def _with_plate(prepared: Prepared, profile: Profile, path: str) -> Prepared:
+    plates = read_channels(path, ReadOptions())
+    plate = plates[min(profile.channel, len(plates)) - 1]
+    measured = surface_permittivity(profile, plate, prepared.acquisition)
+    return replace(
+        prepared, acquisition=replace(prepared.acquisition, surface_permittivity=measured)
     )
 
 

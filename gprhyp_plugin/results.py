@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.units import ComplexArray, FloatArray
 
 FORMAT_VERSION = 1
 RESOLVED, UNRESOLVED, FIXED = "resolved", "unresolved", "fixed"
@@ -95,12 +95,23 @@ class Valley(NamedTuple):
     high: FloatArray
 
 
+class Traces(NamedTuple):
+    """Analytic signals around a target as (traces, samples), both less their background."""
+
+    x: FloatArray
+    t: FloatArray
+    data: ComplexArray
+    model: ComplexArray
+    frequency: float
+
+
 @dataclass(frozen=True, eq=False)
 class Target:
     """One pipe or bar. Lengths are in m, and times in ns from time zero.
 
     `confidence`, from 0 to 1, ranks how much the echo looks like a cylinder's; it is not a
     probability. `cover_errors` holds each source's standard error of the cover, in m.
+    `material` comes from a waveform fit: "metal", "void", "plastic" or "wet filling".
     """
 
     id: int
@@ -115,9 +126,11 @@ class Target:
     fits: Mapping[str, Fit] = field(repr=False)
     cover_errors: Mapping[str, float] = field(repr=False)
     notes: tuple[str, ...] = ()
+    material: str | None = None
     _model: Model = field(default=Model(0, 1, 1, 0), repr=False)
     _residuals: FloatArray = field(default_factory=lambda: np.zeros(0), repr=False)
     _valley: Valley | None = field(default=None, repr=False)
+    _traces: Traces | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -125,6 +138,7 @@ class Target:
             "confidence": round(self.confidence, 3),
             "apex_time_ns": number(self.apex_time),
             "method": self.method,
+            "material": self.material,
             "x_m": self.x.to_dict(10),
             "cover_m": self.cover.to_dict(),
             "permittivity": self.permittivity.to_dict(),

@@ -1,5 +1,6 @@
 """Everything that can be set for one pass, checked in one place."""
 
+import os
 from dataclasses import dataclass
 from typing import Literal
 
@@ -44,6 +45,8 @@ class Settings:
     radius: float | None = None
     known: tuple[tuple[float, float], ...] = ()
     joint: bool = False
+    plate: str | None = None
+    waveform: bool = False
     methods: str = "default"
     frequency: float | None = None
     dewow: float | bool = True
@@ -79,9 +82,13 @@ class Settings:
         else:
             self._number("background", above=0)
         check_choice("picker", self.picker, PICKERS)
-        for name in ("joint", "drift", "near_field"):
+        for name in ("joint", "waveform", "drift", "near_field"):
             if not isinstance(getattr(self, name), bool):
                 raise SettingError(f"{name} must be true or false, not {getattr(self, name)!r}")
+        if self.plate is not None:
+            if not isinstance(self.plate, str | os.PathLike):
+                raise SettingError(f"plate must be the path of a radar file, not {self.plate!r}")
+            object.__setattr__(self, "plate", os.fspath(self.plate))
         self._check_band()
         self._check_known()
         object.__setattr__(self, "methods", _method_list(self.methods))

@@ -4,7 +4,7 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator, Sequence
 
-TEXT_COLUMNS = ("Method", "Remark", "Quantity", "Value", "Origin", "Line", "Check", "")
+TEXT_COLUMNS = ("Method", "Remark", "Quantity", "Value", "Origin", "Line", "Material")
 
 
 def printable(text: str) -> str:

@@ -73,7 +73,11 @@ PROCESSING = {
     "near_field": switch("--near-field/--no-near-field", "Correct picks for it (default: on)."),
     "min_confidence": text("VALUE", "Report targets from this confidence up (default 0.5)."),
 }
-ANALYSIS = ACQUISITION | CONSTRAINTS | READING | PROCESSING
+AMPLITUDES = {
+    "waveform": switch("--waveform/--no-waveform", "Fit the traces too, for radius and material."),
+    "plate": text("FILE", "A metal plate, recorded from the same height, gives the permittivity."),
+}
+ANALYSIS = ACQUISITION | CONSTRAINTS | AMPLITUDES | READING | PROCESSING
 
 
 def with_options(options: dict[str, Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

@@ -26,6 +26,16 @@ class LineIndex:
     def error(self) -> float:
         return float(np.linalg.norm(self.shifts))
 
+    def combined(self, permittivity: float, error: float) -> "LineIndex":
+        """The weighted mean with an independent measure."""
+        other, spread = np.log(permittivity) / 2, error / permittivity / 2
+        apart = abs(other - self.value) / np.hypot(spread, self.error)
+        share = spread**2 / (spread**2 + self.error**2)
+        shifts = share * self.shifts
+        shifts[-1] = np.hypot(shifts[-1], (1 - share) * spread) * max(apart, 1)
+        value = share * self.value + (1 - share) * other
+        return LineIndex(float(value), shifts, max(self.disagreement, float(apart)))
+
 
 def line_index(fits: list[Posterior], variation: float) -> LineIndex:
     """A robust weighted mean. Errors that the targets share do not average out.

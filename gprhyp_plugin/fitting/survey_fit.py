@@ -30,11 +30,15 @@ class Group:
 
 @dataclass(frozen=True)
 class Constraints:
-    """`known` holds (x, cover) pairs. `variation` is the ground's spread in log index."""
+    """`known` holds (x, cover) pairs. `variation` is the ground's spread in log index.
+
+    `measured` is a permittivity found by other means, with its standard error.
+    """
 
     known: Sequence[tuple[float, float]] = ()
     joint: bool = False
     variation: float = 0.0
+    measured: tuple[float, float] | None = None
 
 
 def grouped(sizes: Sequence[int], most_picks: int = 20_000) -> list[IntArray]:
@@ -100,10 +104,18 @@ def fit_line(
     if known:
         fits = [fitted[group].with_cover(row, cover) for (group, row), cover in known.items()]
         line = line_index(fits, constraints.variation)
-    elif constraints.joint and fitted and fitted[0].curves.permittivity is None:
+    elif (
+        fitted
+        and fitted[0].curves.permittivity is None
+        and (constraints.joint or constraints.measured)
+    ):
         line = line_index([one.alone() for one in fitted], constraints.variation)
+        if constraints.measured:
+            line = line.combined(*constraints.measured)
     if line and line.disagreement > 2:
-        warnings.append("the targets disagree on the permittivity: one value may not fit this line")
+        warnings.append(
+            "the measures of the permittivity disagree: one value may not fit this line"
+        )
 
     found: dict[int, Target] = {}
     for place, one in enumerate(fitted):

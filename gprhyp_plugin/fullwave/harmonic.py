@@ -20,19 +20,22 @@ def harmonic_field(
     frequencies: FloatArray,
     polarization: str = "e",
     digits: float = 5.5,
+    ground: ComplexArray | None = None,
 ) -> ComplexArray:
     """The cylinders' share of the received field, as (frequencies, x).
 
     Around each cylinder the outgoing harmonics are b = T (a + G b): a comes from the transmitter,
     G b from the other cylinders and from the surface, and T is the cylinder's own response.
-    The sums are cut off at about `digits` significant digits.
+    The sums are cut off at about `digits` significant digits. `ground`, the complex permittivity
+    at each frequency, replaces the scene's.
     """
     cylinders = [cylinder for cylinder in scene.cylinders if cylinder.radius > 0]
     field = np.zeros((frequencies.size, x.size), dtype=complex)
     if not cylinders:
         return field
     k0 = wavenumber(frequencies)
-    ground = complex_permittivity(scene.permittivity, scene.conductivity, frequencies)
+    if ground is None:
+        ground = complex_permittivity(scene.permittivity, scene.conductivity, frequencies)
     k1 = k0 * np.sqrt(ground)
     axes = np.array([(cylinder.x, cylinder.depth) for cylinder in cylinders])
     span = np.concatenate([x - scene.offset / 2, x + scene.offset / 2, axes[:, 0]])
@@ -41,7 +44,9 @@ def harmonic_field(
     low = k0 < min(3 * k0.min(), 6 / reach)
     if k0.min() < 3 / reach and not low.all():
         for part in (low, ~low):
-            field[part] = harmonic_field(scene, x, frequencies[part], polarization, digits)
+            field[part] = harmonic_field(
+                scene, x, frequencies[part], polarization, digits, ground[part]
+            )
         return field
     decay = np.log(10) * digits
     limits = np.hypot(np.abs(k1), decay / min(cylinder.cover for cylinder in cylinders))

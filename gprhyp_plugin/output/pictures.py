@@ -10,7 +10,7 @@ from gprhyp_plugin.processing.gain import automatic_gain, power_gain
 from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.processing.traces import fill_holes
 from gprhyp_plugin.rays.refraction import point_depth, point_time
-from gprhyp_plugin.results import Target
+from gprhyp_plugin.results import Target, Traces
 from gprhyp_plugin.units import ComplexArray, FloatArray
 
 COLUMNS = 2000  # more than a page can show
@@ -55,18 +55,28 @@ def gain_of(section: Section, gain: float | bool) -> FloatArray:
     return power_gain(section.t, section.period, float(gain))
 
 
-def section_image(section: Section, signal: ComplexArray, span: Span | None = None) -> Image:
-    """An analytic signal on the section's grid, finely enough in time to show its cycles."""
-    columns, rows = _columns(section.x, span), section.t > -0.75 * section.period
-    t = section.t[rows]
-    fine = np.linspace(0, t.size - 1, min(3 * t.size - 2, 1500))
-    whole = np.minimum(fine.astype(int), t.size - 2)
-    times = t[0] + fine * section.step
-    turn = 2j * np.pi * section.frequency
-    slow = signal[columns][:, rows] * np.exp(-turn * t)
+def fine_signal(signal: ComplexArray, t: FloatArray, frequency: float) -> FloatArray:
+    """An analytic signal's real part as (times, traces), finely enough to show its cycles."""
+    count = min(round(24 * np.ptp(t) * frequency) + 2, max(1500, t.size))
+    fine = np.linspace(0, t.size - 1, count)
+    whole, turn = np.minimum(fine.astype(int), t.size - 2), 2j * np.pi * frequency
+    slow = signal * np.exp(-turn * t)
     smooth = slow[:, whole] + (fine - whole) * (slow[:, whole + 1] - slow[:, whole])
-    values = _scaled((smooth * np.exp(turn * times)).real.T, 99.7)
-    return Image(values, _edges(section.x[columns]), _edges(times))
+    return (smooth * np.exp(turn * np.linspace(t[0], t[-1], count))).real.T
+
+
+def section_image(section: Section, signal: ComplexArray) -> Image:
+    rows = section.t > -0.75 * section.period
+    values = fine_signal(signal[:, rows], section.t[rows], section.frequency)
+    return Image(_scaled(values, 99.7), _edges(section.x), (section.t[rows][0], section.t[-1]))
+
+
+def waveform_images(traces: Traces) -> list[Image]:
+    """Data, model and residual, on one scale."""
+    parts = (traces.data, traces.model, traces.data - traces.model)
+    values = [fine_signal(part, traces.t, traces.frequency) for part in parts]
+    scale, span = np.abs(values[0]).max(), (traces.t[0], traces.t[-1])
+    return [Image(np.clip(part / scale, -1, 1), _edges(traces.x), span) for part in values]
 
 
 def processed_image(result: LineResult, span: Span | None = None) -> Image:

@@ -77,6 +77,11 @@ def target_table(targets: Sequence[Entry], units: Units) -> tuple[list[str], lis
         ]
         for target in targets
     ]
+    if any("waveform" in target["fits"] for target in targets):
+        head.append("Material")
+        rows = [
+            [*row, target["material"] or "–"] for row, target in zip(rows, targets, strict=True)
+        ]
     return head, rows
 
 
@@ -112,6 +117,7 @@ def assumption_rows(profile: Entry) -> list[tuple[str, str, str]]:
         "time_zero_ns": ("Time zero", "ns"),
         "height_m": ("Antenna height", "m"),
         "offset_m": ("Offset", "m"),
+        "surface_permittivity": ("Permittivity at the surface", ""),
     }
     rows = []
     for key, fact in profile["assumptions"].items():
@@ -155,7 +161,7 @@ def estimate_cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
 
 
 def write_targets_csv(path: Path, profiles: Sequence[Entry]) -> None:
-    plain_keys = ("confidence", "apex_time_ns", "method")
+    plain_keys = ("confidence", "apex_time_ns", "method", "material")
     head = ["source", "channel", "id", *estimate_columns(ESTIMATES), *plain_keys, "notes"]
     rows = (
         [profile["source"], profile["channel"], target["id"], *estimate_cells(target, ESTIMATES)]

@@ -1,11 +1,13 @@
 """One target's part of a report: its fit, residuals, valley, errors and methods."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gprhyp_plugin.output import tables
-from gprhyp_plugin.output.sketch import Sketch, padded
+from gprhyp_plugin.output.pictures import waveform_images
+from gprhyp_plugin.output.sketch import Sketch, of_image, padded
 from gprhyp_plugin.output.tables import Entry, Units
 from gprhyp_plugin.results import Target
 
@@ -18,6 +20,7 @@ def card(target: Target, entry: Entry, units: Units) -> dict[str, Any]:
     reach = max(1.15 * float(np.abs(residuals).max()), 1e-4)
     misfit = Sketch(across, (reach, -reach), "Position (m)", "Pick − fit (ns)")
     misfit.add("rule", np.array(across), np.zeros(2)).add("dots", x, residuals)
+    images = waveform_images(target._traces) if target._traces else []
     largest = tables.largest_error(entry)
     errors = sorted(entry["cover_errors_m"].items(), key=lambda item: -item[1])
     radius = entry["radius_m"]
@@ -34,6 +37,11 @@ def card(target: Target, entry: Entry, units: Units) -> dict[str, Any]:
         and (units.length(radius["low"]), units.length(radius["high"])),
         "methods": tables.method_table(entry, units),
         "notes": target.notes,
+        "waveform": entry["fits"].get("waveform"),
+        "traces": [
+            replace(of_image(image, "Time (ns)", 150, 250), x_label=f"{name}, by position (m)")
+            for name, image in zip(("Data", "Model", "Residual"), images, strict=False)
+        ],
     }
 
 

@@ -195,9 +195,9 @@ def _from_direct_wave(arrival: float, known: Acquisition, permittivity: float) -
         frequency, known.height.value, offset, permittivity, known.shielded
     )
     # How much of the ground wave a real antenna's direct wave holds is not known well.
-    blend = (0.17 if known.shielded else 0.08) * offset * (np.sqrt(permittivity) - 1) / C
+    blend = (0.17 if known.shielded else 0.06) * offset * (np.sqrt(permittivity) - 1) / C
     error = np.hypot(
-        (0.05 if known.shielded else 0.03) / frequency,
+        (0.05 if known.shielded else 0.02) / frequency,
         blend * (known.height.value < 0.1 * C / frequency),
     )
     return Fact(arrival - delay, MEASURED, float(error), "from the direct wave")

@@ -31,11 +31,11 @@ def refine_peak(envelope: FloatArray, index: int) -> float:
     return index + float(np.clip((before - after) / (2 * bend), -1, 1)) if bend < 0 else index
 
 
-def first_arrival(envelope: FloatArray, period: float) -> float:
+def first_arrival(envelope: FloatArray, period: float, significant: float = SIGNIFICANT) -> float:
     """The first strong peak that is the highest within half a period, in samples."""
     tallest = ndimage.maximum_filter1d(envelope, 2 * round(period / 2) + 1)
     strong = [
-        k for k in peaks(envelope) if envelope[k] >= max(SIGNIFICANT * envelope.max(), tallest[k])
+        k for k in peaks(envelope) if envelope[k] >= max(significant * envelope.max(), tallest[k])
     ]
     return refine_peak(envelope, strong[0] if strong else int(envelope.argmax()))
 
@@ -47,19 +47,24 @@ def is_everywhere(signal: ComplexArray, arrival: float, period: float) -> bool:
     return bool(faint > 0.4 * strong)
 
 
-def flat_echoes(signal: ComplexArray, arrival: float, period: float) -> list[float]:
-    """The strong peaks after the direct wave and apart from it, in samples, the strongest first.
+def without_direct(signal: ComplexArray, arrival: float, period: float) -> ComplexArray:
+    """The direct wave's tail can hide a weak echo, so the mirror image of its front is taken off.
 
-    The direct wave's tail can hide a weak echo, so the mirror image of its front is taken off.
+    The result is moved by under a sample, to put `arrival` on one.
     """
     top = int(np.clip(round(arrival), 0, signal.shape[1] - 1))
     centered = advance(signal, np.full(len(signal), np.clip(arrival - top, -1, 1)))
     front = centered[:, max(top - round(2 * period), 0) : top + 1][:, ::-1]
     front = front[:, : signal.shape[1] - top]
-    turn = np.exp(2j * np.angle(centered[:, top, None]))
-    direct = np.abs(centered[:, top]).mean()
-    centered[:, top : top + front.shape[1]] -= turn * front.conj()
-    envelope = np.abs(centered).mean(axis=0)
+    centered[:, top : top + front.shape[1]] -= np.exp(2j * np.angle(front[:, :1])) * front.conj()
+    return centered
+
+
+def flat_echoes(signal: ComplexArray, arrival: float, period: float) -> list[float]:
+    """The strong peaks after the direct wave and apart from it, in samples, the strongest first."""
+    top = int(np.clip(round(arrival), 0, signal.shape[1] - 1))
+    direct = np.abs(signal[:, top]).mean()
+    envelope = np.abs(without_direct(signal, arrival, period)).mean(axis=0)
     later = [k for k in peaks(envelope) if k > top + 0.9 * period and envelope[k] > 0.02 * direct]
     later.sort(key=lambda k: -envelope[k])
     strong = [k for k in later if envelope[k] > SIGNIFICANT * envelope[later[0]]]

@@ -56,7 +56,8 @@ def fingerprint(job: Job) -> str:
     digest = hashlib.sha256(
         repr((__version__, job.source, job.options, job.settings)).encode(errors="replace")
     )
-    for path in files_of(job.path):
+    plate = Path(job.settings.plate or job.path)
+    for path in files_of(job.path) + files_of(plate) * (plate != job.path and plate.is_file()):
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()[:32]

@@ -1,0 +1,1 @@
+"""Fitting the traces themselves with the exact 2-D solution."""

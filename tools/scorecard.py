@@ -1,0 +1,156 @@
+"""How well gprhyp does on lines whose truth is known.
+
+    python tools/scorecard.py [--seed N] [--lines N] [--gprmax] [--waveform] [--cache FOLDER]
+
+Thresholds and error sizes were set on seed 1, and the manual reports seed 2. --gprmax scores the
+scenes of fdtd_scenes.py that the cache holds, in place of the seeded lines. --waveform implies it,
+since the waveform fit's own solver would prove nothing.
+"""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import argparse
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import joblib
+import numpy as np
+from fdtd_scenes import MODELS
+from population import Line, cached_line
+
+import gprhyp_plugin as gh
+
+
+def gprmax_line(folder, model):
+    """With 3 % noise, and with neither time zero nor the wavelet given."""
+    stored = np.load(folder / f"{model.name}.npz")
+    data = stored["data"].astype(float)
+    echo = np.abs(data - np.median(data, axis=1, keepdims=True)).max()
+    data += np.random.default_rng(0).normal(0, 0.03 * echo, data.shape)
+    antenna = "1.5/1.6GHz" if model.antenna else "gprMax"
+    profile = gh.Profile(data, stored["t"], stored["x"], model.name, antenna=antenna)
+    cylinders = [gh.Cylinder(*one[:3], None if one[3] == "pec" else 1) for one in model.targets]
+    settings = {"offset": model.offset, "height": model.height or None}
+    wavelength = 0.3 / model.frequency / np.sqrt(model.permittivity or 7)
+    return Line(
+        model.name, model.kind, profile, settings, cylinders, model.permittivity, wavelength
+    )
+
+
+def holds(estimate, truth):
+    return float(estimate.low <= truth <= estimate.high) if truth else np.nan
+
+
+def error(estimate, truth):
+    return estimate.value / truth - 1 if estimate.value is not None and truth else np.nan
+
+
+def score(line, waveform):
+    """The line's kind, its counts of true and found targets, and one record for each match."""
+    start = time.perf_counter()
+    found = gh.analyze(line.profile, **line.settings, methods="fermat", waveform=waveform).targets
+    seconds, left, records = time.perf_counter() - start, list(found), []
+    for true in line.cylinders:
+        near = [
+            target
+            for target in left
+            if abs(target.x.value - true.x) < 0.3 * line.wavelength
+            and target.cover.low / 1.5 < true.cover < target.cover.high * 1.5
+        ]
+        if not near:
+            continue
+        target = min(near, key=lambda one: abs(one.cover.low + one.cover.high - 2 * true.cover))
+        left.remove(target)
+        resolved = target.radius.status == "resolved"
+        records.append(
+            {
+                "cover": error(target.cover, true.cover),
+                "cover holds": holds(target.cover, true.cover),
+                "width": (target.cover.high - target.cover.low) / 2 / true.cover,
+                "permittivity": error(target.permittivity, line.permittivity),
+                "permittivity holds": holds(target.permittivity, line.permittivity),
+                "x holds": holds(target.x, true.x),
+                "radius": error(target.radius, true.radius),
+                "radius holds": holds(target.radius, true.radius) if resolved else np.nan,
+                "material": (target.material == "metal") == (true.permittivity is None)
+                if target.material
+                else np.nan,
+                "seconds": seconds / len(found),
+            }
+        )
+    return line.kind, len(line.cylinders), len(found), records
+
+
+def summary(name, scores, waveform):
+    true, found = (sum(one[k] for one in scores) for k in (1, 2))
+    records = [record for one in scores for record in one[3]]
+
+    def of(key, statistic, form="{:.1%}"):
+        values = np.array([record[key] for record in records], dtype=float)
+        values = values[np.isfinite(values)]
+        return form.format(statistic(values)) if values.size else "-"
+
+    def typical(values):
+        return np.median(np.abs(values))
+
+    row = {
+        "Kind": name,
+        "Targets": true,
+        "Precision": f"{len(records) / found:.3f}" if found else "-",
+        "Recall": f"{len(records) / true:.3f}" if true else "-",
+        "Cover error": of("cover", typical),
+        "90th pct.": of("cover", lambda values: np.percentile(np.abs(values), 90)),
+        "Bias": of("cover", np.mean, "{:+.1%}"),
+        "Cover held": of("cover holds", np.mean),
+        "Half-width": of("width", np.median),
+        "Perm. error": of("permittivity", typical),
+        "Perm. held": of("permittivity holds", np.mean),
+        "x held": of("x holds", np.mean),
+        "Radii resolved": of("radius", len, "{}"),
+        "Radius error": of("radius", typical),
+        "Radius held": of("radius holds", np.mean),
+    }
+    if waveform:
+        row |= {
+            "Material right": of("material", np.mean),
+            "s a target": of("seconds", np.mean, "{:.1f}"),
+        }
+    return row
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--lines", type=int, default=200)
+    parser.add_argument("--gprmax", action="store_true")
+    parser.add_argument("--waveform", action="store_true")
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--cache", type=Path, default=Path("gprhyp-results/scorecard"))
+    options = parser.parse_args()
+    if options.gprmax or options.waveform:
+        models = [model for model in MODELS if (options.cache / f"{model.name}.npz").exists()]
+        if not models:
+            raise SystemExit(f"first run: python tools/fdtd_scenes.py {options.cache}")
+        makers = [(gprmax_line, options.cache, model) for model in models]
+    else:
+        makers = [(cached_line, options.cache, options.seed, k) for k in range(options.lines)]
+
+    def work(make, *arguments):
+        return score(make(*arguments), options.waveform)
+
+    scores = joblib.Parallel(options.jobs)(joblib.delayed(work)(*maker) for maker in makers)
+    kinds = defaultdict(list)
+    for one in scores:
+        kinds[one[0]].append(one)
+    rows = [summary(k, group, options.waveform) for k, group in [*kinds.items(), ("all", scores)]]
+    for cells in (rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)):
+        print("| " + " | ".join(map(str, cells)) + " |")
+
+
+if __name__ == "__main__":
+    main()
