@@ -10,12 +10,14 @@ if TYPE_CHECKING:
     from gprhyp_plugin.errors import InputError
     from gprhyp_plugin.fitting.own_picks import fit_picks
     from gprhyp_plugin.fullwave.solvers import scattered_field
+    from gprhyp_plugin.grid import GridAnalysis, analyze_grid
     from gprhyp_plugin.profile import Profile
     from gprhyp_plugin.rays.laws import hyperbola, travel_time
     from gprhyp_plugin.readers import read
     from gprhyp_plugin.results import Estimate, Fit, Target
     from gprhyp_plugin.scene import Cylinder, Scene, scenario
     from gprhyp_plugin.simulation import simulate
+    from gprhyp_plugin.volume.cylinders import OrientedCylinder
 
 # Loaded on first use, so that `gprhyp --help` needs neither numpy nor scipy.
 _HOMES = {
@@ -23,11 +25,14 @@ _HOMES = {
     "Cylinder": "scene",
     "Estimate": "results",
     "Fit": "results",
+    "GridAnalysis": "grid",
     "InputError": "errors",
+    "OrientedCylinder": "volume.cylinders",
     "Profile": "profile",
     "Scene": "scene",
     "Target": "results",
     "analyze": "analysis",
+    "analyze_grid": "grid",
     "fit_picks": "fitting.own_picks",
     "hyperbola": "rays.laws",
     "read": "readers",

@@ -15,6 +15,7 @@ from gprhyp_plugin.fitting.error_model import ErrorModel
 from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.ray_fit import first_guess, usual_size_fit
 from gprhyp_plugin.fitting.survey_fit import Constraints, Group, fit_line, grouped
+from gprhyp_plugin.oblique import on_the_line
 from gprhyp_plugin.processing.prepare import Prepared
 from gprhyp_plugin.processing.time_zero import SKID
 from gprhyp_plugin.results import Target
@@ -38,8 +39,12 @@ class _Batch:
 def interpret(
     prepared: Prepared, detections: list[Detection], settings: Settings
 ) -> tuple[Prepared, list[Target], list[str]]:
-    """The line with its final time zero, its targets in the detections' order, and warnings."""
+    """The line with its final time zero, its targets in the detections' order, and warnings.
+
+    The detections' x counts across the cylinders, and the targets' along the line.
+    """
     first_zero = prepared.acquisition.time_zero.value
+    settings = replace(settings, known=tuple((x * settings.sine, d) for x, d in settings.known))
     batches = [
         _batch(numbers, detections, prepared.acquisition, settings)
         for numbers in grouped([found.arrivals.x.size for found in detections])
@@ -75,6 +80,8 @@ def interpret(
         replace(target, id=number, confidence=found.confidence, notes=target.notes + _notes(found))
         for number, (target, found) in enumerate(zip(targets, detections, strict=True), 1)
     ]
+    if settings.sine < 1:
+        targets = [on_the_line(target, settings.sine) for target in targets]
     return prepared, targets, warnings
 
 
@@ -84,7 +91,12 @@ def _batch(
     mine = [detections[number] for number in numbers]
     x = [found.arrivals.x for found in mine]
     picked = padded([found.arrivals.t for found in mine])
-    geometry = known.ray_height, known.offset.value, settings.permittivity, settings.radius
+    geometry = (
+        known.ray_height,
+        known.offset.value * settings.sine,
+        settings.permittivity,
+        settings.radius,
+    )
     curves = Curves(padded(x), picked, padding_mask(x), *geometry)
     return _Batch(numbers, mine, curves, picked, picked, first_guess(curves))
 
@@ -101,13 +113,21 @@ def _line_permittivity(batches: list[_Batch], settings: Settings) -> float:
 
 def _corrected(batch: _Batch, known: Acquisition, settings: Settings) -> Curves:
     curves = replace(batch.curves, t=batch.measured, slopes=None, anchor=None)
+    if settings.sine < 1:
+        # The part of the offset that lies along the cylinder lengthens the path as well.
+        _, cover, _, index = curves.physical(batch.parameters)
+        along = known.offset.value**2 - curves.offset**2
+        slower = index**2 * (cover + known.ray_height / index) / (cover + known.ray_height * index)
+        curves = replace(
+            curves, t=np.sqrt(np.maximum(curves.t**2 - along * slower / C**2, curves.t**2 / 4))
+        )
     if not settings.near_field:
         return replace(curves, t=curves.t - 2 * (known.height.value - known.ray_height) / C)
     near_field = NearField(
         frequency=np.array([[found.arrivals.frequency] for found in batch.detections]),
         height=max(known.height.value, known.shielded * SKID * C / known.frequency.value),
         ray_height=known.ray_height,
-        offset=known.offset.value,
+        offset=curves.offset,
         picker=settings.picker,
     )
     return near_field.corrected(curves, batch.parameters)
@@ -119,10 +139,10 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
     period, offset = 1 / known.frequency.value, known.offset.value
     in_ground = period * C / np.exp(batch.parameters[:, INDEX, None])
     # Distance wheels are off by a percent or two, and the moveout goes with its square.
-    stretch = 0.04 if known.shielded else 0.015
-    if not known.on_ground:
+    stretch = 0.05 if known.shielded else 0.03
+    if not known.on_ground and not known.shielded:
         stretch /= 2
-    elif not settings.near_field:
+    elif known.on_ground and not settings.near_field:
         stretch = 0.2
     if settings.permittivity is not None:
         stretch = np.hypot(stretch, 0.1)  # a stated permittivity is seldom better known
@@ -137,8 +157,8 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
         apex=0.02 * period,
         stretch=stretch,
         tail=0.03 * period,
-        near_field=(0.3 if known.shielded else 0.1) * flanks,
-        shift=np.hypot(0.015 * in_ground, 0.05 * prepared.section.spacing),
+        near_field=(0.3 if known.shielded else 0.12) * flanks,
+        shift=0.01 * (in_ground + np.exp(batch.parameters[:, COVER, None])),
         least_noise=0.005 * period,
     )
 

@@ -30,9 +30,13 @@ class LineResult:
     settings: Settings
     x: FloatArray = field(repr=False)
     section: Section = field(repr=False)
-    acquisition: Acquisition
+    prepared: Prepared = field(repr=False)
     targets: tuple[Target, ...]
     warnings: tuple[str, ...]
+
+    @property
+    def acquisition(self) -> Acquisition:
+        return self.prepared.acquisition
 
     @property
     def permittivity(self) -> float | None:
@@ -51,7 +55,9 @@ def run(profile: Profile, settings: Settings) -> LineResult:
     prepared = prepare(profile, settings, x)
     if settings.plate is not None:
         prepared = _with_plate(prepared, profile, settings.plate)
-    detections, cleaned = detect(prepared.section, settings.picker, settings.min_confidence)
+    detections, cleaned = detect(
+        prepared.section.squared(settings.sine), settings.picker, settings.min_confidence
+    )
     try:
         prepared, targets, warnings = interpret(prepared, detections, settings)
     except InputError as error:
@@ -64,8 +70,8 @@ def run(profile: Profile, settings: Settings) -> LineResult:
         profile=profile,
         settings=settings,
         x=x,
+        prepared=prepared,
         section=replace(prepared.section, signal=cleaned, background="none"),
-        acquisition=prepared.acquisition,
         targets=tuple(targets),
         warnings=(*profile.warnings, *prepared.warnings, *warnings),
     )

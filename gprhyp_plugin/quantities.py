@@ -92,6 +92,8 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
     "min_confidence": plain,
     "cylinder": cylinder,
     "window": duration,
-    **dict.fromkeys(("cover", "start", "stop", "cell", "surface_length"), length),
-    **dict.fromkeys(("conductivity", "noise", "sampling", "dip"), plain),
+    **dict.fromkeys(
+        ("cover", "start", "stop", "cell", "surface_length", "line_spacing", "mark_spacing"), length
+    ),
+    **dict.fromkeys(("conductivity", "noise", "sampling", "dip", "crossing_angle"), plain),
 }

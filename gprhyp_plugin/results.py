@@ -127,10 +127,41 @@ class Target:
     cover_errors: Mapping[str, float] = field(repr=False)
     notes: tuple[str, ...] = ()
     material: str | None = None
+    edited: bool = False
     _model: Model = field(default=Model(0, 1, 1, 0), repr=False)
     _residuals: FloatArray = field(default_factory=lambda: np.zeros(0), repr=False)
     _valley: Valley | None = field(default=None, repr=False)
     _traces: Traces | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_dict(cls, entry: Mapping[str, Any]) -> "Target":
+        """The inverse of `to_dict`."""
+        picks = (np.array(entry["picks"][key]) for key in ("x_m", "t_ns", "measured_t_ns"))
+        texts = ("status", "reason", "caution")
+        fits = {
+            name: Fit(
+                {k: v for k, v in fit.items() if k not in texts},
+                fit.get("reason"),
+                fit.get("caution"),
+            )
+            for name, fit in entry["fits"].items()
+        }
+        return cls(
+            id=entry["id"],
+            x=Estimate(**entry["x_m"]),
+            cover=Estimate(**entry["cover_m"]),
+            permittivity=Estimate(**entry["permittivity"]),
+            radius=Estimate(**entry["radius_m"]),
+            apex_time=entry["apex_time_ns"],
+            confidence=entry["confidence"],
+            method=entry["method"],
+            picks=Picks(*picks),
+            fits=fits,
+            cover_errors=entry["cover_errors_m"],
+            notes=tuple(entry["notes"]),
+            material=entry["material"],
+            edited=entry["edited"],
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -139,6 +170,7 @@ class Target:
             "apex_time_ns": number(self.apex_time),
             "method": self.method,
             "material": self.material,
+            "edited": self.edited,
             "x_m": self.x.to_dict(10),
             "cover_m": self.cover.to_dict(),
             "permittivity": self.permittivity.to_dict(),

@@ -1,5 +1,6 @@
 """Everything that can be set for one pass, checked in one place."""
 
+import math
 import os
 from dataclasses import dataclass
 from typing import Literal
@@ -45,6 +46,8 @@ class Settings:
     radius: float | None = None
     known: tuple[tuple[float, float], ...] = ()
     joint: bool = False
+    crossing_angle: float = 90.0
+    mark_spacing: float | None = None
     plate: str | None = None
     waveform: bool = False
     methods: str = "default"
@@ -62,6 +65,7 @@ class Settings:
         limits: dict[str, dict[str, float]] = {
             "offset": {"at_least": 0, "at_most": 1e3},
             "trace_spacing": {"at_least": 1e-5, "at_most": 1e3},
+            "mark_spacing": {"above": 0, "at_most": 1e4},
             "time_zero": {},
             "permittivity": {"at_least": 1, "at_most": 100},
             "radius": {"at_least": 0, "at_most": 100},
@@ -70,6 +74,9 @@ class Settings:
         for name, bounds in limits.items():
             if getattr(self, name) is not None:
                 self._number(name, **bounds)
+        self._number("crossing_angle", at_least=10, at_most=170)
+        if self.waveform and self.crossing_angle != 90:
+            raise SettingError("--waveform needs a square crossing: its solver is 2-D")
         self._number("min_confidence", at_least=0, at_most=1)
         if self.height not in (None, "auto"):
             self._number("height", at_least=0, at_most=1e3)
@@ -92,6 +99,10 @@ class Settings:
         self._check_band()
         self._check_known()
         object.__setattr__(self, "methods", _method_list(self.methods))
+
+    @property
+    def sine(self) -> float:
+        return math.sin(math.radians(self.crossing_angle))
 
     @property
     def method_names(self) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Seeded survey lines with known truth, from the exact 2-D solution plus an instrument's faults."""
 
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -139,7 +139,7 @@ def make_line(seed, number):
     settings = {"height": height} if kind == "air" else {}
     if rng.random() < 0.75:
         settings["offset"] = scene.offset
-    profile = Profile(data, t, x, f"line {number}", antenna=None if skid else BARE_SOURCE)
+    profile = Profile(data, t, x, f"line {number}", antenna=None if height else BARE_SOURCE)
     return Line(f"{number}", kind, profile, settings, tuple(cylinders), permittivity, wavelength)
 
 
@@ -149,4 +149,15 @@ def cached_line(folder, seed, number):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.with_suffix(".part").write_bytes(pickle.dumps(make_line(seed, number)))
         path.with_suffix(".part").replace(path)
-    return pickle.loads(path.read_bytes())
+    return with_wheel_error(
+        pickle.loads(path.read_bytes()), np.random.default_rng([seed, number, 1])
+    )
+
+
+def with_wheel_error(line, rng):
+    """Every distance is recorded a little long or short. So is each true x."""
+    scale = rng.normal(1, 0.02)
+    cylinders = tuple(replace(one, x=scale * one.x) for one in line.cylinders)
+    return replace(
+        line, profile=replace(line.profile, x=scale * line.profile.x), cylinders=cylinders
+    )

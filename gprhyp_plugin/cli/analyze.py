@@ -60,6 +60,7 @@ def analyze(
     done = [entry for entry in profiles if entry["status"] == "ok"]
     if len(profiles) > 1 and done:
         save_survey(profiles, folder)
+    warn_of_edits(folder)
 
     if as_json:
         print(json_text(document(profiles)))
@@ -68,6 +69,11 @@ def analyze(
     elif done:
         _show_survey(done, len(profiles) - len(done), reused, folder)
     return int(len(done) < len(profiles))
+
+
+def warn_of_edits(folder: Path) -> None:
+    if (folder / "edits.json").exists():
+        console.warn(f"these are the automatic results; gprhyp view restores the edits in {folder}")
 
 
 def report_problems(entries: list[dict[str, Any]]) -> None:

@@ -8,7 +8,18 @@ from typing import Annotated
 import typer
 
 from gprhyp_plugin._version import __version__
-from gprhyp_plugin.cli import analyze, crosscheck, demo, fit, generate, info, reproduce, simulate
+from gprhyp_plugin.cli import (
+    analyze,
+    crosscheck,
+    demo,
+    fit,
+    generate,
+    grid,
+    info,
+    reproduce,
+    simulate,
+    view,
+)
 from gprhyp_plugin.cli.console import complain
 from gprhyp_plugin.errors import InputError, SettingError, unexpected
 
@@ -18,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (demo, analyze, info, fit, generate, simulate, crosscheck, reproduce):
+for module in (demo, analyze, info, fit, grid, view, generate, simulate, crosscheck, reproduce):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 

@@ -73,11 +73,12 @@ PROCESSING = {
     "near_field": switch("--near-field/--no-near-field", "Correct picks for it (default: on)."),
     "min_confidence": text("VALUE", "Report targets from this confidence up (default 0.5)."),
 }
-AMPLITUDES = {
+ONE_LINE = {
+    "crossing_angle": text("DEGREES", "Between the line and its targets (default 90)."),
     "waveform": switch("--waveform/--no-waveform", "Fit the traces too, for radius and material."),
     "plate": text("FILE", "A metal plate, recorded from the same height, gives the permittivity."),
 }
-ANALYSIS = ACQUISITION | CONSTRAINTS | AMPLITUDES | READING | PROCESSING
+ANALYSIS = ACQUISITION | CONSTRAINTS | ONE_LINE | READING | PROCESSING
 
 
 def with_options(options: dict[str, Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -114,12 +115,12 @@ def _parsed(name: str, value: Any) -> Any:
         raise SettingError(f"--{name.replace('_', '-')}: {error}") from None
 
 
-def settings_of(given: Given) -> tuple["Settings", "ReadOptions"]:
+def settings_of(given: Given, **defaults: Any) -> tuple["Settings", "ReadOptions"]:
     from gprhyp_plugin.config import READ_KEYS, load_config
     from gprhyp_plugin.readers.files import ReadOptions
     from gprhyp_plugin.settings import Settings
 
-    values = (load_config(given["config"]) if "config" in given else {}) | given
+    values = defaults | (load_config(given["config"]) if "config" in given else {}) | given
     values.pop("config", None)
     reading = ReadOptions(**{key: values.pop(key, None) for key in READ_KEYS})
     return Settings(**values), reading

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import Curve, Echo, Residual
-from gprhyp_plugin.detection.evidence import Evidence, weigh_all
+from gprhyp_plugin.detection.echo import Curve, Echo, Residual, curve_through
+from gprhyp_plugin.detection.evidence import Evidence, coherence, weigh, weigh_all
 from gprhyp_plugin.detection.ghosts import independence, ramp
 from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.pursuit import pursue
 from gprhyp_plugin.detection.scan import Scan
+from gprhyp_plugin.detection.tracking import track
 from gprhyp_plugin.processing.section import Section
-from gprhyp_plugin.units import ComplexArray
+from gprhyp_plugin.units import C, ComplexArray
 
 BLOCK = 3000  # traces, unless the curves are so wide that the overlaps would dominate
 BELIEVED = 0.4  # the confidence from which an echo can have ghosts
@@ -54,6 +55,45 @@ def detect(
         found += [new for new in fresh if not any(_same(section, new, old) for old in seam)]
         found.sort(key=lambda detection: detection.curve.x)
     return found, cleaned
+
+
+def detect_at(
+    section: Section,
+    place: tuple[float, float],
+    index: float,
+    neighbors: list[tuple[float, float]],
+    picker: str,
+) -> Detection | None:
+    """The echo whose apex is near `place`, as (x, time), however little it looks like one."""
+    reach = 4 * section.wavelength + C * place[1]
+    first, last = np.searchsorted(section.x, [place[0] - reach, place[0] + reach])
+    if last - first < 5 or not section.surface_time < place[1] < section.t[-1]:
+        return None
+    residual = Residual(section.part(slice(first, last)))
+
+    def follow(x: float, time: float, factor: float = 0.9) -> Echo | None:
+        return track(residual, curve_through(section, x, time, factor * index), time, rounds=6)
+
+    for x, time in sorted(neighbors, key=lambda apex: apex[1]):
+        if abs(x - place[0]) < reach and (other := follow(x, time)):
+            residual.add(other, -1)
+    tried = [follow(*place, factor) for factor in (0.6, 0.75, 0.9, 1.1, 1.4)]
+    near = [
+        echo
+        for echo in tried
+        if echo
+        and abs(echo.time - place[1]) < section.period
+        and abs(echo.curve.x - place[0]) < section.wavelength / index
+        and coherence(residual, echo) > 0.15
+    ]
+    best = max(near, key=lambda echo: coherence(residual, echo) * echo.strength, default=None)
+    if best is None:
+        return None
+    residual.add(best, -1)
+    evidence, arrivals = weigh(residual, best), pick(residual, residual.with_echoes(), best, picker)
+    return Detection(
+        arrivals, best.curve, best.time, _likeness(section, best, evidence), evidence.sides < 2
+    )
 
 
 def _blocks(traces: int, margin: int) -> Iterator[tuple[slice, slice]]:

@@ -95,13 +95,19 @@ class Residual:
         return (cut[..., :-1] + share * (cut[..., 1:] - cut[..., :-1])) * turn
 
     def add(self, echo: Echo, sign: float) -> None:
-        whole, share, turn = self._place(echo.times)
-        wavelet = np.zeros(OFFSETS.size + 2, dtype=np.complex64)
-        wavelet[1:-1] = echo.wavelet * TAPER
-        shifted = wavelet[1:] + share * (wavelet[:-1] - wavelet[1:])
-        scale = (sign * echo.amplitude[:, None] * turn.conj()).astype(np.complex64)
-        self._windows[np.arange(echo.first, echo.first + whole.size), whole] += scale * shifted
-        self._padded[echo.traces, :PAD] = self._padded[echo.traces, -PAD:] = 0
+        traces = np.arange(echo.first, echo.first + echo.times.size)
+        self.add_at(traces, echo.times, sign * echo.amplitude, echo.wavelet)
+
+    def add_at(
+        self, traces: IntArray, times: FloatArray, amplitude: ComplexArray, wavelet: ComplexArray
+    ) -> None:
+        whole, share, turn = self._place(times)
+        tapered = np.zeros(OFFSETS.size + 2, dtype=np.complex64)
+        tapered[1:-1] = wavelet * TAPER
+        shifted = tapered[1:] + share * (tapered[:-1] - tapered[1:])
+        scale = amplitude.astype(np.complex64)[:, None] * turn.conj()
+        self._windows[traces, whole] += scale * shifted
+        self._padded[traces, :PAD] = self._padded[traces, -PAD:] = 0
 
 
 def shallowest(section: Section, index: Floats) -> Floats:

@@ -15,9 +15,9 @@ from gprhyp_plugin.detection.echo import (
     smoothing_width,
     stack,
 )
-from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD
+from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.processing.time_zero import refine_peak
-from gprhyp_plugin.units import BoolArray, FloatArray
+from gprhyp_plugin.units import BoolArray, ComplexArray, FloatArray
 
 STEEPEST = 1.3  # tangent of the last ray picked: beyond it, waves along the surface take over
 LEAST_MOVEOUT = 0.8  # periods, which a shallow target is allowed whatever the angle
@@ -38,6 +38,14 @@ def unwrap_from(phase: FloatArray, start: int) -> FloatArray:
     return unwrapped - unwrapped[start] + phase[start]
 
 
+def own_frequency(wavelet: ComplexArray, section: Section) -> float:
+    """A baseband wavelet's center frequency."""
+    turn = np.angle(np.sum(CORE[1:] * wavelet[1:] * wavelet[:-1].conj())) / (
+        2 * np.pi * section.step
+    )
+    return float(np.clip(section.frequency + turn, section.frequency / 2, 2 * section.frequency))
+
+
 def pick(residual: Residual, whole: Residual, echo: Echo, picker: str) -> Arrivals:
     """Pick an echo that has been subtracted from `residual`; `whole` still holds every echo.
 
@@ -54,13 +62,12 @@ def pick(residual: Residual, whole: Residual, echo: Echo, picker: str) -> Arriva
     wavelet = stack(gather, echo.amplitude * np.exp(-2 * delay / section.period))
     raw = project(gather, wavelet)
     trend = smooth(raw, width)
-    turn = np.angle(np.sum(CORE[1:] * wavelet[1:] * wavelet[:-1].conj())) / section.step
-    omega = float(np.clip(residual.omega + turn, 0.5 * residual.omega, 2 * residual.omega))
+    omega = 2 * np.pi * own_frequency(wavelet, section)
     phase = unwrap_from(np.angle(trend), apex) + np.angle(raw * trend.conj())
-    top = _envelope_tops(np.abs(wavelet)[None], np.zeros(1))[0] * section.step
+    top = envelope_tops(np.abs(wavelet)[None], np.zeros(1))[0] * section.step
     late = top - phase / omega
     if picker == "envelope":
-        late = _envelope_tops(np.abs(gather), late / section.step) * section.step
+        late = envelope_tops(np.abs(gather), late / section.step) * section.step
 
     own = np.abs(trend) ** 2
     noise = smooth(np.abs(gather - trend[:, None] * wavelet) ** 2 @ CORE, width)
@@ -78,7 +85,7 @@ def pick(residual: Residual, whole: Residual, echo: Echo, picker: str) -> Arriva
     return Arrivals(x[kept], (echo.times + late)[kept], omega / (2 * np.pi))
 
 
-def _envelope_tops(envelopes: FloatArray, near: FloatArray) -> FloatArray:
+def envelope_tops(envelopes: FloatArray, near: FloatArray) -> FloatArray:
     """Each row's top within half a period of `near`, in samples from the curve."""
     window = np.abs(OFFSETS - np.clip(near, -4, 4)[:, None]) <= SAMPLES_PER_PERIOD / 2
     tops = np.where(window, envelopes, 0).argmax(axis=1)

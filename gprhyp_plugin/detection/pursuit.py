@@ -50,15 +50,21 @@ def _floor(residual: Residual) -> FloatArray:
     size = (max(across, 3), 8 * SAMPLES_PER_PERIOD + 1)
     nearby = ndimage.maximum_filter(np.abs(residual.values), size)
     # Rounding errors and a solver's edge reflections are as coherent as any target.
-    return np.maximum(DYNAMIC_RANGE * nearby, 2e-4 * np.abs(section.signal).max())
+    return np.maximum(DYNAMIC_RANGE * nearby, 2e-5 * np.abs(section.signal).max())
 
 
 def pursue(residual: Residual, scan: Scan) -> list[Echo]:
     echoes: list[Echo] = []
+    if not scan.rows.size:
+        return echoes
     floor = _floor(residual)
     tried: dict[tuple[float, ...], float] = {}
     for least in ROUNDS:
-        threshold = np.maximum(floor, 0.9 * clutter_level(residual))
+        clutter = clutter_level(residual)
+        # With few traces on a flank, noise alone lines up often.
+        chance = np.clip(6 / np.sqrt(np.median(scan.lags[..., -1])), 1.0, 1.7)
+        noise = chance * np.percentile(clutter[::4, scan.rows], 10)
+        threshold = np.maximum(np.maximum(floor, noise), 0.9 * clutter)
         fresh, apexes = [], Apexes(residual.section, echoes)
         for candidate in scan.candidates(residual.values, residual.section.x, threshold):
             attempt = (round(10 * np.log(candidate.score)), *candidate[1:])
@@ -71,7 +77,8 @@ def pursue(residual: Residual, scan: Scan) -> list[Echo]:
                 fresh.append(echo)
         if fresh:
             echoes = _refit(residual, _refit(residual, echoes + fresh))
-    if any(echo.times.size == residual.section.x.size for echo in echoes):
+    strongest = max(echoes, key=lambda echo: echo.strength, default=None)
+    if strongest and strongest.times.size == residual.section.x.size:
         for _ in range(4):  # an echo that fills the line parts from the background only slowly
             echoes = _refit(residual, echoes)
     return echoes

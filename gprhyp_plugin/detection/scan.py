@@ -90,8 +90,6 @@ class Scan:
         self, baseband: ComplexArray, x: FloatArray, floor: FloatArray
     ) -> list[Candidate]:
         """Local maxima above `floor`, which is (traces, samples), strong and early ones first."""
-        if not self.rows.size:
-            return []
         section = self.section
         score, choice = self.scores(baseband)
         across = 2 * max(1, round(section.wavelength / section.spacing / 8)) + 1

@@ -60,6 +60,7 @@ def sandbox(dip: float = 0.0, cell: float = 0.005) -> list[Model]:
     for place, radius in ((-0.3, 0.02), (0.0, 0.005), (0.3, 0.04)):
         radius = max(radius, cell)  # a thinner one would fall between the cells
         middle = np.array([(width + offset) / 2 + place, breadth / 2, surface - cover - radius])
+        middle[:2] -= cover * np.tan(tilt) * along[:2]  # its echo is seen down the dip
         ends = np.rint((middle + np.outer([-0.5, 0.5], length * along)) / cell) * cell
         cylinders.append((ends.ravel().tolist(), radius))
         truth.append({"ends_m": ends.round(6).tolist(), "radius_m": radius})

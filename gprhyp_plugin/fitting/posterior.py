@@ -104,13 +104,13 @@ def posterior(
     distance = _refined(np.sqrt(chi - chi.min(axis=1, keepdims=True)))
     means, spreads = _refined(ladder(fitted)), _refined(ladder(spread))
     volume = _refined(ladder(np.linalg.slogdet(covariance)[1] / 2))
-    weights = _weights(means[..., SIZE], volume - distance**2 / 2)
+    weights = prior_weights(means[..., SIZE], volume - distance**2 / 2)
     middle = np.argmax(np.cumsum(weights, axis=1) >= 0.5, axis=1)
     center = np.sum(weights[..., None] * means, axis=1, keepdims=True)
     rung = np.rint(middle / BETWEEN.size).astype(int)
     radii = np.exp(means[..., COVER]) * np.expm1(means[..., SIZE])
     best = means[every, middle]
-    low, high = (_quantile(weights, means, spreads, share) for share in (0.025, 0.975))
+    low, high = (mixture_quantile(weights, means, spreads, share) for share in (0.025, 0.975))
     # Two degrees of freedom: the region in radius and permittivity together.
     room = np.sqrt(np.where(distance**2 < 5.99, 5.99 - distance**2, np.nan)) * spreads[..., INDEX]
     indexes = np.clip(means[..., INDEX, None] + room[..., None] * [-1, 1], 0, UPPER[INDEX])
@@ -148,7 +148,7 @@ def _refined(values: FloatArray) -> FloatArray:
     return np.concatenate([between.reshape(len(values), -1, *values.shape[2:]), values[:, -1:]], 1)
 
 
-def _weights(sizes: FloatArray, log_likelihood: FloatArray) -> FloatArray:
+def prior_weights(sizes: FloatArray, log_likelihood: FloatArray) -> FloatArray:
     """The prior is log-logistic: radius over cover lies between 0.02 and 0.8 in 95 % of cases."""
     if sizes.shape[1] == 1:
         return np.ones_like(sizes)
@@ -159,7 +159,7 @@ def _weights(sizes: FloatArray, log_likelihood: FloatArray) -> FloatArray:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _quantile(
+def mixture_quantile(
     weights: FloatArray, means: FloatArray, spreads: FloatArray, share: float
 ) -> FloatArray:
     """Of a mixture of Gaussians, by bisection between its parts' own quantiles."""

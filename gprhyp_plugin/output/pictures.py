@@ -1,17 +1,18 @@
 """What a picture of a line shows, apart from how it is drawn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gprhyp_plugin.pipeline import LineResult
 from gprhyp_plugin.processing.filters import remove_dc
 from gprhyp_plugin.processing.gain import automatic_gain, power_gain
+from gprhyp_plugin.processing.migration import migrate
 from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.processing.traces import fill_holes
 from gprhyp_plugin.rays.refraction import point_depth, point_time
 from gprhyp_plugin.results import Target, Traces
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.units import C, ComplexArray, FloatArray
 
 COLUMNS = 2000  # more than a page can show
 Span = tuple[float, float]
@@ -65,10 +66,30 @@ def fine_signal(signal: ComplexArray, t: FloatArray, frequency: float) -> FloatA
     return (smooth * np.exp(turn * np.linspace(t[0], t[-1], count))).real.T
 
 
-def section_image(section: Section, signal: ComplexArray) -> Image:
+def section_image(section: Section, signal: ComplexArray, clip: float = 99.7) -> Image:
     rows = section.t > -0.75 * section.period
     values = fine_signal(signal[:, rows], section.t[rows], section.frequency)
-    return Image(_scaled(values, 99.7), _edges(section.x), (section.t[rows][0], section.t[-1]))
+    return Image(_scaled(values, clip), _edges(section.x), (section.t[rows][0], section.t[-1]))
+
+
+def cut_image(signal: ComplexArray, distance: FloatArray, section: Section) -> Image:
+    return section_image(replace(section, x=distance), signal)
+
+
+def migrated_image(result: LineResult, span: Span | None = None) -> Image:
+    """On the time axis, so that each focus lies on its apex."""
+    section, index = result.section, np.sqrt(result.permittivity or 6)
+    margin = C * section.t[-1] / 2
+    wide = _columns(section.x, span and (span[0] - margin, span[1] + margin))
+    part = section.part(slice(wide.start, wide.stop))
+    depths = point_depth(part.t, index, part.height, part.offset)
+    signal = part.signal * gain_of(section, result.settings.gain)
+    spacing = part.spacing * result.settings.sine
+    part = replace(
+        part, signal=migrate(signal, part.t, [spacing], index, part.height, depths) * (depths > 0)
+    )
+    part = part.part(_columns(part.x, span))
+    return section_image(part, part.signal, 99.99)
 
 
 def waveform_images(traces: Traces) -> list[Image]:

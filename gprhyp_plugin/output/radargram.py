@@ -32,8 +32,8 @@ def draw_image(axes: Axes, image: Image) -> None:
     )
 
 
-def _joined(pieces: list[np.ndarray]) -> np.ndarray:
-    return np.concatenate([np.append(piece, np.nan) for piece in pieces])
+def joined(pieces: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([[], *(np.append(piece, np.nan) for piece in pieces)])
 
 
 def draw_result(axes: Axes, result: LineResult) -> None:
@@ -43,8 +43,8 @@ def draw_result(axes: Axes, result: LineResult) -> None:
         apexes = np.array([(target._model.x, target.apex_time) for target in targets]).T
         axes.plot(*apexes, ".", color=CURVE, markersize=2, label="apexes")
     elif targets:
-        x, t = (_joined(list(part)) for part in zip(*map(fitted_curve, targets), strict=True))
-        picked = _joined([target.picks.measured for target in targets])
+        x, t = (joined(list(part)) for part in zip(*map(fitted_curve, targets), strict=True))
+        picked = joined([target.picks.measured for target in targets])
         axes.plot(x, picked, ".", color=PICKS, markersize=3.5, label="picks")
         axes.plot(x, t, color=CURVE, linewidth=1.2, label="fitted curves")
     for target in targets[:: 1 if len(targets) <= 45 else len(targets) // 20]:
@@ -53,7 +53,13 @@ def draw_result(axes: Axes, result: LineResult) -> None:
             target.apex_time - 0.8 * result.section.period, image.t[0] + np.ptp(image.t) / 40
         )
         label = axes.text(
-            target._model.x, above, str(target.id), ha="center", va="center", size=8, bbox=box
+            target._model.x,
+            above,
+            str(target.id) + "*" * target.edited,
+            ha="center",
+            va="center",
+            size=8,
+            bbox=box,
         )
         label.set_in_layout(False)
     if targets:

@@ -85,7 +85,9 @@ def _processed(result: LineResult, span: pictures.Span | None, targets: list[Tar
         sketch.add("dots", target.picks.x, target.picks.measured)
         sketch.add("curve", *pictures.fitted_curve(target))
         sketch.label(
-            target._model.x, target.apex_time - 0.6 * result.section.period, str(target.id)
+            target._model.x,
+            target.apex_time - 0.6 * result.section.period,
+            str(target.id) + "*" * target.edited,
         )
     depths, times = pictures.depth_ticks(result, image.t[1])
     if depths.size:

@@ -16,7 +16,7 @@ ADVICE = {
     "radius": "the radius from drawings (--radius), or one known cover (--known)",
     "time zero": "one known cover (--known), or a measured --time-zero",
     "offset": "the antenna's true --offset",
-    "model": "one known cover (--known), or the --permittivity",
+    "model": "one known cover (--known), the --permittivity, or from the air a --plate",
     "calibration": "known covers at more targets (--known)",
 }
 
@@ -161,7 +161,7 @@ def estimate_cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
 
 
 def write_targets_csv(path: Path, profiles: Sequence[Entry]) -> None:
-    plain_keys = ("confidence", "apex_time_ns", "method", "material")
+    plain_keys = ("confidence", "apex_time_ns", "method", "material", "edited")
     head = ["source", "channel", "id", *estimate_columns(ESTIMATES), *plain_keys, "notes"]
     rows = (
         [profile["source"], profile["channel"], target["id"], *estimate_cells(target, ESTIMATES)]

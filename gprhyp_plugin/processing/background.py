@@ -16,20 +16,18 @@ def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexAr
         return np.zeros_like(signal)
     if kind == "mean":
         return np.broadcast_to(signal.mean(axis=0), signal.shape).copy()
-    rows = np.ascontiguousarray(signal.T)
-    result = np.empty_like(rows)
-    for row, out, width in zip(rows, result, widths, strict=True):
-        out.real, out.imag = (_running_median(part, width) for part in (row.real, row.imag))
-    return np.ascontiguousarray(result.T)
-
-
-def _running_median(values: FloatArray, width: float) -> FloatArray | float:
-    if width >= 0.8 * values.size:
-        return float(np.median(values))
-    half = max(round(width / 2), 4)
-    if 2 * half + 1 >= values.size:
-        return float(np.median(values))
-    return ndimage.median_filter(np.ascontiguousarray(values), 2 * half + 1, mode="reflect")
+    rows = np.stack([signal.real.T, signal.imag.T])
+    halves = np.maximum(np.rint(np.minimum(widths, len(signal)) / 2), 4).astype(int)
+    whole = 2 * halves >= 0.8 * len(signal)
+    rows[:, whole] = np.median(rows[:, whole], axis=2, keepdims=True)
+    for half in np.unique(halves[~whole]):
+        # End to end, because scipy's fast median is for one dimension.
+        mine = np.pad(
+            rows[:, ~whole & (halves == half)], ((0, 0), (0, 0), (half, half)), "symmetric"
+        )
+        medians = ndimage.median_filter(mine.ravel(), 2 * half + 1).reshape(mine.shape)
+        rows[:, ~whole & (halves == half)] = medians[..., half:-half]
+    return np.ascontiguousarray((rows[0] + 1j * rows[1]).T)
 
 
 def background_widths(periods: FloatArray, wavelength: float, air_coupled: bool) -> FloatArray:

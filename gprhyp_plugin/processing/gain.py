@@ -17,4 +17,6 @@ def automatic_gain(echoes: ComplexArray, t: FloatArray, period: float) -> FloatA
     level = ndimage.gaussian_filter1d(level, period / (t[1] - t[0]), mode="nearest")
     if not level.any():
         return np.ones_like(t)
-    return (level.max() / np.maximum(level, 0.02 * level.max())) ** 0.6
+    return (level.max() / np.maximum(level, max(1e-3 * level.max(), 3 * level.min()))).clip(
+        1
+    ) ** 0.7

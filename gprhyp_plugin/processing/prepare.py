@@ -35,12 +35,16 @@ USUAL_PERMITTIVITY = 6.0  # until the targets have given one
 
 @dataclass(frozen=True)
 class Prepared:
-    """`arrival` is the direct wave's time on the file's axis, if time zero rests on it."""
+    """`arrival` is the direct wave's time on the file's axis, if time zero rests on it.
+
+    The section's signal has been divided by `scale`.
+    """
 
     section: Section
     acquisition: Acquisition
     arrival: float | None
     warnings: tuple[str, ...]
+    scale: float
 
     def for_ground(self, permittivity: float) -> "Prepared":
         """Time zero anew: the direct wave travels partly in the ground."""
@@ -83,7 +87,9 @@ def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
     if grid.size > 20 * x.size:
         raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")
     signal, step = _filtered(traces, step, x, live, grid, known)
-    period = 1 / frequency / step
+    # To unit size, so that squares of 32-bit counts or of tiny fields stay within float32.
+    period, scale = 1 / frequency / step, float(np.abs(signal).max()) or 1.0
+    signal /= np.float32(scale)
 
     arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
     direct = time_zero.is_everywhere(signal, arrival, period)
@@ -124,7 +130,7 @@ def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
         )
     if section.t[0] > 100 * section.period + np.ptp(t):
         raise InputError(f"{profile.source}: --time-zero lies far before the record; it is in ns")
-    return Prepared(section, known, arrival_time, tuple(warnings))
+    return Prepared(section, known, arrival_time, tuple(warnings), scale)
 
 
 def _stated(given: float | None, in_file: float | None) -> Fact | None:
@@ -179,9 +185,7 @@ def _filtered(
         wanted = 1 / known.frequency.value / SAMPLES_PER_PERIOD
         signal, new_step = filters.analytic(block, step, wanted)
         blocks.append(signal)
-    signal = np.concatenate(blocks)
-    # To unit size, so that squares of 32-bit counts or of tiny fields stay within float32.
-    return signal / np.float32(np.abs(signal).max() or 1), new_step
+    return np.concatenate(blocks), new_step
 
 
 def _advanced(signal: ComplexArray, delays: FloatArray) -> ComplexArray:

@@ -50,6 +50,10 @@ class Section:
     def part(self, traces: slice) -> "Section":
         return replace(self, signal=self.signal[traces], x=self.x[traces])
 
+    def squared(self, sine: float) -> "Section":
+        """As if crossed at right angles, by a line that crosses at an angle with this sine."""
+        return replace(self, x=self.x * sine, offset=self.offset * sine)
+
     def background_of(self, signal: ComplexArray) -> ComplexArray:
         """The background of an analytic signal on this grid."""
         widths = np.full(self.t.size, np.inf)

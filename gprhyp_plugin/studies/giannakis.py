@@ -150,7 +150,7 @@ def three_pipe_study(runner: Runner, work: Path, progress: Progress | None) -> P
     (model,) = three_pipes()
     traces = plan_run(model.name, model.text, model.traces, work, runner.version())
     execute(runner, [traces], model.bytes, progress)
-    result = run(read(traces.path(1)), Settings())
+    result = run(read(traces.path(1)), Settings(min_confidence=0.1))  # the paper picks by eye
     published = ((0.76, 0.0, 6.2), (0.95, 0.32, 7.1), (1.08, 0.0, 5.1))
     rows = []
     for pipe, theirs in zip(PIPES, published, strict=True):
@@ -168,6 +168,8 @@ def three_pipe_study(runner: Runner, work: Path, progress: Progress | None) -> P
             "their fit of our picks": tuple(plain.get(key) for key in KEYS),
             "our default": ours,
         }
+        ours_name = f"our default, confidence {found.confidence:.2f}" if found else "our default"
+        sources[ours_name] = sources.pop("our default")
         rows += [
             {"x_m": pipe.x, "from": name} | dict(zip(KEYS, row, strict=True))
             for name, row in sources.items()
@@ -178,7 +180,8 @@ def three_pipe_study(runner: Runner, work: Path, progress: Progress | None) -> P
         "Giannakis, Figs. 7 and 8: three plastic pipes in patchy soil",
         "The paper gives neither its soil's random seed nor the pipes' positions, so the numbers "
         "cannot match. The finding can: covers come out about right, and radii do not. A dash "
-        "for our default radius means that it is reported as unresolved.",
+        "for our default radius means that it is reported as unresolved. A pipe with a confidence "
+        "under 0.5 would not be reported by default.",
         rows,
         [
             Panel(

@@ -1,0 +1,1 @@
+"""The interactive window. It draws and listens; the physics is in `editing`."""

@@ -1,0 +1,1 @@
+"""Grids of lines, and the oriented cylinders under them."""

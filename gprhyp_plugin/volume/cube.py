@@ -1,0 +1,188 @@
+"""A grid's lines, processed alike and on one time axis."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from gprhyp_plugin.acquisition import GIVEN, Acquisition, Fact
+from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.processing.filters import advance, measure_frequency
+from gprhyp_plugin.processing.prepare import Prepared, prepare
+from gprhyp_plugin.processing.section import Section
+from gprhyp_plugin.processing.traces import even_grid, inspect_traces, resampling
+from gprhyp_plugin.profile import Profile
+from gprhyp_plugin.rays.oriented import Antennas
+from gprhyp_plugin.settings import Settings
+from gprhyp_plugin.units import ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.volume.layout import Placed
+
+
+@dataclass(frozen=True, eq=False)
+class Slice:
+    """A straight section. It lies at `origin` + `direction` * x; `family` groups parallel ones."""
+
+    section: Section
+    origin: complex
+    direction: complex
+    family: int
+
+
+@dataclass(frozen=True, eq=False)
+class Cube:
+    """`whole` holds every trace of every line in turn; its x only counts them."""
+
+    whole: Section
+    antennas: Antennas
+    lines: tuple[slice, ...]
+    first: Prepared
+    warnings: tuple[str, ...]
+
+    @property
+    def acquisition(self) -> Acquisition:
+        return self.first.acquisition
+
+    def for_ground(self, permittivity: float) -> "Cube":
+        first = self.first.for_ground(permittivity)
+        later = self.acquisition.time_zero.value - first.acquisition.time_zero.value
+        return replace(self, first=first, whole=replace(self.whole, t=self.whole.t + later))
+
+    @functools.cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(np.column_stack([self.antennas.places.real, self.antennas.places.imag]))
+
+    @functools.cached_property
+    def gap(self) -> float:
+        """The usual distance between neighboring lines."""
+        gaps = [np.diff(np.unique(np.round(across, 4))) for _, _, across in self._families()]
+        steps = np.concatenate(gaps)
+        return float(np.median(steps)) if steps.size else self.whole.wavelength / 4
+
+    def sample(self, signal: ComplexArray, places: np.ndarray) -> ComplexArray:
+        """The nearest trace of `signal` at each place, or zeros off the grid."""
+        distance, nearest = self._tree.query(np.stack([places.real, places.imag], axis=-1))
+        step = abs(self.antennas.places[1] - self.antennas.places[0])
+        return signal[nearest] * np.less(distance, 0.8 * max(self.gap, step))[..., None]
+
+    def _families(self) -> Iterator[tuple[complex, list[slice], FloatArray]]:
+        """Each direction, its lines, and their distances across it."""
+        left = list(self.lines)
+        while left:
+            direction = complex(self.antennas.directions[left[0].start])
+            mine = [
+                rows
+                for rows in left
+                if abs((self.antennas.directions[rows.start] / direction).imag) < 0.05
+            ]
+            left = [rows for rows in left if rows not in mine]
+            yield (
+                direction,
+                mine,
+                np.array([(self.antennas.places[rows] / direction).imag.mean() for rows in mine]),
+            )
+
+    def slices(self, background: str | float) -> Iterator[Slice]:
+        """The lines, and sections across them: a pipe along the lines shows only in those."""
+        apart = self.whole.wavelength / 6
+        for number, (direction, lines, across) in enumerate(self._families()):
+            along = [(self.antennas.places[rows] / direction).real for rows in lines]
+            last = -np.inf
+            for k in np.argsort(across):
+                if across[k] - last >= apart or len(lines) < 20:
+                    order, last = (
+                        slice(None, None, 1 if along[k][-1] > along[k][0] else -1),
+                        across[k],
+                    )
+                    signal = self.whole.signal[lines[k]][order]
+                    section = replace(
+                        self.whole, signal=signal, x=along[k][order], background=background
+                    )
+                    yield Slice(section, 1j * across[k] * direction, direction, 2 * number)
+            low, high = min(map(np.min, along)), max(map(np.max, along))
+            for place in np.arange(low + apart / 2, high, max(apart, self.gap)):
+                crossed = [k for k, x in enumerate(along) if x.min() <= place <= x.max()]
+                rows = np.array(
+                    [lines[k].start + np.abs(along[k] - place).argmin() for k in crossed], dtype=int
+                )
+                if np.unique(np.round(across[crossed], 4)).size >= 5:
+                    yield Slice(
+                        self._across(rows, across[crossed], background),
+                        place * direction,
+                        1j * direction,
+                        2 * number + 1,
+                    )
+
+    def _across(self, rows: IntArray, x: FloatArray, background: str | float) -> Section:
+        grid = even_grid(np.round(x, 4), self.whole.wavelength / 40)
+        signal = resampling(x, np.ones(x.size, dtype=bool), grid) @ self.whole.signal[rows]
+        return replace(self.whole, signal=signal, x=grid, background=background)
+
+
+def assemble(
+    profiles: Sequence[Profile],
+    positions: Sequence[FloatArray],
+    places: Sequence[Placed],
+    settings: Settings,
+) -> Cube:
+    for profile in profiles:
+        if (
+            abs(profile.sample_interval / profiles[0].sample_interval - 1) > 1e-3
+            or profile.samples != profiles[0].samples
+        ):
+            raise InputError(
+                f"{profile.source}: its time axis differs from that of {profiles[0].source}; the "
+                "lines of a grid need the same samples and range"
+            )
+    frequency = settings.frequency or _frequency(profiles, positions)
+    shared = replace(settings, frequency=frequency)
+    lines = [prepare(one, shared, x) for one, x in zip(profiles, positions, strict=True)]
+    zeros = np.array([line.acquisition.time_zero.value for line in lines])
+    first = lines[int(np.argsort(zeros)[len(lines) // 2])]
+    if settings.frequency is None:
+        measured = replace(first.acquisition, frequency=Fact(frequency, "measured"))
+        first = replace(first, acquisition=measured)
+    signals, largest = [], max(line.scale for line in lines)
+    for line in lines:
+        late = (first.section.t[0] - line.section.t[0]) / first.section.step
+        follow = settings.drift or line.acquisition.time_zero.origin == GIVEN
+        signal = line.section.signal * np.float32(line.scale / largest)
+        signals.append(advance(signal, np.full(len(signal), late)) if follow and late else signal)
+
+    edges = np.cumsum([0] + [len(signal) for signal in signals]).tolist()
+    points = [
+        at.origin + at.direction * line.section.x for at, line in zip(places, lines, strict=True)
+    ]
+    directions = np.repeat(
+        [complex(at.direction / abs(at.direction)) for at in places], np.diff(edges)
+    )
+    whole = replace(
+        first.section, signal=np.concatenate(signals), x=np.arange(edges[-1], dtype=float)
+    )
+    warnings = [
+        f"{one.source}: {text}"
+        for one, line in zip(profiles, lines, strict=True)
+        for text in (*one.warnings, *line.warnings)
+    ]
+    return Cube(
+        whole=replace(
+            whole,
+            background=settings.background if settings.background in ("mean", "none") else "median",
+        ),
+        antennas=Antennas(np.concatenate(points), directions, whole.height, whole.offset),
+        lines=tuple(map(slice, edges, edges[1:])),
+        first=first,
+        warnings=tuple(warnings),
+    )
+
+
+def _frequency(profiles: Sequence[Profile], positions: Sequence[FloatArray]) -> float:
+    """From some lines end to end, since a single one may cross no target."""
+    some = range(0, len(profiles), max(1, len(profiles) // 24))
+    traces = np.concatenate([profiles[k].data.T[:2000] for k in some])
+    live = np.flatnonzero(inspect_traces(traces)[0])
+    if not live.size:
+        raise InputError(f"{profiles[0].source}: holds no signal: its traces are constant")
+    spacing = float(np.ptp(positions[0])) / positions[0].size
+    return measure_frequency(traces, live, profiles[0].sample_interval, spacing)

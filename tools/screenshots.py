@@ -1,0 +1,45 @@
+"""Make the manual's pictures: python tools/screenshots.py"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+import gprhyp_plugin as gh
+from gprhyp_plugin.cli.demo import EXAMPLE
+from gprhyp_plugin.editing.grid import GridEditor
+from gprhyp_plugin.editing.line import LineEditor
+from gprhyp_plugin.viewer.opening import SIZE, window_on
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
+
+
+def keep(picture, name):
+    picture.convert("RGB").save(ROOT / f"docs/images/{name}.png", optimize=True)
+
+
+def shoot(editor, name):
+    canvas = FigureCanvasAgg(Figure(figsize=SIZE, dpi=90))
+    window = window_on(canvas.figure, editor)
+    window.step(2)
+    window.redraw()
+    keep(Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()), name)
+
+
+def main():
+    import cubes
+
+    with tempfile.TemporaryDirectory() as name:
+        folder, line = Path(name), gh.analyze(EXAMPLE, offset=0.04)
+        keep(Image.open(line.save(folder) / "radargram.png"), "demo")
+        shoot(LineEditor(line._result, folder, "", {}), "view_line")
+        grid = gh.analyze_grid(cubes.grid(cubes.sandbox(30), 1.4, 55, 0.02, 94), line_spacing=0.02)
+        shoot(GridEditor(grid._result, folder, "", {}), "view_grid")
+
+
+if __name__ == "__main__":
+    main()
