@@ -37,6 +37,7 @@ class Acquisition:
     shielded: bool
     band: tuple[float, float] | None
     dewow: float | None
+    spacing: Fact | None = None
     drift: float = 0.0
     surface_permittivity: Fact | None = None
 

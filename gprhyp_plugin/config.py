@@ -11,7 +11,7 @@ from gprhyp_plugin.quantities import TEXT_FORMS
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.text import read_text
 
-READ_KEYS = ("channel", "component")
+READ_KEYS = ("channel", "component", "sample_interval")
 
 
 def load_config(path: Path) -> dict[str, Any]:

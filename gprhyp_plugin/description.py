@@ -9,7 +9,8 @@ import numpy as np
 from gprhyp_plugin._version import __version__
 from gprhyp_plugin.acquisition import FROM_FILE, GIVEN, Acquisition, Fact
 from gprhyp_plugin.errors import InputError
-from gprhyp_plugin.processing.prepare import positions, prepare
+from gprhyp_plugin.processing.distance import Distances, distances
+from gprhyp_plugin.processing.prepare import prepare
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.results import FORMAT_VERSION, number
 from gprhyp_plugin.settings import Settings
@@ -30,12 +31,14 @@ def describe(
     spacing = settings.trace_spacing or profile.trace_spacing
     origin = GIVEN if settings.trace_spacing else FROM_FILE
     facts: dict[str, Fact | None] = {
-        "trace_spacing_m": Fact(spacing, origin) if spacing else None,
+        "trace_spacing_m": (Fact(spacing, origin) if spacing else None),
         "frequency_ghz": getattr(known, "frequency", None),
         "time_zero_ns": getattr(known, "time_zero", None),
         "height_m": getattr(known, "height", None),
         "offset_m": getattr(known, "offset", None),
     }
+    if known and known.spacing and known.spacing.value:
+        facts["trace_spacing_m"] = known.spacing
     if known and known.surface_permittivity:
         facts["surface_permittivity"] = known.surface_permittivity
     entry: dict[str, Any] = {
@@ -49,6 +52,7 @@ def describe(
         **{name: fact and number(fact.value) for name, fact in facts.items()},
         "antenna": profile.antenna,
         "marks": list(profile.marks),
+        "gps_fixes": profile.track.traces.size if profile.track else 0,
         "file": dict(profile.facts),
         "assumptions": {
             name: {
@@ -78,12 +82,13 @@ def preview(profile: Profile, settings: Settings) -> dict[str, Any]:
     """What `analyze` would assume. What would stop it is a warning here."""
     warnings = list(profile.warnings)
     try:
-        x = positions(profile, settings)
+        scale = distances(profile, settings)
     except InputError as error:
         warnings.append("analyze will stop: " + str(error).removeprefix(f"{profile.source}: "))
-        x = np.arange(profile.traces, dtype=float)  # far apart, so that none is averaged
+        # So far apart that none is averaged.
+        scale = Distances(np.arange(profile.traces, dtype=float), Fact(0.0, FROM_FILE))
     try:
-        prepared = prepare(profile, settings, x)
+        prepared = prepare(profile, settings, scale)
     except InputError as error:
         if len(warnings) == len(profile.warnings):
             warnings.append("analyze will stop: " + str(error).removeprefix(f"{profile.source}: "))

@@ -144,6 +144,8 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
         stretch /= 2
     elif known.on_ground and not settings.near_field:
         stretch = 0.2
+    if known.spacing:
+        stretch = np.hypot(stretch, 2 * known.spacing.error / known.spacing.value)
     if settings.permittivity is not None:
         stretch = np.hypot(stretch, 0.1)  # a stated permittivity is seldom better known
     apex = np.abs(batch.curves.x - batch.parameters[:, :1]).argmin(axis=1)

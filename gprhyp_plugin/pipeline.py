@@ -10,8 +10,10 @@ from gprhyp_plugin.description import describe
 from gprhyp_plugin.detection.detect import detect
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.interpretation import interpret
+from gprhyp_plugin.locations import located
+from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.processing.plate import surface_permittivity
-from gprhyp_plugin.processing.prepare import Prepared, positions, prepare
+from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.readers import read_channels
@@ -51,8 +53,8 @@ class LineResult:
 
 
 def run(profile: Profile, settings: Settings) -> LineResult:
-    x = positions(profile, settings)
-    prepared = prepare(profile, settings, x)
+    scale = distances(profile, settings)
+    prepared = prepare(profile, settings, scale)
     if settings.plate is not None:
         prepared = _with_plate(prepared, profile, settings.plate)
     detections, cleaned = detect(
@@ -69,10 +71,10 @@ def run(profile: Profile, settings: Settings) -> LineResult:
     return LineResult(
         profile=profile,
         settings=settings,
-        x=x,
+        x=scale.x,
         prepared=prepared,
         section=replace(prepared.section, signal=cleaned, background="none"),
-        targets=tuple(targets),
+        targets=located(targets, profile.track, scale.x),
         warnings=(*profile.warnings, *prepared.warnings, *warnings),
     )
 

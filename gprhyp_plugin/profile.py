@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,26 @@ from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.units import FloatArray
 
 BARE_SOURCE, LINE_SOURCE = "gprMax", "line source"  # antennas that are no more than a current
+EARTH_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84
+
+
+class Track(NamedTuple):
+    """GPS fixes: the trace of each, counted from 0 and rising, and its place in degrees."""
+
+    traces: FloatArray
+    latitude: FloatArray
+    longitude: FloatArray
+
+    @property
+    def meters(self) -> np.ndarray:
+        """East + i north, from the first fix."""
+        north, east = np.radians(self.latitude), np.unwrap(np.radians(self.longitude))
+        middle = (north[1:] + north[:-1]) / 2
+        flat = 1 - ECCENTRICITY_SQUARED * np.sin(middle) ** 2
+        steps = (
+            np.diff(east) * np.cos(middle) + 1j * np.diff(north) * (1 - ECCENTRICITY_SQUARED) / flat
+        )
+        return np.r_[0, np.cumsum(steps * EARTH_RADIUS / np.sqrt(flat))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +53,7 @@ class Profile:
     time_zero: float | None = None
     antenna: str | None = None
     marks: tuple[int, ...] = ()
+    track: Track | None = field(default=None, repr=False)
     facts: Mapping[str, str | float | None] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

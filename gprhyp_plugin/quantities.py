@@ -92,6 +92,7 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
     "min_confidence": plain,
     "cylinder": cylinder,
     "window": duration,
+    "sample_interval": duration,
     **dict.fromkeys(
         ("cover", "start", "stop", "cell", "surface_length", "line_spacing", "mark_spacing"), length
     ),

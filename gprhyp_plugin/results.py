@@ -128,6 +128,8 @@ class Target:
     notes: tuple[str, ...] = ()
     material: str | None = None
     edited: bool = False
+    latitude: float | None = None
+    longitude: float | None = None
     _model: Model = field(default=Model(0, 1, 1, 0), repr=False)
     _residuals: FloatArray = field(default_factory=lambda: np.zeros(0), repr=False)
     _valley: Valley | None = field(default=None, repr=False)
@@ -161,6 +163,8 @@ class Target:
             notes=tuple(entry["notes"]),
             material=entry["material"],
             edited=entry["edited"],
+            latitude=entry["latitude"],
+            longitude=entry["longitude"],
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -175,6 +179,8 @@ class Target:
             "cover_m": self.cover.to_dict(),
             "permittivity": self.permittivity.to_dict(),
             "radius_m": self.radius.to_dict(),
+            "latitude": number(self.latitude, 11),
+            "longitude": number(self.longitude, 12),
             "cover_errors_m": {name: number(size, 3) for name, size in self.cover_errors.items()},
             "notes": list(self.notes),
             "picks": {

@@ -75,6 +75,10 @@ class Settings:
             if getattr(self, name) is not None:
                 self._number(name, **bounds)
         self._number("crossing_angle", at_least=10, at_most=170)
+        if self.mark_spacing and self.trace_spacing:
+            raise SettingError(
+                "--mark-spacing and --trace-spacing both set the distances; give one"
+            )
         if self.waveform and self.crossing_angle != 90:
             raise SettingError("--waveform needs a square crossing: its solver is 2-D")
         self._number("min_confidence", at_least=0, at_most=1)

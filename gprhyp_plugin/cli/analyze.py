@@ -39,7 +39,7 @@ def analyze(
     gprhyp-results. With many files, a second run does only what is missing or has changed.
     """
     from gprhyp_plugin.description import document
-    from gprhyp_plugin.output.files import json_text
+    from gprhyp_plugin.output.json_files import json_text
     from gprhyp_plugin.output.survey_index import save_survey
     from gprhyp_plugin.survey.inputs import expand
     from gprhyp_plugin.survey.jobs import plan

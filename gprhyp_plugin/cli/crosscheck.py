@@ -37,9 +37,9 @@ def crosscheck(
     """
     from gprhyp_plugin.fdtd.cylinders import cell_size, lay_out
     from gprhyp_plugin.fdtd.response import traces_needed
-    from gprhyp_plugin.output.files import json_text, write_json
+    from gprhyp_plugin.output.json_files import json_text, write_json
     from gprhyp_plugin.output.study import Part, save_study
-    from gprhyp_plugin.processing.prepare import MIN_TRACES
+    from gprhyp_plugin.processing.distance import MIN_TRACES
     from gprhyp_plugin.results import FORMAT_VERSION
     from gprhyp_plugin.studies import crosscheck as study
 

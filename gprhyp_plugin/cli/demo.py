@@ -14,7 +14,8 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     """Analyze a simulated slab: found beside true values."""
     from gprhyp_plugin.description import document
     from gprhyp_plugin.output import tables
-    from gprhyp_plugin.output.files import json_text, save_line
+    from gprhyp_plugin.output.files import save_line
+    from gprhyp_plugin.output.json_files import json_text
     from gprhyp_plugin.pipeline import run
     from gprhyp_plugin.readers import read
     from gprhyp_plugin.settings import Settings

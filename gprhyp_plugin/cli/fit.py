@@ -41,8 +41,8 @@ def fit(
     """
     from gprhyp_plugin.fitting.own_picks import fit_tables
     from gprhyp_plugin.output import tables
-    from gprhyp_plugin.output.files import json_text
     from gprhyp_plugin.output.fit_report import FIT_FILES, fit_document, save_fit
+    from gprhyp_plugin.output.json_files import json_text
     from gprhyp_plugin.readers.picks import read_picks
     from gprhyp_plugin.settings import Settings
 

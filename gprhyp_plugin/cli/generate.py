@@ -29,7 +29,7 @@ def generate(output: Output = None, as_json: AsJson = False, *, given: Given) ->
     the grid.
     """
     from gprhyp_plugin.output.atomic import write_text
-    from gprhyp_plugin.output.files import json_text, write_json
+    from gprhyp_plugin.output.json_files import json_text, write_json
     from gprhyp_plugin.results import FORMAT_VERSION
 
     folder, entries = output_folder(output, "models"), []

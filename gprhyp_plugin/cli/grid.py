@@ -60,8 +60,8 @@ def grid(
     """
     from gprhyp_plugin.cli.analyze import warn_of_edits
     from gprhyp_plugin.errors import InputError
-    from gprhyp_plugin.output.files import json_text
     from gprhyp_plugin.output.grid_report import cylinder_table, save_grid
+    from gprhyp_plugin.output.json_files import json_text
     from gprhyp_plugin.volume.pipeline import run_grid
 
     arrangement, folder = arrangement_of(given), output_folder(output, "grid")

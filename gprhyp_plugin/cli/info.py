@@ -20,7 +20,7 @@ from gprhyp_plugin.errors import InputError
 def info(files: Files, as_json: AsJson = False, *, given: Given) -> int:
     """Show what a file holds, and what analyze would assume."""
     from gprhyp_plugin.description import document, failure, preview
-    from gprhyp_plugin.output.files import json_text
+    from gprhyp_plugin.output.json_files import json_text
     from gprhyp_plugin.readers import read_channels
     from gprhyp_plugin.survey.inputs import expand
 
@@ -49,6 +49,7 @@ def _show(entry: dict[str, Any]) -> None:
         "Traces": entry["traces"],
         "Samples": f"{entry['samples']} every {step:.5g} ns, over {entry['samples'] * step:.4g} ns",
         "Antenna": entry["antenna"],
+        "GPS fixes": entry["gps_fixes"] or None,
         "Marks": len(entry["marks"]) or None,
         **{key.replace("_", " ").capitalize(): value for key, value in entry["file"].items()},
     }

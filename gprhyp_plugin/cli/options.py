@@ -41,6 +41,7 @@ READING = {
     "component": text(
         "NAME", "gprMax field component, such as Ez (default: the one with the signal)."
     ),
+    "sample_interval": text("NS", "Time between samples, where a file leaves it unclear."),
     "config": text(
         "FILE", "Settings from TOML or an earlier result.json. Options override it.", Path
     ),
@@ -51,6 +52,7 @@ GEOMETRY = {
 }
 ACQUISITION = GEOMETRY | {
     "trace_spacing": text("LENGTH", "Distance between traces."),
+    "mark_spacing": text("LENGTH", "Distance between marks, on a line recorded by time."),
     "time_zero": text("NS", "Time of emission on the file's axis (default: from the direct wave)."),
 }
 CONSTRAINTS = {

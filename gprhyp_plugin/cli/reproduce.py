@@ -31,7 +31,7 @@ def reproduce(
 ) -> None:
     """Compute the papers' tables and figures, beside the published values."""
     from gprhyp_plugin.fdtd.papers import three_pipes
-    from gprhyp_plugin.output.files import json_text, write_json
+    from gprhyp_plugin.output.json_files import json_text, write_json
     from gprhyp_plugin.output.study import save_study
     from gprhyp_plugin.results import FORMAT_VERSION
     from gprhyp_plugin.studies.bourlier import bourlier

@@ -45,7 +45,7 @@ def simulate(
     from gprhyp_plugin.fdtd.cylinders import lay_out
     from gprhyp_plugin.fdtd.response import traces_needed
     from gprhyp_plugin.output.bscan import write_dzt, write_hdf5
-    from gprhyp_plugin.output.files import json_text
+    from gprhyp_plugin.output.json_files import json_text
     from gprhyp_plugin.settings import Settings
 
     one, *others = setups_of(given, 1.0 if solver != "fdtd" else 0.5, 0.02)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from gprhyp_plugin.errors import InputError
-from gprhyp_plugin.output.files import write_json
+from gprhyp_plugin.output.json_files import write_json
 
 EDITS_VERSION = 1
 SAVED, UNSAVED = "edits.json", "edits.unsaved.json"

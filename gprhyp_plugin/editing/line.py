@@ -10,6 +10,7 @@ from gprhyp_plugin.detection.detect import detect_at
 from gprhyp_plugin.editing.history import Editor
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.interpretation import interpret
+from gprhyp_plugin.locations import located
 from gprhyp_plugin.output.files import save_line
 from gprhyp_plugin.pipeline import LineResult
 from gprhyp_plugin.rays.fermat import shortest_path
@@ -94,7 +95,8 @@ class LineEditor(Editor[Targets]):
 
     def change(self, old: Target | None, new: Target | None) -> Target | None:
         """Add, replace or delete. Returns the new target as it is numbered."""
-        self.commit(_numbered([one for one in (*self.state, new) if one and one is not old]))
+        added = located([new], self.automatic.profile.track, self.automatic.x) if new else ()
+        self.commit(_numbered([one for one in (*self.state, *added) if one is not old]))
         return next((one for one in self.state if new and one._model is new._model), None)
 
     def _same(self, target: Target, x: float, time: float) -> bool:

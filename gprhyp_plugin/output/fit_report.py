@@ -3,8 +3,8 @@
 from pathlib import Path, PurePath
 
 from gprhyp_plugin.output import tables
-from gprhyp_plugin.output.files import write_json
 from gprhyp_plugin.output.html import write_page
+from gprhyp_plugin.output.json_files import write_json
 from gprhyp_plugin.output.tables import Entry
 from gprhyp_plugin.output.target_card import card
 from gprhyp_plugin.results import FORMAT_VERSION, Target

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from gprhyp_plugin.output import tables
 from gprhyp_plugin.output.atomic import write_bytes, write_text
-from gprhyp_plugin.output.files import write_json
 from gprhyp_plugin.output.html import write_page
+from gprhyp_plugin.output.json_files import write_json
 from gprhyp_plugin.output.pictures import Image, cut_image
 from gprhyp_plugin.output.radargram import CURVE, png
 from gprhyp_plugin.output.sketch import Sketch, data_url, of_image

@@ -21,6 +21,9 @@ def _environment() -> jinja2.Environment:
     )
 
 
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(f"{template}.j2").render(version=__version__, **values)
+
+
 def write_page(path: Path, template: str, **values: Any) -> None:
-    page = _environment().get_template(f"{template}.html.j2")
-    write_text(path, page.render(version=__version__, **values))
+    write_text(path, render(f"{template}.html", **values))

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from gprhyp_plugin.description import document
-from gprhyp_plugin.output.files import write_json
 from gprhyp_plugin.output.html import write_page
+from gprhyp_plugin.output.json_files import write_json
+from gprhyp_plugin.output.map_layers import write_layers
 from gprhyp_plugin.output.sketch import Sketch
 from gprhyp_plugin.output.tables import Entry, Units, write_targets_csv
 from gprhyp_plugin.units import FloatArray
@@ -15,6 +16,7 @@ from gprhyp_plugin.units import FloatArray
 
 def save_survey(profiles: list[Entry], folder: Path) -> None:
     write_targets_csv(folder / "targets.csv", profiles)
+    write_layers(folder, profiles)
     _write_index(profiles, folder / "index.html")
     write_json(folder / "result.json", document(profiles))
 

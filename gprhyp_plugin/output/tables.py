@@ -161,7 +161,8 @@ def estimate_cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
 
 
 def write_targets_csv(path: Path, profiles: Sequence[Entry]) -> None:
-    plain_keys = ("confidence", "apex_time_ns", "method", "material", "edited")
+    plain_keys: tuple[str, ...] = ("confidence", "apex_time_ns", "method", "material", "edited")
+    plain_keys += ("latitude", "longitude")
     head = ["source", "channel", "id", *estimate_columns(ESTIMATES), *plain_keys, "notes"]
     rows = (
         [profile["source"], profile["channel"], target["id"], *estimate_cells(target, ESTIMATES)]

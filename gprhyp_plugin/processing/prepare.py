@@ -15,6 +15,7 @@ from gprhyp_plugin.acquisition import (
 )
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.processing import filters, time_zero
+from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.processing.traces import (
     BLOCK,
@@ -28,7 +29,6 @@ from gprhyp_plugin.rays.refraction import surface_time
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import BoolArray, C, ComplexArray, FloatArray
 
-MIN_TRACES = 5
 TRACES_PER_WAVELENGTH = 40  # in air; closer traces are averaged
 USUAL_PERMITTIVITY = 6.0  # until the targets have given one
 
@@ -56,26 +56,8 @@ class Prepared:
         return replace(self, section=section, acquisition=replace(known, time_zero=zero))
 
 
-def positions(profile: Profile, settings: Settings) -> FloatArray:
-    """The traces' positions, or an error that says how to supply them."""
-    if profile.traces < MIN_TRACES:
-        held = "a single trace" if profile.traces == 1 else f"only {profile.traces} traces"
-        raise InputError(
-            f"{profile.source}: holds {held}, and a curve needs {MIN_TRACES} or more; record a "
-            "longer line (in gprMax: -n, with #src_steps and #rx_steps)"
-        )
-    if settings.trace_spacing is not None:
-        return np.arange(profile.traces) * settings.trace_spacing
-    if profile.x is None or not np.ptp(profile.x):
-        raise InputError(
-            f"{profile.source}: the file has no distance scale (recorded by time, or merged "
-            "without positions); give the distance between traces with --trace-spacing"
-        )
-    return profile.x
-
-
-def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
-    traces, step = profile.data.T, profile.sample_interval
+def prepare(profile: Profile, settings: Settings, scale: Distances) -> Prepared:
+    traces, step, x = profile.data.T, profile.sample_interval, scale.x
     live, warnings = inspect_traces(traces)
     if np.unique(x[live]).size < 2 or profile.samples < 16:
         raise InputError(f"{profile.source}: holds no signal: its traces are constant or too short")
@@ -83,13 +65,14 @@ def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
         traces, np.flatnonzero(live), step, float(np.ptp(x)) / x.size
     )
     known = _antennas(profile, settings, Fact(frequency, GIVEN if settings.frequency else MEASURED))
+    known = replace(known, spacing=scale.spacing)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
     if grid.size > 20 * x.size:
         raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")
     signal, step = _filtered(traces, step, x, live, grid, known)
     # To unit size, so that squares of 32-bit counts or of tiny fields stay within float32.
-    period, scale = 1 / frequency / step, float(np.abs(signal).max()) or 1.0
-    signal /= np.float32(scale)
+    period, size = 1 / frequency / step, float(np.abs(signal).max()) or 1.0
+    signal /= np.float32(size)
 
     arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
     direct = time_zero.is_everywhere(signal, arrival, period)
@@ -130,7 +113,7 @@ def prepare(profile: Profile, settings: Settings, x: FloatArray) -> Prepared:
         )
     if section.t[0] > 100 * section.period + np.ptp(t):
         raise InputError(f"{profile.source}: --time-zero lies far before the record; it is in ns")
-    return Prepared(section, known, arrival_time, tuple(warnings), scale)
+    return Prepared(section, known, arrival_time, tuple(warnings), size)
 
 
 def _stated(given: float | None, in_file: float | None) -> Fact | None:

@@ -4,20 +4,30 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from gprhyp_plugin.errors import InputError, SettingError
 from gprhyp_plugin.profile import Profile
+from gprhyp_plugin.readers.dt1 import read_dt1
 from gprhyp_plugin.readers.dzt import read_dzt
 from gprhyp_plugin.readers.files import ReadOptions, sidecar
 from gprhyp_plugin.readers.gprmax import read_gprmax
 from gprhyp_plugin.readers.gprmax_series import SUFFIXES, holds_one_trace, series_of
+from gprhyp_plugin.readers.mala import read_mala
+from gprhyp_plugin.readers.segy import read_segy
 
 READERS = {
     ".dzt": read_dzt,
+    ".dt1": read_dt1,
+    ".rd3": read_mala,
+    ".rd7": read_mala,
+    ".sgy": read_segy,
+    ".segy": read_segy,
     ".h5": read_gprmax,
     ".hdf5": read_gprmax,
     ".out": read_gprmax,
 }
-SIDECARS = (".dzx",)
+SIDECARS = (".dzx", ".dzg", ".rad", ".cor", ".hd", ".gps")
 
 
 def files_of(path: Path) -> list[Path]:
@@ -35,6 +45,8 @@ def read_channels(
         profiles = _read(Path(path), options)
     except InputError as error:
         raise type(error)(str(error).replace(str(path), shown_as or str(path))) from error.__cause__
+    if step := options.sample_interval:
+        profiles = [replace(one, t=step * np.arange(one.samples)) for one in profiles]
     return [replace(profile, source=shown_as or profile.source) for profile in profiles]
 
 
@@ -46,6 +58,8 @@ def _read(path: Path, options: ReadOptions) -> list[Profile]:
             return read_gprmax(path, options)
         if path.stat().st_size == 0:
             raise InputError(f"{path}: the file is empty (0 bytes); copy it from its source again")
+        if path.suffix.lower() in SIDECARS:
+            raise InputError(f"{path}: goes with a data file of the same name; name that one")
         if path.suffix.lower() not in READERS:
             raise InputError(
                 f"{path}: not a radar file that gprhyp reads; those end in {', '.join(READERS)}"
@@ -56,13 +70,18 @@ def _read(path: Path, options: ReadOptions) -> list[Profile]:
 
 
 def read(
-    path: str | os.PathLike[str], *, channel: int = 1, component: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    channel: int = 1,
+    component: str | None = None,
+    sample_interval: float | None = None,
 ) -> Profile:
     """Read one channel of a radar file, or one receiver of a gprMax run, counted from 1.
 
     An unmerged gprMax series is named by its folder or by any one of its files. `component`
-    ("Ez", "Hz", ...) overrides the choice of the field component that holds the signal.
+    ("Ez", "Hz", ...) overrides the choice of the field component that holds the signal, and
+    `sample_interval`, in ns, the file's own.
     """
     if channel is None:
         raise SettingError("channel must be a whole number from 1, not None")
-    return read_channels(path, ReadOptions(channel=channel, component=component))[0]
+    return read_channels(path, ReadOptions(channel, component, sample_interval))[0]

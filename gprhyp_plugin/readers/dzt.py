@@ -13,6 +13,7 @@ import numpy as np
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.readers.dzt_header import Header, plain_header, read_headers
 from gprhyp_plugin.readers.files import ReadOptions, check_size, sidecar
+from gprhyp_plugin.readers.gps import read_nmea
 from gprhyp_plugin.units import IntArray
 
 BLOCK_BYTES = 2**24  # readgssi holds up to three copies of what it is given
@@ -36,6 +37,8 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
     data[:, :, :2] = data[:, :, 2:3]  # a counter and the marks, not signal
     marks = _marked_traces(mark_words) | _sidecar_marks(path, scans, warnings)
 
+    track = read_nmea(path, ".dzg", scans, warnings)
+
     scaled = 1e-3 <= first.scans_per_meter <= 1e5
     x = np.arange(scans) / _as_typed(first.scans_per_meter) if scaled else None
     if x is not None:
@@ -52,6 +55,7 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
             time_zero=first.notes.get("time_zero"),
             antenna=header.antenna or None,
             marks=tuple(sorted(marks)),
+            track=track,
             facts=_facts(first, header),
             warnings=tuple(warnings),
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 
-from gprhyp_plugin.errors import InputError, SettingError
+from gprhyp_plugin.errors import InputError, SettingError, check_number
 
 MAX_SAMPLES = 32_767  # per trace of a field file; instruments record up to 16,384
 MAX_CHANNELS = 64
@@ -15,9 +15,14 @@ MAX_VALUES = 2**31  # in one read: 8 GB as 32-bit numbers
 class ReadOptions:
     channel: int | None = None
     component: str | None = None
+    sample_interval: float | None = None
 
     def __post_init__(self) -> None:
         channel = self.channel
+        if self.sample_interval is not None:
+            check_number("sample interval", self.sample_interval, at_least=1e-5, at_most=1e3)
+        if not isinstance(self.component, str | None):
+            raise SettingError(f"component must be a name such as Ez, not {self.component!r}")
         if channel is not None and (not isinstance(channel, Integral) or channel < 1):
             raise SettingError(f"channel must be a whole number from 1, not {channel!r}")
 

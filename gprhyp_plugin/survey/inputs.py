@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gprhyp_plugin.readers import READERS
+from gprhyp_plugin.readers.files import sidecar
 from gprhyp_plugin.readers.gprmax_series import SUFFIXES, all_series, holds_one_trace
 
 HDF5_SIGNATURE = b"\x89HDF"
@@ -57,8 +58,13 @@ def _search(folder: Path, skip: Path | None) -> list[Path]:
             path.with_stem(path.stem[:-1] + "_merged") for path in files if path.stem.endswith("1")
         }
         # A merged file repeats the series beside it, and knows less about it.
-        found += [path for path in files if path not in traces]
+        found += [path for path in files if path not in traces and not _has_finer_twin(path)]
     return sorted(found, key=natural_key)
+
+
+def _has_finer_twin(path: Path) -> bool:
+    """MALA units write each line twice, in 16 bits and in 32."""
+    return path.suffix.lower() == ".rd3" and sidecar(path, ".rd7") is not None
 
 
 def _once_each(paths: list[Path]) -> list[Path]:

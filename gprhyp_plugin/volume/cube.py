@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from gprhyp_plugin.acquisition import GIVEN, Acquisition, Fact
 from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.filters import advance, measure_frequency
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.processing.section import Section
@@ -122,7 +123,7 @@ class Cube:
 
 def assemble(
     profiles: Sequence[Profile],
-    positions: Sequence[FloatArray],
+    scales: Sequence[Distances],
     places: Sequence[Placed],
     settings: Settings,
 ) -> Cube:
@@ -135,9 +136,9 @@ def assemble(
                 f"{profile.source}: its time axis differs from that of {profiles[0].source}; the "
                 "lines of a grid need the same samples and range"
             )
-    frequency = settings.frequency or _frequency(profiles, positions)
+    frequency = settings.frequency or _frequency(profiles, scales[0].spacing.value)
     shared = replace(settings, frequency=frequency)
-    lines = [prepare(one, shared, x) for one, x in zip(profiles, positions, strict=True)]
+    lines = [prepare(one, shared, x) for one, x in zip(profiles, scales, strict=True)]
     zeros = np.array([line.acquisition.time_zero.value for line in lines])
     first = lines[int(np.argsort(zeros)[len(lines) // 2])]
     if settings.frequency is None:
@@ -177,12 +178,11 @@ def assemble(
     )
 
 
-def _frequency(profiles: Sequence[Profile], positions: Sequence[FloatArray]) -> float:
+def _frequency(profiles: Sequence[Profile], spacing: float) -> float:
     """From some lines end to end, since a single one may cross no target."""
     some = range(0, len(profiles), max(1, len(profiles) // 24))
     traces = np.concatenate([profiles[k].data.T[:2000] for k in some])
     live = np.flatnonzero(inspect_traces(traces)[0])
     if not live.size:
         raise InputError(f"{profiles[0].source}: holds no signal: its traces are constant")
-    spacing = float(np.ptp(positions[0])) / positions[0].size
     return measure_frequency(traces, live, profiles[0].sample_interval, spacing)

@@ -11,7 +11,7 @@ import numpy as np
 from gprhyp_plugin._version import __version__
 from gprhyp_plugin.description import describe
 from gprhyp_plugin.errors import InputError, SettingError
-from gprhyp_plugin.processing.prepare import positions
+from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.readers import read_channels
 from gprhyp_plugin.readers.files import ReadOptions
@@ -27,7 +27,7 @@ from gprhyp_plugin.volume.seeds import find_seeds
 from gprhyp_plugin.volume.separation import Body, separate
 
 Line = Profile | str | os.PathLike[str]
-LINE_ONLY = ("known", "waveform", "plate", "methods", "picker", "crossing_angle", "mark_spacing")
+LINE_ONLY = ("known", "waveform", "plate", "methods", "picker", "crossing_angle")
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,8 @@ def run_grid(
             f"a grid needs 3 lines or more, not {len(profiles)}; for one line, use analyze"
         )
     warnings: list[str] = []
-    x = [positions(profile, settings) for profile in profiles]
+    scales = [distances(profile, settings) for profile in profiles]
+    x = [scale.x for scale in scales]
     if ends:
         places = [
             layouts.between(one.source, along, pair, warnings)
@@ -128,7 +129,7 @@ def run_grid(
         ]
     else:
         places = layouts.parallel(x, arrangement.line_spacing or 0, arrangement.zigzag)
-    cube = assemble(profiles, x, places, settings)
+    cube = assemble(profiles, scales, places, settings)
     bodies, residual = separate(cube, find_seeds(cube, settings))
     bodies = [body for body in bodies if body.confidence >= settings.min_confidence]
     cube, cylinders = estimate_cylinders(

@@ -117,8 +117,9 @@ def test_migration_focuses_each_curve_on_its_apex():
     from gprhyp_plugin.output.pictures import migrated_image
 
     image = migrated_image(gh.analyze(drawn_line([(0.7, 0.1, 1)]))._result)
-    energy = np.sum(np.abs(image.values) > 0.5, axis=0)
-    assert np.linspace(*image.x, energy.size)[energy > 0] == pytest.approx(0.7, abs=0.035)
+    energy = np.sum(np.abs(image.values) > 0.5 * np.abs(image.values).max(), axis=0)
+    wavelength = 0.3 / 1.5 / np.sqrt(6.5)
+    assert np.abs(np.linspace(*image.x, energy.size)[energy > 0] - 0.7).max() < wavelength / 2
 
 
 @pytest.mark.parametrize("save", [True, False])

@@ -8,7 +8,6 @@ from synthetic import DEMO, DEMO_COVERS, exact_line, holds
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.pipeline import run
-from gprhyp_plugin.processing.prepare import prepare
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.waveform.fit import fit_waveforms
 
@@ -29,7 +28,7 @@ def test_radius_and_material_on_gprmax_data(tmp_path):
 def test_a_start_on_the_wrong_cycle_is_put_right(periods):
     scene = gh.Scene(permittivity=7, offset=0.04, cylinders=[gh.Cylinder(0.2, 0.1, 0.012)])
     line = exact_line(scene, np.arange(0, 0.41, 0.01))
-    prepared = prepare(line, Settings(), line.x)
+    prepared = run(line, Settings()).prepared
     (target,) = run(line, Settings()).targets
     skip = periods * prepared.section.wavelength / np.sqrt(7) / 2
     misled = replace(target, _model=target._model._replace(cover=target._model.cover + skip))

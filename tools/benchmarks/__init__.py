@@ -1,7 +1,16 @@
 """Each benchmark takes a scratch folder and yields lines of text."""
 
-from benchmarks.fitting import fits
+from benchmarks.fitting import fits, waveform
+from benchmarks.scale import cube, dragging, long_line
 from benchmarks.solvers import solvers
 from benchmarks.startup import startup
 
-BENCHMARKS = {"startup": startup, "fits": fits, "solvers": solvers}
+BENCHMARKS = {
+    "startup": startup,
+    "fits": fits,
+    "solvers": solvers,
+    "waveform": waveform,
+    "long-line": long_line,
+    "cube": cube,
+    "dragging": dragging,
+}

@@ -2,6 +2,7 @@ import numpy as np
 
 import gprhyp_plugin as gh
 from benchmarks.measure import timed
+from gprhyp_plugin.cli.demo import EXAMPLE
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.own_picks import PickedCurve, fit_tables
@@ -29,3 +30,11 @@ def fits(folder, count=120):
         for ours, theirs in zip(targets, slow, strict=True)
     ]
     yield f"misfit over pso_simplex's: median {np.median(ratios):.6f}, worst {max(ratios):.6f}"
+
+
+def waveform(folder):
+    """--waveform on the demo's five bars, against the pass without it"""
+    line = gh.read(EXAMPLE)
+    plain, _ = timed(lambda: gh.analyze(line, offset=0.04))
+    whole, found = timed(lambda: gh.analyze(line, offset=0.04, waveform=True), 1)
+    yield f"{(whole - plain) / len(found.targets):.1f} s a target, {whole / plain:.0f} times the pass"

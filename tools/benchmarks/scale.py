@@ -1,0 +1,106 @@
+import json
+import sys
+
+import numpy as np
+from matplotlib.backend_bases import MouseEvent
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+import gprhyp_plugin as gh
+from benchmarks.measure import GPRHYP, process, timed
+from gprhyp_plugin.cli.demo import EXAMPLE
+from gprhyp_plugin.cli.view import open_editor
+from gprhyp_plugin.output.bscan import write_dzt
+from gprhyp_plugin.viewer.opening import SIZE, window_on
+
+T = np.arange(512, dtype=np.float32) * 8 / 512
+READ_AND_TRANSFORM = (
+    "import sys, numpy; from readgssi.dzt import readdzt; "
+    "[numpy.fft.fft2(readdzt(name, zero=[0] * 4)[1][0]) for name in sys.argv[1:]]"
+)
+
+
+def ricker(t):
+    square = np.minimum((np.pi * 1.5 * t) ** 2, 50)
+    return (1 - 2 * square) * np.exp(-square)
+
+
+def write_line(path, x, echoes, rng):
+    """`echoes` are (traces, distance from each to the target, cover), in permittivity 6.5."""
+    data = rng.standard_normal((x.size, T.size), dtype=np.float32) * 0.03 + 2 * ricker(T - 1.2)
+    for traces, distance, cover in echoes:
+        times = 1.2 + 17 * distance[:, None].astype(np.float32)
+        data[traces] += (cover / distance[:, None]) ** 2 * ricker(T - times)
+    write_dzt(gh.Profile(data.T, T, x, offset=0.0), path, bits=16)
+    return path
+
+
+def rebar_line(path, traces):
+    rng, x = np.random.default_rng(0), 0.008 * np.arange(traces)
+    bars = np.arange(0.1, x[-1] - 0.05, 0.2)
+    bars, covers = bars + rng.uniform(-0.02, 0.02, bars.size), rng.uniform(0.045, 0.07, bars.size)
+    spans = [slice(max(round(bar / 0.008) - 45, 0), round(bar / 0.008) + 45) for bar in bars]
+    rows = zip(spans, bars, covers, strict=True)
+    write_line(path, x, ((near, np.hypot(x[near] - bar, d), d) for near, bar, d in rows), rng)
+    return bars.size
+
+
+def long_line(folder):
+    """a dense rebar line of 512 samples, against reading it with readgssi and one 2-D FFT"""
+    seconds = {}
+    for traces in (10_000, 100_000):
+        bars, out = rebar_line(folder / "line.DZT", traces), folder / str(traces)
+        seconds[traces], memory = process([*GPRHYP, "analyze", folder / "line.DZT", "-o", out], 1)
+        found = len(json.loads((out / "result.json").read_text())["profiles"][0]["targets"])
+        yield f"{traces} traces: {seconds[traces]:.1f} s, {memory:.2f} GB, {found} of {bars} bars"
+    baseline, _ = process([sys.executable, "-c", READ_AND_TRANSFORM, folder / "line.DZT"], 2)
+    yield f"{seconds[100_000] / baseline:.1f} times the baseline of {baseline:.1f} s"
+    yield f"{seconds[100_000] / seconds[10_000]:.1f} times the shorter line"
+
+
+def grid_files(folder, lines, traces):
+    rng, x, files = np.random.default_rng(0), 0.008 * np.arange(traces), []
+    for line in range(lines):
+        places = x + 0.025j * line - x[-1] / 2 - 0.0125j * lines
+        pipes = ((0.1, 60, -0.2), (0.15, 60, 0.3), (0.22, 160, 0))
+        echoes = [
+            (slice(None), np.hypot((places * np.exp(-1j * np.radians(azimuth))).imag - aside, d), d)
+            for d, azimuth, aside in pipes
+        ]
+        files.append(write_line(folder / f"line{line}.DZT", x, echoes, rng))
+    return files
+
+
+def cube(folder):
+    """a grid of 100 lines x 500 traces x 512 samples, against reading and transforming its lines"""
+    files, out = grid_files(folder, 100, 500), folder / "out"
+    seconds, memory = process([*GPRHYP, "grid", *files, "--line-spacing", 0.025, "-o", out], 1)
+    baseline, _ = process([sys.executable, "-c", READ_AND_TRANSFORM, *files], 2)
+    found = len(json.loads((out / "result.json").read_text())["cylinders"])
+    yield f"{seconds:.0f} s, {seconds / baseline:.0f} times the baseline, {memory:.2f} GB"
+    yield f"{found} of 3 pipes"
+
+
+def dragging(folder):
+    """frames while a curve is dragged, on the Agg canvas, against redrawing the whole window"""
+    files = list(map(str, grid_files(folder, 40, 150)))
+    for name, editor in {
+        "line": open_editor([str(EXAMPLE)], folder / "line", {}),
+        "grid": open_editor(files, folder / "grid", {"line_spacing": 0.025}),
+    }.items():
+        canvas = FigureCanvasAgg(Figure(figsize=SIZE))
+        window = window_on(canvas.figure, editor)
+        whole, _ = timed(canvas.draw)
+        axes = window.axes if name == "line" else window.top
+        start = (0.55, editor.state[2].apex_time) if name == "line" else (0.5, 0.5)
+
+        def send(kind, shift, canvas=canvas, axes=axes, start=start):
+            x, y = axes.transData.transform(start)
+            canvas.callbacks.process(kind, MouseEvent(kind, canvas, x + shift, y, button=1))
+
+        send("button_press_event", 0)
+        seconds, _ = timed(
+            lambda send=send: [send("motion_notify_event", 5 + k) for k in range(40)]
+        )
+        assert window.pending is not None
+        yield f"{name}: {40 / seconds:.0f} frames a second, {40 * whole / seconds:.1f} times a redraw"
