@@ -38,6 +38,7 @@ class Acquisition:
     band: tuple[float, float] | None
     dewow: float | None
     spacing: Fact | None = None
+    position_error: float = 0.0
     drift: float = 0.0
     surface_permittivity: Fact | None = None
 

@@ -160,7 +160,9 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
         stretch=stretch,
         tail=0.03 * period,
         near_field=(0.3 if known.shielded else 0.12) * flanks,
-        shift=0.01 * (in_ground + np.exp(batch.parameters[:, COVER, None])),
+        shift=np.hypot(
+            0.01 * (in_ground + np.exp(batch.parameters[:, COVER, None])), known.position_error
+        ),
         least_noise=0.005 * period,
     )
 

@@ -42,6 +42,7 @@ class Echo:
     times: FloatArray
     amplitude: ComplexArray
     wavelet: ComplexArray
+    moved: bool = False  # by its last refit
 
     @property
     def traces(self) -> slice:
@@ -73,9 +74,12 @@ class Residual:
         return Residual(self.section, self.background)
 
     def renew_background(self) -> None:
-        """Estimate the background again, now that fewer echoes disturb it."""
+        """Estimate the background again, now that fewer echoes disturb it.
+
+        With their apexes gone, a narrower window is safe, and follows patches in the surface.
+        """
         signal = self.values * self.carrier + self.background
-        self.background = self.section.background_of(signal)
+        self.background = self.section.background_of(signal, 0.55)
         self.values[:] = (signal - self.background) * self.carrier.conj()
 
     def _place(self, times: FloatArray) -> tuple[IntArray, FloatArray, ComplexArray]:
@@ -144,17 +148,20 @@ def moveout(
     return time[:-1] - time[-1], slowness * rays.sine.sum(axis=0)[:-1], by_index[:-1]
 
 
-@functools.lru_cache(maxsize=512)
-def _kernel(width: float) -> FloatArray:
+@functools.lru_cache(maxsize=4096)
+def _kernel(width: float, size: int) -> tuple[FloatArray, slice, FloatArray]:
     half = int(2.5 * width + 1)
-    return np.exp(-0.5 * (np.arange(-half, half + 1) / width) ** 2)
+    kernel, kept = (
+        np.exp(-0.5 * (np.arange(-half, half + 1) / width) ** 2),
+        slice(half, half + size),
+    )
+    return kernel, kept, np.convolve(np.ones(size), kernel)[kept]
 
 
 def smooth(values: np.ndarray, width: float) -> np.ndarray:
     """A Gaussian average over `width` traces that does not fade at the ends."""
-    kernel = _kernel(round(max(width, 0.5), 1))
-    kept = slice(kernel.size // 2, kernel.size // 2 + values.size)
-    return np.convolve(values, kernel)[kept] / np.convolve(np.ones(values.size), kernel)[kept]
+    kernel, kept, total = _kernel(round(float(max(width, 0.5)), 1), values.size)
+    return np.convolve(values, kernel)[kept] / total
 
 
 def smoothing_width(section: Section, curve: Curve) -> float:

@@ -76,11 +76,15 @@ def pursue(residual: Residual, scan: Scan) -> list[Echo]:
                 residual.add(echo, -1)
                 fresh.append(echo)
         if fresh:
-            echoes = _refit(residual, _refit(residual, echoes + fresh))
+            echoes = _refit(residual, echoes + fresh, fresh)
+            # Crossing flanks and the background settle only in turns.
+            echoes = _refit(residual, echoes, [e for e in echoes if e.moved])
+        elif least == ROUNDS[-1] or not any(merit > ROUNDS[-1] for merit in tried.values()):
+            break
     strongest = max(echoes, key=lambda echo: echo.strength, default=None)
     if strongest and strongest.times.size == residual.section.x.size:
         for _ in range(4):  # an echo that fills the line parts from the background only slowly
-            echoes = _refit(residual, echoes)
+            echoes = _refit(residual, echoes, echoes)
     return echoes
 
 
@@ -100,14 +104,27 @@ def _try(residual: Residual, candidate: Candidate) -> Echo | None:
     return track(residual, curve, candidate.time, rounds=4)
 
 
-def _refit(residual: Residual, echoes: list[Echo]) -> list[Echo]:
-    """Each echo again, with the others and a cleaner background out of its way."""
+def _refit(residual: Residual, echoes: list[Echo], changed: list[Echo]) -> list[Echo]:
+    """Each echo that a changed one bears on again, with the others out of its way."""
+    if not changed:
+        return echoes
     residual.renew_background()
+    stirred = np.zeros(residual.section.x.size)
+    for echo in changed:
+        np.maximum(stirred[echo.traces], np.abs(echo.amplitude), out=stirred[echo.traces])
     kept, apexes = [], Apexes(residual.section, [])
     for old in echoes:
+        old.moved = False
+        near = old.times < old.time + 1.5 * residual.section.period
+        if stirred[old.traces][near].max(initial=0) < 0.25 * np.abs(old.amplitude).max():
+            apexes.claim(old)
+            kept.append(old)
+            continue
         residual.add(old, +1)
         echo = track(residual, old.curve, old.time, rounds=2)
         if echo is not None and _merit(residual, echo) > ROUNDS[-1] and apexes.claim(echo):
             residual.add(echo, -1)
+            late = abs(echo.time - old.time) * residual.section.frequency
+            echo.moved = late > 0.02 or abs(echo.strength / old.strength - 1) > 0.08
             kept.append(echo)
     return kept

@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from gprhyp_plugin.detection.echo import highest_index, shallowest
 from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.rays.refraction import point_depth, point_time
-from gprhyp_plugin.units import ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.units import BoolArray, ComplexArray, FloatArray, IntArray
 
 INDEXES = np.geomspace(1.4, 8.0, 14)  # neighbors differ by under a quarter period at the far lag
 # A very narrow curve fits any bright spot, so it has to score higher.
@@ -53,37 +52,42 @@ class Scan:
         times = apex + moveout(self.lags * section.spacing)
         self.samples = np.rint((times - section.t[0]) / section.step).astype(int)
         used = possible & (times <= section.t[-1])
-        self.weights = np.exp(2j * np.pi * section.frequency * times) * used
+        weights = np.exp(2j * np.pi * section.frequency * times) * used
+        self.zones = np.stack([weights * APEX_LAGS, weights * FLANK_LAGS], 2).astype(np.complex64)
         self.samples = np.minimum(self.samples, section.t.size - 1)
 
-    def scores(self, baseband: ComplexArray) -> tuple[FloatArray, IntArray]:
+    def scores(self, baseband: ComplexArray, worth: BoolArray) -> tuple[FloatArray, IntArray]:
         """The amplitude that apex and both flanks share, and its index, as (rows, traces).
 
-        A flat or dipping layer touches a curve in one of the three zones only.
+        A flat or dipping layer touches a curve in one of the three zones only. Places that are
+        not `worth` trying score 0.
         """
         traces, margin = len(baseband), int(self.lags.max(initial=0))
         padded = np.zeros((baseband.shape[1], traces + 2 * margin), dtype=np.complex64)
         padded[:, margin : margin + traces] = baseband.T
-        shifted = sliding_window_view(padded, traces, axis=1)
-        inside = sliding_window_view(np.pad(np.ones(traces, np.float32), margin), traces)
-        best = np.zeros((self.rows.size, traces), dtype=np.float32)
-        choice = np.zeros(best.shape, dtype=int)
-        for row, (lags, samples) in enumerate(zip(self.lags, self.samples, strict=True)):
-            weights = self.weights[row].astype(np.complex64)
-            zones = np.stack([weights * APEX_LAGS, weights * FLANK_LAGS], axis=1)
-            left, right = (zones @ shifted[samples, margin + side * lags] for side in (-1, 1))
-            counts = [np.abs(zones) @ inside[margin + side * lags] for side in (-1, 1)]
-            apex = (left[:, 0] + right[:, 0]) / np.maximum(counts[0][:, 0] + counts[1][:, 0], 1)
-            size = np.abs(apex)
-            flanks = [
+        starts = self.samples * padded.shape[1] + margin
+        best, choice = np.zeros(worth.shape, dtype=np.float32), np.zeros(worth.shape, dtype=int)
+        for row in np.flatnonzero(worth.any(axis=1)):
+            columns, zones = np.flatnonzero(worth[row]), self.zones[row]
+            at_edge = (columns < margin) | (columns >= traces - margin)
+            sums, counts = [], []
+            for lags in (-self.lags[row], self.lags[row]):
+                sums.append(zones @ padded.take((starts[row] + lags)[..., None] + columns))
+                counts.append(np.repeat(np.abs(zones).sum(axis=2)[..., None], columns.size, axis=2))
+                reached = lags[..., None] + columns[at_edge]
+                counts[-1][..., at_edge] = np.abs(zones) @ ((reached >= 0) & (reached < traces))
+            apex = (sums[0][:, 0] + sums[1][:, 0]) / np.maximum(
+                counts[0][:, 0] + counts[1][:, 0], 1
+            )
+            left, right = (
                 np.where(count[:, 1] > 1.5, (side[:, 1] * apex.conj()).real, np.inf)
                 / np.maximum(count[:, 1], 1)
-                for side, count in zip((left, right), counts, strict=True)
-            ]
-            shared = np.minimum(*flanks)
-            score = np.sqrt(np.clip(np.where(np.isfinite(shared), shared, 0), 0, size**2))
-            score *= PLAUSIBLE
-            best[row], choice[row] = score.max(axis=0), score.argmax(axis=0)
+                for side, count in zip(sums, counts, strict=True)
+            )
+            shared = np.minimum(left, right)
+            shared = np.clip(np.where(np.isfinite(shared), shared, 0), 0, np.abs(apex) ** 2)
+            score = np.sqrt(shared) * PLAUSIBLE
+            best[row, columns], choice[row, columns] = score.max(axis=0), score.argmax(axis=0)
         return best, choice
 
     def candidates(
@@ -91,7 +95,10 @@ class Scan:
     ) -> list[Candidate]:
         """Local maxima above `floor`, which is (traces, samples), strong and early ones first."""
         section = self.section
-        score, choice = self.scores(baseband)
+        # No score exceeds the amplitude at its apex.
+        tops = baseband[:, self.rows]
+        tops = np.abs(tops + np.roll(tops, 1, axis=0) + np.roll(tops, -1, axis=0)) / 3
+        score, choice = self.scores(baseband, (tops > 0.9 * floor[:, self.rows]).T)
         across = 2 * max(1, round(section.wavelength / section.spacing / 8)) + 1
         tallest = ndimage.maximum_filter(score, (5, across), mode="nearest")
         rows, traces = np.nonzero((score == tallest) & (score > floor[:, self.rows].T))

@@ -18,10 +18,11 @@ STILL = 10  # traces that must look alike to be a stop
 
 
 class Distances(NamedTuple):
-    """`spacing` is the usual step. It has an error only on a line that was recorded by time."""
+    """`spacing` is the usual step. Only a line that was recorded by time has errors."""
 
     x: FloatArray
     spacing: Fact
+    position_error: float = 0.0
 
 
 def distances(profile: Profile, settings: Settings) -> Distances:
@@ -109,4 +110,5 @@ def _between(profile: Profile, traces: FloatArray, walked: FloatArray, origin: s
     usual = float(np.median(steps[steps > 0.2 * steps.mean()])) if steps.any() else 0.0
     if not usual:
         raise InputError(f"{profile.source}: the antenna did not move; give --trace-spacing")
-    return Distances(x - x[0], Fact(usual, MEASURED, WALKING_ERROR * usual, f"from {origin}"))
+    spacing = Fact(usual, MEASURED, WALKING_ERROR * usual, f"from {origin}")
+    return Distances(x - x[0], spacing, WALKING_ERROR / 3 * float(np.median(np.diff(walked))))

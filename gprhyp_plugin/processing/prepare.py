@@ -65,7 +65,7 @@ def prepare(profile: Profile, settings: Settings, scale: Distances) -> Prepared:
         traces, np.flatnonzero(live), step, float(np.ptp(x)) / x.size
     )
     known = _antennas(profile, settings, Fact(frequency, GIVEN if settings.frequency else MEASURED))
-    known = replace(known, spacing=scale.spacing)
+    known = replace(known, spacing=scale.spacing, position_error=scale.position_error)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
     if grid.size > 20 * x.size:
         raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")

@@ -1,5 +1,6 @@
 """A processed line, on the grid that detection works on."""
 
+import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,24 +27,24 @@ class Section:
     offset: float
     background: str | float = "auto"
 
-    @property
+    @functools.cached_property
     def period(self) -> float:
         return 1 / self.frequency
 
-    @property
+    @functools.cached_property
     def wavelength(self) -> float:
         """In air."""
         return C / self.frequency
 
-    @property
+    @functools.cached_property
     def step(self) -> float:
         return float(self.t[1] - self.t[0])
 
-    @property
+    @functools.cached_property
     def spacing(self) -> float:
         return float(self.x[1] - self.x[0])
 
-    @property
+    @functools.cached_property
     def surface_time(self) -> float:
         return float(surface_time(self.height, self.offset))
 
@@ -54,12 +55,12 @@ class Section:
         """As if crossed at right angles, by a line that crosses at an angle with this sine."""
         return replace(self, x=self.x * sine, offset=self.offset * sine)
 
-    def background_of(self, signal: ComplexArray) -> ComplexArray:
-        """The background of an analytic signal on this grid."""
+    def background_of(self, signal: ComplexArray, share: float = 1.0) -> ComplexArray:
+        """The background of an analytic signal on this grid, over a `share` of the usual width."""
         widths = np.full(self.t.size, np.inf)
         if self.background == "auto":
             air_coupled = self.height > self.wavelength / 4
-            widths = background_widths(self.t / self.period, self.wavelength, air_coupled)
+            widths = share * background_widths(self.t / self.period, self.wavelength, air_coupled)
         elif not isinstance(self.background, str):
             widths[:] = self.background
         kind = self.background if self.background in ("mean", "none") else "median"

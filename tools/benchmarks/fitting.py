@@ -37,4 +37,5 @@ def waveform(folder):
     line = gh.read(EXAMPLE)
     plain, _ = timed(lambda: gh.analyze(line, offset=0.04))
     whole, found = timed(lambda: gh.analyze(line, offset=0.04, waveform=True), 1)
-    yield f"{(whole - plain) / len(found.targets):.1f} s a target, {whole / plain:.0f} times the pass"
+    each = (whole - plain) / len(found.targets)
+    yield f"{each:.1f} s a target, {whole / plain:.0f} times the pass"

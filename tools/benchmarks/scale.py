@@ -103,4 +103,4 @@ def dragging(folder):
             lambda send=send: [send("motion_notify_event", 5 + k) for k in range(40)]
         )
         assert window.pending is not None
-        yield f"{name}: {40 / seconds:.0f} frames a second, {40 * whole / seconds:.1f} times a redraw"
+        yield f"{name}: {40 / seconds:.0f} frames a second, {40 * whole / seconds:.1f} a redraw"
