@@ -18,7 +18,7 @@ from gprhyp_plugin.fitting.survey_fit import Constraints, Group, fit_line, group
 from gprhyp_plugin.oblique import on_the_line
 from gprhyp_plugin.processing.prepare import Prepared
 from gprhyp_plugin.processing.time_zero import SKID
-from gprhyp_plugin.results import Target
+from gprhyp_plugin.results import Estimate, Target
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import C, FloatArray, IntArray
 
@@ -82,6 +82,8 @@ def interpret(
     ]
     if settings.sine < 1:
         targets = [on_the_line(target, settings.sine) for target in targets]
+    if error := prepared.acquisition.position_error:
+        targets = [replace(target, x=_widened(target, error)) for target in targets]
     return prepared, targets, warnings
 
 
@@ -160,11 +162,14 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
         stretch=stretch,
         tail=0.03 * period,
         near_field=(0.3 if known.shielded else 0.12) * flanks,
-        shift=np.hypot(
-            0.01 * (in_ground + np.exp(batch.parameters[:, COVER, None])), known.position_error
-        ),
+        shift=0.01 * (in_ground + np.exp(batch.parameters[:, COVER, None])),
         least_noise=0.005 * period,
     )
+
+
+def _widened(target: Target, error: float) -> Estimate:
+    x, half = target._model.x, float(np.hypot((target.x.high - target.x.low) / 2, 1.96 * error))
+    return Estimate(x, x - half, x + half)
 
 
 def _notes(found: Detection) -> tuple[str, ...]:

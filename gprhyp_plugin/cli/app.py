@@ -1,5 +1,6 @@
 """The `gprhyp` program. Commands import what they need only when they run."""
 
+import gc
 import os
 import signal
 import sys
@@ -72,6 +73,8 @@ def main() -> None:
     # The matrices are small, and idle BLAS threads slow a busy machine many times over.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # Imports make millions of lasting objects, which the collector would scan again and again.
+    gc.set_threshold(100_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -80,4 +83,5 @@ def main() -> None:
     status = run(sys.argv[1:])
     if status == 130:
         complain("interrupted; the same command goes on from what is finished")
+    gc.freeze()  # and once more on the way out
     sys.exit(status)

@@ -110,8 +110,8 @@ def _refit(residual: Residual, echoes: list[Echo], changed: list[Echo]) -> list[
         return echoes
     residual.renew_background()
     stirred = np.zeros(residual.section.x.size)
-    for echo in changed:
-        np.maximum(stirred[echo.traces], np.abs(echo.amplitude), out=stirred[echo.traces])
+    for one in changed:
+        np.maximum(stirred[one.traces], np.abs(one.amplitude), out=stirred[one.traces])
     kept, apexes = [], Apexes(residual.section, [])
     for old in echoes:
         old.moved = False

@@ -84,8 +84,8 @@ class Scan:
                 / np.maximum(count[:, 1], 1)
                 for side, count in zip(sums, counts, strict=True)
             )
-            shared = np.minimum(left, right)
-            shared = np.clip(np.where(np.isfinite(shared), shared, 0), 0, np.abs(apex) ** 2)
+            weaker = np.minimum(left, right)
+            shared = np.clip(np.where(np.isfinite(weaker), weaker, 0), 0, np.abs(apex) ** 2)
             score = np.sqrt(shared) * PLAUSIBLE
             best[row, columns], choice[row, columns] = score.max(axis=0), score.argmax(axis=0)
         return best, choice

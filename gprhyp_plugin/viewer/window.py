@@ -45,6 +45,9 @@ class Window:
         self.homes: dict[Axes, tuple[tuple[float, float], tuple[float, float]]] = {}
         self.message = "Unsaved edits were restored." if editor.unsaved else ""
         self._still: Any = None
+        self._resting: Any = None
+        self._drawn: dict[str, float] = {}
+        self._turning: set[str] = set()
         self._quiet = False
         self.keys: dict[str, Callable[[], None]] = {}
         for keys, action in (
@@ -125,24 +128,34 @@ class Window:
         if self._still is None:
             self.canvas.draw_idle()
             return
-        self.canvas.restore_region(self._still)  # type: ignore[attr-defined]
-        self._draw_moving()
-        self.canvas.blit(self.figure.bbox)
+        canvas: Any = self.canvas
+        turning = {name for name, value in self._drawn.items() if self.sliders[name].val != value}
+        # Text is slow to draw, so the sliders that rest become part of the background.
+        if self._resting is None or not turning <= self._turning:
+            self._turning |= turning
+            canvas.restore_region(self._still)
+            self._draw_sliders(set(self.sliders) - self._turning)
+            self._resting = canvas.copy_from_bbox(self.figure.bbox)
+        canvas.restore_region(self._resting)
+        self._draw_moving(self._turning)
+        canvas.blit(self.figure.bbox)
 
-    def _draw_moving(self) -> None:
-        for artist in (
-            *self.moving,
-            *(slider.ax for slider in self.sliders.values()),
-            self.status,
-            self.help,
-        ):
+    def _draw_sliders(self, names: set[str]) -> None:
+        for name in names:
+            self.figure.draw_artist(self.sliders[name].ax)
+
+    def _draw_moving(self, sliders: set[str]) -> None:
+        self._draw_sliders(sliders)
+        for artist in (*self.moving, self.status, self.help):
             self.figure.draw_artist(artist)
 
     def _on_draw(self) -> None:
-        if self.canvas.supports_blit and not self.canvas.is_saving():
-            self._still = self.canvas.copy_from_bbox(self.figure.bbox)  # type: ignore[attr-defined]
-        if not self.canvas.is_saving():
-            self._draw_moving()
+        canvas: Any = self.canvas
+        if not canvas.is_saving():
+            self._still = canvas.copy_from_bbox(self.figure.bbox) if canvas.supports_blit else None
+            self._drawn = {name: slider.val for name, slider in self.sliders.items()}
+            self._resting, self._turning = None, set()
+            self._draw_moving(set(self.sliders))
 
     @contextmanager
     def _acting(self) -> Iterator[None]:
