@@ -23,6 +23,7 @@ from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import C, FloatArray, IntArray
 
 ROUNDS = 4
+SHIELDED_SHARE = 0.7  # of a line source's lag; gprMax's GSSI 1.5 GHz model shows about 0.6
 GROUND_VARIATION = 0.015  # in log index, from one target to the next
 
 
@@ -125,12 +126,14 @@ def _corrected(batch: _Batch, known: Acquisition, settings: Settings) -> Curves:
         )
     if not settings.near_field:
         return replace(curves, t=curves.t - 2 * (known.height.value - known.ray_height) / C)
+    height = max(known.height.value, known.shielded * SKID * C / known.frequency.value)
     near_field = NearField(
         frequency=np.array([[found.arrivals.frequency] for found in batch.detections]),
-        height=max(known.height.value, known.shielded * SKID * C / known.frequency.value),
+        height=height,
         ray_height=known.ray_height,
         offset=curves.offset,
         picker=settings.picker,
+        share=SHIELDED_SHARE if known.shielded and known.height.value < height else 1.0,
     )
     return near_field.corrected(curves, batch.parameters)
 
@@ -161,7 +164,7 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
         apex=0.02 * period,
         stretch=stretch,
         tail=0.03 * period,
-        near_field=(0.3 if known.shielded else 0.12) * flanks,
+        near_field=(0.5 if known.shielded else 0.12) * flanks,
         shift=0.01 * (in_ground + np.exp(batch.parameters[:, COVER, None])),
         least_noise=0.005 * period,
     )

@@ -70,7 +70,7 @@ class Scan:
         for row in np.flatnonzero(worth.any(axis=1)):
             columns, zones = np.flatnonzero(worth[row]), self.zones[row]
             at_edge = (columns < margin) | (columns >= traces - margin)
-            sums, counts = [], []
+            sums, counts = list[ComplexArray](), list[FloatArray]()
             for lags in (-self.lags[row], self.lags[row]):
                 sums.append(zones @ padded.take((starts[row] + lags)[..., None] + columns))
                 counts.append(np.repeat(np.abs(zones).sum(axis=2)[..., None], columns.size, axis=2))
@@ -97,8 +97,8 @@ class Scan:
         section = self.section
         # No score exceeds the amplitude at its apex.
         tops = baseband[:, self.rows]
-        tops = np.abs(tops + np.roll(tops, 1, axis=0) + np.roll(tops, -1, axis=0)) / 3
-        score, choice = self.scores(baseband, (tops > 0.9 * floor[:, self.rows]).T)
+        near = np.abs(tops + np.roll(tops, 1, axis=0) + np.roll(tops, -1, axis=0)) / 3
+        score, choice = self.scores(baseband, (near > 0.9 * floor[:, self.rows]).T)
         across = 2 * max(1, round(section.wavelength / section.spacing / 8)) + 1
         tallest = ndimage.maximum_filter(score, (5, across), mode="nearest")
         rows, traces = np.nonzero((score == tallest) & (score > floor[:, self.rows].T))

@@ -26,7 +26,7 @@ FAR_FIELD = 15  # wavelengths in the ground
 class NearField:
     """For antennas at `height` and rays that start at `ray_height`.
 
-    `frequency` is each curve's wavelet's, as a column.
+    `frequency` is each curve's wavelet's, as a column. Only a `share` of the lag is taken.
     """
 
     frequency: FloatArray
@@ -34,6 +34,7 @@ class NearField:
     ray_height: float
     offset: float
     picker: str
+    share: float = 1.0
 
     def corrected(self, curves: Curves, parameters: FloatArray) -> Curves:
         """`curves` less their lags, which are given as linear in the parameters near these.
@@ -58,7 +59,7 @@ class NearField:
         lag = lag + by_depth * share[:, :1] + by_index * share[:, 1:]
         by_size = by_depth / 2 * (curves.radius is None)
         slopes = np.dstack([0 * lag, by_depth, by_index, by_size]) / GRID
-        period = 1 / self.frequency
+        period = self.share / self.frequency
         return replace(
             curves, t=curves.t - lag * period, slopes=slopes * period[..., None], anchor=parameters
         )

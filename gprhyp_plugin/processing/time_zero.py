@@ -14,6 +14,7 @@ from gprhyp_plugin.processing.filters import advance, band_response, default_ban
 from gprhyp_plugin.units import C, ComplexArray, FloatArray, IntArray
 
 SIGNIFICANT = 0.2  # of the strongest arrival: less is a precursor or noise
+GROUND_SHARE = 0.38  # of the ground wave's lag in the direct wave of gprMax's GSSI 1.5 GHz model
 SKID = 0.02  # wavelengths in air: a shielded antenna acts like a line source this far up
 
 
@@ -120,7 +121,13 @@ def direct_delay(
         return offset / C
     apart = max(offset / wavelength, 0.02)
     periods = _direct_periods(round(lift, 3), round(apart, 3), round(permittivity, 1))
-    return periods / frequency * offset / (apart * wavelength)
+    delay = periods / frequency * offset / (apart * wavelength)
+    if not shielded or lift > 2 * SKID:
+        return delay
+    # A real antenna's two waves stay merged until they are about a period apart.
+    behind = offset * (np.sqrt(permittivity) - 1) / C
+    merged = np.clip((1.1 - behind * frequency) / 0.35, 0, 1)
+    return float(delay + merged * (offset / C + GROUND_SHARE * behind - delay))
 
 
 @functools.lru_cache(maxsize=256)

@@ -116,7 +116,7 @@ def test_views_gain_zoom_and_help_change_the_picture(user):
 def test_migration_focuses_each_curve_on_its_apex():
     from gprhyp_plugin.output.pictures import migrated_image
 
-    image = migrated_image(gh.analyze(drawn_line([(0.7, 0.1, 1)]))._result)
+    image = migrated_image(gh.analyze(drawn_line([(0.7, 0.1, 1)]), permittivity=6.5)._result)
     energy = np.sum(np.abs(image.values) > 0.5 * np.abs(image.values).max(), axis=0)
     wavelength = 0.3 / 1.5 / np.sqrt(6.5)
     assert np.abs(np.linspace(*image.x, energy.size)[energy > 0] - 0.7).max() < wavelength / 2
