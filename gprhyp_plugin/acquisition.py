@@ -37,6 +37,7 @@ class Acquisition:
     shielded: bool
     band: tuple[float, float] | None
     dewow: float | None
+    polarization: str = "e"
     spacing: Fact | None = None
     position_error: float = 0.0
     drift: float = 0.0

@@ -74,4 +74,6 @@ def analyze(profile: Profile | str | os.PathLike[str], **settings: Any) -> Analy
     result does not mean that the ground is clear.
     """
     checked = settings_from(settings)
+    if not isinstance(profile, Profile | str | os.PathLike):
+        raise SettingError("analyze takes one path, or a Profile(data, t, x) made of your arrays")
     return Analysis(run(profile if isinstance(profile, Profile) else read(profile), checked))

@@ -11,6 +11,7 @@ from gprhyp_plugin.quantities import TEXT_FORMS
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.text import read_text
 
+GRID_KEYS = ("line_spacing", "zigzag", "layout")
 READ_KEYS = ("channel", "component", "sample_interval")
 
 
@@ -22,7 +23,7 @@ def load_config(path: Path) -> dict[str, Any]:
         values = {str(key).replace("-", "_"): value for key, value in stored.items()}
         known = [field.name for field in fields(Settings)]
         for key, value in values.items():
-            if key not in (*known, *READ_KEYS):
+            if key not in (*known, *READ_KEYS, *GRID_KEYS):
                 raise SettingError(f"{key!r} is not a setting; they are {', '.join(known)}")
             values[key] = _parsed(key, value)
         Settings(**{key: value for key, value in values.items() if key in known})
@@ -33,9 +34,10 @@ def load_config(path: Path) -> dict[str, Any]:
 
 def _from_result(text: str) -> dict[str, Any]:
     try:
-        profiles = json.loads(text)["profiles"]
+        result = json.loads(text)
+        profiles = result.get("profiles", [result])
         entry = next(profile for profile in profiles if "settings" in profile)
-        return dict(entry["settings"]) | dict(entry.get("read", {}))
+        return dict(entry["settings"]) | dict(entry.get("read", {})) | entry.get("arrangement", {})
     except (KeyError, TypeError, StopIteration):
         raise SettingError(
             "holds no settings; give a TOML file or a result.json of analyze"

@@ -17,6 +17,7 @@ from gprhyp_plugin.fitting.ray_fit import first_guess, usual_size_fit
 from gprhyp_plugin.fitting.survey_fit import Constraints, Group, fit_line, grouped
 from gprhyp_plugin.oblique import on_the_line
 from gprhyp_plugin.processing.prepare import Prepared
+from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.processing.time_zero import SKID
 from gprhyp_plugin.results import Estimate, Target
 from gprhyp_plugin.settings import Settings
@@ -81,6 +82,11 @@ def interpret(
         replace(target, id=number, confidence=found.confidence, notes=target.notes + _notes(found))
         for number, (target, found) in enumerate(zip(targets, detections, strict=True), 1)
     ]
+    if any(
+        (_shortness(one.curves, prepared.section.squared(settings.sine)) > 0.3).any()
+        for one in batches
+    ):
+        warnings.append("the line is too short to tell its curve from the background: extend it")
     if settings.sine < 1:
         targets = [on_the_line(target, settings.sine) for target in targets]
     if error := prepared.acquisition.position_error:
@@ -133,9 +139,17 @@ def _corrected(batch: _Batch, known: Acquisition, settings: Settings) -> Curves:
         ray_height=known.ray_height,
         offset=curves.offset,
         picker=settings.picker,
+        polarization=known.polarization,
         share=SHIELDED_SHARE if known.shielded and known.height.value < height else 1.0,
     )
     return near_field.corrected(curves, batch.parameters)
+
+
+def _shortness(curves: Curves, section: Section) -> FloatArray:
+    """0 unless a curve fills the line with under a period of moveout. Then it is hard to tell
+    from the background, and comes out too sharp."""
+    fills = (np.ptp(curves.x, axis=1) > 0.6 * np.ptp(section.x)) & (section.background != "none")
+    return fills * np.maximum((0.9 - np.ptp(curves.t, axis=1) / section.period) / 0.5, 0)
 
 
 def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel:
@@ -149,10 +163,13 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
         stretch /= 2
     elif known.on_ground and not settings.near_field:
         stretch = 0.2
+    elif known.polarization == "h":  # a thin cylinder then scatters unevenly with the angle
+        stretch = 0.08
     if known.spacing:
         stretch = np.hypot(stretch, 2 * known.spacing.error / known.spacing.value)
     if settings.permittivity is not None:
         stretch = np.hypot(stretch, 0.1)  # a stated permittivity is seldom better known
+    short = _shortness(batch.curves, prepared.section.squared(settings.sine))[:, None]
     apex = np.abs(batch.curves.x - batch.parameters[:, :1]).argmin(axis=1)
     lags = batch.measured - batch.curves.t
     flanks = lags - np.take_along_axis(lags, apex[:, None], axis=1)
@@ -161,8 +178,8 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
         time_zero=known.time_zero.error,
         offset=known.offset.error,
         zero_by_offset=(arrival - known.time_zero.value) / offset if arrival and offset else 0.0,
-        apex=0.02 * period,
-        stretch=stretch,
+        apex=period * np.hypot(0.02 if known.polarization == "e" else 0.08, 0.1 * short),
+        stretch=np.hypot(stretch, 0.4 * short),
         tail=0.03 * period,
         near_field=(0.5 if known.shielded else 0.12) * flanks,
         shift=0.01 * (in_ground + np.exp(batch.parameters[:, COVER, None])),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.acquisition import ASSUMED, Acquisition
+from gprhyp_plugin.acquisition import ASSUMED, MEASURED, Acquisition
 from gprhyp_plugin.description import describe
 from gprhyp_plugin.detection.detect import detect
 from gprhyp_plugin.errors import InputError
@@ -91,7 +91,10 @@ def _with_plate(prepared: Prepared, profile: Profile, path: str) -> Prepared:
 def _doubts(known: Acquisition, targets: list[Target], settings: Settings) -> list[str]:
     """What the curves themselves say against the assumptions."""
     if not targets:
-        return []
+        doubt = "the flat echo that gave the height may be a layer; on the ground, leave it out"
+        return [doubt] * (known.height.origin == MEASURED)
+    if settings.radius and settings.radius > 10 * max(target.cover.high for target in targets):
+        return [f"a --radius of {settings.radius:g} m dwarfs every cover; it is in meters"]
     direct = [
         t.fits["direct_lsq"].values.get("permittivity") for t in targets if "direct_lsq" in t.fits
     ]

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gprhyp_plugin.errors import InputError, SettingError, check_number
@@ -47,7 +47,8 @@ class Scene:
     conductivity: float = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "cylinders", tuple(self.cylinders))
+        listed = self.cylinders if isinstance(self.cylinders, Iterable) else [None]
+        object.__setattr__(self, "cylinders", tuple(listed))
         check_number("permittivity", self.permittivity, at_least=1)
         for name in ("height", "offset", "conductivity"):
             check_number(name, getattr(self, name), at_least=0)
@@ -58,6 +59,11 @@ class Scene:
                 raise InputError(
                     f"the cylinders at x = {one.x:g} m and x = {other.x:g} m touch or overlap"
                 )
+
+
+def check_scene(scene: object) -> None:
+    if not isinstance(scene, Scene):
+        raise SettingError(f"the first argument must be a Scene, not {type(scene).__name__}")
 
 
 # Bourlier (2024), Table I, as height, cover, radius, offset and permittivity.

@@ -23,6 +23,7 @@ METHODS = (
     "direct_lsq",
     "three_point",
 )
+UNITS = {"frequency": "frequency, in GHz unless written as 400MHz,"}
 PICKERS = ("peak", "envelope")
 
 
@@ -115,7 +116,9 @@ class Settings:
         return tuple(name for name in METHODS if name in wanted or name == "fermat")
 
     def _number(self, name: str, **bounds: float) -> None:
-        number = check_number(name.replace("_", " "), getattr(self, name), **bounds)
+        number = check_number(
+            UNITS.get(name, name.replace("_", " ")), getattr(self, name), **bounds
+        )
         object.__setattr__(self, name, number)
 
     def _check_known(self) -> None:

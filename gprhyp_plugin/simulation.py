@@ -19,7 +19,7 @@ from gprhyp_plugin.fullwave.synthesis import analytic_traces, ricker_spectrum
 from gprhyp_plugin.memory import check_memory
 from gprhyp_plugin.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.rays.laws import latest_echo
-from gprhyp_plugin.scene import Scene
+from gprhyp_plugin.scene import Scene, check_scene
 from gprhyp_plugin.units import C, ComplexArray, FloatArray
 
 SOLVERS = ("harmonic", "mom", "fdtd")
@@ -98,6 +98,7 @@ def simulate(
     `sampling` and `surface_length` are for "mom". "fdtd" runs gprMax on cells of size `cell`, to
     which it snaps the scene, and keeps its traces in the folder `work` to resume from.
     """
+    check_scene(scene)
     check_choice("solver", solver, SOLVERS)
     check_choice("polarization", polarization, POLARIZATIONS)
     check_number("frequency (in GHz)", frequency, at_least=1e-3, at_most=100)

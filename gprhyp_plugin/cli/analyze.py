@@ -41,7 +41,7 @@ def analyze(
     from gprhyp_plugin.description import document
     from gprhyp_plugin.output.json_files import json_text
     from gprhyp_plugin.output.survey_index import save_survey
-    from gprhyp_plugin.survey.inputs import expand
+    from gprhyp_plugin.readers.inputs import expand
     from gprhyp_plugin.survey.jobs import plan
     from gprhyp_plugin.survey.workers import run_jobs
 
@@ -101,7 +101,7 @@ def show_line(entry: dict[str, Any], folder: Path) -> None:
     else:
         console.say("That does not show the ground to be clear: look at radargram.png.")
     for name, value, origin in tables.assumption_rows(entry):
-        if origin.startswith("assumed"):
+        if origin.startswith("assumed") or (origin.startswith("measured,") and name != "Time zero"):
             console.say(f"{name}: {value}, {origin}.")
     console.say(f"Report: {folder / 'report.html'}")
 

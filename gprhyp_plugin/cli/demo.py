@@ -33,7 +33,7 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
         entry["targets"], tables.target_table(entry["targets"], units)[1], strict=True
     ):
         bar = min(truth["targets"], key=lambda bar: abs(bar["x_m"] - found["x_m"]["value"]))
-        x, cover = f"{bar['x_m']:.3f}", units.length(bar["cover_m"])
+        x, cover = f"{bar['x_m']:z.3f}", units.length(bar["cover_m"])
         rows.append([row[0], row[1], x, row[2], cover, row[3], f"{truth['permittivity']:g}"])
     console.say(f"A concrete slab with {len(truth['targets'])} steel bars, simulated with gprMax.")
     head = ["#", "x (m)", "True", f"Cover ({units.name})", "True", "Permittivity", "True"]

@@ -39,9 +39,13 @@ LineFiles = Annotated[
 
 def arrangement_of(given: Given) -> "Arrangement":
     """Takes its options out of `given`."""
+    from gprhyp_plugin.config import load_config
     from gprhyp_plugin.volume.pipeline import Arrangement
 
-    return Arrangement(**{name: given.pop(name) for name in ARRANGEMENT if name in given})
+    values = {name: given.pop(name) for name in ARRANGEMENT if name in given}
+    if not values and "config" in given:
+        values = {k: v for k, v in load_config(given["config"]).items() if k in ARRANGEMENT}
+    return Arrangement(**values)
 
 
 @with_options(
@@ -78,8 +82,8 @@ def grid(
     if as_json:
         print(json_text(document, 2))
         return
-    counts = f"{len(result.cylinders)} cylinders and {len(result.objects)} compact objects"
-    console.say(f"{counts} under {len(result.cube.lines)} lines")
+    counts = f"Cylinders: {len(result.cylinders)}. Compact objects: {len(result.objects)}."
+    console.say(f"Lines: {len(result.cube.lines)}. {counts}")
     if result.cylinders:
         console.show_table(*cylinder_table(document["cylinders"], intervals=False))
     console.say(f"Report, with every interval: {folder / 'report.html'}")

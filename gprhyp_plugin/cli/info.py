@@ -22,7 +22,7 @@ def info(files: Files, as_json: AsJson = False, *, given: Given) -> int:
     from gprhyp_plugin.description import document, failure, preview
     from gprhyp_plugin.output.json_files import json_text
     from gprhyp_plugin.readers import read_channels
-    from gprhyp_plugin.survey.inputs import expand
+    from gprhyp_plugin.readers.inputs import expand
 
     settings, reading = settings_of(given)
     profiles = []

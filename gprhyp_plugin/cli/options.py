@@ -118,12 +118,15 @@ def _parsed(name: str, value: Any) -> Any:
 
 
 def settings_of(given: Given, **defaults: Any) -> tuple["Settings", "ReadOptions"]:
-    from gprhyp_plugin.config import READ_KEYS, load_config
+    from gprhyp_plugin.config import GRID_KEYS, READ_KEYS, load_config
     from gprhyp_plugin.readers.files import ReadOptions
     from gprhyp_plugin.settings import Settings
 
-    values = defaults | (load_config(given["config"]) if "config" in given else {}) | given
-    values.pop("config", None)
+    stored = defaults | (load_config(given["config"]) if "config" in given else {})
+    # An option also overrides the stored one that it excludes.
+    for rivals in ({"known", "permittivity"}, {"trace_spacing", "mark_spacing"}):
+        stored = {k: v for k, v in stored.items() if not (k in rivals and rivals & set(given))}
+    values = {k: v for k, v in (stored | given).items() if k not in ("config", *GRID_KEYS)}
     reading = ReadOptions(**{key: values.pop(key, None) for key in READ_KEYS})
     return Settings(**values), reading
 

@@ -46,7 +46,7 @@ def open_editor(files: list[str], output: Path | None, given: Given) -> "LineEdi
     from gprhyp_plugin.editing.line import LineEditor
     from gprhyp_plugin.pipeline import run
     from gprhyp_plugin.readers import read_channels
-    from gprhyp_plugin.survey.inputs import expand
+    from gprhyp_plugin.readers.inputs import expand
     from gprhyp_plugin.viewer.opening import identity
     from gprhyp_plugin.volume.pipeline import load, run_grid
 

@@ -12,6 +12,7 @@ from gprhyp_plugin.units import FloatArray
 
 # The coherence that each round asks for. A poor echo taken out early would rob a good one.
 ROUNDS = (0.28, 0.28, 0.22)
+TURNS = 12  # at most: crossing flanks and the background settle only in turns
 DYNAMIC_RANGE = 0.04  # of the strongest echo nearby: what subtracting it leaves behind
 
 
@@ -77,13 +78,14 @@ def pursue(residual: Residual, scan: Scan) -> list[Echo]:
                 fresh.append(echo)
         if fresh:
             echoes = _refit(residual, echoes + fresh, fresh)
-            # Crossing flanks and the background settle only in turns.
-            echoes = _refit(residual, echoes, [e for e in echoes if e.moved])
+            for _ in range(TURNS):
+                echoes = _refit(residual, echoes, [e for e in echoes if e.moved])
         elif least == ROUNDS[-1] or not any(merit > ROUNDS[-1] for merit in tried.values()):
             break
     strongest = max(echoes, key=lambda echo: echo.strength, default=None)
     if strongest and strongest.times.size == residual.section.x.size:
-        for _ in range(4):  # an echo that fills the line parts from the background only slowly
+        # An echo that fills the line parts from the background only slowly.
+        for _ in range(4 if np.ptp(strongest.times) > residual.section.period else 16):
             echoes = _refit(residual, echoes, echoes)
     return echoes
 
@@ -125,6 +127,6 @@ def _refit(residual: Residual, echoes: list[Echo], changed: list[Echo]) -> list[
         if echo is not None and _merit(residual, echo) > ROUNDS[-1] and apexes.claim(echo):
             residual.add(echo, -1)
             late = abs(echo.time - old.time) * residual.section.frequency
-            echo.moved = late > 0.02 or abs(echo.strength / old.strength - 1) > 0.08
+            echo.moved = late > 0.01 or abs(echo.strength / old.strength - 1) > 0.04
             kept.append(echo)
     return kept

@@ -34,6 +34,7 @@ class NearField:
     ray_height: float
     offset: float
     picker: str
+    polarization: str = "e"
     share: float = 1.0
 
     def corrected(self, curves: Curves, parameters: FloatArray) -> Curves:
@@ -69,7 +70,7 @@ class NearField:
         lifts = self.height * self.frequency[:, 0] / C
         lifts = np.where(lifts < 0.1, np.round(lifts / 2, 3) * 2, np.round(lifts, 2)).tolist()
         found = [
-            _one_way(depth, index, lift, lift if self.ray_height else 0.0)
+            _one_way(depth, index, lift, lift if self.ray_height else 0.0, self.polarization)
             for (depth, index), lift in zip(keys.tolist(), lifts, strict=True)
         ]
         steps, tables = np.array([[step] for step, _ in found]), np.array([t for _, t in found])
@@ -100,11 +101,11 @@ class NearField:
 
 @functools.lru_cache(maxsize=4096)
 def _one_way(
-    depth_key: int, index_key: int, height: float, ray_height: float
+    depth_key: int, index_key: int, height: float, ray_height: float, polarization: str
 ) -> tuple[float, ComplexArray]:
     """The node spacing in wavelengths, and the field less its ray delay as (nodes, frequencies)."""
     depth, index = np.exp(depth_key * GRID), np.exp(index_key * GRID)
     x = np.linspace(0, 1.6 * (depth + height) + 0.7, NODES)
-    field = transmitted_field(C * x, FREQUENCIES, C * height, C * depth, index)
+    field = transmitted_field(C * x, FREQUENCIES, C * height, C * depth, index, polarization)
     ray = leg(C * x, C * ray_height, C * depth, index).time(index)
     return float(x[1]), field.T * np.exp(-2j * np.pi * np.outer(ray, FREQUENCIES))

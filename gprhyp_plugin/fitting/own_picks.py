@@ -17,6 +17,7 @@ from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import FloatArray
 
 MIN_PICKS = 5
+LOW_PERMITTIVITY = "a permittivity is too low for soil or concrete; check the units and --height"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def fit_picks(
     curve = PickedCurve(check_array("x", x), check_array("t", t))
     if curve.x.ndim != 1 or curve.x.shape != curve.t.shape:
         raise SettingError(
-            f"x and t must be lists of one length, not {curve.x.shape} and {curve.t.shape}"
+            f"x and t must be flat lists of one length, not {curve.x.shape} and {curve.t.shape}"
         )
     settings = Settings(
         height=check_number("height", height),
@@ -103,6 +104,11 @@ def fit_tables(
     targets, warnings = fit_line(
         groups, Constraints(settings.known, settings.joint), settings.method_names
     )
+    for curve, target in zip(curves, targets, strict=True):
+        if np.sqrt(np.mean(target._residuals**2)) > np.ptp(curve.t):
+            raise curve.error("no cylinder's curve comes near the picks; x must be in m, t in ns")
+        if not height and not settings.permittivity and target._model.permittivity < 2.5:
+            warnings = [*dict.fromkeys([*warnings, LOW_PERMITTIVITY])]
     return [_remarked(number, target) for number, target in enumerate(targets, 1)], warnings
 
 
@@ -112,10 +118,10 @@ def _check(curve: PickedCurve, earliest: float) -> None:
         raise curve.error(
             f"{np.unique(x).size} distinct positions are too few; a fit needs {MIN_PICKS}"
         )
-    if t.max() < 1e-3:
+    if 0 < t.max() < 1e-3:
         raise curve.error(
-            f"the latest time is {t.max():g} ns; times must be positive and in ns, or the "
-            "header must give their unit, as in 't (s)'"
+            f"the latest time is {t.max():g} ns; times must be in ns, or in a file have "
+            "their unit in the header"
         )
     if t.min() <= earliest:
         raise curve.error(

@@ -127,7 +127,7 @@ def fit_line(
             others = run_methods(held, fit.best, methods)
         strays = one.group.curves.counts - one.curves.counts
         for row, target in enumerate(targets(one.curves, fit, one.group.measured)):
-            notes = target.notes + (f"{strays[row]} stray picks were left out",) * bool(strays[row])
+            notes = target.notes + (f"stray picks left out: {strays[row]}",) * bool(strays[row])
             target = replace(target, fits=others[row], notes=notes)
             if (place, row) in known:
                 target = replace(target, cover=Estimate.fixed(known[place, row]), cover_errors={})

@@ -41,15 +41,21 @@ def contour(
 
 
 def transmitted_field(
-    x: FloatArray, frequencies: FloatArray, height: float, depth: float, index: float
+    x: FloatArray,
+    frequencies: FloatArray,
+    height: float,
+    depth: float,
+    index: float,
+    polarization: str = "e",
 ) -> ComplexArray:
-    """E along the axis at `depth` and horizontal distances `x`, as (frequencies, x)."""
+    """The field along the axis at `depth` and horizontal distances `x`, as (frequencies, x)."""
     k0 = wavenumber(frequencies)[:, None]
     largest = np.hypot(index * k0.max(), 9 / (depth + height))
     reach = np.abs(x).max() + depth * index + height
     kappa, weights = contour(k0.min(), largest, reach)
     q0, q1 = vertical_wavenumber(k0, kappa), vertical_wavenumber(index * k0, kappa)
-    spectrum = np.exp(1j * (q0 * height + q1 * depth)) / (q0 + q1) * weights
+    ratio = 1.0 if polarization == "e" else 1 / index**2
+    spectrum = np.exp(1j * (q0 * height + q1 * depth)) / (q0 + ratio * q1) * weights
     return 1j / np.pi * spectrum @ np.cos(np.outer(kappa, x))
 
 

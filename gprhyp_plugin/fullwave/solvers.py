@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from gprhyp_plugin.errors import SettingError, check_array, check_choice, check_number
 from gprhyp_plugin.fullwave.harmonic import harmonic_field
-from gprhyp_plugin.scene import Scene
+from gprhyp_plugin.scene import Scene, check_scene
 from gprhyp_plugin.units import ComplexArray, FloatArray
 
 POLARIZATIONS = ("e", "h")
@@ -38,6 +38,7 @@ def scattered_field(
     >>> gh.scattered_field(gh.scenario(1), [0, 0.1, 0.2], [1.5, 2.5]).shape
     (2, 3)
     """
+    check_scene(scene)
     check_choice("solver", solver, ("harmonic", "mom"))
     check_choice("polarization", polarization, POLARIZATIONS)
     positions = check_list("x", x)

@@ -14,6 +14,7 @@ from gprhyp_plugin.units import C
 
 def _notes(profile: Profile, **more: float | None) -> str:
     zero = None if profile.time_zero is None else profile.time_zero - profile.t[0]
+    more |= {"magnetic": 1} if profile.facts.get("component") == "Hz" else {}
     return format_notes(height=profile.height, time_zero=zero, **more)
 
 

@@ -41,7 +41,7 @@ def cylinder_table(
         rows.append(
             [
                 str(one["id"]) + "*" * one["edited"],
-                *(f"{one[key]['value']:.3f}" for key in ("x_m", "y_m")),
+                *(f"{one[key]['value']:z.3f}" for key in ("x_m", "y_m")),
                 units.estimate(one["cover_m"]),
                 *(cell(one[key], tables.plain) for key in ("azimuth_deg", "dip_deg")),
                 f"over {meters(length['value'])}"

@@ -45,7 +45,7 @@ class Units:
 
 
 def plain(value: float | None) -> str:
-    return "–" if value is None else f"{value:.1f}" if value < 1e4 else f"{value:.1e}"
+    return "–" if value is None else f"{value:z.1f}" if value < 1e4 else f"{value:.1e}"
 
 
 def with_interval(estimate: Entry, show: Any = plain) -> str:
@@ -69,7 +69,7 @@ def target_table(targets: Sequence[Entry], units: Units) -> tuple[list[str], lis
     rows = [
         [
             str(target["id"]) + "*" * bool(target.get("edited")),
-            f"{target['x_m']['value']:.3f}",
+            f"{target['x_m']['value']:z.3f}",
             units.estimate(target["cover_m"]),
             with_interval(target["permittivity"]),
             units.estimate(target["radius_m"]),
@@ -93,7 +93,7 @@ def method_table(target: Entry, units: Units) -> tuple[list[str], list[list[str]
         rows.append(
             [
                 name,
-                "–" if x is None else f"{x:.3f}",
+                "–" if x is None else f"{x:z.3f}",
                 units.length(fit.get("cover_m")),
                 plain(fit.get("permittivity")),
                 units.length(fit.get("radius_m")),

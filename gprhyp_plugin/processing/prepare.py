@@ -67,6 +67,7 @@ def prepare(profile: Profile, settings: Settings, scale: Distances) -> Prepared:
     known = _antennas(profile, settings, Fact(frequency, GIVEN if settings.frequency else MEASURED))
     known = replace(known, spacing=scale.spacing, position_error=scale.position_error)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
+    warnings += _spacing_doubts(profile, scale.spacing, C / frequency)
     if grid.size > 20 * x.size:
         raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")
     signal, step = _filtered(traces, step, x, live, grid, known)
@@ -92,7 +93,9 @@ def prepare(profile: Profile, settings: Settings, scale: Distances) -> Prepared:
     if stated and not direct and settings.height != "auto":
         known, arrival_time, echo = replace(known, time_zero=stated), None, None
     else:
-        known, arrival_time, echo = _time_origin(stated, settings, known, signal, t, warnings)
+        known, arrival_time, echo = _time_origin(
+            stated, settings, known, signal, t, grid[1] - grid[0], warnings
+        )
     if not stated and not direct:
         warnings.append("no direct wave stands out, so time zero is a guess: give --time-zero")
     if echo is not None and settings.drift:
@@ -112,8 +115,23 @@ def prepare(profile: Profile, settings: Settings, scale: Distances) -> Prepared:
             "check --height, --offset and --time-zero (lengths are in meters, times in ns)"
         )
     if section.t[0] > 100 * section.period + np.ptp(t):
-        raise InputError(f"{profile.source}: --time-zero lies far before the record; it is in ns")
+        raise InputError(
+            f"{profile.source}: time zero lies far before the record; check --offset, in meters, "
+            "and --time-zero, in ns"
+        )
     return Prepared(section, known, arrival_time, tuple(warnings), size)
+
+
+def _spacing_doubts(profile: Profile, spacing: Fact, wavelength: float) -> list[str]:
+    doubts, own = [], profile.trace_spacing
+    if spacing.origin == GIVEN and own and abs(spacing.value / own - 1) > 0.2:
+        doubts.append(f"--trace-spacing is {spacing.value:g} m, where the file says {own:g} m")
+    if spacing.value > wavelength / 2:
+        doubts.append(
+            f"traces are {spacing.value / wavelength:.2g} wavelengths apart, too far to follow a "
+            "curve; check the distance and time scales"
+        )
+    return doubts
 
 
 def _stated(given: float | None, in_file: float | None) -> Fact | None:
@@ -145,6 +163,7 @@ def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisit
         or assumed_offset(profile.antenna, frequency.value),
         time_zero=Fact(0.0, ASSUMED),
         shielded=profile.antenna not in (BARE_SOURCE, LINE_SOURCE),
+        polarization="h" if profile.facts.get("component") == "Hz" else "e",
         band=band or None,
         dewow=dewow or None,
     )
@@ -179,7 +198,7 @@ def _advanced(signal: ComplexArray, delays: FloatArray) -> ComplexArray:
 def _from_direct_wave(arrival: float, known: Acquisition, permittivity: float) -> Fact:
     frequency, offset = known.frequency.value, known.offset.value
     delay = time_zero.direct_delay(
-        frequency, known.height.value, offset, permittivity, known.shielded
+        frequency, known.height.value, offset, permittivity, known.shielded, known.polarization
     )
     # How much of the ground wave a real antenna's direct wave holds is not known well.
     blend = (0.17 if known.shielded else 0.06) * offset * (np.sqrt(permittivity) - 1) / C
@@ -196,6 +215,7 @@ def _time_origin(
     known: Acquisition,
     signal: ComplexArray,
     t: FloatArray,
+    spacing: float,
     warnings: list[str],
 ) -> tuple[Acquisition, float | None, float | None]:
     """`known` with time zero and height; the direct wave's time; the surface echo's sample."""
@@ -208,6 +228,8 @@ def _time_origin(
     in_air = stated.value if stated else arrival - offset / C
     before = first if stated is None else (in_air + offset / C - t[0]) / step
     echoes = time_zero.flat_echoes(sample, before, period / step)
+    lag = max(1, round(period * C / 4 / spacing))
+    echoes = [one for one in echoes if time_zero.is_flat(signal, first, one, period / step, lag)]
     echo = echoes[0] if echoes else None
     echo_time = None if echo is None else t[0] + echo * step
 

@@ -72,6 +72,18 @@ def flat_echoes(signal: ComplexArray, arrival: float, period: float) -> list[flo
     return [refine_peak(envelope, k) + arrival - top for k in strong]
 
 
+def is_flat(signal: ComplexArray, arrival: float, echo: float, period: float, lag: int) -> bool:
+    """Whether an echo keeps its strength and phase over `lag` traces, as a row of bars does not."""
+    values = without_direct(signal[:2000], arrival, period)[
+        :, min(round(echo), signal.shape[1] - 1)
+    ]
+    if values.size <= 2 * lag:
+        return True
+    return bool(
+        np.sum(np.abs(values[lag:] - values[:-lag]) ** 2) < 0.35 * np.sum(np.abs(values[lag:]) ** 2)
+    )
+
+
 def arrival_delays(signal: ComplexArray, arrival: float, period: float) -> FloatArray:
     """How late each trace's copy of a flat arrival is, in samples.
 
@@ -108,7 +120,12 @@ def drift(delays: FloatArray, wavelength: float) -> FloatArray:
 
 
 def direct_delay(
-    frequency: float, height: float, offset: float, permittivity: float, shielded: bool
+    frequency: float,
+    height: float,
+    offset: float,
+    permittivity: float,
+    shielded: bool,
+    polarization: str,
 ) -> float:
     """How long after the emission `first_arrival` sees the direct wave, in ns.
 
@@ -120,7 +137,7 @@ def direct_delay(
     if lift > 1:
         return offset / C
     apart = max(offset / wavelength, 0.02)
-    periods = _direct_periods(round(lift, 3), round(apart, 3), round(permittivity, 1))
+    periods = _direct_periods(round(lift, 3), round(apart, 3), round(permittivity, 1), polarization)
     delay = periods / frequency * offset / (apart * wavelength)
     if not shielded or lift > 2 * SKID:
         return delay
@@ -131,14 +148,14 @@ def direct_delay(
 
 
 @functools.lru_cache(maxsize=256)
-def _direct_periods(height: float, offset: float, permittivity: float) -> float:
+def _direct_periods(height: float, offset: float, permittivity: float, polarization: str) -> float:
     length = 6 + max(offset * np.sqrt(permittivity), 2 * height)
     if length > 30:
         return offset
     frequencies = np.arange(0.15, 3, 1 / length)
     spectrum = frequencies * ricker_spectrum(frequencies, 0.85)
     spectrum = spectrum * band_response(frequencies, *default_band(1.0))
-    field = direct_field(frequencies, height * C, offset * C, permittivity)
+    field = direct_field(frequencies, height * C, offset * C, permittivity, polarization)
     t = np.arange(-2, length - 2, 1 / 32)
     envelope = np.abs(analytic_traces(spectrum * field, frequencies, t))
     return first_arrival(envelope, 32) / 32 + float(t[0])

@@ -10,7 +10,7 @@ from gprhyp_plugin.errors import InputError, check_array, check_choice
 from gprhyp_plugin.rays import bourlier
 from gprhyp_plugin.rays.fermat import shortest_path
 from gprhyp_plugin.rays.ground import frontal_time, ground_coupled_time
-from gprhyp_plugin.scene import Scene
+from gprhyp_plugin.scene import Scene, check_scene
 from gprhyp_plugin.units import C, FloatArray, Floats
 
 # (x from the axis, cover, radius, index, height, offset) to ns
@@ -48,6 +48,7 @@ def travel_time(
     >>> gh.travel_time(gh.scenario(1), [0, 0.5], cover=[[0.1], [0.2], [0.3]]).shape
     (3, 2)
     """
+    check_scene(scene)
     check_choice("method", method, tuple(LAWS))
     if not scene.cylinders:
         raise InputError("the scene has no cylinder, so there is no echo to time")
@@ -74,6 +75,7 @@ def hyperbola(scene: Scene) -> bourlier.Hyperbola:
     >>> round(float(gh.hyperbola(gh.scenario(1)).slope), 1)
     9.1
     """
+    check_scene(scene)
     if len(scene.cylinders) != 1:
         raise InputError(f"a hyperbola belongs to one cylinder, not {len(scene.cylinders)}")
     cylinder, index = scene.cylinders[0], np.sqrt(scene.permittivity)

@@ -122,4 +122,5 @@ def _facts(first: Header, header: Header) -> dict[str, str | float | None]:
         "meters_per_mark": first.meters_per_mark,
     }
     stated = {key: _as_typed(value) for key, value in numbers.items() if math.isfinite(value)}
-    return {"format": "GSSI DZT", "bits": first.bits, "channels": first.channels, **stated}
+    field = {"component": "Hz"} if first.notes.get("magnetic") else {}
+    return {"format": "GSSI DZT", "bits": first.bits, "channels": first.channels, **stated, **field}

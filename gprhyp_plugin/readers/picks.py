@@ -27,26 +27,29 @@ TIMES = NANOSECONDS | {
     "seconds": 1e9,
 }
 UNITS = {"x": LENGTHS, "t": TIMES}
-HOW = "add a header such as 'x (m), t (ns)', and 'target' over a column of names"
+HOW = "use a header such as 'x (m), t (ns)', and 'target' over a column of names"
 
 
 def words_of(title: str) -> list[str]:
     """With "in" as a unit only at the end: "distance in cm"."""
-    words = re.findall(r"[^\W\d_]+", title.casefold())
+    joined = r"\b([xt])(mm|cm|m|ft|in|ns|ps|us)\b"
+    words = re.findall(r"[^\W\d_]+", re.sub(joined, r"\1 \2", title.casefold()))
     return [word for place, word in enumerate(words) if word != "in" or place == len(words) - 1]
 
 
 def unit_of(path: Path, title: str, units: Mapping[str, float]) -> float:
     words = words_of(title)
     bracketed = re.search(r"[(\[/]([^)\]]*)", title)
-    named = [word for word in (words[1:] or words) if word in units]
-    if bracketed and (not named or re.search(r"[0-9]", bracketed[1])):
-        raise InputError(
-            f"{path}: the unit in {title!r} is not one of {', '.join(list(units)[:6])}"
-        )
     foreign = {"sample", "samples", "trace", "traces", "scan", "scans", "px", "pixel", "pixels"}
-    if not named and (set(words[1:]) & {*LENGTHS, *TIMES} or set(words) & foreign):
-        raise InputError(f"{path}: {title!r} is not in one of {', '.join(list(units)[:6])}")
+    named = [word for word in (words[1:] or words) if word in units]
+    wanted = "two-way times" if units is TIMES else "distances"
+    unknown = bracketed and (not named or re.search(r"[0-9]", bracketed[1]))
+    other = not named and (set(words[1:]) & {*LENGTHS, *TIMES} or set(words) & foreign)
+    if unknown or other or {"one", "way"} <= set(words) or {"oneway", "owt"} & set(words):
+        raise InputError(
+            f"{path}: the unit in {title!r} cannot be used; convert that column to {wanted} in "
+            f"{', '.join(list(units)[:4])}"
+        )
     return units[named[-1]] if named else 1.0
 
 
@@ -116,6 +119,10 @@ def read_picks(path: Path) -> list[PickedCurve]:
     scales = [
         unit_of(path, table.header[columns[k]], UNITS[k]) if table.header else 1.0 for k in "xt"
     ]
+    loose = set(words_of(table.preamble)) & {"cm", "mm", "ft", "ps", "μs", "inch", "inches"}
+    titles = [table.header[columns[role]] for role in "xt"] if table.header else []
+    if loose and not {*LENGTHS, *TIMES} & set(words_of(" ".join(titles))):
+        raise InputError(f"{path}: the text above the table mentions {min(loose)}; {HOW}")
     groups: dict[str, dict[int, list[float]]] = {}
     for line, row in table.rows.items():
         if row == table.header:  # tables pasted one under another
@@ -124,7 +131,8 @@ def read_picks(path: Path) -> list[PickedCurve]:
         for role, value in zip("xt", values, strict=True):
             if value is None:
                 raise InputError(
-                    f"{path}: line {line}: {row[columns[role]]!r} is no number for {role}"
+                    f"{path}: line {line}: {row[columns[role]]!r} is no number for {role}; "
+                    "mend or delete the row"
                 )
         label = row[columns["target"]] if "target" in columns else ""
         if "target" in columns and not label:

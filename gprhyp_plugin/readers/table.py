@@ -21,6 +21,7 @@ class Table:
     header: list[str] | None
     rows: dict[int, list[str]]
     above: str
+    preamble: str
 
 
 def to_number(cell: str) -> float | None:
@@ -71,16 +72,17 @@ def read_table(path: Path) -> Table:
     first = _first_row(cells)
     rows = {n: row for n, row in cells.items() if n >= first}
     above = lines.get(max((n for n in lines if n < first), default=0), "").lstrip("#%/ ")
+    preamble = " ".join(line for n, line in lines.items() if n < first)
     header = _split(above, separator)
 
     width = max(map(len, rows.values()))
     filled = [k for k in range(width) if any(k < len(row) and row[k] for row in rows.values())]
     rows = {n: [row[k] if k < len(row) else "" for k in filled] for n, row in rows.items()}
     if len(header) == len(filled) and all(header):
-        return Table(header, rows, above)
+        return Table(header, rows, above, preamble)
     if len(header) > filled[-1] and not any(header[width:]):
-        return Table([header[k] for k in filled], rows, above)
-    return Table(None, rows, above)
+        return Table([header[k] for k in filled], rows, above, preamble)
+    return Table(None, rows, above, preamble)
 
 
 def _first_row(cells: dict[int, list[str]]) -> int:

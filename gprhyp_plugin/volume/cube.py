@@ -102,8 +102,13 @@ class Cube:
                     )
                     yield Slice(section, 1j * across[k] * direction, direction, 2 * number)
             low, high = min(map(np.min, along)), max(map(np.max, along))
+            middle, widest = np.median(across), 20 * len(lines) * self.gap
             for place in np.arange(low + apart / 2, high, max(apart, self.gap)):
-                crossed = [k for k, x in enumerate(along) if x.min() <= place <= x.max()]
+                crossed = [
+                    k
+                    for k, x in enumerate(along)
+                    if x.min() <= place <= x.max() and abs(across[k] - middle) < widest
+                ]
                 rows = np.array(
                     [lines[k].start + np.abs(along[k] - place).argmin() for k in crossed], dtype=int
                 )

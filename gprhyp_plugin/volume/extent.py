@@ -47,7 +47,8 @@ def measure_extent(residual: Residual, antennas: Antennas, axis: Axis, gap: floa
     reach, ahead = max(round(2.5 * blur / step), 3), max(round(blur / step), 2)
     for _ in range(2):
         (start, open_start), (end, open_end) = (
-            _end(along[core::way], strength[core::way], reach, ahead) for way in (-1, 1)
+            _end(along[core::way], strength[core::way], reach, ahead, 3 * (blur + gap))
+            for way in (-1, 1)
         )
         # A dipping cylinder's echo fades with depth, which would pull both ends up the slope.
         side = (along > start + 0.7 * blur) & (along < end - 0.7 * blur) & (strength > 0)
@@ -60,8 +61,12 @@ def measure_extent(residual: Residual, antennas: Antennas, axis: Axis, gap: floa
     return Extent(axis._replace(start=start, end=max(end, start + 1e-6)), open_start + open_end)
 
 
-def _end(along: np.ndarray, strength: np.ndarray, reach: int, ahead: int) -> tuple[float, bool]:
+def _end(
+    along: np.ndarray, strength: np.ndarray, reach: int, ahead: int, leap: float
+) -> tuple[float, bool]:
     for k in range(1, along.size):
+        if abs(along[k] - along[k - 1]) > leap:  # ground without lines
+            return float(along[k - 1]), True
         half = np.percentile(strength[max(k - reach, 0) : k], 65) / 2
         # A crossing pipe dims the echo for a short way only.
         if strength[k] < half and not np.any(strength[k : k + 2 * ahead] > 1.5 * half):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gprhyp_plugin.errors import InputError, SettingError, check_number
+from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.quantities import METERS
 from gprhyp_plugin.readers.picks import unit_of, words_of
 from gprhyp_plugin.readers.table import to_number
@@ -52,6 +53,29 @@ def between(name: str, x: FloatArray, ends: Ends, warnings: list[str]) -> Placed
         scale = 1.0
     direction = scale * (ends[1] - ends[0]) / stated
     return Placed(ends[0] - direction * float(x.min()), direction)
+
+
+def check_spread(
+    profiles: Sequence[Profile],
+    positions: Sequence[FloatArray],
+    places: Sequence[Placed],
+    warnings: list[str],
+) -> None:
+    """Refuse lines that lie on one another, and point out one that lies far from the rest."""
+    ends = np.array(
+        [at.origin + at.direction * x[[0, -1]] for at, x in zip(places, positions, strict=True)]
+    )
+    length = np.abs(np.diff(ends)).max()
+    if np.ptp((ends / places[0].direction).imag) < 1e-3 * length:
+        raise InputError("all lines of the layout lie on one straight line; check their x and y")
+    apart = np.abs(ends.mean(axis=1) - ends.mean(axis=1)[:, None]) + np.diag(
+        np.full(len(ends), np.inf)
+    )
+    nearest = apart.min(axis=1)
+    for k in np.flatnonzero(nearest > max(length, 20 * np.median(nearest))).tolist():
+        warnings.append(
+            f"{profiles[k].source} lies {nearest[k]:.3g} m from any other line; check the layout"
+        )
 
 
 def read_layout(path: Path) -> dict[Path, Ends]:

@@ -15,9 +15,9 @@ from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.readers import read_channels
 from gprhyp_plugin.readers.files import ReadOptions
+from gprhyp_plugin.readers.inputs import expand, natural_key
 from gprhyp_plugin.results import FORMAT_VERSION, number
 from gprhyp_plugin.settings import Settings
-from gprhyp_plugin.survey.inputs import expand, natural_key
 from gprhyp_plugin.units import ComplexArray
 from gprhyp_plugin.volume import layout as layouts
 from gprhyp_plugin.volume.cube import Cube, assemble
@@ -129,6 +129,7 @@ def run_grid(
         ]
     else:
         places = layouts.parallel(x, arrangement.line_spacing or 0, arrangement.zigzag)
+    layouts.check_spread(profiles, x, places, warnings)
     cube = assemble(profiles, scales, places, settings)
     bodies, residual = separate(cube, find_seeds(cube, settings))
     bodies = [body for body in bodies if body.confidence >= settings.min_confidence]

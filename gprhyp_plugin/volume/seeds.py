@@ -44,7 +44,8 @@ def _chains(cube: Cube, found: list[tuple[Slice, Detection]]) -> Iterator[IntArr
         return
     section = cube.whole
     across = np.array([(one.origin / one.direction).imag for one, _ in found])
-    rank = np.unique(np.round(across, 5), return_inverse=True)[1]
+    # In steps from one section to the next, so that no run leaps over ground without lines.
+    rank = np.rint((across - across.min()) / max(cube.gap, section.wavelength / 6)).astype(int)
     # In units of what a run may stray by.
     in_ground = section.wavelength / np.median([d.curve.refraction for _, d in found])
     points = np.array(

@@ -68,7 +68,7 @@ def _fit_group(
     section: Section, known: Acquisition, targets: list[Target], judged: range, held: float | None
 ) -> list[Target]:
     span = min(t.picks.x[0] for t in targets), max(t.picks.x[-1] for t in targets)
-    patch = Patch.around(section, targets, span)
+    patch = Patch.around(section, targets, span, known.polarization)
     if patch.x.size < 5 or patch.t[0] > 0:
         return [refused(targets[k], "it needs five traces, and their direct wave") for k in judged]
     start, free = _start(section, known, targets, held)

@@ -36,9 +36,12 @@ class Patch:
     masks: FloatArray
     slant: FloatArray
     ray_height: float
+    polarization: str
 
     @classmethod
-    def around(cls, section: Section, targets: list[Target], span: tuple[float, float]) -> "Patch":
+    def around(
+        cls, section: Section, targets: list[Target], span: tuple[float, float], polarization: str
+    ) -> "Patch":
         period = section.period
         inside = np.flatnonzero((section.x >= span[0]) & (section.x <= span[1]))
         columns = inside[:: max(1, inside.size // (TRACES_PER_TARGET * len(targets) + 10))]
@@ -82,6 +85,7 @@ class Patch:
             synthesis=np.exp(-2j * np.pi * np.outer(t, frequencies)),
             delays=np.exp(2j * np.pi * np.outer(frequencies, delays)),
             ray_height=section.height,
+            polarization=polarization,
             masks=np.array(masks),
             slant=np.sum(slants, axis=0) / nearness,
         )
@@ -101,9 +105,11 @@ class Patch:
         """
         ground = complex_permittivity(scene.permittivity, scene.conductivity, self.frequencies)
         ground = ground * (1 + dispersion * (self.frequencies * self.period) ** 2) ** 2
-        echoes = harmonic_field(scene, self.x, self.frequencies, "e", DIGITS, ground)
+        echoes = harmonic_field(scene, self.x, self.frequencies, self.polarization, DIGITS, ground)
         offset = max(scene.offset, 0.003 * self.period)
-        whole = direct_field(self.frequencies, scene.height, offset, ground) + echoes.mean(axis=1)
+        whole = direct_field(
+            self.frequencies, scene.height, offset, ground, self.polarization
+        ) + echoes.mean(axis=1)
         design = self._gained(gain) * (self.synthesis @ (whole[:, None] * self.delays))
         wavelet = self.delays @ np.linalg.lstsq(design, self.mean, rcond=1e-3)[0]
         return echoes * wavelet[:, None]

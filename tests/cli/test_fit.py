@@ -44,7 +44,8 @@ def test_several_targets_share_a_known_cover(gprhyp):
         (X[:4], 5 + X[:4] ** 2, "lines 2 to 5: 4 distinct positions are too few"),
         (X, 5 - X**2, "lines 2 to 22: the picks are straight or bend the wrong way"),
         (X, 5 + X, "straight"),
-        (X, 1e-8 * (1 + X**2), "must be positive and in ns"),
+        (X, 1e-8 * (1 + X**2), "times must be in ns"),
+        (100 * X, 2 * np.hypot(X, 0.1) * 8, "x must be in m"),
         (X, np.where(X == 0, -1, 5 + X**2), "-1 ns is earlier"),
     ],
 )

@@ -114,3 +114,21 @@ def test_the_near_field_correction_removes_the_bias_of_rays():
     assert corrected.cover.value == pytest.approx(0.06, rel=0.03)
     assert plain.cover.value > 1.05 * 0.06
     assert holds(plain.cover, 0.06)
+
+
+@pytest.mark.parametrize("half", [0.04, 0.05, 0.07])
+def test_a_short_line_gives_a_wide_interval_rather_than_a_wrong_one(half):
+    scene = gh.Scene(permittivity=6, offset=0.04, cylinders=[gh.Cylinder(0, 0.1, 0.01)])
+    analysis = gh.analyze(gh.simulate(scene, np.arange(-half, half + 1e-6, 0.005), frequency=1.5))
+    (target,) = analysis.targets
+    assert holds(target.cover, 0.1)
+    assert half > 0.06 or "too short" in analysis.warnings[0]
+
+
+@pytest.mark.parametrize("radius", [0.005, 0.02])
+def test_h_along_the_axis_has_its_own_near_field(radius):
+    scene = gh.Scene(permittivity=6, offset=0.04, cylinders=[gh.Cylinder(0, 0.1, radius)])
+    line = gh.simulate(scene, np.arange(-0.25, 0.25, 0.01), polarization="h", frequency=1.5)
+    (target,) = gh.analyze(line).targets
+    assert holds(target.cover, 0.1)
+    assert target.cover.value == pytest.approx(0.1, rel=0.1)

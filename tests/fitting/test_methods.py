@@ -103,7 +103,7 @@ def test_wild_picks_give_numbers_or_a_clear_error(seed, count, height):
     try:
         target = gh.fit_picks(x, t, height=height, offset=0.1, methods="default")
     except gh.InputError as error:
-        assert "bend the wrong way" in str(error)
+        assert "bend the wrong way" in str(error) or "comes near" in str(error)
         return
     for fit in target.fits.values():
         assert fit.reason or np.isfinite(np.hstack(list(fit.values.values()))).all()

@@ -125,3 +125,18 @@ def test_uneven_and_reversed_positions_give_the_same_target():
     ).targets
     assert target.x.value == pytest.approx(0.3, abs=0.003)
     assert target.cover.value == pytest.approx(0.08, rel=0.06)
+
+
+def test_a_row_of_bars_is_not_taken_for_the_surface():
+    bars = np.arange(0.1, 1.5, 0.2)
+    analysis = gh.analyze(drawn_line([(x, 0.06, 1) for x in bars]), height="auto")
+    assert places(analysis) == pytest.approx(bars, abs=0.005)
+    assert "no surface echo" in analysis.warnings[0]
+
+
+def test_a_trace_spacing_in_the_wrong_unit_is_noticed():
+    warnings = gh.analyze(drawn_line([(0.7, 0.06, 1)]), trace_spacing=1).warnings
+    assert ("the file says 0.01 m" in warnings[0], "wavelengths apart" in warnings[1]) == (
+        True,
+        True,
+    )

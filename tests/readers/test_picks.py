@@ -34,6 +34,7 @@ SAME_PICKS = {
     "units in names": "x_in;t_us\n" + rows("{x};{t}\n", X / 0.0254, T / 1000),
     "units in words": "distance in cm,time in ns\n" + rows("{x},{t}\n", 100 * X),
     "commented header": "# x_cm t_ns\n" + rows("{x} {t}\n", 100 * X),
+    "units joined": "xcm,tns\n" + rows("{x},{t}\n", 100 * X),
     "time first": "TWT (ns),Distance (m)\n" + rows("{t},{x}\n"),
     "another language": "Laufzeit (ns);Weg (cm)\n" + rows("{t};{x}\n", 100 * X),
     "index column": ",x,t\n" + rows("{k},{x},{t}\n"),
@@ -74,6 +75,8 @@ def test_a_target_column_splits_the_curves(tmp_path, text):
         ("x,t (samples)\n" + rows("{x},{t}\n"), "unit in"),
         ("x,time 1,time 2\n" + rows("{x},{t},{t}\n"), "could each be"),
         ("x in cm and t in ns\n" + rows("{x},{t}\n"), "does not split"),
+        ("x,one-way time (ns)\n" + rows("{x},{t}\n"), "two-way times"),
+        ("# units: cm, ns\nx,t\n" + rows("{x},{t}\n"), "mentions cm"),
         ("nothing here\n", "no line holds two numbers"),
     ],
 )

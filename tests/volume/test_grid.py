@@ -129,7 +129,9 @@ def test_a_layout_with_missing_shifted_and_cross_lines(gprhyp):
             + ";".join(f"{100 * v:.1f}".replace(".", ",") for v in (x0, x1, y0, y1))
         )
     Path("site/layout.csv").write_text("\n".join(rows), encoding="utf-16")
-    (found,) = gh.analyze_grid(layout="site/layout.csv", offset=0.04).cylinders
+    (found,) = gh.analyze_grid(
+        layout="site/layout.csv", offset=0.04, time_zero=cubes.LEAD_IN
+    ).cylinders
     check(found, PIPE)
     outcome = gprhyp("grid", "site/line 1.DZT", "site/line 2.DZT", "--layout", "site/layout.csv")
     assert (outcome.status, "lists 22 lines" in outcome.err) == (1, True)
@@ -167,3 +169,16 @@ def test_the_crossing_angle_corrects_a_single_line(height):
     assert oblique._model.permittivity < 0.6 * 6
     assert corrected.permittivity.value == pytest.approx(6, rel=0.1)
     assert (corrected.x.value, corrected.cover.value) == pytest.approx((0.7, 0.15), abs=0.008)
+
+
+def test_no_cylinder_is_drawn_through_ground_without_lines(tmp_path):
+    rod = Rod(0.4, 0.3, 0.1, 90, 0, 2, 0.01)
+    lines = cubes.grid([rod], **SMALL | {"lines": 8})
+    rows = [
+        f"{one.source},0,{y},0.8,{y}"
+        for one, y in zip(lines, [*0.03 * np.arange(7), 21], strict=True)
+    ]
+    (tmp_path / "typo.csv").write_text("\n".join(rows))
+    found = gh.analyze_grid(lines, layout=tmp_path / "typo.csv")
+    assert "line8 lies 20.8 m from any other line" in found.warnings[0]
+    assert [one.length.value for one in found.cylinders] == pytest.approx([0.18], abs=0.05)
