@@ -87,7 +87,7 @@ class Residual:
         place = np.minimum(np.maximum(place, 0), self._windows.shape[1] - 1)
         whole = place.astype(int)
         turn = np.exp(1j * self.omega * times).astype(np.complex64)
-        return whole, (place - whole).astype(np.float32)[:, None], turn[:, None]
+        return whole, (place - whole).astype(np.float32)[..., None], turn[..., None]
 
     def gather(self, first: int, times: FloatArray) -> ComplexArray:
         """The windows around a curve, flattened, as (traces, window)."""

@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from gprhyp_plugin.detection.echo import Echo, Residual, curve_through
 from gprhyp_plugin.detection.evidence import coherence
+from gprhyp_plugin.detection.rows import reread_rows
 from gprhyp_plugin.detection.scan import Candidate, Scan
 from gprhyp_plugin.detection.tracking import track
 from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
@@ -12,6 +13,7 @@ from gprhyp_plugin.units import FloatArray
 
 # The coherence that each round asks for. A poor echo taken out early would rob a good one.
 ROUNDS = (0.28, 0.28, 0.22)
+REREAD = 2
 TURNS = 12  # at most: crossing flanks and the background settle only in turns
 DYNAMIC_RANGE = 0.04  # of the strongest echo nearby: what subtracting it leaves behind
 
@@ -55,10 +57,24 @@ def _floor(residual: Residual) -> FloatArray:
 
 
 def pursue(residual: Residual, scan: Scan) -> list[Echo]:
-    echoes: list[Echo] = []
     if not scan.rows.size:
-        return echoes
+        return []
     floor = _floor(residual)
+    echoes = _search(residual, scan, floor, [])
+    for _ in range(REREAD):
+        if not (reread := reread_rows(residual, echoes)):
+            break
+        echoes = _search(residual, scan, floor, _settle(residual, reread, reread))
+    strongest = max(echoes, key=lambda echo: echo.strength, default=None)
+    if strongest and strongest.times.size == residual.section.x.size:
+        # An echo that fills the line parts from the background only slowly.
+        for _ in range(4 if np.ptp(strongest.times) > residual.section.period else 16):
+            echoes = _refit(residual, echoes, echoes)
+    return echoes
+
+
+def _search(residual: Residual, scan: Scan, floor: FloatArray, echoes: list[Echo]) -> list[Echo]:
+    """`echoes`, and those that can be found in what they leave."""
     tried: dict[tuple[float, ...], float] = {}
     for least in ROUNDS:
         clutter = clutter_level(residual)
@@ -77,16 +93,16 @@ def pursue(residual: Residual, scan: Scan) -> list[Echo]:
                 residual.add(echo, -1)
                 fresh.append(echo)
         if fresh:
-            echoes = _refit(residual, echoes + fresh, fresh)
-            for _ in range(TURNS):
-                echoes = _refit(residual, echoes, [e for e in echoes if e.moved])
+            echoes = _settle(residual, echoes + fresh, fresh)
         elif least == ROUNDS[-1] or not any(merit > ROUNDS[-1] for merit in tried.values()):
             break
-    strongest = max(echoes, key=lambda echo: echo.strength, default=None)
-    if strongest and strongest.times.size == residual.section.x.size:
-        # An echo that fills the line parts from the background only slowly.
-        for _ in range(4 if np.ptp(strongest.times) > residual.section.period else 16):
-            echoes = _refit(residual, echoes, echoes)
+    return echoes
+
+
+def _settle(residual: Residual, echoes: list[Echo], changed: list[Echo]) -> list[Echo]:
+    for _ in range(TURNS):
+        echoes = _refit(residual, echoes, changed)
+        changed = [echo for echo in echoes if echo.moved]
     return echoes
 
 
