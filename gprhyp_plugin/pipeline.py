@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.acquisition import ASSUMED, MEASURED, Acquisition
+from gprhyp_plugin.acquisition import Acquisition
 from gprhyp_plugin.description import describe
 from gprhyp_plugin.detection.detect import detect
+from gprhyp_plugin.doubts import doubts
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.interpretation import interpret
 from gprhyp_plugin.locations import located
@@ -64,7 +65,7 @@ def run(profile: Profile, settings: Settings) -> LineResult:
         prepared, targets, warnings = interpret(prepared, detections, settings)
     except InputError as error:
         raise InputError(f"{profile.source}: {error}") from None
-    warnings += _doubts(prepared.acquisition, targets, settings)
+    warnings += doubts(prepared.acquisition, targets, settings)
     if settings.waveform:
         targets, refusals = fit_waveforms(prepared.section, prepared.acquisition, targets, settings)
         warnings += refusals
@@ -86,31 +87,3 @@ def _with_plate(prepared: Prepared, profile: Profile, path: str) -> Prepared:
     return replace(
         prepared, acquisition=replace(prepared.acquisition, surface_permittivity=measured)
     )
-
-
-def _doubts(known: Acquisition, targets: list[Target], settings: Settings) -> list[str]:
-    """What the curves themselves say against the assumptions."""
-    if not targets:
-        doubt = "the flat echo that gave the height may be a layer; on the ground, leave it out"
-        return [doubt] * (known.height.origin == MEASURED)
-    if settings.radius and settings.radius > 10 * max(target.cover.high for target in targets):
-        return [f"a --radius of {settings.radius:g} m dwarfs every cover; it is in meters"]
-    direct = [
-        t.fits["direct_lsq"].values.get("permittivity") for t in targets if "direct_lsq" in t.fits
-    ]
-    fitted = float(np.median([target._model.permittivity for target in targets]))
-    constrained = settings.permittivity is not None or bool(settings.known)
-    shape = float(np.median([v for v in direct if v] or [fitted])) if constrained else fitted
-    if known.height.origin == ASSUMED and shape < 2.6:
-        return [
-            f"the curves give a permittivity of {shape:.2g}, too low for soil or concrete; if the "
-            "antennas were above the ground, every cover is wrong: give --height, or --height auto"
-        ]
-    if constrained and known.on_ground and not 0.35 < shape / fitted < 1.4:
-        return [
-            f"the curves' shape suggests a permittivity near {shape:.2g}, not {fitted:.2g}; check "
-            "the value given, the trace spacing, and that the line crosses the targets squarely"
-        ]
-    if not constrained and fitted > 45:
-        return [f"a permittivity of {fitted:.2g} needs nearly pure water; check the trace spacing"]
-    return []

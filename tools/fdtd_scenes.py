@@ -71,6 +71,8 @@ SLAB_BOTTOM = "#box: 0 0 0 0.9 0.06 0.002 free_space"
 
 MODELS = (
     concrete("dense", 7, [(0.15 + 0.1 * k, 0.05, 0.008) for k in range(7)], "dense"),
+    concrete("deep_mat", 7, [(0.05 + 0.1 * k, 0.1, 0.008) for k in range(9)], "deep mat"),
+    concrete("tight_mat", 8, [(0.18 + 0.076 * k, 0.066, 0.006) for k in range(8)], "deep mat"),
     concrete(
         "two_layers",
         6,

@@ -17,7 +17,7 @@ from gprhyp_plugin.units import C
 # In turn, so that any run of twenty lines holds them in these shares.
 KINDS = (
     *("concrete", "utilities", "air", "voids", "dense") * 3,
-    *("concrete", "utilities", "two layers", "concrete", "empty"),
+    *("deep mat", "utilities", "two layers", "concrete", "empty"),
 )
 
 
@@ -52,6 +52,10 @@ def layout(kind, wavelength, rng):
         cover, radius = rng.uniform(0.55, 1.2), rng.uniform(0.07, 0.14)
         count, gap = rng.integers(6, 16), rng.uniform(1.4, 2.6)
         found = row(count, gap, (0.9 * cover, 1.1 * cover), (radius, radius), start)
+    elif kind == "deep mat":
+        gap, radius = rng.uniform(1.2, 2), rng.uniform(0.07, 0.14)
+        cover = gap * rng.uniform(0.7, 1.2)
+        found = row(rng.integers(5, 13), gap, (0.97 * cover, 1.03 * cover), (radius, radius), start)
     elif kind == "two layers":
         count, gap = rng.integers(3, 6), rng.uniform(2.4, 3.4)
         found = row(count, gap, (0.55, 0.75), (0.08, 0.1), start)
@@ -83,7 +87,7 @@ def clutter(frequencies, x, wavelength, periods, rng):
 def make_line(seed, number):
     rng = np.random.default_rng([seed, number])
     kind = KINDS[number % len(KINDS)]
-    small = kind in ("concrete", "dense", "two layers") or (kind != "utilities" and number % 2)
+    small = kind != "utilities" and (kind not in ("air", "voids", "empty") or number % 2)
     center = rng.uniform(1.0, 2.3) if small else rng.uniform(0.25, 0.8)
     permittivity = rng.uniform(4.5, 10) if small else np.exp(rng.uniform(np.log(4), np.log(18)))
     in_air = C / center / 1.2  # the field's spectrum lies above that of the source current

@@ -8,6 +8,7 @@ from gprhyp_plugin.detection.echo import CORE, LEAD, Echo, Residual, project
 from gprhyp_plugin.units import IntArray
 
 CLEAR = 4.5  # a contrast that clutter does not reach by chance
+FADED = 0.25  # of the amplitude at the apex
 SHIFTS = np.array([-4, -3, -2, -1.4, -0.7, 0, 0.7, 1.4, 2, 3, 4])[:, None]  # in flank lengths
 
 
@@ -26,8 +27,19 @@ class Evidence(NamedTuple):
     layer: float
 
 
+def _reach(residual: Residual, echo: Echo) -> float:
+    """The moveout to judge by, in periods. A shallow target leaves a narrow beam before one."""
+    section = residual.section
+    steep = max(0.55, 0.5 * echo.time / section.period)  # 48 degrees from the vertical
+    if steep >= 1:
+        return 1.0
+    delay, size = (echo.times - echo.time) / section.period, np.abs(echo.amplitude)
+    faded = delay[size < FADED * size[delay.argmin()]]
+    return min(max(float(faded.min(initial=1)), steep), 1.0)
+
+
 def _zones(
-    residual: Residual, echo: Echo, periods: float = 1.0
+    residual: Residual, echo: Echo, periods: float
 ) -> tuple[IntArray, list[IntArray], float]:
     """The apex's traces, each flank's that the line holds, and their moveout in periods."""
     section = residual.section
@@ -57,7 +69,7 @@ def _semblances(
 
 def coherence(residual: Residual, echo: Echo) -> float:
     """The least share of energy that the wavelet explains, among apex and flanks."""
-    apex, flanks, _ = _zones(residual, echo)
+    apex, flanks, _ = _zones(residual, echo, _reach(residual, echo))
     if not apex.size or not flanks:
         return 0.0
     return min(_semblances(residual, echo, [apex, *flanks])[0])
@@ -80,7 +92,7 @@ def weigh_all(residual: Residual, echoes: list[Echo]) -> list[Evidence]:
 
 def weigh(residual: Residual, echo: Echo) -> Evidence:
     """The evidence for an echo that has been subtracted from `residual`."""
-    apex, flanks, moveout = _zones(residual, echo)
+    apex, flanks, moveout = _zones(residual, echo, _reach(residual, echo))
     long_flanks = _zones(residual, echo, 2.0)[1]
     clutter = [_clutter(residual, echo, flank) for flank in flanks + long_flanks]
     residual.add(echo, +1)

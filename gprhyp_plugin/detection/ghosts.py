@@ -29,8 +29,9 @@ def independence(section: Section, echo: Echo, layer: float, targets: Sequence[E
     # Waves along the surface and the filters put faint copies ahead of a strong echo.
     precursor = 1.0
     for other in (other for other in nearby if other not in above):
-        ahead = abs(other.curve.x - echo.curve.x) < 0.35 * in_ground
-        ahead &= other.time - echo.time < 2 * section.period
+        aside = abs(other.curve.x - echo.curve.x) / in_ground
+        lead = (other.time - echo.time) / section.period
+        ahead = (aside < 0.35 and lead < 2) or (aside < 0.7 and lead < 0.6)
         limits = (0.25, 0.6) if ahead else (0.08, 0.25)
         precursor = min(precursor, ramp(echo.strength / other.strength, *limits))
     if not above:

@@ -13,7 +13,6 @@ from gprhyp_plugin.units import FloatArray
 
 # The coherence that each round asks for. A poor echo taken out early would rob a good one.
 ROUNDS = (0.28, 0.28, 0.22)
-REREAD = 2
 TURNS = 12  # at most: crossing flanks and the background settle only in turns
 DYNAMIC_RANGE = 0.04  # of the strongest echo nearby: what subtracting it leaves behind
 
@@ -61,10 +60,11 @@ def pursue(residual: Residual, scan: Scan) -> list[Echo]:
         return []
     floor = _floor(residual)
     echoes = _search(residual, scan, floor, [])
-    for _ in range(REREAD):
+    for _ in range(2):  # a row that was half misread may need a second look
         if not (reread := reread_rows(residual, echoes)):
             break
-        echoes = _search(residual, scan, floor, _settle(residual, reread, reread))
+        fresh = [echo for echo in reread if echo not in echoes]
+        echoes = _search(residual, scan, floor, _settle(residual, reread, fresh))
     strongest = max(echoes, key=lambda echo: echo.strength, default=None)
     if strongest and strongest.times.size == residual.section.x.size:
         # An echo that fills the line parts from the background only slowly.

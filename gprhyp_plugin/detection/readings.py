@@ -20,15 +20,25 @@ class Seed(NamedTuple):
     time: float
 
 
-def uncrossed(section: Section, row: list[Seed]) -> list[Seed]:
-    """The row if its sharper curves are crossings, and all of them where they are alike."""
-    x, index, time = np.array([(s.curve.x, s.curve.refraction, s.time) for s in row]).T
+def uncrossed(section: Section, row: list[Seed]) -> list[list[Seed]]:
+    """The row if its sharper curves are crossings, and all of them where they are alike.
+
+    The ground's index is that of the widest curves, or the usual one if those are flukes.
+    """
+    index = np.array([seed.curve.refraction for seed in row])
     usual = ndimage.median_filter(index, NEIGHBORHOOD)
     lowest = np.maximum(ndimage.minimum_filter1d(index, NEIGHBORHOOD), usual / MIMICKED / SHARPER)
+    grounds = [lowest, usual] if (SHARPER * lowest < usual).any() else [lowest]
+    return [_split(section, row, ground) for ground in grounds]
+
+
+def _split(section: Section, row: list[Seed], lowest: FloatArray) -> list[Seed]:
+    x, index, time = np.array([(s.curve.x, s.curve.refraction, s.time) for s in row]).T
     mixed = ndimage.maximum_filter1d(index, NEIGHBORHOOD) > SHARPER * lowest
     crossing = ~mixed | (index > SHARPER * lowest)
     first = time < ndimage.minimum_filter1d(time, 3) + 0.8 * section.period
     seeds = [row[k] for k in np.flatnonzero(~crossing & (SHARPER * index > lowest))]
+    first &= SHARPER * index > lowest
     kinds = crossing[first]
     halves = np.diff(x[first]) * np.where(kinds[1:] == kinds[:-1], 0.5, 1.0)
     if not halves.size:
@@ -65,7 +75,7 @@ def foci(whole: Residual, level: FloatArray, inside: BoolArray, index: float) ->
     in_ground = section.wavelength / index / section.spacing
     tallest = ndimage.maximum_filter1d(best, 2 * max(round(0.55 * in_ground), 1) + 1)
     strong = ndimage.maximum_filter1d(best, 2 * round(4 * in_ground) + 1)
-    tops = np.flatnonzero((best == tallest) & (best > 0.45 * strong) & inside)
+    tops = np.flatnonzero((best == tallest) & (best > 0.45 * strong) & inside).tolist()
     places = [section.x[0] + refine_peak(best, top) * section.spacing for top in tops]
     return [
         Seed(curve_through(section, place, time, index), time)

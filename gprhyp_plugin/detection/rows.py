@@ -5,7 +5,9 @@ brightest midway between the bars, and curves through those points fit well one 
 the row as a whole tells the readings apart, so each is subtracted to see what it leaves.
 """
 
+import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
@@ -17,6 +19,7 @@ from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.units import BoolArray, FloatArray
 
 MERGED = 1.2  # periods of moveout midway to a neighbor: with more, an apex stands alone
+PLAIN = 0.04  # of the energy: a misread row leaves more, unless it is very dense
 PRICE = 0.08  # what an echo must explain, of the energy in one wavelength of the row
 # Of what the present reading leaves. Wider curves can mimic a true row, so they must do better.
 BETTER, BETTER_IF_WIDER = 0.95, 0.7
@@ -24,38 +27,47 @@ BETTER, BETTER_IF_WIDER = 0.95, 0.7
 
 def reread_rows(residual: Residual, echoes: list[Echo]) -> list[Echo] | None:
     """The echoes with every misread stretch of a row replaced, or None if there is none."""
-    section, changed = residual.section, False
+    section, fresh = residual.section, list[Seed]()
     if section.height > section.wavelength / 4:
         return None  # from the air, all curves are about equally wide
-    for row in _rows(section, echoes):
-        seeds, misread = _better_reading(section, row)
-        if not seeds:
+    visible, tops = _uppermost(section, echoes), np.full(section.x.size, np.inf)
+    for row in _rows(section, visible):
+        if _is_plain(residual, row):
             continue
-        top, kept = min(seed.time for seed in row) - section.period, []
-        for echo in echoes:
-            if echo.time > top and misread[_trace(section, echo.curve.x)]:
-                residual.add(echo, +1)
-            else:
-                kept.append(echo)
-        echoes, changed = kept + _subtract(residual, seeds), True
-    return echoes if changed else None
+        seeds, misread = _better_reading(section, row, visible)
+        fresh += [seed for seed in seeds if tops[_trace(section, seed.curve.x)] == np.inf]
+        if seeds:
+            tops[misread] = min(seed.time for seed in row) - section.period
+    if not fresh:
+        return None
+    kept = []
+    for echo in echoes:
+        if echo.time > tops[_trace(section, echo.curve.x)]:
+            residual.add(echo, +1)
+        else:
+            kept.append(echo)
+    return kept + _subtract(residual, fresh)
 
 
 def _trace(section: Section, x: float) -> int:
     return min(max(round((x - section.x[0]) / section.spacing), 0), section.x.size - 1)
 
 
-def _rows(section: Section, echoes: list[Echo]) -> Iterator[list[Seed]]:
-    """Chains of close neighbors, among the echoes that nothing as strong lies above."""
+def _uppermost(section: Section, echoes: list[Echo]) -> list[Seed]:
+    """From left to right, the echoes that nothing as strong lies above."""
     x, time, strength, depth = (
         np.array([(e.curve.x, e.time, e.strength, e.curve.depth) for e in echoes]).reshape(-1, 4).T
     )
-    near = np.abs(x - x[:, None]) < depth[:, None]
+    near = np.abs(x - x[:, None]) < np.maximum(depth, depth[:, None])
     above = (time < time[:, None] - section.period) & (strength > 0.3 * strength[:, None])
     hidden = (near & (above | (strength > 4 * strength[:, None]))).any(axis=1)
+    return [Seed(echoes[k].curve, echoes[k].time) for k in x.argsort() if not hidden[k]]
+
+
+def _rows(section: Section, seeds: list[Seed]) -> Iterator[list[Seed]]:
     row: list[Seed] = []
-    for seed in (Seed(echoes[k].curve, echoes[k].time) for k in x.argsort() if not hidden[k]):
-        if row and not _merge(section, row[-1], seed):
+    for seed in seeds:
+        if row and _midway_lag(section, row[-1], seed) > MERGED:
             if len(row) > 1:
                 yield row
             row = []
@@ -64,26 +76,48 @@ def _rows(section: Section, echoes: list[Echo]) -> Iterator[list[Seed]]:
         yield row
 
 
-def _merge(section: Section, one: Seed, other: Seed) -> bool:
+def _midway_lag(section: Section, one: Seed, other: Seed) -> float:
+    """How far the crossing of two curves lies behind their apexes, in periods."""
     wider = min(one.curve, other.curve, key=lambda curve: curve.refraction)
     midway = np.array([wider.x + (other.curve.x - one.curve.x) / 2])
     lag = max(moveout(section, wider, midway)[0][0], abs(one.time - other.time))
-    return bool(lag < MERGED * section.period)
+    return float(lag / section.period)
 
 
-def _better_reading(section: Section, row: list[Seed]) -> tuple[list[Seed], BoolArray]:
+def _is_plain(residual: Residual, row: list[Seed]) -> bool:
+    """Whether its curves are alike and leave so little that no other reading can do better."""
+    section, indexes = residual.section, [seed.curve.refraction for seed in row]
+    if max(indexes) > SHARPER * min(indexes):
+        return False
+    for one, other in itertools.pairwise(row):
+        if _midway_lag(section, one, other) < MERGED / 2:
+            return False
+        traces = slice(_trace(section, one.curve.x), _trace(section, other.curve.x) + 1)
+        near = traces, np.abs(section.t - one.time - 0.6 * section.period) < 1.4 * section.period
+        echoes = section.signal[near] - residual.background[near]
+        if np.linalg.norm(residual.values[near]) ** 2 > PLAIN * np.linalg.norm(echoes) ** 2:
+            return False
+    return True
+
+
+def _better_reading(
+    section: Section, row: list[Seed], visible: list[Seed]
+) -> tuple[list[Seed], BoolArray]:
     """The seeds that explain parts of a row better, and the traces of those parts."""
     places = np.array([seed.curve.x for seed in row])
     gap = max(float(np.median(np.diff(places))), section.spacing)
     margin = 3 * gap + 2 * section.wavelength
     span = slice(_trace(section, places[0] - margin), _trace(section, places[-1] + margin) + 1)
-    whole = Residual(section.part(span))
+    early = section.t < max(seed.time for seed in row) + 4 * section.period
+    part = section.part(span)
+    whole = Residual(replace(part, signal=part.signal[:, early], t=part.t[early]))
     x = whole.section.x
     level = np.interp(x, places, ndimage.minimum_filter1d([seed.time for seed in row], 3))
     inside = (x > places[0] - 2.2 * gap) & (x < places[-1] + 2.2 * gap)
     index = float(np.percentile([seed.curve.refraction for seed in row], 10))
 
-    readings = [row, uncrossed(section, row)]
+    beside = [s for s in visible if x[0] < s.curve.x < x[-1] and s not in row]
+    readings = [seeds + beside for seeds in (row, *uncrossed(section, row))]
     for share in (1.0, MIMICKED**-0.5, 1 / MIMICKED):
         seeds = foci(whole, level, inside, share * index)
         if not any(_among(seeds, other, gap) for other in readings):

@@ -132,3 +132,38 @@ def test_h_along_the_axis_has_its_own_near_field(radius):
     (target,) = gh.analyze(line).targets
     assert holds(target.cover, 0.1)
     assert target.cover.value == pytest.approx(0.1, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("spacing", "cover", "bars", "start"),
+    [(0.1, 0.07, 8, 0), (0.1, 0.1, 7, 0), (0.075, 0.065, 6, 0), (0.125, 0.12, 9, 0.3)],
+)
+def test_a_deep_mat_is_not_read_at_the_crossings_between_its_bars(spacing, cover, bars, start):
+    x = 0.12 + spacing * np.arange(bars)
+    scene = gh.Scene(
+        permittivity=7, offset=0.04, cylinders=[gh.Cylinder(place, cover, 0.008) for place in x]
+    )
+    end = x[-1] + 0.13 - start
+    analysis = gh.analyze(exact_line(scene, np.arange(start, end, 0.01)))
+    assert places(analysis) == pytest.approx(x[(x > start) & (x < end)], abs=0.004)
+    assert all(holds(target.cover, cover) for target in analysis.targets)
+
+
+def test_bars_too_close_for_the_antenna_are_warned_of():
+    close, apart = (
+        slab([gh.Cylinder(0.2 + gap * k, 0.035, 0.005) for k in range(3)], 0.6)
+        for gap in (0.06, 0.1)
+    )
+    assert any("do not drill between" in warning for warning in close.warnings)
+    assert apart.warnings == []
+
+
+def test_shallow_bars_under_a_narrow_beam():
+    x = 0.1 + 0.1 * np.arange(9)
+
+    def bars(t, along):
+        distances = [np.hypot(along - place, 0.04) for place in x]
+        return sum(-((0.04 / r) ** 6) * ricker(t - 2 * r * np.sqrt(7) / C) for r in distances)
+
+    analysis = gh.analyze(drawn_line([], 1.0, 0.008, noise=0.05, extra=bars))
+    assert places(analysis) == pytest.approx(x, abs=0.005)
