@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gprhyp_plugin.detection.echo import Curve, Echo, Residual, curve_through
-from gprhyp_plugin.detection.evidence import Evidence, coherence, weigh, weigh_all
+from gprhyp_plugin.detection.evidence import Evidence, coherence, stored_gain, weigh, weigh_all
 from gprhyp_plugin.detection.ghosts import independence, ramp
 from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.pursuit import pursue
@@ -112,13 +112,15 @@ def _rated(residual: Residual, echoes: list[Echo]) -> Iterator[tuple[Echo, float
     """Each echo with its confidence, the strong and early first, since ghosts are neither."""
     section = residual.section
     targets: list[Echo] = []
-    echoes = sorted(echoes, key=lambda echo: (echo.time + section.period) / echo.strength)
+    gain = stored_gain(residual)
+    true = {echo: echo.strength / float(np.interp(echo.time, section.t, gain)) for echo in echoes}
+    echoes = sorted(echoes, key=lambda echo: (echo.time + section.period) / true[echo])
     for echo, evidence in zip(echoes, weigh_all(residual, echoes), strict=True):
         confidence = _likeness(section, echo, evidence)
         place = bisect.bisect(targets, echo.curve.x, key=lambda target: target.curve.x)
         if confidence > 0:
             neighbors = targets[max(place - 12, 0) : place + 12]
-            confidence *= independence(section, echo, evidence.layer, neighbors)
+            confidence *= independence(section, echo, evidence.layer, neighbors, true)
         if confidence >= BELIEVED:
             targets.insert(place, echo)
         # A flank whose apex is off the line has ghosts, but no position that can be trusted.

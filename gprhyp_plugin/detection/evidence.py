@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from gprhyp_plugin.detection.echo import CORE, LEAD, Echo, Residual, project
-from gprhyp_plugin.units import IntArray
+from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD
+from gprhyp_plugin.units import FloatArray, IntArray
 
 CLEAR = 4.5  # a contrast that clutter does not reach by chance
 FADED = 0.25  # of the amplitude at the apex
@@ -73,6 +75,16 @@ def coherence(residual: Residual, echo: Echo) -> float:
     if not apex.size or not flanks:
         return 0.0
     return min(_semblances(residual, echo, [apex, *flanks])[0])
+
+
+def stored_gain(residual: Residual) -> FloatArray:
+    """The gain that the instrument applied at each sample, to a factor: noise shows it."""
+    rough = np.abs(np.diff(residual.values[:1000], min(3, len(residual.values) - 1), axis=0))
+    noise = ndimage.uniform_filter1d(np.median(rough, axis=0), SAMPLES_PER_PERIOD, mode="nearest")
+    # Echoes can only add to it, and filters fade the last samples.
+    noise[-SAMPLES_PER_PERIOD // 2 :] = noise[-SAMPLES_PER_PERIOD:].max()
+    gain = np.minimum.accumulate(noise[::-1])[::-1]
+    return np.maximum(gain, 0.01 * gain[-1]) + 1e-30
 
 
 def weigh_all(residual: Residual, echoes: list[Echo]) -> list[Evidence]:

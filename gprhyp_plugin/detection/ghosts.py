@@ -1,7 +1,7 @@
 """Echoes that are real curves but not targets: ringing, multiples and crossing flanks."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -16,8 +16,13 @@ def ramp(value: float, nothing: float, full: float) -> float:
     return float(min(max(share, 0.0), 1.0))
 
 
-def independence(section: Section, echo: Echo, layer: float, targets: Sequence[Echo]) -> float:
-    """1 if no stronger or earlier target accounts for `echo`, falling to 0 if one does."""
+def independence(
+    section: Section, echo: Echo, layer: float, targets: Sequence[Echo], true: Mapping[Echo, float]
+) -> float:
+    """1 if no stronger or earlier target accounts for `echo`, falling to 0 if one does.
+
+    `true` holds the strengths without stored gain, which makes a multiple as bright as its parent.
+    """
     in_ground = section.wavelength / echo.curve.refraction
     nearby = [
         other
@@ -37,7 +42,7 @@ def independence(section: Section, echo: Echo, layer: float, targets: Sequence[E
     if not above:
         return precursor
     above = sorted(above, key=lambda other: abs(other.curve.x - echo.curve.x))[:6]
-    weakness = echo.strength / max(other.strength for other in above)
+    weakness = true[echo] / max(true[other] for other in above)
     near = np.flatnonzero(echo.times <= max(echo.time + section.period, np.sort(echo.times)[3]))
     x, times = section.x[echo.traces][near], echo.times[near]
     curves = [other.time + moveout(section, other.curve, x)[0] for other in above]
@@ -51,11 +56,13 @@ def independence(section: Section, echo: Echo, layer: float, targets: Sequence[E
     verdict *= ramp(slower, 0.45, 0.7) ** (1 - leeway)
     for other, curve in zip(above, curves, strict=True):
         if abs(other.curve.x - echo.curve.x) < 0.35 * section.wavelength / other.curve.refraction:
-            verdict = min(verdict, _not_ringing(section, echo, other, times - curve))
+            verdict = min(
+                verdict, _not_ringing(section, echo, other, times - curve, true[echo] / true[other])
+            )
             # A target's shadow on a flat layer below it diffracts as well.
             verdict = min(verdict, max(ramp(layer, 1.2, 0.5), ramp(weakness, 0.7, 1.5)))
     for (one, first), (other, second) in itertools.combinations(zip(above, curves, strict=True), 2):
-        share = echo.strength / np.sqrt(one.strength * other.strength)
+        share = true[echo] / np.sqrt(true[one] * true[other])
         if _is_between(section, one, other, times - (first + second) / 2):
             verdict = min(verdict, ramp(share, 0.25, 0.6))
     apex = int(times.argmin())
@@ -63,12 +70,16 @@ def independence(section: Section, echo: Echo, layer: float, targets: Sequence[E
     sides = {other.curve.x < echo.curve.x for other in itertools.compress(above, crossing)}
     if len(sides) == 2:
         verdict = min(verdict, ramp(slower, 1.25, 1.08))
-    return min(precursor, verdict * ramp(weakness, 0.04, 0.2))
+    # In lossy ground a real target is faint too, so this one test goes by what was recorded.
+    recorded = echo.strength / max(other.strength for other in above)
+    return min(precursor, verdict * ramp(recorded, 0.04, 0.2))
 
 
-def _not_ringing(section: Section, echo: Echo, parent: Echo, lag: FloatArray) -> float:
+def _not_ringing(
+    section: Section, echo: Echo, parent: Echo, lag: FloatArray, share: float
+) -> float:
     """Ringing, a void's floor and the bounce off the surface all run parallel to their parent."""
-    share, delay = echo.strength / parent.strength, echo.time - parent.time
+    delay = echo.time - parent.time
     if delay < 2 * section.period:
         return ramp(share, 1.0, 3.0)
     bounce = parent.time - section.surface_time

@@ -35,9 +35,13 @@ def refine_peak(envelope: FloatArray, index: int) -> float:
 def first_arrival(envelope: FloatArray, period: float, significant: float = SIGNIFICANT) -> float:
     """The first strong peak that is the highest within half a period, in samples."""
     tallest = ndimage.maximum_filter1d(envelope, 2 * round(period / 2) + 1)
-    strong = [
-        k for k in peaks(envelope) if envelope[k] >= max(significant * envelope.max(), tallest[k])
-    ]
+    # Noise lifts a mean envelope, and filters turn wow at the record's start into a small peak.
+    floor, shares = (
+        envelope.min(),
+        np.where(np.arange(envelope.size) < period / 2, 0.5, significant),
+    )
+    least = np.maximum(floor + shares * (envelope.max() - floor), tallest)
+    strong = [k for k in peaks(envelope) if envelope[k] >= min(least[k], envelope.max())]
     return refine_peak(envelope, strong[0] if strong else int(envelope.argmax()))
 
 

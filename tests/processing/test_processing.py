@@ -140,3 +140,36 @@ def test_a_trace_spacing_in_the_wrong_unit_is_noticed():
         True,
         True,
     )
+
+
+def spoiled(change):
+    """The covers of three bars, and the measured frequency, once `change` has been made."""
+    bars = [gh.Cylinder(x, 0.06, 0.008) for x in (0.15, 0.35, 0.55)]
+    line = exact_line(
+        gh.Scene(permittivity=7, cylinders=bars, offset=0.04), np.arange(0, 0.7, 0.008), noise=0.02
+    )
+    analysis = gh.analyze(replace(line, data=change(line.data, line.t[:, None])))
+    return [target.cover.value for target in analysis.targets], analysis._result.section.frequency
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda data, t: data + 1.5 * np.abs(data).max() * np.exp(-t / 2) * (1 - np.exp(-2.5 * t)),
+        lambda data, t: (
+            data + 0.03 * np.abs(data).max() * np.cos(20 * t + 7.0 * np.arange(data.shape[1]) ** 2)
+        ),
+    ],
+    ids=["wow from the first sample", "a radio tone"],
+)
+def test_interference_adds_no_target_and_moves_none(change):
+    covers, frequency = spoiled(change)
+    assert covers == pytest.approx([0.06] * 3, rel=0.08)
+    assert frequency == pytest.approx(spoiled(lambda data, t: data)[1], rel=0.1)
+
+
+def test_stored_gain_adds_no_target_and_moves_none():
+    # 35 dB. It favors the late, slow flanks, so the frequency of what was recorded does change.
+    covers, _ = spoiled(lambda data, t: data * 10 ** (t / 4))
+    assert covers == pytest.approx(spoiled(lambda data, t: data)[0], rel=0.02)
+    assert len(covers) == 3
