@@ -149,8 +149,9 @@ def test_damage_gives_a_result_or_a_clear_error(write, name, span, changes, kept
     with tempfile.TemporaryDirectory() as folder:
         path, victim = write(Path(folder)), Path(folder, name)
         whole, content = gh.read(path), bytearray(victim.read_bytes())
+        start, end = span[0], min(span[1], len(content))
         for place, byte in changes:
-            content[span[0] + int(place * (span[1] - span[0]))] = byte
+            content[start + int(place * (end - start))] = byte
         victim.write_bytes(content if kept is None else content[: int(kept**3 * len(content))])
         tracemalloc.start()
         try:
