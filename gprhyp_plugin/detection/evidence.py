@@ -33,7 +33,8 @@ def _reach(residual: Residual, echo: Echo) -> float:
     """The moveout to judge by, in periods. A shallow target leaves a narrow beam before one."""
     section = residual.section
     steep = max(0.55, 0.5 * echo.time / section.period)  # 48 degrees from the vertical
-    if steep >= 1:
+    # Patchy ground ripples the direct wave in short arcs too, but wide ones.
+    if steep >= 1 or echo.curve.refraction < 2:
         return 1.0
     delay, size = (echo.times - echo.time) / section.period, np.abs(echo.amplitude)
     faded = delay[size < FADED * size[delay.argmin()]]

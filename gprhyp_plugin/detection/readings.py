@@ -1,5 +1,6 @@
 """Other ways to read a dense row of echoes, as curves to start from."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,11 @@ def uncrossed(section: Section, row: list[Seed]) -> list[list[Seed]]:
     The ground's index is that of the widest curves, or the usual one if those are flukes.
     """
     index = np.array([seed.curve.refraction for seed in row])
+    # Far sharper than a crossing: the remains of a misreading, which would vouch for it.
+    remains = index > MIMICKED**2 * ndimage.percentile_filter(index, 30, NEIGHBORHOOD)
+    if remains.any() and (~remains).sum() > 1:
+        rest = list(itertools.compress(row, ~remains))
+        return [rest, *uncrossed(section, rest)]
     usual = ndimage.median_filter(index, NEIGHBORHOOD)
     lowest = np.maximum(ndimage.minimum_filter1d(index, NEIGHBORHOOD), usual / MIMICKED / SHARPER)
     grounds = [lowest, usual] if (SHARPER * lowest < usual).any() else [lowest]

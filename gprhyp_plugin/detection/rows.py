@@ -32,9 +32,9 @@ def reread_rows(residual: Residual, echoes: list[Echo]) -> list[Echo] | None:
         return None  # from the air, all curves are about equally wide
     visible, tops = _uppermost(section, echoes), np.full(section.x.size, np.inf)
     for row in _rows(section, visible):
-        if _is_plain(residual, row):
+        if not _is_buried(section, row) or _is_plain(residual, row):
             continue
-        seeds, misread = _better_reading(section, row, visible)
+        seeds, misread = _better_reading(section, row, visible, echoes)
         fresh += [seed for seed in seeds if tops[_trace(section, seed.curve.x)] == np.inf]
         if seeds:
             tops[misread] = min(seed.time for seed in row) - section.period
@@ -84,6 +84,12 @@ def _midway_lag(section: Section, one: Seed, other: Seed) -> float:
     return float(lag / section.period)
 
 
+def _is_buried(section: Section, seeds: list[Seed]) -> bool:
+    """Patchy ground ripples the direct wave, and that makes early, wide curves that are no row."""
+    time, index = np.median([(seed.time, seed.curve.refraction) for seed in seeds], axis=0)
+    return bool(time > section.surface_time + 0.8 * section.period and index > 1.5)
+
+
 def _is_plain(residual: Residual, row: list[Seed]) -> bool:
     """Whether its curves are alike and leave so little that no other reading can do better."""
     section, indexes = residual.section, [seed.curve.refraction for seed in row]
@@ -101,7 +107,7 @@ def _is_plain(residual: Residual, row: list[Seed]) -> bool:
 
 
 def _better_reading(
-    section: Section, row: list[Seed], visible: list[Seed]
+    section: Section, row: list[Seed], visible: list[Seed], echoes: list[Echo]
 ) -> tuple[list[Seed], BoolArray]:
     """The seeds that explain parts of a row better, and the traces of those parts."""
     places = np.array([seed.curve.x for seed in row])
@@ -122,12 +128,13 @@ def _better_reading(
         seeds = foci(whole, level, inside, share * index)
         if not any(_among(seeds, other, gap) for other in readings):
             readings.append(seeds)
-    readings = [seeds for seeds in readings if seeds]
+    readings[1:] = [seeds for seeds in readings[1:] if seeds and _is_buried(section, seeds)]
     left = np.array([_leftover(whole, seeds, level) for seeds in readings])
     left = ndimage.gaussian_filter1d(left * inside, 2 * gap / section.spacing, mode="constant")
     for number, seeds in enumerate(readings[1:], 1):
         wider = SHARPER * np.median([seed.curve.refraction for seed in seeds]) < index
-        left[number] /= BETTER_IF_WIDER if wider else BETTER
+        doubted = wider and not _were_seen(section, seeds, echoes, gap)
+        left[number] /= BETTER_IF_WIDER if doubted else BETTER
     best = left.argmin(axis=0) * inside
     misread = np.zeros(section.x.size, dtype=bool)
     misread[span] = best > 0
@@ -137,6 +144,16 @@ def _better_reading(
         for seed in seeds
         if best[_trace(whole.section, seed.curve.x)] == number
     ], misread
+
+
+def _were_seen(section: Section, seeds: list[Seed], echoes: list[Echo], gap: float) -> bool:
+    """Whether the search found most of these curves by itself, however faint."""
+    ours, theirs = (
+        np.array([(one.curve.x, one.time, np.log(one.curve.refraction)) for one in group])
+        for group in (seeds, echoes)
+    )
+    slack = 0.15 * gap, 0.3 * section.period, np.log(SHARPER)
+    return bool((np.abs(ours[:, None] - theirs) < slack).all(axis=2).any(axis=1).mean() > 0.6)
 
 
 def _among(seeds: list[Seed], others: list[Seed], gap: float) -> bool:

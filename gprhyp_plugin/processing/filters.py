@@ -103,5 +103,4 @@ def measure_frequency(traces: FloatArray, live: IntArray, step: float, spacing: 
     changes *= np.minimum(np.arange(count) * step * rough, 1)  # a step there has every frequency
     # Differencing along a flank favors high frequencies, which the division undoes.
     echoes = power(changes) * near / np.maximum(frequencies, 1e-9)
-    echoes *= _shared(sample - np.median(sample, axis=0), beside - np.median(beside, axis=0), near)
     return center(echoes if echoes.max() * rough**2 > 1e-9 * whole.max() else whole * near)

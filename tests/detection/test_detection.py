@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import ndimage, signal
 from synthetic import LEAD_IN, C, drawn_line, exact_line, holds, places, ricker
 
 import gprhyp_plugin as gh
@@ -167,3 +168,24 @@ def test_shallow_bars_under_a_narrow_beam():
 
     analysis = gh.analyze(drawn_line([], 1.0, 0.008, noise=0.05, extra=bars))
     assert places(analysis) == pytest.approx(x, abs=0.005)
+
+
+def test_a_deep_mat_reads_alike_whatever_frequency_is_measured():
+    x = 0.05 + 0.1 * np.arange(9)
+    scene = gh.Scene(permittivity=7, offset=0.04, cylinders=[gh.Cylinder(k, 0.1, 0.008) for k in x])
+    line = exact_line(scene, np.arange(0, 0.88, 0.01), noise=0.03)
+    for frequency in np.arange(1.5, 1.9, 0.03):
+        found = np.array(places(gh.analyze(line, frequency=frequency, methods="fermat")))
+        assert np.abs(found[:, None] - x).min(axis=1).max() < 0.01
+        assert np.abs(found[:, None] - x[1:-1]).min(axis=0).max() < 0.01
+
+
+def test_ripples_of_the_direct_wave_hide_no_pipe():
+    pipes = [gh.Cylinder(x, 0.15, 0.015) for x in (0.3, 0.7)]
+    line = exact_line(gh.Scene(permittivity=7, offset=0.04, cylinders=pipes), np.arange(100) / 100)
+    direct = signal.hilbert(np.median(line.data, axis=1))
+    for seed in range(10):
+        patches = ndimage.gaussian_filter1d(np.random.default_rng(seed).normal(size=(2, 100)), 3)
+        ripples = 0.3 * np.outer(direct, [1, 1j] @ patches / patches.std()).real
+        analysis = gh.analyze(replace(line, data=line.data + ripples), methods="fermat")
+        assert places(analysis) == pytest.approx([0.3, 0.7], abs=0.01)
