@@ -2,7 +2,7 @@
 
     python tools/sandbox_fdtd.py FOLDER [--dip 30] [--every 2] [--jobs N]
 
-With 1 cm cells and every second line it takes about half an hour on one core, and resumes.
+With 1 cm cells and every second line it takes about 90 minutes on one core, and resumes.
 """
 
 import argparse
