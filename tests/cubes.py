@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import fftconvolve
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.fullwave.halfspace import dipole_field
 
 C, LEAD_IN = 0.299792458, 1.5
 
@@ -119,6 +121,39 @@ def grid(rods, width=1.2, lines=31, spacing=0.03, traces=81, ends=None, **option
     return recorded(
         [line(rods, np.linspace(*pair, traces), **waves) for pair in ends], ends, **options
     )
+
+
+def wire_grid(rod, permittivity, lines=31, traces=41, offset=0.04, window=12):
+    """A thin wire under dipoles along y, with their near field: each piece of the wire returns
+    the product of the two fields along it. The lines are 4 cm apart."""
+    index, frequencies = np.sqrt(permittivity), np.arange(2.5, 55) / 18
+    (azimuth, dip), steps = np.radians([rod.azimuth, rod.dip]), np.linspace(-0.49, 0.49, 42)
+    flat = complex(rod.x, rod.y) + rod.length * steps * np.cos(dip) * np.exp(1j * azimuth)
+    depth = rod.cover + rod.length * steps * np.sin(dip)
+    axes = np.linspace(depth.min() - 0.01, depth.max() + 0.01, 20), np.arange(0, 1.6, 0.01)
+
+    def delay(depth, reach):
+        return np.exp(2j * np.pi * index * np.hypot(depth, reach)[..., None] / C * frequencies)
+
+    exact = dipole_field(axes[1], frequencies, 0, axes[0], index)
+    smooth = RegularGridInterpolator(axes, exact / delay(axes[0][:, None], axes[1])[:, :, None])
+
+    def along_wire(antennas):
+        toward, turn = (flat - antennas[:, None]) / 1j, azimuth - np.pi / 2
+        terms = smooth(np.dstack(np.broadcast_arrays(depth, np.abs(toward))))
+        bearing = np.angle(toward)[..., None]
+        level = terms[:, :, 0] * np.cos(turn) + terms[:, :, 1] * np.cos(2 * bearing - turn)
+        field = level * np.cos(dip) + terms[:, :, 2] * np.cos(bearing) * np.sin(dip)
+        return field * delay(depth, np.abs(toward))
+
+    t = np.arange(256) * window / 256 - LEAD_IN
+    wavelet = frequencies**4 * np.exp(-(frequencies**2) - 2j * np.pi * np.outer(t, frequencies))
+    ends, echoes = [((0, 0.04 * k), (1.2, 0.04 * k)) for k in range(lines)], []
+    for start, end in ends:
+        places = np.linspace(complex(*start), complex(*end), traces)
+        spectra = np.sum(along_wire(places - offset / 2) * along_wire(places + offset / 2), axis=1)
+        echoes.append((wavelet @ spectra.T).real)
+    return recorded(echoes, ends, offset=offset, window=window)
 
 
 def random_rod(rng):

@@ -20,6 +20,7 @@ POWER = np.exp(-0.5 * ((FREQUENCIES - 1) / 0.27) ** 2)
 NODES = 40
 GRID = 0.08  # the tables are made for depths and indexes this far apart in their logarithms
 FAR_FIELD = 15  # wavelengths in the ground
+FAR_ABOVE = 3  # wavelengths in air: from higher up, rays are right
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class NearField:
         lag that was held fixed would lead the fit astray.
         """
         wavelength = C / self.frequency
-        if self.height > 3 * wavelength.min():
+        if self.height > FAR_ABOVE * wavelength.min():
             return curves
         x, cover, radius, index = curves.physical(parameters)
         depth = np.clip((cover + radius / 2) / wavelength, 0.1 / index, FAR_FIELD / index)

@@ -1,10 +1,10 @@
-"""A line source over a uniform half-space, as sums of plane waves.
+"""A line source or a dipole over a uniform half-space, as sums of plane waves.
 
-The source is (i/4) H0(k0 r), with time dependence exp(-i omega t).
+The line source is (i/4) H0(k0 r), with time dependence exp(-i omega t).
 """
 
 import numpy as np
-from scipy.special import hankel1
+from scipy.special import hankel1, jv
 
 from gprhyp_plugin.units import VACUUM_PERMITTIVITY, C, ComplexArray, FloatArray
 
@@ -81,3 +81,22 @@ def direct_field(
     spectrum = rest * np.exp(2j * q0 * height) / q0 * weights
     sources = 0.25j * (hankel1(0, k0 * offset) + limit * hankel1(0, k0 * image))
     return sources[:, 0] + 0.5j / np.pi * spectrum @ np.cos(kappa * offset)
+
+
+def dipole_field(
+    reach: FloatArray, frequencies: FloatArray, height: float, depths: FloatArray, index: float
+) -> ComplexArray:
+    """A horizontal dipole's field in the ground, as (depths, reach, 3, frequencies).
+
+    At a bearing b from the dipole, the three terms A, B and D give A + B cos 2b along the dipole,
+    B sin 2b across it, and D cos b downward.
+    """
+    k0 = wavenumber(frequencies)[:, None]
+    largest = np.hypot(index * k0.max(), 12 / (depths.min() + height))
+    kappa, weights = contour(k0.min(), largest, reach.max() + depths.max() * index + height)
+    q0, q1 = vertical_wavenumber(k0, kappa), vertical_wavenumber(index * k0, kappa)
+    te, tm = 1 / (q0 + q1), q0 * q1 / (k0**2 * (index**2 * q0 + q1))
+    down = np.exp(1j * (q0 * height + q1 * depths[:, None, None])) * kappa * weights / (2 * np.pi)
+    terms = {0: (te + tm) / 2, 2: (te - tm) / 2, 1: -1j * tm * kappa / q1}
+    fields = [1j * down * term @ jv(order, np.outer(kappa, reach)) for order, term in terms.items()]
+    return np.transpose(fields, (1, 3, 0, 2))

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gprhyp_plugin.fitting import estimates
-from gprhyp_plugin.fitting.curves import Curves
-from gprhyp_plugin.fitting.near_field import NearField
+from gprhyp_plugin.fitting.near_field import FAR_ABOVE
 from gprhyp_plugin.fitting.posterior import Z95, mixture_quantile, prior_weights
 from gprhyp_plugin.processing.time_zero import SKID
 from gprhyp_plugin.rays.oriented import Antennas, Axis, oriented_time
@@ -18,6 +17,7 @@ from gprhyp_plugin.volume.cube import Cube
 from gprhyp_plugin.volume.cylinders import OrientedCylinder, cover_of
 from gprhyp_plugin.volume.geometry_fit import CYLINDER, INDEX, linearized, moved
 from gprhyp_plugin.volume.hodograph import fresnel, thinned
+from gprhyp_plugin.volume.near_field import dipole_lags
 from gprhyp_plugin.volume.separation import Body
 
 RATIOS = np.r_[0, np.geomspace(0.015, 2.5, 22)]  # radius over cover
@@ -75,25 +75,15 @@ def picked(cube: Cube, body: Body, later: float, settings: Settings) -> Picked |
     )
     if rows.size < 10:
         return None
-    rows = rows[np.argsort(echo.across[rows])]
+    antennas = cube.antennas.some(echo.traces[rows])
     across, delay, t = echo.across[rows], echo.delay[rows], (echo.times + echo.late)[rows] + later
 
-    # The lag is known for a dipole along the cylinder only, so half of it is taken, give or take.
-    lag = np.zeros(rows.size)
-    if settings.near_field:
+    # A real antenna shows only part of a dipole's lag: the share is an unknown near a half.
+    lag: FloatArray = np.zeros(rows.size)
+    if settings.near_field and known.height.value < FAR_ABOVE * section.wavelength:
         height = max(known.height.value, known.shielded * SKID * section.wavelength)
-        field = NearField(
-            np.array([[echo.frequency]]), height, section.height, section.offset, "peak"
-        )
-        curves = Curves(
-            across[None], t[None], np.ones((1, t.size), dtype=bool), section.height, section.offset
-        )
-        lag = (
-            t
-            - field.corrected(curves, np.array([[0, *np.log([axis.depth, axis.refraction]), 0]])).t[
-                0
-            ]
-        )
+        crest = np.abs(echo.amplitude[rows]) ** 2 * np.exp(-delay / section.period)
+        lag = dipole_lags(axis, antennas, crest, echo.frequency, height)
     skid = 2 * (known.height.value - section.height) * section.period / section.wavelength
     lag, one = lag - skid * settings.near_field, np.ones(rows.size)
     errors = (
@@ -106,13 +96,7 @@ def picked(cube: Cube, body: Body, later: float, settings: Settings) -> Picked |
     area = float(np.ptp(across)) * max(float(np.ptp(echo.along[rows])), blur)
     independent = min(float(rows.size), 8 + 4 * area / (section.wavelength / axis.refraction) ** 2)
     endless = axis._replace(start=-np.inf, end=np.inf)
-    return Picked(
-        endless,
-        cube.antennas.some(echo.traces[rows]),
-        t - skid - lag / 2,
-        np.array(errors).T,
-        independent,
-    )
+    return Picked(endless, antennas, t - skid - lag / 2, np.array(errors).T, independent)
 
 
 def _solve(

@@ -60,6 +60,13 @@ def test_random_orientations(seed):
     check(found, rod, permittivity)
 
 
+@pytest.mark.parametrize(("azimuth", "dip", "permittivity"), [(70, 28, 4.5), (130, -12, 7)])
+def test_a_dipping_wire_in_the_near_field(azimuth, dip, permittivity):
+    rod = Rod(0.6, 0.55, 0.15 + 0.25 * abs(np.sin(np.radians(dip))), azimuth, dip, 0.5, 0)
+    (found,) = gh.analyze_grid(cubes.wire_grid(rod, permittivity), line_spacing=0.04).cylinders
+    check(found, rod, permittivity)
+
+
 def test_antennas_in_the_air():
     rod = Rod(0.45, 0.45, 0.12, 50, 10, 0.5, 0.015)
     (found,) = gh.analyze_grid(
