@@ -80,10 +80,13 @@ def picked(cube: Cube, body: Body, later: float, settings: Settings) -> Picked |
 
     # A real antenna shows only part of a dipole's lag: the share is an unknown near a half.
     lag: FloatArray = np.zeros(rows.size)
+    by_skid = lag
     if settings.near_field and known.height.value < FAR_ABOVE * section.wavelength:
         height = max(known.height.value, known.shielded * SKID * section.wavelength)
         crest = np.abs(echo.amplitude[rows]) ** 2 * np.exp(-delay / section.period)
         lag = dipole_lags(axis, antennas, crest, echo.frequency, height)
+        if height > known.height.value:  # the skid is assumed, and may as well be missing
+            by_skid = lag - dipole_lags(axis, antennas, crest, echo.frequency, known.height.value)
     skid = 2 * (known.height.value - section.height) * section.period / section.wavelength
     lag, one = lag - skid * settings.near_field, np.ones(rows.size)
     errors = (
@@ -91,6 +94,7 @@ def picked(cube: Cube, body: Body, later: float, settings: Settings) -> Picked |
         known.offset.error / (4 * section.wavelength / section.period) * axis.refraction * one,
         STRETCH * delay,
         lag / 2,
+        by_skid,
         0.03 * section.period * (delay / delay.max()) ** 2,
     )
     area = float(np.ptp(across)) * max(float(np.ptp(echo.along[rows])), blur)
