@@ -28,12 +28,17 @@ ANGLE_FLOOR = np.radians(0.3)
 
 @dataclass(frozen=True, eq=False)
 class Picked:
-    """`errors` is what one standard error of each shared source adds, as (picks, sources)."""
+    """`errors` is what one standard error of each shared source adds, as (picks, sources).
+
+    `by_skid` is what an assumed skid adds. It only widens the intervals: if it were fitted,
+    it would take up other misfit and pull the permittivity down.
+    """
 
     axis: Axis
     antennas: Antennas
     t: FloatArray
     errors: FloatArray
+    by_skid: FloatArray
     independent: float
 
 
@@ -94,19 +99,18 @@ def picked(cube: Cube, body: Body, later: float, settings: Settings) -> Picked |
         known.offset.error / (4 * section.wavelength / section.period) * axis.refraction * one,
         STRETCH * delay,
         lag / 2,
-        by_skid,
         0.03 * section.period * (delay / delay.max()) ** 2,
     )
     area = float(np.ptp(across)) * max(float(np.ptp(echo.along[rows])), blur)
     independent = min(float(rows.size), 8 + 4 * area / (section.wavelength / axis.refraction) ** 2)
     endless = axis._replace(start=-np.inf, end=np.inf)
-    return Picked(endless, antennas, t - skid - lag / 2, np.array(errors).T, independent)
+    return Picked(endless, antennas, t - skid - lag / 2, np.array(errors).T, by_skid, independent)
 
 
 def _solve(
     picks: Picked, axis: Axis, unknowns: tuple[int, ...], noise: FloatArray, radius: float | None
-) -> tuple[Axis, FloatArray, float, FloatArray]:
-    """The fit, its covariance, its chi-square, and the residuals."""
+) -> tuple[Axis, FloatArray, float, FloatArray, FloatArray]:
+    """The fit, its covariance and chi-square, the residuals, and how far the skid moves it."""
     count = len(unknowns)
     prior = np.diag(np.r_[np.full(count, 1.0), np.ones(picks.errors.shape[1])])
     for _ in range(8):
@@ -127,6 +131,7 @@ def _solve(
         covariance[:count, :count],
         float(left @ left + step[count:] @ step[count:]),
         left * noise,
+        (covariance @ design.T @ (picks.by_skid / noise))[:count],
     )
 
 
@@ -138,7 +143,7 @@ def ladder(picks: Picked, period: float, index: float | None, radius: float | No
         axis = axis._replace(refraction=index, depth=axis.depth * axis.refraction / index)
     noise = np.full(picks.t.size, period)
     for _ in range(3):  # stray picks get a larger noise
-        axis, _, _, left = _solve(picks, axis, unknowns, noise, radius)
+        axis, _, _, left, _ = _solve(picks, axis, unknowns, noise, radius)
         scatter = max(1.48 * float(np.median(np.abs(left))), 0.004 * period)
         noise = np.hypot(scatter, left / 3) * np.sqrt(picks.t.size / picks.independent)
 
@@ -147,8 +152,8 @@ def ladder(picks: Picked, period: float, index: float | None, radius: float | No
         if ratio is not None:
             cover = axis.depth - axis.radius
             axis = axis._replace(depth=cover * (1 + ratio), radius=cover * ratio)
-        axis, covariance, square, _ = _solve(picks, axis, unknowns, noise, radius)
-        errors = np.r_[np.sqrt(np.diag(covariance)), 0][:5] * [axis.depth, 1, 1, 1, 1]
+        axis, covariance, square, _, by_skid = _solve(picks, axis, unknowns, noise, radius)
+        errors = np.r_[np.sqrt(np.diag(covariance) + by_skid**2), 0][:5] * [axis.depth, 1, 1, 1, 1]
         across = picks.axis.plan(np.array(complex(axis.x, axis.y))).imag
         means.append(
             [

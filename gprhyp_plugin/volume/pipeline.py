@@ -204,7 +204,7 @@ def estimate_cylinders(
         # Most of each cylinder's error is shared with the others, and does not average out.
         error = float(np.hypot(0.8 * weights @ errors, np.sqrt(weights @ (values - mean) ** 2)))
         loose = [
-            replace(p, errors=p.errors * [1, 1, np.hypot(1, 2 * error / STRETCH), 1, 1, 1])
+            replace(p, errors=p.errors * [1, 1, np.hypot(1, 2 * error / STRETCH), 1, 1])
             for _, p in pairs
         ]
         fits = [ladder(picks, period, float(np.exp(mean)), settings.radius) for picks in loose]
