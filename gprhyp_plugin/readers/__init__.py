@@ -13,12 +13,14 @@ from gprhyp_plugin.readers.dzt import read_dzt
 from gprhyp_plugin.readers.files import ReadOptions, sidecar
 from gprhyp_plugin.readers.gprmax import read_gprmax
 from gprhyp_plugin.readers.gprmax_series import SUFFIXES, holds_one_trace, series_of
+from gprhyp_plugin.readers.gpz import project_of, read_gpz
 from gprhyp_plugin.readers.mala import read_mala
 from gprhyp_plugin.readers.segy import read_segy
 
 READERS = {
     ".dzt": read_dzt,
     ".dt1": read_dt1,
+    ".gpz": read_gpz,
     ".rd3": read_mala,
     ".rd7": read_mala,
     ".sgy": read_segy,
@@ -32,6 +34,8 @@ SIDECARS = (".dzx", ".dzg", ".rad", ".cor", ".hd", ".gps")
 
 def files_of(path: Path) -> list[Path]:
     """Every file that reading `path` depends on."""
+    if project := project_of(path):
+        return [project]
     if path.suffix.lower() in SUFFIXES and holds_one_trace(path):
         return list(series_of(path).values())
     return [path, *filter(None, (sidecar(path, suffix) for suffix in SIDECARS))]
@@ -52,6 +56,8 @@ def read_channels(
 
 def _read(path: Path, options: ReadOptions) -> list[Profile]:
     try:
+        if project_of(path):
+            return read_gpz(path, options)
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         if path.is_dir():

@@ -25,20 +25,21 @@ def read_dt1(path: Path, options: ReadOptions) -> list[Profile]:
             f"{path}: a {header.get('SURVEY MODE')} sounding, not a common-offset line"
         )
     samples, first = header.samples("NUMBER OF PTS/TRC"), np.fromfile(path, "<f4", WORDS)
-    if first.size < WORDS or first[SAMPLES] != samples:
+    # The header can give a word, counted from 1, another meaning: Conquest keeps a sensor's there.
+    counted, sized = (not header.get(f"TRACEHEADERDEF_{word + 1}") for word in (SAMPLES, BYTES))
+    if first.size < WORDS or (counted and first[SAMPLES] != samples):
         raise InputError(
             f"{path}: its first trace lacks the {samples} samples that {header.path.name} says"
         )
-    record = np.dtype(
-        [("header", "<f4", WORDS), ("data", "<f4" if first[BYTES] == 4 else "<i2", samples)]
-    )
+    kind = "<f4" if sized and first[BYTES] == 4 else "<i2"
+    record = np.dtype([("header", "<f4", WORDS), ("data", kind, samples)])
     traces = whole_traces(
         path, record.itemsize, header.number("NUMBER OF TRACES", 0, 1e10), warnings
     )
     check_size(path, traces * samples)
     records = np.fromfile(path, record, traces)
     broken = np.flatnonzero(records["header"][:, SAMPLES] != samples)
-    if broken.size:
+    if counted and broken.size:
         raise InputError(f"{path}: trace {broken[0] + 1} is damaged; copy the file again")
 
     unit = LENGTHS.get(header.get("POSITION UNITS").lower().rstrip("."))

@@ -1,14 +1,17 @@
 """From files, folders and patterns to one path for each line."""
 
+import contextlib
 import glob
 import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.readers import READERS
 from gprhyp_plugin.readers.files import sidecar
 from gprhyp_plugin.readers.gprmax_series import SUFFIXES, all_series, holds_one_trace
+from gprhyp_plugin.readers.gpz import lines_in, project_of
 
 HDF5_SIGNATURE = b"\x89HDF"
 
@@ -29,7 +32,15 @@ def expand(arguments: Iterable[str], skip: Path | None = None) -> list[Path]:
         wanted = [path for path in found if os.path.isdir(path) or _is_radar(path)] or found
         for path in wanted or [Path(argument)]:
             paths += (_search(path, skip) or [path]) if os.path.isdir(path) else [path]
-    return _once_each(paths)
+    return _once_each([line for path in paths for line in _unpacked(path)])
+
+
+def _unpacked(path: Path) -> list[Path]:
+    """A project's lines. What is wrong with one is left for its reader to report."""
+    with contextlib.suppress(InputError, OSError):
+        if project_of(path):
+            return sorted(lines_in(path), key=natural_key) or [path]
+    return [path]
 
 
 def _is_radar(path: Path) -> bool:
@@ -59,7 +70,9 @@ def _search(folder: Path, skip: Path | None) -> list[Path]:
         }
         # A merged file repeats the series beside it, and knows less about it.
         found += [path for path in files if path not in traces and not _has_finer_twin(path)]
-    return sorted(found, key=natural_key)
+    # A project beside loose lines mostly repeats them.
+    loose = [path for path in found if path.suffix.lower() != ".gpz"]
+    return sorted(loose or found, key=natural_key)
 
 
 def _has_finer_twin(path: Path) -> bool:

@@ -14,6 +14,7 @@ from gprhyp_plugin.output.files import LINE_FILES, save_line
 from gprhyp_plugin.pipeline import run
 from gprhyp_plugin.readers import files_of, read_channels
 from gprhyp_plugin.readers.files import ReadOptions
+from gprhyp_plugin.readers.gpz import project_of
 from gprhyp_plugin.settings import Settings
 
 Entry = dict[str, Any]
@@ -84,7 +85,8 @@ def finished(job: Job, stamp: str) -> list[Entry] | None:
 def work(job: Job) -> tuple[list[Entry], bool]:
     """An entry for each channel, and whether they are an earlier run's. It never raises."""
     try:
-        stamp = None if job.alone or not job.path.is_file() else fingerprint(job)
+        files_exist = job.path.is_file() or project_of(job.path)
+        stamp = None if job.alone or not files_exist else fingerprint(job)
         done = finished(job, stamp) if stamp else None
         if done:
             return done, True
