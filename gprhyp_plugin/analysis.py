@@ -10,7 +10,7 @@ from gprhyp_plugin.errors import SettingError
 from gprhyp_plugin.pipeline import LineResult, run
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.readers import read
-from gprhyp_plugin.results import Target
+from gprhyp_plugin.results import Candidate, Target
 from gprhyp_plugin.settings import Settings
 
 if TYPE_CHECKING:
@@ -30,6 +30,11 @@ class Analysis:
     @property
     def targets(self) -> list[Target]:
         return list(self._result.targets)
+
+    @property
+    def candidates(self) -> list[Candidate]:
+        """Echoes too doubtful to be targets, each with `x`, `apex_time` and `confidence`."""
+        return list(self._result.candidates)
 
     @property
     def warnings(self) -> list[str]:

@@ -3,15 +3,45 @@
 import numpy as np
 
 from gprhyp_plugin.acquisition import ASSUMED, MEASURED, Acquisition
+from gprhyp_plugin.processing.prepare import USUAL_PERMITTIVITY, Prepared
+from gprhyp_plugin.processing.time_zero import flat_echoes
 from gprhyp_plugin.results import Target
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import C
 
 RESOLVED = 1.1  # wavelengths in the ground between two bars that are surely told apart
+FOR_CONCRETE = 0.7  # GHz: lower antennas mostly survey soil, whose flat echoes are layers
+SHEET = 0.25  # of the direct wave: a flat echo that could be metal's
 
 
-def doubts(known: Acquisition, targets: list[Target], settings: Settings) -> list[str]:
-    return _assumptions(known, targets, settings) + _crowding(known, targets, settings.sine)
+def doubts(prepared: Prepared, targets: list[Target], settings: Settings) -> list[str]:
+    known = prepared.acquisition
+    return [
+        *_assumptions(known, targets, settings),
+        *_crowding(known, targets, settings.sine),
+        *_unresolved_mesh(prepared, targets),
+    ]
+
+
+def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
+    """Bars too dense to give curves of their own echo like a sheet of metal."""
+    section, known = prepared.section, prepared.acquisition
+    if prepared.arrival is None or not known.on_ground or section.frequency < FOR_CONCRETE:
+        return []
+    sample, period = section.signal[:: 1 + section.x.size // 500], section.period / section.step
+    direct = (prepared.arrival - known.time_zero.value - section.t[0]) / section.step
+    level = np.abs(sample.mean(axis=0))
+    first = min([target.apex_time - section.period for target in targets], default=np.inf)
+    for echo in flat_echoes(sample, direct, period)[:1]:
+        time = section.t[0] + echo * section.step
+        strong = level[min(round(echo), level.size - 1)] > SHEET * level[round(direct)]
+        if strong and time < min(first, 6 * section.period):
+            apart = 0.8 * section.wavelength / np.sqrt(USUAL_PERMITTIVITY)
+            return [
+                f"the strong flat echo at {time:.2g} ns is a layer, or bars under about "
+                f"{apart:.1g} m apart, too close for this antenna to show one by one"
+            ]
+    return []
 
 
 def _crowding(known: Acquisition, targets: list[Target], sine: float) -> list[str]:
@@ -43,7 +73,8 @@ def _assumptions(known: Acquisition, targets: list[Target], settings: Settings) 
     ]
     fitted = float(np.median([target._model.permittivity for target in targets]))
     constrained = settings.permittivity is not None or bool(settings.known)
-    shape = float(np.median([v for v in direct if v] or [fitted])) if constrained else fitted
+    own = [t.fits["fermat"].values.get("permittivity") for t in targets if "fermat" in t.fits]
+    shape = float(np.median([v for v in (direct if constrained else own) if v] or [fitted]))
     if known.height.origin == ASSUMED and shape < 2.6:
         return [
             f"the curves give a permittivity of {shape:.2g}, too low for soil or concrete; if the "

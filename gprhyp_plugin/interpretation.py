@@ -12,6 +12,7 @@ from gprhyp_plugin.acquisition import Acquisition
 from gprhyp_plugin.detection.detect import Detection
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, padded, padding_mask
 from gprhyp_plugin.fitting.error_model import ErrorModel
+from gprhyp_plugin.fitting.lending import typical_index
 from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.ray_fit import first_guess, usual_size_fit
 from gprhyp_plugin.fitting.survey_fit import Constraints, Group, fit_line, grouped
@@ -76,7 +77,10 @@ def interpret(
     ]
     surface = prepared.acquisition.surface_permittivity
     measured = (surface.value, surface.error) if surface else None
-    constraints = Constraints(settings.known, settings.joint, GROUND_VARIATION, measured)
+    # From the air, each curve's permittivity is mostly one and the same prior: nothing to lend.
+    confidence = np.array([found.confidence for found in detections])
+    lending = confidence if prepared.acquisition.on_ground else None
+    constraints = Constraints(settings.known, settings.joint, GROUND_VARIATION, measured, lending)
     targets, warnings = fit_line(groups, constraints, settings.method_names)
     targets = [
         replace(target, id=number, confidence=found.confidence, notes=target.notes + _notes(found))
@@ -117,6 +121,9 @@ def _line_permittivity(batches: list[_Batch], settings: Settings) -> float:
         rows = [np.abs(parameters[:, 0] - x).argmin() for x, _ in settings.known]
         covers = np.log([cover for _, cover in settings.known])
         index = index[rows] + parameters[rows, COVER] - covers
+    elif settings.permittivity is None:
+        confidence = [found.confidence for batch in batches for found in batch.detections]
+        index = np.array([typical_index(index, np.array(confidence))])
     return float(np.clip(np.exp(2 * np.median(index)), 1, 100))
 
 
@@ -174,13 +181,14 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
     lags = batch.measured - batch.curves.t
     flanks = lags - np.take_along_axis(lags, apex[:, None], axis=1)
     arrival = prepared.arrival
+    clutter = np.array([[found.arrivals.clutter] for found in batch.detections])
     return ErrorModel(
         time_zero=known.time_zero.error,
         offset=known.offset.error,
         zero_by_offset=(arrival - known.time_zero.value) / offset if arrival and offset else 0.0,
         apex=period * np.hypot(0.02 if known.polarization == "e" else 0.08, 0.1 * short),
         stretch=np.hypot(stretch, 0.4 * short),
-        tail=0.03 * period,
+        tail=np.hypot(0.03, 0.25 * np.maximum(clutter - 0.2, 0)) * period,
         near_field=(0.5 if known.shielded else 0.12) * flanks,
         shift=0.01 * (in_ground + np.exp(batch.parameters[:, COVER, None])),
         least_noise=0.005 * period,

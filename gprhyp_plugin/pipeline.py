@@ -7,7 +7,7 @@ import numpy as np
 
 from gprhyp_plugin.acquisition import Acquisition
 from gprhyp_plugin.description import describe
-from gprhyp_plugin.detection.detect import detect
+from gprhyp_plugin.detection.detect import Findings, detect
 from gprhyp_plugin.doubts import doubts
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.interpretation import interpret
@@ -19,7 +19,7 @@ from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.readers import read_channels
 from gprhyp_plugin.readers.files import ReadOptions
-from gprhyp_plugin.results import Target
+from gprhyp_plugin.results import Candidate, Target
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import FloatArray
 from gprhyp_plugin.waveform.fit import fit_waveforms
@@ -35,6 +35,7 @@ class LineResult:
     section: Section = field(repr=False)
     prepared: Prepared = field(repr=False)
     targets: tuple[Target, ...]
+    candidates: tuple[Candidate, ...]
     warnings: tuple[str, ...]
 
     @property
@@ -50,34 +51,60 @@ class LineResult:
 
     def to_dict(self) -> dict[str, Any]:
         entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
-        return entry | {"targets": [target.to_dict() for target in self.targets]}
+        return entry | {
+            "targets": [target.to_dict() for target in self.targets],
+            "candidates": [candidate.to_dict() for candidate in self.candidates],
+        }
 
 
 def run(profile: Profile, settings: Settings) -> LineResult:
     scale = distances(profile, settings)
     prepared = prepare(profile, settings, scale)
+    found = _detect(prepared, settings)
+    if _rests_on_bars(prepared, found):
+        prepared = prepare(profile, settings, scale, has_direct_wave=False)
+        found = _detect(prepared, settings)
     if settings.plate is not None:
         prepared = _with_plate(prepared, profile, settings.plate)
-    detections, cleaned = detect(
-        prepared.section.squared(settings.sine), settings.picker, settings.min_confidence
-    )
+    first_zero = prepared.acquisition.time_zero.value
     try:
-        prepared, targets, warnings = interpret(prepared, detections, settings)
+        prepared, targets, warnings = interpret(prepared, found.detections, settings)
     except InputError as error:
         raise InputError(f"{profile.source}: {error}") from None
-    warnings += doubts(prepared.acquisition, targets, settings)
+    warnings += doubts(prepared, targets, settings)
     if settings.waveform:
         targets, refusals = fit_waveforms(prepared.section, prepared.acquisition, targets, settings)
         warnings += refusals
+    later = first_zero - prepared.acquisition.time_zero.value
     return LineResult(
         profile=profile,
         settings=settings,
         x=scale.x,
         prepared=prepared,
-        section=replace(prepared.section, signal=cleaned, background="none"),
+        section=replace(prepared.section, signal=found.cleaned, background="none"),
         targets=located(targets, profile.track, scale.x),
+        candidates=tuple(
+            Candidate(apex.x / settings.sine, apex.time + later, apex.confidence)
+            for apex in found.candidates
+        ),
         warnings=(*profile.warnings, *prepared.warnings, *warnings),
     )
+
+
+def _detect(prepared: Prepared, settings: Settings) -> Findings:
+    return detect(prepared.section.squared(settings.sine), settings.picker, settings.min_confidence)
+
+
+def _rests_on_bars(prepared: Prepared, found: Findings) -> bool:
+    """Whether what gave time zero is a row of apexes: a tight mesh can be as steady."""
+    if prepared.arrival is None:
+        return False
+    section, arrival = prepared.section, prepared.arrival - prepared.acquisition.time_zero.value
+    apexes = [*found.early, *found.candidates]
+    times = [one.time for one in apexes if one.confidence > 0.5]
+    times += [one.time for one in found.detections if one.confidence > 0.5]
+    on_it = np.count_nonzero(np.abs(np.subtract(times, arrival)) < section.period / 4)
+    return bool(on_it >= max(3, float(np.ptp(section.x)) / section.wavelength / 2))
 
 
 def _with_plate(prepared: Prepared, profile: Profile, path: str) -> Prepared:

@@ -70,6 +70,21 @@ class Fit:
         return {"status": self.status, **values, **{k: v for k, v in texts.items() if v}}
 
 
+class Candidate(NamedTuple):
+    """An echo too doubtful to be a target. `x` is in m, and `apex_time` in ns from time zero."""
+
+    x: float
+    apex_time: float
+    confidence: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "x_m": number(self.x, 10),
+            "apex_time_ns": number(self.apex_time),
+            "confidence": round(self.confidence, 3),
+        }
+
+
 class Picks(NamedTuple):
     """`t` is what the methods fit. `measured` is the same before the near-field correction."""
 
@@ -109,8 +124,8 @@ class Traces(NamedTuple):
 class Target:
     """One pipe or bar. Lengths are in m, and times in ns from time zero.
 
-    `confidence`, from 0 to 1, ranks how much the echo looks like a cylinder's; it is not a
-    probability. `cover_errors` holds each source's standard error of the cover, in m.
+    `confidence` is the chance that the echo is a buried object's, as calibrated on simulations.
+    `cover_errors` holds each source's standard error of the cover, in m.
     `material` comes from a waveform fit: "metal", "void", "plastic" or "wet filling".
     """
 

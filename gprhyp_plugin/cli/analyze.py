@@ -100,6 +100,9 @@ def show_line(entry: dict[str, Any], folder: Path) -> None:
         console.say(f"Cover is the depth of the top. Brackets hold 95 % intervals.{more}")
     else:
         console.say("That does not show the ground to be clear: look at radargram.png.")
+    if count := len(entry["candidates"]):
+        doubtful = f"{count} doubtful echo{'es' * (count > 1)}"
+        console.say(f"Candidates: {doubtful}, ringed in radargram.png and listed in result.json.")
     for name, value, origin in tables.assumption_rows(entry):
         if origin.startswith("assumed") or (origin.startswith("measured,") and name != "Time zero"):
             console.say(f"{name}: {value}, {origin}.")

@@ -60,7 +60,8 @@ def grid(
 ) -> None:
     """Find pipes at any angle under a grid of lines.
 
-    Files are taken in natural order. With --layout they may be left out.
+    Files are taken in natural order. With --layout they may be left out. A .gpz project holds its
+    own layout.
     """
     from gprhyp_plugin.cli.analyze import warn_of_edits
     from gprhyp_plugin.errors import InputError

@@ -1,23 +1,25 @@
-"""From a Section to the picks of every curve that may be a target."""
+"""From a Section to the picks of every curve that may be a target.
 
-import bisect
+A network proposes apexes. Their echoes are then modelled by rays, parted and picked.
+"""
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import Curve, Echo, Residual, curve_through
-from gprhyp_plugin.detection.evidence import Evidence, coherence, stored_gain, weigh, weigh_all
-from gprhyp_plugin.detection.ghosts import independence, ramp
+from gprhyp_plugin.detection.echo import CORE, Curve, Echo, Residual, curve_through
+from gprhyp_plugin.detection.neighbors import distinct, rows, same_target, without_rings
+from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
-from gprhyp_plugin.detection.pursuit import pursue
-from gprhyp_plugin.detection.scan import Scan
-from gprhyp_plugin.detection.tracking import track
+from gprhyp_plugin.detection.separation import index_of, separate
+from gprhyp_plugin.detection.tracking import Anchor, model, track
 from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.units import C, ComplexArray
 
 BLOCK = 3000  # traces, unless the curves are so wide that the overlaps would dominate
-BELIEVED = 0.4  # the confidence from which an echo can have ghosts
+DOUBTFUL = 0.15  # the confidence from which an echo is worth showing
+SUBTRACTED = 0.35  # and from which it is taken out of its neighbors' way
 
 
 @dataclass(frozen=True)
@@ -31,30 +33,53 @@ class Detection:
     cut: bool
 
 
-def detect(
-    section: Section, picker: str, min_confidence: float
-) -> tuple[list[Detection], ComplexArray]:
-    """The detections from left to right, and the section less its background."""
-    scan = Scan(section)
-    margin = 3 * int(scan.lags.max(initial=1))
-    cleaned, found = np.empty_like(section.signal), list[Detection]()
-    for core, block in _blocks(section.x.size, margin):
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """From left to right. `candidates` are too doubtful to be picked, and `early` are apexes
+    above the surface. `cleaned` is the section's signal less its background."""
+
+    detections: list[Detection]
+    candidates: list[Apex]
+    early: list[Apex]
+    cleaned: ComplexArray
+
+
+def detect(section: Section, picker: str, min_confidence: float) -> Findings:
+    least, shallowest = min(DOUBTFUL, min_confidence), section.surface_time + section.period / 5
+    apexes = [apex for apex in propose(section) if apex.confidence >= least]
+    early = [apex for apex in apexes if apex.time < shallowest]
+    apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
+    places = [(apex.x, apex.time, index_of(section, apex)) for apex in apexes]
+    apexes = without_rings([apexes[number] for number in distinct(section, places)])
+    apexes = [apex for apex in apexes if apex.confidence >= least]
+
+    cleaned, picked = np.empty_like(section.signal), dict[Apex, Detection]()
+    likely = [apex for apex in apexes if apex.confidence >= min(SUBTRACTED, min_confidence)]
+    for core, block in _blocks(section):
         residual = Residual(section.part(block))
-        echoes = pursue(residual, scan)
-        whole = residual.with_echoes()
+        echoes = separate(residual, [apex for apex in likely if _lies_in(section, apex, block)])
         kept = slice(core.start - block.start, core.stop - block.start)
         cleaned[core] = (residual.section.signal - residual.background)[kept]
-        slack = section.wavelength / 4
-        low, high = section.x[core.start] - slack, section.x[core.stop - 1] + slack
-        fresh = [
-            Detection(pick(residual, whole, echo, picker), echo.curve, echo.time, score, cut)
-            for echo, score, cut in _rated(residual, echoes)
-            if score >= max(min_confidence, 1e-6) and low <= echo.curve.x <= high
-        ]
-        seam = [old for old in found[-50:] if old.curve.x > low - slack]
-        found += [new for new in fresh if not any(_same(section, new, old) for old in seam)]
-        found.sort(key=lambda detection: detection.curve.x)
-    return found, cleaned
+        whole, found = residual.with_echoes(), list(echoes.values())
+        beside = rows(section, *np.reshape([(apex.x, apex.time) for apex in echoes], (-1, 2)).T)
+        for (apex, echo), row in zip(echoes.items(), beside, strict=True):
+            sure = apex.confidence >= min_confidence and echo.time > shallowest
+            # A flank whose apex is off the line has no position that can be trusted.
+            sure = sure and section.x[0] <= echo.curve.x <= section.x[-1]
+            if sure and _lies_in(section, apex, core):
+                arrivals = pick(residual, whole, echo, picker, [found[k] for k in row])
+                picked[apex] = _detection(section, arrivals, echo, apex.confidence)
+
+    # Two proposals can settle on one curve.
+    detections = [picked[apex] for apex in apexes if apex in picked]
+    places = [(one.curve.x, one.time, one.curve.refraction) for one in detections]
+    detections = [detections[number] for number in distinct(section, places)]
+    return Findings(
+        sorted(detections, key=lambda one: one.curve.x),
+        sorted(apex for apex in apexes if apex not in picked),
+        sorted(early),
+        cleaned,
+    )
 
 
 def detect_at(
@@ -69,76 +94,54 @@ def detect_at(
     first, last = np.searchsorted(section.x, [place[0] - reach, place[0] + reach])
     if last - first < 5 or not section.surface_time < place[1] < section.t[-1]:
         return None
-    residual = Residual(section.part(slice(first, last)))
+    residual, in_ground = Residual(section.part(slice(first, last))), section.wavelength / index
 
     def follow(x: float, time: float, factor: float = 0.9) -> Echo | None:
-        return track(residual, curve_through(section, x, time, factor * index), time, rounds=6)
+        start = model(residual, curve_through(section, x, time, factor * index), time)
+        return start and track(residual, start, Anchor(x, time, index, in_ground), rounds=6)
 
     for x, time in sorted(neighbors, key=lambda apex: apex[1]):
         if abs(x - place[0]) < reach and (other := follow(x, time)):
             residual.add(other, -1)
-    tried = [follow(*place, factor) for factor in (0.6, 0.75, 0.9, 1.1, 1.4)]
+    proposed = propose(residual.section)
     near = [
-        echo
-        for echo in tried
-        if echo
-        and abs(echo.time - place[1]) < section.period
-        and abs(echo.curve.x - place[0]) < section.wavelength / index
-        and coherence(residual, echo) > 0.15
+        apex
+        for apex in proposed
+        if abs(apex.time - place[1]) < section.period and abs(apex.x - place[0]) < in_ground
     ]
-    best = max(near, key=lambda echo: coherence(residual, echo) * echo.strength, default=None)
-    if best is None:
+    start = max(near, key=lambda apex: apex.confidence)[:2] if near else place
+    tried = filter(None, (follow(*start, factor) for factor in (0.6, 0.75, 0.9, 1.1, 1.4)))
+    best = max(tried, key=lambda echo: _explained(residual, echo) * echo.strength, default=None)
+    if best is None or _explained(residual, best) < 0.25:
         return None
     residual.add(best, -1)
-    evidence, arrivals = weigh(residual, best), pick(residual, residual.with_echoes(), best, picker)
-    return Detection(
-        arrivals, best.curve, best.time, _likeness(section, best, evidence), evidence.sides < 2
-    )
+    geometry = best.curve.x, best.time, best.curve.refraction
+    own = [apex.confidence for apex in proposed if same_target(section, apex[:2], *geometry)]
+    arrivals = pick(residual, residual.with_echoes(), best, picker, [])
+    return _detection(section, arrivals, best, max(own, default=0.0))
 
 
-def _blocks(traces: int, margin: int) -> Iterator[tuple[slice, slice]]:
-    """Each block's own traces, and those with the overlap."""
+def _explained(residual: Residual, echo: Echo) -> float:
+    """The share of the energy around a curve's top that its echo accounts for."""
+    top = echo.times < echo.time + residual.section.period
+    energy = np.sum(np.abs(residual.gather(echo.first, echo.times)[top]) ** 2 @ CORE)
+    return float(np.abs(echo.amplitude[top].sum()) ** 2 / max(top.sum(), 1) / (energy + 1e-30))
+
+
+def _detection(section: Section, arrivals: Arrivals, echo: Echo, confidence: float) -> Detection:
+    near = np.abs(section.x[[0, -1]] - echo.curve.x) < 0.3 * np.ptp(arrivals.x)
+    return Detection(arrivals, echo.curve, echo.time, confidence, bool(near.any()))
+
+
+def _lies_in(section: Section, apex: Apex, traces: slice) -> bool:
+    trace = min(max(round((apex.x - section.x[0]) / section.spacing), 0), section.x.size - 1)
+    return traces.start <= trace < traces.stop
+
+
+def _blocks(section: Section) -> Iterator[tuple[slice, slice]]:
+    """Each block's own traces, and those with an overlap of some of the deepest curve's widths."""
+    periods, traces = max(section.t[-1] / section.period, 1), section.x.size
+    margin = round(3 * np.sqrt(periods) * section.wavelength / section.spacing)
     edges = np.linspace(0, traces, max(1, round(traces / max(BLOCK, 10 * margin))) + 1).astype(int)
     for start, stop in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
         yield slice(start, stop), slice(max(start - margin, 0), min(stop + margin, traces))
-
-
-def _same(section: Section, one: Detection, other: Detection) -> bool:
-    across = abs(one.curve.x - other.curve.x) * one.curve.refraction / section.wavelength
-    return across < 0.45 and abs(one.time - other.time) < 0.6 * section.period
-
-
-def _rated(residual: Residual, echoes: list[Echo]) -> Iterator[tuple[Echo, float, bool]]:
-    """Each echo with its confidence, the strong and early first, since ghosts are neither."""
-    section = residual.section
-    targets: list[Echo] = []
-    gain = stored_gain(residual)
-    true = {echo: echo.strength / float(np.interp(echo.time, section.t, gain)) for echo in echoes}
-    echoes = sorted(echoes, key=lambda echo: (echo.time + section.period) / true[echo])
-    for echo, evidence in zip(echoes, weigh_all(residual, echoes), strict=True):
-        confidence = _likeness(section, echo, evidence)
-        place = bisect.bisect(targets, echo.curve.x, key=lambda target: target.curve.x)
-        if confidence > 0:
-            neighbors = targets[max(place - 12, 0) : place + 12]
-            confidence *= independence(section, echo, evidence.layer, neighbors, true)
-        if confidence >= BELIEVED:
-            targets.insert(place, echo)
-        # A flank whose apex is off the line has ghosts, but no position that can be trusted.
-        if section.x[0] - section.spacing <= echo.curve.x <= section.x[-1] + section.spacing:
-            yield echo, confidence, evidence.sides < 2
-
-
-def _likeness(section: Section, echo: Echo, evidence: Evidence) -> float:
-    """A score, not a probability: the product of what a cylinder's echo must show."""
-    contrast = evidence.contrast / (1.0 if evidence.sides == 2 else 2.0)
-    index = 3.0 if section.height else echo.curve.refraction  # from the air, it hardly shows
-    return float(
-        contrast**3
-        / (contrast**3 + 2.3**3)
-        * ramp(evidence.coherence, 0.15, 0.4)
-        * ramp(evidence.apex_coherence, 0.35, 0.7)
-        * ramp(evidence.flank_share, 3.0, 1.7)
-        * ramp(evidence.moveout, 0.15, 0.45)
-        * ramp(index, 10.5, 7.0)
-        * (0.4 + 0.6 * ramp(index, 1.0, 1.7))
-    )

@@ -42,11 +42,16 @@ class Echo:
     times: FloatArray
     amplitude: ComplexArray
     wavelet: ComplexArray
-    moved: bool = False  # by its last refit
 
     @property
     def traces(self) -> slice:
         return slice(self.first, self.first + self.times.size)
+
+    @functools.cached_property
+    def signed_wavelet(self) -> ComplexArray:
+        """With the phase that it has at the apex."""
+        near = self.times <= np.partition(self.times, 2)[2]
+        return self.wavelet * np.exp(1j * np.angle(self.amplitude[near].sum()))
 
     @functools.cached_property
     def strength(self) -> float:

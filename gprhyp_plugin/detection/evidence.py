@@ -1,134 +1,75 @@
-"""How much an echo looks like a cylinder's: an apex, and two flanks that stand out of clutter."""
-
-from typing import NamedTuple
+"""What the waves themselves say of each proposed apex, measured along its curve."""
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
-from gprhyp_plugin.detection.echo import CORE, LEAD, Echo, Residual, project
-from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD
-from gprhyp_plugin.units import FloatArray, IntArray
+from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
+from gprhyp_plugin.units import ComplexArray, FloatArray
 
-CLEAR = 4.5  # a contrast that clutter does not reach by chance
-FADED = 0.25  # of the amplitude at the apex
-SHIFTS = np.array([-4, -3, -2, -1.4, -0.7, 0, 0.7, 1.4, 2, 3, 4])[:, None]  # in flank lengths
+# Delays behind the apex, in periods: its top, its shoulders, and its flanks.
+TOP, SHOULDER, FLANK = np.linspace(0, 0.4, 8), np.linspace(0.1, 0.8, 12), np.linspace(0.3, 2.2, 20)
+WIDTHS = np.geomspace(0.6, 1.4, 11)  # of the network's own, which is rough
+LATER = np.arange(-4.5, 5, 1.5)  # rows
+ASIDE = np.r_[-3:-0.9:8j, 0.9:3:8j]  # in wavelengths, or in widths of a wider curve
+SIDES = np.array([[-1], [1]])
+BATCH = 200
 
 
-class Evidence(NamedTuple):
-    """`contrast` is the weaker flank's amplitude over that of clutter with the same dip.
+class _Wave:
+    """A section's analytic signal at any place, and 0 off it."""
 
-    `layer` is the background's amplitude at the apex over the echo's own.
+    def __init__(self, wave: FloatArray) -> None:
+        rows, self.turn = len(wave), np.float32(2 * np.pi / ROWS_PER_PERIOD)
+        signal = 2 * fft.ifft(fft.rfft(wave, 2 * rows, axis=0), 2 * rows, axis=0)[:rows]
+        # In baseband, where a straight line between two rows is a good enough guess.
+        self.values = signal * np.exp(-1j * self.turn * np.arange(rows, dtype=np.float32))[:, None]
+
+    def __call__(self, row: FloatArray, column: FloatArray) -> ComplexArray:
+        values = ndimage.map_coordinates(self.values, np.broadcast_arrays(row, column), order=1)
+        return values * np.exp(1j * self.turn * row.astype(np.float32))
+
+
+def evidence(wave: FloatArray, periods: FloatArray, peaks: FloatArray) -> FloatArray:
+    """Four measures for each of the network's `peaks` on a levelled `wave`.
+
+    The first three are logarithms of contrasts: of the top and of the weaker shoulder against all
+    that lies beside them, and of the weaker flank against what has its dip. The last is the score
+    of the two best apexes in a row with it.
     """
-
-    contrast: float
-    coherence: float
-    apex_coherence: float
-    flank_share: float
-    moveout: float
-    sides: int
-    layer: float
+    signal = _Wave(wave)
+    time = np.maximum(np.interp(peaks[:, 0], np.arange(periods.size), periods), 1)
+    parts = [slice(start, start + BATCH) for start in range(0, max(len(peaks), 1), BATCH)]
+    contrasts = np.vstack([_contrasts(signal, peaks[part], time[part]) for part in parts])
+    return np.column_stack([np.log(contrasts + 0.1), _company(peaks)])
 
 
-def _reach(residual: Residual, echo: Echo) -> float:
-    """The moveout to judge by, in periods. A shallow target leaves a narrow beam before one."""
-    section = residual.section
-    steep = max(0.55, 0.5 * echo.time / section.period)  # 48 degrees from the vertical
-    # Patchy ground ripples the direct wave in short arcs too, but wide ones.
-    if steep >= 1 or echo.curve.refraction < 2:
-        return 1.0
-    delay, size = (echo.times - echo.time) / section.period, np.abs(echo.amplitude)
-    faded = delay[size < FADED * size[delay.argmin()]]
-    return min(max(float(faded.min(initial=1)), steep), 1.0)
+def _contrasts(signal: _Wave, peaks: FloatArray, time: FloatArray) -> FloatArray:
+    # Arrays are (peaks, widths or places aside, rows later, sides, points).
+    row, column, _, width, time = (v.reshape(-1, 1, 1, 1, 1) for v in (*peaks.T, time))
+    aside = np.maximum(width, COLUMNS_PER_WAVELENGTH) * ASIDE.reshape(-1, 1, 1, 1)
+    found = []
+    for delays in (TOP, SHOULDER, FLANK):
+        away = SIDES * width * np.sqrt(delays * (2 * time + delays) / (time + 0.25))
+        down = row + delays * ROWS_PER_PERIOD
+        every = 1 if delays is FLANK else 2  # only long flanks are particular about the width
+        widths = WIDTHS[::every].reshape(-1, 1, 1, 1)
+        sums = np.abs(signal(down + LATER[:, None, None], column + away * widths).mean(axis=-1))
+        best = (sums.mean(axis=-1) if delays is TOP else sums.min(axis=-1)).max(axis=(1, 2))
+        beside = signal(down + LATER[1::2, None, None], column + aside + away)
+        if delays is FLANK:
+            beside = beside.mean(axis=-1, keepdims=True)
+        power = np.abs(beside.reshape(len(peaks), np.prod(beside.shape[1:]))) ** 2
+        found.append(best / np.sqrt((power.sum(1) + 0.3) / (np.count_nonzero(power, axis=1) + 1)))
+    return np.column_stack(found)
 
 
-def _zones(
-    residual: Residual, echo: Echo, periods: float
-) -> tuple[IntArray, list[IntArray], float]:
-    """The apex's traces, each flank's that the line holds, and their moveout in periods."""
-    section = residual.section
-    delay = (echo.times - echo.time) / section.period
-    near = delay <= max(periods, np.sort(delay)[:5][-1])
-    moveout = float(delay[near].max())
-    flank = near & (delay > 0.25 * moveout)
-    left = section.x[echo.traces] < echo.curve.x
-    flanks = [np.flatnonzero(flank & side) for side in (left, ~left)]
-    longest = max(side.size for side in flanks)
-    held = [side for side in flanks if side.size > 0.3 * longest]
-    return np.flatnonzero(near & ~flank), held, moveout
-
-
-def _semblances(
-    residual: Residual, echo: Echo, zones: list[IntArray]
-) -> tuple[list[float], list[complex]]:
-    gather = residual.gather(echo.first, echo.times)
-    raw, energy = project(gather, echo.wavelet), np.abs(gather) ** 2 @ CORE
-    means = [complex(raw[zone].sum()) / zone.size for zone in zones]
-    shares = [
-        abs(m) ** 2 * z.size / (float(energy[z].sum()) + 1e-30)
-        for m, z in zip(means, zones, strict=True)
-    ]
-    return shares, means
-
-
-def coherence(residual: Residual, echo: Echo) -> float:
-    """The least share of energy that the wavelet explains, among apex and flanks."""
-    apex, flanks, _ = _zones(residual, echo, _reach(residual, echo))
-    if not apex.size or not flanks:
-        return 0.0
-    return min(_semblances(residual, echo, [apex, *flanks])[0])
-
-
-def stored_gain(residual: Residual) -> FloatArray:
-    """The gain that the instrument applied at each sample, to a factor: noise shows it."""
-    rough = np.abs(np.diff(residual.values[:1000], min(3, len(residual.values) - 1), axis=0))
-    noise = ndimage.uniform_filter1d(np.median(rough, axis=0), SAMPLES_PER_PERIOD, mode="nearest")
-    # Echoes can only add to it, and filters fade the last samples.
-    noise[-SAMPLES_PER_PERIOD // 2 :] = noise[-SAMPLES_PER_PERIOD:].max()
-    gain = np.minimum.accumulate(noise[::-1])[::-1]
-    return np.maximum(gain, 0.01 * gain[-1]) + 1e-30
-
-
-def weigh_all(residual: Residual, echoes: list[Echo]) -> list[Evidence]:
-    """The evidence for each echo. Doubtful ones are put back, to count as each other's clutter."""
-    evidence = [weigh(residual, echo) for echo in echoes]
-    doubtful = [k for k, found in enumerate(evidence) if found.contrast < CLEAR * (3 - found.sides)]
-    for k in doubtful:
-        residual.add(echoes[k], +1)
-    for k in doubtful:
-        residual.add(echoes[k], -1)
-        evidence[k] = weigh(residual, echoes[k])
-        residual.add(echoes[k], +1)
-    for k in doubtful:
-        residual.add(echoes[k], -1)
-    return evidence
-
-
-def weigh(residual: Residual, echo: Echo) -> Evidence:
-    """The evidence for an echo that has been subtracted from `residual`."""
-    apex, flanks, moveout = _zones(residual, echo, _reach(residual, echo))
-    long_flanks = _zones(residual, echo, 2.0)[1]
-    clutter = [_clutter(residual, echo, flank) for flank in flanks + long_flanks]
-    residual.add(echo, +1)
-    shares, means = _semblances(residual, echo, [apex, *flanks, *long_flanks])
-    residual.add(echo, -1)
-    contrasts = np.abs(means[1:]) * abs(echo.wavelet[LEAD]) / clutter
-    sides = len(flanks)
-    far = contrasts[sides:].min() if len(long_flanks) == sides else 0
-    top = echo.first + apex[apex.size // 2], int(np.abs(residual.section.t - echo.time).argmin())
-    return Evidence(
-        contrast=float(max(contrasts[:sides].min(), far)),
-        coherence=min(shares[1 : 1 + sides]),
-        apex_coherence=shares[0],
-        flank_share=max(map(abs, means[1 : 1 + sides])) / (abs(means[0]) + 1e-30),
-        moveout=moveout,
-        sides=sides,
-        layer=float(abs(residual.background[top])) / echo.strength,
-    )
-
-
-def _clutter(residual: Residual, echo: Echo, flank: IntArray) -> float:
-    """What the same flank stacks to when it is moved along the line and in time."""
-    traces = echo.first + flank + np.rint(SHIFTS * max(flank.size, 2)).astype(int)
-    inside = (traces.min(axis=1) >= 0) & (traces.max(axis=1) < residual.section.x.size)
-    stacks = residual.gather_at(traces[inside], echo.times[flank]).mean(axis=1)
-    return 1.13 * float(np.abs(stacks).mean()) + 1e-30  # the rms, were it Gaussian noise
+def _company(peaks: FloatArray) -> FloatArray:
+    row, column, score, _ = peaks.T
+    order, reach = np.argsort(column), 2.2 * COLUMNS_PER_WAVELENGTH
+    firsts, lasts = np.searchsorted(column[order], [column - reach, column + reach])
+    company = np.zeros(len(peaks))
+    for k, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
+        near = order[first:last]
+        near = near[(np.abs(row[near] - row[k]) < 4) & (np.abs(column[near] - column[k]) > 3)]
+        company[k] = np.sort(score[near])[-2:].sum() / 2
+    return company

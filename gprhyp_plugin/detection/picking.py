@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from gprhyp_plugin.detection.echo import (
     CORE,
     LEAD,
     OFFSETS,
+    TAPER,
     Echo,
     Residual,
     project,
@@ -25,11 +27,12 @@ FADED = 0.08  # of the apex's amplitude
 
 
 class Arrivals(NamedTuple):
-    """`frequency` is the wavelet's own."""
+    """`frequency` is the wavelet's own, and `clutter` the rest's amplitude over the echo's."""
 
     x: FloatArray
     t: FloatArray
     frequency: float
+    clutter: float
 
 
 def unwrap_from(phase: FloatArray, start: int) -> FloatArray:
@@ -46,8 +49,10 @@ def own_frequency(wavelet: ComplexArray, section: Section) -> float:
     return float(np.clip(section.frequency + turn, section.frequency / 2, 2 * section.frequency))
 
 
-def pick(residual: Residual, whole: Residual, echo: Echo, picker: str) -> Arrivals:
+def pick(residual: Residual, whole: Residual, echo: Echo, picker: str, row: list[Echo]) -> Arrivals:
     """Pick an echo that has been subtracted from `residual`; `whole` still holds every echo.
+
+    Those of its `row` that have its wavelet help to time it.
 
     "peak" follows one phase down both flanks, and is tied to the envelope's top at the apex.
     "envelope" takes the envelope's top in each trace.
@@ -60,6 +65,7 @@ def pick(residual: Residual, whole: Residual, echo: Echo, picker: str) -> Arriva
     apex, width = int(delay.argmin()), smoothing_width(section, echo.curve)
 
     wavelet = stack(gather, echo.amplitude * np.exp(-2 * delay / section.period))
+    wavelet = _shared_wavelet(wavelet, row)
     raw = project(gather, wavelet)
     trend = smooth(raw, width)
     omega = 2 * np.pi * own_frequency(wavelet, section)
@@ -82,7 +88,20 @@ def pick(residual: Residual, whole: Residual, echo: Echo, picker: str) -> Arriva
             break
     if kept.sum() < 5:
         kept = delay <= np.sort(delay)[:5][-1]
-    return Arrivals(x[kept], (echo.times + late)[kept], omega / (2 * np.pi))
+    # Smoothed along the curve, since what changes from trace to trace shows in the picks anyway.
+    rest = gather - trend[:, None] * wavelet
+    rest = ndimage.gaussian_filter1d(rest, max(width / 2, 1), axis=0)[kept]
+    clutter = np.sqrt(
+        np.sum(np.abs(rest) ** 2 @ TAPER) / TAPER.sum() * CORE.sum() / own[kept].sum()
+    )
+    return Arrivals(x[kept], (echo.times + late)[kept], omega / (2 * np.pi), float(clutter))
+
+
+def _shared_wavelet(own: ComplexArray, row: list[Echo]) -> ComplexArray:
+    """Clutter moves one envelope's top far more than the phase, or the top of a row's mean."""
+    wavelets = np.array([own, *(other.signed_wavelet for other in row)])
+    likeness = project(wavelets, own).real
+    return stack(wavelets, np.clip(2 * likeness - 0.8, 0, 1))
 
 
 def envelope_tops(envelopes: FloatArray, near: FloatArray) -> FloatArray:

@@ -1,10 +1,11 @@
 """Fit an Echo to what the residual holds around a trial curve."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gprhyp_plugin.detection.echo import (
     CORE,
-    LEAD,
     Curve,
     Echo,
     Residual,
@@ -15,12 +16,21 @@ from gprhyp_plugin.detection.echo import (
     smoothing_width,
     stack,
 )
-from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
-from gprhyp_plugin.processing.time_zero import refine_peak
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.detection.picking import envelope_tops
+from gprhyp_plugin.processing.section import Section
 
-USUAL_INDEX = 2.6
 NEAR_MOVEOUT, FAR_MOVEOUT = 1.5, 6.0  # periods: what sets the curve, and what is subtracted
+# Toward the anchor's time, place and index. It tells only where the flanks are too short to.
+PULL = np.array([0, 0.02, 0.004])
+
+
+class Anchor(NamedTuple):
+    """What is expected of an echo. Its apex stays within `slack` of `x`."""
+
+    x: float
+    time: float
+    refraction: float
+    slack: float
 
 
 def _span(section: Section, curve: Curve, periods: float) -> slice:
@@ -34,57 +44,46 @@ def _span(section: Section, curve: Curve, periods: float) -> slice:
     return slice(max(int(np.ceil(middle - reach)), 0), max(int(middle + reach) + 1, 0))
 
 
-def track(residual: Residual, curve: Curve, time: float, rounds: int) -> Echo | None:
-    """Move the curve onto the phase of the echo near it. None if there is nothing to hold on to."""
-    section = residual.section
-    best = (0.0, curve, time)
+def track(residual: Residual, start: Echo, anchor: Anchor, rounds: int) -> Echo:
+    """Move an echo's curve onto the phase of what the residual holds, but not far from `anchor`."""
+    section, curve, time = residual.section, start.curve, start.time
     for _ in range(rounds):
         span = _span(section, curve, NEAR_MOVEOUT)
         x = section.x[span]
         if x.size < 4:
-            return None
+            break
         delay, slope, by_index = moveout(section, curve, x)
         gather = residual.gather(span.start, time + delay)
         wavelet = stack(gather, np.exp(-delay / section.period))
-        raw = project(gather, wavelet)
-        flanks = _flank_amplitude(raw, delay)
-        if flanks < 0.85 * best[0]:  # drawn off its flanks by clutter at the apex
-            _, curve, time = best
-            break
-        best = max(best, (flanks, curve, time))
-        amplitude = smooth(raw, 0.7 * smoothing_width(section, curve))
+        amplitude = smooth(project(gather, wavelet), 0.7 * smoothing_width(section, curve))
         phase = np.angle(amplitude)
-        late = -phase / residual.omega
+        late = -phase / (2 * np.pi)
         purity = np.abs(amplitude) ** 2 / (np.abs(gather) ** 2 @ CORE + 1e-30)
         # What is far out of phase is another event, and must not drag the curve away.
         weights = np.sqrt(np.abs(amplitude) * np.minimum(purity, 1)) * np.cos(phase / 2) ** 4
+        weights *= np.clip(3 * (1 - delay / (NEAR_MOVEOUT * section.period)), 0.02, 1)
         if not weights.any():
-            return None
+            break
         in_ground = section.wavelength / curve.refraction
         design = np.array([np.ones(x.size), -slope * in_ground, by_index]) / section.period
         weighted = design * (weights / weights.sum())
-        normal = weighted @ design.T + np.diag([1e-9, 2e-3, 5e-4])
-        # From the air the curve hardly tells the index, which is then drawn to a usual one.
-        pull = np.array([0, 0, 2e-4 * np.log(USUAL_INDEX / curve.refraction)])
-        _, across, faster = np.linalg.solve(normal, weighted @ late / section.period + pull)
+        away = [0, (anchor.x - curve.x) / in_ground, np.log(anchor.refraction / curve.refraction)]
+        normal = weighted @ design.T + np.diag(PULL + 1e-9)
+        _, across, faster = np.linalg.solve(normal, weighted @ late + PULL * away)
 
-        envelope = np.abs(wavelet)
-        near = slice(LEAD - SAMPLES_PER_PERIOD // 2, LEAD + SAMPLES_PER_PERIOD // 2 + 1)
-        shift = (
-            refine_peak(envelope, near.start + int(envelope[near].argmax())) - LEAD
-        ) * section.step
+        top = envelope_tops(np.abs(wavelet)[None], np.zeros(1))[0] * section.step
+        shift = _within(time + top, anchor.time, 0.45 * section.period) - time
         time += shift
-        index = curve.refraction * np.exp(min(max(faster, -0.25), 0.25))
-        x_apex = curve.x + min(max(across, -0.25), 0.25) * in_ground
-        curve = curve_through(section, x_apex, time, index)
+        index = curve.refraction * np.exp(_within(faster, 0, 0.25))
+        x_apex = curve.x + _within(across, 0, 0.25) * in_ground
+        curve = curve_through(section, _within(x_apex, anchor.x, anchor.slack), time, index)
         if abs(across) < 0.01 and abs(faster) < 0.015 and abs(shift) < 0.04 * section.period:
             break
-    return model(residual, curve, time)
+    return model(residual, curve, time) or start
 
 
-def _flank_amplitude(raw: ComplexArray, delay: FloatArray) -> float:
-    outer = delay > 0.4 * delay.max()
-    return abs(complex(raw[outer].sum())) / max(int(outer.sum()), 1)
+def _within(value: float, middle: float, reach: float) -> float:
+    return min(max(value, middle - reach), middle + reach)
 
 
 def model(residual: Residual, curve: Curve, time: float) -> Echo | None:

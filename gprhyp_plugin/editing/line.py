@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gprhyp_plugin.detection.detect import detect_at
+from gprhyp_plugin.detection.neighbors import same_target
 from gprhyp_plugin.editing.history import Editor
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.interpretation import interpret
@@ -30,7 +31,13 @@ class LineEditor(Editor[Targets]):
 
     @property
     def result(self) -> LineResult:
-        return replace(self.automatic, targets=self.state)
+        added = [one for one in self.state if one.edited]
+        open_ones = tuple(
+            one
+            for one in self.automatic.candidates
+            if not any(self._same(target, one.x, one.apex_time) for target in added)
+        )
+        return replace(self.automatic, targets=self.state, candidates=open_ones)
 
     def times(self, model: Model, x: FloatArray) -> FloatArray:
         section, away = self.automatic.section, (x - model.x) * self.sine
@@ -101,8 +108,8 @@ class LineEditor(Editor[Targets]):
 
     def _same(self, target: Target, x: float, time: float) -> bool:
         section = self.automatic.section
-        across = abs(target._model.x - x) * np.sqrt(target._model.permittivity) / section.wavelength
-        return bool(across < 0.3 and abs(target.apex_time - time) < section.period / 2)
+        index = np.sqrt(target._model.permittivity) * self.sine
+        return bool(same_target(section, (x, time), target._model.x, target.apex_time, index))
 
     def write_results(self) -> None:
         save_line(self.result, self.folder)

@@ -37,20 +37,41 @@ class LineIndex:
         return LineIndex(float(value), shifts, max(self.disagreement, float(apart)))
 
 
+@dataclass(frozen=True, eq=False)
+class IndexErrors:
+    """Each target's log index from its own curve, and the variance that is its `own`.
+
+    Its `shifts`, by source, and `valley`, from the unknown radius, are in part `shared`.
+    """
+
+    value: FloatArray
+    own: FloatArray
+    shifts: FloatArray
+    valley: FloatArray
+
+    @property
+    def shared(self) -> FloatArray:
+        return np.sum((self.shifts * SHARED) ** 2, axis=1) + 0.7 * self.valley**2
+
+    @classmethod
+    def of(cls, fits: list[Posterior]) -> "IndexErrors":
+        value, noise, valley, shifts = (
+            np.concatenate([getattr(fit, name)[:, INDEX] for fit in fits])
+            for name in ("best", "noise", "along_valley", "shifts")
+        )
+        # The bars of one line tend to be of one size, so most of the radius's effect is shared.
+        own = noise**2 + np.sum(shifts**2 * (1 - SHARED**2), axis=1) + 0.3 * valley**2 + 1e-14
+        return cls(value, own, shifts, valley)
+
+
 def line_index(fits: list[Posterior], variation: float) -> LineIndex:
     """A robust weighted mean. Errors that the targets share do not average out.
 
     `variation` is how much the ground's log index may differ from place to place.
     """
-    values, noise, valley = (
-        np.concatenate([getattr(fit, name)[:, INDEX] for fit in fits])
-        for name in ("best", "noise", "along_valley")
-    )
-    shifts = np.concatenate([fit.shifts[:, INDEX] for fit in fits])
-    # The bars of one line tend to be of one size, so most of the radius's effect is shared.
-    own = noise**2 + np.sum(shifts**2 * (1 - SHARED**2), axis=1) + 0.3 * valley**2 + variation**2
-    own = own + 1e-14
-    total = own + np.sum((shifts * SHARED) ** 2, axis=1) + 0.7 * valley**2
+    known = IndexErrors.of(fits)
+    values, own = known.value, known.own + variation**2
+    total = own + known.shared
     mean = float(np.median(values))
     for _ in range(8):
         weights = 1 / total / (1 + (values - mean) ** 2 / own / 6)
@@ -61,5 +82,7 @@ def line_index(fits: list[Posterior], variation: float) -> LineIndex:
         squares = (values - mean) ** 2 / own
         disagreement = float(np.sqrt(np.minimum(squares, 25).sum() / (values.size - 1)))
     independent = np.sum(weights**2 * own) * max(disagreement, 1) ** 2 + variation**2
-    independent += 0.7 * (weights @ valley) ** 2
-    return LineIndex(mean, np.append(weights @ shifts * SHARED, np.sqrt(independent)), disagreement)
+    independent += 0.7 * (weights @ known.valley) ** 2
+    return LineIndex(
+        mean, np.append(weights @ known.shifts * SHARED, np.sqrt(independent)), disagreement
+    )

@@ -75,7 +75,7 @@ def posterior(
     index_shifts: FloatArray | None = None,
 ) -> Posterior:
     """`index_shifts`, for a held index that was itself measured, is what each source does to
-    its logarithm; a last entry is its own independent error."""
+    each curve's logarithm; a last entry is its own independent error."""
     count, every = len(curves), np.arange(len(curves))
     # Student's t, because the noise was measured on these same picks.
     widening = stdtrit(freedom, 0.975) / Z95
@@ -94,7 +94,7 @@ def posterior(
     if index_shifts is not None:
         follows = -(gain @ jacobian[:, :-1, INDEX, None])
         follows[:, INDEX] = 1
-        shifts = np.dstack([shifts, np.zeros_like(follows)]) + follows * index_shifts
+        shifts = np.dstack([shifts, np.zeros_like(follows)]) + follows * index_shifts[owner, None]
     spread = np.sqrt(scatter + np.sum(shifts**2, axis=2))
 
     def ladder(values: FloatArray) -> FloatArray:

@@ -9,12 +9,16 @@ from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
 from gprhyp_plugin.fitting.error_model import ErrorModel, pick_noise
 from gprhyp_plugin.fitting.estimates import targets
-from gprhyp_plugin.fitting.line import LineIndex, line_index
+from gprhyp_plugin.fitting.lending import lend
+from gprhyp_plugin.fitting.line import line_index
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.posterior import Posterior, posterior
 from gprhyp_plugin.fitting.ray_fit import robust_fit
-from gprhyp_plugin.results import Estimate, Target
-from gprhyp_plugin.units import FloatArray, IntArray
+from gprhyp_plugin.results import RESOLVED, Estimate, Target
+from gprhyp_plugin.units import FloatArray, Floats, IntArray
+
+SELF_RELIANT = 0.9  # a curve that gives this share of its own permittivity borrows none
+LOOSE = 0.5  # the width of an interval of the log index that is worth a note
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +36,15 @@ class Group:
 class Constraints:
     """`known` holds (x, cover) pairs. `variation` is the ground's spread in log index.
 
-    `measured` is a permittivity found by other means, with its standard error.
+    `measured` is a permittivity found by other means, with its standard error. Given each one's
+    `confidence`, targets lend each other their permittivity where nothing else gives one.
     """
 
     known: Sequence[tuple[float, float]] = ()
     joint: bool = False
     variation: float = 0.0
     measured: tuple[float, float] | None = None
+    confidence: FloatArray | None = None
 
 
 def grouped(sizes: Sequence[int], most_picks: int = 20_000) -> list[IntArray]:
@@ -81,16 +87,22 @@ class _Fitted:
             self.curves.rows(rows), start, free, columns, self.noise[rows], self.freedom[rows]
         )
 
-    def with_index(self, line: LineIndex) -> Posterior:
+    def with_index(self, value: Floats, shifts: FloatArray, strain: Floats = 0.0) -> Posterior:
+        """The log index is held, with `shifts` as in LineIndex. A curve may be `strain` off."""
         start, free = self.best.copy(), self.curves.free
-        start[:, COVER] += start[:, INDEX] - line.value
-        start[:, INDEX], free[INDEX] = line.value, False
+        start[:, COVER] += start[:, INDEX] - value
+        start[:, INDEX], free[INDEX] = value, False
         columns = self.group.errors.columns(self.curves, self.best)
+        shifts = np.broadcast_to(shifts, (len(start), shifts.shape[-1]))
         # Or else the index's own error would pass for a resolved radius.
-        columns[..., 3] = np.hypot(columns[..., 3], self._stretched(2 * line.error))
-        return posterior(self.curves, start, free, columns, self.noise, self.freedom, line.shifts)
+        loose = 2 * np.hypot(np.linalg.norm(shifts, axis=1), strain)
+        columns[..., 3] = np.hypot(columns[..., 3], self._stretched(loose[:, None]))
+        return posterior(self.curves, start, free, columns, self.noise, self.freedom, shifts)
 
-    def _stretched(self, share: float) -> FloatArray:
+    def reported(self, fit: Posterior) -> list[Target]:
+        return targets(self.curves, fit, self.group.measured)
+
+    def _stretched(self, share: Floats) -> FloatArray:
         return ErrorModel(stretch=share).columns(self.curves, self.best)[..., 3]
 
 
@@ -118,21 +130,44 @@ def fit_line(
         )
 
     found: dict[int, Target] = {}
+    unconstrained = _unconstrained(fitted, constraints.confidence) if line is None else []
     for place, one in enumerate(fitted):
-        fit = one.alone() if line is None else one.with_index(line)
         if line is None:
-            others = run_methods(one.curves, one.best, methods)
+            reported, others = unconstrained[place], run_methods(one.curves, one.best, methods)
         else:
+            fit = one.with_index(line.value, line.shifts)
             held = replace(one.curves, permittivity=float(np.exp(2 * line.value)))
-            others = run_methods(held, fit.best, methods)
+            reported, others = one.reported(fit), run_methods(held, fit.best, methods)
         strays = one.group.curves.counts - one.curves.counts
-        for row, target in enumerate(targets(one.curves, fit, one.group.measured)):
+        for row, target in enumerate(reported):
             notes = target.notes + (f"stray picks left out: {strays[row]}",) * bool(strays[row])
             target = replace(target, fits=others[row], notes=notes)
             if (place, row) in known:
                 target = replace(target, cover=Estimate.fixed(known[place, row]), cover_errors={})
             found[int(one.group.numbers[row])] = target
     return [found[number] for number in sorted(found)], warnings
+
+
+def _unconstrained(fitted: list[_Fitted], confidence: FloatArray | None) -> list[list[Target]]:
+    fits = [one.alone() for one in fitted]
+    found = [one.reported(fit) for one, fit in zip(fitted, fits, strict=True)]
+    if confidence is None or not fitted or not fitted[0].curves.free[INDEX]:
+        return found
+    times = np.array([target.apex_time for group in found for target in group])
+    lent = lend(fits, times, confidence[np.concatenate([one.group.numbers for one in fitted])])
+    edges = np.cumsum([0, *map(len, found)])
+    for one, fit, group, first, last in zip(fitted, fits, found, edges, edges[1:], strict=False):
+        value, own, usual = (v[first:last] for v in (lent.value, lent.own_share, lent.usual_share))
+        if own.min() > SELF_RELIANT:
+            continue
+        helped = one.with_index(value, lent.shifts[first:last], value - fit.best[:, INDEX])
+        for row, target in enumerate(one.reported(helped)):
+            if own[row] <= SELF_RELIANT and group[row].radius.status != RESOLVED:
+                source = "is only a usual one" if usual[row] > 0.5 else "comes from the line"
+                loose = fit.high[row, INDEX] - fit.low[row, INDEX] > LOOSE
+                note = f"its curve hardly fixes the permittivity, which {source}"
+                group[row] = replace(target, notes=(note,) * bool(loose and own[row] < 0.5))
+    return found
 
 
 def _match_known(

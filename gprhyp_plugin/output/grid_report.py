@@ -19,7 +19,7 @@ from gprhyp_plugin.output.tables import Entry, Units, with_interval
 from gprhyp_plugin.units import FloatArray
 from gprhyp_plugin.volume.cylinders import KEYS, OrientedCylinder
 from gprhyp_plugin.volume.pipeline import GridResult
-from gprhyp_plugin.volume.views import Views
+from gprhyp_plugin.volume.views import FAINTEST, Views
 
 ENDS = [f"{end}_{axis}_m" for end in ("start", "end") for axis in ("x", "y", "depth")]
 
@@ -93,12 +93,17 @@ def _plan_png(views: Views) -> bytes:
 def _slices_png(views: Views) -> bytes:
     (edges, slices), shape = views.depth_slices, np.ptp(views.y) / np.ptp(views.x)
     columns = 3 if shape > 0.45 else 2
-    height = 6 // columns * np.clip(9.5 / columns * shape + 0.7, 1.4, 4.5)
+    rows = len(slices) // columns
+    height = rows * np.clip(9.5 / columns * shape + 0.7, 1.4, 4.5)
     figure = Figure(figsize=(11, height), layout="constrained")
     for level, values in enumerate(slices):
-        axes = figure.add_subplot(6 // columns, columns, level + 1)
-        draw_map(axes, views, values**0.8)
-        axes.set_title(f"{edges[level]:.2f} to {edges[level + 1]:.2f} m deep", loc="left", size=10)
+        axes = figure.add_subplot(rows, columns, level + 1)
+        top = max(float(values.max()), FAINTEST)
+        draw_map(axes, views, (values / top) ** 0.8)
+        title = f"{edges[level]:.2f} to {edges[level + 1]:.2f} m deep"
+        axes.set_title(
+            title + f", brightened {1 / top:.1f} times" * (top < 0.9), loc="left", size=9
+        )
     return png(figure, 100)
 
 

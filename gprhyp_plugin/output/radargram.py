@@ -12,7 +12,7 @@ from gprhyp_plugin.output.pictures import Image, depth_ticks, fitted_curve, proc
 from gprhyp_plugin.pipeline import LineResult
 
 SIZE = (11, 4.8)
-PICKS, CURVE = "#00c2ff", "#ff5a1f"
+PICKS, CURVE, DOUBT = "#00c2ff", "#ff5a1f", "#ffd400b0"
 MOST_CURVES = 120  # beyond this many, an overview shows apexes alone
 
 
@@ -39,6 +39,10 @@ def joined(pieces: list[np.ndarray]) -> np.ndarray:
 def draw_result(axes: Axes, result: LineResult) -> None:
     image, targets = processed_image(result), result.targets
     draw_image(axes, image)
+    if result.candidates:
+        x, t, _ = np.array(result.candidates).T
+        size = 8 if len(targets) <= MOST_CURVES else 2
+        axes.plot(x, t, "o", color=DOUBT, markersize=size, fillstyle="none", label="candidates")
     if len(targets) > MOST_CURVES:
         apexes = np.array([(target._model.x, target.apex_time) for target in targets]).T
         axes.plot(*apexes, ".", color=CURVE, markersize=2, label="apexes")
@@ -62,7 +66,7 @@ def draw_result(axes: Axes, result: LineResult) -> None:
             bbox=box,
         )
         label.set_in_layout(False)
-    if targets:
+    if targets or result.candidates:
         axes.legend(loc="lower right", fontsize=8, framealpha=0.85)
     depths, times = depth_ticks(result, image.t[1])
     if depths.size:

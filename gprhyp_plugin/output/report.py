@@ -81,6 +81,9 @@ def _part(
 def _processed(result: LineResult, span: pictures.Span | None, targets: list[Target]) -> Sketch:
     image = pictures.processed_image(result, span)
     sketch = of_image(image, "Time from time zero (ns)", 340)
+    x, time, _ = np.reshape(result.candidates, (-1, 3)).T
+    if span and (shown := (x >= span[0]) & (x <= span[1])).any():
+        sketch.add("doubtful dots", x[shown], time[shown])
     for target in targets:
         sketch.add("dots", target.picks.x, target.picks.measured)
         sketch.add("curve", *pictures.fitted_curve(target))

@@ -12,10 +12,12 @@ from gprhyp_plugin.acquisition import (
     Acquisition,
     Fact,
     assumed_offset,
+    named_frequency,
 )
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.processing import filters, time_zero
 from gprhyp_plugin.processing.distance import Distances
+from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.processing.traces import (
     BLOCK,
@@ -56,15 +58,21 @@ class Prepared:
         return replace(self, section=section, acquisition=replace(known, time_zero=zero))
 
 
-def prepare(profile: Profile, settings: Settings, scale: Distances) -> Prepared:
+def prepare(
+    profile: Profile, settings: Settings, scale: Distances, has_direct_wave: bool = True
+) -> Prepared:
+    """`has_direct_wave` is false once the first arrival has turned out to be a row of bars."""
     traces, step, x = profile.data.T, profile.sample_interval, scale.x
     live, warnings = inspect_traces(traces)
     if np.unique(x[live]).size < 2 or profile.samples < 16:
         raise InputError(f"{profile.source}: holds no signal: its traces are constant or too short")
-    frequency = settings.frequency or filters.measure_frequency(
-        traces, np.flatnonzero(live), step, float(np.ptp(x)) / x.size
-    )
-    known = _antennas(profile, settings, Fact(frequency, GIVEN if settings.frequency else MEASURED))
+    if settings.frequency:
+        center = Fact(settings.frequency, GIVEN)
+    else:
+        spacing, named = float(np.ptp(x)) / x.size, named_frequency(profile)
+        center, doubts = measure_frequency(traces, np.flatnonzero(live), step, spacing, named)
+        warnings += doubts
+    known, frequency = _antennas(profile, settings, center), center.value
     known = replace(known, spacing=scale.spacing, position_error=scale.position_error)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
     warnings += _spacing_doubts(profile, scale.spacing, C / frequency)
@@ -76,22 +84,24 @@ def prepare(profile: Profile, settings: Settings, scale: Distances) -> Prepared:
     signal /= np.float32(size)
 
     arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
-    direct = time_zero.is_everywhere(signal, arrival, period)
+    wavelength = C / frequency / (grid[1] - grid[0])
+    direct = has_direct_wave and time_zero.is_direct(signal, arrival, period, wavelength)
     stated = _stated(settings.time_zero, profile.time_zero)
     if stated:  # a flat arrival long after the emission is a layer, or the top of a wide curve
         latest = stated.value + (3 * known.offset.value + 2 * known.height.value) / C
         direct = direct and arrival < (latest - profile.t[0]) / step + period
     if settings.drift and direct:
         delays = time_zero.arrival_delays(signal, arrival, period)
-        delays = time_zero.drift(delays, C / frequency / (grid[1] - grid[0]))
-        signal, known = (
-            _advanced(signal, delays),
-            replace(known, drift=float(np.ptp(delays)) * step),
-        )
+        delays = time_zero.drift(delays, wavelength)
+        aligned = _advanced(signal, delays)
+        # Where the ground changes the direct wave's shape, following it tears the traces apart.
+        if _unevenness(aligned) < 1.05 * _unevenness(signal):
+            signal, known = aligned, replace(known, drift=float(np.ptp(delays)) * step)
 
     t = profile.t[0] + step * np.arange(signal.shape[1])
-    if stated and not direct and settings.height != "auto":
-        known, arrival_time, echo = replace(known, time_zero=stated), None, None
+    if not direct and not (stated and settings.height == "auto"):
+        zero = stated or _guessed_zero(t[0], t[0] + arrival * step, known)
+        known, arrival_time, echo = replace(known, time_zero=zero), None, None
     else:
         known, arrival_time, echo = _time_origin(
             stated, settings, known, signal, t, grid[1] - grid[0], warnings
@@ -195,6 +205,13 @@ def _advanced(signal: ComplexArray, delays: FloatArray) -> ComplexArray:
     return np.concatenate([filters.advance(signal[rows], delays[rows]) for rows in blocks])
 
 
+def _unevenness(signal: ComplexArray) -> float:
+    return sum(
+        float(np.linalg.norm(np.diff(signal[start : start + BLOCK + 1], axis=0))) ** 2
+        for start in range(0, len(signal), BLOCK)
+    )
+
+
 def _from_direct_wave(arrival: float, known: Acquisition, permittivity: float) -> Fact:
     frequency, offset = known.frequency.value, known.offset.value
     delay = time_zero.direct_delay(
@@ -207,6 +224,18 @@ def _from_direct_wave(arrival: float, known: Acquisition, permittivity: float) -
         blend * (known.height.value < 0.1 * C / frequency),
     )
     return Fact(arrival - delay, MEASURED, float(error), "from the direct wave")
+
+
+def _guessed_zero(start: float, first_echo: float, known: Acquisition) -> Fact:
+    """Programs that remove the direct wave mostly cut the record there, or at the surface.
+
+    If this one did not, time zero is later: the error reaches to the first echo, or to the
+    longest lead that instruments record.
+    """
+    period = 1 / known.frequency.value
+    error = np.clip((first_echo - start) / 4, 0.25 * period, 1.5 * period)
+    zero = start - float(surface_time(known.height.value, known.offset.value))
+    return Fact(zero, ASSUMED, float(error), "the record's start is taken for the surface")
 
 
 def _time_origin(

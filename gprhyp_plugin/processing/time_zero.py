@@ -45,11 +45,19 @@ def first_arrival(envelope: FloatArray, period: float, significant: float = SIGN
     return refine_peak(envelope, strong[0] if strong else int(envelope.argmax()))
 
 
-def is_everywhere(signal: ComplexArray, arrival: float, period: float) -> bool:
-    """Whether an arrival is in nearly every trace, as a direct wave is and an echo is not."""
+def is_direct(signal: ComplexArray, arrival: float, period: float, wavelength: float) -> bool:
+    """Whether an arrival is in nearly every trace, and its front keeps its phase along the line.
+
+    A lone echo fails the first test, and a row of bars the second. `wavelength` is that in air,
+    in traces.
+    """
     window = slice(max(round(arrival - period / 2), 0), round(arrival + period / 2) + 1)
     faint, strong = np.percentile(np.abs(signal[:, window]).max(axis=1), [10, 90])
-    return bool(faint > 0.4 * strong)
+    phase = np.exp(1j * np.angle(signal[:, max(round(arrival - period / 4), 0)]))
+    lags = np.clip(np.rint(wavelength * np.array([0, 0.17, 0.25, 0.4])), 1, len(signal) // 2)
+    # Against that of neighboring traces, which jitter lowers as much.
+    nearest, *kept = (np.mean(phase[k:] * phase[:-k].conj()).real for k in lags.astype(int))
+    return bool(faint > 0.3 * strong and min(kept) > 0.6 * nearest)
 
 
 def without_direct(signal: ComplexArray, arrival: float, period: float) -> ComplexArray:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from gprhyp_plugin.editing.line import LineEditor
 from gprhyp_plugin.output import pictures
-from gprhyp_plugin.output.radargram import CURVE, PICKS, draw_image, joined
+from gprhyp_plugin.output.radargram import CURVE, DOUBT, PICKS, draw_image, joined
 from gprhyp_plugin.output.tables import Units
 from gprhyp_plugin.results import Model, Picks, Target
 from gprhyp_plugin.viewer.window import Window
@@ -40,6 +40,7 @@ class LineWindow(Window):
         self.depths = axes.secondary_yaxis("right")
         (self.curves,) = axes.plot([], [], color=CURVE, linewidth=1.1)
         (self.apexes,) = axes.plot([], [], "o", color=CURVE, markersize=5)
+        (self.doubtful,) = axes.plot([], [], "o", color=DOUBT, markersize=8, fillstyle="none")
         (self.picks,) = axes.plot([], [], ".", color=PICKS, markersize=4)
         (self.curve,) = axes.plot([], [], color="yellow", linewidth=1.6, animated=True)
         (self.apex,) = axes.plot([], [], "o", color="yellow", markersize=8, animated=True)
@@ -77,6 +78,7 @@ class LineWindow(Window):
         self.curves.set_data(
             *(joined([pictures.fitted_curve(one)[k] for one in few]) for k in (0, 1))
         )
+        self.doubtful.set_data(*np.reshape(result.candidates, (-1, 3)).T[:2])
         self.apexes.set_data([one._model.x for one in shown], [one.apex_time for one in shown])
         for text in list(self.axes.texts):
             text.remove()

@@ -5,17 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import ConvexHull, KDTree
 
-from gprhyp_plugin.acquisition import GIVEN, Acquisition, Fact
+from gprhyp_plugin.acquisition import GIVEN, Acquisition, Fact, named_frequency
 from gprhyp_plugin.errors import InputError
 from gprhyp_plugin.processing.distance import Distances
-from gprhyp_plugin.processing.filters import advance, measure_frequency
+from gprhyp_plugin.processing.filters import advance
+from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.processing.traces import even_grid, inspect_traces, resampling
 from gprhyp_plugin.profile import Profile
-from gprhyp_plugin.rays.oriented import Antennas
+from gprhyp_plugin.rays.oriented import Antennas, Axis
 from gprhyp_plugin.settings import Settings
 from gprhyp_plugin.units import ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.volume.layout import Placed
@@ -23,12 +24,16 @@ from gprhyp_plugin.volume.layout import Placed
 
 @dataclass(frozen=True, eq=False)
 class Slice:
-    """A straight section. It lies at `origin` + `direction` * x; `family` groups parallel ones."""
+    """A straight section. It lies at `origin` + `direction` * x; `family` groups parallel ones.
+
+    `traces` are the cube's own that lie nearest to the section's.
+    """
 
     section: Section
     origin: complex
     direction: complex
     family: int
+    traces: IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +72,20 @@ class Cube:
         step = abs(self.antennas.places[1] - self.antennas.places[0])
         return signal[nearest] * np.less(distance, 0.8 * max(self.gap, step))[..., None]
 
+    @functools.cached_property
+    def _sides(self) -> FloatArray:
+        """The outline as rows of (a, b, c), with a x + b y + c under 0 inside."""
+        return ConvexHull(self._tree.data, qhull_options="QJ").equations
+
+    def within(self, axis: Axis) -> Axis | None:
+        """The part of an Axis that lies under the grid."""
+        outside = self._sides @ [axis.x, axis.y, 1] - 1e-6 * self.gap
+        rate = self._sides[:, :2] @ [np.cos(axis.azimuth), np.sin(axis.azimuth)] * np.cos(axis.dip)
+        crossings = -outside / np.where(rate == 0, 1e-30, rate)
+        start = float(crossings[rate < 0].max(initial=axis.start))
+        end = float(crossings[rate >= 0].min(initial=axis.end))
+        return axis._replace(start=start, end=end) if start <= end else None
+
     def _families(self) -> Iterator[tuple[complex, list[slice], FloatArray]]:
         """Each direction, its lines, and their distances across it."""
         left = list(self.lines)
@@ -86,8 +105,8 @@ class Cube:
 
     def slices(self, background: str | float) -> Iterator[Slice]:
         """The lines, and sections across them: a pipe along the lines shows only in those."""
-        apart = self.whole.wavelength / 6
-        for number, (direction, lines, across) in enumerate(self._families()):
+        apart, families = self.whole.wavelength / 6, list(self._families())
+        for number, (direction, lines, across) in enumerate(families):
             along = [(self.antennas.places[rows] / direction).real for rows in lines]
             last = -np.inf
             for k in np.argsort(across):
@@ -96,11 +115,17 @@ class Cube:
                         slice(None, None, 1 if along[k][-1] > along[k][0] else -1),
                         across[k],
                     )
-                    signal = self.whole.signal[lines[k]][order]
+                    own = np.arange(lines[k].start, lines[k].stop)[order]
                     section = replace(
-                        self.whole, signal=signal, x=along[k][order], background=background
+                        self.whole,
+                        signal=self.whole.signal[own],
+                        x=along[k][order],
+                        background=background,
                     )
-                    yield Slice(section, 1j * across[k] * direction, direction, 2 * number)
+                    yield Slice(section, 1j * across[k] * direction, direction, 2 * number, own)
+            square = [rows for other, rows, _ in families if abs((other / direction).imag) > 0.7]
+            if self.gap > apart and any(len(rows) >= len(lines) / 2 for rows in square):
+                continue  # recorded cross lines show it better than such coarse sections
             low, high = min(map(np.min, along)), max(map(np.max, along))
             middle, widest = np.median(across), 20 * len(lines) * self.gap
             for place in np.arange(low + apart / 2, high, max(apart, self.gap)):
@@ -113,11 +138,10 @@ class Cube:
                     [lines[k].start + np.abs(along[k] - place).argmin() for k in crossed], dtype=int
                 )
                 if np.unique(np.round(across[crossed], 4)).size >= 5:
+                    section = self._across(rows, across[crossed], background)
+                    nearest = np.abs(section.x[:, None] - across[crossed]).argmin(axis=1)
                     yield Slice(
-                        self._across(rows, across[crossed], background),
-                        place * direction,
-                        1j * direction,
-                        2 * number + 1,
+                        section, place * direction, 1j * direction, 2 * number + 1, rows[nearest]
                     )
 
     def _across(self, rows: IntArray, x: FloatArray, background: str | float) -> Section:
@@ -141,14 +165,14 @@ def assemble(
                 f"{profile.source}: its time axis differs from that of {profiles[0].source}; the "
                 "lines of a grid need the same samples and range"
             )
-    frequency = settings.frequency or _frequency(profiles, scales[0].spacing.value)
-    shared = replace(settings, frequency=frequency)
+    frequency, warnings = Fact(settings.frequency or 0.0, GIVEN), list[str]()
+    if not settings.frequency:
+        frequency, warnings = _frequency(profiles, scales[0].spacing.value)
+    shared = replace(settings, frequency=frequency.value)
     lines = [prepare(one, shared, x) for one, x in zip(profiles, scales, strict=True)]
     zeros = np.array([line.acquisition.time_zero.value for line in lines])
     first = lines[int(np.argsort(zeros)[len(lines) // 2])]
-    if settings.frequency is None:
-        measured = replace(first.acquisition, frequency=Fact(frequency, "measured"))
-        first = replace(first, acquisition=measured)
+    first = replace(first, acquisition=replace(first.acquisition, frequency=frequency))
     signals, largest = [], max(line.scale for line in lines)
     for line in lines:
         late = (first.section.t[0] - line.section.t[0]) / first.section.step
@@ -166,7 +190,7 @@ def assemble(
     whole = replace(
         first.section, signal=np.concatenate(signals), x=np.arange(edges[-1], dtype=float)
     )
-    warnings = [
+    warnings += [
         f"{one.source}: {text}"
         for one, line in zip(profiles, lines, strict=True)
         for text in (*one.warnings, *line.warnings)
@@ -183,11 +207,12 @@ def assemble(
     )
 
 
-def _frequency(profiles: Sequence[Profile], spacing: float) -> float:
+def _frequency(profiles: Sequence[Profile], spacing: float) -> tuple[Fact, list[str]]:
     """From some lines end to end, since a single one may cross no target."""
     some = range(0, len(profiles), max(1, len(profiles) // 24))
     traces = np.concatenate([profiles[k].data.T[:2000] for k in some])
     live = np.flatnonzero(inspect_traces(traces)[0])
     if not live.size:
         raise InputError(f"{profiles[0].source}: holds no signal: its traces are constant")
-    return measure_frequency(traces, live, profiles[0].sample_interval, spacing)
+    step, named = profiles[0].sample_interval, named_frequency(profiles[0])
+    return measure_frequency(traces, live, step, spacing, named)

@@ -180,7 +180,9 @@ def reported(
 ) -> OrientedCylinder:
     """`index_error` is the standard error of the log index, if that was shared and held."""
     old, section = body.echo.axis, cube.whole
-    axis = _with_ends(fit.best, old, cube)
+    whole = _with_ends(fit.best, old, cube)
+    axis = (cube.within(whole) or whole).centered()
+    open_ends = body.open_ends or axis.end < whole.end - cube.gap / 2
     blur = fresnel(axis, section.wavelength, section.height)
     floors = [
         0.02 * section.wavelength / axis.refraction,
@@ -205,7 +207,7 @@ def reported(
         return Estimate(float(value), float(value - error), float(value + error))
 
     length = around(axis.end - axis.start, 1.4 * end_error)
-    if body.open_ends:
+    if open_ends:
         length = replace(length, high=np.inf, status=UNRESOLVED)
     allowed = np.flatnonzero(fit.chi <= Z95**2)
     bounds = [
@@ -238,7 +240,7 @@ def reported(
         radius=estimates.estimate(float(axis.radius), bounds[0], bounds[1], estimates.WIDEST_RADIUS)
         if settings.radius is None
         else Estimate.fixed(settings.radius),
-        runs_off_grid=bool(body.open_ends),
+        runs_off_grid=bool(open_ends),
         confidence=body.confidence,
         rms=fit.rms,
         _axis=axis,

@@ -15,6 +15,7 @@ from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.profile import Profile
 from gprhyp_plugin.readers import read_channels
 from gprhyp_plugin.readers.files import ReadOptions
+from gprhyp_plugin.readers.gpz import project_of
 from gprhyp_plugin.readers.inputs import expand, natural_key
 from gprhyp_plugin.results import FORMAT_VERSION, number
 from gprhyp_plugin.settings import Settings
@@ -28,11 +29,12 @@ from gprhyp_plugin.volume.separation import Body, separate
 
 Line = Profile | str | os.PathLike[str]
 LINE_ONLY = ("known", "waveform", "plate", "methods", "picker", "crossing_angle")
+NEEDS_PLACES = "a grid needs either --line-spacing, with or without --zigzag, or --layout"
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    """Either parallel lines `line_spacing` apart, or a `layout` table."""
+    """Either parallel lines `line_spacing` apart, a `layout` table, or a project's own."""
 
     line_spacing: float | None = None
     zigzag: bool = False
@@ -71,19 +73,19 @@ def load(
     lines: Sequence[Line], arrangement: Arrangement, options: ReadOptions
 ) -> tuple[list[Profile], list[layouts.Ends]]:
     """The profiles in the grid's order, and their ends if a layout gives them."""
-    if (arrangement.layout is None) == (arrangement.line_spacing is None) or (
-        arrangement.layout and arrangement.zigzag
-    ):
-        raise SettingError(
-            "a grid needs either --line-spacing, with or without --zigzag, or --layout"
-        )
+    spaced = arrangement.line_spacing is not None
+    if (spaced and arrangement.layout is not None) or (arrangement.zigzag and not spaced):
+        raise SettingError(NEEDS_PLACES)
     options = replace(options, channel=options.channel or 1)
     given = [line for line in lines if isinstance(line, Profile)]
     if given and len(given) < len(lines):
         raise SettingError("give a grid's lines either all as files or all as profiles")
     paths = [] if given else sorted(expand(map(os.fspath, lines)), key=natural_key)  # type: ignore[arg-type]
     if arrangement.layout is None:
-        return given or [read_channels(path, options)[0] for path in paths], []
+        if not spaced and not given and not (paths and all(map(project_of, paths))):
+            raise SettingError(NEEDS_PLACES)
+        profiles = given or [read_channels(path, options)[0] for path in paths]
+        return profiles, [] if spaced else _own_ends(profiles)
     table = layouts.read_layout(Path(arrangement.layout))
     profiles = given or [read_channels(path, options)[0] for path in paths or table]
     ends = []
@@ -106,6 +108,23 @@ def load(
             "; name all, or none"
         )
     return profiles, ends
+
+
+def _own_ends(profiles: list[Profile]) -> list[layouts.Ends]:
+    """From the layout in a project."""
+    for profile in profiles:
+        if "grid" not in profile.facts:
+            raise SettingError(f"{profile.source} has no place of its own, so {NEEDS_PLACES}")
+    grids = {
+        (project_of(Path(one.source)), one.facts["grid"]): Path(one.source) for one in profiles
+    }
+    if len(grids) > 1:
+        folders = ", ".join(f"{project}/{grid}" for project, grid in grids)
+        raise InputError(
+            f"these are {len(grids)} grids, each with its own origin; name one: {folders}"
+        )
+    places = np.array([(one.facts["start_m"], one.facts["end_m"]) for one in profiles]) @ [1, 1j]
+    return [(start, end) for start, end in places.tolist()]
 
 
 def run_grid(
@@ -133,6 +152,7 @@ def run_grid(
     cube = assemble(profiles, scales, places, settings)
     bodies, residual = separate(cube, find_seeds(cube, settings))
     bodies = [body for body in bodies if body.confidence >= settings.min_confidence]
+    bodies = [body for body in bodies if cube.within(body.echo.axis)]
     cube, cylinders = estimate_cylinders(
         cube, [body for body in bodies if not body.echo.is_point], settings
     )
@@ -168,7 +188,7 @@ def run_grid(
         cleaned=cube.whole.signal - residual.background,
         settings=settings,
         about=about,
-        cylinders=numbered(cylinders),
+        cylinders=numbered([one for one in cylinders if cube.within(one._axis)]),
         objects=tuple((float(axis.x), float(axis.y), float(axis.depth)) for axis in points),
         permittivity=permittivity,
         warnings=(*cube.warnings, *warnings),

@@ -17,18 +17,23 @@ from gprhyp_plugin.volume.geometry_fit import fit_geometry
 LEAST_SECTIONS = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Seed:
+    """`picks` are the sections' own, at the cube's `traces`, of a wavelet of this `frequency`."""
+
     axis: Axis
     confidence: float
     sections: int
+    traces: IntArray
+    picks: FloatArray
+    frequency: float
 
 
 def find_seeds(cube: Cube, settings: Settings) -> list[Seed]:
     """The best supported first."""
     families: dict[int, list[tuple[Slice, Detection]]] = defaultdict(list)
     for one in cube.slices(settings.background):
-        found = detect(one.section, "peak", 0.6 * settings.min_confidence)[0]
+        found = detect(one.section, "peak", 0.6 * settings.min_confidence).detections
         families[one.family] += [(one, detection) for detection in found]
     seeds = [
         _seed(cube, [found[k] for k in chain])
@@ -119,4 +124,9 @@ def _seed(cube: Cube, chain: list[tuple[Slice, Detection]]) -> Seed:
     )
     along = foot(axis, Antennas(apexes, apexes * 0 + 1, height, offset))
     confidence = float(np.median([found.confidence for _, found in chain]))
-    return Seed(axis._replace(start=along.min(), end=along.max()), confidence, len(chain))
+    traces = [one.traces[np.searchsorted(one.section.x, found.arrivals.x)] for one, found in chain]
+    frequency = float(np.median([found.arrivals.frequency for _, found in chain]))
+    axis, nearest = axis._replace(start=along.min(), end=along.max()), np.concatenate(traces)
+    # A section across the lines has picks between them too, where there is no trace.
+    real = np.abs(cube.antennas.places[nearest] - places) < cube.whole.wavelength / 60
+    return Seed(axis, confidence, len(chain), nearest[real], picks[real], frequency)

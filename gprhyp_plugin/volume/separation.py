@@ -16,9 +16,11 @@ from gprhyp_plugin.volume.hodograph import (
     subtract,
     track,
 )
+from gprhyp_plugin.volume.mesh import as_picked, in_mesh, is_twin, open_ends
 from gprhyp_plugin.volume.seeds import Seed
 
-FAR = 5.0  # periods of moveout that are subtracted
+FAR, NEAR = 5.0, 1.0  # periods of moveout that are subtracted: of a pipe, and of a mesh's bar
+SURE = 4  # sections that must show a mesh's bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,16 @@ class Body:
 def separate(cube: Cube, seeds: list[Seed]) -> tuple[list[Body], Residual]:
     residual, bodies = Residual(cube.whole), list[Body]()
     whole = residual.with_echoes()
-    for seed in seeds:
+    bars: list[Body] = []
+    meshed = [seed for seed in seeds if seed.sections >= SURE and in_mesh(cube, seed, seeds)]
+    for seed in [*meshed, *(seed for seed in seeds if seed not in meshed)]:
+        if any(is_twin(cube, seed.axis, bar.echo.axis) for bar in bars):
+            continue
+        if seed in meshed and seed.traces.size > 2 * seed.sections:
+            bars.append(Body(as_picked(cube, seed), open_ends(cube, seed.axis), seed.confidence))
+            if echo := follow(residual, cube.antennas, seed.axis.centered(), NEAR):
+                subtract(residual, echo)
+            continue
         before, after = (follow(one, cube.antennas, seed.axis, 1.0) for one in (whole, residual))
         if before is None or after is None or after.strength < 0.45 * before.strength:
             continue  # another family of sections has shown it already
@@ -50,6 +61,7 @@ def separate(cube: Cube, seeds: list[Seed]) -> tuple[list[Body], Residual]:
             if new:
                 subtract(residual, new.echo)
                 bodies.append(new)
+    bodies += bars
     return [body for body in bodies if not _is_part(cube, body, bodies)], residual
 
 

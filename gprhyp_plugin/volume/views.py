@@ -12,6 +12,7 @@ from gprhyp_plugin.units import ComplexArray, FloatArray
 from gprhyp_plugin.volume.pipeline import GridResult
 
 MOST_CELLS = 240  # along each side of a plan view
+FAINTEST = 0.15  # of the strongest echoes: the slices go down, and are brightened, this far
 
 
 class Cut(NamedTuple):
@@ -54,11 +55,18 @@ class Views:
     @functools.cached_property
     def depth_slices(self) -> tuple[FloatArray, FloatArray]:
         """The slices' edges in depth, and the migrated envelope in each, from 0 to 1."""
-        section, index, count = self.cube.whole, np.sqrt(self.result.permittivity or 6), 6
+        section, index = self.cube.whole, np.sqrt(self.result.permittivity or 6)
         ends = [depth for one in self.result.cylinders for *_, depth in one.ends]
         ends += [depth for *_, depth in self.result.objects]
-        deepest = float(point_depth(section.t[-1], index, section.height, section.offset))
-        edges = np.linspace(0, min(1.2 * max(ends), deepest) if ends else deepest, count + 1)
+        # As deep as echoes reach, since pipes under a mesh can show where none was found.
+        level = np.percentile(np.abs(self.result.cleaned[:: 1 + section.x.size // 5000]), 98, 0)
+        last = section.t[level >= FAINTEST * level.max()][-1]
+        reached, recorded = point_depth(
+            np.array([last, section.t[-1]]), index, section.height, section.offset
+        )
+        bottom = min(1.2 * max([*ends, reached]), recorded) or recorded
+        count = 6 if bottom < 3.5 * section.wavelength / index else 12
+        edges = np.linspace(0, bottom, count + 1)
         each = int(np.clip(np.ceil(edges[1] * 5 * index / section.wavelength), 2, 8))
         depths = (np.arange(count * each) + 0.5) * edges[1] / each
         spacings = (self.y[1] - self.y[0], self.x[1] - self.x[0])

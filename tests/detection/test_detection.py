@@ -189,3 +189,71 @@ def test_ripples_of_the_direct_wave_hide_no_pipe():
         ripples = 0.3 * np.outer(direct, [1, 1j] @ patches / patches.std()).real
         analysis = gh.analyze(replace(line, data=line.data + ripples), methods="fermat")
         assert places(analysis) == pytest.approx([0.3, 0.7], abs=0.01)
+
+
+def mesh(gap, cover=0.06, length=0.9, more=()):
+    x = np.arange(-0.07, length + 0.1, gap)
+    bars = [gh.Cylinder(place, cover, 0.004) for place in x]
+    scene = gh.Scene(permittivity=7, offset=0.04, cylinders=[*bars, *more], conductivity=0.01)
+    return exact_line(scene, np.arange(0, length, 0.008)), x[(x > 0.02) & (x < length - 0.03)]
+
+
+def inner(analysis, x):
+    return [one for one in analysis.targets if x[0] - 0.02 < one.x.value < x[-1] + 0.02]
+
+
+@pytest.mark.parametrize("gap", [0.06, 0.075, 0.1])
+def test_a_mesh_that_fills_the_line(gap):
+    line, x = mesh(gap)
+    bars = inner(gh.analyze(line), x)
+    assert [one.x.value for one in bars] == pytest.approx(x, abs=0.006)
+    assert all(holds(one.cover, 0.06) for one in bars)
+
+
+def test_a_mesh_too_dense_to_separate_is_not_passed_over_in_silence():
+    analysis = gh.analyze(mesh(0.03, length=0.5)[0])
+    assert any("too close" in warning for warning in analysis.warnings)
+
+
+def test_a_pipe_under_a_mesh():
+    line, _ = mesh(0.13, more=[gh.Cylinder(0.47, 0.19, 0.03)])
+    (pipe,) = [one for one in gh.analyze(line).targets if one.apex_time > 2]
+    assert pipe.x.value == pytest.approx(0.47, abs=0.01)
+    assert holds(pipe.cover, 0.19)
+
+
+@pytest.mark.parametrize("gap", [0.075, 0.15])
+@pytest.mark.parametrize("cut", [0, 1.3])
+def test_bars_are_not_taken_for_a_direct_wave_that_was_removed(gap, cut):
+    x = np.arange(0.05, 1.46, gap)
+    line = drawn_line([(place, 0.07, 1) for place in x])
+    data = line.data - 2 * ricker(line.t - LEAD_IN)[:, None]
+    line = replace(line, data=data[line.t >= cut], t=line.t[line.t >= cut] - cut)
+    analysis = gh.analyze(line, near_field=False, radius=0)
+    assert "no direct wave" in analysis.warnings[0]
+    assert places(analysis) == pytest.approx(x, abs=0.006)
+    assert all(holds(target.cover, 0.07) for target in analysis.targets)
+
+
+def test_a_curve_with_no_flanks_takes_the_permittivity_of_the_line():
+    def stub(t, x):
+        away = x - 0.75
+        return np.exp(-((away / 0.03) ** 2)) * ricker(t - 2 * np.hypot(away, 0.1) * 6.5**0.5 / C)
+
+    line = drawn_line([(x, 0.1, 1) for x in (0.2, 0.45, 1.05, 1.3)], extra=stub)
+    plain, _, short, *_ = gh.analyze(line, min_confidence=0.3).targets
+    assert short.x.value == pytest.approx(0.75, abs=0.01)
+    assert short.permittivity.value == pytest.approx(plain.permittivity.value, rel=0.1)
+    assert short.cover.value == pytest.approx(plain.cover.value, rel=0.05)
+    assert short.cover.high - short.cover.low > 0.9 * (plain.cover.high - plain.cover.low)
+
+
+def test_what_falls_short_of_the_confidence_is_a_candidate():
+    line = drawn_line([(0.7, 0.1, 1)])
+    (target,) = gh.analyze(line).targets
+    analysis = gh.analyze(line, min_confidence=1.0)
+    (entry,) = analysis.to_dict()["profiles"][0]["candidates"]
+    assert (analysis.targets, len(analysis.candidates)) == ([], 1)
+    assert entry["confidence"] == pytest.approx(target.confidence, abs=1e-3)
+    assert entry["x_m"] == pytest.approx(0.7, abs=0.005)
+    assert entry["apex_time_ns"] == pytest.approx(target.apex_time, abs=0.15)

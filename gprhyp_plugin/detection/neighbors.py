@@ -1,0 +1,64 @@
+"""When two apexes are one target, when one is the other's ring, and when they stand in a row."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gprhyp_plugin.detection.network import Apex
+from gprhyp_plugin.processing.section import Section
+from gprhyp_plugin.units import BoolArray, FloatArray, Floats
+
+ROW_REACH, ROW_STEP = 3.0, 0.7  # wavelengths in air along the line, and periods up or down
+ALIGNED, WIDER = 0.3, 1.6  # of the upper curve's width: a ring's offset, and its own width
+RING = 0.35  # the share of its confidence that a ring keeps
+
+
+def same_target(
+    section: Section, apex: tuple[float, float], x: Floats, time: Floats, index: Floats
+) -> BoolArray:
+    """Whether apexes at `x` and `time` are too close to `apex` for the antenna to tell apart.
+
+    That is under half a wavelength in the ground, and more at depth, where curves grow flat.
+    """
+    blur = 0.45 * section.wavelength / index * np.sqrt(max(apex[1] / section.period / 4, 1))
+    return (np.abs(x - apex[0]) < blur) & (np.abs(time - apex[1]) < 0.6 * section.period)
+
+
+def distinct(section: Section, apexes: Sequence[tuple[float, float, float]]) -> list[int]:
+    """Which of (x, time, index) to keep so that no target is there twice: the earlier listed."""
+    x, time, index = np.reshape(apexes, (-1, 3)).T
+    kept = np.zeros(x.size, dtype=bool)
+    for k, near in enumerate(_nearby(x, 2 * section.wavelength)):
+        near = near[kept[near]]
+        kept[k] = not same_target(section, (x[k], time[k]), x[near], time[near], index[near]).any()
+    return np.flatnonzero(kept).tolist()
+
+
+def without_rings(apexes: list[Apex]) -> list[Apex]:
+    """A curve straight under a target's, and hardly wider, loses most of its confidence.
+
+    It is a multiple or a pipe's bottom, which may come too late for the network to connect the
+    two. Another target down there would have a wider curve.
+    """
+    x, time, confidence, width = np.reshape(apexes, (-1, 4)).T
+    kept = []
+    for apex, near in zip(apexes, _nearby(x, ALIGNED * width.max(initial=0)), strict=True):
+        above = (time[near] < apex.time) & (np.abs(x[near] - apex.x) < ALIGNED * width[near])
+        above &= (apex.width < WIDER * width[near]) & (confidence[near] > 0.5)
+        ring = np.any(above & (confidence[near] > apex.confidence - 0.2))
+        kept.append(apex._replace(confidence=RING * apex.confidence) if ring else apex)
+    return kept
+
+
+def rows(section: Section, x: FloatArray, time: FloatArray) -> list[list[int]]:
+    """For each apex, the others beside it at about its depth."""
+    return [
+        near[(near != k) & (np.abs(time[near] - time[k]) < ROW_STEP * section.period)].tolist()
+        for k, near in enumerate(_nearby(x, ROW_REACH * section.wavelength))
+    ]
+
+
+def _nearby(x: FloatArray, reach: float) -> list[np.ndarray]:
+    order = np.argsort(x)
+    firsts, lasts = np.searchsorted(x[order], [x - reach, x + reach])
+    return [order[first:last] for first, last in zip(firsts, lasts, strict=True)]

@@ -1,0 +1,111 @@
+"""Where a trained network sees apexes. `tools/train_detector.py` makes its weights."""
+
+import functools
+import json
+from collections.abc import Callable
+from importlib import resources
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import ndimage
+from scipy.special import expit, logit
+
+from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, views
+from gprhyp_plugin.processing.section import Section
+from gprhyp_plugin.units import FloatArray
+
+STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it takes
+MARGIN = MULTIPLE * ((WIDE + 160) // MULTIPLE)  # columns that the views and the network reach over
+PIXELS = 1_000_000  # at a time
+LEAST_SCORE = 0.03
+
+
+class Apex(NamedTuple):
+    """`width` is how far from the apex, in m, its curve is half a period late."""
+
+    x: float
+    time: float
+    confidence: float
+    width: float
+
+
+@functools.cache
+def _session() -> Any:
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    # One thread gives the same sums every time, and leaves the other cores to other lines.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_cpu_mem_arena = False
+    weights = resources.files(__package__).joinpath("apexes.onnx").read_bytes()
+    return onnxruntime.InferenceSession(weights, options, providers=["CPUExecutionProvider"])
+
+
+def _run(seen: FloatArray) -> FloatArray:
+    return _session().run(None, {"views": seen[None]})[0][0]
+
+
+def propose(section: Section) -> list[Apex]:
+    """Every place that may be an apex. Its confidence is the chance that it is one, as measured on
+    simulations that the network was not trained on."""
+    # An odd count puts the map's columns on both ends, so a reversed line gives the mirror image.
+    count = (
+        2 * max(round(np.ptp(section.x) / section.wavelength * COLUMNS_PER_WAVELENGTH / 2), 2) + 1
+    )
+    spacing = np.ptp(section.x) / (count - 1)
+    maps = apex_maps(_regridded(section, count), section.t / section.period, _run)
+    row, column, score, width = peaks(maps).T
+    table = json.loads(_session().get_modelmeta().custom_metadata_map["calibration"])
+    confidence = expit(np.interp(logit(score), *table))
+    x, time = section.x[0] + column * spacing, section.t[0] + row * section.step
+    return [Apex(*one) for one in np.column_stack([x, time, confidence, width * spacing]).tolist()]
+
+
+def _regridded(section: Section, count: int) -> FloatArray:
+    """As (rows, columns). A section's rows are near enough to the network's as they are."""
+    traces, places = section.signal.real, np.linspace(0, section.x.size - 1, count)
+    if places[1] > 1.2:
+        traces = ndimage.gaussian_filter1d(traces, 0.3 * places[1], axis=0)
+    left = np.minimum(places.astype(int), section.x.size - 2)
+    share = (places - left).astype(np.float32)[:, None]
+    return (traces[left] * (1 - share) + traces[left + 1] * share).T
+
+
+def apex_maps(
+    image: FloatArray, periods: FloatArray, run: Callable[[FloatArray], FloatArray]
+) -> FloatArray:
+    """The chance of an apex and its log width, as the mean of both directions along the line."""
+    ways = [_one_way(image[:, ::way], periods, run)[..., ::way] for way in (1, -1)]
+    return (ways[0] + ways[1]) / 2
+
+
+def _one_way(
+    image: FloatArray, periods: FloatArray, run: Callable[[FloatArray], FloatArray]
+) -> FloatArray:
+    rows, columns = image.shape
+    width, parts = max(MULTIPLE * (PIXELS // rows // MULTIPLE), 4 * MARGIN), []
+    for start in range(0, columns, width):
+        first, stop = max(start - MARGIN, 0), min(start + width, columns)
+        seen = views(np.ascontiguousarray(image[:, first : stop + MARGIN]), periods)
+        output = run(np.pad(seen, [(0, 0), *((0, -size % MULTIPLE) for size in seen.shape[1:])]))
+        kept = slice((start - first) // STRIDE, (stop - first + 1) // STRIDE)
+        parts.append(output[:, : (rows + 1) // STRIDE, kept])
+    maps = np.concatenate(parts, axis=2)
+    maps[0] = expit(maps[0])
+    return maps
+
+
+def peaks(maps: FloatArray) -> FloatArray:
+    """Rows of (row, column, score, width), in the pixels of the views."""
+    # Smoothed, so that a score does not hang on where an apex falls between two pixels.
+    chance = ndimage.gaussian_filter(maps[0], 0.6, mode="nearest")
+    tops = (chance == ndimage.maximum_filter(chance, 3)) & (chance > LEAST_SCORE)
+    row, column = np.nonzero(tops)
+    logs = np.log(np.pad(chance, 1, mode="reflect") + 1e-12)
+
+    def refined(down: int, along: int) -> FloatArray:
+        before, at, after = (logs[row + 1 + k * down, column + 1 + k * along] for k in (-1, 0, 1))
+        return (after - before) / 2 / np.maximum(2 * at - before - after, 1e-9)
+
+    place = STRIDE * (row + refined(1, 0)), STRIDE * (column + refined(0, 1))
+    return np.column_stack([*place, chance[tops].clip(0, 1 - 1e-6), np.exp(maps[1][tops])])

@@ -1,0 +1,52 @@
+"""Part the echoes of known apexes from each other and from the background, in turns."""
+
+import numpy as np
+
+from gprhyp_plugin.detection.echo import Echo, Residual, curve_through, moveout
+from gprhyp_plugin.detection.neighbors import rows
+from gprhyp_plugin.detection.network import Apex
+from gprhyp_plugin.detection.tracking import Anchor, model, track
+from gprhyp_plugin.processing.section import Section
+
+USUAL_INDEX = 2.6
+TURNS = 5
+SHORT_LINE_TURNS = 20  # an echo that fills its line parts from the background only slowly
+
+
+def index_of(section: Section, apex: Apex) -> float:
+    """Of the ground in which a point's curve has this apex's width."""
+    if section.height:  # from the air, a curve hardly tells
+        return USUAL_INDEX
+    index = USUAL_INDEX
+    for _ in range(3):
+        curve = curve_through(section, apex.x, apex.time, index)
+        delay = moveout(section, curve, np.array([apex.x + apex.width]))[0][0]
+        index = curve.refraction * np.sqrt(0.5 * section.period / max(delay, 0.05 * section.period))
+    return float(np.clip(index, 1.2, 9))
+
+
+def separate(residual: Residual, apexes: list[Apex]) -> dict[Apex, Echo]:
+    """Subtract each apex's echo from `residual`. One with too few traces under it is left out."""
+    section, echoes, anchors = residual.section, {}, {}
+    for apex in sorted(apexes, key=lambda one: one.time):
+        index = index_of(section, apex)
+        anchors[apex] = Anchor(apex.x, apex.time, index, 0.25 * apex.width)
+        if echo := model(residual, curve_through(section, apex.x, apex.time, index), apex.time):
+            echoes[apex] = echo
+            residual.add(echo, -1)
+    found = list(echoes)
+    if not found:
+        return {}
+    beside = rows(section, *np.array([(apex.x, apex.time) for apex in found]).T)
+    fills = len(found) < 3 and any(echo.times.size == section.x.size for echo in echoes.values())
+    for _ in range(SHORT_LINE_TURNS if fills else TURNS):
+        residual.renew_background()
+        indexes = np.log([echoes[apex].curve.refraction for apex in found])
+        for number, (apex, row) in enumerate(zip(found, beside, strict=True)):
+            anchor = anchors[apex]
+            if len(row) > 1 and not section.height:  # bars in a row share their ground
+                anchor = anchor._replace(refraction=float(np.exp(indexes[[number, *row]].mean())))
+            residual.add(echoes[apex], +1)
+            echoes[apex] = track(residual, echoes[apex], anchor, rounds=2)
+            residual.add(echoes[apex], -1)
+    return echoes

@@ -1,0 +1,100 @@
+"""The echoes' center frequency. The ground lowers an antenna's own, and headers name it wrongly."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from gprhyp_plugin.acquisition import MEASURED, Fact
+from gprhyp_plugin.processing.filters import dewow, remove_dc
+from gprhyp_plugin.processing.traces import fill_holes
+from gprhyp_plugin.units import BoolArray, C, FloatArray, IntArray
+
+AGREES = (0.55, 1.6)  # of the named frequency: how far real antennas' echoes lie from it
+BORNE_OUT = 0.2  # of the recording's strongest power, which a name needs at its own frequency
+MOST_TRACES = 1200
+
+
+def measure_frequency(
+    traces: FloatArray, live: IntArray, step: float, spacing: float, named: float | None = None
+) -> tuple[Fact, list[str]]:
+    """The frequency, and a warning if it is far from that `named` by the antenna."""
+    # From the middle outward, so that a line and its reverse use the same traces.
+    half = np.arange((live.size - 1) // 2, -1, -max(1, live.size // MOST_TRACES))
+    chosen = np.union1d(half, live.size - 1 - half)
+
+    def beside(lag: int) -> FloatArray:
+        inward = np.clip(chosen - lag * np.sign(2 * chosen - live.size + 1), 0, live.size - 1)
+        return remove_dc(fill_holes(traces[live[inward]]))
+
+    sample, count = beside(0), traces.shape[1]
+    size = np.float32(np.abs(sample).max() or 1)
+    sample, neighbors = sample / size, beside(1) / size
+    frequencies = fft.rfftfreq(4 * count, step)
+    # Per octave, so that wow does not win; a wave needs two cycles in the record to count.
+    octaves = frequencies * (frequencies * count * step >= 2)
+    shared = _shared(sample, neighbors, (_power(sample) > 0) & (octaves > 0))
+    weights = np.ones(count, dtype=np.float32)
+    for _ in range(2):
+        whole = ndimage.uniform_filter1d(_power(sample * weights) * octaves * shared, 9)
+        if whole.max() <= 0:
+            return Fact(1 / (8 * step), MEASURED), []
+        rough = _center(np.maximum(whole, 0) ** 2, frequencies)
+        weights = _without_gain(sample, 1 / rough / step)
+
+    def echoes(around: float, low: float, high: float) -> float:
+        # Flanks change from trace to trace, unlike the slow ringing that pulls the center down.
+        lag = int(np.clip(round(C / around / 16 / spacing), 1, live.size // 4 + 1))
+        changes = dewow(remove_dc(sample - beside(lag) / size), step, 3 / around) * weights
+        changes *= np.minimum(np.arange(count) * step * around, 1)  # a step has every frequency
+        near = (frequencies > low * around) & (frequencies < high * around)
+        # Differencing along a flank favors high frequencies, which the division undoes.
+        power = _power(changes) * near * shared / np.maximum(frequencies, 1e-9)
+        if power.max() * around**2 <= 1e-9 * whole.max():
+            power = np.maximum(whole, 0) * near
+        return _center(power, frequencies) if power.any() else around
+
+    found = echoes(rough, 0.4, 2)
+    if named is None or AGREES[0] < found / named < AGREES[1]:
+        return Fact(found, MEASURED), []
+    doubt = f"the antenna is named as {named:g} GHz, but the echoes center on {found:.2g} GHz"
+    if np.interp(named, frequencies, whole, right=0) < BORNE_OUT * whole.max():
+        return Fact(found, MEASURED), [f"{doubt}, which is used; check the time range"]
+    found = echoes(named, *AGREES)
+    doubt += f"; taking those for clutter, {found:.2g} GHz is used; --frequency overrides it"
+    return Fact(found, MEASURED, note="near the antenna's own"), [doubt]
+
+
+def _power(traces: FloatArray) -> FloatArray:
+    """The mean power spectrum, less that of white noise."""
+    count = traces.shape[1]
+    taper = np.sin(np.pi / 2 * np.minimum(np.arange(count)[::-1] / (0.2 * count), 1))
+    spectra = fft.rfft((traces * taper).astype(np.float32), 4 * count)
+    spectrum = np.mean(np.abs(spectra) ** 2, axis=0, dtype=float)
+    return np.maximum(spectrum - np.median(spectrum[spectrum.size // 2 :]), 0)
+
+
+def _center(power: FloatArray, frequencies: FloatArray) -> float:
+    return float(np.average(frequencies, weights=(power / power.max()) ** 2))
+
+
+def _shared(traces: FloatArray, neighbors: FloatArray, band: BoolArray) -> FloatArray:
+    """1 at the frequencies that neighboring traces share, and 0 where noise or radio rules."""
+    one, other = (fft.rfft(rows, 4 * rows.shape[1]) for rows in (traces, neighbors))
+    both, own = (
+        ndimage.uniform_filter1d(np.mean(product.real, axis=0, dtype=float), 9)
+        for product in (one * other.conj(), one * one.conj())
+    )
+    coherence = both / np.maximum(own, 1e-30)
+    best = coherence[band].max(initial=0)
+    return np.clip(coherence / (0.7 * best), 0.05, 1) ** 2 if best > 0.2 else np.ones(band.size)
+
+
+def _without_gain(traces: FloatArray, period: float) -> FloatArray:
+    """Weights that make a record fade as an ungained one does. `period` is in samples.
+
+    Gain lifts the deep, slow clutter until it outweighs the echoes.
+    """
+    level = np.sqrt(ndimage.gaussian_filter1d(np.mean(traces**2, axis=0), period) + 1e-20)
+    onset = int(np.argmax(level > 0.3 * level.max()))
+    periods = np.maximum((np.arange(level.size) - onset) / period - 2, 0)
+    limit = level[: onset + round(3 * period)].max() / (1 + periods / 2) ** 1.5
+    return np.minimum(limit / level, 1).astype(np.float32)

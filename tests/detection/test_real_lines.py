@@ -1,0 +1,87 @@
+"""Properties that need no labels, on real lines and on a drawn one."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from synthetic import drawn_line
+
+import gprhyp_plugin as gh
+
+LINES = (
+    "field/conquest/XLine H.DT1",
+    "field/conquest/YLine 3.DT1",
+    "field/splash-pad/LINEX18.DT1",
+    "field/decks/image127.DZT",
+    "field/noggin/LINEY5.DT1",
+    "field/xeraoo/Profile8.rd3",
+    "public/charisma/Lab_specimen_data.DZT",
+)
+
+
+def found(profile):
+    """Rows of (x, apex time, cover)."""
+    targets = gh.analyze(profile, methods="fermat").targets
+    return np.reshape([(t.x.value, t.apex_time, t._model.cover) for t in targets], (-1, 3))
+
+
+@functools.cache
+def as_recorded(path):
+    profile = replace(gh.read(path), track=None, marks=())
+    return profile, found(profile)
+
+
+def reversed_line(profile):
+    mirrored = found(replace(profile, data=profile.data[:, ::-1]))
+    return mirrored * [-1, 1, 1] + [profile.x[0] + profile.x[-1], 0, 0]
+
+
+def less_first_trace(profile):
+    return found(replace(profile, data=profile.data[:, 1:], x=profile.x[1:]))
+
+
+@pytest.mark.parametrize("change", [reversed_line, less_first_trace])
+def test_real_targets_and_their_covers_stay(shared, change):
+    moves, count = [], 0
+    for name in LINES:
+        profile, before = as_recorded(shared / "data" / name)
+        after = change(profile)
+        count += max(len(before), len(after))
+        for x, time, cover in before:
+            same = (np.abs(after[:, 0] - x) < 0.2 * cover) & (np.abs(after[:, 1] / time - 1) < 0.2)
+            moves += np.abs(after[same, 2] / cover - 1)[:1].tolist()
+    assert count > 80
+    assert len(moves) >= 0.97 * count
+    assert np.mean(np.less(moves, 0.02)) >= 0.95
+
+
+@settings(max_examples=6)
+@given(st.sampled_from(LINES[:5]), st.sampled_from([-1, 1]), st.floats(-12, 12))
+def test_sign_and_scale_change_nothing(shared, name, sign, decades):
+    profile, before = as_recorded(shared / "data" / name)
+    scaled = replace(profile, data=profile.data.astype(float) * sign * 10**decades)
+    assert found(scaled) == pytest.approx(before, rel=5e-3, abs=2e-4)
+
+
+@settings(max_examples=8)
+@given(st.lists(st.tuples(st.floats(0.04, 0.12), st.floats(0.5, 1)), min_size=1, max_size=5))
+def test_a_drawn_line_and_its_reverse_mirror_each_other(bars):
+    line = drawn_line([(0.2 + 0.27 * k, *bar) for k, bar in enumerate(bars)])
+    before = found(line)
+    assert len(before) == len(bars)
+    assert reversed_line(line)[::-1] == pytest.approx(before, rel=5e-3, abs=2e-4)
+
+
+def test_the_wires_of_a_real_grid_both_ways(shared):
+    cylinders = gh.analyze_grid(shared / "data/field/conquest/mesh.gpz").cylinders
+    for azimuth, across in ((90, "x"), (0, "y")):
+        wires = [one for one in cylinders if abs((one.azimuth.value - azimuth + 90) % 180 - 90) < 8]
+        places = sorted(getattr(one, across).value for one in wires if one.cover.value < 0.13)
+        assert len(places) >= 7
+        assert np.diff(places) == pytest.approx(0.1524, abs=0.02)  # a 6 in mesh
+    ends = np.array([one.ends for one in cylinders])[..., :2]
+    assert ends.min() > -0.001
+    assert ends.max() < 1.2202
