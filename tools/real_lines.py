@@ -110,9 +110,9 @@ def main() -> None:
             print(f"  confidence {low} to {high}: {mine.sum()} apexes, {counts}")
         for name in ("reversed", "less its first trace"):
             moves = np.array(results[name])
-            kept = moves[np.isfinite(moves)]
+            kept, new = moves[np.isfinite(moves)], sum(results[f"new, {name}"])
             print(
-                f"  {name}: {kept.size} of {moves.size} targets stay, {sum(results[f'new, {name}'])}"
+                f"  {name}: {kept.size} of {moves.size} targets stay, {new}"
                 f" are new, and {np.mean(kept < 0.02):.1%} of covers move by under 2 %"
             )
 

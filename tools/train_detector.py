@@ -3,7 +3,7 @@
     pip install -e ".[train]"
     python tools/train_detector.py [--cache FOLDER] [--seed N] [--output FILE]
 
-It takes under two hours on two cores, and 6 GB of memory and of disk. A run that is stopped
+It takes under two hours on two cores, and 9 GB of memory and of disk. A run that is stopped
 resumes from its cache; empty that after a change to the simulations or to the network.
 """
 
@@ -22,7 +22,7 @@ from training.fit import train
 from training.shards import SCENES, make_shard, read_shard
 from training.solved import solved
 
-SHARDS, HELD_OUT, STEPS = 360, 40, 11_000
+SHARDS, HELD_OUT, STEPS = 480, 40, 20_000
 WEIGHTS = Path(__file__).parents[1] / "gprhyp_plugin/detection/apexes.onnx"
 
 

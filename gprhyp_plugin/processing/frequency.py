@@ -11,27 +11,29 @@ from gprhyp_plugin.units import BoolArray, C, FloatArray, IntArray
 AGREES = (0.55, 1.6)  # of the named frequency: how far real antennas' echoes lie from it
 BORNE_OUT = 0.2  # of the recording's strongest power, which a name needs at its own frequency
 MOST_TRACES = 1200
+FAULTY = 5  # so many of the largest changes between traces may be glitches, and are cut to size
 
 
 def measure_frequency(
     traces: FloatArray, live: IntArray, step: float, spacing: float, named: float | None = None
 ) -> tuple[Fact, list[str]]:
     """The frequency, and a warning if it is far from that `named` by the antenna."""
-    # From the middle outward, so that a line and its reverse use the same traces.
-    half = np.arange((live.size - 1) // 2, -1, -max(1, live.size // MOST_TRACES))
-    chosen = np.union1d(half, live.size - 1 - half)
 
-    def beside(lag: int) -> FloatArray:
-        inward = np.clip(chosen - lag * np.sign(2 * chosen - live.size + 1), 0, live.size - 1)
-        return remove_dc(fill_holes(traces[live[inward]]))
+    def pairs(lag: int) -> tuple[FloatArray, FloatArray]:
+        # From the middle outward, so that a line and its reverse use the same traces.
+        last = live.size - 1 - lag
+        half = np.arange(last // 2, -1, -max(1, live.size // MOST_TRACES))
+        first = np.union1d(half, last - half)
+        one, other = (remove_dc(fill_holes(traces[live[first + k]])) for k in (0, lag))
+        return one, other
 
-    sample, count = beside(0), traces.shape[1]
+    sample, count = pairs(0)[0], traces.shape[1]
     size = np.float32(np.abs(sample).max() or 1)
-    sample, neighbors = sample / size, beside(1) / size
+    sample = sample / size
     frequencies = fft.rfftfreq(4 * count, step)
     # Per octave, so that wow does not win; a wave needs two cycles in the record to count.
     octaves = frequencies * (frequencies * count * step >= 2)
-    shared = _shared(sample, neighbors, (_power(sample) > 0) & (octaves > 0))
+    shared = _shared(np.divide(pairs(1), size), (_power(sample) > 0) & (octaves > 0))
     weights = np.ones(count, dtype=np.float32)
     for _ in range(2):
         whole = ndimage.uniform_filter1d(_power(sample * weights) * octaves * shared, 9)
@@ -43,8 +45,10 @@ def measure_frequency(
     def echoes(around: float, low: float, high: float) -> float:
         # Flanks change from trace to trace, unlike the slow ringing that pulls the center down.
         lag = int(np.clip(round(C / around / 16 / spacing), 1, live.size // 4 + 1))
-        changes = dewow(remove_dc(sample - beside(lag) / size), step, 3 / around) * weights
+        changes = dewow(np.subtract(*pairs(lag)) / size, step, 3 / around) * weights
         changes *= np.minimum(np.arange(count) * step * around, 1)  # a step has every frequency
+        sizes = np.linalg.norm(changes, axis=1, keepdims=True) + 1e-30
+        changes *= np.minimum(np.sort(sizes, axis=0)[-FAULTY:][0] / sizes, 1)
         near = (frequencies > low * around) & (frequencies < high * around)
         # Differencing along a flank favors high frequencies, which the division undoes.
         power = _power(changes) * near * shared / np.maximum(frequencies, 1e-9)
@@ -76,12 +80,12 @@ def _center(power: FloatArray, frequencies: FloatArray) -> float:
     return float(np.average(frequencies, weights=(power / power.max()) ** 2))
 
 
-def _shared(traces: FloatArray, neighbors: FloatArray, band: BoolArray) -> FloatArray:
+def _shared(neighbors: FloatArray, band: BoolArray) -> FloatArray:
     """1 at the frequencies that neighboring traces share, and 0 where noise or radio rules."""
-    one, other = (fft.rfft(rows, 4 * rows.shape[1]) for rows in (traces, neighbors))
+    one, other = (fft.rfft(rows, 4 * rows.shape[1]) for rows in neighbors)
     both, own = (
         ndimage.uniform_filter1d(np.mean(product.real, axis=0, dtype=float), 9)
-        for product in (one * other.conj(), one * one.conj())
+        for product in (one * other.conj(), (one * one.conj() + other * other.conj()) / 2)
     )
     coherence = both / np.maximum(own, 1e-30)
     best = coherence[band].max(initial=0)

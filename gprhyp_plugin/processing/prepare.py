@@ -22,6 +22,7 @@ from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.processing.traces import (
     BLOCK,
     even_grid,
+    fill_holes,
     inspect_traces,
     resample,
     resampling,
@@ -86,6 +87,8 @@ def prepare(
     arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
     wavelength = C / frequency / (grid[1] - grid[0])
     direct = has_direct_wave and time_zero.is_direct(signal, arrival, period, wavelength)
+    some = fill_holes(traces[np.flatnonzero(live)[:: 1 + live.size // 500]])
+    direct = direct and not time_zero.is_muted(some, 1 / frequency / profile.sample_interval)
     stated = _stated(settings.time_zero, profile.time_zero)
     if stated:  # a flat arrival long after the emission is a layer, or the top of a wide curve
         latest = stated.value + (3 * known.offset.value + 2 * known.height.value) / C

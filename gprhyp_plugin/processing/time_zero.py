@@ -45,6 +45,18 @@ def first_arrival(envelope: FloatArray, period: float, significant: float = SIGN
     return refine_peak(envelope, strong[0] if strong else int(envelope.argmax()))
 
 
+def is_muted(traces: FloatArray, period: float) -> bool:
+    """Whether the top of the recorded `traces` has been blanked, and their direct wave with it.
+
+    A wave grows out of nothing, or out of noise. A mute ends in a jump.
+    """
+    top = traces[:, 2:]  # GSSI keeps marks in the first two samples
+    level = np.sqrt(np.mean((top - top[:, :1]) ** 2, axis=0, dtype=float))
+    onset = int(np.argmax(level > 0))
+    soon = level[onset : onset + max(round(period / 8), 1)]
+    return bool(onset > period / 4 and soon.max() > SIGNIFICANT * level.max())
+
+
 def is_direct(signal: ComplexArray, arrival: float, period: float, wavelength: float) -> bool:
     """Whether an arrival is in nearly every trace, and its front keeps its phase along the line.
 

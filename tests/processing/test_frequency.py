@@ -43,7 +43,7 @@ def test_a_wrong_name_is_overruled_and_said_to_be():
 
 
 def test_the_name_decides_between_echoes_and_clutter():
-    line = with_slow_clutter(1.5, 1.0)
+    line = with_slow_clutter(1.5, 2.0)
     assert measured(line)[0] < 0.85
     frequency, warnings = measured(replace(line, antenna="51600S"))
     assert frequency == pytest.approx(1.5, rel=0.25)

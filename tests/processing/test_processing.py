@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from synthetic import LEAD_IN, drawn_line, exact_line, places, ricker
+from synthetic import LEAD_IN, drawn_line, exact_line, holds, places, ricker
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.processing import filters
@@ -173,3 +173,16 @@ def test_stored_gain_adds_no_target_and_moves_none():
     covers, _ = spoiled(lambda data, t: data * 10 ** (t / 4))
     assert covers == pytest.approx(spoiled(lambda data, t: data)[0], rel=0.02)
     assert len(covers) == 3
+
+
+@pytest.mark.parametrize("noise", [0, 0.02])
+def test_a_layer_under_a_muted_top_is_not_the_direct_wave(noise):
+    def layers(t, x):
+        return ricker(t - 1.1 - 0 * x) + 0.7 * ricker(t - 3.5 - 0 * x)
+
+    line = drawn_line([(0.7, 0.12, 1)], extra=layers, noise=noise)
+    blanked = [np.where(line.t[:, None] < LEAD_IN + end, 0, line.data) for end in (-0.7, 0.85)]
+    padded, muted = (gh.analyze(replace(line, data=data)) for data in blanked)
+    assert not any("no direct wave" in warning for warning in padded.warnings)
+    assert "no direct wave" in muted.warnings[0]
+    assert holds(muted.targets[0].cover, 0.12)

@@ -65,7 +65,9 @@ def stones(canvas: Canvas, level: float, topsoil: bool = False) -> Drawn:
         share = rng.uniform(0.2, 0.6)
         count = int(count * share) + 4
         x = canvas.x[-1] * (rng.uniform(0, 1 - share) + share * rng.random(count))
-    cover = canvas.depth_at(rng.uniform(top, bottom, count) + (not topsoil) * rng.normal(0, 0.2) * (x - x.mean()))
+    cover = canvas.depth_at(
+        rng.uniform(top, bottom, count) + (not topsoil) * rng.normal(0, 0.2) * (x - x.mean())
+    )
     # A stone is round in both directions, and often beside the line: its flanks fade fast.
     beam = (canvas.beam + 1) * between(rng, 0.6, 2.5) * rng.uniform(1, 2, count)
     times, pattern, apex, width = canvas.curves(x, cover, 0.0, canvas.index, beam, rough=True)
@@ -97,6 +99,19 @@ def layers(canvas: Canvas, level: float) -> ComplexArray:
                 (2 * late - canvas.surface, size * rng.uniform(0.1, 0.4) * canvas.phase())
             )
     return drawn(canvas, events, rng.uniform(0.65, 1.1))
+
+
+def corrugations(canvas: Canvas, level: float) -> ComplexArray:
+    """The rough underside of a pavement or of the turf, whose crests come unevenly."""
+    rng, events = canvas.rng, []
+    for _ in range(rng.integers(1, 4)):
+        time, scale = canvas.surface + between(rng, 0.3, 4), between(rng, 2.5, 9)
+        late = time + canvas.wander(scale) * rng.uniform(0.015, 0.055) * scale
+        late = late + canvas.wander(30) * rng.uniform(0, 0.25)
+        size = level * between(rng, 0.7, 4) * canvas.fading(time) * canvas.phase()
+        size = size * np.exp(rng.uniform(0.1, 0.5) * canvas.wander(between(rng, 3, 12)))
+        events.append((late, size / (1 + (np.gradient(late) * between(rng, 3, 14)) ** 2)))
+    return drawn(canvas, events, rng.uniform(0.8, 1.3))
 
 
 def ringing_bands(canvas: Canvas) -> ComplexArray:

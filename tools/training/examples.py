@@ -58,6 +58,8 @@ def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | N
     if rng.random() < 0.35 and not quiet:
         section, more = clutter.stones(canvas, level, topsoil=True)
         rough, found = rough + section, found + more
+    if rng.random() < (0.1 if found and found[0].role == "mat" else 0.45) and not quiet:
+        rough = rough + clutter.corrugations(canvas, level)
     if rng.random() < 0.2 and not quiet:
         rough = rough + clutter.ringing_bands(canvas)
     if rng.random() < 0.15 and not canvas.height:
@@ -203,9 +205,9 @@ def _labels(
         if row > rows + 2 or not -4 < mark.x < columns + 3:
             continue
         at = int(min(max(row, 0), rows - 1)), int(min(max(mark.x, 0), columns - 1))
-        # A lone shallow curve is narrow, so its flanks cross too little clutter to vouch for it.
-        breadth = 1 if mark.role == "mat" else np.clip(mark.time / 4, 0, 1)
-        low, high = np.divide(UNCLEAR[mark.role], np.sqrt(1 + 2.5 * breadth * min(mark.reach, 2)))
+        # A bar has its neighbors to vouch for it, however shallow it is.
+        gain = targets.flank_gain(mark.reach, np.inf if mark.role == "mat" else mark.time)
+        low, high = np.divide(UNCLEAR[mark.role], gain)
         hidden = max(around[at], 0.33 * tails[at] * (mark.role != "mat"))
         hidden = max(hidden, 0.25 * others[at], 0.2 * abs(loose[at]))
         least = max(hidden, faintest) if mark.role == "stone" else max(around[at], hidden / 3)

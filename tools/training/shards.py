@@ -11,7 +11,7 @@ from training.examples import example
 from training.solved import solved
 
 SIZE = 60  # examples in a shard
-SCENES = {"exact": 600, "gprmax": 20}
+SCENES = {"exact": 600, "gprmax": 16}
 # In turn: (rows, columns, solver). Short records, short lines and deep ones all have their share.
 KINDS = (
     *[(112, 160, None)] * 6,

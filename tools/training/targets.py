@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.units import ComplexArray, FloatArray, Floats
 from training.canvas import Canvas, Mark
 from training.solved import between
 
@@ -18,9 +18,20 @@ def marks(
     role: str,
 ) -> list[Mark]:
     """`flanks` are the curves' times and relative amplitudes."""
-    times, pattern = flanks
-    reach = np.sum(np.minimum(pattern[:, 1:], 1) ** 2 * np.abs(np.diff(times)), axis=1) / 2
-    return [Mark(*row, role) for row in zip(x, time, np.abs(amplitude), width, reach, strict=True)]
+    rows = zip(x, time, np.abs(amplitude), width, _reach(*flanks), strict=True)
+    return [Mark(*row, role) for row in rows]
+
+
+def _reach(times: FloatArray, pattern: FloatArray) -> FloatArray:
+    return np.sum(np.minimum(pattern[:, 1:], 1.3) ** 2 * np.abs(np.diff(times)), axis=1) / 2
+
+
+def flank_gain(reach: Floats, time: Floats) -> Floats:
+    """How much plainer its flanks make an echo.
+
+    A shallow curve is narrow, so its flanks cross too little clutter to vouch for it.
+    """
+    return np.sqrt(1 + 2.5 * np.clip(time / 4, 0, 1) * np.minimum(reach, 3))
 
 
 def _places(canvas: Canvas, gap: float) -> FloatArray:
@@ -133,9 +144,9 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
             np.array([x]), cover / flatter, radius, canvas.index * flatter, beam
         )
         shape = rng.random()
-        if shape < 0.25:  # an antenna on the ground is brightest near the critical angle
-            lobe = ((times - apex) / between(rng, 0.4, 2.5)) ** 2
-            pattern = pattern * (1 + rng.uniform(0, 1.2) * np.minimum(lobe, 1)) / (1 + lobe**2 / 8)
+        if shape < 0.3:  # an antenna on the ground is brightest near the critical angle
+            lobe = ((times - apex) / between(rng, 0.4, 3)) ** 2
+            pattern = pattern * (1 + rng.uniform(0, 1.6) * np.minimum(lobe, 1)) / (1 + lobe**2 / 8)
         elif shape < 0.75:  # short flanks, of which one may be the brighter
             pattern = pattern * np.exp(-(times - apex) / between(rng, 0.18, 1.1))
             pattern = pattern * np.exp(rng.normal(0, 0.6) * np.tanh((canvas.x - x) / width))
@@ -144,7 +155,8 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
         size = between(rng, 0.1, 1.5) * canvas.phase() * canvas.fading(apex)
         if clutter is not None:
             at = np.abs(canvas.t - apex).argmin(), np.abs(canvas.x - x).argmin()
-            size = size / np.abs(size) * clutter[at] * between(rng, 1.7, 10)
+            contrast = between(rng, 2.6, 12) / flank_gain(_reach(times, pattern), apex)
+            size = size / np.abs(size) * clutter[at] * contrast
         events.append((times, size * pattern * grating))
         if bars:
             ring = rng.uniform(0.1, 0.8) * canvas.phase() * (grating - rng.random())
@@ -161,4 +173,4 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
     if not events:
         return np.zeros(canvas.shape, np.complex64), []
     parts = (np.vstack(part) for part in zip(*events, strict=True))
-    return canvas.draw(*parts, between(rng, 0.7, 1.35)), found
+    return canvas.draw(*parts, between(rng, 0.7, 1.6)), found
