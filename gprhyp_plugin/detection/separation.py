@@ -10,6 +10,7 @@ from gprhyp_plugin.processing.section import Section
 
 USUAL_INDEX = 2.6
 TURNS = 5
+SETTLED = 0.01  # a row whose echoes change by less in one turn is left as it is
 SHORT_LINE_TURNS = 20  # an echo that fills its line parts from the background only slowly
 
 
@@ -39,14 +40,29 @@ def separate(residual: Residual, apexes: list[Apex]) -> dict[Apex, Echo]:
         return {}
     beside = rows(section, *np.array([(apex.x, apex.time) for apex in found]).T)
     fills = len(found) < 3 and any(echo.times.size == section.x.size for echo in echoes.values())
+    moving = np.ones(len(found), dtype=bool)
     for _ in range(SHORT_LINE_TURNS if fills else TURNS):
-        residual.renew_background()
+        if moving.any():
+            residual.renew_background()
         indexes = np.log([echoes[apex].curve.refraction for apex in found])
-        for number, (apex, row) in enumerate(zip(found, beside, strict=True)):
-            anchor = anchors[apex]
+        for number in np.flatnonzero(moving).tolist():
+            apex, row = found[number], beside[number]
+            anchor, before = anchors[apex], echoes[apex]
             if len(row) > 1 and not section.height:  # bars in a row share their ground
                 anchor = anchor._replace(refraction=float(np.exp(indexes[[number, *row]].mean())))
-            residual.add(echoes[apex], +1)
-            echoes[apex] = track(residual, echoes[apex], anchor, rounds=2)
+            residual.add(before, +1)
+            echoes[apex] = track(residual, before, anchor, rounds=2)
             residual.add(echoes[apex], -1)
+            moving[number] = fills or _change(section, before, echoes[apex]) > SETTLED
+        moving = np.array([moving[[number, *row]].any() for number, row in enumerate(beside)])
     return echoes
+
+
+def _change(section: Section, before: Echo, after: Echo) -> float:
+    """In periods, wavelengths in the ground, or shares of the index or of the strength."""
+    return max(
+        abs(after.time - before.time) / section.period,
+        abs(after.curve.x - before.curve.x) * after.curve.refraction / section.wavelength,
+        abs(after.curve.refraction / before.curve.refraction - 1),
+        abs(after.strength - before.strength) / (after.strength + 1e-30) / 3,
+    )

@@ -113,7 +113,8 @@ def test_the_near_field_correction_removes_the_bias_of_rays():
     line = exact_line(scene, np.arange(0, 0.6, 0.01))
     corrected, plain = (gh.analyze(line, near_field=on).targets[0] for on in (True, False))
     assert corrected.cover.value == pytest.approx(0.06, rel=0.03)
-    assert plain.cover.value > 1.05 * 0.06
+    assert corrected.fits["fermat"].values["cover_m"] == pytest.approx(0.06, rel=0.03)
+    assert plain.fits["fermat"].values["cover_m"] > 1.1 * 0.06
     assert holds(plain.cover, 0.06)
 
 

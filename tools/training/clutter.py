@@ -79,11 +79,11 @@ def stones(canvas: Canvas, level: float, topsoil: bool = False) -> Drawn:
 def layers(canvas: Canvas, level: float) -> ComplexArray:
     """Interfaces that dip, undulate, step and end, with their multiples."""
     rng, events = canvas.rng, []
-    dip = rng.normal() * rng.uniform(0, 1.1) ** 2
+    dip = rng.normal() * rng.uniform(0, 1.25) ** 2
     for _ in range(rng.choice([1, 2, 4, 10])):
         time = rng.uniform(canvas.surface + 0.4, max(canvas.t[-1], canvas.surface + 1))
         scale = between(rng, 6, 70)
-        dip = dip if rng.random() < 0.6 else rng.normal() * rng.uniform(0, 1.3) ** 2
+        dip = rng.choice([dip, -dip, rng.normal() * rng.uniform(0, 1.3) ** 2], p=[0.5, 0.2, 0.3])
         late = time + dip * (canvas.x - canvas.x.mean())
         late = late + canvas.wander(scale) * rng.uniform(0, 1) ** 2 * scale / 35
         if rng.random() < 0.15:

@@ -22,7 +22,7 @@ GROUNDS = {
 }
 # How plain an echo is: its amplitude over the clutter's, and more for long flanks. Under the first
 # figure it is clutter, over the second a target, and between them it counts neither way.
-UNCLEAR = {"mat": (3.0, 4.0), "pipe": (3.0, 3.8), "stone": (3.7, 5.2)}
+UNCLEAR = {"mat": (3.0, 4.0), "pipe": (3.0, 3.8), "stone": (3.7, 5.5)}
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,13 @@ def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | N
     if rng.random() < 0.65:
         rough = rough + clutter.layers(canvas, level * rng.choice([1, 8 if quiet else 1]))
     rough = rough + _noise(canvas, level)
-    around, loose = _level(rough + direct), nothing
+    around, loose = _power(rough + direct), nothing
     if not solved:
         bars = [mark for mark in found if mark.role == "mat"]
         count = rng.integers(0, 3 if bars else 5)
         faint = ground == "rubble" or (not quiet and rng.random() < 0.3)
-        floor = np.hypot(around, 0.5 * _level(mat)) if faint else None
-        loose, more = targets.pipes(canvas, count, bars, floor)
+        floor = np.sqrt(np.abs(ndimage.uniform_filter1d(around + _power(mat) / 4, 81, axis=1)))
+        loose, more = targets.pipes(canvas, count, bars, floor if faint else None)
         found += more
 
     columns = np.interp([mark.x for mark in found], *_columns(canvas))
@@ -176,13 +176,19 @@ def _along(data: FloatArray, columns: FloatArray) -> FloatArray:
     return data[:, left] + (columns - left) * (data[:, left + 1] - data[:, left])
 
 
-def _level(section: ComplexArray) -> FloatArray:
+def _power(section: ComplexArray) -> FloatArray:
     # Noise that changes from trace to trace averages out along a curve, and flat events go.
     section = ndimage.gaussian_filter1d(section - section.mean(axis=1, keepdims=True), 1.2)
-    power = ndimage.uniform_filter1d(np.abs(section) ** 2, 81, axis=1)
     # The quiet above the surface must not count for what lies just under it.
-    thin, thick = (ndimage.uniform_filter1d(power, rows, axis=0) for rows in (3, 13))
-    return np.sqrt(np.abs(np.maximum(thin, thick)))
+    thin, thick = (ndimage.uniform_filter1d(np.abs(section) ** 2, n, axis=0) for n in (3, 13))
+    return np.maximum(np.maximum(thin, thick), 0)
+
+
+def _beside(power: FloatArray, at: tuple[int, int], width: float) -> float:
+    """The level on both sides of an apex. Its own top must not count against it."""
+    away = np.abs(np.arange(power.shape[1]) - at[1])
+    own = min(max(1.1 * width, 5), away.max() / 2)
+    return float(np.sqrt(power[at[0], (away > own) & (away < own + 50)].mean()))
 
 
 def _labels(
@@ -193,9 +199,9 @@ def _labels(
     mat: ComplexArray,
     loose: ComplexArray,
 ) -> tuple[FloatArray, list[tuple[float, float, bool]]]:
-    """The marks' x is in columns here. `around` is the clutter's level."""
+    """The marks' x is in columns here. `around` is the clutter's power."""
     rows, columns = canvas.shape
-    tails, others = _level(mat), _level(loose)
+    powers = around, _power(mat), _power(loose)
     faintest = 0.012 * max([mark.amplitude for mark in found], default=0) + 0.001
     down, along = (STRIDE * np.arange(size // STRIDE) for size in shape)
     spots, widths, stress = np.zeros((3, down.size, along.size), np.float32)
@@ -208,12 +214,12 @@ def _labels(
         # A bar has its neighbors to vouch for it, however shallow it is.
         gain = targets.flank_gain(mark.reach, np.inf if mark.role == "mat" else mark.time)
         low, high = np.divide(UNCLEAR[mark.role], gain)
-        hidden = max(around[at], 0.33 * tails[at] * (mark.role != "mat"))
-        hidden = max(hidden, 0.25 * others[at], 0.2 * abs(loose[at]))
-        least = max(hidden, faintest) if mark.role == "stone" else max(around[at], hidden / 3)
+        width = mark.width / canvas.spacing
+        level, tails, others = (_beside(power, at, width) for power in powers)
+        hidden = max(level, 0.55 * tails * (mark.role != "mat"), 0.3 * others, 0.2 * abs(loose[at]))
+        least = max(hidden, faintest) if mark.role == "stone" else max(level, hidden / 2)
         if mark.amplitude < low * least:
             continue
-        width = mark.width / canvas.spacing
         spot = np.outer(
             np.exp(-0.5 * ((down - row) / 2.3) ** 2),
             np.exp(-0.5 * ((along - mark.x) / np.clip(0.16 * width, 1.5, 4)) ** 2),

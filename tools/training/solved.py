@@ -47,6 +47,13 @@ def _mat(rng: np.random.Generator, width: float, gap: float, cover: float) -> li
     return list(np.column_stack([x, covers, np.full(x.size, rng.uniform(0.03, 0.14))]))
 
 
+def _bank(rng: np.random.Generator, width: float) -> list[FloatArray]:
+    gap, count = between(rng, 1.8, 5), rng.integers(2, 5)
+    x = width * rng.uniform(0.3, 0.7) + gap * (np.arange(count) - (count - 1) / 2)
+    covers = between(rng, 0.5, 2.5) * rng.uniform(0.8, 1.25, count)
+    return list(np.column_stack([x, covers, np.full(count, between(rng, 0.12, 0.45))]))
+
+
 def _layout(rng: np.random.Generator, width: float, in_air: bool) -> list[FloatArray]:
     """One or two mats, loose pipes, or pipes under a mat."""
     found, top = [], 0.25
@@ -68,10 +75,14 @@ def exact(rng: np.random.Generator) -> Solved:
     index, width = np.sqrt(between(rng, 3.5, 16)), rng.uniform(4.5, 6.5)
     height = rng.choice([0, rng.uniform(0, 0.08), between(rng, 0.2, 2)], p=[0.4, 0.4, 0.2])
     offset, conductivity = rng.uniform(0.12, 0.42), index * between(rng, 0.0004, 0.012)
+    # Thick pipes side by side send each other's echoes back up, midway between them.
+    thick = height < 0.2 and rng.random() < 0.2
     while True:
         cylinders = [
             Cylinder(*(size * C / index).tolist(), filling)
-            for size in _layout(rng, width * index, height > 0.2)
+            for size in (
+                _bank(rng, width * index) if thick else _layout(rng, width * index, height > 0.2)
+            )
             for filling in [rng.choice([None, None, 1.0, 80.0]) if size[2] > 0.14 else None]
         ]
         try:
