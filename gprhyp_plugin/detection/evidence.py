@@ -1,4 +1,7 @@
-"""What the waves themselves say of each proposed apex, measured along its curve."""
+"""A second opinion on the network's peaks, measured on the waves themselves.
+
+Peaks are rows of (row, column, score, width), in the pixels of the views.
+"""
 
 import numpy as np
 from scipy import fft, ndimage
@@ -6,13 +9,14 @@ from scipy import fft, ndimage
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
 from gprhyp_plugin.units import ComplexArray, FloatArray
 
-# Delays behind the apex, in periods: its top, its shoulders, and its flanks.
-TOP, SHOULDER, FLANK = np.linspace(0, 0.4, 8), np.linspace(0.1, 0.8, 12), np.linspace(0.3, 2.2, 20)
+TOP, FLANK = np.linspace(0, 0.4, 8), np.linspace(0.3, 2.2, 20)  # periods behind the apex
 WIDTHS = np.geomspace(0.6, 1.4, 11)  # of the network's own, which is rough
 LATER = np.arange(-4.5, 5, 1.5)  # rows
 ASIDE = np.r_[-3:-0.9:8j, 0.9:3:8j]  # in wavelengths, or in widths of a wider curve
 SIDES = np.array([[-1], [1]])
 BATCH = 200
+SURE = 0.55  # a score that only a plain apex reaches
+ROW_REACH = 3 * COLUMNS_PER_WAVELENGTH
 
 
 class _Wave:
@@ -29,47 +33,59 @@ class _Wave:
         return values * np.exp(1j * self.turn * row.astype(np.float32))
 
 
-def evidence(wave: FloatArray, periods: FloatArray, peaks: FloatArray) -> FloatArray:
-    """Four measures for each of the network's `peaks` on a levelled `wave`.
+def contrast(wave: FloatArray, periods: FloatArray, peaks: FloatArray) -> FloatArray:
+    """How far each curve stands out of a levelled `wave`, as a logarithm.
 
-    The first three are logarithms of contrasts: of the top and of the weaker shoulder against all
-    that lies beside them, and of the weaker flank against what has its dip. The last is the score
-    of the two best apexes in a row with it.
+    It is the better of two ratios: of its top to all that lies beside it, and of its weaker flank
+    to what has the same dip.
     """
     signal = _Wave(wave)
     time = np.maximum(np.interp(peaks[:, 0], np.arange(periods.size), periods), 1)
-    parts = [slice(start, start + BATCH) for start in range(0, max(len(peaks), 1), BATCH)]
-    contrasts = np.vstack([_contrasts(signal, peaks[part], time[part]) for part in parts])
-    return np.column_stack([np.log(contrasts + 0.1), _company(peaks)])
+    ratios = np.zeros(len(peaks))
+    for start in range(0, len(peaks), BATCH):
+        part = slice(start, start + BATCH)
+        top, flank = (_ratio(signal, peaks[part], time[part], delays) for delays in (TOP, FLANK))
+        ratios[part] = np.maximum(top, flank)
+    return np.log(ratios + 0.1)
 
 
-def _contrasts(signal: _Wave, peaks: FloatArray, time: FloatArray) -> FloatArray:
+def _ratio(signal: _Wave, peaks: FloatArray, time: FloatArray, delays: FloatArray) -> FloatArray:
     # Arrays are (peaks, widths or places aside, rows later, sides, points).
     row, column, _, width, time = (v.reshape(-1, 1, 1, 1, 1) for v in (*peaks.T, time))
+    away = SIDES * width * np.sqrt(delays * (2 * time + delays) / (time + 0.25))
+    down = row + delays * ROWS_PER_PERIOD
+    widths = WIDTHS[:: 1 if delays is FLANK else 2].reshape(-1, 1, 1, 1)
+    sums = np.abs(signal(down + LATER[:, None, None], column + away * widths).mean(axis=-1))
+    best = (sums.min(axis=-1) if delays is FLANK else sums.mean(axis=-1)).max(axis=(1, 2))
     aside = np.maximum(width, COLUMNS_PER_WAVELENGTH) * ASIDE.reshape(-1, 1, 1, 1)
-    found = []
-    for delays in (TOP, SHOULDER, FLANK):
-        away = SIDES * width * np.sqrt(delays * (2 * time + delays) / (time + 0.25))
-        down = row + delays * ROWS_PER_PERIOD
-        every = 1 if delays is FLANK else 2  # only long flanks are particular about the width
-        widths = WIDTHS[::every].reshape(-1, 1, 1, 1)
-        sums = np.abs(signal(down + LATER[:, None, None], column + away * widths).mean(axis=-1))
-        best = (sums.mean(axis=-1) if delays is TOP else sums.min(axis=-1)).max(axis=(1, 2))
-        beside = signal(down + LATER[1::2, None, None], column + aside + away)
-        if delays is FLANK:
-            beside = beside.mean(axis=-1, keepdims=True)
-        power = np.abs(beside.reshape(len(peaks), np.prod(beside.shape[1:]))) ** 2
-        found.append(best / np.sqrt((power.sum(1) + 0.3) / (np.count_nonzero(power, axis=1) + 1)))
-    return np.column_stack(found)
+    beside = signal(down + LATER[1::2, None, None], column + aside + away)
+    if delays is FLANK:
+        beside = beside.mean(axis=-1)
+    power = np.abs(beside.reshape(len(peaks), -1)) ** 2
+    # A short line has little beside a curve, so one sample of usual clutter is counted in.
+    return best / np.sqrt((power.sum(axis=1) + 0.3) / (np.count_nonzero(power, axis=1) + 1))
 
 
-def _company(peaks: FloatArray) -> FloatArray:
+def row_support(peaks: FloatArray) -> FloatArray:
+    """From 0 to 1, whether each peak takes a free place in a top row of sure ones.
+
+    Bars in a row do not stand out of each other. Lower rows get no support, since the multiples
+    and crossings of the top row form rows as well.
+    """
     row, column, score, _ = peaks.T
-    order, reach = np.argsort(column), 2.2 * COLUMNS_PER_WAVELENGTH
-    firsts, lasts = np.searchsorted(column[order], [column - reach, column + reach])
-    company = np.zeros(len(peaks))
-    for k, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
-        near = order[first:last]
-        near = near[(np.abs(row[near] - row[k]) < 4) & (np.abs(column[near] - column[k]) > 3)]
-        company[k] = np.sort(score[near])[-2:].sum() / 2
-    return company
+    sure = np.flatnonzero(score > SURE)
+    sure = sure[np.argsort(column[sure])]
+    weight = np.minimum((score - SURE) / 0.1, 1)
+    firsts, lasts = np.searchsorted(column[sure], [column - ROW_REACH, column + ROW_REACH])
+    support = np.zeros(len(peaks))
+    for k in np.flatnonzero(lasts - firsts >= 2):
+        near = sure[firsts[k] : lasts[k]]
+        near = near[near != k]
+        higher = (row[k] - row[near]) / ROWS_PER_PERIOD
+        level, above = near[np.abs(higher) < 0.6], near[higher > 1]
+        if level.size < 2:
+            continue
+        room = np.abs(column[level] - column[k]).min() / (np.diff(column[level]).min() + 1)
+        beside, over = (np.sort(weight[some])[-2:].sum() / 2 for some in (level, above))
+        support[k] = beside * (1 - over) * np.clip((room - 0.55) / 0.2, 0, 1)
+    return support

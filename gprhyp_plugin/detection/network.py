@@ -2,7 +2,7 @@
 
 import functools
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import resources
 from typing import Any, NamedTuple
 
@@ -10,14 +10,15 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import expit, logit
 
-from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, views
+from gprhyp_plugin.detection.evidence import contrast, row_support
+from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled, views
 from gprhyp_plugin.processing.section import Section
 from gprhyp_plugin.units import FloatArray
 
 STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it takes
 MARGIN = MULTIPLE * ((WIDE + 160) // MULTIPLE)  # columns that the views and the network reach over
 PIXELS = 1_000_000  # at a time
-LEAST_SCORE = 0.03
+LEAST_SCORE = 0.08
 
 
 class Apex(NamedTuple):
@@ -53,10 +54,10 @@ def propose(section: Section) -> list[Apex]:
         2 * max(round(np.ptp(section.x) / section.wavelength * COLUMNS_PER_WAVELENGTH / 2), 2) + 1
     )
     spacing = np.ptp(section.x) / (count - 1)
-    maps = apex_maps(_regridded(section, count), section.t / section.period, _run)
-    row, column, score, width = peaks(maps).T
+    found = np.vstack(list(_in_blocks(_regridded(section, count), section.t / section.period)))
+    row, column, _, width, _, _ = found.T
     table = json.loads(_session().get_modelmeta().custom_metadata_map["calibration"])
-    confidence = expit(np.interp(logit(score), *table))
+    confidence = expit(log_odds(found, **table))
     x, time = section.x[0] + column * spacing, section.t[0] + row * section.step
     return [Apex(*one) for one in np.column_stack([x, time, confidence, width * spacing]).tolist()]
 
@@ -71,32 +72,41 @@ def _regridded(section: Section, count: int) -> FloatArray:
     return (traces[left] * (1 - share) + traces[left + 1] * share).T
 
 
-def apex_maps(
-    image: FloatArray, periods: FloatArray, run: Callable[[FloatArray], FloatArray]
+def log_odds(
+    found: FloatArray, knots: FloatArray, curve: FloatArray, weights: FloatArray
 ) -> FloatArray:
-    """The chance of an apex and its log width, as the mean of both directions along the line."""
-    ways = [_one_way(image[:, ::way], periods, run)[..., ::way] for way in (1, -1)]
-    return (ways[0] + ways[1]) / 2
+    """Of the rows of `examine`: a `curve` over the score's logit, plus the weighted evidence."""
+    return np.interp(logit(found[:, 2]), knots, curve) + found[:, 4:] @ weights
 
 
-def _one_way(
-    image: FloatArray, periods: FloatArray, run: Callable[[FloatArray], FloatArray]
-) -> FloatArray:
+def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
     rows, columns = image.shape
-    width, parts = max(MULTIPLE * (PIXELS // rows // MULTIPLE), 4 * MARGIN), []
+    width = max(MULTIPLE * (PIXELS // rows // MULTIPLE), 4 * MARGIN)
     for start in range(0, columns, width):
-        first, stop = max(start - MARGIN, 0), min(start + width, columns)
-        seen = views(np.ascontiguousarray(image[:, first : stop + MARGIN]), periods)
-        output = run(np.pad(seen, [(0, 0), *((0, -size % MULTIPLE) for size in seen.shape[1:])]))
-        kept = slice((start - first) // STRIDE, (stop - first + 1) // STRIDE)
-        parts.append(output[:, : (rows + 1) // STRIDE, kept])
-    maps = np.concatenate(parts, axis=2)
-    maps[0] = expit(maps[0])
-    return maps
+        # Whole multiples from both ends of the line, so that it does not matter where blocks end.
+        first = max(start - MARGIN, 0)
+        last = columns - MULTIPLE * (max(columns - start - width - MARGIN, 0) // MULTIPLE)
+        found = examine(views(np.ascontiguousarray(image[:, first:last]), periods), _run)
+        found[:, 1] += first
+        yield found[(np.clip(found[:, 1], 0, columns - 1) // width) == start // width]
 
 
-def peaks(maps: FloatArray) -> FloatArray:
-    """Rows of (row, column, score, width), in the pixels of the views."""
+def examine(seen: FloatArray, run: Callable[[FloatArray], FloatArray]) -> FloatArray:
+    """Rows of (row, column, score, width, contrast, row support), in the pixels of the views.
+
+    Those have an odd count of columns. The network runs along them in both directions.
+    """
+    rows, columns = ((size + 1) // STRIDE for size in seen.shape[1:])
+    padding = [(0, 0), *((0, -size % MULTIPLE) for size in seen.shape[1:])]
+    maps = np.zeros((2, rows, columns), np.float32)
+    for way in (1, -1):
+        logits, widths = run(np.pad(seen[..., ::way], padding))[:, :rows, :columns][..., ::way]
+        maps += np.array([expit(logits), widths]) / 2
+    found = _peaks(maps)
+    return np.column_stack([found, contrast(*levelled(seen), found), row_support(found)])
+
+
+def _peaks(maps: FloatArray) -> FloatArray:
     # Smoothed, so that a score does not hang on where an apex falls between two pixels.
     chance = ndimage.gaussian_filter(maps[0], 0.6, mode="nearest")
     tops = (chance == ndimage.maximum_filter(chance, 3)) & (chance > LEAST_SCORE)

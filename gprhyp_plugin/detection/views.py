@@ -37,6 +37,11 @@ def views(image: FloatArray, periods: FloatArray) -> FloatArray:
     )
 
 
+def levelled(seen: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """From the views, the wave less its wide mean and the rows' periods."""
+    return np.sinh(seen[1]), 2 * np.sinh(2 * seen[WAVES, :, 0])
+
+
 def _mean(image: FloatArray, columns: int) -> FloatArray:
     """A running mean over those of the columns that exist."""
     present = ndimage.uniform_filter1d(

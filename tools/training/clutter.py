@@ -104,8 +104,8 @@ def layers(canvas: Canvas, level: float) -> ComplexArray:
 def corrugations(canvas: Canvas, level: float) -> ComplexArray:
     """The rough underside of a pavement or of the turf, whose crests come unevenly."""
     rng, events = canvas.rng, []
-    for _ in range(rng.integers(1, 4)):
-        time, scale = canvas.surface + between(rng, 0.3, 4), between(rng, 2.5, 9)
+    for _ in range(rng.integers(1, 5)):
+        time, scale = canvas.surface + between(rng, 0.2, 3.5), between(rng, 2, 9)
         late = time + canvas.wander(scale) * rng.uniform(0.015, 0.055) * scale
         late = late + canvas.wander(30) * rng.uniform(0, 0.25)
         size = level * between(rng, 0.7, 4) * canvas.fading(time) * canvas.phase()

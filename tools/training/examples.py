@@ -6,12 +6,12 @@ import numpy as np
 from scipy import fft, ndimage
 from scipy.signal import hilbert
 
-from gprhyp_plugin.detection.network import STRIDE
 from gprhyp_plugin.detection.views import ROWS_PER_PERIOD, views
 from gprhyp_plugin.processing.filters import band_response, default_band
 from gprhyp_plugin.units import ComplexArray, FloatArray
 from training import clutter, targets
 from training.canvas import Canvas, Mark
+from training.labels import label, power
 from training.solved import TIMES, Solved, between
 
 # The clutter's level against the direct wave, that wave's wobble, and the share with a mat.
@@ -20,9 +20,6 @@ GROUNDS = {
     "sound": ((0.006, 0.1), (0.002, 0.08), 0.6),
     "rubble": ((0.03, 0.5), (0.01, 0.2), 0.06),
 }
-# How plain an echo is: its amplitude over the clutter's, and more for long flanks. Under the first
-# figure it is clutter, over the second a target, and between them it counts neither way.
-UNCLEAR = {"mat": (3.0, 4.0), "pipe": (3.0, 3.8), "stone": (3.7, 5.5)}
 
 
 @dataclass(frozen=True)
@@ -67,18 +64,19 @@ def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | N
     if rng.random() < 0.65:
         rough = rough + clutter.layers(canvas, level * rng.choice([1, 8 if quiet else 1]))
     rough = rough + _noise(canvas, level)
-    around, loose = _power(rough + direct), nothing
+    loose = nothing
     if not solved:
         bars = [mark for mark in found if mark.role == "mat"]
         count = rng.integers(0, 3 if bars else 5)
         faint = ground == "rubble" or (not quiet and rng.random() < 0.3)
-        floor = np.sqrt(np.abs(ndimage.uniform_filter1d(around + _power(mat) / 4, 81, axis=1)))
+        floor = ndimage.uniform_filter1d(power(rough + direct) + power(mat) / 4, 81, axis=1)
+        floor = np.sqrt(np.abs(floor))
         loose, more = targets.pipes(canvas, count, bars, floor if faint else None)
         found += more
 
     columns = np.interp([mark.x for mark in found], *_columns(canvas))
     found = [replace(mark, x=x) for mark, x in zip(found, columns.tolist(), strict=True)]
-    labels, apexes = _labels(canvas, shape, found, around, mat, loose)
+    labels, apexes = label(canvas, shape, found, rough + direct, mat, loose)
     # A file may have had its direct wave muted or cut off, and then has no time zero.
     periods = (canvas.t + rng.normal(0, 0.3)) / canvas.step / ROWS_PER_PERIOD
     if rng.random() < 0.12:
@@ -174,64 +172,3 @@ def _recorded(canvas: Canvas, data: FloatArray) -> FloatArray:
 def _along(data: FloatArray, columns: FloatArray) -> FloatArray:
     left = np.minimum(columns.astype(int), data.shape[1] - 2)
     return data[:, left] + (columns - left) * (data[:, left + 1] - data[:, left])
-
-
-def _power(section: ComplexArray) -> FloatArray:
-    # Noise that changes from trace to trace averages out along a curve, and flat events go.
-    section = ndimage.gaussian_filter1d(section - section.mean(axis=1, keepdims=True), 1.2)
-    # The quiet above the surface must not count for what lies just under it.
-    thin, thick = (ndimage.uniform_filter1d(np.abs(section) ** 2, n, axis=0) for n in (3, 13))
-    return np.maximum(np.maximum(thin, thick), 0)
-
-
-def _beside(power: FloatArray, at: tuple[int, int], width: float) -> float:
-    """The level on both sides of an apex. Its own top must not count against it."""
-    away = np.abs(np.arange(power.shape[1]) - at[1])
-    own = min(max(1.1 * width, 5), away.max() / 2)
-    return float(np.sqrt(power[at[0], (away > own) & (away < own + 50)].mean()))
-
-
-def _labels(
-    canvas: Canvas,
-    shape: tuple[int, int],
-    found: list[Mark],
-    around: FloatArray,
-    mat: ComplexArray,
-    loose: ComplexArray,
-) -> tuple[FloatArray, list[tuple[float, float, bool]]]:
-    """The marks' x is in columns here. `around` is the clutter's power."""
-    rows, columns = canvas.shape
-    powers = around, _power(mat), _power(loose)
-    faintest = 0.012 * max([mark.amplitude for mark in found], default=0) + 0.001
-    down, along = (STRIDE * np.arange(size // STRIDE) for size in shape)
-    spots, widths, stress = np.zeros((3, down.size, along.size), np.float32)
-    weights, apexes = np.ones_like(spots), []
-    for mark in found:
-        row = (mark.time - canvas.t[0]) / canvas.step
-        if row > rows + 2 or not -4 < mark.x < columns + 3:
-            continue
-        at = int(min(max(row, 0), rows - 1)), int(min(max(mark.x, 0), columns - 1))
-        # A bar has its neighbors to vouch for it, however shallow it is.
-        gain = targets.flank_gain(mark.reach, np.inf if mark.role == "mat" else mark.time)
-        low, high = np.divide(UNCLEAR[mark.role], gain)
-        width = mark.width / canvas.spacing
-        level, tails, others = (_beside(power, at, width) for power in powers)
-        hidden = max(level, 0.55 * tails * (mark.role != "mat"), 0.3 * others, 0.2 * abs(loose[at]))
-        least = max(hidden, faintest) if mark.role == "stone" else max(level, hidden / 2)
-        if mark.amplitude < low * least:
-            continue
-        spot = np.outer(
-            np.exp(-0.5 * ((down - row) / 2.3) ** 2),
-            np.exp(-0.5 * ((along - mark.x) / np.clip(0.16 * width, 1.5, 4)) ** 2),
-        )
-        clear = mark.amplitude > max(high * hidden, faintest * (1 + 12 * (mark.role == "stone")))
-        clear = clear and row < rows - 5 and 1 <= mark.x <= columns - 2
-        apexes.append((row, mark.x, bool(clear)))
-        if clear:
-            widths[spot > spots] = np.log(width)
-            spots = np.maximum(spots, spot)
-            # Bars come by the dozen, and would outweigh the pipes.
-            stress = np.maximum(stress, (spot > 0.05) * (1 + 0.7 * (mark.role == "pipe")))
-        else:
-            weights[spot > 0.02] = 0
-    return np.array([spots, np.maximum(weights, stress), widths]), apexes

@@ -10,59 +10,79 @@ import torch
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
-from gprhyp_plugin.detection.network import peaks
+from gprhyp_plugin.detection.network import examine, log_odds
 from gprhyp_plugin.units import FloatArray
 from training.network import Network
 from training.shards import Shard
 
 NEAR = 5  # pixels between a proposal and its apex, in rows and in columns
-KNOTS = np.array([-3.5, -2, -1, -0.5, 0, 0.5, 1.2, 3])  # logits of the score
+KNOTS = np.array([-2.5, -1.5, -0.75, -0.25, 0.25, 0.75, 1.5])  # logits of the score
 
 
-def _scores(network: Network, shards: list[Shard]) -> tuple[FloatArray, FloatArray, int]:
-    """Each proposal's score and whether it is a clear apex, and how many such apexes there are."""
-    outcomes, total = [], 0
-    for shard in shards:
-        seen = torch.from_numpy(shard.views).float()
+def outcomes(network: Network, shards: list[Shard]) -> tuple[FloatArray, FloatArray, int]:
+    """The rows of `examine`, whether each is a clear apex, and how many such apexes there are."""
+
+    def run(seen: FloatArray) -> FloatArray:
         with torch.no_grad():
-            ways = network(seen), network(seen.flip(3).roll(-1, 3)).flip(3)
-        maps = sum(torch.stack([way[:, 0].sigmoid(), way[:, 1]], dim=1) for way in ways) / 2
-        for one, apexes in zip(maps.numpy(), shard.apexes, strict=True):
+            return network(torch.from_numpy(seen[None]))[0].numpy()
+
+    rows, true, total = [], [], 0
+    for shard in shards:
+        for seen, apexes in zip(shard.views, shard.apexes, strict=True):
             left = sorted(apexes, key=lambda apex: not apex[2])
             total += sum(clear for _, _, clear in left)
-            for row, column, score, width in sorted(peaks(one).tolist(), key=lambda peak: -peak[2]):
-                reach = max(NEAR / 2, min(0.4 * width, 2 * NEAR))
+            # Less the padding, which would pass for quiet ground.
+            used = np.flatnonzero(seen[0].any(axis=0))[-1] | 1
+            found = examine(seen[..., :used].astype(np.float32), run)
+            for one in found[np.argsort(-found[:, 2])]:
+                row, column, reach = *one[:2], np.clip(0.4 * one[3], NEAR / 2, 2 * NEAR)
                 near = [a for a in left if abs(a[0] - row) < NEAR and abs(a[1] - column) < reach]
                 if near:
                     left.remove(near[0])
                 if not near or near[0][2]:
-                    outcomes.append((score, bool(near)))
-    scores, true = np.array(outcomes).T
-    return scores, true, total
+                    rows.append(one)
+                    true.append(bool(near))
+    return np.array(rows), np.array(true), total
+
+
+def _logistic(terms: FloatArray, true: FloatArray) -> FloatArray:
+    """A constant, and weights of at least 0 for the terms."""
+
+    def surprise(weights: FloatArray) -> float:
+        return -float(np.mean(log_expit((2 * true - 1) * (weights[0] + terms @ weights[1:]))))
+
+    count = terms.shape[1]
+    return minimize(surprise, np.zeros(1 + count), bounds=[(-10, 10), *[(0, 10)] * count]).x
+
+
+def pooled(found: FloatArray, true: FloatArray) -> dict[str, list[float]]:
+    """The arguments of `log_odds`.
+
+    The network and the evidence are fitted apart and get an equal say. One joint fit would listen
+    to the network alone, which is at home in simulations but not on real lines.
+    """
+    ramps = np.clip((logit(found[:, 2, None]) - KNOTS[:-1]) / np.diff(KNOTS), 0, 1)
+    curve = np.cumsum(_logistic(ramps, true))
+    constant, *weights = _logistic(found[:, 4:], true)
+    both = log_odds(found, KNOTS, curve + constant, np.array(weights))
+    shift, scale = _logistic(both[:, None], true)
+    table = KNOTS, shift + scale * (curve + constant), scale * np.array(weights)
+    names = "knots", "curve", "weights"
+    return {name: part.round(3).tolist() for name, part in zip(names, table, strict=True)}
 
 
 def calibrate(network: Network, shards: list[Shard]) -> dict[str, str]:
-    """A rising curve from score to chance, both as logits.
-
-    It is fitted on half of the shards, and how well it holds is printed for the rest.
-    """
+    """It is fitted on half of the shards, and how well it holds is printed for the rest."""
     half = len(shards) // 2
-    scores, true, _ = _scores(network, shards[:half])
-
-    def surprise(steps: FloatArray) -> float:
-        logits = np.interp(logit(scores), KNOTS, np.cumsum(steps))
-        return -float(np.mean(log_expit((2 * true - 1) * logits)))
-
-    bounds = [(-10, 0), *[(0.1, 3)] * (KNOTS.size - 1)]
-    curve = np.cumsum(minimize(surprise, [-4, *[1] * (KNOTS.size - 1)], bounds=bounds).x)
-    scores, true, total = _scores(network, shards[half:])
-    chance = expit(np.interp(logit(scores), KNOTS, curve))
+    table = pooled(*outcomes(network, shards[:half])[:2])
+    found, true, total = outcomes(network, shards[half:])
+    chance = expit(log_odds(found, **table))
     for low, high in ((0.15, 0.3), (0.3, 0.5), (0.5, 0.7), (0.7, 0.9), (0.9, 1)):
         mine = true[(chance > low) & (chance <= high)]
         print(f"confidence {low} to {high}: {mine.mean():.2f} of {mine.size} are apexes")
-    found = true[chance >= 0.5]
-    print(f"precision {found.mean():.3f}, recall {found.sum() / total:.3f} of {total}")
-    return {"calibration": json.dumps([KNOTS.tolist(), curve.round(3).tolist()])}
+    sure = true[chance >= 0.5]
+    print(f"precision {sure.mean():.3f}, recall {sure.sum() / total:.3f} of {total}")
+    return {"calibration": json.dumps(table)}
 
 
 def export(network: Network, about: dict[str, str], path: Path) -> None:

@@ -34,11 +34,18 @@ def flank_gain(reach: Floats, time: Floats) -> Floats:
     return np.sqrt(1 + 2.5 * np.clip(time / 4, 0, 1) * np.minimum(reach, 3))
 
 
+def _untidiness(canvas: Canvas, gap: float) -> float:
+    """Dense meshes are welded, and even. Bars further apart are tied by hand."""
+    return float(np.clip((gap / canvas.spacing - 5) / 12, 0.15, 1))
+
+
 def _places(canvas: Canvas, gap: float) -> FloatArray:
     """Nearly even, with now and then an end, a gap, an extra bar or a change of pitch."""
-    rng, length = canvas.rng, canvas.x[-1]
-    steps = gap * (1 + rng.uniform(0, 0.1) * rng.normal(size=int(2 * length / gap) + 8))
-    steps *= np.where(rng.random(steps.size) < rng.choice([0, 0.15]), rng.uniform(0.5, 2), 1)
+    rng, length, untidy = canvas.rng, canvas.x[-1], _untidiness(canvas, gap)
+    steps = gap * (1 + untidy * rng.uniform(0, 0.1) * rng.normal(size=int(2 * length / gap) + 8))
+    steps *= np.where(
+        rng.random(steps.size) < untidy * rng.choice([0, 0.15]), rng.uniform(0.5, 2), 1
+    )
     if rng.random() < 0.1:
         steps[rng.integers(steps.size) :] *= rng.uniform(0.7, 1.6)
     x = np.cumsum(np.maximum(steps, 0.7 * canvas.wavelength)) - rng.uniform(3, 4) * gap
@@ -49,13 +56,14 @@ def _places(canvas: Canvas, gap: float) -> FloatArray:
 
 def mats(canvas: Canvas) -> Drawn:
     rng, wavelength = canvas.rng, canvas.wavelength
-    gap = max(between(rng, 0.8, 4) * wavelength, 5 * canvas.spacing, 0.7 * canvas.height)
+    gap = max(between(rng, 0.8, 4) * wavelength, 6 * canvas.spacing, 0.7 * canvas.height)
     cover = min(between(rng, 0.25, 3) * wavelength, 1.3 * gap, canvas.depth_at(canvas.t[-1] - 1))
     x = _places(canvas, gap)
     if not x.size:
         return np.zeros(canvas.shape, np.complex64), []
     sag = np.interp(x, canvas.x, canvas.wander(between(rng, 25, 90))) * rng.uniform(0, 0.25)
-    covers = cover * np.exp(sag + rng.uniform(0, 0.06) * rng.normal(size=x.size))
+    untidy = _untidiness(canvas, gap)
+    covers = cover * np.exp(untidy * (sag + rng.uniform(0, 0.06) * rng.normal(size=x.size)))
     if rng.random() < 0.15:  # another sheet laps over this one
         covers *= np.where(x > rng.choice(x), rng.uniform(0.7, 1.3), 1)
     beam = canvas.beam**0.75  # a bar is a line, and its flanks outlast a stone's
@@ -63,7 +71,7 @@ def mats(canvas: Canvas) -> Drawn:
     times, pattern, apex, width = canvas.curves(x, covers, radius, canvas.index, beam)
     size = between(rng, 0.12, 1.5) * canvas.phase() * canvas.fading(apex)
     size *= np.exp(
-        rng.uniform(0, 0.35) * (rng.normal(size=x.size) + 0.4j * rng.normal(size=x.size))
+        untidy * rng.uniform(0, 0.35) * (rng.normal(size=x.size) + 0.4j * rng.normal(size=x.size))
     )
     # The near field turns the phase along a flank.
     twist = np.exp(1j * rng.normal(0, 0.5) * np.minimum(times - apex[:, None], 1.5))
@@ -139,15 +147,15 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
         flatter = max(
             rng.choice([rng.uniform(0.9, 1.1), rng.uniform(0.6, 1.2)]), 1.7 / canvas.index
         )
-        beam = rng.choice([canvas.beam, between(rng, 0.5, 3)])
+        shape = rng.random()
+        beam = rng.choice([canvas.beam, between(rng, 0.5, 3)]) if shape > 0.2 else rng.random()
         times, pattern, apex, width = canvas.curves(
             np.array([x]), cover / flatter, radius, canvas.index * flatter, beam
         )
-        shape = rng.random()
-        if shape < 0.3:  # an antenna on the ground is brightest near the critical angle
+        if shape < 0.35:  # an antenna on the ground is brightest near the critical angle
             lobe = ((times - apex) / between(rng, 0.4, 3)) ** 2
             pattern = pattern * (1 + rng.uniform(0, 1.6) * np.minimum(lobe, 1)) / (1 + lobe**2 / 8)
-        elif shape < 0.75:  # short flanks, of which one may be the brighter
+        elif shape < 0.78:  # short flanks, of which one may be the brighter
             pattern = pattern * np.exp(-(times - apex) / between(rng, 0.18, 1.1))
             pattern = pattern * np.exp(rng.normal(0, 0.6) * np.tanh((canvas.x - x) / width))
         pattern = pattern * np.exp(rng.uniform(0, 0.3) * canvas.wander(between(rng, 3, 12)))
@@ -155,7 +163,7 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
         size = between(rng, 0.1, 1.5) * canvas.phase() * canvas.fading(apex)
         if clutter is not None:
             at = np.abs(canvas.t - apex).argmin(), np.abs(canvas.x - x).argmin()
-            contrast = between(rng, 2.6, 12) / flank_gain(_reach(times, pattern), apex)
+            contrast = between(rng, 2.8, 13) / flank_gain(_reach(times, pattern), apex) ** 1.25
             size = size / np.abs(size) * clutter[at] * contrast
         events.append((times, size * pattern * grating))
         if bars:
@@ -173,4 +181,4 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
     if not events:
         return np.zeros(canvas.shape, np.complex64), []
     parts = (np.vstack(part) for part in zip(*events, strict=True))
-    return canvas.draw(*parts, between(rng, 0.7, 1.6)), found
+    return canvas.draw(*parts, between(rng, 0.75, 1.8)), found
