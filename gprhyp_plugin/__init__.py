@@ -6,40 +6,40 @@ from typing import TYPE_CHECKING, Any
 from gprhyp_plugin._version import __version__
 
 if TYPE_CHECKING:
-    from gprhyp_plugin.analysis import Analysis, analyze
-    from gprhyp_plugin.errors import InputError
+    from gprhyp_plugin.api.analysis import Analysis, analyze
+    from gprhyp_plugin.api.grid import GridAnalysis, analyze_grid
     from gprhyp_plugin.fitting.own_picks import fit_picks
-    from gprhyp_plugin.fullwave.solvers import scattered_field
-    from gprhyp_plugin.grid import GridAnalysis, analyze_grid
-    from gprhyp_plugin.profile import Profile
-    from gprhyp_plugin.rays.laws import hyperbola, travel_time
-    from gprhyp_plugin.readers import read
-    from gprhyp_plugin.results import Estimate, Fit, Target
-    from gprhyp_plugin.scene import Cylinder, Scene, scenario
-    from gprhyp_plugin.simulation import simulate
-    from gprhyp_plugin.volume.cylinders import OrientedCylinder
+    from gprhyp_plugin.formats.reading import read
+    from gprhyp_plugin.model.errors import InputError
+    from gprhyp_plugin.model.oriented import OrientedCylinder
+    from gprhyp_plugin.model.profile import Profile
+    from gprhyp_plugin.model.results import Estimate, Fit, Target
+    from gprhyp_plugin.model.scene import Cylinder, Scene, scenario
+    from gprhyp_plugin.physics.fullwave.solvers import scattered_field
+    from gprhyp_plugin.physics.rays.laws import hyperbola, travel_time
+    from gprhyp_plugin.simulation.bscan import simulate
 
 # Loaded on first use, so that `gprhyp --help` needs neither numpy nor scipy.
 _HOMES = {
-    "Analysis": "analysis",
-    "Cylinder": "scene",
-    "Estimate": "results",
-    "Fit": "results",
-    "GridAnalysis": "grid",
-    "InputError": "errors",
-    "OrientedCylinder": "volume.cylinders",
-    "Profile": "profile",
-    "Scene": "scene",
-    "Target": "results",
-    "analyze": "analysis",
-    "analyze_grid": "grid",
+    "Analysis": "api.analysis",
+    "Cylinder": "model.scene",
+    "Estimate": "model.results",
+    "Fit": "model.results",
+    "GridAnalysis": "api.grid",
+    "InputError": "model.errors",
+    "OrientedCylinder": "model.oriented",
+    "Profile": "model.profile",
+    "Scene": "model.scene",
+    "Target": "model.results",
+    "analyze": "api.analysis",
+    "analyze_grid": "api.grid",
     "fit_picks": "fitting.own_picks",
-    "hyperbola": "rays.laws",
-    "read": "readers",
-    "scenario": "scene",
-    "scattered_field": "fullwave.solvers",
-    "simulate": "simulation",
-    "travel_time": "rays.laws",
+    "hyperbola": "physics.rays.laws",
+    "read": "formats.reading",
+    "scenario": "model.scene",
+    "scattered_field": "physics.fullwave.solvers",
+    "simulate": "simulation.bscan",
+    "travel_time": "physics.rays.laws",
 }
 __all__ = ["__version__", *_HOMES]
 

@@ -7,7 +7,7 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import fftconvolve
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.fullwave.halfspace import dipole_field
+from gprhyp_plugin.physics.fullwave.halfspace import dipole_field
 
 C, LEAD_IN = 0.299792458, 1.5
 

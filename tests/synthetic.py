@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.fullwave.halfspace import direct_field
-from gprhyp_plugin.fullwave.harmonic import harmonic_field
+from gprhyp_plugin.physics.fullwave.halfspace import direct_field
+from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
 
 C = 0.299792458
 DEMO = Path(gh.__file__).parent / "examples/simulated_slab.DZT"

@@ -18,7 +18,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.output.bscan import write_dzt
+from gprhyp_plugin.formats.writers import write_dzt
 
 ROOT = Path(__file__).parents[1]
 MODEL = ROOT / "input_templates/demo.in"

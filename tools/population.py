@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.fullwave.halfspace import complex_permittivity, direct_field
-from gprhyp_plugin.fullwave.harmonic import harmonic_field
-from gprhyp_plugin.fullwave.synthesis import analytic_traces, ricker_spectrum
-from gprhyp_plugin.profile import BARE_SOURCE, Profile
-from gprhyp_plugin.scene import Cylinder, Scene
-from gprhyp_plugin.units import C
+from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
+from gprhyp_plugin.model.scene import Cylinder, Scene
+from gprhyp_plugin.model.units import C
+from gprhyp_plugin.physics.fullwave.halfspace import complex_permittivity, direct_field
+from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
+from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 
 # In turn, so that any run of twenty lines holds them in these shares.
 KINDS = (

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.fdtd.papers import sandbox
-from gprhyp_plugin.fdtd.runner import Runner, execute, plan_run
+from gprhyp_plugin.simulation.fdtd.papers import sandbox
+from gprhyp_plugin.simulation.fdtd.runner import Runner, execute, plan_run
 
 
 def main():

@@ -10,9 +10,9 @@ from PIL import Image
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.cli.demo import EXAMPLE
-from gprhyp_plugin.editing.grid import GridEditor
-from gprhyp_plugin.editing.line import LineEditor
-from gprhyp_plugin.viewer.opening import SIZE, window_on
+from gprhyp_plugin.workbench.opening import SIZE, window_on
+from gprhyp_plugin.workflows.editing.grid import GridEditor
+from gprhyp_plugin.workflows.editing.line import LineEditor
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))

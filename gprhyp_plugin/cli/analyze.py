@@ -38,12 +38,13 @@ def analyze(
     Writes targets.csv, result.json, radargram.png and report.html, by default under
     gprhyp-results. With many files, a second run does only what is missing or has changed.
     """
-    from gprhyp_plugin.description import document
-    from gprhyp_plugin.output.json_files import json_text
-    from gprhyp_plugin.output.survey_index import save_survey
-    from gprhyp_plugin.readers.inputs import expand
-    from gprhyp_plugin.survey.jobs import plan
-    from gprhyp_plugin.survey.workers import run_jobs
+    from gprhyp_plugin.formats.inputs import expand
+    from gprhyp_plugin.formats.json_files import json_text
+    from gprhyp_plugin.reports.files import LINE_FILES, save_line
+    from gprhyp_plugin.reports.survey_index import save_survey
+    from gprhyp_plugin.workflows.description import document
+    from gprhyp_plugin.workflows.survey.jobs import Writer, plan
+    from gprhyp_plugin.workflows.survey.workers import run_jobs
 
     settings, reading = settings_of(given)
     paths = expand(files, skip=output or Path("gprhyp-results"))
@@ -51,7 +52,7 @@ def analyze(
     outcomes, reused = {}, 0
     with console.progress("Analyzing", len(paths)) as advance:
         for number, entries, old in run_jobs(
-            plan(paths, folder, reading, settings), jobs, scheduler
+            plan(paths, folder, reading, settings, Writer(save_line, LINE_FILES)), jobs, scheduler
         ):
             outcomes[number], reused = entries, reused + old
             report_problems(entries)
@@ -86,7 +87,7 @@ def report_problems(entries: list[dict[str, Any]]) -> None:
 
 
 def show_line(entry: dict[str, Any], folder: Path) -> None:
-    from gprhyp_plugin.output import tables
+    from gprhyp_plugin.reports import tables
 
     targets = entry["targets"]
     console.say(f"{entry['source']}: {len(targets)} target{'s' * (len(targets) != 1)}")

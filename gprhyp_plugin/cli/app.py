@@ -22,7 +22,7 @@ from gprhyp_plugin.cli import (
     view,
 )
 from gprhyp_plugin.cli.console import complain
-from gprhyp_plugin.errors import InputError, SettingError, unexpected
+from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
 
 app = typer.Typer(
     add_completion=False,

@@ -7,7 +7,7 @@ import typer
 from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import AsJson, Given, Output, output_folder, text, with_options
 from gprhyp_plugin.cli.scenes import GPRMAX, SCENE, runner_of, setups_of
-from gprhyp_plugin.errors import SettingError, check_choice
+from gprhyp_plugin.model.errors import SettingError, check_choice
 
 HOW = (
     "All solvers run the scene as it lies on gprMax's grid, with one wavelet, time origin and "
@@ -35,12 +35,12 @@ def crosscheck(
 
     Exit status 1 means that they disagree. An interrupted run goes on from its finished traces.
     """
-    from gprhyp_plugin.fdtd.cylinders import cell_size, lay_out
-    from gprhyp_plugin.fdtd.response import traces_needed
-    from gprhyp_plugin.output.json_files import json_text, write_json
-    from gprhyp_plugin.output.study import Part, save_study
+    from gprhyp_plugin.formats.json_files import json_text, write_json
+    from gprhyp_plugin.model.results import FORMAT_VERSION
     from gprhyp_plugin.processing.distance import MIN_TRACES
-    from gprhyp_plugin.results import FORMAT_VERSION
+    from gprhyp_plugin.reports.study import Part, save_study
+    from gprhyp_plugin.simulation.fdtd.cylinders import cell_size, lay_out
+    from gprhyp_plugin.simulation.fdtd.response import traces_needed
     from gprhyp_plugin.studies import crosscheck as study
 
     check_choice("--preset", preset, ("fine", "coarse"))

@@ -12,13 +12,13 @@ EXAMPLE = Path(__file__).parents[1] / "examples/simulated_slab.DZT"
 
 def demo(output: Output = None, as_json: AsJson = False) -> None:
     """Analyze a simulated slab: found beside true values."""
-    from gprhyp_plugin.description import document
-    from gprhyp_plugin.output import tables
-    from gprhyp_plugin.output.files import save_line
-    from gprhyp_plugin.output.json_files import json_text
-    from gprhyp_plugin.pipeline import run
-    from gprhyp_plugin.readers import read
-    from gprhyp_plugin.settings import Settings
+    from gprhyp_plugin.formats.json_files import json_text
+    from gprhyp_plugin.formats.reading import read
+    from gprhyp_plugin.model.settings import Settings
+    from gprhyp_plugin.reports import tables
+    from gprhyp_plugin.reports.files import save_line
+    from gprhyp_plugin.workflows.description import document
+    from gprhyp_plugin.workflows.line import run
 
     truth = json.loads(EXAMPLE.with_suffix(".json").read_text())
     folder = output_folder(output, "demo")

@@ -16,7 +16,7 @@ from gprhyp_plugin.cli.options import (
     text,
     with_options,
 )
-from gprhyp_plugin.errors import InputError, SettingError
+from gprhyp_plugin.model.errors import InputError, SettingError
 
 OPTIONS = {
     "height": text("LENGTH", "Antennas above the surface (default 0)."),
@@ -40,11 +40,11 @@ def fit(
     have a column that names the target. Files are written only with -o.
     """
     from gprhyp_plugin.fitting.own_picks import fit_tables
-    from gprhyp_plugin.output import tables
-    from gprhyp_plugin.output.fit_report import FIT_FILES, fit_document, save_fit
-    from gprhyp_plugin.output.json_files import json_text
-    from gprhyp_plugin.readers.picks import read_picks
-    from gprhyp_plugin.settings import Settings
+    from gprhyp_plugin.formats.json_files import json_text
+    from gprhyp_plugin.formats.picks import read_picks
+    from gprhyp_plugin.model.settings import Settings
+    from gprhyp_plugin.reports import tables
+    from gprhyp_plugin.reports.fit_report import FIT_FILES, fit_document, save_fit
 
     if given.get("height") == "auto":
         raise SettingError("--height auto needs traces; with picks, give the height itself")

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import AsJson, Given, Output, output_folder, text, with_options
 from gprhyp_plugin.cli.scenes import SCENE, setups_of
-from gprhyp_plugin.errors import SettingError, check_choice
+from gprhyp_plugin.model.errors import SettingError, check_choice
 
 if TYPE_CHECKING:
-    from gprhyp_plugin.fdtd.model import Model
+    from gprhyp_plugin.simulation.fdtd.model import Model
 
 OPTIONS = SCENE | {
     "polarization": text(
@@ -28,9 +28,9 @@ def generate(output: Output = None, as_json: AsJson = False, *, given: Given) ->
     Each model comes with its twin without targets, and a JSON file of its values as snapped to
     the grid.
     """
-    from gprhyp_plugin.output.atomic import write_text
-    from gprhyp_plugin.output.json_files import json_text, write_json
-    from gprhyp_plugin.results import FORMAT_VERSION
+    from gprhyp_plugin.formats.atomic import write_text
+    from gprhyp_plugin.formats.json_files import json_text, write_json
+    from gprhyp_plugin.model.results import FORMAT_VERSION
 
     folder, entries = output_folder(output, "models"), []
     for model in _models(given):
@@ -59,8 +59,8 @@ def _command(path: Path, traces: int) -> str:
 
 
 def _models(given: Given) -> list["Model"]:
-    from gprhyp_plugin.fdtd import papers
-    from gprhyp_plugin.fdtd.cylinders import lay_out
+    from gprhyp_plugin.simulation.fdtd import papers
+    from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
 
     name = given.pop("model", "").replace("_", "-")
     if name:

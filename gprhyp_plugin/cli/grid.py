@@ -22,7 +22,7 @@ from gprhyp_plugin.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from gprhyp_plugin.volume.pipeline import Arrangement
+    from gprhyp_plugin.workflows.grid import Arrangement
 
 ARRANGEMENT = {
     "line_spacing": text("LENGTH", "Lines run along x, and file k lies at y = k times this."),
@@ -39,8 +39,8 @@ LineFiles = Annotated[
 
 def arrangement_of(given: Given) -> "Arrangement":
     """Takes its options out of `given`."""
-    from gprhyp_plugin.config import load_config
-    from gprhyp_plugin.volume.pipeline import Arrangement
+    from gprhyp_plugin.workflows.config import load_config
+    from gprhyp_plugin.workflows.grid import Arrangement
 
     values = {name: given.pop(name) for name in ARRANGEMENT if name in given}
     if not values and "config" in given:
@@ -64,10 +64,10 @@ def grid(
     own layout.
     """
     from gprhyp_plugin.cli.analyze import warn_of_edits
-    from gprhyp_plugin.errors import InputError
-    from gprhyp_plugin.output.grid_report import cylinder_table, save_grid
-    from gprhyp_plugin.output.json_files import json_text
-    from gprhyp_plugin.volume.pipeline import run_grid
+    from gprhyp_plugin.formats.json_files import json_text
+    from gprhyp_plugin.model.errors import InputError
+    from gprhyp_plugin.reports.grid_report import cylinder_table, save_grid
+    from gprhyp_plugin.workflows.grid import run_grid
 
     arrangement, folder = arrangement_of(given), output_folder(output, "grid")
     if (

@@ -13,16 +13,16 @@ from gprhyp_plugin.cli.options import (
     settings_of,
     with_options,
 )
-from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.model.errors import InputError
 
 
 @with_options(ACQUISITION | READING)
 def info(files: Files, as_json: AsJson = False, *, given: Given) -> int:
     """Show what a file holds, and what analyze would assume."""
-    from gprhyp_plugin.description import document, failure, preview
-    from gprhyp_plugin.output.json_files import json_text
-    from gprhyp_plugin.readers import read_channels
-    from gprhyp_plugin.readers.inputs import expand
+    from gprhyp_plugin.formats.inputs import expand
+    from gprhyp_plugin.formats.json_files import json_text
+    from gprhyp_plugin.formats.reading import read_channels
+    from gprhyp_plugin.workflows.description import document, failure, preview
 
     settings, reading = settings_of(given)
     profiles = []
@@ -42,7 +42,7 @@ def info(files: Files, as_json: AsJson = False, *, given: Given) -> int:
 
 
 def _show(entry: dict[str, Any]) -> None:
-    from gprhyp_plugin.output.tables import assumption_rows
+    from gprhyp_plugin.reports.tables import assumption_rows
 
     step = entry["sample_interval_ns"]
     held = {

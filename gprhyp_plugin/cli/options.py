@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gprhyp_plugin.errors import InputError, SettingError
-from gprhyp_plugin.quantities import TEXT_FORMS
+from gprhyp_plugin.model.errors import InputError, SettingError
+from gprhyp_plugin.model.quantities import TEXT_FORMS
 
 if TYPE_CHECKING:
-    from gprhyp_plugin.readers.files import ReadOptions
-    from gprhyp_plugin.settings import Settings
+    from gprhyp_plugin.formats.files import ReadOptions
+    from gprhyp_plugin.model.settings import Settings
 
 Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")]
 Output = Annotated[
@@ -118,9 +118,9 @@ def _parsed(name: str, value: Any) -> Any:
 
 
 def settings_of(given: Given, **defaults: Any) -> tuple["Settings", "ReadOptions"]:
-    from gprhyp_plugin.config import GRID_KEYS, READ_KEYS, load_config
-    from gprhyp_plugin.readers.files import ReadOptions
-    from gprhyp_plugin.settings import Settings
+    from gprhyp_plugin.formats.files import ReadOptions
+    from gprhyp_plugin.model.settings import Settings
+    from gprhyp_plugin.workflows.config import GRID_KEYS, READ_KEYS, load_config
 
     stored = defaults | (load_config(given["config"]) if "config" in given else {})
     # An option also overrides the stored one that it excludes.

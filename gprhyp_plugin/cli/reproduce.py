@@ -7,7 +7,7 @@ import typer
 from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import AsJson, Given, Output, output_folder, with_options
 from gprhyp_plugin.cli.scenes import GPRMAX, runner_of
-from gprhyp_plugin.errors import check_choice
+from gprhyp_plugin.model.errors import check_choice
 
 PAPERS = ("bourlier", "giannakis", "direct-lsq")
 
@@ -30,10 +30,10 @@ def reproduce(
     given: Given,
 ) -> None:
     """Compute the papers' tables and figures, beside the published values."""
-    from gprhyp_plugin.fdtd.papers import three_pipes
-    from gprhyp_plugin.output.json_files import json_text, write_json
-    from gprhyp_plugin.output.study import save_study
-    from gprhyp_plugin.results import FORMAT_VERSION
+    from gprhyp_plugin.formats.json_files import json_text, write_json
+    from gprhyp_plugin.model.results import FORMAT_VERSION
+    from gprhyp_plugin.reports.study import save_study
+    from gprhyp_plugin.simulation.fdtd.papers import three_pipes
     from gprhyp_plugin.studies.bourlier import bourlier
     from gprhyp_plugin.studies.direct_example import direct_example
     from gprhyp_plugin.studies.giannakis import giannakis, three_pipe_study

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from gprhyp_plugin.cli.options import Given, switch, text
-from gprhyp_plugin.errors import InputError, SettingError, check_choice, check_number
+from gprhyp_plugin.model.errors import InputError, SettingError, check_choice, check_number
 
 if TYPE_CHECKING:
-    from gprhyp_plugin.fdtd.runner import Runner
-    from gprhyp_plugin.scene import Scene
-    from gprhyp_plugin.units import FloatArray
+    from gprhyp_plugin.model.scene import Scene
+    from gprhyp_plugin.model.units import FloatArray
+    from gprhyp_plugin.simulation.fdtd.runner import Runner
 
 SCENE = {
     "scenario": text("N|all", "Bourlier's Table I, 1 to 6. Other options change it."),
@@ -51,7 +51,7 @@ class Setup:
 
 
 def runner_of(given: Given) -> "Runner":
-    from gprhyp_plugin.fdtd.runner import Runner
+    from gprhyp_plugin.simulation.fdtd.runner import Runner
 
     check_number("--jobs", given.get("jobs", 1), at_least=1)
     check_number("--mpi", given.get("mpi", 2), at_least=2)
@@ -81,7 +81,7 @@ def setups_of(given: Given, reach: float, step: float, polarization: str = "e") 
 
 
 def _scene(given: Given, number: int | None) -> "Scene":
-    from gprhyp_plugin.scene import Cylinder, Scene, scenario
+    from gprhyp_plugin.model.scene import Cylinder, Scene, scenario
 
     changes = {
         k: given[k] for k in ("permittivity", "conductivity", "height", "offset") if k in given

@@ -8,7 +8,7 @@ import typer
 from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import AsJson, Given, switch, text, with_options
 from gprhyp_plugin.cli.scenes import GPRMAX, SCENE, runner_of, setups_of
-from gprhyp_plugin.errors import SettingError
+from gprhyp_plugin.model.errors import SettingError
 
 WAVES = {
     "direct": switch("--direct/--no-direct", "Include the direct and surface waves (default: on)."),
@@ -40,13 +40,13 @@ def simulate(
 
     An interrupted fdtd run goes on from its finished traces, which are kept beside the output.
     """
-    from gprhyp_plugin import simulation
-    from gprhyp_plugin.description import describe, document
-    from gprhyp_plugin.fdtd.cylinders import lay_out
-    from gprhyp_plugin.fdtd.response import traces_needed
-    from gprhyp_plugin.output.bscan import write_dzt, write_hdf5
-    from gprhyp_plugin.output.json_files import json_text
-    from gprhyp_plugin.settings import Settings
+    from gprhyp_plugin.formats.json_files import json_text
+    from gprhyp_plugin.formats.writers import write_dzt, write_hdf5
+    from gprhyp_plugin.model.settings import Settings
+    from gprhyp_plugin.simulation import bscan
+    from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
+    from gprhyp_plugin.simulation.fdtd.response import traces_needed
+    from gprhyp_plugin.workflows.description import describe, document
 
     one, *others = setups_of(given, 1.0 if solver != "fdtd" else 0.5, 0.02)
     if others:
@@ -63,7 +63,7 @@ def simulate(
     elif set(given) & set(GPRMAX) - {"jobs"}:
         raise SettingError("--gpu, --mpi and --gprmax-python belong to --solver fdtd")
     with console.progress("gprMax", traces) as advance:
-        profile = simulation.simulate(
+        profile = bscan.simulate(
             one.scene,
             one.x,
             solver,

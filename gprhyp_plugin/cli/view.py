@@ -14,11 +14,11 @@ from gprhyp_plugin.cli.options import (
     settings_of,
     with_options,
 )
-from gprhyp_plugin.errors import SettingError
+from gprhyp_plugin.model.errors import SettingError
 
 if TYPE_CHECKING:
-    from gprhyp_plugin.editing.grid import GridEditor
-    from gprhyp_plugin.editing.line import LineEditor
+    from gprhyp_plugin.workflows.editing.grid import GridEditor
+    from gprhyp_plugin.workflows.editing.line import LineEditor
 
 
 @with_options(ARRANGEMENT | ANALYSIS)
@@ -28,7 +28,7 @@ def view(files: LineFiles = None, output: Output = None, *, given: Given) -> Non
     It opens on the automatic result, with any edits and options that the output folder holds.
     Press h in the window for help.
     """
-    from gprhyp_plugin.viewer.opening import show
+    from gprhyp_plugin.workbench.opening import show
 
     editor = open_editor(files or [], output, given)
     for warning in editor.automatic.warnings:
@@ -41,14 +41,14 @@ def view(files: LineFiles = None, output: Output = None, *, given: Given) -> Non
 
 
 def open_editor(files: list[str], output: Path | None, given: Given) -> "LineEditor | GridEditor":
-    from gprhyp_plugin.editing.grid import GridEditor
-    from gprhyp_plugin.editing.history import stored_edits
-    from gprhyp_plugin.editing.line import LineEditor
-    from gprhyp_plugin.pipeline import run
-    from gprhyp_plugin.readers import read_channels
-    from gprhyp_plugin.readers.inputs import expand
-    from gprhyp_plugin.viewer.opening import identity
-    from gprhyp_plugin.volume.pipeline import load, run_grid
+    from gprhyp_plugin.formats.inputs import expand
+    from gprhyp_plugin.formats.reading import read_channels
+    from gprhyp_plugin.workbench.opening import identity
+    from gprhyp_plugin.workflows.editing.grid import GridEditor
+    from gprhyp_plugin.workflows.editing.history import stored_edits
+    from gprhyp_plugin.workflows.editing.line import LineEditor
+    from gprhyp_plugin.workflows.grid import load, run_grid
+    from gprhyp_plugin.workflows.line import run
 
     paths = expand(files)
     if not paths and "layout" not in given:

@@ -14,8 +14,8 @@ from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.separation import index_of, separate
 from gprhyp_plugin.detection.tracking import Anchor, model, track
-from gprhyp_plugin.processing.section import Section
-from gprhyp_plugin.units import C, ComplexArray
+from gprhyp_plugin.model.section import Section
+from gprhyp_plugin.model.units import C, ComplexArray
 
 BLOCK = 3000  # traces, unless the curves are so wide that the overlaps would dominate
 DOUBTFUL = 0.15  # the confidence from which an echo is worth showing

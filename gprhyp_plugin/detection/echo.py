@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
-from gprhyp_plugin.rays.refraction import leg, point_depth
-from gprhyp_plugin.units import C, ComplexArray, FloatArray, Floats, IntArray
+from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, Floats, IntArray
+from gprhyp_plugin.physics.rays.refraction import leg, point_depth
+from gprhyp_plugin.processing.background import background_of
 
 # The window around a curve, in samples, and its weights when matching and when subtracting.
 LEAD, TAIL = round(1.6 * SAMPLES_PER_PERIOD), round(1.75 * SAMPLES_PER_PERIOD)
@@ -71,7 +72,7 @@ class Residual:
         self._windows = sliding_window_view(self._padded, OFFSETS.size + 1, 1, writeable=True)
         self.values = self._padded[:, PAD:-PAD]
         self.background = (
-            section.background_of(section.signal) if background is None else background
+            background_of(section, section.signal) if background is None else background
         )
         self.values[:] = (section.signal - self.background) * self.carrier.conj()
 
@@ -84,7 +85,7 @@ class Residual:
         With their apexes gone, a narrower window is safe, and follows patches in the surface.
         """
         signal = self.values * self.carrier + self.background
-        self.background = self.section.background_of(signal, 0.55)
+        self.background = background_of(self.section, signal, 0.55)
         self.values[:] = (signal - self.background) * self.carrier.conj()
 
     def _place(self, times: FloatArray) -> tuple[IntArray, FloatArray, ComplexArray]:

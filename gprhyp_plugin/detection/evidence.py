@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 TOP, FLANK = np.linspace(0, 0.4, 8), np.linspace(0.3, 2.2, 20)  # periods behind the apex
 WIDTHS = np.geomspace(0.6, 1.4, 11)  # of the network's own, which is rough

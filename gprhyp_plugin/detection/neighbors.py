@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gprhyp_plugin.detection.network import Apex
-from gprhyp_plugin.processing.section import Section
-from gprhyp_plugin.units import BoolArray, FloatArray, Floats
+from gprhyp_plugin.model.section import Section
+from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
 
 ROW_REACH, ROW_STEP = 3.0, 0.7  # wavelengths in air along the line, and periods up or down
 ALIGNED, WIDER = 0.3, 1.6  # of the upper curve's width: a ring's offset, and its own width

@@ -12,8 +12,8 @@ from scipy.special import expit, logit
 
 from gprhyp_plugin.detection.evidence import contrast, row_support
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled, views
-from gprhyp_plugin.processing.section import Section
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.section import Section
+from gprhyp_plugin.model.units import FloatArray
 
 STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it takes
 MARGIN = MULTIPLE * ((WIDE + 160) // MULTIPLE)  # columns that the views and the network reach over

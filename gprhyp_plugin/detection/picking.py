@@ -17,9 +17,9 @@ from gprhyp_plugin.detection.echo import (
     smoothing_width,
     stack,
 )
-from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
+from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
+from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray
 from gprhyp_plugin.processing.time_zero import refine_peak
-from gprhyp_plugin.units import BoolArray, ComplexArray, FloatArray
 
 STEEPEST = 1.3  # tangent of the last ray picked: beyond it, waves along the surface take over
 LEAST_MOVEOUT = 0.8  # periods, which a shallow target is allowed whatever the angle

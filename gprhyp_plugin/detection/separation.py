@@ -6,7 +6,7 @@ from gprhyp_plugin.detection.echo import Echo, Residual, curve_through, moveout
 from gprhyp_plugin.detection.neighbors import rows
 from gprhyp_plugin.detection.network import Apex
 from gprhyp_plugin.detection.tracking import Anchor, model, track
-from gprhyp_plugin.processing.section import Section
+from gprhyp_plugin.model.section import Section
 
 USUAL_INDEX = 2.6
 TURNS = 5

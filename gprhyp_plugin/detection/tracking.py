@@ -17,7 +17,7 @@ from gprhyp_plugin.detection.echo import (
     stack,
 )
 from gprhyp_plugin.detection.picking import envelope_tops
-from gprhyp_plugin.processing.section import Section
+from gprhyp_plugin.model.section import Section
 
 NEAR_MOVEOUT, FAR_MOVEOUT = 1.5, 6.0  # periods: what sets the curve, and what is subtracted
 # Toward the anchor's time, place and index. It tells only where the flanks are too short to.

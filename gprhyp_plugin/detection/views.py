@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.units import FloatArray
 
 # One grid for every antenna. The wavelength is that in air.
 ROWS_PER_PERIOD, COLUMNS_PER_WAVELENGTH = 8, 28

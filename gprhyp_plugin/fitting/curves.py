@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gprhyp_plugin.units import BoolArray, FloatArray, IntArray
+from gprhyp_plugin.model.units import BoolArray, FloatArray, IntArray
 
 X, COVER, INDEX, SIZE = range(4)
 LOWER = np.array([-np.inf, np.log(1e-4), 0.0, 0.0])

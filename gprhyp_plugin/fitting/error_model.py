@@ -6,7 +6,7 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.ray_fit import paths
-from gprhyp_plugin.units import FloatArray, Floats
+from gprhyp_plugin.model.units import FloatArray, Floats
 
 NOISE, TIME_ZERO, OFFSET, MODEL = "pick noise", "time zero", "offset", "model"
 RADIUS, CALIBRATION = "radius", "calibration"

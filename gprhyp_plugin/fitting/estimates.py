@@ -8,8 +8,8 @@ from gprhyp_plugin.fitting.curves import COVER, INDEX, UPPER, Curves, X
 from gprhyp_plugin.fitting.error_model import CALIBRATION, NOISE, RADIUS, SOURCES
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.fitting.ray_fit import paths
-from gprhyp_plugin.results import RESOLVED, UNRESOLVED, Estimate, Model, Picks, Target, Valley
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.results import RESOLVED, UNRESOLVED, Estimate, Model, Picks, Target, Valley
+from gprhyp_plugin.model.units import FloatArray
 
 # The widest intervals, as high over low, whose middle is still worth reporting.
 WIDEST_COVER, WIDEST_PERMITTIVITY, WIDEST_RADIUS = 3.0, 9.0, 3.0

@@ -11,12 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
-from gprhyp_plugin.fullwave.halfspace import transmitted_field
-from gprhyp_plugin.rays.refraction import leg
-from gprhyp_plugin.units import C, ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.physics.fullwave.halfspace import transmitted_field
+from gprhyp_plugin.physics.near_field.lags import FREQUENCIES, POWER
+from gprhyp_plugin.physics.rays.refraction import leg
 
-FREQUENCIES = np.linspace(0.5, 1.5, 7)  # over the wavelet's own
-POWER = np.exp(-0.5 * ((FREQUENCIES - 1) / 0.27) ** 2)
 NODES = 40
 GRID = 0.08  # the tables are made for depths and indexes this far apart in their logarithms
 FAR_FIELD = 15  # wavelengths in the ground

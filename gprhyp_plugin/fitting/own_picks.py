@@ -1,41 +1,23 @@
 """Every method on picks that a user made."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gprhyp_plugin.errors import InputError, SettingError, check_array, check_number
+from gprhyp_plugin.fitting.constraints import Constraints, Group, fit_line, grouped
 from gprhyp_plugin.fitting.curves import Curves, padded, padding_mask
 from gprhyp_plugin.fitting.error_model import ErrorModel
 from gprhyp_plugin.fitting.ray_fit import first_guess
-from gprhyp_plugin.fitting.survey_fit import Constraints, Group, fit_line, grouped
-from gprhyp_plugin.rays.refraction import surface_time
-from gprhyp_plugin.results import Target
-from gprhyp_plugin.settings import Settings
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.errors import SettingError, check_array, check_number
+from gprhyp_plugin.model.picked_curve import PickedCurve
+from gprhyp_plugin.model.results import Target
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.physics.rays.refraction import surface_time
 
 MIN_PICKS = 5
 LOW_PERMITTIVITY = "a permittivity is too low for soil or concrete; check the units and --height"
-
-
-@dataclass(frozen=True, eq=False)
-class PickedCurve:
-    """`lines` are the picks' line numbers in their file, for messages."""
-
-    x: FloatArray
-    t: FloatArray
-    label: str = ""
-    lines: tuple[int, ...] = ()
-
-    def error(self, cause: str, pick: int | None = None) -> InputError:
-        where = [f"target {self.label}"] if self.label else []
-        if self.lines and pick is not None:
-            where.append(f"line {self.lines[pick]}")
-        elif self.lines:
-            where.append(f"lines {min(self.lines)} to {max(self.lines)}")
-        return InputError(f"{', '.join(where)}: {cause}" if where else cause)
 
 
 def fit_picks(

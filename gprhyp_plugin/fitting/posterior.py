@@ -14,7 +14,7 @@ from scipy.special import ndtr, stdtrit
 from gprhyp_plugin.fitting.curves import COVER, INDEX, LOWER, SIZE, UPPER, USUAL_RATIO, Curves
 from gprhyp_plugin.fitting.ray_fit import misfit
 from gprhyp_plugin.fitting.solver import normal_matrix, solve
-from gprhyp_plugin.units import BoolArray, FloatArray, IntArray
+from gprhyp_plugin.model.units import BoolArray, FloatArray, IntArray
 
 RUNGS = np.log1p([0, 0.08, 0.25, 0.7, 2.0])
 AROUND_BEST = np.array([-3.5, -1.6, 0, 1.6, 3.5])  # more rungs, in standard errors

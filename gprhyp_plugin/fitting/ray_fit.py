@@ -6,9 +6,9 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import SIZE, USUAL_RATIO, Curves
 from gprhyp_plugin.fitting.solver import solve
-from gprhyp_plugin.rays.fermat import Path, shortest_path
-from gprhyp_plugin.rays.refraction import point_depth
-from gprhyp_plugin.units import BoolArray, C, FloatArray, IntArray
+from gprhyp_plugin.model.units import BoolArray, C, FloatArray, IntArray
+from gprhyp_plugin.physics.rays.fermat import Path, shortest_path
+from gprhyp_plugin.physics.rays.refraction import point_depth
 
 STRAY = 4.5  # robust standard deviations
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import LOWER, UPPER
-from gprhyp_plugin.units import BoolArray, FloatArray, IntArray
+from gprhyp_plugin.model.units import BoolArray, FloatArray, IntArray
 
 # From parameters and the rows that they belong to, to residuals and their Jacobian.
 Problem = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray]]

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.section import Section
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 
 def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexArray:
@@ -33,3 +34,17 @@ def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexAr
 def background_widths(periods: FloatArray, wavelength: float, air_coupled: bool) -> FloatArray:
     """Several times the flat top of an echo that arrives after so many periods."""
     return wavelength * np.maximum(2, (4 if air_coupled else 2.5) * np.sqrt(np.maximum(periods, 0)))
+
+
+def background_of(section: Section, signal: ComplexArray, share: float = 1.0) -> ComplexArray:
+    """The background of an analytic signal on its grid, over a `share` of the usual width."""
+    widths = np.full(section.t.size, np.inf)
+    if section.background == "auto":
+        air_coupled = section.height > section.wavelength / 4
+        widths = share * background_widths(
+            section.t / section.period, section.wavelength, air_coupled
+        )
+    elif not isinstance(section.background, str):
+        widths[:] = section.background
+    kind = section.background if section.background in ("mean", "none") else "median"
+    return background(signal, str(kind), widths / section.spacing)

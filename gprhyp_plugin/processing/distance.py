@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.acquisition import FROM_FILE, GIVEN, MEASURED, Fact
-from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.model.acquisition import FROM_FILE, GIVEN, MEASURED, Fact
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.profile import Profile, Track
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import BoolArray, FloatArray
 from gprhyp_plugin.processing.traces import BLOCK
-from gprhyp_plugin.profile import Profile, Track
-from gprhyp_plugin.settings import Settings
-from gprhyp_plugin.units import BoolArray, FloatArray
 
 MIN_TRACES = 5
 WALKING_ERROR = 0.1  # of the speed between two marks or fixes

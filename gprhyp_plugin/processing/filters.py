@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 
 def remove_dc(traces: FloatArray) -> FloatArray:

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from gprhyp_plugin.acquisition import MEASURED, Fact
+from gprhyp_plugin.model.acquisition import MEASURED, Fact
+from gprhyp_plugin.model.units import BoolArray, C, FloatArray, IntArray
 from gprhyp_plugin.processing.filters import dewow, remove_dc
 from gprhyp_plugin.processing.traces import fill_holes
-from gprhyp_plugin.units import BoolArray, C, FloatArray, IntArray
 
 AGREES = (0.55, 1.6)  # of the named frequency: how far real antennas' echoes lie from it
 BORNE_OUT = 0.2  # of the recording's strongest power, which a name needs at its own frequency

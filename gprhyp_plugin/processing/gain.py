@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 
 def power_gain(t: FloatArray, period: float, power: float) -> FloatArray:

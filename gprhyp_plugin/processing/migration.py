@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from gprhyp_plugin.units import C, ComplexArray, FloatArray
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
 
 
 def migrate(

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gprhyp_plugin.acquisition import MEASURED, Acquisition, Fact
-from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.model.acquisition import MEASURED, Acquisition, Fact
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.units import C
+from gprhyp_plugin.physics.rays.refraction import surface_time
 from gprhyp_plugin.processing import filters, time_zero
 from gprhyp_plugin.processing.traces import fill_holes, inspect_traces
-from gprhyp_plugin.profile import Profile
-from gprhyp_plugin.rays.refraction import surface_time
-from gprhyp_plugin.units import C
 
 AMPLITUDE_ERROR = 0.04  # roughness, tilt, and the direct wave's tail
 BULK_ERROR = 0.06  # of the permittivity: the surface is seldom as wet as the ground below it

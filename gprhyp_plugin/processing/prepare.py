@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gprhyp_plugin.acquisition import (
+from gprhyp_plugin.model.acquisition import (
     ASSUMED,
     FROM_FILE,
     GIVEN,
@@ -14,11 +14,15 @@ from gprhyp_plugin.acquisition import (
     assumed_offset,
     named_frequency,
 )
-from gprhyp_plugin.errors import InputError
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.profile import BARE_SOURCE, LINE_SOURCE, Profile
+from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
+from gprhyp_plugin.physics.rays.refraction import surface_time
 from gprhyp_plugin.processing import filters, time_zero
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
-from gprhyp_plugin.processing.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.processing.traces import (
     BLOCK,
     even_grid,
@@ -27,10 +31,6 @@ from gprhyp_plugin.processing.traces import (
     resample,
     resampling,
 )
-from gprhyp_plugin.profile import BARE_SOURCE, LINE_SOURCE, Profile
-from gprhyp_plugin.rays.refraction import surface_time
-from gprhyp_plugin.settings import Settings
-from gprhyp_plugin.units import BoolArray, C, ComplexArray, FloatArray
 
 TRACES_PER_WAVELENGTH = 40  # in air; closer traces are averaged
 USUAL_PERMITTIVITY = 6.0  # until the targets have given one

@@ -8,10 +8,10 @@ import functools
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.fullwave.halfspace import direct_field
-from gprhyp_plugin.fullwave.synthesis import analytic_traces, ricker_spectrum
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.physics.fullwave.halfspace import direct_field
+from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 from gprhyp_plugin.processing.filters import advance, band_response, default_band
-from gprhyp_plugin.units import C, ComplexArray, FloatArray, IntArray
 
 SIGNIFICANT = 0.2  # of the strongest arrival: less is a precursor or noise
 GROUND_SHARE = 0.38  # of the ground wave's lag in the direct wave of gprMax's GSSI 1.5 GHz model

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from gprhyp_plugin.units import BoolArray, FloatArray
+from gprhyp_plugin.model.units import BoolArray, FloatArray
 
 BLOCK = 4096  # traces at a time, which bounds the working memory
 

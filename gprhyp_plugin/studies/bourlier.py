@@ -6,16 +6,16 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods.polynomial import from_series, regression
-from gprhyp_plugin.fullwave.solvers import scattered_field
-from gprhyp_plugin.output.study import Panel, Part, scan_image
+from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.scene import SCENARIOS, Scene, scenario
+from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.physics.fullwave.solvers import scattered_field
+from gprhyp_plugin.physics.rays.bourlier import reflection_point
+from gprhyp_plugin.physics.rays.laws import hyperbola, travel_time
+from gprhyp_plugin.physics.rays.refraction import surface_crossing
 from gprhyp_plugin.processing.time_zero import peaks, refine_peak
-from gprhyp_plugin.profile import Profile
-from gprhyp_plugin.rays.bourlier import reflection_point
-from gprhyp_plugin.rays.laws import hyperbola, travel_time
-from gprhyp_plugin.rays.refraction import surface_crossing
-from gprhyp_plugin.scene import SCENARIOS, Scene, scenario
-from gprhyp_plugin.simulation import Band
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.reports.study import Panel, Part, scan_image
+from gprhyp_plugin.simulation.bscan import Band
 
 X = np.linspace(-0.5, 0.5, 41)
 # Table II: x0 in cm, apex in ns and slope in ns/cm, each for MoM and M1; then M1 from M2 in cm.

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.fdtd.cylinders import Layout
-from gprhyp_plugin.fdtd.response import fdtd_fields
-from gprhyp_plugin.fdtd.runner import Progress, Runner
-from gprhyp_plugin.fullwave.solvers import scattered_field
-from gprhyp_plugin.output.study import Panel, Part, scan_image
-from gprhyp_plugin.pipeline import run
-from gprhyp_plugin.profile import Profile
-from gprhyp_plugin.rays.laws import travel_time
-from gprhyp_plugin.results import Target
-from gprhyp_plugin.scene import Cylinder, Scene
-from gprhyp_plugin.settings import Settings
-from gprhyp_plugin.simulation import Band
-from gprhyp_plugin.units import C, ComplexArray, FloatArray
+from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.results import Target
+from gprhyp_plugin.model.scene import Cylinder, Scene
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
+from gprhyp_plugin.physics.fullwave.solvers import scattered_field
+from gprhyp_plugin.physics.rays.laws import travel_time
+from gprhyp_plugin.reports.study import Panel, Part, scan_image
+from gprhyp_plugin.simulation.bscan import Band
+from gprhyp_plugin.simulation.fdtd.cylinders import Layout
+from gprhyp_plugin.simulation.fdtd.response import fdtd_fields
+from gprhyp_plugin.simulation.fdtd.runner import Progress, Runner
+from gprhyp_plugin.workflows.line import run
 
 SOLVERS = ("fdtd", "mom", "harmonic")
 RAYS = ("fermat", "m1", "m1_approx", "m1_hyperbola")

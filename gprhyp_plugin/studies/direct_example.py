@@ -3,8 +3,8 @@
 import numpy as np
 
 from gprhyp_plugin.fitting.methods.direct_lsq import semi_axes
-from gprhyp_plugin.output.study import Part
-from gprhyp_plugin.units import C
+from gprhyp_plugin.model.units import C
+from gprhyp_plugin.reports.study import Part
 
 A, B, APEX_READ = 49.6444, 4.3182, 30.0
 

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.fdtd.papers import PIPES, three_pipes
-from gprhyp_plugin.fdtd.runner import Progress, Runner, execute, plan_run
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
-from gprhyp_plugin.output.pictures import fitted_curve, processed_image
-from gprhyp_plugin.output.study import Panel, Part
-from gprhyp_plugin.pipeline import run
-from gprhyp_plugin.rays.ground import ground_coupled_time
-from gprhyp_plugin.readers import read
-from gprhyp_plugin.settings import Settings
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.formats.reading import read
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.physics.rays.ground import ground_coupled_time
+from gprhyp_plugin.reports.pictures import fitted_curve, processed_image
+from gprhyp_plugin.reports.study import Panel, Part
+from gprhyp_plugin.simulation.fdtd.papers import PIPES, three_pipes
+from gprhyp_plugin.simulation.fdtd.runner import Progress, Runner, execute, plan_run
+from gprhyp_plugin.workflows.line import run
 
 REALIZATIONS = 120
 KEYS = {"cover_m": "Cover (m)", "radius_m": "Radius (m)", "permittivity": "Permittivity"}

@@ -125,7 +125,7 @@ def test_text_from_files_stays_text(tmp_path):
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
-    from gprhyp_plugin.output.atomic import replacing
+    from gprhyp_plugin.formats.atomic import replacing
 
     (tmp_path / "result.json").write_text("old")
     with pytest.raises(KeyboardInterrupt), replacing(tmp_path / "result.json") as scratch:

@@ -3,8 +3,9 @@ import pytest
 from synthetic import exact_line, holds
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.fitting.own_picks import PickedCurve, fit_tables
-from gprhyp_plugin.settings import Settings
+from gprhyp_plugin.fitting.own_picks import fit_tables
+from gprhyp_plugin.model.picked_curve import PickedCurve
+from gprhyp_plugin.model.settings import Settings
 
 # Giannakis et al. (2022): cover, radius, permittivity and positions.
 STUDIES = {

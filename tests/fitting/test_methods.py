@@ -7,8 +7,8 @@ import gprhyp_plugin as gh
 from gprhyp_plugin.fitting.methods import REGISTRY
 from gprhyp_plugin.fitting.methods.direct_lsq import semi_axes
 from gprhyp_plugin.fitting.methods.polynomial import from_series, from_series_at_apex
-from gprhyp_plugin.rays.laws import LAWS
-from gprhyp_plugin.settings import METHODS
+from gprhyp_plugin.model.settings import METHODS
+from gprhyp_plugin.physics.rays.laws import LAWS
 
 KEYS = ("x_m", "cover_m", "radius_m", "permittivity")
 truths = st.tuples(st.floats(-5, 5), st.floats(0.1, 1), st.floats(0.01, 0.2), st.floats(2, 20))

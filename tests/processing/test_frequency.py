@@ -6,9 +6,9 @@ from scipy import ndimage
 from synthetic import LEAD_IN, drawn_line, ricker
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.acquisition import named_frequency
-from gprhyp_plugin.description import preview
-from gprhyp_plugin.settings import Settings
+from gprhyp_plugin.model.acquisition import named_frequency
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.workflows.description import preview
 
 BARS = [(0.3, 0.06, 1), (0.7, 0.08, 1), (1.1, 0.07, 1)]
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.fdtd.cylinders import lay_out
-from gprhyp_plugin.simulation import Band
+from gprhyp_plugin.simulation.bscan import Band
+from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
 from gprhyp_plugin.studies import crosscheck
 
 

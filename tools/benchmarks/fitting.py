@@ -5,9 +5,10 @@ from benchmarks.measure import timed
 from gprhyp_plugin.cli.demo import EXAMPLE
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods import run_methods
-from gprhyp_plugin.fitting.own_picks import PickedCurve, fit_tables
+from gprhyp_plugin.fitting.own_picks import fit_tables
 from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
-from gprhyp_plugin.settings import Settings
+from gprhyp_plugin.model.picked_curve import PickedCurve
+from gprhyp_plugin.model.settings import Settings
 
 
 def fits(folder, count=120):

@@ -10,8 +10,8 @@ import gprhyp_plugin as gh
 from benchmarks.measure import GPRHYP, process, timed
 from gprhyp_plugin.cli.demo import EXAMPLE
 from gprhyp_plugin.cli.view import open_editor
-from gprhyp_plugin.output.bscan import write_dzt
-from gprhyp_plugin.viewer.opening import SIZE, window_on
+from gprhyp_plugin.formats.writers import write_dzt
+from gprhyp_plugin.workbench.opening import SIZE, window_on
 
 T = np.arange(512, dtype=np.float32) * 8 / 512
 READ_AND_TRANSFORM = (

@@ -5,8 +5,8 @@ import numpy as np
 
 import gprhyp_plugin as gh
 from benchmarks.measure import process, timed
-from gprhyp_plugin.fdtd.cylinders import lay_out
-from gprhyp_plugin.fdtd.runner import Runner, execute, plan_run
+from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
+from gprhyp_plugin.simulation.fdtd.runner import Runner, execute, plan_run
 
 X, FREQUENCIES = np.linspace(-1, 1, 81), np.linspace(1.5, 3.5, 41)
 CALL = (

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import fft, ndimage
 
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
-from gprhyp_plugin.rays.refraction import leg
-from gprhyp_plugin.units import ComplexArray, FloatArray, Floats
+from gprhyp_plugin.model.units import ComplexArray, FloatArray, Floats
+from gprhyp_plugin.physics.rays.refraction import leg
 from training.solved import Solved, between
 
 FINE, MARGIN = 4, 24  # spikes are placed this much finer than the rows, and so many rows beyond

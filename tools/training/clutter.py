@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from training.canvas import Canvas
 from training.solved import between
 from training.targets import Drawn, marks

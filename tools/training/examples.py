@@ -7,8 +7,8 @@ from scipy import fft, ndimage
 from scipy.signal import hilbert
 
 from gprhyp_plugin.detection.views import ROWS_PER_PERIOD, views
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.processing.filters import band_response, default_band
-from gprhyp_plugin.units import ComplexArray, FloatArray
 from training import clutter, targets
 from training.canvas import Canvas, Mark
 from training.labels import label, power

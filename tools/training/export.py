@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
 from gprhyp_plugin.detection.network import examine, log_odds
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.units import FloatArray
 from training.network import Network
 from training.shards import Shard
 

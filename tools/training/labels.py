@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from gprhyp_plugin.detection.network import STRIDE
-from gprhyp_plugin.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from training.canvas import Canvas, Mark
 from training.targets import flank_gain
 

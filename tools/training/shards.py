@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.units import FloatArray
 from training.examples import example
 from training.solved import solved
 

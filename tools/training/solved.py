@@ -8,13 +8,13 @@ import fdtd_scenes
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from gprhyp_plugin.errors import InputError
-from gprhyp_plugin.fullwave.halfspace import complex_permittivity, direct_field
-from gprhyp_plugin.fullwave.harmonic import harmonic_field
-from gprhyp_plugin.fullwave.synthesis import analytic_traces, ricker_spectrum
-from gprhyp_plugin.rays.refraction import point_time
-from gprhyp_plugin.scene import Cylinder, Scene
-from gprhyp_plugin.units import C, FloatArray
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.scene import Cylinder, Scene
+from gprhyp_plugin.model.units import C, FloatArray
+from gprhyp_plugin.physics.fullwave.halfspace import complex_permittivity, direct_field
+from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
+from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
+from gprhyp_plugin.physics.rays.refraction import point_time
 
 SOURCE = 0.83  # GHz: the Ricker current whose echoes center on 1 GHz
 TIMES = np.arange(-3, 16, 1 / 12)

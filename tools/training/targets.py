@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gprhyp_plugin.units import ComplexArray, FloatArray, Floats
+from gprhyp_plugin.model.units import ComplexArray, FloatArray, Floats
 from training.canvas import Canvas, Mark
 from training.solved import between
 

@@ -13,9 +13,9 @@ from gprhyp_plugin.fitting.methods.polynomial import polynomial, taylor_hyperbol
 from gprhyp_plugin.fitting.methods.pso_simplex import pso_simplex
 from gprhyp_plugin.fitting.methods.three_point import three_point
 from gprhyp_plugin.fitting.methods.travel_time import invert_law
-from gprhyp_plugin.rays.laws import LAWS
-from gprhyp_plugin.results import Fit
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.results import Fit
+from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.physics.rays.laws import LAWS
 
 # From the picks, and the exact ray model's least-squares parameters as a start.
 Method = Callable[[Curves, FloatArray], Answers]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import INDEX, UPPER, Curves
-from gprhyp_plugin.results import Fit
-from gprhyp_plugin.units import BoolArray, FloatArray
+from gprhyp_plugin.model.results import Fit
+from gprhyp_plugin.model.units import BoolArray, FloatArray
 
 Remark = tuple[BoolArray, str]  # the curves that it applies to, and its text
 

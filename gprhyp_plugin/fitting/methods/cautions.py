@@ -4,8 +4,8 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods.answers import Remark
-from gprhyp_plugin.rays.laws import LAWS
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.physics.rays.laws import LAWS
 
 ON_GROUND = ("ground_coupled", "frontal", "pso_simplex", "direct_lsq", "three_point")
 MONOSTATIC = ("direct_lsq", "three_point")

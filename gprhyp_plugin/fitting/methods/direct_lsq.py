@@ -5,7 +5,7 @@ import numpy as np
 from gprhyp_plugin.fitting.curves import Curves, X
 from gprhyp_plugin.fitting.methods.answers import Answers
 from gprhyp_plugin.fitting.methods.polynomial import regression
-from gprhyp_plugin.units import C, FloatArray
+from gprhyp_plugin.model.units import C, FloatArray
 
 
 def semi_axes(x: FloatArray, t: FloatArray) -> tuple[FloatArray, FloatArray]:

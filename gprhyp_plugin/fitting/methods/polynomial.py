@@ -7,8 +7,8 @@ import numpy as np
 from gprhyp_plugin.fitting.curves import Curves, X
 from gprhyp_plugin.fitting.methods.answers import Answers, cylinder_values
 from gprhyp_plugin.fitting.methods.travel_time import fit_law
-from gprhyp_plugin.rays.bourlier import hyperbola_time
-from gprhyp_plugin.units import FloatArray
+from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.physics.rays.bourlier import hyperbola_time
 
 TOO_FEW = "a quartic needs five picks"
 NO_APEX = "the quartic has no minimum among the picks"

@@ -6,8 +6,8 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods.answers import Answers
-from gprhyp_plugin.rays.ground import ground_coupled_time
-from gprhyp_plugin.units import C, FloatArray
+from gprhyp_plugin.model.units import C, FloatArray
+from gprhyp_plugin.physics.rays.ground import ground_coupled_time
 
 # The paper gives no settings. These are Clerc and Kennedy's constriction weights.
 PARTICLES, GENERATIONS, INERTIA, PULL, SEED = 50, 200, 0.7298, 1.4962, 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves, X
 from gprhyp_plugin.fitting.methods.answers import Answers
-from gprhyp_plugin.units import C, FloatArray
+from gprhyp_plugin.model.units import C, FloatArray
 
 
 def three_point(curves: Curves, exact: FloatArray) -> Answers:

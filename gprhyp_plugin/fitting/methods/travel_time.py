@@ -6,8 +6,8 @@ from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves
 from gprhyp_plugin.fitting.methods.answers import Answers, at_limit, cylinder_values
 from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
 from gprhyp_plugin.fitting.solver import solve
-from gprhyp_plugin.rays.laws import LAWS, Law
-from gprhyp_plugin.units import FloatArray, IntArray
+from gprhyp_plugin.model.units import FloatArray, IntArray
+from gprhyp_plugin.physics.rays.laws import LAWS, Law
 
 STEP = 1e-6
 

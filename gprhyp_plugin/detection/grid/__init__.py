@@ -1,0 +1,1 @@
+"""Echoes followed across a whole grid, from the apexes of its lines."""

@@ -1,0 +1,133 @@
+"""First guesses at cylinders: apexes that line up from one section to the next."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gprhyp_plugin.detection.detect import Detection, detect
+from gprhyp_plugin.detection.grid.geometry_fit import fit_geometry
+from gprhyp_plugin.model.oriented import Axis
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import C, FloatArray, IntArray
+from gprhyp_plugin.physics.rays.oriented import Antennas, foot
+from gprhyp_plugin.physics.rays.refraction import point_depth
+from gprhyp_plugin.processing.cube import Cube, Slice
+
+LEAST_SECTIONS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Seed:
+    """`picks` are the sections' own, at the cube's `traces`, of a wavelet of this `frequency`."""
+
+    axis: Axis
+    confidence: float
+    sections: int
+    traces: IntArray
+    picks: FloatArray
+    frequency: float
+
+
+def find_seeds(cube: Cube, settings: Settings) -> list[Seed]:
+    """The best supported first."""
+    families: dict[int, list[tuple[Slice, Detection]]] = defaultdict(list)
+    for one in cube.slices(settings.background):
+        found = detect(one.section, "peak", 0.6 * settings.min_confidence).detections
+        families[one.family] += [(one, detection) for detection in found]
+    seeds = [
+        _seed(cube, [found[k] for k in chain])
+        for found in families.values()
+        for chain in _chains(cube, found)
+    ]
+    return sorted(seeds, key=lambda seed: -seed.sections * seed.confidence)
+
+
+def _chains(cube: Cube, found: list[tuple[Slice, Detection]]) -> Iterator[IntArray]:
+    """Straight runs in place and time, the longest first."""
+    if not found:
+        return
+    section = cube.whole
+    across = np.array([(one.origin / one.direction).imag for one, _ in found])
+    # In steps from one section to the next, so that no run leaps over ground without lines.
+    rank = np.rint((across - across.min()) / max(cube.gap, section.wavelength / 6)).astype(int)
+    # In units of what a run may stray by.
+    in_ground = section.wavelength / np.median([d.curve.refraction for _, d in found])
+    points = np.array(
+        [(d.curve.x / (0.3 * in_ground), d.time / (0.3 * section.period)) for _, d in found]
+    )
+    runs, seen = [], np.zeros(len(found), dtype=int)
+    for first in np.argsort([-d.confidence for _, d in found]).tolist():
+        if seen[first] >= 2:
+            continue
+        apart = across - across[first]
+        near = (rank != rank[first]) & (np.abs(rank - rank[first]) <= 3)
+        near &= (
+            np.abs(points[:, 0] - points[first, 0]) * 0.3 * in_ground
+            < 3 * np.abs(apart) + in_ground / 3
+        )
+        tried = (
+            _run(points, apart, rank, first, second) for second in np.flatnonzero(near).tolist()
+        )
+        best = max(tried, key=len, default=np.zeros(0, dtype=int))
+        runs.append(best)
+        seen[best] += 1
+    taken = np.zeros(len(found), dtype=bool)
+    for run in sorted(runs, key=len, reverse=True):
+        fresh = run[~taken[run]]
+        if fresh.size >= max(min(LEAST_SECTIONS, len(cube.lines)), run.size / 2):
+            taken[fresh] = True
+            yield fresh
+
+
+def _run(
+    points: FloatArray, apart: FloatArray, rank: IntArray, first: int, second: int
+) -> IntArray:
+    members = np.array([first, second])
+    for reach in (4, 10, 30, np.inf):
+        if np.ptp(apart[members]) == 0:
+            return members[:1]
+        slope, level = np.polyfit(apart[members], points[members], 1)
+        miss = np.abs(points - level - np.outer(apart, slope)).max(axis=1)
+        close = np.flatnonzero((miss < 1) & (np.abs(rank - rank[first]) <= reach))
+        if close.size < 2:
+            return close
+        close = close[np.lexsort((miss[close], rank[close]))]
+        close = close[np.unique(rank[close], return_index=True)[1]]
+        stretch = np.r_[0, np.cumsum(np.diff(rank[close]) > 4)]
+        members = close[stretch == stretch[np.abs(rank[close] - rank[first]).argmin()]]
+    return members
+
+
+def _seed(cube: Cube, chain: list[tuple[Slice, Detection]]) -> Seed:
+    height, offset = cube.antennas.height, cube.antennas.offset
+    apexes = np.array([one.origin + one.direction * found.curve.x for one, found in chain])
+    times, heading = np.array([found.time for _, found in chain]), apexes[-1] - apexes[0]
+    # An oblique crossing makes the ground seem faster by the sine of its angle.
+    square = abs((heading / chain[0][0].direction).imag) / abs(heading)
+    index = float(
+        np.clip(np.median([found.curve.refraction for _, found in chain]) / square, 1.3, 9)
+    )
+    dip = np.arcsin(np.clip((times[-1] - times[0]) * C / index / 2 / abs(heading), -0.8, 0.8))
+    depth = max(float(point_depth(np.median(times), index, height, offset)), 1e-3) / np.cos(dip)
+    middle = complex(np.median(apexes.real), np.median(apexes.imag))
+    axis = Axis(middle.real, middle.imag, depth, float(np.angle(heading)), dip, 0.0, index)
+
+    places = np.concatenate([one.origin + one.direction * found.arrivals.x for one, found in chain])
+    picks = np.concatenate([found.arrivals.t for _, found in chain])
+    step = max(1, picks.size // 600)
+    antennas = Antennas(
+        places[::step], np.full(places[::step].size, chain[0][0].direction), height, offset
+    )
+    axis = fit_geometry(
+        axis, antennas, picks[::step], np.ones(antennas.places.size), cube.whole.period, 8
+    )
+    along = foot(axis, Antennas(apexes, apexes * 0 + 1, height, offset))
+    confidence = float(np.median([found.confidence for _, found in chain]))
+    traces = [one.traces[np.searchsorted(one.section.x, found.arrivals.x)] for one, found in chain]
+    frequency = float(np.median([found.arrivals.frequency for _, found in chain]))
+    axis, nearest = axis._replace(start=along.min(), end=along.max()), np.concatenate(traces)
+    # A section across the lines has picks between them too, where there is no trace.
+    real = np.abs(cube.antennas.places[nearest] - places) < cube.whole.wavelength / 60
+    return Seed(axis, confidence, len(chain), nearest[real], picks[real], frequency)

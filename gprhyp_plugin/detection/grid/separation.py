@@ -1,0 +1,130 @@
+"""Take a grid's cylinders and compact objects out of it, one by one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gprhyp_plugin.detection.echo import Residual
+from gprhyp_plugin.detection.grid.extent import Extent, measure_extent
+from gprhyp_plugin.detection.grid.hodograph import (
+    Hodograph,
+    coherent_energy,
+    follow,
+    fresnel,
+    subtract,
+    track,
+)
+from gprhyp_plugin.detection.grid.mesh import as_picked, in_mesh, is_twin, open_ends
+from gprhyp_plugin.detection.grid.seeds import Seed
+from gprhyp_plugin.model.oriented import Axis
+from gprhyp_plugin.processing.cube import Cube
+
+FAR, NEAR = 5.0, 1.0  # periods of moveout that are subtracted: of a pipe, and of a mesh's bar
+SURE = 4  # sections that must show a mesh's bar
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A cylinder or a compact object, with its hodograph on data cleaned of the others."""
+
+    echo: Hodograph
+    open_ends: int
+    confidence: float
+
+
+def separate(cube: Cube, seeds: list[Seed]) -> tuple[list[Body], Residual]:
+    residual, bodies = Residual(cube.whole), list[Body]()
+    whole = residual.with_echoes()
+    bars: list[Body] = []
+    meshed = [seed for seed in seeds if seed.sections >= SURE and in_mesh(cube, seed, seeds)]
+    for seed in [*meshed, *(seed for seed in seeds if seed not in meshed)]:
+        if any(is_twin(cube, seed.axis, bar.echo.axis) for bar in bars):
+            continue
+        if seed in meshed and seed.traces.size > 2 * seed.sections:
+            bars.append(Body(as_picked(cube, seed), open_ends(cube, seed.axis), seed.confidence))
+            if echo := follow(residual, cube.antennas, seed.axis.centered(), NEAR):
+                subtract(residual, echo)
+            continue
+        before, after = (follow(one, cube.antennas, seed.axis, 1.0) for one in (whole, residual))
+        if before is None or after is None or after.strength < 0.45 * before.strength:
+            continue  # another family of sections has shown it already
+        body = grow(cube, residual, seed.axis, seed.confidence, None)
+        if body and not any(_is_ghost(cube, body.echo, other.echo) for other in bodies):
+            subtract(residual, body.echo)
+            bodies.append(body)
+    for _ in range(2):
+        residual.renew_background()
+        old, bodies = bodies, []
+        for body in old:
+            subtract(residual, body.echo, +1)
+            new = grow(cube, residual, body.echo.axis, body.confidence, body.echo.is_point)
+            if new:
+                subtract(residual, new.echo)
+                bodies.append(new)
+    bodies += bars
+    return [body for body in bodies if not _is_part(cube, body, bodies)], residual
+
+
+def _is_part(cube: Cube, body: Body, bodies: list[Body]) -> bool:
+    """A cylinder's end diffracts like a point, and is no object of its own."""
+    spot = body.echo.axis
+    for axis in (other.echo.axis for other in bodies if not other.echo.is_point):
+        line = np.array([axis.point(along) for along in np.linspace(axis.start, axis.end, 50)])
+        blur = fresnel(axis, cube.whole.wavelength, cube.antennas.height)
+        if body.echo.is_point and np.linalg.norm(line - spot.point(0), axis=1).min() < blur:
+            return True
+    return False
+
+
+def grow(
+    cube: Cube, residual: Residual, axis: Axis, confidence: float, point: bool | None
+) -> Body | None:
+    """As a cylinder or as a point, whichever explains more, unless `point` says which."""
+    extent = None if point else _cylinder(cube, residual, axis)
+    middle = (extent.axis if extent else axis).centered()
+    blur = fresnel(middle, cube.whole.wavelength, cube.antennas.height)
+    if point or (point is None and (extent is None or middle.end < 2.5 * blur)):
+        spot = track(residual, cube.antennas, middle._replace(dip=0.0, start=0.0, end=0.0), 5)
+        if spot and (
+            extent is None or _energy(cube, residual, spot) > 0.9 * _energy(cube, residual, middle)
+        ):
+            extent = Extent(spot, 0)
+    echo = extent and follow(residual, cube.antennas, extent.axis.centered(), FAR)
+    if not extent or not echo:
+        return None
+    near = echo.inner(0) & (echo.delay < cube.whole.period)
+    flanks = [
+        near & (echo.delay > cube.whole.period / 4) & (side * echo.across > 0) for side in (-1, 1)
+    ]
+    shares = [
+        float(np.mean((echo.purity * np.cos(np.angle(echo.amplitude)))[one]))
+        for one in flanks
+        if one.sum() > 3
+    ]
+    return Body(echo, extent.open_ends, confidence) if shares and min(shares) > 0.08 else None
+
+
+def _cylinder(cube: Cube, residual: Residual, axis: Axis) -> Extent | None:
+    extent = None
+    for rounds in (3, 2):
+        tracked = track(residual, cube.antennas, axis, rounds)
+        extent = tracked and measure_extent(residual, cube.antennas, tracked, cube.gap)
+        if not extent:
+            return None
+        axis = extent.axis.centered()
+    return extent
+
+
+def _energy(cube: Cube, residual: Residual, axis: Axis) -> float:
+    echo = follow(residual, cube.antennas, axis, 1.5)
+    return coherent_energy(echo) if echo else 0.0
+
+
+def _is_ghost(cube: Cube, echo: Hodograph, parent: Hodograph) -> bool:
+    """What is left of a stronger echo, or its ringing, lies along that echo's own times."""
+    crest = echo.inner(0) & (echo.delay < cube.whole.period / 2)
+    shared, mine, theirs = np.intersect1d(echo.traces[crest], parent.traces, return_indices=True)
+    if shared.size < 0.7 * crest.sum() or echo.strength > 0.6 * parent.strength:
+        return False
+    lag = (echo.times[crest][mine] - parent.times[theirs]) / cube.whole.period
+    return bool(np.median(np.abs(lag)) < 1.5 and np.std(lag) < 0.4)

@@ -1,0 +1,126 @@
+"""GSSI DZT files, decoded by readgssi."""
+
+import contextlib
+import io
+import math
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from gprhyp_plugin.formats.dzt_header import Header, plain_header, read_headers
+from gprhyp_plugin.formats.files import ReadOptions, check_size, sidecar
+from gprhyp_plugin.formats.gps import read_nmea
+from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.units import IntArray
+
+BLOCK_BYTES = 2**24  # readgssi holds up to three copies of what it is given
+MIDPOINT = {8: 2**7, 16: 2**15, 32: 0}
+
+
+def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
+    headers = read_headers(path)
+    first = headers[0]
+    channels = options.channels(path, first.channels)
+    scans, rest = divmod(path.stat().st_size - first.data_start, first.scan_bytes)
+    check_size(path, scans * first.samples * len(channels))
+    warnings = [f"the last trace is cut off after {rest} bytes, and is left out"] if rest else []
+
+    data = np.empty((len(channels), scans, first.samples), dtype=np.float32)
+    mark_words = np.empty(scans, dtype=np.int64)
+    for rows, block in _decode(path, first, scans):
+        mark_words[rows] = block[:, 0, 1]
+        for slot, channel in enumerate(channels):
+            data[slot, rows] = block[:, channel - 1] - MIDPOINT[first.bits]
+    data[:, :, :2] = data[:, :, 2:3]  # a counter and the marks, not signal
+    marks = _marked_traces(mark_words) | _sidecar_marks(path, scans, warnings)
+
+    track = read_nmea(path, ".dzg", scans, warnings)
+
+    scaled = 1e-3 <= first.scans_per_meter <= 1e5
+    x = np.arange(scans) / _as_typed(first.scans_per_meter) if scaled else None
+    if x is not None:
+        x += first.notes.get("start", 0.0)
+    return [
+        Profile(
+            data=data[slot].T,
+            t=np.arange(first.samples) * _as_typed(header.range) / first.samples,
+            x=x,
+            source=str(path),
+            channel=channel,
+            offset=first.notes.get("offset"),
+            height=first.notes.get("height"),
+            time_zero=first.notes.get("time_zero"),
+            antenna=header.antenna or None,
+            marks=tuple(sorted(marks)),
+            track=track,
+            facts=_facts(first, header),
+            warnings=tuple(warnings),
+        )
+        for slot, channel in enumerate(channels)
+        for header in [headers[channel - 1]]
+    ]
+
+
+def _decode(path: Path, header: Header, scans: int) -> Iterator[tuple[slice, IntArray]]:
+    """Blocks of (scans, channels, samples).
+
+    readgssi gets each block as a file of its own under a plain header, away from the sidecars.
+    """
+    from readgssi.dzt import readdzt
+
+    step = max(1, BLOCK_BYTES // header.scan_bytes)
+    with path.open("rb") as source, tempfile.TemporaryDirectory() as folder:
+        source.seek(header.data_start)
+        copy = Path(folder, "block.DZT")
+        for start in range(0, scans, step):
+            count = min(step, scans - start)
+            with copy.open("wb") as file:
+                file.write(plain_header(header.samples, header.bits))
+                file.write(source.read(count * header.scan_bytes))
+            with contextlib.redirect_stdout(io.StringIO()):
+                decoded = readdzt(str(copy), zero=[0, 0, 0, 0])[1][0]
+            yield slice(start, start + count), decoded.T.reshape(count, header.channels, -1)
+
+
+def _as_typed(value: float) -> float:
+    """The shortest decimal that a header's 32-bit float stands for."""
+    return float(str(np.float32(value)))
+
+
+def _marked_traces(words: IntArray) -> set[int]:
+    """A mark changes a word that is otherwise constant. Some files keep signal there instead."""
+    values, counts = np.unique(words, return_counts=True)
+    usual = values[counts.argmax()]
+    if counts.max() < 0.6 * words.size or values.size > 4:
+        return set()
+    return set(np.flatnonzero(np.abs(words - usual) >= 16).tolist())
+
+
+def _sidecar_marks(path: Path, scans: int, warnings: list[str]) -> set[int]:
+    """User marks that newer units keep in the DZX."""
+    found = sidecar(path, ".dzx")
+    if found is None:
+        return set()
+    try:
+        points = ElementTree.parse(found).iterfind(".//{*}WayPt")
+        marked = (point for point in points if "User" in (point.findtext("{*}mark") or ""))
+        marks = {int(point.findtext("{*}scan") or "") for point in marked}
+    except (ElementTree.ParseError, ValueError, LookupError, OSError):
+        warnings.append(f"{found.name} is damaged: any marks in it are left out")
+        return set()
+    return {mark for mark in marks if 0 <= mark < scans}
+
+
+def _facts(first: Header, header: Header) -> dict[str, str | float | None]:
+    numbers = {
+        "header_permittivity": header.permittivity,
+        "header_position_ns": header.position,
+        "scans_per_second": first.scans_per_second,
+        "meters_per_mark": first.meters_per_mark,
+    }
+    stated = {key: _as_typed(value) for key, value in numbers.items() if math.isfinite(value)}
+    field = {"component": "Hz"} if first.notes.get("magnetic") else {}
+    return {"format": "GSSI DZT", "bits": first.bits, "channels": first.channels, **stated, **field}

@@ -1,0 +1,88 @@
+"""The DZT header. readgssi raises on ordinary ones and uses the first for every channel."""
+
+import math
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gprhyp_plugin.formats.files import MAX_CHANNELS, MAX_SAMPLES
+from gprhyp_plugin.formats.notes import parse_notes
+from gprhyp_plugin.model.errors import InputError
+
+HEADER_BYTES = 1024
+
+
+@dataclass(frozen=True)
+class Header:
+    data_field: int
+    samples: int
+    bits: int
+    scans_per_second: float
+    scans_per_meter: float
+    meters_per_mark: float
+    position: float
+    range: float
+    channels: int
+    permittivity: float
+    antenna: str
+    notes: dict[str, float]
+
+    @classmethod
+    def unpack(cls, block: bytes) -> "Header":
+        fields = struct.unpack_from("<2xHHH2x5f22xHf", block)
+        name = block[98:112].split(b"\0")[0].decode("latin-1")
+        antenna = "".join(filter(str.isprintable, name)).strip()
+        values: list[Any] = [*fields, antenna, parse_notes(block[128:].decode("latin-1"))]
+        return cls(*values)
+
+    @property
+    def data_start(self) -> int:
+        blocks = self.data_field if self.data_field < HEADER_BYTES else self.channels
+        # Some writers count one block whatever the number of channels.
+        return HEADER_BYTES * max(blocks, self.channels)
+
+    @property
+    def scan_bytes(self) -> int:
+        return self.channels * self.samples * self.bits // 8
+
+
+def read_headers(path: Path) -> list[Header]:
+    """One header for each channel, checked against each other and against the file's size."""
+
+    def refuse(cause: str) -> InputError:
+        return InputError(f"{path}: not a DZT file, or a damaged one: {cause}")
+
+    size = path.stat().st_size
+    if size < HEADER_BYTES:
+        raise refuse(f"its {size} bytes are fewer than a header's {HEADER_BYTES}")
+    with path.open("rb") as file:
+        first = Header.unpack(file.read(HEADER_BYTES))
+        if first.bits not in (8, 16, 32):
+            raise refuse(f"the header gives {first.bits} bits a sample, not 8, 16 or 32")
+        if not 8 <= first.samples <= MAX_SAMPLES:
+            raise refuse(f"the header gives {first.samples} samples, not 8 to {MAX_SAMPLES}")
+        if not 1 <= first.channels <= MAX_CHANNELS:
+            raise refuse(f"the header gives {first.channels} channels, not 1 to {MAX_CHANNELS}")
+        if size < first.data_start + first.scan_bytes:
+            raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
+        others = [Header.unpack(file.read(HEADER_BYTES)) for _ in range(first.channels - 1)]
+    for number, header in enumerate(others, 2):
+        if header.samples and (header.samples, header.bits) != (first.samples, first.bits):
+            raise refuse(f"channels 1 and {number} disagree on the size of a trace")
+    headers = [first] + [header if header.samples else first for header in others]
+    for header in headers:
+        if not (math.isfinite(header.range) and 1e-2 <= header.range <= 1e6):
+            raise refuse(f"the header gives a time range of {header.range:g} ns")
+    return headers
+
+
+def plain_header(samples: int, bits: int) -> bytearray:
+    """A one-channel header with nothing in it that readgssi trips over."""
+    block = bytearray(HEADER_BYTES)
+    struct.pack_into("<4H", block, 0, 0x00FF, HEADER_BYTES, samples, bits)
+    struct.pack_into("<2f", block, 10, 1.0, 1.0)
+    struct.pack_into("<f", block, 26, 1.0)
+    struct.pack_into("<Hf", block, 52, 1, 1.0)
+    struct.pack_into("<f", block, 62, 1.0)
+    return block

@@ -1,0 +1,54 @@
+"""What the readers share: their options, the size limits, and finding sidecar files."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+
+from gprhyp_plugin.model.errors import InputError, SettingError, check_number
+
+MAX_SAMPLES = 32_767  # per trace of a field file; instruments record up to 16,384
+MAX_CHANNELS = 64
+MAX_VALUES = 2**31  # in one read: 8 GB as 32-bit numbers
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    channel: int | None = None
+    component: str | None = None
+    sample_interval: float | None = None
+
+    def __post_init__(self) -> None:
+        channel = self.channel
+        if self.sample_interval is not None:
+            check_number("sample interval", self.sample_interval, at_least=1e-5, at_most=1e3)
+        if not isinstance(self.component, str | None):
+            raise SettingError(f"component must be a name such as Ez, not {self.component!r}")
+        if channel is not None and (not isinstance(channel, Integral) or channel < 1):
+            raise SettingError(f"channel must be a whole number from 1, not {channel!r}")
+
+    def channels(self, path: Path, count: int) -> list[int]:
+        if self.channel is None:
+            return list(range(1, count + 1))
+        if self.channel > count:
+            raise InputError(
+                f"{path}: there is no channel {self.channel}; the file has {count} (--channel)"
+            )
+        return [int(self.channel)]
+
+
+def check_size(path: Path, values: int) -> None:
+    if values > MAX_VALUES:
+        raise InputError(
+            f"{path}: {values:,} samples exceed the limit of {MAX_VALUES:,}; read one --channel "
+            "at a time, or split the line"
+        )
+
+
+def sidecar(path: Path, suffix: str) -> Path | None:
+    """The file beside `path` with the same stem and this suffix, in any letter case."""
+    for guess in (path.with_suffix(suffix.lower()), path.with_suffix(suffix.upper())):
+        if guess.is_file():
+            return guess
+    wanted = (path.stem + suffix).lower()
+    matches = (other for other in path.parent.iterdir() if other.name.lower() == wanted)
+    return next((other for other in sorted(matches) if other.is_file()), None)

@@ -1,0 +1,93 @@
+"""One file per format. Every reader returns a Profile for each channel."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from gprhyp_plugin.formats.dt1 import read_dt1
+from gprhyp_plugin.formats.dzt import read_dzt
+from gprhyp_plugin.formats.files import ReadOptions, sidecar
+from gprhyp_plugin.formats.gprmax import read_gprmax
+from gprhyp_plugin.formats.gprmax_series import SUFFIXES, holds_one_trace, series_of
+from gprhyp_plugin.formats.gpz import project_of, read_gpz
+from gprhyp_plugin.formats.mala import read_mala
+from gprhyp_plugin.formats.segy import read_segy
+from gprhyp_plugin.model.errors import InputError, SettingError
+from gprhyp_plugin.model.profile import Profile
+
+READERS = {
+    ".dzt": read_dzt,
+    ".dt1": read_dt1,
+    ".gpz": read_gpz,
+    ".rd3": read_mala,
+    ".rd7": read_mala,
+    ".sgy": read_segy,
+    ".segy": read_segy,
+    ".h5": read_gprmax,
+    ".hdf5": read_gprmax,
+    ".out": read_gprmax,
+}
+SIDECARS = (".dzx", ".dzg", ".rad", ".cor", ".hd", ".gps")
+
+
+def files_of(path: Path) -> list[Path]:
+    """Every file that reading `path` depends on."""
+    if project := project_of(path):
+        return [project]
+    if path.suffix.lower() in SUFFIXES and holds_one_trace(path):
+        return list(series_of(path).values())
+    return [path, *filter(None, (sidecar(path, suffix) for suffix in SIDECARS))]
+
+
+def read_channels(
+    path: str | os.PathLike[str], options: ReadOptions, shown_as: str | None = None
+) -> list[Profile]:
+    """The channel that `options` names, or all of them. `shown_as` names the file in messages."""
+    try:
+        profiles = _read(Path(path), options)
+    except InputError as error:
+        raise type(error)(str(error).replace(str(path), shown_as or str(path))) from error.__cause__
+    if step := options.sample_interval:
+        profiles = [replace(one, t=step * np.arange(one.samples)) for one in profiles]
+    return [replace(profile, source=shown_as or profile.source) for profile in profiles]
+
+
+def _read(path: Path, options: ReadOptions) -> list[Profile]:
+    try:
+        if project_of(path):
+            return read_gpz(path, options)
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder")
+        if path.is_dir():
+            return read_gprmax(path, options)
+        if path.stat().st_size == 0:
+            raise InputError(f"{path}: the file is empty (0 bytes); copy it from its source again")
+        if path.suffix.lower() in SIDECARS:
+            raise InputError(f"{path}: goes with a data file of the same name; name that one")
+        if path.suffix.lower() not in READERS:
+            raise InputError(
+                f"{path}: not a radar file that gprhyp reads; those end in {', '.join(READERS)}"
+            )
+        return READERS[path.suffix.lower()](path, options)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    channel: int = 1,
+    component: str | None = None,
+    sample_interval: float | None = None,
+) -> Profile:
+    """Read one channel of a radar file, or one receiver of a gprMax run, counted from 1.
+
+    An unmerged gprMax series is named by its folder or by any one of its files. `component`
+    ("Ez", "Hz", ...) overrides the choice of the field component that holds the signal, and
+    `sample_interval`, in ns, the file's own.
+    """
+    if channel is None:
+        raise SettingError("channel must be a whole number from 1, not None")
+    return read_channels(path, ReadOptions(channel, component, sample_interval))[0]

@@ -1,0 +1,79 @@
+"""The `NAME: value` headers that lie beside MALA and Sensors & Software data."""
+
+import re
+from pathlib import Path
+
+from gprhyp_plugin.formats.files import MAX_SAMPLES, sidecar
+from gprhyp_plugin.formats.table import to_number
+from gprhyp_plugin.formats.text import read_text
+from gprhyp_plugin.model.errors import InputError
+
+
+class TextHeader:
+    """Names match in any letter case and spacing. Numbers may have a decimal comma."""
+
+    def __init__(self, data: Path, suffix: str) -> None:
+        found = sidecar(data, suffix)
+        if found is None:
+            name = data.with_suffix(suffix).name
+            raise InputError(
+                f"{data}: its header {name} is missing; copy that into the same folder"
+            )
+        self.path, self.text = found, read_text(found)
+        self._values: dict[str, list[str]] = {}
+        for line in self.text.split("\n"):
+            name, *rest = re.split("[:=]", line, maxsplit=1)
+            self._values.setdefault(" ".join(name.upper().split()), []).extend(
+                v.strip() for v in rest
+            )
+
+    def get(self, name: str) -> str:
+        values = self._values.get(name, [])
+        if len(set(values)) > 1:
+            raise InputError(
+                f"{self.path}: gives {name} twice, as {values[0]!r} and {values[-1]!r}"
+            )
+        return values[0] if values else ""
+
+    def number(self, name: str, low: float, high: float) -> float | None:
+        """None if it is absent. A value that is there must be a number within the limits."""
+        text = self.get(name)
+        if not text:
+            return None
+        value = to_number(text)
+        if value is None or not low <= value <= high:
+            raise InputError(
+                f"{self.path}: {name} is {text[:40]!r}, not a number from {low:g} to {high:g}"
+            )
+        return value
+
+    def required(self, name: str, low: float, high: float) -> float:
+        value = self.number(name, low, high)
+        if value is None:
+            raise InputError(
+                f"{self.path}: has no {name}, so it is damaged or not this kind of header"
+            )
+        return value
+
+    def samples(self, name: str) -> int:
+        value = self.required(name, 8, MAX_SAMPLES)
+        if value % 1:
+            raise InputError(f"{self.path}: {name} is {value:g}, not a whole number")
+        return int(value)
+
+
+def whole_traces(path: Path, trace_bytes: int, stated: float | None, warnings: list[str]) -> int:
+    """How many traces a file holds, if that squares with its header's count."""
+    traces, rest = divmod(path.stat().st_size, trace_bytes)
+    if not traces:
+        raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
+    # A wrong number of samples also shows as a wrong number of traces.
+    if stated and (traces > stated + 1 or (rest and traces >= stated)):
+        raise InputError(
+            f"{path}: its size does not fit the header's {stated:g} traces of {trace_bytes} bytes; "
+            "the header is damaged, or belongs to another file"
+        )
+    if rest or (stated and traces < stated):
+        expected = f" of {stated:g}" if stated else ""
+        warnings.append(f"the file is cut off: it holds {traces}{expected} whole traces")
+    return traces

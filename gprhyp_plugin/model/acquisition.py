@@ -1,0 +1,89 @@
+"""How a line was recorded, and how each fact is known."""
+
+import re
+from dataclasses import dataclass
+
+from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.units import C
+
+GIVEN, FROM_FILE, MEASURED, ASSUMED = "given", "from the file", "measured", "assumed"
+
+# Offsets in m of gprMax's antenna models, by the names that instruments write.
+ANTENNA_OFFSETS = {
+    r"^(5100|51600|1\.[56](/1\.6)? ?GHZ|1[56]00 ?MHZ)": 0.059,
+    r"PALM|^62000": 0.040,
+    r"^(5103|50400|400 ?MHZ)": 0.162,
+}
+GSSI_MODELS = {  # in GHz
+    r"3207": 0.1,
+    r"5106": 0.2,
+    r"50270": 0.27,
+    r"D?50300": 0.3,
+    r"350(HS)?$": 0.35,
+    r"5103|50400": 0.4,
+    r"3102": 0.5,
+    r"D50800": 0.8,
+    r"3101": 0.9,
+    r"5100|51600|SS MINI(?! ?XT)": 1.6,
+    r"4105|42000|62000": 2.0,
+    r"62300": 2.3,
+    r"52600": 2.6,
+    r"SS ?MINI ?XT": 2.7,
+}
+USUAL_OFFSET = 0.27  # wavelengths in air; those antennas lie between 0.22 and 0.30
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A value, where it came from, and its standard error."""
+
+    value: float
+    origin: str
+    error: float = 0.0
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Acquisition:
+    """`time_zero` is on the file's own axis. A `shielded` antenna is a real one, or its model."""
+
+    frequency: Fact
+    height: Fact
+    offset: Fact
+    time_zero: Fact
+    shielded: bool
+    band: tuple[float, float] | None
+    dewow: float | None
+    polarization: str = "e"
+    spacing: Fact | None = None
+    position_error: float = 0.0
+    drift: float = 0.0
+    surface_permittivity: Fact | None = None
+
+    @property
+    def on_ground(self) -> bool:
+        """So low an antenna couples through its near field, where waves do not bend as rays."""
+        return self.height.value < 0.33 * C / self.frequency.value
+
+    @property
+    def ray_height(self) -> float:
+        return 0.0 if self.on_ground else self.height.value
+
+
+def assumed_offset(antenna: str | None, frequency: float) -> Fact:
+    for pattern, offset in ANTENNA_OFFSETS.items():
+        if re.search(pattern, (antenna or "").upper()):
+            note = f"from gprMax's model of an antenna like {antenna}"
+            return Fact(offset, ASSUMED, 0.1 * offset, note)
+    offset = float(f"{USUAL_OFFSET * C / frequency:.2g}")
+    return Fact(offset, ASSUMED, 0.35 * offset, "usual for an antenna of this frequency")
+
+
+def named_frequency(profile: Profile) -> float | None:
+    """In GHz: what the header says of the antenna, by a number or by a GSSI model's name."""
+    if stated := profile.facts.get("header_frequency_mhz"):
+        return float(stated) / 1e3
+    name = (profile.antenna or "").upper()
+    if found := re.search(r"(\d+(?:\.\d+)?) ?([MG])HZ", name):
+        return float(found[1]) / (1e3 if found[2] == "M" else 1) or None
+    return next((ghz for model, ghz in GSSI_MODELS.items() if re.match(model, name)), None)

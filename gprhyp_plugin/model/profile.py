@@ -1,0 +1,96 @@
+"""A B-scan with its axes and what its file says about the acquisition."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.units import FloatArray
+
+BARE_SOURCE, LINE_SOURCE = "gprMax", "line source"  # antennas that are no more than a current
+EARTH_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84
+
+
+class Track(NamedTuple):
+    """GPS fixes: the trace of each, counted from 0 and rising, and its place in degrees."""
+
+    traces: FloatArray
+    latitude: FloatArray
+    longitude: FloatArray
+
+    @property
+    def meters(self) -> np.ndarray:
+        """East + i north, from the first fix."""
+        north, east = np.radians(self.latitude), np.unwrap(np.radians(self.longitude))
+        middle = (north[1:] + north[:-1]) / 2
+        flat = 1 - ECCENTRICITY_SQUARED * np.sin(middle) ** 2
+        steps = (
+            np.diff(east) * np.cos(middle) + 1j * np.diff(north) * (1 - ECCENTRICITY_SQUARED) / flat
+        )
+        return np.r_[0, np.cumsum(steps * EARTH_RADIUS / np.sqrt(flat))]
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One channel of one line, as recorded.
+
+    `data` is (samples, traces), `t` the file's own evenly sampled time axis in ns, and `x` the
+    midpoint between transmitter and receiver of each trace in m. `x`, `offset`, `height` and
+    `time_zero` are None where the file does not say. `marks` holds the trace numbers, from 0,
+    that the operator marked, and `facts` the header entries worth showing. `antenna` is the
+    header's name for it, or "gprMax" or "line source" for a bare simulated source.
+    """
+
+    data: FloatArray = field(repr=False)
+    t: FloatArray = field(repr=False)
+    x: FloatArray | None = field(repr=False)
+    source: str = "profile"
+    channel: int = 1
+    offset: float | None = None
+    height: float | None = None
+    time_zero: float | None = None
+    antenna: str | None = None
+    marks: tuple[int, ...] = ()
+    track: Track | None = field(default=None, repr=False)
+    facts: Mapping[str, str | float | None] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        data = np.asarray(self.data)
+        if data.ndim != 2 or data.dtype.kind not in "fiu":
+            raise InputError(f"{self.source}: data must be real numbers, as (samples, traces)")
+        object.__setattr__(self, "data", data if data.dtype.kind == "f" else data.astype(float))
+        object.__setattr__(self, "t", self._axis("t", self.t, data.shape[0]))
+        if self.x is not None:
+            object.__setattr__(self, "x", self._axis("x", self.x, data.shape[1]))
+        steps = np.diff(self.t)
+        if steps.size == 0 or steps.min() <= 0 or np.ptp(steps) > 1e-2 * steps.mean():
+            raise InputError(f"{self.source}: t must hold two or more times that rise evenly")
+
+    def _axis(self, name: str, values: FloatArray, size: int) -> FloatArray:
+        axis = np.asarray(values, dtype=float)
+        if axis.shape != (size,) or not np.isfinite(axis).all():
+            raise InputError(f"{self.source}: {name} must hold {size} finite values to match data")
+        return axis
+
+    @property
+    def samples(self) -> int:
+        return self.data.shape[0]
+
+    @property
+    def traces(self) -> int:
+        return self.data.shape[1]
+
+    @property
+    def sample_interval(self) -> float:
+        return float((self.t[-1] - self.t[0]) / (self.samples - 1))
+
+    @property
+    def trace_spacing(self) -> float | None:
+        """The usual distance between neighboring traces; None without a distance scale."""
+        if self.x is None:
+            return None
+        steps = np.diff(np.unique(self.x))
+        return float(f"{np.median(steps):.10g}") if steps.size else None

@@ -1,0 +1,100 @@
+"""Values as they are typed: numbers with units, and words such as "auto" and "off"."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from gprhyp_plugin.model.errors import SettingError
+
+METERS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
+NANOSECONDS = {"ns": 1.0, "ps": 1e-3, "us": 1e3, "s": 1e9}
+GIGAHERTZ = {"ghz": 1.0, "mhz": 1e-3}
+
+
+def quantity(text: str, units: Mapping[str, float], kind: str) -> float:
+    """A bare number is in the first of `units`."""
+    match = re.fullmatch(r"\s*([-+]?[0-9.]+(?:e[-+]?[0-9]+)?)\s*([a-z]*)\s*", text.lower())
+    try:
+        value = float(match[1]) * (units[match[2]] if match[2] else 1.0) if match else math.nan
+    except (ValueError, KeyError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise SettingError(f"{text!r} is not {kind}")
+    return float(f"{value:.12g}")
+
+
+def length(text: str) -> float:
+    """
+    >>> length("40mm"), length("2in"), length("0.5")
+    (0.04, 0.0508, 0.5)
+    """
+    return quantity(text, METERS, "a length: give meters (0.04), or add mm, cm, in or ft (40mm)")
+
+
+def duration(text: str) -> float:
+    return quantity(text, NANOSECONDS, "a time: give nanoseconds (1.2), or add ps or us")
+
+
+def frequency(text: str) -> float:
+    return quantity(text, GIGAHERTZ, "a frequency: give gigahertz (1.5), or add MHz (400MHz)")
+
+
+def plain(text: str) -> float:
+    return quantity(text, {}, "a number")
+
+
+def pair(
+    first: Callable[[str], float], second: Callable[[str], float], form: str
+) -> Callable[[str], Any]:
+    def parse(text: str) -> tuple[float, float]:
+        if text.count(":") != 1:
+            raise SettingError(f"{text!r} is not of the form {form}")
+        before, after = text.split(":")
+        return first(before), second(after)
+
+    return parse
+
+
+def cylinder(text: str) -> list[float]:
+    parts = text.split(":")
+    if len(parts) not in (3, 4):
+        raise SettingError(f"{text!r} is not of the form X:COVER:RADIUS, such as 0.2:50mm:8mm")
+    return [*map(length, parts[:3]), *map(plain, parts[3:])]
+
+
+def or_word(parse: Callable[[str], Any], **words: Any) -> Callable[[str], Any]:
+    def either(text: str) -> Any:
+        try:
+            return words[text.lower()] if text.lower() in words else parse(text)
+        except SettingError as error:
+            raise SettingError(f"{error}; or one of {', '.join(words)}") from None
+
+    return either
+
+
+TEXT_FORMS: dict[str, Callable[[str], Any]] = {
+    "height": or_word(length, auto="auto"),
+    "offset": length,
+    "trace_spacing": length,
+    "time_zero": duration,
+    "time_zero_error": duration,
+    "permittivity": plain,
+    "radius": length,
+    "known": pair(length, length, "X:COVER, such as 0.48:55mm"),
+    "frequency": frequency,
+    "dewow": or_word(duration, auto=True, off=False),
+    "band": or_word(pair(frequency, frequency, "LOW:HIGH, such as 0.5:3"), auto=True, off=False),
+    "background": or_word(
+        length, auto="auto", median="median", mean="mean", none="none", off="none"
+    ),
+    "gain": or_word(plain, auto=True, off=False),
+    "min_confidence": plain,
+    "cylinder": cylinder,
+    "window": duration,
+    "sample_interval": duration,
+    **dict.fromkeys(
+        ("cover", "start", "stop", "cell", "surface_length", "line_spacing", "mark_spacing"), length
+    ),
+    **dict.fromkeys(("conductivity", "noise", "sampling", "dip", "crossing_angle"), plain),
+}

@@ -1,0 +1,54 @@
+"""A processed line, on the grid that detection works on."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
+
+SAMPLES_PER_PERIOD = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """`signal` is the analytic signal as (traces, samples), with its background still in it.
+
+    `t` counts from time zero. `background` is a kind, or the running median's width in m.
+    """
+
+    signal: ComplexArray
+    t: FloatArray
+    x: FloatArray
+    frequency: float
+    height: float
+    offset: float
+    background: str | float = "auto"
+
+    @functools.cached_property
+    def period(self) -> float:
+        return 1 / self.frequency
+
+    @functools.cached_property
+    def wavelength(self) -> float:
+        """In air."""
+        return C / self.frequency
+
+    @functools.cached_property
+    def step(self) -> float:
+        return float(self.t[1] - self.t[0])
+
+    @functools.cached_property
+    def spacing(self) -> float:
+        return float(self.x[1] - self.x[0])
+
+    @functools.cached_property
+    def surface_time(self) -> float:
+        return float(np.hypot(2 * self.height, self.offset) / C)
+
+    def part(self, traces: slice) -> "Section":
+        return replace(self, signal=self.signal[traces], x=self.x[traces])
+
+    def squared(self, sine: float) -> "Section":
+        """As if crossed at right angles, by a line that crosses at an angle with this sine."""
+        return replace(self, x=self.x * sine, offset=self.offset * sine)

@@ -1,0 +1,144 @@
+"""Everything that can be set for one pass, checked in one place."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import Literal
+
+from gprhyp_plugin.model.errors import SettingError, check_choice, check_number
+
+BACKGROUNDS = ("auto", "median", "mean", "none")
+METHODS = (
+    "fermat",
+    "m1",
+    "m2",
+    "m1_approx",
+    "m2_approx",
+    "m1_hyperbola",
+    "ground_coupled",
+    "frontal",
+    "pso_simplex",
+    "taylor_hyperbola",
+    "polynomial",
+    "direct_lsq",
+    "three_point",
+)
+UNITS = {"frequency": "frequency, in GHz unless written as 400MHz,"}
+PICKERS = ("peak", "envelope")
+
+
+def _method_list(methods: object) -> str:
+    words = list(methods) if isinstance(methods, list | tuple) else str(methods).split(",")
+    words = [str(word).strip() for word in words] or ["fermat"]
+    for word in words:
+        check_choice("a method", word, ("default", "all", *METHODS))
+    return ",".join(words)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """None means "from the file, or else from the data". The manual describes each setting."""
+
+    height: float | Literal["auto"] | None = None
+    offset: float | None = None
+    trace_spacing: float | None = None
+    time_zero: float | None = None
+    permittivity: float | None = None
+    radius: float | None = None
+    known: tuple[tuple[float, float], ...] = ()
+    joint: bool = False
+    crossing_angle: float = 90.0
+    mark_spacing: float | None = None
+    plate: str | None = None
+    waveform: bool = False
+    methods: str = "default"
+    frequency: float | None = None
+    dewow: float | bool = True
+    band: tuple[float, float] | bool = True
+    drift: bool = True
+    background: str | float = "auto"
+    gain: float | bool = True
+    picker: str = "peak"
+    near_field: bool = True
+    min_confidence: float = 0.5
+
+    def __post_init__(self) -> None:
+        limits: dict[str, dict[str, float]] = {
+            "offset": {"at_least": 0, "at_most": 1e3},
+            "trace_spacing": {"at_least": 1e-5, "at_most": 1e3},
+            "mark_spacing": {"above": 0, "at_most": 1e4},
+            "time_zero": {},
+            "permittivity": {"at_least": 1, "at_most": 100},
+            "radius": {"at_least": 0, "at_most": 100},
+            "frequency": {"above": 0, "at_most": 100},
+        }
+        for name, bounds in limits.items():
+            if getattr(self, name) is not None:
+                self._number(name, **bounds)
+        self._number("crossing_angle", at_least=10, at_most=170)
+        if self.mark_spacing and self.trace_spacing:
+            raise SettingError(
+                "--mark-spacing and --trace-spacing both set the distances; give one"
+            )
+        if self.waveform and self.crossing_angle != 90:
+            raise SettingError("--waveform needs a square crossing: its solver is 2-D")
+        self._number("min_confidence", at_least=0, at_most=1)
+        if self.height not in (None, "auto"):
+            self._number("height", at_least=0, at_most=1e3)
+        if not isinstance(self.dewow, bool):
+            self._number("dewow", above=0)
+        if not isinstance(self.gain, bool):
+            self._number("gain", at_least=0, at_most=5)
+        if isinstance(self.background, str):
+            check_choice("background", self.background, BACKGROUNDS)
+        else:
+            self._number("background", above=0)
+        check_choice("picker", self.picker, PICKERS)
+        for name in ("joint", "waveform", "drift", "near_field"):
+            if not isinstance(getattr(self, name), bool):
+                raise SettingError(f"{name} must be true or false, not {getattr(self, name)!r}")
+        if self.plate is not None:
+            if not isinstance(self.plate, str | os.PathLike):
+                raise SettingError(f"plate must be the path of a radar file, not {self.plate!r}")
+            object.__setattr__(self, "plate", os.fspath(self.plate))
+        self._check_band()
+        self._check_known()
+        object.__setattr__(self, "methods", _method_list(self.methods))
+
+    @property
+    def sine(self) -> float:
+        return math.sin(math.radians(self.crossing_angle))
+
+    @property
+    def method_names(self) -> tuple[str, ...]:
+        named = {"all": METHODS, "default": tuple(m for m in METHODS if m != "pso_simplex")}
+        wanted = {name for word in self.methods.split(",") for name in named.get(word, (word,))}
+        return tuple(name for name in METHODS if name in wanted or name == "fermat")
+
+    def _number(self, name: str, **bounds: float) -> None:
+        number = check_number(
+            UNITS.get(name, name.replace("_", " ")), getattr(self, name), **bounds
+        )
+        object.__setattr__(self, name, number)
+
+    def _check_known(self) -> None:
+        try:
+            pairs = [(x, cover) for x, cover in self.known]
+        except (TypeError, ValueError):
+            raise SettingError(f"known must be a list of (x, cover), not {self.known!r}") from None
+        checked = tuple(
+            (check_number("a known x", x), check_number("a known cover", cover, above=0))
+            for x, cover in pairs
+        )
+        object.__setattr__(self, "known", checked)
+        if checked and self.permittivity is not None:
+            raise SettingError("--known and --permittivity both set the permittivity; give one")
+
+    def _check_band(self) -> None:
+        if isinstance(self.band, bool):
+            return
+        if not isinstance(self.band, tuple | list) or len(self.band) != 2:
+            raise SettingError(f"band must be a low and a high frequency in GHz, not {self.band!r}")
+        low = check_number("the band's low edge", self.band[0], at_least=0)
+        high = check_number("the band's high edge", self.band[1], above=low)
+        object.__setattr__(self, "band", (low, high))

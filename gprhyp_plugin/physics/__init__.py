@@ -1,0 +1,1 @@
+"""Rays, full-wave solvers, the near field and antennas. It knows nothing of data."""

@@ -1,0 +1,56 @@
+"""The two frequency-domain solvers behind one function."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gprhyp_plugin.model.errors import SettingError, check_array, check_choice, check_number
+from gprhyp_plugin.model.scene import Scene, check_scene
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
+
+POLARIZATIONS = ("e", "h")
+
+
+def check_list(name: str, values: ArrayLike, **limits: float) -> FloatArray:
+    array = np.atleast_1d(check_array(name, values, **limits))
+    if array.ndim != 1 or not array.size:
+        raise SettingError(f"{name} must be a number or a list of numbers")
+    return array
+
+
+def scattered_field(
+    scene: Scene,
+    x: ArrayLike,
+    frequencies: ArrayLike,
+    solver: str = "harmonic",
+    polarization: str = "e",
+    *,
+    sampling: float | None = None,
+    surface_length: float | None = None,
+) -> ComplexArray:
+    """The field with the cylinders minus the field without, as (frequencies in GHz, midpoints x).
+
+    The source is (i/4) H0(k0 r), with time dependence exp(-i omega t). `polarization` names the
+    field along the axes. "harmonic" is exact. "mom" is the method of moments, for which
+    `sampling` sets the points per free-space wavelength and `surface_length` the meshed length.
+
+    >>> import gprhyp_plugin as gh
+    >>> gh.scattered_field(gh.scenario(1), [0, 0.1, 0.2], [1.5, 2.5]).shape
+    (2, 3)
+    """
+    check_scene(scene)
+    check_choice("solver", solver, ("harmonic", "mom"))
+    check_choice("polarization", polarization, POLARIZATIONS)
+    positions = check_list("x", x)
+    gigahertz = check_list("frequencies (in GHz)", frequencies, at_least=1e-4, at_most=1e3)
+    if solver == "harmonic":
+        if sampling is not None or surface_length is not None:
+            raise SettingError("sampling and surface length belong to the mom solver")
+        return harmonic_field(scene, positions, gigahertz, polarization)
+    from gprhyp_plugin.physics.fullwave.mom import mom_field
+
+    if sampling is not None:
+        check_number("sampling", sampling, at_least=3 * np.sqrt(scene.permittivity))
+    if surface_length is not None:
+        check_number("surface length", surface_length, above=0)
+    return mom_field(scene, positions, gigahertz, polarization, sampling, surface_length)

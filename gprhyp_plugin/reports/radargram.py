@@ -1,0 +1,94 @@
+"""The processed section with its targets, in matplotlib."""
+
+import io
+import warnings
+from pathlib import PurePath
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gprhyp_plugin.reports.pictures import Image, depth_ticks, fitted_curve, processed_image
+from gprhyp_plugin.workflows.line import LineResult
+
+SIZE = (11, 4.8)
+PICKS, CURVE, DOUBT = "#00c2ff", "#ff5a1f", "#ffd400b0"
+MOST_CURVES = 120  # beyond this many, an overview shows apexes alone
+
+
+def draw_image(axes: Axes, image: Image) -> None:
+    extent = (*image.x, image.t[1], image.t[0])
+    axes.imshow(
+        image.values,
+        cmap="gray",
+        vmin=-1,
+        vmax=1,
+        aspect="auto",
+        extent=extent,
+        interpolation="bilinear",
+    )
+    axes.set(
+        xlim=image.x, ylim=image.t[::-1], xlabel="Position (m)", ylabel="Time from time zero (ns)"
+    )
+
+
+def joined(pieces: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([[], *(np.append(piece, np.nan) for piece in pieces)])
+
+
+def draw_result(axes: Axes, result: LineResult) -> None:
+    image, targets = processed_image(result), result.targets
+    draw_image(axes, image)
+    if result.candidates:
+        x, t, _ = np.array(result.candidates).T
+        size = 8 if len(targets) <= MOST_CURVES else 2
+        axes.plot(x, t, "o", color=DOUBT, markersize=size, fillstyle="none", label="candidates")
+    if len(targets) > MOST_CURVES:
+        apexes = np.array([(target._model.x, target.apex_time) for target in targets]).T
+        axes.plot(*apexes, ".", color=CURVE, markersize=2, label="apexes")
+    elif targets:
+        x, t = (joined(list(part)) for part in zip(*map(fitted_curve, targets), strict=True))
+        picked = joined([target.picks.measured for target in targets])
+        axes.plot(x, picked, ".", color=PICKS, markersize=3.5, label="picks")
+        axes.plot(x, t, color=CURVE, linewidth=1.2, label="fitted curves")
+    for target in targets[:: 1 if len(targets) <= 45 else len(targets) // 20]:
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": CURVE, "alpha": 0.9}
+        above = max(
+            target.apex_time - 0.8 * result.section.period, image.t[0] + np.ptp(image.t) / 40
+        )
+        label = axes.text(
+            target._model.x,
+            above,
+            str(target.id) + "*" * target.edited,
+            ha="center",
+            va="center",
+            size=8,
+            bbox=box,
+        )
+        label.set_in_layout(False)
+    if targets or result.candidates:
+        axes.legend(loc="lower right", fontsize=8, framealpha=0.85)
+    depths, times = depth_ticks(result, image.t[1])
+    if depths.size:
+        right = axes.secondary_yaxis("right")
+        right.set_ticks(times, [f"{depth:g}" for depth in depths])
+        right.set_ylabel(f"Depth (m) at permittivity {result.permittivity:.3g}")
+    profile = result.profile
+    name = PurePath(profile.source).name.encode(errors="replace").decode()
+    channel = f", channel {profile.channel}" * (profile.facts.get("channels", 1) != 1)
+    count = f"{len(targets)} target" + "s" * (len(targets) != 1)
+    axes.set_title(f"{name}{channel}: {count}", loc="left", parse_math=False)
+
+
+def png(figure: Figure, dpi: int = 130) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # file names in any script
+        figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+    return buffer.getvalue()
+
+
+def radargram_png(result: LineResult) -> bytes:
+    figure = Figure(figsize=SIZE)
+    draw_result(figure.add_axes((0.06, 0.105, 0.875, 0.83)), result)
+    return png(figure)

@@ -1,0 +1,1 @@
+"""B-scans from any solver, and writing and running gprMax models."""

@@ -1,1 +1,0 @@
-"""Grids of lines, and the oriented cylinders under them."""

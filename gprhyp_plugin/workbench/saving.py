@@ -1,0 +1,16 @@
+"""Writing the results as they have been edited."""
+
+from typing import Any
+
+from gprhyp_plugin.reports.files import save_line
+from gprhyp_plugin.reports.grid_report import save_grid
+from gprhyp_plugin.workflows.editing.grid import GridEditor
+from gprhyp_plugin.workflows.editing.history import Editor
+from gprhyp_plugin.workflows.editing.line import LineEditor
+
+
+def write_results(editor: Editor[Any]) -> None:
+    if isinstance(editor, LineEditor):
+        save_line(editor.result, editor.folder)
+    elif isinstance(editor, GridEditor):
+        save_grid(editor.result, editor.folder)

@@ -1,0 +1,97 @@
+"""A profile's entry in the JSON, less its targets: what the file holds and what was assumed."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from gprhyp_plugin._version import __version__
+from gprhyp_plugin.model.acquisition import FROM_FILE, GIVEN, Acquisition, Fact
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.results import FORMAT_VERSION, number
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.processing.distance import Distances, distances
+from gprhyp_plugin.processing.prepare import prepare
+
+
+def document(profiles: list[dict[str, Any]]) -> dict[str, Any]:
+    return {"format_version": FORMAT_VERSION, "gprhyp_version": __version__, "profiles": profiles}
+
+
+def failure(source: str, error: str, channel: int | None = None) -> dict[str, Any]:
+    where = {"source": source} | ({} if channel is None else {"channel": channel})
+    return where | {"status": "error", "error": error}
+
+
+def describe(
+    profile: Profile, settings: Settings, known: Acquisition | None, warnings: Sequence[str]
+) -> dict[str, Any]:
+    spacing = settings.trace_spacing or profile.trace_spacing
+    origin = GIVEN if settings.trace_spacing else FROM_FILE
+    facts: dict[str, Fact | None] = {
+        "trace_spacing_m": (Fact(spacing, origin) if spacing else None),
+        "frequency_ghz": getattr(known, "frequency", None),
+        "time_zero_ns": getattr(known, "time_zero", None),
+        "height_m": getattr(known, "height", None),
+        "offset_m": getattr(known, "offset", None),
+    }
+    if known and known.spacing and known.spacing.value:
+        facts["trace_spacing_m"] = known.spacing
+    if known and known.surface_permittivity:
+        facts["surface_permittivity"] = known.surface_permittivity
+    entry: dict[str, Any] = {
+        "source": profile.source,
+        "channel": profile.channel,
+        "status": "ok",
+        "warnings": list(warnings),
+        "samples": profile.samples,
+        "traces": profile.traces,
+        "sample_interval_ns": number(profile.sample_interval, 10),
+        **{name: fact and number(fact.value) for name, fact in facts.items()},
+        "antenna": profile.antenna,
+        "marks": list(profile.marks),
+        "gps_fixes": profile.track.traces.size if profile.track else 0,
+        "file": dict(profile.facts),
+        "assumptions": {
+            name: {
+                "origin": fact.origin,
+                "standard_error": number(fact.error, 3),
+                "note": fact.note,
+            }
+            for name, fact in facts.items()
+            if fact
+        },
+        "settings": {name: _plain(value) for name, value in asdict(settings).items()},
+    }
+    if known:
+        entry["processing"] = {
+            "dewow_ns": number(known.dewow, 4),
+            "band_ghz": known.band and [number(edge, 4) for edge in known.band],
+            "drift_removed_ns": number(known.drift, 3),
+        }
+    return entry
+
+
+def _plain(value: Any) -> Any:
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def preview(profile: Profile, settings: Settings) -> dict[str, Any]:
+    """What `analyze` would assume. What would stop it is a warning here."""
+    warnings = list(profile.warnings)
+    try:
+        scale = distances(profile, settings)
+    except InputError as error:
+        warnings.append("analyze will stop: " + str(error).removeprefix(f"{profile.source}: "))
+        # So far apart that none is averaged.
+        scale = Distances(np.arange(profile.traces, dtype=float), Fact(0.0, FROM_FILE))
+    try:
+        prepared = prepare(profile, settings, scale)
+    except InputError as error:
+        if len(warnings) == len(profile.warnings):
+            warnings.append("analyze will stop: " + str(error).removeprefix(f"{profile.source}: "))
+        stated = {"offset_m": settings.offset or profile.offset, "time_zero_ns": profile.time_zero}
+        return describe(profile, settings, None, warnings) | stated
+    return describe(profile, settings, prepared.acquisition, [*warnings, *prepared.warnings])

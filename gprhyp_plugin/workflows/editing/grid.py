@@ -1,0 +1,122 @@
+"""Adding, moving and deleting a grid's cylinders."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gprhyp_plugin.detection.echo import Residual
+from gprhyp_plugin.detection.grid.hodograph import follow, subtract
+from gprhyp_plugin.detection.grid.separation import FAR, grow
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given
+from gprhyp_plugin.physics.rays.refraction import point_depth
+from gprhyp_plugin.workflows.editing.history import Editor
+from gprhyp_plugin.workflows.grid import GridResult, estimate_cylinders, numbered
+
+Cylinders = tuple[OrientedCylinder, ...]
+
+
+class GridEditor(Editor[Cylinders]):
+    def __init__(
+        self, result: GridResult, folder: Path, data: str, options: dict[str, Any]
+    ) -> None:
+        self.automatic, self.cube = result, result.cube
+        self._echoes = Residual(self.cube.whole, self.cube.whole.signal - result.cleaned)
+        super().__init__(result.cylinders, folder, data, options)
+
+    @property
+    def result(self) -> GridResult:
+        return replace(self.automatic, cylinders=self.state)
+
+    def misfit(self, axis: Axis) -> float:
+        """How far the echo's phase lies from an Axis's times, in ns; NaN off the data."""
+        echo = follow(self._echoes, self.cube.antennas, axis, 1.0)
+        if echo is None or not echo.inner(0).any():
+            return float("nan")
+        weights = np.abs(echo.amplitude) ** 2 * echo.inner(0) + 1e-30
+        return float(np.sqrt(np.average(echo.late**2, weights=weights)))
+
+    def set_by_eye(self, axis: Axis) -> OrientedCylinder:
+        return as_given(axis, self.misfit(axis))
+
+    def guess_at(self, x: float, y: float) -> Axis:
+        """A level cylinder along the strongest echo under a place."""
+        section, index = self.cube.whole, float(np.sqrt(self.automatic.permittivity or 6))
+        trace = self.cube.sample(self.automatic.cleaned, np.array(complex(x, y)))
+        sample = int(
+            np.argmax(np.abs(trace) * (section.t > section.surface_time + section.period / 2))
+        )
+        depth = max(
+            float(point_depth(section.t[sample], index, section.height, section.offset)), 0.01
+        )
+        angles, reach = np.radians(np.arange(0, 180, 5)), depth * np.linspace(-1, 1, 15)
+        spokes = complex(x, y) + np.outer(np.exp(1j * angles), reach)
+        strength = np.abs(
+            self.cube.sample(self.automatic.cleaned[:, sample : sample + 1], spokes).sum(axis=1)
+        )
+        return Axis(
+            x,
+            y,
+            1.1 * depth,
+            float(angles[strength.argmax()]),
+            0.0,
+            0.1 * depth,
+            index,
+            -depth,
+            depth,
+        )
+
+    def fitted_from(self, axis: Axis, ignored: OrientedCylinder | None) -> OrientedCylinder:
+        """Follow and fit the echo near an Axis, as the automatic pass would have."""
+        residual = self._echoes.with_echoes()
+        for other in (one for one in self.state if one is not ignored):
+            echo = follow(residual, self.cube.antennas, other._axis, FAR)
+            if echo:
+                subtract(residual, echo)
+        point = axis._replace(depth=axis.depth - axis.radius / np.cos(axis.dip), radius=0.0)
+        body = grow(self.cube, residual, point, 1.0, point=False)
+        settled = replace(self.cube, first=replace(self.cube.first, arrival=None))
+        found = estimate_cylinders(settled, [body], self.automatic.settings)[1] if body else []
+        if not found:
+            raise InputError("no cylinder's echo can be followed from there; move it closer")
+        return replace(found[0], edited=True)
+
+    def change(
+        self, old: OrientedCylinder | None, new: OrientedCylinder | None
+    ) -> OrientedCylinder | None:
+        """Add, replace or delete. Returns the new cylinder as it is numbered."""
+        self.commit(numbered([one for one in (*self.state, new) if one and one is not old]))
+        return next((one for one in self.state if new and one._axis is new._axis), None)
+
+    def _edits(self) -> dict[str, Any]:
+        kept = {one._axis for one in self.state if not one.edited}
+        return {
+            "removed": [
+                _plain(one._axis) for one in self.automatic.cylinders if one._axis not in kept
+            ],
+            "cylinders": [
+                one.to_dict() | {"axis": _plain(one._axis)} for one in self.state if one.edited
+            ],
+        }
+
+    def _restored(self, edits: dict[str, Any]) -> Cylinders:
+        own = [OrientedCylinder.from_dict(one, Axis(**one["axis"])) for one in edits["cylinders"]]
+        removed = [Axis(**one) for one in edits["removed"]]
+        near = self.cube.whole.wavelength / 4
+
+        def is_removed(axis: Axis) -> bool:
+            return any(
+                np.linalg.norm(np.subtract(axis.point(0), gone.point(0))) < near
+                and abs(np.sin(axis.azimuth - gone.azimuth)) < 0.2
+                for gone in removed
+            )
+
+        return numbered(
+            [one for one in self.automatic.cylinders if not is_removed(one._axis)] + own
+        )
+
+
+def _plain(axis: Axis) -> dict[str, float]:
+    return {name: float(value) for name, value in axis._asdict().items()}

@@ -1,0 +1,235 @@
+"""Assemble, seed, separate and fit: a grid from end to end."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gprhyp_plugin._version import __version__
+from gprhyp_plugin.detection.grid.seeds import find_seeds
+from gprhyp_plugin.detection.grid.separation import Body, separate
+from gprhyp_plugin.fitting.oriented import STRETCH, ladder, picked, reported
+from gprhyp_plugin.formats.files import ReadOptions
+from gprhyp_plugin.formats.gpz import project_of
+from gprhyp_plugin.formats.inputs import expand, natural_key
+from gprhyp_plugin.formats.layout import Ends, read_layout
+from gprhyp_plugin.formats.reading import read_channels
+from gprhyp_plugin.model.errors import InputError, SettingError
+from gprhyp_plugin.model.oriented import OrientedCylinder
+from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.results import FORMAT_VERSION, number
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import ComplexArray
+from gprhyp_plugin.processing import layout as layouts
+from gprhyp_plugin.processing.cube import Cube, assemble
+from gprhyp_plugin.processing.distance import distances
+from gprhyp_plugin.workflows.description import describe
+
+Line = Profile | str | os.PathLike[str]
+LINE_ONLY = ("known", "waveform", "plate", "methods", "picker", "crossing_angle")
+NEEDS_PLACES = "a grid needs either --line-spacing, with or without --zigzag, or --layout"
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Either parallel lines `line_spacing` apart, a `layout` table, or a project's own."""
+
+    line_spacing: float | None = None
+    zigzag: bool = False
+    layout: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class GridResult:
+    """`cleaned` is the cube's signal less its background. `objects` are (x, y, depth)."""
+
+    cube: Cube = field(repr=False)
+    cleaned: ComplexArray = field(repr=False)
+    settings: Settings
+    about: dict[str, Any] = field(repr=False)
+    cylinders: tuple[OrientedCylinder, ...]
+    objects: tuple[tuple[float, float, float], ...]
+    permittivity: float | None
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        objects = [
+            dict(zip(("x_m", "y_m", "depth_m"), map(number, one), strict=True))
+            for one in self.objects
+        ]
+        return {
+            "format_version": FORMAT_VERSION,
+            "gprhyp_version": __version__,
+            "cylinders": [cylinder.to_dict() for cylinder in self.cylinders],
+            "compact_objects": objects,
+            "warnings": list(self.warnings),
+            **self.about,
+        }
+
+
+def load(
+    lines: Sequence[Line], arrangement: Arrangement, options: ReadOptions
+) -> tuple[list[Profile], list[Ends]]:
+    """The profiles in the grid's order, and their ends if a layout gives them."""
+    spaced = arrangement.line_spacing is not None
+    if (spaced and arrangement.layout is not None) or (arrangement.zigzag and not spaced):
+        raise SettingError(NEEDS_PLACES)
+    options = replace(options, channel=options.channel or 1)
+    given = [line for line in lines if isinstance(line, Profile)]
+    if given and len(given) < len(lines):
+        raise SettingError("give a grid's lines either all as files or all as profiles")
+    paths = [] if given else sorted(expand(map(os.fspath, lines)), key=natural_key)  # type: ignore[arg-type]
+    if arrangement.layout is None:
+        if not spaced and not given and not (paths and all(map(project_of, paths))):
+            raise SettingError(NEEDS_PLACES)
+        profiles = given or [read_channels(path, options)[0] for path in paths]
+        return profiles, [] if spaced else _own_ends(profiles)
+    table = read_layout(Path(arrangement.layout))
+    profiles = given or [read_channels(path, options)[0] for path in paths or table]
+    ends = []
+    for profile in profiles:
+        source = Path(profile.source)
+        rows = [row for file, row in table.items() if file.resolve() == source.resolve()]
+        rows = rows or [
+            row
+            for file, row in table.items()
+            if file.name.lower() in (source.name.lower(), source.stem.lower())
+        ]
+        if len(rows) != 1:
+            raise InputError(
+                f"{arrangement.layout}: needs one row for {source.name}, and has {len(rows)}"
+            )
+        ends += rows
+    if len(profiles) < len(table):
+        raise InputError(
+            f"{arrangement.layout}: lists {len(table)} lines, but {len(profiles)} were given"
+            "; name all, or none"
+        )
+    return profiles, ends
+
+
+def _own_ends(profiles: list[Profile]) -> list[Ends]:
+    """From the layout in a project."""
+    for profile in profiles:
+        if "grid" not in profile.facts:
+            raise SettingError(f"{profile.source} has no place of its own, so {NEEDS_PLACES}")
+    grids = {
+        (project_of(Path(one.source)), one.facts["grid"]): Path(one.source) for one in profiles
+    }
+    if len(grids) > 1:
+        folders = ", ".join(f"{project}/{grid}" for project, grid in grids)
+        raise InputError(
+            f"these are {len(grids)} grids, each with its own origin; name one: {folders}"
+        )
+    places = np.array([(one.facts["start_m"], one.facts["end_m"]) for one in profiles]) @ [1, 1j]
+    return [(start, end) for start, end in places.tolist()]
+
+
+def run_grid(
+    lines: Sequence[Line], arrangement: Arrangement, settings: Settings, options: ReadOptions
+) -> GridResult:
+    for name in LINE_ONLY:
+        if getattr(settings, name) != getattr(Settings(), name):
+            raise SettingError(f"--{name.replace('_', '-')} applies to single lines, not to a grid")
+    profiles, ends = load(lines, arrangement, options)
+    if len(profiles) < 3:
+        raise InputError(
+            f"a grid needs 3 lines or more, not {len(profiles)}; for one line, use analyze"
+        )
+    warnings: list[str] = []
+    scales = [distances(profile, settings) for profile in profiles]
+    x = [scale.x for scale in scales]
+    if ends:
+        places = [
+            layouts.between(one.source, along, pair, warnings)
+            for one, along, pair in zip(profiles, x, ends, strict=True)
+        ]
+    else:
+        places = layouts.parallel(x, arrangement.line_spacing or 0, arrangement.zigzag)
+    layouts.check_spread(profiles, x, places, warnings)
+    cube = assemble(profiles, scales, places, settings)
+    bodies, residual = separate(cube, find_seeds(cube, settings))
+    bodies = [body for body in bodies if body.confidence >= settings.min_confidence]
+    bodies = [body for body in bodies if cube.within(body.echo.axis)]
+    cube, cylinders = estimate_cylinders(
+        cube, [body for body in bodies if not body.echo.is_point], settings
+    )
+
+    indexes = [one._axis.refraction for one in cylinders] or [
+        body.echo.axis.refraction for body in bodies
+    ]
+    permittivity = settings.permittivity or (float(np.median(indexes)) ** 2 if indexes else None)
+    if (
+        cube.gap > cube.whole.wavelength / np.sqrt(permittivity or 6) / 2
+        and len({abs(round(p.direction.real / abs(p.direction), 1)) for p in places}) == 1
+    ):
+        warnings.append(
+            "the lines are over half a wavelength apart, so a pipe that runs along them can be "
+            "missed; add cross lines"
+        )
+    entry = describe(profiles[0], settings, cube.acquisition, ())
+    about = {
+        key: entry[key] for key in (*entry["assumptions"], "assumptions", "settings", "processing")
+    }
+    about["arrangement"] = asdict(arrangement)
+    about["lines"] = [
+        {
+            "source": one.source,
+            "start_m": _pair(cube.antennas.places[rows.start]),
+            "end_m": _pair(cube.antennas.places[rows.stop - 1]),
+        }
+        for one, rows in zip(profiles, cube.lines, strict=True)
+    ]
+    points = [body.echo.axis for body in bodies if body.echo.is_point]
+    return GridResult(
+        cube=cube,
+        cleaned=cube.whole.signal - residual.background,
+        settings=settings,
+        about=about,
+        cylinders=numbered([one for one in cylinders if cube.within(one._axis)]),
+        objects=tuple((float(axis.x), float(axis.y), float(axis.depth)) for axis in points),
+        permittivity=permittivity,
+        warnings=(*cube.warnings, *warnings),
+    )
+
+
+def _pair(place: complex) -> list[float]:
+    return [round(place.real, 6), round(place.imag, 6)]
+
+
+def numbered(cylinders: Sequence[OrientedCylinder]) -> tuple[OrientedCylinder, ...]:
+    ordered = sorted(cylinders, key=lambda one: (round(one._axis.x, 2), one._axis.y))
+    return tuple(replace(one, id=number) for number, one in enumerate(ordered, 1))
+
+
+def estimate_cylinders(
+    cube: Cube, bodies: list[Body], settings: Settings
+) -> tuple[Cube, list[OrientedCylinder]]:
+    if not bodies:
+        return cube, []
+    rough = (
+        1.15 * np.median([body.echo.axis.refraction for body in bodies]) ** 2
+    )  # they were points
+    first, cube = cube, cube.for_ground(settings.permittivity or float(rough))
+    later, period = float(cube.whole.t[0] - first.whole.t[0]), cube.whole.period
+    pairs = [(body, picks) for body in bodies if (picks := picked(cube, body, later, settings))]
+    index, error = settings.permittivity and np.sqrt(settings.permittivity), 0.0
+    fits = [ladder(picks, period, index, settings.radius) for _, picks in pairs]
+    if settings.joint and index is None and len(fits) > 1:
+        values, errors = np.array([fit.log_index for fit in fits]).T
+        weights = errors**-2 / np.sum(errors**-2)
+        mean = float(weights @ values)
+        # Most of each cylinder's error is shared with the others, and does not average out.
+        error = float(np.hypot(0.8 * weights @ errors, np.sqrt(weights @ (values - mean) ** 2)))
+        loose = [
+            replace(p, errors=p.errors * [1, 1, np.hypot(1, 2 * error / STRETCH), 1, 1])
+            for _, p in pairs
+        ]
+        fits = [ladder(picks, period, float(np.exp(mean)), settings.radius) for picks in loose]
+    return cube, [
+        reported(cube, body, fit, settings, error)
+        for (body, _), fit in zip(pairs, fits, strict=True)
+    ]

@@ -1,0 +1,116 @@
+"""Read, process, detect, pick and fit: one line from end to end."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from gprhyp_plugin.detection.detect import Findings, detect
+from gprhyp_plugin.fitting.detected import interpret
+from gprhyp_plugin.fitting.waveform.fit import fit_waveforms
+from gprhyp_plugin.formats.files import ReadOptions
+from gprhyp_plugin.formats.reading import read_channels
+from gprhyp_plugin.model.acquisition import Acquisition
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.results import Candidate, Target
+from gprhyp_plugin.model.section import Section
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.processing.distance import distances
+from gprhyp_plugin.processing.plate import surface_permittivity
+from gprhyp_plugin.processing.prepare import Prepared, prepare
+from gprhyp_plugin.workflows.description import describe
+from gprhyp_plugin.workflows.locations import located
+from gprhyp_plugin.workflows.plausibility import doubts
+
+
+@dataclass(frozen=True, eq=False)
+class LineResult:
+    """`x` holds the recorded traces' positions; `section` has had its background removed."""
+
+    profile: Profile
+    settings: Settings
+    x: FloatArray = field(repr=False)
+    section: Section = field(repr=False)
+    prepared: Prepared = field(repr=False)
+    targets: tuple[Target, ...]
+    candidates: tuple[Candidate, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def acquisition(self) -> Acquisition:
+        return self.prepared.acquisition
+
+    @property
+    def permittivity(self) -> float | None:
+        """The line's typical permittivity, which sets the pictures' depth axis."""
+        if not self.targets:
+            return self.settings.permittivity
+        return float(np.median([target._model.permittivity for target in self.targets]))
+
+    def to_dict(self) -> dict[str, Any]:
+        entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
+        return entry | {
+            "targets": [target.to_dict() for target in self.targets],
+            "candidates": [candidate.to_dict() for candidate in self.candidates],
+        }
+
+
+def run(profile: Profile, settings: Settings) -> LineResult:
+    scale = distances(profile, settings)
+    prepared = prepare(profile, settings, scale)
+    found = _detect(prepared, settings)
+    if _rests_on_bars(prepared, found):
+        prepared = prepare(profile, settings, scale, has_direct_wave=False)
+        found = _detect(prepared, settings)
+    if settings.plate is not None:
+        prepared = _with_plate(prepared, profile, settings.plate)
+    first_zero = prepared.acquisition.time_zero.value
+    try:
+        prepared, targets, warnings = interpret(prepared, found.detections, settings)
+    except InputError as error:
+        raise InputError(f"{profile.source}: {error}") from None
+    warnings += doubts(prepared, targets, settings)
+    if settings.waveform:
+        targets, refusals = fit_waveforms(prepared.section, prepared.acquisition, targets, settings)
+        warnings += refusals
+    later = first_zero - prepared.acquisition.time_zero.value
+    return LineResult(
+        profile=profile,
+        settings=settings,
+        x=scale.x,
+        prepared=prepared,
+        section=replace(prepared.section, signal=found.cleaned, background="none"),
+        targets=located(targets, profile.track, scale.x),
+        candidates=tuple(
+            Candidate(apex.x / settings.sine, apex.time + later, apex.confidence)
+            for apex in found.candidates
+        ),
+        warnings=(*profile.warnings, *prepared.warnings, *warnings),
+    )
+
+
+def _detect(prepared: Prepared, settings: Settings) -> Findings:
+    return detect(prepared.section.squared(settings.sine), settings.picker, settings.min_confidence)
+
+
+def _rests_on_bars(prepared: Prepared, found: Findings) -> bool:
+    """Whether what gave time zero is a row of apexes: a tight mesh can be as steady."""
+    if prepared.arrival is None:
+        return False
+    section, arrival = prepared.section, prepared.arrival - prepared.acquisition.time_zero.value
+    apexes = [*found.early, *found.candidates]
+    times = [one.time for one in apexes if one.confidence > 0.5]
+    times += [one.time for one in found.detections if one.confidence > 0.5]
+    on_it = np.count_nonzero(np.abs(np.subtract(times, arrival)) < section.period / 4)
+    return bool(on_it >= max(3, float(np.ptp(section.x)) / section.wavelength / 2))
+
+
+def _with_plate(prepared: Prepared, profile: Profile, path: str) -> Prepared:
+    plates = read_channels(path, ReadOptions())
+    plate = plates[min(profile.channel, len(plates)) - 1]
+    measured = surface_permittivity(profile, plate, prepared.acquisition)
+    return replace(
+        prepared, acquisition=replace(prepared.acquisition, surface_permittivity=measured)
+    )

@@ -1,0 +1,41 @@
+"""Latitude and longitude of a line's targets."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gprhyp_plugin.model.profile import Track
+from gprhyp_plugin.model.results import Target
+from gprhyp_plugin.model.units import FloatArray
+
+LONGEST_GAP = 25.0  # m without a fix, over which a line need not have stayed straight
+
+
+def located(targets: Sequence[Target], track: Track | None, x: FloatArray) -> tuple[Target, ...]:
+    """By distance between the fixes, so that a stop moves nothing. `x` is each trace's."""
+    if track is None or not targets:
+        return tuple(targets)
+    beyond = (track.traces - np.clip(track.traces, 0, x.size - 1)) * (x[-1] - x[0]) / (x.size - 1)
+    along, kept = np.unique(
+        np.round(np.interp(track.traces, np.arange(x.size), x) + beyond, 4), return_index=True
+    )
+    if along.size < 2:
+        return tuple(targets)
+    degrees = np.column_stack([track.latitude, np.unwrap(track.longitude, period=360)])[kept]
+    wanted = np.array([target._model.x for target in targets])
+
+    after = np.clip(np.searchsorted(along, wanted), 1, along.size - 1)
+    gaps, usual = along[after] - along[after - 1], np.median(np.diff(along))
+    share = ((wanted - along[after - 1]) / gaps)[:, None]
+    places = (1 - share) * degrees[after - 1] + share * degrees[after]
+    outside = np.abs(wanted - np.clip(wanted, along[0], along[-1]))
+    known = (gaps <= max(LONGEST_GAP, 3 * usual)) & (outside <= 2 * np.minimum(gaps, usual))
+    return tuple(
+        replace(target, latitude=north, longitude=(east + 180) % 360 - 180)
+        if sure
+        else replace(
+            target, latitude=None, longitude=None, notes=(*target.notes, "no GPS fix is near it")
+        )
+        for target, (north, east), sure in zip(targets, places.tolist(), known, strict=True)
+    )
