@@ -8,6 +8,8 @@ from gprhyp_plugin._version import __version__
 if TYPE_CHECKING:
     from gprhyp_plugin.api.analysis import Analysis, analyze
     from gprhyp_plugin.api.grid import GridAnalysis, analyze_grid
+    from gprhyp_plugin.api.simulation import generate, simulate
+    from gprhyp_plugin.examples import example_file
     from gprhyp_plugin.fitting.own_picks import fit_picks
     from gprhyp_plugin.formats.reading import read
     from gprhyp_plugin.model.errors import InputError
@@ -17,7 +19,6 @@ if TYPE_CHECKING:
     from gprhyp_plugin.model.scene import Cylinder, Scene, scenario
     from gprhyp_plugin.physics.fullwave.solvers import scattered_field
     from gprhyp_plugin.physics.rays.laws import hyperbola, travel_time
-    from gprhyp_plugin.simulation.bscan import simulate
 
 # Loaded on first use, so that `gprhyp --help` needs neither numpy nor scipy.
 _HOMES = {
@@ -33,12 +34,14 @@ _HOMES = {
     "Target": "model.results",
     "analyze": "api.analysis",
     "analyze_grid": "api.grid",
+    "example_file": "examples",
     "fit_picks": "fitting.own_picks",
+    "generate": "api.simulation",
     "hyperbola": "physics.rays.laws",
     "read": "formats.reading",
     "scenario": "model.scene",
     "scattered_field": "physics.fullwave.solvers",
-    "simulate": "simulation.bscan",
+    "simulate": "api.simulation",
     "travel_time": "physics.rays.laws",
 }
 __all__ = ["__version__", *_HOMES]

@@ -7,6 +7,8 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import fftconvolve
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.physics.fullwave.halfspace import dipole_field
 
 C, LEAD_IN = 0.299792458, 1.5
@@ -135,7 +137,7 @@ def wire_grid(rod, permittivity, lines=31, traces=41, offset=0.04, window=12):
     def delay(depth, reach):
         return np.exp(2j * np.pi * index * np.hypot(depth, reach)[..., None] / C * frequencies)
 
-    exact = dipole_field(axes[1], frequencies, 0, axes[0], index)
+    exact = dipole_field(axes[1], axes[0], frequencies, Ground(index), Antenna())
     smooth = RegularGridInterpolator(axes, exact / delay(axes[0][:, None], axes[1])[:, :, None])
 
     def along_wire(antennas):

@@ -10,7 +10,7 @@ from scipy import ndimage
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import C
-from gprhyp_plugin.physics.fullwave.halfspace import complex_permittivity, direct_field
+from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 
@@ -112,9 +112,8 @@ def make_line(seed, number):
     periods = 2 * deepest + 2 * height / in_air + rng.uniform(4, 7)
     window = (periods + 6) * period
     frequencies = np.arange(0.5, 3 * center * window) / window
-    ground = complex_permittivity(permittivity, scene.conductivity, frequencies)
     echoes = harmonic_field(scene, x, frequencies)
-    direct = direct_field(frequencies, height, scene.offset, ground)[:, None]
+    direct = direct_field(frequencies, scene.ground, scene.antenna)[:, None]
 
     wavelet = frequencies * ricker_spectrum(frequencies, center)
     wavelet = wavelet * np.exp(2j * np.pi * rng.random())

@@ -31,8 +31,7 @@ def apexes(profile: gh.Profile) -> np.ndarray:
     line = gh.analyze(profile, methods="fermat")
     zero = line.to_dict()["profiles"][0]["time_zero_ns"]
     rows = [
-        (one.x.value, zero + one.apex_time, one.confidence, one._model.cover)
-        for one in line.targets
+        (one.x.value, zero + one.apex_time, one.confidence, one.model.cover) for one in line.targets
     ]
     rows += [(one.x, zero + one.apex_time, one.confidence, np.nan) for one in line.candidates]
     return np.reshape(rows, (-1, 4))

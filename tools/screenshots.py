@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.cli.demo import EXAMPLE
+from gprhyp_plugin.examples import example_file
 from gprhyp_plugin.workbench.opening import SIZE, window_on
 from gprhyp_plugin.workflows.editing.grid import GridEditor
 from gprhyp_plugin.workflows.editing.line import LineEditor
@@ -34,7 +34,7 @@ def main():
     import cubes
 
     with tempfile.TemporaryDirectory() as name:
-        folder, line = Path(name), gh.analyze(EXAMPLE, offset=0.04)
+        folder, line = Path(name), gh.analyze(example_file(), offset=0.04)
         keep(Image.open(line.save(folder) / "radargram.png"), "demo")
         shoot(LineEditor(line._result, folder, "", {}), "view_line")
         grid = gh.analyze_grid(cubes.grid(cubes.sandbox(30), 1.4, 55, 0.02, 94), line_spacing=0.02)

@@ -1,25 +1,45 @@
 """The Python face of `gprhyp analyze`."""
 
 import os
-from dataclasses import fields
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
+from gprhyp_plugin.api.keywords import explaining_keywords
 from gprhyp_plugin.formats.reading import read
 from gprhyp_plugin.model.errors import SettingError
 from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.quantities import Quantity
 from gprhyp_plugin.model.results import Candidate, Target
-from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.workflows.config import checked_settings
 from gprhyp_plugin.workflows.description import document
 from gprhyp_plugin.workflows.line import LineResult, run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 class Analysis:
-    """The targets of one profile, from left to right. Made by `analyze`."""
+    """What `analyze` found on one line. A notebook shows it as its picture and its table.
+
+    Attributes
+    ----------
+    targets : list of Target
+        From left to right, with lengths in m.
+    candidates : list
+        Echoes too doubtful to be targets, each with `x` in m, `apex_time` in ns and `confidence`.
+    warnings : list of str
+        What may make the result wrong.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> line = gh.analyze(gh.example_file(), offset="4cm")
+    >>> line.to_dataframe()["x_m"].round(2).tolist()
+    [0.14, 0.34, 0.55, 0.77, 0.96]
+    """
 
     def __init__(self, result: LineResult) -> None:
         self._result = result
@@ -29,6 +49,7 @@ class Analysis:
 
     @property
     def targets(self) -> list[Target]:
+        """From left to right."""
         return list(self._result.targets)
 
     @property
@@ -38,11 +59,24 @@ class Analysis:
 
     @property
     def warnings(self) -> list[str]:
+        """What may make the result wrong. Read them before you use it."""
         return list(self._result.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
         return document([self._result.to_dict()])
+
+    def to_dataframe(self) -> "DataFrame":
+        """A row for each target, with the columns of `targets.csv`. Unresolved values are NaN."""
+        from gprhyp_plugin.reports.notebook import data_frame
+        from gprhyp_plugin.reports.tables import target_rows
+
+        return data_frame(*target_rows([self._result.to_dict()]))
+
+    def _repr_html_(self) -> str:
+        from gprhyp_plugin.reports.notebook import line_html
+
+        return line_html(self._result)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the processed section with its picks and curves, on `ax` or on a new figure."""
@@ -62,23 +96,102 @@ class Analysis:
         return Path(folder)
 
 
-def settings_from(options: dict[str, Any]) -> Settings:
-    names = [field.name for field in fields(Settings)]
-    for name in options:
-        if name not in names:
-            raise SettingError(f"{name!r} is not a setting; the settings are {', '.join(names)}")
-    return Settings(**options)
+@explaining_keywords
+def analyze(
+    profile: Profile | str | os.PathLike[str],
+    *,
+    height: Quantity | None = None,
+    offset: Quantity | None = None,
+    antenna: str | None = None,
+    trace_spacing: Quantity | None = None,
+    mark_spacing: Quantity | None = None,
+    time_zero: Quantity | None = None,
+    permittivity: float | None = None,
+    radius: Quantity | None = None,
+    known: Sequence[tuple[Quantity, Quantity] | str] = (),
+    joint: bool = False,
+    crossing_angle: float = 90.0,
+    plate: str | os.PathLike[str] | None = None,
+    waveform: bool = False,
+    methods: str | Sequence[str] = "default",
+    frequency: Quantity | None = None,
+    dewow: Quantity | bool = True,
+    band: tuple[Quantity, Quantity] | str | bool = True,
+    drift: bool = True,
+    background: Quantity = "auto",
+    gain: float | bool = True,
+    picker: Literal["peak", "envelope"] = "peak",
+    near_field: bool = True,
+    min_confidence: float = 0.5,
+) -> Analysis:
+    """Find, pick and fit every pipe or bar on one line.
 
+    Lengths are in m, times in ns and frequencies in GHz, unless they are text with a unit, such as
+    "4cm" or "400MHz". None means: from the file, or else from the data.
 
-def analyze(profile: Profile | str | os.PathLike[str], **settings: Any) -> Analysis:
-    """Find, pick and fit every target of a profile, or of a file's first channel.
+    Parameters
+    ----------
+    profile : Profile or path
+        A B-scan, or a radar file, of which the first channel is read.
+    height : length or "auto"
+        Of the antennas above the surface; 0 if nothing says. "auto" takes it from the surface echo.
+    offset : length
+        From transmitter to receiver.
+    antenna : str
+        "gssi-400", "gssi-1500", "gssi-2000", "mala-1200", "shielded" for any other real antenna,
+        or "line-source" for a bare simulated one.
+    trace_spacing, mark_spacing : length
+        Between traces, or between the marks of a line that was recorded by time. Give only one.
+    time_zero : time
+        Of the emission, on the file's own axis.
+    permittivity : float
+        The ground's relative permittivity, held fixed.
+    radius : length
+        Of every target, held fixed.
+    known : list of (x, cover)
+        Targets whose cover was measured. They calibrate the whole line.
+    joint : bool
+        Give all targets one permittivity.
+    crossing_angle : float
+        Between the line and its targets, in degrees.
+    plate : path
+        A recording of a metal plate from the survey's height, for antennas in the air.
+    waveform : bool
+        Fit the traces too, for radius and material. It works on 2-D simulations.
+    methods : str or list of str
+        Those run beside the main fit: "default", "all", or their names.
+    frequency : frequency
+        The echoes' center frequency.
+    dewow : time or bool
+        The window of the filter that removes slow drift. True is two periods.
+    band : (low, high) or bool
+        The band-pass filter's edges. True is 0.45 to 2 times the frequency.
+    drift : bool
+        Follow time zero along the line.
+    background : str or length
+        "auto", "median", "mean", "none", or the width of a running median.
+    gain : float or bool
+        A power of time, for the pictures alone. True is automatic.
+    picker : str
+        "peak" follows one phase, and "envelope" each trace's strongest moment.
+    near_field : bool
+        Correct the picks for the waves that run along the surface.
+    min_confidence : float
+        From 0 to 1. Echoes under it are candidates, not targets.
 
-    The settings are the options of `gprhyp analyze` with underscores: `height`, `offset`,
-    `trace_spacing`, `time_zero`, `permittivity`, `radius`, `known`, `joint`, and the rest.
-    Covers assume uniform ground and a line that crosses its targets at right angles. An empty
-    result does not mean that the ground is clear.
+    Returns
+    -------
+    Analysis
+        Covers assume uniform ground. An empty result does not mean that the ground is clear.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> line = gh.analyze(gh.example_file(), offset="4cm")
+    >>> [round(target.cover.value, 2) for target in line.targets]
+    [0.05, 0.07, 0.1, 0.08, 0.06]
     """
-    checked = settings_from(settings)
+    settings = checked_settings({k: v for k, v in locals().items() if k != "profile"})
     if not isinstance(profile, Profile | str | os.PathLike):
         raise SettingError("analyze takes one path, or a Profile(data, t, x) made of your arrays")
-    return Analysis(run(profile if isinstance(profile, Profile) else read(profile), checked))
+    return Analysis(run(profile if isinstance(profile, Profile) else read(profile), settings))

@@ -5,18 +5,39 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gprhyp_plugin.api.analysis import settings_from
+from gprhyp_plugin.api.keywords import explaining_keywords
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.model.oriented import OrientedCylinder
+from gprhyp_plugin.model.quantities import Quantity, parsed
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.workflows.config import checked_settings
 from gprhyp_plugin.workflows.grid import Arrangement, GridResult, Line, run_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 class GridAnalysis:
-    """The cylinders under a grid. Made by `analyze_grid`."""
+    """What `analyze_grid` found. A notebook shows it as its plan and its table.
+
+    Attributes
+    ----------
+    cylinders : list of OrientedCylinder
+        With lengths in m and angles in degrees.
+    warnings : list of str
+        What may make the result wrong.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> line = gh.read(gh.example_file())
+    >>> bar = gh.Profile(line.data[:, :32], line.t, line.x[:32], antenna="line-source")
+    >>> grid = gh.analyze_grid([bar] * 6, line_spacing="3cm", offset="4cm")
+    >>> grid.to_dataframe()["x_m"].round(2).tolist()
+    [0.14]
+    """
 
     def __init__(self, result: GridResult) -> None:
         self._result = result
@@ -26,15 +47,29 @@ class GridAnalysis:
 
     @property
     def cylinders(self) -> list[OrientedCylinder]:
+        """In the order of x, and then of y."""
         return list(self._result.cylinders)
 
     @property
     def warnings(self) -> list[str]:
+        """What may make the result wrong. Read them before you use it."""
         return list(self._result.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
         return self._result.to_dict()
+
+    def to_dataframe(self) -> "DataFrame":
+        """A row for each cylinder, with the columns of `cylinders.csv`."""
+        from gprhyp_plugin.reports.grid_report import cylinder_rows
+        from gprhyp_plugin.reports.notebook import data_frame
+
+        return data_frame(*cylinder_rows([one.to_dict() for one in self.cylinders]))
+
+    def _repr_html_(self) -> str:
+        from gprhyp_plugin.reports.notebook import grid_html
+
+        return grid_html(self._result)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the plan view, on `ax` or on a new figure."""
@@ -55,22 +90,71 @@ class GridAnalysis:
         return Path(folder)
 
 
+@explaining_keywords
 def analyze_grid(
     lines: Sequence[Line] | str | os.PathLike[str] = (),
     *,
-    line_spacing: float | None = None,
+    line_spacing: Quantity | None = None,
     zigzag: bool = False,
     layout: str | os.PathLike[str] | None = None,
     channel: int = 1,
-    **settings: Any,
+    height: Quantity | None = None,
+    offset: Quantity | None = None,
+    antenna: str | None = None,
+    trace_spacing: Quantity | None = None,
+    mark_spacing: Quantity | None = None,
+    time_zero: Quantity | None = None,
+    permittivity: float | None = None,
+    radius: Quantity | None = None,
+    joint: bool = True,
+    frequency: Quantity | None = None,
+    dewow: Quantity | bool = True,
+    band: tuple[Quantity, Quantity] | str | bool = True,
+    drift: bool = True,
+    background: Quantity = "auto",
+    gain: float | bool = True,
+    near_field: bool = True,
+    min_confidence: float = 0.5,
 ) -> GridAnalysis:
-    """Find the oriented cylinders under a grid of profiles, or of files in natural order.
+    """Find pipes and bars at any azimuth and dip under a grid of lines.
 
-    Lines run along x, and line k lies at y = k * `line_spacing`; or else `layout` names a table
-    of each file's start and end. The settings are those of `analyze`, but `joint` is on unless
-    it is set.
+    Lengths are in m, or text with a unit, such as "5cm".
+
+    Parameters
+    ----------
+    lines : list of Profile or of paths, or one folder, pattern or .gpz project
+        Files are taken in natural order: L2 before L10.
+    line_spacing : length
+        The lines run along x, and line k lies at y = k times this.
+    zigzag : bool
+        Every second line was walked back.
+    layout : path
+        In place of a spacing: a table of each file's start and end.
+    channel : int
+        Of each file, from 1.
+    joint : bool
+        Give all cylinders one permittivity.
+    height, offset, antenna, trace_spacing, mark_spacing, time_zero, permittivity, radius
+        As for `analyze`.
+    frequency, dewow, band, drift, background, gain, near_field, min_confidence
+        As for `analyze`.
+
+    Returns
+    -------
+    GridAnalysis
+        A pipe that runs along widely spaced lines can be missing from it.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> line = gh.read(gh.example_file())
+    >>> bar = gh.Profile(line.data[:, :32], line.t, line.x[:32], antenna="line-source")
+    >>> grid = gh.analyze_grid([bar] * 6, line_spacing="3cm", offset="4cm")
+    >>> [round(one.azimuth.value) for one in grid.cylinders]
+    [90]
     """
-    arrangement = Arrangement(line_spacing, zigzag, None if layout is None else os.fspath(layout))
+    settings = checked_settings({k: v for k, v in locals().items() if k in vars(Settings())})
+    table = None if layout is None else os.fspath(layout)
+    arrangement = Arrangement(parsed("line_spacing", line_spacing), zigzag, table)
     listed = [lines] if isinstance(lines, str | os.PathLike) else list(lines)
-    checked = settings_from({"joint": True} | settings)
-    return GridAnalysis(run_grid(listed, arrangement, checked, ReadOptions(channel)))
+    return GridAnalysis(run_grid(listed, arrangement, settings, ReadOptions(channel)))

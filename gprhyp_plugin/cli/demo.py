@@ -2,16 +2,15 @@
 
 import json
 from dataclasses import replace
-from pathlib import Path
 
 from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import AsJson, Output, output_folder
-
-EXAMPLE = Path(__file__).parents[1] / "examples/simulated_slab.DZT"
+from gprhyp_plugin.examples import example_file
 
 
 def demo(output: Output = None, as_json: AsJson = False) -> None:
     """Analyze a simulated slab: found beside true values."""
+    from gprhyp_plugin.formats.atomic import write_bytes
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.formats.reading import read
     from gprhyp_plugin.model.settings import Settings
@@ -20,10 +19,14 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     from gprhyp_plugin.workflows.description import document
     from gprhyp_plugin.workflows.line import run
 
-    truth = json.loads(EXAMPLE.with_suffix(".json").read_text())
+    example = example_file()
+    truth = json.loads(example.with_suffix(".json").read_text())
     folder = output_folder(output, "demo")
-    profile = replace(read(EXAMPLE), source=EXAMPLE.name)
+    profile = replace(read(example), source=example.name)
     entry = save_line(run(profile, Settings(offset=truth["offset_m"])), folder)
+    copy = folder / example.name
+    if not copy.exists():
+        write_bytes(copy, example.read_bytes())
     if as_json:
         print(json_text(document([entry])))
         return
@@ -40,4 +43,4 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     console.show_table(head, rows)
     console.say("Brackets hold 95 % intervals. Travel times alone seldom fix a bar's radius.")
     console.say(f"Report: {folder / 'report.html'}")
-    console.say("Next: gprhyp analyze LINE.DZT")
+    console.say(f"Next: gprhyp analyze {copy}, or a line of your own")

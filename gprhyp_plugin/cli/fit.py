@@ -42,15 +42,15 @@ def fit(
     from gprhyp_plugin.fitting.own_picks import fit_tables
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.formats.picks import read_picks
-    from gprhyp_plugin.model.settings import Settings
     from gprhyp_plugin.reports import tables
     from gprhyp_plugin.reports.fit_report import FIT_FILES, fit_document, save_fit
+    from gprhyp_plugin.workflows.config import checked_settings
 
     if given.get("height") == "auto":
         raise SettingError("--height auto needs traces; with picks, give the height itself")
     error = given.pop("time_zero_error", 0.0)
     given.setdefault("methods", "all")
-    settings = Settings(**given)
+    settings = checked_settings(given)
     if output and picks.resolve() in [(output / name).resolve() for name in FIT_FILES]:
         raise InputError(f"{picks}: the results would overwrite it; choose another -o")
     folder = output and output_folder(output, "")

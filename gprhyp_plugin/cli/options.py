@@ -51,6 +51,7 @@ GEOMETRY = {
     "offset": text("LENGTH", "Distance from transmitter to receiver."),
 }
 ACQUISITION = GEOMETRY | {
+    "antenna": text("NAME", "Such as gssi-1500, mala-1200 or line-source (default: the header's)."),
     "trace_spacing": text("LENGTH", "Distance between traces."),
     "mark_spacing": text("LENGTH", "Distance between marks, on a line recorded by time."),
     "time_zero": text("NS", "Time of emission on the file's axis (default: from the direct wave)."),
@@ -119,16 +120,17 @@ def _parsed(name: str, value: Any) -> Any:
 
 def settings_of(given: Given, **defaults: Any) -> tuple["Settings", "ReadOptions"]:
     from gprhyp_plugin.formats.files import ReadOptions
-    from gprhyp_plugin.model.settings import Settings
-    from gprhyp_plugin.workflows.config import GRID_KEYS, READ_KEYS, load_config
+    from gprhyp_plugin.workflows.config import GRID_KEYS, READ_KEYS, checked_settings, load_config
 
     stored = defaults | (load_config(given["config"]) if "config" in given else {})
     # An option also overrides the stored one that it excludes.
-    for rivals in ({"known", "permittivity"}, {"trace_spacing", "mark_spacing"}):
-        stored = {k: v for k, v in stored.items() if not (k in rivals and rivals & set(given))}
+    for exclusive in ({"known", "permittivity"}, {"trace_spacing", "mark_spacing"}):
+        stored = {
+            k: v for k, v in stored.items() if not (k in exclusive and exclusive & set(given))
+        }
     values = {k: v for k, v in (stored | given).items() if k not in ("config", *GRID_KEYS)}
     reading = ReadOptions(**{key: values.pop(key, None) for key in READ_KEYS})
-    return Settings(**values), reading
+    return checked_settings(values), reading
 
 
 def output_folder(output: Path | None, name: str) -> Path:

@@ -38,7 +38,6 @@ GPRMAX = {
     ),
     "gprmax_python": text("PATH", "The Python that has gprMax, if it is not this one."),
 }
-MOST_TRACES = 100_000
 
 
 @dataclass(frozen=True)
@@ -61,6 +60,8 @@ def runner_of(given: Given) -> "Runner":
 
 def setups_of(given: Given, reach: float, step: float, polarization: str = "e") -> list[Setup]:
     """`reach` and `step` give a scenario's line where the options do not."""
+    from gprhyp_plugin.simulation.defaults import PAPER_FREQUENCY, suited_frequency, suited_line
+
     wanted, polarization = given.get("scenario"), given.get("polarization", polarization).lower()
     check_choice("--polarization", polarization, ("e", "h", "both"))
     check_choice("--scenario", wanted or "all", (*"123456", "all"))
@@ -70,9 +71,9 @@ def setups_of(given: Given, reach: float, step: float, polarization: str = "e") 
             scene = _scene(given, number)
         except InputError as error:
             raise SettingError(str(error)) from None
-        frequency = given.get("frequency", 2.5 if number else _suited_frequency(scene))
+        frequency = given.get("frequency", PAPER_FREQUENCY if number else suited_frequency(scene))
         check_number("--frequency (in GHz)", frequency, at_least=1e-3, at_most=100)
-        usual = (-reach, reach, step) if number else _suited_line(scene, frequency)
+        usual = (-reach, reach, step) if number else suited_line(scene, frequency)
         x, name = _line(given, *usual), f"scenario_{number}" if number else "scene"
         setups += [
             Setup(name, scene, x, frequency, one) for one in polarization.replace("both", "eh")
@@ -98,31 +99,8 @@ def _scene(given: Given, number: int | None) -> "Scene":
     return Scene(cylinders=cylinders or [Cylinder(0, **size)], **changes)
 
 
-def _suited_frequency(scene: "Scene") -> float:
-    """That whose wavelength in the ground is half of the least cover, within what radars use."""
-    cover = min(one.cover for one in scene.cylinders)
-    return min(float(f"{0.6 / cover / scene.permittivity**0.5:.1g}"), 2.5)
-
-
-def _suited_line(scene: "Scene", frequency: float) -> tuple[float, float, float]:
-    step = float(f"{0.3 / frequency / scene.permittivity**0.5 / 6:.1g}")
-    ends = [
-        one.x + side * (1.5 * one.depth + scene.height)
-        for one in scene.cylinders
-        for side in (-1, 1)
-    ]
-    return step * round(min(ends) / step), step * round(max(ends) / step), step
-
-
 def _line(given: Given, start: float, stop: float, step: float) -> "FloatArray":
-    import numpy as np
+    from gprhyp_plugin.simulation.defaults import even_line
 
-    start, stop = given.get("start", start), given.get("stop", stop)
     step = check_number("--trace-spacing", given.get("trace_spacing", step), above=0)
-    count = int((stop - start) / step + 1e-6) + 1
-    if stop < start or count > MOST_TRACES:
-        raise SettingError(
-            f"a line from {start:g} to {stop:g} m in steps of {step:g} m must have 1 to "
-            f"{MOST_TRACES:,} traces; check --start, --stop and --trace-spacing"
-        )
-    return np.round(start + step * np.arange(count), 9)
+    return even_line(given.get("start", start), given.get("stop", stop), step)

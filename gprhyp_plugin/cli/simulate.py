@@ -59,18 +59,18 @@ def simulate(
     if solver == "fdtd":
         layout = lay_out(one.scene, one.x, one.frequency, one.polarization, given.get("cell"))
         traces = traces_needed(layout)
-        options |= {"work": path.with_name(f"{path.stem}_gprmax"), "_runner": runner_of(given)}
+        options |= {"work": path.with_name(f"{path.stem}_gprmax"), "runner": runner_of(given)}
     elif set(given) & set(GPRMAX) - {"jobs"}:
         raise SettingError("--gpu, --mpi and --gprmax-python belong to --solver fdtd")
     with console.progress("gprMax", traces) as advance:
-        profile = bscan.simulate(
+        profile = bscan.compute(
             one.scene,
             one.x,
             solver,
             one.polarization,
             frequency=one.frequency,
             band=band,
-            _progress=advance,
+            progress=advance,
             **options,
         )
     (write_dzt if path.suffix.lower() == ".dzt" else write_hdf5)(profile, path)

@@ -14,12 +14,20 @@ from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.separation import index_of, separate
 from gprhyp_plugin.detection.tracking import Anchor, model, track
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import C, ComplexArray
+from gprhyp_plugin.processing.distance import MIN_TRACES
 
 BLOCK = 3000  # traces, unless the curves are so wide that the overlaps would dominate
 DOUBTFUL = 0.15  # the confidence from which an echo is worth showing
 SUBTRACTED = 0.35  # and from which it is taken out of its neighbors' way
+BURIED = 0.2  # periods behind the surface's echo: an earlier apex cannot be told from it
+CUT_OFF = 0.3  # of the picks' width: an apex this near the line's end has lost a flank
+# For a click, as shares of the line's index: a thick cylinder's curve is that of a point in faster
+# ground, and the line's index may itself be off.
+AS_POINT, TRIED = 0.9, (0.6, 0.75, 0.9, 1.1, 1.4)
+LEAST_EXPLAINED = 0.25  # of the energy around a click: noise gives less
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,8 @@ class Findings:
 
 
 def detect(section: Section, picker: str, min_confidence: float) -> Findings:
-    least, shallowest = min(DOUBTFUL, min_confidence), section.surface_time + section.period / 5
+    least = min(DOUBTFUL, min_confidence)
+    shallowest = section.surface_time + BURIED * section.period
     apexes = [apex for apex in propose(section) if apex.confidence >= least]
     early = [apex for apex in apexes if apex.time < shallowest]
     apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
@@ -72,7 +81,7 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
 
     # Two proposals can settle on one curve.
     detections = [picked[apex] for apex in apexes if apex in picked]
-    places = [(one.curve.x, one.time, one.curve.refraction) for one in detections]
+    places = [(one.curve.x, one.time, one.curve.ground.index) for one in detections]
     detections = [detections[number] for number in distinct(section, places)]
     return Findings(
         sorted(detections, key=lambda one: one.curve.x),
@@ -92,13 +101,13 @@ def detect_at(
     """The echo whose apex is near `place`, as (x, time), however little it looks like one."""
     reach = 4 * section.wavelength + C * place[1]
     first, last = np.searchsorted(section.x, [place[0] - reach, place[0] + reach])
-    if last - first < 5 or not section.surface_time < place[1] < section.t[-1]:
+    if last - first < MIN_TRACES or not section.surface_time < place[1] < section.t[-1]:
         return None
     residual, in_ground = Residual(section.part(slice(first, last))), section.wavelength / index
 
-    def follow(x: float, time: float, factor: float = 0.9) -> Echo | None:
+    def follow(x: float, time: float, factor: float = AS_POINT) -> Echo | None:
         start = model(residual, curve_through(section, x, time, factor * index), time)
-        return start and track(residual, start, Anchor(x, time, index, in_ground), rounds=6)
+        return start and track(residual, start, Anchor(x, time, Ground(index), in_ground), rounds=6)
 
     for x, time in sorted(neighbors, key=lambda apex: apex[1]):
         if abs(x - place[0]) < reach and (other := follow(x, time)):
@@ -110,12 +119,12 @@ def detect_at(
         if abs(apex.time - place[1]) < section.period and abs(apex.x - place[0]) < in_ground
     ]
     start = max(near, key=lambda apex: apex.confidence)[:2] if near else place
-    tried = filter(None, (follow(*start, factor) for factor in (0.6, 0.75, 0.9, 1.1, 1.4)))
+    tried = filter(None, (follow(*start, factor) for factor in TRIED))
     best = max(tried, key=lambda echo: _explained(residual, echo) * echo.strength, default=None)
-    if best is None or _explained(residual, best) < 0.25:
+    if best is None or _explained(residual, best) < LEAST_EXPLAINED:
         return None
     residual.add(best, -1)
-    geometry = best.curve.x, best.time, best.curve.refraction
+    geometry = best.curve.x, best.time, best.curve.ground.index
     own = [apex.confidence for apex in proposed if same_target(section, apex[:2], *geometry)]
     arrivals = pick(residual, residual.with_echoes(), best, picker, [])
     return _detection(section, arrivals, best, max(own, default=0.0))
@@ -129,7 +138,7 @@ def _explained(residual: Residual, echo: Echo) -> float:
 
 
 def _detection(section: Section, arrivals: Arrivals, echo: Echo, confidence: float) -> Detection:
-    near = np.abs(section.x[[0, -1]] - echo.curve.x) < 0.3 * np.ptp(arrivals.x)
+    near = np.abs(section.x[[0, -1]] - echo.curve.x) < CUT_OFF * np.ptp(arrivals.x)
     return Detection(arrivals, echo.curve, echo.time, confidence, bool(near.any()))
 
 

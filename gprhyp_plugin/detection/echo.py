@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from gprhyp_plugin.model.ground import SLOWEST, Ground
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, Floats, IntArray
 from gprhyp_plugin.physics.rays.refraction import leg, point_depth
@@ -23,14 +24,22 @@ TAPER = (
     np.sin(np.pi / 2 * np.minimum(np.minimum(OFFSETS + LEAD, TAIL - OFFSETS) / 4, 1)) ** 2
 ).astype(np.float32)
 PAD = OFFSETS.size + 2
+NARROWER = 0.55  # of the background's usual window, once the apexes are out of it
+SHALLOWEST = 0.125  # wavelengths in the ground: a shallower curve has a corner for its apex
+# Near the index at which an echo only just crosses the offset, a curve is a narrow flat top that
+# fits any bright spot. Above the index of damp ground, it must stay this factor under that limit.
+DAMP, LIMIT_MARGIN = 3.5, 1.7
+# In wavelengths in the ground and in depths, whichever is more: enough to average out a crossing
+# flank, and too little to hide the antenna's beam.
+SMOOTHING = (0.17, 0.1)
 
 
 class Curve(NamedTuple):
-    """The echo of a point at `x` and `depth`, in ground of this index of refraction."""
+    """The echo of a point at `x` and `depth`, under uniform `ground`."""
 
     x: float
     depth: float
-    refraction: float
+    ground: Ground
 
 
 @dataclass(eq=False)
@@ -85,7 +94,7 @@ class Residual:
         With their apexes gone, a narrower window is safe, and follows patches in the surface.
         """
         signal = self.values * self.carrier + self.background
-        self.background = background_of(self.section, signal, 0.55)
+        self.background = background_of(self.section, signal, NARROWER)
         self.values[:] = (signal - self.background) * self.carrier.conj()
 
     def _place(self, times: FloatArray) -> tuple[IntArray, FloatArray, ComplexArray]:
@@ -121,23 +130,23 @@ class Residual:
 
 
 def shallowest(section: Section, index: Floats) -> Floats:
-    return section.wavelength / index / 8
+    return SHALLOWEST * section.wavelength / index
 
 
 def highest_index(section: Section, time: Floats) -> Floats:
     """In slower ground, no echo could reach the receiver by this time."""
     if section.height:
-        return 10.0
+        return SLOWEST
     path = np.sqrt(np.maximum((time * C) ** 2 - (section.wavelength / 4) ** 2, 0))
     limit = path / max(section.offset, 1e-6)
-    # Near that limit a curve is a narrow flat top, which in very slow ground fits any bright spot.
-    return np.clip(np.maximum(np.minimum(limit, 3.5), limit / 1.7), 1.0, 10.0)
+    return np.clip(np.maximum(np.minimum(limit, DAMP), limit / LIMIT_MARGIN), 1.0, SLOWEST)
 
 
 def curve_through(section: Section, x: float, time: float, index: float) -> Curve:
     index = min(max(index, 1.0), float(highest_index(section, time)))
-    depth = float(point_depth(time, index, section.height, section.offset))
-    return Curve(x, max(depth, float(shallowest(section, index))), index)
+    ground = Ground(index)
+    depth = float(point_depth(time, ground, section.antenna))
+    return Curve(x, max(depth, float(shallowest(section, index))), ground)
 
 
 def moveout(
@@ -146,9 +155,9 @@ def moveout(
     """The delay behind the apex, its slope, and its derivative by log index at a fixed apex."""
     away = np.concatenate([x - curve.x, [0.0]])
     ends = away + np.array([[-0.5], [0.5]]) * section.offset
-    rays = leg(ends, section.height, curve.depth, curve.refraction)
-    slowness = curve.refraction / C
-    ground, cosine = rays.ground.sum(axis=0), rays.cosine.sum(axis=0)
+    rays = leg(ends, curve.depth, curve.ground, section.antenna)
+    slowness = curve.ground.index / C
+    ground, cosine = rays.buried.sum(axis=0), rays.cosine.sum(axis=0)
     time = rays.air.sum(axis=0) / C + slowness * ground
     by_index = slowness * (ground - cosine * (ground[-1] / cosine[-1]))
     return time[:-1] - time[-1], slowness * rays.sine.sum(axis=0)[:-1], by_index[:-1]
@@ -170,10 +179,14 @@ def smooth(values: np.ndarray, width: float) -> np.ndarray:
     return np.convolve(values, kernel)[kept] / total
 
 
+def smoothing_length(section: Section, depth: float, ground: Ground) -> float:
+    in_ground = section.wavelength / ground.index
+    return max(SMOOTHING[0] * in_ground, SMOOTHING[1] * (depth + section.height))
+
+
 def smoothing_width(section: Section, curve: Curve) -> float:
-    """In traces: enough to average out a crossing flank, too little to hide the antenna's beam."""
-    in_ground = section.wavelength / curve.refraction
-    return max(0.17 * in_ground, 0.1 * (curve.depth + section.height)) / section.spacing
+    """In traces."""
+    return smoothing_length(section, curve.depth, curve.ground) / section.spacing
 
 
 def project(gather: ComplexArray, wavelet: ComplexArray) -> ComplexArray:

@@ -17,6 +17,11 @@ SIDES = np.array([[-1], [1]])
 BATCH = 200
 SURE = 0.55  # a score that only a plain apex reaches
 ROW_REACH = 3 * COLUMNS_PER_WAVELENGTH
+SURER = 0.1  # above that, from which a peak counts in full
+LEVEL = 0.6  # periods up or down, within which two peaks are in one row
+FREE_PLACE = (0.55, 0.75)  # of the row's spacing: a peak midway between two bars is a crossing
+LEAST_RATIO = 0.1  # keeps the logarithm of a blank stretch finite
+USUAL_CLUTTER = 0.3  # levelled power, counted in once: a short line has little beside a curve
 
 
 class _Wave:
@@ -46,7 +51,7 @@ def contrast(wave: FloatArray, periods: FloatArray, peaks: FloatArray) -> FloatA
         part = slice(start, start + BATCH)
         top, flank = (_ratio(signal, peaks[part], time[part], delays) for delays in (TOP, FLANK))
         ratios[part] = np.maximum(top, flank)
-    return np.log(ratios + 0.1)
+    return np.log(ratios + LEAST_RATIO)
 
 
 def _ratio(signal: _Wave, peaks: FloatArray, time: FloatArray, delays: FloatArray) -> FloatArray:
@@ -62,8 +67,9 @@ def _ratio(signal: _Wave, peaks: FloatArray, time: FloatArray, delays: FloatArra
     if delays is FLANK:
         beside = beside.mean(axis=-1)
     power = np.abs(beside.reshape(len(peaks), -1)) ** 2
-    # A short line has little beside a curve, so one sample of usual clutter is counted in.
-    return best / np.sqrt((power.sum(axis=1) + 0.3) / (np.count_nonzero(power, axis=1) + 1))
+    return best / np.sqrt(
+        (power.sum(axis=1) + USUAL_CLUTTER) / (np.count_nonzero(power, axis=1) + 1)
+    )
 
 
 def row_support(peaks: FloatArray) -> FloatArray:
@@ -75,17 +81,17 @@ def row_support(peaks: FloatArray) -> FloatArray:
     row, column, score, _ = peaks.T
     sure = np.flatnonzero(score > SURE)
     sure = sure[np.argsort(column[sure])]
-    weight = np.minimum((score - SURE) / 0.1, 1)
+    weight = np.minimum((score - SURE) / SURER, 1)
     firsts, lasts = np.searchsorted(column[sure], [column - ROW_REACH, column + ROW_REACH])
     support = np.zeros(len(peaks))
     for k in np.flatnonzero(lasts - firsts >= 2):
         near = sure[firsts[k] : lasts[k]]
         near = near[near != k]
         higher = (row[k] - row[near]) / ROWS_PER_PERIOD
-        level, above = near[np.abs(higher) < 0.6], near[higher > 1]
+        level, above = near[np.abs(higher) < LEVEL], near[higher > 1]
         if level.size < 2:
             continue
         room = np.abs(column[level] - column[k]).min() / (np.diff(column[level]).min() + 1)
         beside, over = (np.sort(weight[some])[-2:].sum() / 2 for some in (level, above))
-        support[k] = beside * (1 - over) * np.clip((room - 0.55) / 0.2, 0, 1)
+        support[k] = beside * (1 - over) * np.interp(room, FREE_PLACE, (0, 1))
     return support

@@ -11,6 +11,9 @@ from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
 ROW_REACH, ROW_STEP = 3.0, 0.7  # wavelengths in air along the line, and periods up or down
 ALIGNED, WIDER = 0.3, 1.6  # of the upper curve's width: a ring's offset, and its own width
 RING = 0.35  # the share of its confidence that a ring keeps
+AS_SURE = 0.2  # the confidence that a target may have less than its own ring
+SAME_PLACE, SAME_TIME = 0.45, 0.6  # wavelengths in the ground and periods: the antenna's resolution
+DEEP = 4  # periods, from which the resolution along the line coarsens
 
 
 def same_target(
@@ -20,8 +23,10 @@ def same_target(
 
     That is under half a wavelength in the ground, and more at depth, where curves grow flat.
     """
-    blur = 0.45 * section.wavelength / index * np.sqrt(max(apex[1] / section.period / 4, 1))
-    return (np.abs(x - apex[0]) < blur) & (np.abs(time - apex[1]) < 0.6 * section.period)
+    blur = (
+        SAME_PLACE * section.wavelength / index * np.sqrt(max(apex[1] / section.period / DEEP, 1))
+    )
+    return (np.abs(x - apex[0]) < blur) & (np.abs(time - apex[1]) < SAME_TIME * section.period)
 
 
 def distinct(section: Section, apexes: Sequence[tuple[float, float, float]]) -> list[int]:
@@ -45,7 +50,7 @@ def without_rings(apexes: list[Apex]) -> list[Apex]:
     for apex, near in zip(apexes, _nearby(x, ALIGNED * width.max(initial=0)), strict=True):
         above = (time[near] < apex.time) & (np.abs(x[near] - apex.x) < ALIGNED * width[near])
         above &= (apex.width < WIDER * width[near]) & (confidence[near] > 0.5)
-        ring = np.any(above & (confidence[near] > apex.confidence - 0.2))
+        ring = np.any(above & (confidence[near] > apex.confidence - AS_SURE))
         kept.append(apex._replace(confidence=RING * apex.confidence) if ring else apex)
     return kept
 

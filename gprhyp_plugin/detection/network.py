@@ -18,7 +18,9 @@ from gprhyp_plugin.model.units import FloatArray
 STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it takes
 MARGIN = MULTIPLE * ((WIDE + 160) // MULTIPLE)  # columns that the views and the network reach over
 PIXELS = 1_000_000  # at a time
-LEAST_SCORE = 0.08
+LEAST_SCORE = 0.08  # no evidence lifts a lower one to a candidate
+FINER, ANTI_ALIAS = 1.2, 0.3  # traces to a column from which they are smoothed, and over how many
+SMOOTHING = 0.6  # pixels, so that a score does not hang on where an apex falls between two
 
 
 class Apex(NamedTuple):
@@ -65,8 +67,8 @@ def propose(section: Section) -> list[Apex]:
 def _regridded(section: Section, count: int) -> FloatArray:
     """As (rows, columns). A section's rows are near enough to the network's as they are."""
     traces, places = section.signal.real, np.linspace(0, section.x.size - 1, count)
-    if places[1] > 1.2:
-        traces = ndimage.gaussian_filter1d(traces, 0.3 * places[1], axis=0)
+    if places[1] > FINER:
+        traces = ndimage.gaussian_filter1d(traces, ANTI_ALIAS * places[1], axis=0)
     left = np.minimum(places.astype(int), section.x.size - 2)
     share = (places - left).astype(np.float32)[:, None]
     return (traces[left] * (1 - share) + traces[left + 1] * share).T
@@ -107,8 +109,7 @@ def examine(seen: FloatArray, run: Callable[[FloatArray], FloatArray]) -> FloatA
 
 
 def _peaks(maps: FloatArray) -> FloatArray:
-    # Smoothed, so that a score does not hang on where an apex falls between two pixels.
-    chance = ndimage.gaussian_filter(maps[0], 0.6, mode="nearest")
+    chance = ndimage.gaussian_filter(maps[0], SMOOTHING, mode="nearest")
     tops = (chance == ndimage.maximum_filter(chance, 3)) & (chance > LEAST_SCORE)
     row, column = np.nonzero(tops)
     logs = np.log(np.pad(chance, 1, mode="reflect") + 1e-12)

@@ -24,6 +24,11 @@ from gprhyp_plugin.processing.time_zero import refine_peak
 STEEPEST = 1.3  # tangent of the last ray picked: beyond it, waves along the surface take over
 LEAST_MOVEOUT = 0.8  # periods, which a shallow target is allowed whatever the angle
 FADED = 0.08  # of the apex's amplitude
+CLARITIES = (1.0, 0.3, 0.0)  # echo over noise, in turn: a faint target still needs some picks
+NEIGHBOR = 3  # times the echo's amplitude: what is left of a stronger neighbor spoils a pick
+ENOUGH_PICKS, ENOUGH_MOVEOUT = 7, 0.45  # and periods, which fix a curve's shape
+FEWEST_PICKS = 5  # one more than a fit's parameters
+ALIKE = (0.4, 0.9)  # correlations at which another's wavelet counts not at all, and in full
 
 
 class Arrivals(NamedTuple):
@@ -81,13 +86,13 @@ def pick(residual: Residual, whole: Residual, echo: Echo, picker: str, row: list
     steepest = STEEPEST * (echo.curve.depth + section.height) + section.offset / 4
     allowed = (np.abs(x - echo.curve.x) <= steepest) | (delay < LEAST_MOVEOUT * section.period)
     alive = (own > FADED**2 * own[apex]) & (np.abs(late) < 0.5 * section.period)
-    for clarity in (1.0, 0.3, 0.0):  # a faint target in clutter still needs some picks
-        good = allowed & alive & (own > clarity * noise) & (9 * own > clarity * neighbors)
+    for clarity in CLARITIES:
+        good = allowed & alive & (own > clarity * noise) & (NEIGHBOR**2 * own > clarity * neighbors)
         kept = _connected(good, apex, gap=round(3 * width))
-        if kept.sum() >= 7 and delay[kept].max() > 0.45 * section.period:
+        if kept.sum() >= ENOUGH_PICKS and delay[kept].max() > ENOUGH_MOVEOUT * section.period:
             break
-    if kept.sum() < 5:
-        kept = delay <= np.sort(delay)[:5][-1]
+    if kept.sum() < FEWEST_PICKS:
+        kept = delay <= np.sort(delay)[:FEWEST_PICKS][-1]
     # Smoothed along the curve, since what changes from trace to trace shows in the picks anyway.
     rest = gather - trend[:, None] * wavelet
     rest = ndimage.gaussian_filter1d(rest, max(width / 2, 1), axis=0)[kept]
@@ -101,7 +106,7 @@ def _shared_wavelet(own: ComplexArray, row: list[Echo]) -> ComplexArray:
     """Clutter moves one envelope's top far more than the phase, or the top of a row's mean."""
     wavelets = np.array([own, *(other.signed_wavelet for other in row)])
     likeness = project(wavelets, own).real
-    return stack(wavelets, np.clip(2 * likeness - 0.8, 0, 1))
+    return stack(wavelets, np.interp(likeness, ALIKE, (0, 1)))
 
 
 def envelope_tops(envelopes: FloatArray, near: FloatArray) -> FloatArray:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
-from gprhyp_plugin.fitting.ray_fit import paths
 from gprhyp_plugin.model.units import FloatArray, Floats
 
 NOISE, TIME_ZERO, OFFSET, MODEL = "pick noise", "time zero", "offset", "model"
@@ -13,6 +12,8 @@ RADIUS, CALIBRATION = "radius", "calibration"
 # What each column of `ErrorModel.columns` counts toward, and whether a line's targets share it.
 SOURCES = (TIME_ZERO, OFFSET, MODEL, MODEL, MODEL, MODEL, MODEL)
 SHARED = np.array([1.0, 1.0, 0.6, 0.7, 0.9, 0.6, 0.0])  # as a share of the standard error
+STRETCH = 3  # that column's place
+MOST_CORRELATED = 0.8  # neighboring residuals: a longer run is the model's error, not noise
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class ErrorModel:
     `zero_by_offset` is how much earlier time zero would be for each meter more of offset.
     `apex` is the echo's own delay, `stretch` a relative error of the moveout, `tail` an error at
     its far end, `near_field` that of the correction at each pick, and `shift` one of x, in m.
+    However many picks a curve has, they count as no more than `independent` ones.
     """
 
     time_zero: float = 0.0
@@ -33,32 +35,32 @@ class ErrorModel:
     near_field: Floats = 0.0
     shift: Floats = 0.0
     least_noise: float = 0.0
+    independent: Floats = np.inf
 
     def columns(self, curves: Curves, parameters: FloatArray) -> FloatArray:
         """What one standard error of each source adds to the picks, as (curves, picks, sources)."""
-        path = paths(curves, parameters)
-        moveout = path.time - np.min(
-            np.where(curves.used, path.time, np.inf), axis=1, keepdims=True
-        )
+        moveout, by_offset, by_x = curves.sensitivities(parameters)
         farthest = np.max(moveout * curves.used, axis=1, keepdims=True) + 1e-12
         one = np.ones_like(moveout)
         columns = (
             self.time_zero * one,
-            self.offset * (path.by_offset - self.zero_by_offset),
+            self.offset * (by_offset - self.zero_by_offset),
             self.apex * one,
             self.stretch * moveout,
             self.near_field * one,
             self.tail * (moveout / farthest) ** 2,
-            self.shift * path.by_x,
+            self.shift * by_x,
         )
         return np.stack(columns, axis=2) * curves.used[..., None]
 
 
-def pick_noise(curves: Curves, residual: FloatArray) -> tuple[FloatArray, FloatArray]:
+def pick_noise(
+    curves: Curves, residual: FloatArray, independent: Floats
+) -> tuple[FloatArray, FloatArray]:
     """The white noise that would spoil a fit as much as these residuals do, and its degrees of
     freedom. Residuals that run in stretches count as fewer picks."""
     freedom = np.maximum(curves.counts - curves.free.sum(), 1)
     energy = np.sum(residual**2, axis=1) + 1e-30
-    runs = np.clip(np.sum(residual[:, 1:] * residual[:, :-1], axis=1) / energy, 0, 0.8)
-    inflation = (1 + runs) / (1 - runs)
+    runs = np.clip(np.sum(residual[:, 1:] * residual[:, :-1], axis=1) / energy, 0, MOST_CORRELATED)
+    inflation = np.maximum((1 + runs) / (1 - runs), curves.counts / independent)
     return np.sqrt(energy / freedom * inflation), freedom

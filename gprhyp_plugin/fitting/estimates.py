@@ -4,15 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from gprhyp_plugin.fitting.curves import COVER, INDEX, UPPER, Curves, X
+from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
 from gprhyp_plugin.fitting.error_model import CALIBRATION, NOISE, RADIUS, SOURCES
 from gprhyp_plugin.fitting.posterior import Posterior
-from gprhyp_plugin.fitting.ray_fit import paths
-from gprhyp_plugin.model.results import RESOLVED, UNRESOLVED, Estimate, Model, Picks, Target, Valley
+from gprhyp_plugin.model.results import (
+    RESOLVED,
+    UNRESOLVED,
+    Estimate,
+    Model,
+    Picks,
+    Target,
+    TradeOff,
+)
 from gprhyp_plugin.model.units import FloatArray
 
 # The widest intervals, as high over low, whose middle is still worth reporting.
 WIDEST_COVER, WIDEST_PERMITTIVITY, WIDEST_RADIUS = 3.0, 9.0, 3.0
+OUTLINE = 14  # radii at which the trade-off is kept: enough to draw it
 
 
 def estimate(value: float, low: float, high: float, widest: float) -> Estimate:
@@ -25,18 +33,17 @@ def estimate(value: float, low: float, high: float, widest: float) -> Estimate:
 def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target]:
     """One Target for each curve, as yet without its number, confidence and other methods."""
     x, cover, radius, index = (column[:, 0].tolist() for column in curves.physical(fit.best))
-    residuals = curves.t - paths(curves, fit.best).time
-    apex = paths(replace(curves, x=fit.best[:, X, None]), fit.best).time[:, 0].tolist()
+    residuals = curves.t - curves.paths(fit.best).time
+    apex = replace(curves, x=fit.best[:, X, None]).paths(fit.best).time[:, 0].tolist()
     low, high = (
         np.column_stack([end[:, X], np.exp(end[:, COVER]), np.exp(2 * end[:, INDEX])]).tolist()
         for end in (fit.low, fit.high)
     )
     errors = {name: (size * cover).tolist() for name, size in _cover_errors(fit).items()}
-    found = []
+    found, densest = [], curves.bounds.upper[INDEX]
     for row, used in enumerate(curves.used):
         permittivity, sizes = index[row] ** 2, fit.radius_range[row].tolist()
-        allowed = fit.valley[row][np.isfinite(fit.valley[row, :, 1])].T
-        plausible = 1e-3 < fit.best[row, INDEX] < UPPER[INDEX] - 1e-3 or not curves.free[INDEX]
+        plausible = 1e-3 < fit.best[row, INDEX] < densest - 1e-3 or not curves.free[INDEX]
         found.append(
             Target(
                 id=1,
@@ -55,17 +62,24 @@ def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target
                 fits={},
                 cover_errors={name: column[row] for name, column in errors.items()},
                 notes=() if plausible else ("the permittivity is at the limit of what ground has",),
-                _model=Model(x[row], cover[row], permittivity, radius[row]),
-                _residuals=residuals[row, used],
-                _valley=Valley(allowed[0], allowed[1] ** 2, allowed[2] ** 2),
+                model=Model(x[row], cover[row], permittivity, radius[row]),
+                residuals=residuals[row, used],
+                trade_off=_trade_off(fit.trade_off[row]),
             )
         )
     return found
 
 
+def _trade_off(steps: FloatArray) -> TradeOff:
+    allowed = steps[np.isfinite(steps[:, 1])]
+    kept = np.rint(np.linspace(0, len(allowed) - 1, min(len(allowed), OUTLINE))).astype(int)
+    radius, low, high = allowed[kept].T
+    return TradeOff(radius, low**2, high**2)
+
+
 def _cover_errors(fit: Posterior) -> dict[str, FloatArray]:
     """Relative standard errors by source."""
-    squares = {NOISE: fit.noise[:, COVER] ** 2, RADIUS: fit.along_valley[:, COVER] ** 2}
+    squares = {NOISE: fit.noise[:, COVER] ** 2, RADIUS: fit.from_radius[:, COVER] ** 2}
     for name, shift in zip((*SOURCES, CALIBRATION), fit.shifts[:, COVER].T, strict=False):
         squares[name] = squares.get(name, 0) + shift**2
     return {name: np.sqrt(square) for name, square in squares.items()}

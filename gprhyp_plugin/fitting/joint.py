@@ -1,4 +1,4 @@
-"""One permittivity for a whole line: from all of its curves, or from targets of known cover."""
+"""One permittivity for a whole line or grid: from all curves, or from those of known cover."""
 
 from dataclasses import dataclass
 
@@ -9,9 +9,15 @@ from gprhyp_plugin.fitting.error_model import SHARED
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.units import FloatArray
 
+# The bars of one site tend to be of one size, so most of the variance from the radius is shared.
+ALIKE = 0.7
+OUTLYING = 6.0  # a value's squared standard errors from the mean, at which its weight is halved
+WORST = 25.0  # the most of those that one value adds to the disagreement
+DISPUTED = 2.0  # the disagreement that is worth a warning
+
 
 @dataclass(frozen=True, eq=False)
-class LineIndex:
+class SharedIndex:
     """The logarithm of the index, and what each error source does to it.
 
     The last of `shifts` is the error that is independent of any one target's picks.
@@ -26,7 +32,11 @@ class LineIndex:
     def error(self) -> float:
         return float(np.linalg.norm(self.shifts))
 
-    def combined(self, permittivity: float, error: float) -> "LineIndex":
+    @property
+    def disputed(self) -> bool:
+        return self.disagreement > DISPUTED
+
+    def combined(self, permittivity: float, error: float) -> "SharedIndex":
         """The weighted mean with an independent measure."""
         other, spread = np.log(permittivity) / 2, error / permittivity / 2
         apart = abs(other - self.value) / np.hypot(spread, self.error)
@@ -34,55 +44,55 @@ class LineIndex:
         shifts = share * self.shifts
         shifts[-1] = np.hypot(shifts[-1], (1 - share) * spread) * max(apart, 1)
         value = share * self.value + (1 - share) * other
-        return LineIndex(float(value), shifts, max(self.disagreement, float(apart)))
+        return SharedIndex(float(value), shifts, max(self.disagreement, float(apart)))
 
 
 @dataclass(frozen=True, eq=False)
 class IndexErrors:
     """Each target's log index from its own curve, and the variance that is its `own`.
 
-    Its `shifts`, by source, and `valley`, from the unknown radius, are in part `shared`.
+    Its `shifts`, by source, and its error `from_radius` are in part `shared`.
     """
 
     value: FloatArray
     own: FloatArray
     shifts: FloatArray
-    valley: FloatArray
+    from_radius: FloatArray
 
     @property
     def shared(self) -> FloatArray:
-        return np.sum((self.shifts * SHARED) ** 2, axis=1) + 0.7 * self.valley**2
+        return np.sum((self.shifts * SHARED) ** 2, axis=1) + ALIKE * self.from_radius**2
 
     @classmethod
     def of(cls, fits: list[Posterior]) -> "IndexErrors":
-        value, noise, valley, shifts = (
+        value, noise, from_radius, shifts = (
             np.concatenate([getattr(fit, name)[:, INDEX] for fit in fits])
-            for name in ("best", "noise", "along_valley", "shifts")
+            for name in ("best", "noise", "from_radius", "shifts")
         )
-        # The bars of one line tend to be of one size, so most of the radius's effect is shared.
-        own = noise**2 + np.sum(shifts**2 * (1 - SHARED**2), axis=1) + 0.3 * valley**2 + 1e-14
-        return cls(value, own, shifts, valley)
+        own = noise**2 + np.sum(shifts**2 * (1 - SHARED**2), axis=1) + 1e-14
+        own += (1 - ALIKE) * from_radius**2
+        return cls(value, own, shifts, from_radius)
 
 
-def line_index(fits: list[Posterior], variation: float) -> LineIndex:
+def shared_index(fits: list[Posterior], variation: float) -> SharedIndex:
     """A robust weighted mean. Errors that the targets share do not average out.
 
     `variation` is how much the ground's log index may differ from place to place.
     """
-    known = IndexErrors.of(fits)
-    values, own = known.value, known.own + variation**2
-    total = own + known.shared
+    errors = IndexErrors.of(fits)
+    values, own = errors.value, errors.own + variation**2
+    total = own + errors.shared
     mean = float(np.median(values))
     for _ in range(8):
-        weights = 1 / total / (1 + (values - mean) ** 2 / own / 6)
+        weights = 1 / total / (1 + (values - mean) ** 2 / own / OUTLYING)
         weights /= weights.sum()
         mean = float(weights @ values)
     disagreement = 0.0
     if values.size > 1:
         squares = (values - mean) ** 2 / own
-        disagreement = float(np.sqrt(np.minimum(squares, 25).sum() / (values.size - 1)))
+        disagreement = float(np.sqrt(np.minimum(squares, WORST).sum() / (values.size - 1)))
     independent = np.sum(weights**2 * own) * max(disagreement, 1) ** 2 + variation**2
-    independent += 0.7 * (weights @ known.valley) ** 2
-    return LineIndex(
-        mean, np.append(weights @ known.shifts * SHARED, np.sqrt(independent)), disagreement
+    independent += ALIKE * (weights @ errors.from_radius) ** 2
+    return SharedIndex(
+        mean, np.append(weights @ errors.shifts * SHARED, np.sqrt(independent)), disagreement
     )

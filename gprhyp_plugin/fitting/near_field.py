@@ -1,111 +1,82 @@
 """How far picks stray from ray times within a few wavelengths of the antenna.
 
-Waves that run along the surface bring the flanks in early, which a ray fit reads as faster
-ground and a deeper target. The lag comes from the exact field of a line source. A dipole
-parallel to a long cylinder has the same one.
+Waves that run along the surface bring the flanks in early, which a ray fit reads as faster ground
+and a deeper target. The lag comes from the exact field of the source.
 """
 
-import functools
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
-from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, IntArray
-from gprhyp_plugin.physics.fullwave.halfspace import transmitted_field
-from gprhyp_plugin.physics.near_field.lags import FREQUENCIES, POWER
-from gprhyp_plugin.physics.rays.refraction import leg
+from gprhyp_plugin.model.acquisition import Acquisition
+from gprhyp_plugin.model.oriented import Axis
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import C, FloatArray, IntArray
+from gprhyp_plugin.physics.near_field.dipole import dipole_spectra
+from gprhyp_plugin.physics.near_field.lags import SHALLOWEST, envelope_lags, peak_lags
+from gprhyp_plugin.physics.near_field.square import TABLE_STEP, square_spectra
+from gprhyp_plugin.physics.rays.oriented import Stations
 
-NODES = 40
-GRID = 0.08  # the tables are made for depths and indexes this far apart in their logarithms
-FAR_FIELD = 15  # wavelengths in the ground
+FAR_FIELD = 15  # wavelengths in the ground, below which the lag no longer changes
 FAR_ABOVE = 3  # wavelengths in air: from higher up, rays are right
 
 
-@dataclass(frozen=True, eq=False)
 class NearField:
-    """For antennas at `height` and rays that start at `ray_height`.
+    """The correction for one survey's antenna, on a line or under a grid."""
 
-    `frequency` is each curve's wavelet's, as a column. Only a `share` of the lag is taken.
-    """
+    def __init__(self, acquisition: Acquisition, settings: Settings) -> None:
+        stated, frequency = acquisition.antenna, acquisition.frequency.value
+        self.antenna, self.in_air = stated.on_its_skid(frequency), not acquisition.on_ground
+        self.share = stated.type.lag_share if stated.height < self.antenna.height else 1.0
+        self.picker = settings.picker
+        self.applies = settings.near_field and stated.height <= FAR_ABOVE * C / frequency
+        # What is left to take off without it: the way through the air, if rays leave that out.
+        self.through_air = 0.0 if self.in_air else 2 * stated.height / C
 
-    frequency: FloatArray
-    height: float
-    ray_height: float
-    offset: float
-    picker: str
-    polarization: str = "e"
-    share: float = 1.0
-
-    def corrected(self, curves: Curves, parameters: FloatArray) -> Curves:
-        """`curves` less their lags, which are given as linear in the parameters near these.
+    def corrected(self, curves: Curves, parameters: FloatArray, frequency: FloatArray) -> Curves:
+        """A line's `curves` less their lags, which are given as linear near these parameters.
 
         Just above the ground the lag tells more about the permittivity than the ray does, so a
-        lag that was held fixed would lead the fit astray.
+        lag that was held fixed would lead the fit astray. `frequency` is each wavelet's own.
         """
-        wavelength = C / self.frequency
-        if self.height > FAR_ABOVE * wavelength.min():
-            return curves
+        if not self.applies:
+            return replace(curves, t=curves.t - self.through_air)
         x, cover, radius, index = curves.physical(parameters)
-        depth = np.clip((cover + radius / 2) / wavelength, 0.1 / index, FAR_FIELD / index)
-        exact = np.log(np.hstack([depth, index])) / GRID
+        wavelength, antenna = C / frequency, replace(self.antenna, offset=curves.antenna.offset)
+        away = (curves.x - x) / wavelength
+        apex = np.abs(away).argmin(axis=1)[:, None]
+
+        def lags(keys: IntArray) -> FloatArray:
+            spectra = square_spectra(away, keys, frequency, antenna, self.in_air)
+            if self.picker == "envelope":
+                return envelope_lags(spectra)
+            return peak_lags(spectra, np.take_along_axis(spectra, apex[..., None], axis=1), apex)
+
+        depth = np.clip((cover + radius / 2) / wavelength, SHALLOWEST / index, FAR_FIELD / index)
+        exact = np.log(np.hstack([depth, index])) / TABLE_STEP
         keys = np.floor(exact).astype(int)
-        lag, deeper, slower = (
-            self._lags((curves.x - x) / wavelength, keys + step)
-            for step in ((0, 0), (1, 0), (0, 1))
-        )
+        lag, deeper, slower = (lags(keys + step) for step in ((0, 0), (1, 0), (0, 1)))
         # A step of a whole cycle between neighboring tables is the phase's doing, not a slope.
         by_depth, by_index = (other - lag - np.rint(other - lag) for other in (deeper, slower))
-        share = exact - keys
-        lag = lag + by_depth * share[:, :1] + by_index * share[:, 1:]
+        between = exact - keys
+        lag = lag + by_depth * between[:, :1] + by_index * between[:, 1:]
         by_size = by_depth / 2 * (curves.radius is None)
-        slopes = np.dstack([0 * lag, by_depth, by_index, by_size]) / GRID
-        period = self.share / self.frequency
+        slopes = np.dstack([0 * lag, by_depth, by_index, by_size]) / TABLE_STEP
+        period = self.share / frequency
         return replace(
             curves, t=curves.t - lag * period, slopes=slopes * period[..., None], anchor=parameters
         )
 
-    def _lags(self, x: FloatArray, keys: IntArray) -> FloatArray:
-        """Picked time minus ray time in periods, at `x` wavelengths from the apex."""
-        lifts = self.height * self.frequency[:, 0] / C
-        lifts = np.where(lifts < 0.1, np.round(lifts / 2, 3) * 2, np.round(lifts, 2)).tolist()
-        found = [
-            _one_way(depth, index, lift, lift if self.ray_height else 0.0, self.polarization)
-            for (depth, index), lift in zip(keys.tolist(), lifts, strict=True)
-        ]
-        steps, tables = np.array([[step] for step, _ in found]), np.array([t for _, t in found])
-        rows, half = np.arange(len(x))[:, None], self.offset / 2 * self.frequency / C
+    def oriented_lags(
+        self, axis: Axis, stations: Stations, crest: FloatArray, frequency: float
+    ) -> FloatArray:
+        """Picked time minus ray time in ns, for a cylinder under a grid.
 
-        def one_way(distance: FloatArray) -> ComplexArray:
-            place = np.minimum(np.abs(distance) / steps, NODES - 1.001)
-            whole = place.astype(int)
-            before, after = tables[rows, whole], tables[rows, whole + 1]
-            return before + (place - whole)[..., None] * (after - before)
-
-        both = one_way(x - half) * one_way(x + half)
-        apex = rows, np.abs(x).argmin(axis=1)[:, None]
-        turns = (both[..., 1:] * both[..., :-1].conj()) @ np.sqrt(POWER[1:] * POWER[:-1])
-        group = np.angle(turns) / (2 * np.pi * (FREQUENCIES[1] - FREQUENCIES[0]))
-        if self.picker == "envelope":
-            return group
-        # The delay that lines a trace's phase up with the apex's, as the picker finds it.
-        relative = both / both[apex] * POWER
-        phase = np.unwrap(np.angle(relative.sum(axis=2)), axis=1)
-        lag = (phase - phase[apex]) / (2 * np.pi)
-        for _ in range(2):
-            terms = relative * np.exp(-2j * np.pi * lag[..., None] * FREQUENCIES)
-            center = np.abs(terms) @ FREQUENCIES / np.abs(terms).sum(axis=2)
-            lag = lag + np.angle(terms.sum(axis=2)) / (2 * np.pi * center)
-        return lag + group[apex]
-
-
-@functools.lru_cache(maxsize=4096)
-def _one_way(
-    depth_key: int, index_key: int, height: float, ray_height: float, polarization: str
-) -> tuple[float, ComplexArray]:
-    """The node spacing in wavelengths, and the field less its ray delay as (nodes, frequencies)."""
-    depth, index = np.exp(depth_key * GRID), np.exp(index_key * GRID)
-    x = np.linspace(0, 1.6 * (depth + height) + 0.7, NODES)
-    field = transmitted_field(C * x, FREQUENCIES, C * height, C * depth, index, polarization)
-    ray = leg(C * x, C * ray_height, C * depth, index).time(index)
-    return float(x[1]), field.T * np.exp(-2j * np.pi * np.outer(ray, FREQUENCIES))
+        `crest` is each trace's weight in the wavelet that the picks were lined up with.
+        """
+        if not self.applies:
+            return np.full(crest.size, self.through_air)
+        spectra = dipole_spectra(axis, stations, frequency, self.antenna)
+        wavelet = crest @ (spectra / np.linalg.norm(spectra, axis=1, keepdims=True))
+        return self.share * peak_lags(spectra, wavelet) / frequency

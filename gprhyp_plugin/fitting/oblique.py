@@ -16,8 +16,8 @@ def on_the_line(target: Target, sine: float) -> Target:
     }
     return replace(
         target,
-        x=Estimate(target._model.x / sine, x.low / sine, x.high / sine, x.status),
+        x=Estimate(target.model.x / sine, x.low / sine, x.high / sine, x.status),
         picks=target.picks._replace(x=target.picks.x / sine),
         fits=fits,
-        _model=target._model._replace(x=target._model.x / sine),
+        model=target.model._replace(x=target.model.x / sine),
     )

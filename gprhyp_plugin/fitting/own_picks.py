@@ -6,17 +6,23 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gprhyp_plugin.fitting.constraints import Constraints, Group, fit_line, grouped
+from gprhyp_plugin.fitting.constraints import Constraints, fit_line
 from gprhyp_plugin.fitting.curves import Curves, padded, padding_mask
 from gprhyp_plugin.fitting.error_model import ErrorModel
+from gprhyp_plugin.fitting.groups import Group, grouped
+from gprhyp_plugin.fitting.methods import method_names
 from gprhyp_plugin.fitting.ray_fit import first_guess
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.errors import SettingError, check_array, check_number
 from gprhyp_plugin.model.picked_curve import PickedCurve
+from gprhyp_plugin.model.quantities import Quantity, measured, parsed
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.physics.rays.refraction import surface_time
 
-MIN_PICKS = 5
+MIN_PICKS = 5  # one more than the parameters
+DRIEST, WETTEST = 2.5, 100  # permittivities beyond which the units are more likely wrong
+# Of so many picks or more, a fit that leaves this share of the scatter explains little.
+MANY, UNEXPLAINED = 12, 0.6
 LOW_PERMITTIVITY = "a permittivity is too low for soil or concrete; check the units and --height"
 
 
@@ -24,25 +30,46 @@ def fit_picks(
     x: ArrayLike,
     t: ArrayLike,
     *,
-    height: float = 0.0,
-    offset: float = 0.0,
-    time_zero: float = 0.0,
-    time_zero_error: float = 0.0,
+    height: Quantity = 0.0,
+    offset: Quantity = 0.0,
+    time_zero: Quantity = 0.0,
+    time_zero_error: Quantity = 0.0,
     permittivity: float | None = None,
-    radius: float | None = None,
-    cover: float | None = None,
+    radius: Quantity | None = None,
+    cover: Quantity | None = None,
     methods: str | Sequence[str] = "all",
 ) -> Target:
-    """Fit one curve of midpoints `x` in m and two-way times `t` in ns, in any order.
+    """Fit one curve that you picked yourself, by every method.
 
-    The picks are taken as ray times. The intervals carry their scatter, the unknown radius and
-    `time_zero_error` (a standard error), and no other error that the picks share. `permittivity`,
-    `radius` and `cover` hold a value fixed. `methods` is "all", "default" (without the slow
-    `pso_simplex`) or a list of names.
+    Lengths are in m and times in ns. Single values may be text with a unit, such as "4cm".
 
-    >>> import numpy as np, gprhyp_plugin as gh
+    Parameters
+    ----------
+    x, t : array
+        Midpoints and two-way times, five or more, in any order. They are taken as ray times.
+    height, offset : length
+        Of the antennas above the surface, and from transmitter to receiver.
+    time_zero, time_zero_error : time
+        The emission on the axis of `t`, and its standard error.
+    permittivity : float
+        The ground's, held fixed.
+    radius, cover : length
+        Held fixed.
+    methods : str or list of str
+        "all", "default" (without the slow `pso_simplex`), or names.
+
+    Returns
+    -------
+    Target
+        Its intervals hold the picks' scatter, the unknown radius and `time_zero_error`, and no
+        other error that the picks share.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> import numpy as np
     >>> x = np.linspace(-0.5, 0.5, 21)
-    >>> target = gh.fit_picks(x, gh.travel_time(gh.scenario(1), x), height=0.5, offset=0.1)
+    >>> target = gh.fit_picks(x, gh.travel_time(gh.scenario(1), x), height="50cm", offset="10cm")
     >>> round(target.cover.value, 3), round(target.radius.value, 3)
     (0.3, 0.1)
     """
@@ -52,17 +79,17 @@ def fit_picks(
             f"x and t must be flat lists of one length, not {curve.x.shape} and {curve.t.shape}"
         )
     settings = Settings(
-        height=check_number("height", height),
-        offset=offset,
-        time_zero=time_zero,
+        height=measured("height", height),
+        offset=parsed("offset", offset),
+        time_zero=parsed("time_zero", time_zero),
         permittivity=permittivity,
-        radius=radius,
+        radius=parsed("radius", radius),
         methods=methods,  # type: ignore[arg-type]
     )
     if cover is not None:
-        apex = fit_tables([curve], replace(settings, methods="fermat"), 0.0)[0][0]._model.x
-        settings = replace(settings, known=((apex, cover),))
-    return fit_tables([curve], settings, time_zero_error)[0][0]
+        apex = fit_tables([curve], replace(settings, methods="fermat"), 0.0)[0][0].model.x
+        settings = replace(settings, known=((apex, parsed("cover", cover)),))
+    return fit_tables([curve], settings, parsed("time_zero_error", time_zero_error))[0][0]
 
 
 def fit_tables(
@@ -70,26 +97,26 @@ def fit_tables(
 ) -> tuple[list[Target], list[str]]:
     """A target for each curve, and warnings."""
     errors = ErrorModel(time_zero=check_number("time zero error", time_zero_error, at_least=0))
-    height, offset = float(settings.height or 0), settings.offset or 0.0
+    antenna = Antenna(float(settings.height or 0), settings.offset or 0.0)
     curves = [replace(curve, t=curve.t - (settings.time_zero or 0)) for curve in curves]
     for curve in curves:
-        _check(curve, float(surface_time(height, offset)))
+        _check(curve, antenna.surface_time)
     orders = [np.lexsort((curve.t, curve.x)) for curve in curves]
     groups = []
     for numbers in grouped([curve.x.size for curve in curves]):
         x = [curves[number].x[orders[number]] for number in numbers]
         t = padded([curves[number].t[orders[number]] for number in numbers])
         batch = Curves(
-            padded(x), t, padding_mask(x), height, offset, settings.permittivity, settings.radius
+            padded(x), t, padding_mask(x), antenna, settings.permittivity, settings.radius
         )
         groups.append(Group(numbers, batch, t, first_guess(batch), errors))
     targets, warnings = fit_line(
-        groups, Constraints(settings.known, settings.joint), settings.method_names
+        groups, Constraints(settings.known, settings.joint), method_names(settings.methods)
     )
     for curve, target in zip(curves, targets, strict=True):
-        if np.sqrt(np.mean(target._residuals**2)) > np.ptp(curve.t):
+        if np.sqrt(np.mean(target.residuals**2)) > np.ptp(curve.t):
             raise curve.error("no cylinder's curve comes near the picks; x must be in m, t in ns")
-        if not height and not settings.permittivity and target._model.permittivity < 2.5:
+        if not (antenna.height or settings.permittivity) and target.model.permittivity < DRIEST:
             warnings = [*dict.fromkeys([*warnings, LOW_PERMITTIVITY])]
     return [_remarked(number, target) for number, target in enumerate(targets, 1)], warnings
 
@@ -102,8 +129,8 @@ def _check(curve: PickedCurve, earliest: float) -> None:
         )
     if 0 < t.max() < 1e-3:
         raise curve.error(
-            f"the latest time is {t.max():g} ns; times must be in ns, or in a file have "
-            "their unit in the header"
+            f"the latest time is {t.max():g}, so they look like seconds; times must be in ns, or "
+            "in a file have their unit in the header"
         )
     if t.min() <= earliest:
         raise curve.error(
@@ -112,7 +139,7 @@ def _check(curve: PickedCurve, earliest: float) -> None:
             int(t.argmin()),
         )
     u = (x - x.mean()) / np.ptp(x)
-    # Residuals from a line are clipped, so that one wild pick cannot turn the verdict.
+    # Residuals from a line are clipped, so that one wild pick cannot decide it.
     line = np.polyfit(u, t, 1)
     off_line = t - np.polyval(line, u)
     limit = 3 * np.percentile(np.abs(off_line), 75)
@@ -126,11 +153,11 @@ def _check(curve: PickedCurve, earliest: float) -> None:
 
 def _remarked(number: int, target: Target) -> Target:
     x, t = target.picks.x, target.picks.t
-    if np.std(target._residuals) > 0.6 * np.std(t) and x.size >= 12:
+    if np.std(target.residuals) > UNEXPLAINED * np.std(t) and x.size >= MANY:
         note = "the curve explains little of the picks: they may be noise, or several targets'"
-    elif not x[0] <= target._model.x <= x[-1]:
+    elif not x[0] <= target.model.x <= x[-1]:
         note = "the apex lies outside the picks, so its place and cover are extrapolated"
-    elif target._model.permittivity > 100:
+    elif target.model.permittivity > WETTEST:
         note = "check the units: x must be in m and t in ns, unless the header says otherwise"
     else:
         return replace(target, id=number)

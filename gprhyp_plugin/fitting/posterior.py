@@ -1,9 +1,9 @@
-"""Intervals along the valley of radius and permittivity.
+"""Intervals that allow for the trade-off between radius and permittivity.
 
-The fit is repeated at a ladder of radii. Across the valley the misfit is nearly quadratic, so each
-rung gives a Gaussian; their mixture is the posterior of position, cover and permittivity. Where
-the picks do not fix the radius, a broad prior on radius over cover keeps it from dragging the
-cover along. The radius's own interval is the profile likelihood's, and owes nothing to the prior.
+The fit is repeated at a series of trial radii. At a fixed radius the misfit is nearly quadratic, so
+each trial gives a Gaussian; their mixture is the posterior of all other parameters. Where the picks
+do not fix the radius, a broad prior on radius over cover keeps it from dragging the cover along.
+The radius's own interval is the profile likelihood's, and owes nothing to the prior.
 """
 
 from dataclasses import dataclass
@@ -11,25 +11,28 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, stdtrit
 
-from gprhyp_plugin.fitting.curves import COVER, INDEX, LOWER, SIZE, UPPER, USUAL_RATIO, Curves
+from gprhyp_plugin.fitting.curves import COVER, INDEX, SIZE, Curves
 from gprhyp_plugin.fitting.ray_fit import misfit
 from gprhyp_plugin.fitting.solver import normal_matrix, solve
+from gprhyp_plugin.model.ground import USUAL_INDEX
+from gprhyp_plugin.model.results import USUAL_RATIO, Z95
 from gprhyp_plugin.model.units import BoolArray, FloatArray, IntArray
 
-RUNGS = np.log1p([0, 0.08, 0.25, 0.7, 2.0])
-AROUND_BEST = np.array([-3.5, -1.6, 0, 1.6, 3.5])  # more rungs, in standard errors
-BETWEEN = np.arange(6) / 6  # the steps interpolated between two rungs
-USUAL_INDEX, INDEX_SPREAD = 2.6, 0.55  # a prior for antennas in the air: permittivity 1 to 58
-Z95 = 1.959964
+TRIAL_SIZES = np.log1p([0, 0.08, 0.25, 0.7, 2.0])  # radius over cover, across its prior
+AROUND_BEST = np.array([-3.5, -1.6, 0, 1.6, 3.5])  # more trials, in standard errors
+BETWEEN = np.arange(6) / 6  # the steps interpolated between two trials
+INDEX_SPREAD = 0.55  # a prior on the log index for antennas in the air: permittivity 1 to 58
+REGION_95 = 5.99  # chi-square with two degrees of freedom: radius and permittivity together
+TOLERANCE, STEPS = 1e-4, 25  # of each trial's fit, far finer than its intervals
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
     """One row for each curve, in the fit's parameters.
 
-    `shifts` is what each error source does to them, as (curves, 4, sources). `noise` and
-    `along_valley` are their standard errors from the picks' scatter and from the unknown radius.
-    `valley` is (curves, steps, 3): radius, and the lowest and highest index, NaN if ruled out.
+    `shifts` is what each error source does to them, as (curves, parameters, sources). `noise` and
+    `from_radius` are their standard errors from the picks' scatter and from the unknown radius.
+    `trade_off` is (curves, steps, 3): radius, and the lowest and highest index, NaN if ruled out.
     """
 
     best: FloatArray
@@ -38,8 +41,8 @@ class Posterior:
     radius_range: FloatArray
     shifts: FloatArray
     noise: FloatArray
-    along_valley: FloatArray
-    valley: FloatArray
+    from_radius: FloatArray
+    trade_off: FloatArray
 
 
 class _Whitened:
@@ -57,12 +60,12 @@ class _Whitened:
 
     def __call__(self, parameters: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         residual, jacobian = misfit(self.curves.rows(rows), parameters)
-        both = np.zeros((rows.size, residual.shape[1] + 1, 5))
+        both = np.zeros((rows.size, residual.shape[1] + 1, parameters.shape[1] + 1))
         both[:, :-1] = self.apply(np.dstack([jacobian, residual]), rows)
-        if self.curves.height and self.curves.permittivity is None:
+        if self.curves.antenna.height and self.curves.permittivity is None:
             both[:, -1, INDEX] = 1 / INDEX_SPREAD
-            both[:, -1, 4] = (parameters[:, INDEX] - np.log(USUAL_INDEX)) / INDEX_SPREAD
-        return both[..., 4].copy(), both[..., :4].copy()
+            both[:, -1, -1] = (parameters[:, INDEX] - np.log(USUAL_INDEX)) / INDEX_SPREAD
+        return both[..., -1].copy(), both[..., :-1].copy()
 
 
 def posterior(
@@ -76,20 +79,25 @@ def posterior(
 ) -> Posterior:
     """`index_shifts`, for a held index that was itself measured, is what each source does to
     each curve's logarithm; a last entry is its own independent error."""
-    count, every = len(curves), np.arange(len(curves))
+    count, every, bounds = len(curves), np.arange(len(curves)), curves.bounds
     # Student's t, because the noise was measured on these same picks.
     widening = stdtrit(freedom, 0.975) / Z95
     problem = _Whitened(curves, columns, noise * widening)
-    on_rung = free & (np.arange(4) != SIZE)
-    starts = _ladder(problem, start, free) if free[SIZE] else start[:, None]
+    in_trial = free & (np.arange(free.size) != SIZE)
+    starts = _trial_starts(problem, start, free) if free[SIZE] else start[:, None]
     owner = np.repeat(every, starts.shape[1])
     fitted, residual, jacobian = solve(
-        lambda trial, rows: problem(trial, owner[rows]), starts.reshape(-1, 4), on_rung, 1e-4, 25
+        lambda values, rows: problem(values, owner[rows]),
+        starts.reshape(-1, free.size),
+        in_trial,
+        bounds,
+        TOLERANCE,
+        STEPS,
     )
-    covariance = np.linalg.inv(normal_matrix(jacobian, on_rung))
-    gain = covariance @ (jacobian[:, :-1] * on_rung).transpose(0, 2, 1)
+    covariance = np.linalg.inv(normal_matrix(jacobian, in_trial))
+    gain = covariance @ (jacobian[:, :-1] * in_trial).transpose(0, 2, 1)
     shifts = gain @ problem.apply(columns, every)[owner]
-    variance = np.einsum("bii->bi", covariance) * on_rung
+    variance = np.einsum("bii->bi", covariance) * in_trial
     scatter = np.maximum(variance - np.sum(shifts**2, axis=2), 0)
     if index_shifts is not None:
         follows = -(gain @ jacobian[:, :-1, INDEX, None])
@@ -97,43 +105,44 @@ def posterior(
         shifts = np.dstack([shifts, np.zeros_like(follows)]) + follows * index_shifts[owner, None]
     spread = np.sqrt(scatter + np.sum(shifts**2, axis=2))
 
-    def ladder(values: FloatArray) -> FloatArray:
+    def by_curve(values: FloatArray) -> FloatArray:
         return values.reshape(count, -1, *values.shape[1:])
 
-    chi = ladder(np.sum(residual**2, axis=1))
+    chi = by_curve(np.sum(residual**2, axis=1))
     distance = _refined(np.sqrt(chi - chi.min(axis=1, keepdims=True)))
-    means, spreads = _refined(ladder(fitted)), _refined(ladder(spread))
-    volume = _refined(ladder(np.linalg.slogdet(covariance)[1] / 2))
-    weights = prior_weights(means[..., SIZE], volume - distance**2 / 2)
+    means, spreads = _refined(by_curve(fitted)), _refined(by_curve(spread))
+    volume = _refined(by_curve(np.linalg.slogdet(covariance)[1] / 2))
+    weights = _prior_weights(means[..., SIZE], volume - distance**2 / 2)
     middle = np.argmax(np.cumsum(weights, axis=1) >= 0.5, axis=1)
     center = np.sum(weights[..., None] * means, axis=1, keepdims=True)
-    rung = np.rint(middle / BETWEEN.size).astype(int)
+    trial = np.rint(middle / BETWEEN.size).astype(int)
     radii = np.exp(means[..., COVER]) * np.expm1(means[..., SIZE])
     best = means[every, middle]
-    low, high = (mixture_quantile(weights, means, spreads, share) for share in (0.025, 0.975))
-    # Two degrees of freedom: the region in radius and permittivity together.
-    room = np.sqrt(np.where(distance**2 < 5.99, 5.99 - distance**2, np.nan)) * spreads[..., INDEX]
-    indexes = np.clip(means[..., INDEX, None] + room[..., None] * [-1, 1], 0, UPPER[INDEX])
+    low, high = (_mixture_quantile(weights, means, spreads, share) for share in (0.025, 0.975))
+    room = np.sqrt(np.where(distance**2 < REGION_95, REGION_95 - distance**2, np.nan))
+    room *= spreads[..., INDEX]
+    indexes = np.clip(means[..., INDEX, None] + room[..., None] * [-1, 1], 0, bounds.upper[INDEX])
     return Posterior(
         best=best,
-        low=np.clip(np.minimum(low, best), LOWER, UPPER),
-        high=np.clip(np.maximum(high, best), LOWER, UPPER),
+        low=np.clip(np.minimum(low, best), bounds.lower, bounds.upper),
+        high=np.clip(np.maximum(high, best), bounds.lower, bounds.upper),
         radius_range=_radius_range(radii, distance, spreads[..., COVER]),
-        shifts=ladder(shifts)[every, rung],
-        noise=np.sqrt(ladder(scatter)[every, rung]),
-        along_valley=np.sqrt(np.sum(weights[..., None] * (means - center) ** 2, axis=1)),
-        valley=np.dstack([radii, np.exp(indexes)]),
+        shifts=by_curve(shifts)[every, trial],
+        noise=np.sqrt(by_curve(scatter)[every, trial]),
+        from_radius=np.sqrt(np.sum(weights[..., None] * (means - center) ** 2, axis=1)),
+        trade_off=np.dstack([radii, np.exp(indexes)]),
     )
 
 
-def _ladder(problem: _Whitened, start: FloatArray, free: BoolArray) -> FloatArray:
-    """Starting values for each rung, from the valley's direction at the best fit."""
-    best, _, jacobian = solve(problem, start, free, 1e-4, 25)
+def _trial_starts(problem: _Whitened, start: FloatArray, free: BoolArray) -> FloatArray:
+    """Starting values for each trial, from the trade-off's direction at the best fit."""
+    bounds = problem.curves.bounds
+    best, _, jacobian = solve(problem, start, free, bounds, TOLERANCE, STEPS)
     covariance = np.linalg.inv(normal_matrix(jacobian, free))
     variance = np.maximum(np.abs(covariance[:, SIZE, SIZE]), 1e-30)
     near = best[:, SIZE, None] + np.sqrt(variance)[:, None] * AROUND_BEST
-    sizes = np.hstack([np.broadcast_to(RUNGS, (len(best), RUNGS.size)), near])
-    sizes = np.sort(np.clip(sizes, 0, UPPER[SIZE]), axis=1)
+    sizes = np.hstack([np.broadcast_to(TRIAL_SIZES, (len(best), TRIAL_SIZES.size)), near])
+    sizes = np.sort(np.clip(sizes, 0, bounds.upper[SIZE]), axis=1)
     direction = covariance[:, :, SIZE] / variance[:, None] * free
     direction[:, 1:] = np.clip(direction[:, 1:], -1, 1)
     starts = best[:, None] + (sizes - best[:, SIZE, None])[..., None] * direction[:, None]
@@ -142,13 +151,13 @@ def _ladder(problem: _Whitened, start: FloatArray, free: BoolArray) -> FloatArra
 
 
 def _refined(values: FloatArray) -> FloatArray:
-    """Linear interpolation between the rungs, which run along axis 1."""
+    """Linear interpolation between the trials, which run along axis 1."""
     share = BETWEEN.reshape(-1, *(1,) * (values.ndim - 2))
     between = values[:, :-1, None] + share * np.diff(values, axis=1)[:, :, None]
     return np.concatenate([between.reshape(len(values), -1, *values.shape[2:]), values[:, -1:]], 1)
 
 
-def prior_weights(sizes: FloatArray, log_likelihood: FloatArray) -> FloatArray:
+def _prior_weights(sizes: FloatArray, log_likelihood: FloatArray) -> FloatArray:
     """The prior is log-logistic: radius over cover lies between 0.02 and 0.8 in 95 % of cases."""
     if sizes.shape[1] == 1:
         return np.ones_like(sizes)
@@ -159,7 +168,7 @@ def prior_weights(sizes: FloatArray, log_likelihood: FloatArray) -> FloatArray:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def mixture_quantile(
+def _mixture_quantile(
     weights: FloatArray, means: FloatArray, spreads: FloatArray, share: float
 ) -> FloatArray:
     """Of a mixture of Gaussians, by bisection between its parts' own quantiles."""
@@ -184,6 +193,6 @@ def _radius_range(radii: FloatArray, distance: FloatArray, scale_error: FloatArr
         rise = np.maximum(distance[rows, outer] - distance[rows, inner], 1e-12)
         share = np.minimum((Z95 - distance[rows, inner]) / rise, 1)
         end = radii[rows, inner] + share * (radii[rows, outer] - radii[rows, inner])
-        # A rung fixes radius over cover, so the cover's own error adds to the radius's.
+        # A trial fixes radius over cover, so the cover's own error adds to the radius's.
         ends.append(end * np.exp(side * np.minimum(scale_error[rows, inner], 1)))
     return np.column_stack(ends)

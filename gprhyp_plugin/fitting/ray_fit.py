@@ -4,37 +4,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from gprhyp_plugin.fitting.curves import SIZE, USUAL_RATIO, Curves
+from gprhyp_plugin.fitting.curves import SIZE, Curves
 from gprhyp_plugin.fitting.solver import solve
+from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.results import USUAL_RATIO
 from gprhyp_plugin.model.units import BoolArray, C, FloatArray, IntArray
-from gprhyp_plugin.physics.rays.fermat import Path, shortest_path
 from gprhyp_plugin.physics.rays.refraction import point_depth
 
-STRAY = 4.5  # robust standard deviations
-
-
-def paths(curves: Curves, parameters: FloatArray) -> Path:
-    x, cover, radius, index = curves.physical(parameters)
-    return shortest_path(curves.x - x, cover, radius, index, curves.height, curves.offset)
+STRAY = 4.5  # robust standard deviations, which Gaussian noise passes once in 150,000 picks
+SUSPECT = 2.5  # a curve with no residual beyond so many is not searched for stray picks
+FEWEST_TO_SPARE = 8  # picks: twice the parameters of a line's fit
+MEDIAN_TO_SIGMA = 1.4826  # of Gaussian noise's absolute values
+# A first guess: its apex is no earlier than this share of the earliest pick, its ground lies in
+# this range of indexes, and its cover is at least this share of the picks' half-width.
+EARLIEST_APEX, GUESSED_INDEXES, SHALLOWEST = 0.7, (1.05, 10), 0.02
+GUESS_FROM_AIR = 2.5  # the index, which a curve seen from the air hardly tells
+SLOWEST = 0.9  # of the index at which the echo could only just cross the offset
 
 
 def misfit(curves: Curves, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Model minus picks and its Jacobian, both 0 at unused picks."""
-    _, cover, radius, index = curves.physical(parameters)
-    path = paths(curves, parameters)
-    by_radius = path.by_radius * (curves.radius is None)
-    columns = (
-        -path.by_x,
-        cover * path.by_cover + radius * by_radius,
-        index * path.by_index,
-        (cover + radius) * by_radius,
-    )
-    jacobian = np.stack(columns, axis=2)
+    times, jacobian = curves.linearized(parameters)
     if curves.slopes is not None:
         jacobian += curves.slopes
-    return (path.time - curves.settled(parameters).t) * curves.used, jacobian * curves.used[
-        ..., None
-    ]
+    residual = times - curves.settled(parameters).t
+    return residual * curves.used, jacobian * curves.used[..., None]
 
 
 def first_guess(curves: Curves) -> FloatArray:
@@ -49,15 +43,17 @@ def first_guess(curves: Curves) -> FloatArray:
     bend = np.maximum(bend, 1e-6 * np.abs(level) + 1e-12)
     apex = np.clip(-slope / (2 * bend), -2, 2)
     earliest = np.min(np.where(curves.used, curves.t, np.inf), axis=1)
-    time = np.sqrt(np.maximum(level + slope * apex + bend * apex**2, (0.7 * earliest) ** 2))
+    time = np.sqrt(
+        np.maximum(level + slope * apex + bend * apex**2, (EARLIEST_APEX * earliest) ** 2)
+    )
     if curves.permittivity is not None:
         index = np.full(len(curves), np.sqrt(curves.permittivity))
-    elif curves.height:
-        index = np.full(len(curves), 2.5)
+    elif curves.antenna.height:
+        index = np.full(len(curves), GUESS_FROM_AIR)
     else:
-        fastest = 0.9 * time * C / max(curves.offset, 1e-9)
-        index = np.clip(np.minimum(C * np.sqrt(bend) / half[:, 0] / 2, fastest), 1.05, 10)
-    cover = np.maximum(point_depth(time, index, curves.height, curves.offset), 0.02 * half[:, 0])
+        slowest = SLOWEST * time * C / max(curves.antenna.offset, 1e-9)
+        index = np.clip(np.minimum(C * np.sqrt(bend) / half[:, 0] / 2, slowest), *GUESSED_INDEXES)
+    cover = np.maximum(point_depth(time, Ground(index), curves.antenna), SHALLOWEST * half[:, 0])
     size = np.full(len(curves), np.log1p(USUAL_RATIO))
     return np.column_stack([middle[:, 0] + apex * half[:, 0], np.log(cover), np.log(index), size])
 
@@ -76,7 +72,8 @@ def least_squares(
         residual, jacobian = misfit(curves.rows(rows), parameters)
         return residual * scale[rows], jacobian * scale[rows, :, None]
 
-    best, residual, _ = solve(problem, start, curves.free if free is None else free, tolerance)
+    free = curves.free if free is None else free
+    best, residual, _ = solve(problem, start, free, curves.bounds, tolerance)
     return best, residual / scale
 
 
@@ -88,24 +85,28 @@ def usual_size_fit(curves: Curves, start: FloatArray) -> FloatArray:
 
 
 def robust_fit(
-    curves: Curves, start: FloatArray, harmless: FloatArray
+    curves: Curves, start: FloatArray, allowed: FloatArray
 ) -> tuple[Curves, FloatArray, FloatArray]:
     """The curves without their stray picks, the least-squares parameters, and model minus picks.
 
-    A residual under each curve's `harmless` time is never a stray one.
+    A residual under each curve's `allowed` time is never a stray one.
     """
     best, residual = least_squares(curves, usual_size_fit(curves, start))
-    suspect = np.abs(residual).max(axis=1) > np.maximum(harmless, 2.5 * _spread(curves, residual))
-    rows = np.flatnonzero(suspect & (curves.counts >= 8))
+    suspect = np.abs(residual).max(axis=1) > np.maximum(
+        allowed, SUSPECT * _spread(curves, residual)
+    )
+    rows = np.flatnonzero(suspect & (curves.counts >= FEWEST_TO_SPARE))
     if not rows.size:
         return curves, best, residual
     some, trial, left = curves.rows(rows), best[rows], residual[rows]
     for _ in range(5):
-        scale = np.maximum(2 * _spread(some, left), harmless[rows] / 4)[:, None]
+        scale = np.maximum(2 * _spread(some, left), allowed[rows] / 4)[:, None]
         cauchy = 1 / np.sqrt(1 + (left / scale) ** 2)
         trial, left = least_squares(some, trial, weights=cauchy, tolerance=1e-3)
     # A fit pulls its residuals in, the more so the fewer they are.
-    limit = np.maximum(STRAY * _spread(some, left) * (1 + 8 / some.counts), harmless[rows])
+    limit = np.maximum(
+        STRAY * _spread(some, left) * (1 + FEWEST_TO_SPARE / some.counts), allowed[rows]
+    )
     some = replace(some, used=some.used & (np.abs(left) <= limit[:, None]))
     used = curves.used.copy()
     used[rows] = some.used
@@ -115,4 +116,4 @@ def robust_fit(
 
 def _spread(curves: Curves, residual: FloatArray) -> FloatArray:
     ranked = np.sort(np.where(curves.used, np.abs(residual), np.inf), axis=1)
-    return 1.4826 * ranked[np.arange(len(curves)), curves.counts // 2]
+    return MEDIAN_TO_SIGMA * ranked[np.arange(len(curves)), curves.counts // 2]

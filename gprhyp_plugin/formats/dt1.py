@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.files import ReadOptions, check_size
+from gprhyp_plugin.formats.files import Format, ReadOptions, check_size
 from gprhyp_plugin.formats.gps import read_nmea
 from gprhyp_plugin.formats.picks import LENGTHS
 from gprhyp_plugin.formats.text_header import TextHeader, whole_traces
@@ -92,3 +92,6 @@ def _positions(header: TextHeader, own: FloatArray, warnings: list[str]) -> Floa
             f"the traces' own positions contradict the header's step of {step:g}, and are used"
         )
     return x
+
+
+FORMAT = Format(read_dt1, (".dt1",), (".hd", ".gps"))

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from gprhyp_plugin.formats.dzt_header import Header, plain_header, read_headers
-from gprhyp_plugin.formats.files import ReadOptions, check_size, sidecar
+from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import IntArray
@@ -124,3 +124,6 @@ def _facts(first: Header, header: Header) -> dict[str, str | float | None]:
     stated = {key: _as_typed(value) for key, value in numbers.items() if math.isfinite(value)}
     field = {"component": "Hz"} if first.notes.get("magnetic") else {}
     return {"format": "GSSI DZT", "bits": first.bits, "channels": first.channels, **stated, **field}
+
+
+FORMAT = Format(read_dzt, (".dzt",), (".dzx", ".dzg"))

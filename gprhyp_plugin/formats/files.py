@@ -1,10 +1,12 @@
 """What the readers share: their options, the size limits, and finding sidecar files."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 
 from gprhyp_plugin.model.errors import InputError, SettingError, check_number
+from gprhyp_plugin.model.profile import Profile
 
 MAX_SAMPLES = 32_767  # per trace of a field file; instruments record up to 16,384
 MAX_CHANNELS = 64
@@ -34,6 +36,16 @@ class ReadOptions:
                 f"{path}: there is no channel {self.channel}; the file has {count} (--channel)"
             )
         return [int(self.channel)]
+
+
+@dataclass(frozen=True)
+class Format:
+    """`read` gives a Profile for each channel of a file that ends in one of the `suffixes`.
+    `sidecars` are the endings of the files that go with it. All are in lower case."""
+
+    read: Callable[[Path, ReadOptions], list[Profile]]
+    suffixes: tuple[str, ...]
+    sidecars: tuple[str, ...] = ()
 
 
 def check_size(path: Path, values: int) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.formats.files import ReadOptions, check_size
-from gprhyp_plugin.formats.gprmax_series import first_file, series_of
+from gprhyp_plugin.formats.files import Format, ReadOptions, check_size
+from gprhyp_plugin.formats.gprmax_series import SUFFIXES, first_file, series_of
 from gprhyp_plugin.formats.notes import parse_notes
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
@@ -223,3 +223,6 @@ def _line(
     stretch = np.linalg.norm(travel) / travel[axis]
     start = middle[:, axis].min()
     return np.round(start + (middle[:, axis] - start) * stretch, 9), offset
+
+
+FORMAT = Format(read_gprmax, SUFFIXES)

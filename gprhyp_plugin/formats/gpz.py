@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from gprhyp_plugin.formats.dt1 import read_dt1
-from gprhyp_plugin.formats.files import MAX_VALUES, ReadOptions
+from gprhyp_plugin.formats.files import MAX_VALUES, Format, ReadOptions
 from gprhyp_plugin.formats.picks import LENGTHS
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile
@@ -97,3 +97,6 @@ def _place(layout: bytes, line: str, grid: str) -> dict[str, Any]:
                 raise ValueError("a position is not a number")
             return {"grid": grid, "start_m": start, "end_m": end}
     return {}
+
+
+FORMAT = Format(read_gpz, (".gpz",))

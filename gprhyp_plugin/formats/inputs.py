@@ -69,13 +69,13 @@ def _search(folder: Path, skip: Path | None) -> list[Path]:
             path.with_stem(path.stem[:-1] + "_merged") for path in files if path.stem.endswith("1")
         }
         # A merged file repeats the series beside it, and knows less about it.
-        found += [path for path in files if path not in traces and not _has_finer_twin(path)]
+        found += [path for path in files if path not in traces and not _has_32_bit_copy(path)]
     # A project beside loose lines mostly repeats them.
     loose = [path for path in found if path.suffix.lower() != ".gpz"]
     return sorted(loose or found, key=natural_key)
 
 
-def _has_finer_twin(path: Path) -> bool:
+def _has_32_bit_copy(path: Path) -> bool:
     """MALA units write each line twice, in 16 bits and in 32."""
     return path.suffix.lower() == ".rd3" and sidecar(path, ".rd7") is not None
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.files import ReadOptions, check_size
+from gprhyp_plugin.formats.files import Format, ReadOptions, check_size
 from gprhyp_plugin.formats.gps import read_cor
 from gprhyp_plugin.formats.text_header import TextHeader, whole_traces
 from gprhyp_plugin.model.errors import InputError
@@ -64,3 +64,6 @@ def _repeats(data: np.ndarray) -> bool:
     some = data[:200].astype(float)
     some -= some.mean()
     return len(some) < 3 or bool(np.sum(some[1:] * some[:-1]) > 0.3 * np.sum(some[1:] ** 2))
+
+
+FORMAT = Format(read_mala, (".rd3", ".rd7"), (".rad", ".cor"))

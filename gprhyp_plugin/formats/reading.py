@@ -1,4 +1,4 @@
-"""One file per format. Every reader returns a Profile for each channel."""
+"""The formats that gprhyp reads. To add one, write a file with its FORMAT and list it here."""
 
 import os
 from dataclasses import replace
@@ -6,30 +6,26 @@ from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.dt1 import read_dt1
-from gprhyp_plugin.formats.dzt import read_dzt
-from gprhyp_plugin.formats.files import ReadOptions, sidecar
+from gprhyp_plugin.formats.files import Format, ReadOptions, sidecar
 from gprhyp_plugin.formats.gprmax import read_gprmax
 from gprhyp_plugin.formats.gprmax_series import SUFFIXES, holds_one_trace, series_of
 from gprhyp_plugin.formats.gpz import project_of, read_gpz
-from gprhyp_plugin.formats.mala import read_mala
-from gprhyp_plugin.formats.segy import read_segy
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.quantities import Quantity, measured
+from gprhyp_plugin.model.registry import registered
 
-READERS = {
-    ".dzt": read_dzt,
-    ".dt1": read_dt1,
-    ".gpz": read_gpz,
-    ".rd3": read_mala,
-    ".rd7": read_mala,
-    ".sgy": read_segy,
-    ".segy": read_segy,
-    ".h5": read_gprmax,
-    ".hdf5": read_gprmax,
-    ".out": read_gprmax,
-}
-SIDECARS = (".dzx", ".dzg", ".rad", ".cor", ".hd", ".gps")
+MODULES = [
+    "dzt",
+    "dt1",
+    "gpz",
+    "mala",
+    "segy",
+    "gprmax",
+]
+FORMATS: list[Format] = registered(__package__, "FORMAT", MODULES)
+READERS = {suffix: one.read for one in FORMATS for suffix in one.suffixes}
+SIDECARS = [suffix for one in FORMATS for suffix in one.sidecars]
 
 
 def files_of(path: Path) -> list[Path]:
@@ -80,14 +76,33 @@ def read(
     *,
     channel: int = 1,
     component: str | None = None,
-    sample_interval: float | None = None,
+    sample_interval: Quantity | None = None,
 ) -> Profile:
-    """Read one channel of a radar file, or one receiver of a gprMax run, counted from 1.
+    """Read one channel of a radar file, or one receiver of a gprMax run.
 
-    An unmerged gprMax series is named by its folder or by any one of its files. `component`
-    ("Ez", "Hz", ...) overrides the choice of the field component that holds the signal, and
-    `sample_interval`, in ns, the file's own.
+    Parameters
+    ----------
+    path : path
+        An unmerged gprMax series is named by its folder, or by any one of its files.
+    channel : int
+        From 1.
+    component : str or None
+        A gprMax field component, such as "Ez". By default, the one that holds the signal.
+    sample_interval : time or None
+        Replaces the file's own: in ns, or text such as "25ps".
+
+    Returns
+    -------
+    Profile
+        As recorded, with no processing.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> gh.read(gh.example_file()).trace_spacing  # in m
+    0.008
     """
     if channel is None:
         raise SettingError("channel must be a whole number from 1, not None")
-    return read_channels(path, ReadOptions(channel, component, sample_interval))[0]
+    step = None if sample_interval is None else measured("sample_interval", sample_interval)
+    return read_channels(path, ReadOptions(channel, component, step))[0]

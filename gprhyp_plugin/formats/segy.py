@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.formats.files import MAX_SAMPLES, ReadOptions, check_size
+from gprhyp_plugin.formats.files import MAX_SAMPLES, Format, ReadOptions, check_size
 from gprhyp_plugin.formats.gps import checked_track
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile, Track
@@ -159,3 +159,6 @@ def _geometry(
         x = places.real
     offset = float(np.median(np.abs(group - source))) * scale * unit if both else 0
     return np.asarray(x).round(9), round(offset, 9) if 0 < offset < 100 else None, None
+
+
+FORMAT = Format(read_segy, (".sgy", ".segy"))

@@ -3,17 +3,12 @@
 import re
 from dataclasses import dataclass
 
+from gprhyp_plugin.model.antenna import Antenna, AntennaType
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import C
 
 GIVEN, FROM_FILE, MEASURED, ASSUMED = "given", "from the file", "measured", "assumed"
 
-# Offsets in m of gprMax's antenna models, by the names that instruments write.
-ANTENNA_OFFSETS = {
-    r"^(5100|51600|1\.[56](/1\.6)? ?GHZ|1[56]00 ?MHZ)": 0.059,
-    r"PALM|^62000": 0.040,
-    r"^(5103|50400|400 ?MHZ)": 0.162,
-}
 GSSI_MODELS = {  # in GHz
     r"3207": 0.1,
     r"5106": 0.2,
@@ -30,7 +25,9 @@ GSSI_MODELS = {  # in GHz
     r"52600": 2.6,
     r"SS ?MINI ?XT": 2.7,
 }
-USUAL_OFFSET = 0.27  # wavelengths in air; those antennas lie between 0.22 and 0.30
+USUAL_OFFSET = 0.27  # wavelengths in air; gprMax's antenna models lie between 0.22 and 0.30
+# Relative standard errors: a model is not the instrument, and other makers space theirs widely.
+MODEL_OFFSET_ERROR, USUAL_OFFSET_ERROR = 0.1, 0.35
 
 
 @dataclass(frozen=True)
@@ -45,13 +42,14 @@ class Fact:
 
 @dataclass(frozen=True)
 class Acquisition:
-    """`time_zero` is on the file's own axis. A `shielded` antenna is a real one, or its model."""
+    """`time_zero` is on the file's own axis."""
 
     frequency: Fact
     height: Fact
     offset: Fact
     time_zero: Fact
-    shielded: bool
+    antenna_type: AntennaType
+    antenna_origin: str
     band: tuple[float, float] | None
     dewow: float | None
     polarization: str = "e"
@@ -61,22 +59,21 @@ class Acquisition:
     surface_permittivity: Fact | None = None
 
     @property
-    def on_ground(self) -> bool:
-        """So low an antenna couples through its near field, where waves do not bend as rays."""
-        return self.height.value < 0.33 * C / self.frequency.value
+    def antenna(self) -> Antenna:
+        return Antenna(self.height.value, self.offset.value, self.polarization, self.antenna_type)
 
     @property
-    def ray_height(self) -> float:
-        return 0.0 if self.on_ground else self.height.value
+    def on_ground(self) -> bool:
+        return self.antenna.on_ground(self.frequency.value)
 
 
-def assumed_offset(antenna: str | None, frequency: float) -> Fact:
-    for pattern, offset in ANTENNA_OFFSETS.items():
-        if re.search(pattern, (antenna or "").upper()):
-            note = f"from gprMax's model of an antenna like {antenna}"
-            return Fact(offset, ASSUMED, 0.1 * offset, note)
+def assumed_offset(antenna: AntennaType, frequency: float) -> Fact:
+    if antenna.offset is not None:
+        note = f"from gprMax's model of the {antenna.name} antenna"
+        return Fact(antenna.offset, ASSUMED, MODEL_OFFSET_ERROR * antenna.offset, note)
     offset = float(f"{USUAL_OFFSET * C / frequency:.2g}")
-    return Fact(offset, ASSUMED, 0.35 * offset, "usual for an antenna of this frequency")
+    note = "usual for an antenna of this frequency"
+    return Fact(offset, ASSUMED, USUAL_OFFSET_ERROR * offset, note)
 
 
 def named_frequency(profile: Profile) -> float | None:

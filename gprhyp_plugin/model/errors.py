@@ -9,7 +9,17 @@ if TYPE_CHECKING:
 
 
 class InputError(ValueError):
-    """A file, scene or setting that cannot be used. The message names the cause and the way out."""
+    """A file, scene or setting that cannot be used. The message names the cause and the way out.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> try:
+    ...     gh.read("missing.DZT")
+    ... except gh.InputError as error:
+    ...     print(error)
+    missing.DZT: no such file or folder
+    """
 
 
 class SettingError(InputError):

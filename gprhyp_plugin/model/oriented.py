@@ -1,11 +1,13 @@
 """What a grid's analysis reports of each cylinder."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.model.results import Estimate, number
+from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.results import USUAL_RATIO, Estimate, number
 
 KEYS = {
     "x": "x_m",
@@ -31,7 +33,7 @@ class Axis(NamedTuple):
     azimuth: float
     dip: float
     radius: float
-    refraction: float
+    ground: Ground
     start: float = -np.inf
     end: float = np.inf
 
@@ -49,16 +51,50 @@ class Axis(NamedTuple):
 
     def plan(self, places: np.ndarray) -> np.ndarray:
         """Places x + iy as (along the azimuth) + i (across it)."""
-        return (places - complex(self.x, self.y)) * np.exp(-1j * self.azimuth)
+        return (places - (self.x + 1j * self.y)) * np.exp(-1j * self.azimuth)
+
+
+NO_AXIS = Axis(0, 0, math.nan, 0, 0, 0, Ground(1))
 
 
 @dataclass(frozen=True, eq=False)
 class OrientedCylinder:
-    """`x` and `y` are the middle of its axis seen from above, and `cover` the depth of its top
-    there. `azimuth` runs from +x toward +y, and `dip` is positive where it deepens along it.
+    """One pipe or bar under a grid.
 
-    With `runs_off_grid`, `length` is what the grid shows: a lower bound, and the middle is that
-    of the part seen. An azimuth's interval may reach past 0 or 180 degrees.
+    Attributes
+    ----------
+    id : int
+        From 1.
+    x, y, cover : Estimate
+        The middle of its axis seen from above, and the depth of its top there, in m.
+    azimuth : Estimate
+        In degrees from +x toward +y, 0 to 180. Its interval may reach past those.
+    dip : Estimate
+        In degrees, positive where it deepens along its azimuth.
+    length, radius : Estimate
+        In m.
+    permittivity : Estimate
+        Of the ground.
+    runs_off_grid : bool
+        Then `length` is only a lower bound, and the middle is that of the part seen.
+    confidence : float
+        From 0 to 1.
+    rms : float
+        The misfit of its picks, in ns.
+    edited : bool
+        Whether it was added or changed in the viewer.
+    axis : named tuple
+        The fitted model, complete even where an estimate is unresolved. Its angles are in radians.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> line = gh.read(gh.example_file())
+    >>> bar = gh.Profile(line.data[:, :32], line.t, line.x[:32], antenna="line-source")
+    >>> grid = gh.analyze_grid([bar] * 6, line_spacing="3cm", offset="4cm")
+    >>> found = gh.OrientedCylinder.from_dict(grid.to_dict()["cylinders"][0])
+    >>> round(found.cover.value, 2), found.runs_off_grid
+    (0.05, True)
     """
 
     id: int
@@ -74,16 +110,27 @@ class OrientedCylinder:
     confidence: float
     rms: float
     edited: bool = False
-    _axis: Axis = field(default=Axis(0, 0, 1, 0, 0, 0, 1), repr=False)
+    axis: Axis = field(default=NO_AXIS, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.axis is NO_AXIS:
+            cover, half = self.cover.likely(), self.length.likely() / 2
+            radius = self.radius.likely(USUAL_RATIO * cover)
+            azimuth, dip = np.radians([self.azimuth.likely(), self.dip.likely()]).tolist()
+            place = self.x.likely(), self.y.likely(), cover + radius / math.cos(dip)
+            ground = Ground.of(self.permittivity.likely())
+            object.__setattr__(
+                self, "axis", Axis(*place, azimuth, dip, radius, ground, -half, half)
+            )
 
     @property
     def ends(self) -> list[tuple[float, float, float]]:
         """x, y and depth of the axis at each end."""
-        return [self._axis.point(along) for along in (self._axis.start, self._axis.end)]
+        return [self.axis.point(along) for along in (self.axis.start, self.axis.end)]
 
     @classmethod
-    def from_dict(cls, entry: dict[str, Any], axis: Axis) -> "OrientedCylinder":
-        """The inverse of `to_dict`."""
+    def from_dict(cls, entry: dict[str, Any], axis: Axis | None = None) -> "OrientedCylinder":
+        """The inverse of `to_dict`, for an entry of `cylinders` in any version's `result.json`."""
         values: dict[str, Any] = {name: Estimate(**entry[key]) for name, key in KEYS.items()}
         if entry["length_is_lower_bound"]:
             values["length"] = replace(values["length"], high=np.inf)
@@ -91,13 +138,12 @@ class OrientedCylinder:
             "runs_off_grid": entry["length_is_lower_bound"],
             "rms": entry["rms_ns"] or np.nan,
         }
-        return cls(
-            entry["id"],
-            **values,
-            confidence=entry["confidence"],
-            edited=entry["edited"],
-            _axis=axis,
-        )
+        found = cls(entry["id"], **values, confidence=entry["confidence"], edited=entry["edited"])
+        if axis is None:  # the ends hold the axis's depth, and with it an unresolved radius
+            depth = float(np.mean([end[2] for end in entry["ends_m"]]))
+            radius = (depth - found.cover.likely()) * math.cos(found.axis.dip)
+            axis = found.axis._replace(depth=depth, radius=found.radius.likely(radius))
+        return replace(found, axis=axis)
 
     def to_dict(self) -> dict[str, Any]:
         entry = {key: getattr(self, name).to_dict(9) for name, key in KEYS.items()}
@@ -127,12 +173,12 @@ def as_given(axis: Axis, rms: float) -> OrientedCylinder:
         cover_of(axis),
         *angles,
         axis.end - axis.start,
-        axis.refraction**2,
+        axis.ground.permittivity,
         axis.radius,
     )
     fixed: dict[str, Any] = {
         name: Estimate.fixed(float(v)) for name, v in zip(KEYS, values, strict=True)
     }
     return OrientedCylinder(
-        0, **fixed, runs_off_grid=False, confidence=1.0, rms=rms, edited=True, _axis=axis
+        0, **fixed, runs_off_grid=False, confidence=1.0, rms=rms, edited=True, axis=axis
     )

@@ -7,10 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.quantities import measured
 from gprhyp_plugin.model.units import FloatArray
 
 BARE_SOURCE, LINE_SOURCE = "gprMax", "line source"  # antennas that are no more than a current
 EARTH_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84
+# No radar records for under 0.1 ns. Spans below these are in the unit named, more likely.
+MISTAKEN_UNITS = {1e-3: ("seconds", "1e9"), 0.1: ("microseconds", "1000")}
 
 
 class Track(NamedTuple):
@@ -34,13 +37,42 @@ class Track(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """One channel of one line, as recorded.
+    """One channel of one line, as recorded. `read` makes one, or make it from your own arrays.
 
-    `data` is (samples, traces), `t` the file's own evenly sampled time axis in ns, and `x` the
-    midpoint between transmitter and receiver of each trace in m. `x`, `offset`, `height` and
-    `time_zero` are None where the file does not say. `marks` holds the trace numbers, from 0,
-    that the operator marked, and `facts` the header entries worth showing. `antenna` is the
-    header's name for it, or "gprMax" or "line source" for a bare simulated source.
+    Parameters
+    ----------
+    data : array of (samples, traces)
+        In any unit.
+    t : array
+        The evenly spaced time of each sample, in ns.
+    x : array or None
+        The midpoint between transmitter and receiver of each trace, in m.
+    source : str
+        Its name in messages and reports.
+    channel : int
+        From 1.
+    offset, height : length or None
+        From transmitter to receiver, and of both above the surface: in m, or text such as "4cm".
+    time_zero : time or None
+        Of the emission, in ns on the axis `t`.
+    antenna : str or None
+        The header's name for it. "gprMax" and "line-source" stand for a bare simulated source.
+    marks : tuple of int
+        The traces that the operator marked, from 0.
+    track : named tuple or None
+        GPS fixes: arrays `traces`, `latitude` and `longitude` in degrees.
+    facts : dict
+        Header entries worth showing.
+    warnings : tuple of str
+        What the reader found amiss.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> import numpy as np
+    >>> line = gh.Profile(np.zeros((256, 100)), np.arange(256) * 0.03, np.arange(100) * 0.01)
+    >>> line.traces, line.trace_spacing
+    (100, 0.01)
     """
 
     data: FloatArray = field(repr=False)
@@ -65,6 +97,9 @@ class Profile:
         object.__setattr__(self, "t", self._axis("t", self.t, data.shape[0]))
         if self.x is not None:
             object.__setattr__(self, "x", self._axis("x", self.x, data.shape[1]))
+        for name in ("offset", "height", "time_zero"):
+            if isinstance(getattr(self, name), str):
+                object.__setattr__(self, name, measured(name, getattr(self, name)))
         steps = np.diff(self.t)
         if steps.size == 0 or steps.min() <= 0 or np.ptp(steps) > 1e-2 * steps.mean():
             raise InputError(f"{self.source}: t must hold two or more times that rise evenly")
@@ -94,3 +129,14 @@ class Profile:
             return None
         steps = np.diff(np.unique(self.x))
         return float(f"{np.median(steps):.10g}") if steps.size else None
+
+
+def check_time_unit(profile: Profile) -> None:
+    span = float(np.ptp(profile.t))
+    for limit, (unit, factor) in MISTAKEN_UNITS.items():
+        if span < limit:
+            raise InputError(
+                f"{profile.source}: its time axis spans only {span:.3g}, so it seems to be in "
+                f"{unit}; t must be in nanoseconds: multiply it by {factor}, or give the true "
+                "--sample-interval"
+            )

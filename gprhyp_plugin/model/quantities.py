@@ -5,7 +5,9 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from gprhyp_plugin.model.errors import SettingError
+from gprhyp_plugin.model.errors import SettingError, check_number
+
+Quantity = float | str  # in m, ns or GHz, or text with its unit: "4cm", "400MHz"
 
 METERS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
 NANOSECONDS = {"ns": 1.0, "ps": 1e-3, "us": 1e3, "s": 1e9}
@@ -94,7 +96,23 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
     "window": duration,
     "sample_interval": duration,
     **dict.fromkeys(
-        ("cover", "start", "stop", "cell", "surface_length", "line_spacing", "mark_spacing"), length
+        ("x", "cover", "start", "stop", "cell", "surface_length", "line_spacing", "mark_spacing"),
+        length,
     ),
     **dict.fromkeys(("conductivity", "noise", "sampling", "dip", "crossing_angle"), plain),
 }
+
+
+def parsed(name: str, value: Any) -> Any:
+    """Text read as the option of that name is on the command line; anything else as it is."""
+    if not isinstance(value, str) or name not in TEXT_FORMS:
+        return value
+    try:
+        return TEXT_FORMS[name](value)
+    except SettingError as error:
+        raise SettingError(f"{name}: {error}") from None
+
+
+def measured(name: str, value: object, label: str = "", **limits: float) -> float:
+    """A number or text with a unit, as a float within the limits. Messages call it `label`."""
+    return check_number(label or name.replace("_", " "), parsed(name, value), **limits)

@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 FORMAT_VERSION = 1
 RESOLVED, UNRESOLVED, FIXED = "resolved", "unresolved", "fixed"
+USUAL_RATIO = 0.125  # radius over cover: a 16 mm bar under 64 mm, or a 200 mm pipe under 0.8 m
+Z95 = 1.959964  # standard errors in half of a 95 % interval
 Entry = dict[str, Any]  # an object of the JSON
 
 
@@ -27,10 +30,26 @@ def numbers(values: FloatArray, decimals: int = 6) -> list[float]:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value inside its 95 % interval.
+    """A value and its 95 % interval, in the unit of what it estimates.
 
-    `status` is "resolved", "fixed" (it was given), or "unresolved": the data only bound it, and
-    `value` is None.
+    The interval holds the errors that gprhyp knows of. A wrong assumption, such as uniform ground,
+    can put the truth outside it.
+
+    Attributes
+    ----------
+    value : float or None
+        None if the data only bound it.
+    low, high : float
+        The interval's ends.
+    status : str
+        "resolved", "unresolved", or "fixed" if the value was given.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> cover = gh.analyze(gh.example_file(), offset="4cm").targets[0].cover
+    >>> cover.status, cover.low < 0.05 < cover.high
+    ('resolved', True)
     """
 
     value: float | None
@@ -42,6 +61,14 @@ class Estimate:
     def fixed(cls, value: float) -> "Estimate":
         return cls(value, value, value, FIXED)
 
+    def likely(self, usual: float | None = None) -> float:
+        """The value. If it is unresolved, the nearest to `usual` that the interval allows, or
+        else the geometric mean of the interval's ends."""
+        if self.value is not None:
+            return self.value
+        usual = math.sqrt(self.low * self.high) if usual is None else usual
+        return min(max(usual, self.low), self.high)
+
     def to_dict(self, digits: int = 7) -> dict[str, Any]:
         ends = {name: number(getattr(self, name), digits) for name in ("value", "low", "high")}
         return {**ends, "status": self.status}
@@ -49,9 +76,23 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Fit:
-    """One method's answer, with no interval. `values` is keyed as in the JSON (`cover_m`, ...).
+    """One method's answer. It has no interval, and its radius mostly follows the noise.
 
-    `reason` says why a fit failed, and `caution` which of its assumptions the survey breaks.
+    Attributes
+    ----------
+    values : dict
+        Keyed with units, as in `result.json`: "x_m", "cover_m", "permittivity", "rms_ns" and more.
+    reason : str or None
+        Why the method failed. Then `status` is "failed" and not "ok", and there are no values.
+    caution : str or None
+        Which of the method's assumptions the survey breaks.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> fit = gh.analyze(gh.example_file(), offset="4cm").targets[0].fits["direct_lsq"]
+    >>> fit.status, fit.caution
+    ('ok', 'assumes no offset, but it is 0.04 m')
     """
 
     values: Mapping[str, Any] = field(default_factory=dict)
@@ -102,8 +143,17 @@ class Model(NamedTuple):
     permittivity: float
     radius: float
 
+    @property
+    def ground(self) -> Ground:
+        return Ground.of(self.permittivity)
 
-class Valley(NamedTuple):
+
+NO_MODEL = Model(math.nan, math.nan, math.nan, math.nan)
+MODEL_KEYS = ("x_m", "cover_m", "permittivity", "radius_m")
+TRADE_OFF_KEYS = ("radius_m", "lowest_permittivity", "highest_permittivity")
+
+
+class TradeOff(NamedTuple):
     """For each radius, the permittivities that the picks allow at 95 %."""
 
     radius: FloatArray
@@ -123,11 +173,52 @@ class Traces(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """One pipe or bar. Lengths are in m, and times in ns from time zero.
+    """One pipe or bar on a line.
 
-    `confidence` is the chance that the echo is a buried object's, as calibrated on simulations.
-    `cover_errors` holds each source's standard error of the cover, in m.
-    `material` comes from a waveform fit: "metal", "void", "plastic" or "wet filling".
+    Attributes
+    ----------
+    id : int
+        From 1, left to right.
+    x, cover, radius : Estimate
+        Its place on the line, the depth of its top, and its radius, in m.
+    permittivity : Estimate
+        Of the ground above it.
+    apex_time : float
+        In ns from time zero.
+    confidence : float
+        How often such an echo is a buried object's, in simulations. It does not say that the
+        object is a pipe: a large stone counts too.
+    method : str
+        What gave the estimates: "fermat", "waveform", or "manual" for values set by eye.
+    model : named tuple
+        The fitted cylinder as plain numbers: `x`, `cover`, `permittivity` and `radius`. It is
+        complete even where an estimate is unresolved, and there it is a guess, not a result.
+    picks : named tuple
+        Arrays `x` in m, `t` in ns as fitted, and `measured` before the near-field correction.
+    residuals : array
+        Picks minus model, in ns.
+    trade_off : named tuple or None
+        For each `radius` in m, the `low` and `high` permittivity that fit the picks at 95 %.
+    fits : dict of Fit
+        Each method's own answer.
+    cover_errors : dict
+        The cover's standard error from each source, in m.
+    notes : tuple of str
+        What to keep in mind about this target.
+    material : str or None
+        From a waveform fit: "metal", "void", "plastic" or "wet filling".
+    edited : bool
+        Whether it was added or changed in the viewer.
+    latitude, longitude : float or None
+        In degrees, from the line's GPS track.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> target = gh.analyze(gh.example_file(), offset="4cm").targets[0]
+    >>> stored = gh.Target.from_dict(target.to_dict())
+    >>> round(stored.model.cover, 2), stored.radius.status
+    (0.05, 'unresolved')
     """
 
     id: int
@@ -146,14 +237,27 @@ class Target:
     edited: bool = False
     latitude: float | None = None
     longitude: float | None = None
-    _model: Model = field(default=Model(0, 1, 1, 0), repr=False)
-    _residuals: FloatArray = field(default_factory=lambda: np.zeros(0), repr=False)
-    _valley: Valley | None = field(default=None, repr=False)
-    _traces: Traces | None = field(default=None, repr=False)
+    model: Model = field(default=NO_MODEL, repr=False)
+    residuals: FloatArray = field(default_factory=lambda: np.zeros(0), repr=False)
+    trade_off: TradeOff | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.model is NO_MODEL:
+            cover = self.cover.likely()
+            radius = self.radius.likely(USUAL_RATIO * cover)
+            model = Model(self.x.likely(), cover, self.permittivity.likely(), radius)
+            object.__setattr__(self, "model", model)
 
     @classmethod
     def from_dict(cls, entry: Mapping[str, Any]) -> "Target":
-        """The inverse of `to_dict`."""
+        """The inverse of `to_dict`, for an entry of `targets` in any version's `result.json`.
+
+        Version 0.1.0 stored no model. It is then rebuilt from the estimates, with the usual eighth
+        of the cover for an unresolved radius, and there are no residuals and no trade-off.
+        """
+        model, trade_off = entry.get("model"), entry.get("trade_off")
+        if model:  # edits.json has its keys without units
+            model = Model(*(model.get(key, model.get(key.split("_")[0])) for key in MODEL_KEYS))
         picks = (np.array(entry["picks"][key]) for key in ("x_m", "t_ns", "measured_t_ns"))
         texts = ("status", "reason", "caution")
         fits = {
@@ -181,6 +285,9 @@ class Target:
             edited=entry["edited"],
             latitude=entry["latitude"],
             longitude=entry["longitude"],
+            model=model or NO_MODEL,
+            residuals=np.array(entry["picks"].get("residual_ns", ())),
+            trade_off=trade_off and TradeOff(*(np.array(trade_off[key]) for key in TRADE_OFF_KEYS)),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -195,6 +302,7 @@ class Target:
             "cover_m": self.cover.to_dict(),
             "permittivity": self.permittivity.to_dict(),
             "radius_m": self.radius.to_dict(),
+            "model": dict(zip(MODEL_KEYS, map(number, self.model, (10, 7, 7, 7)), strict=True)),
             "latitude": number(self.latitude, 11),
             "longitude": number(self.longitude, 12),
             "cover_errors_m": {name: number(size, 3) for name, size in self.cover_errors.items()},
@@ -203,6 +311,9 @@ class Target:
                 "x_m": numbers(self.picks.x),
                 "t_ns": numbers(self.picks.t),
                 "measured_t_ns": numbers(self.picks.measured),
+                "residual_ns": numbers(self.residuals),
             },
+            "trade_off": self.trade_off
+            and dict(zip(TRADE_OFF_KEYS, map(numbers, self.trade_off), strict=True)),
             "fits": {name: fit.to_dict() for name, fit in self.fits.items()},
         }

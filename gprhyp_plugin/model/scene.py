@@ -5,29 +5,51 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.errors import InputError, SettingError, check_number
+from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.quantities import Quantity, measured
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Cylinder:
-    """A pipe or bar across the line. `cover` is the depth of its top; metal unless it has a
-    `permittivity` (1 for a void)."""
+    """A pipe or bar that lies across the line.
+
+    Parameters
+    ----------
+    x, cover, radius : length
+        Its place on the line, the depth of its top, and its radius: in m, or text such as "8mm".
+    permittivity : float or None
+        Of what it is made of, 1 for a void. None is metal.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> gh.Cylinder(0.2, "50mm", "12.5mm").depth
+    0.0625
+    """
 
     x: float
     cover: float
     radius: float
     permittivity: float | None = None
 
-    def __post_init__(self) -> None:
-        check_number("a cylinder's x", self.x)
-        check_number("a cylinder's radius", self.radius, at_least=0)
-        if check_number("a cylinder's cover", self.cover) <= 0:
+    def __init__(
+        self, x: Quantity, cover: Quantity, radius: Quantity, permittivity: float | None = None
+    ) -> None:
+        if permittivity is not None:
+            check_number("a cylinder's permittivity", permittivity, at_least=1)
+        vars(self).update(
+            x=measured("x", x, "a cylinder's x"),
+            cover=measured("cover", cover, "a cylinder's cover"),
+            radius=measured("radius", radius, "a cylinder's radius", at_least=0),
+            permittivity=permittivity,
+        )
+        if self.cover <= 0:
             raise InputError(
                 f"a cylinder with a cover of {self.cover:g} m reaches the surface: cover is the "
                 "depth of its top, and must be greater than 0"
             )
-        if self.permittivity is not None:
-            check_number("a cylinder's permittivity", self.permittivity, at_least=1)
 
     @property
     def depth(self) -> float:
@@ -35,10 +57,28 @@ class Cylinder:
         return self.cover + self.radius
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False)
 class Scene:
-    """Uniform ground with cylinders in it. `offset` is the full distance from transmitter to
-    receiver, `height` that of both above the surface, and `conductivity` is in S/m."""
+    """Uniform ground with cylinders in it, and the antennas above it.
+
+    Parameters
+    ----------
+    permittivity : float
+        The ground's relative permittivity.
+    cylinders : list of Cylinder
+        They must not touch.
+    height, offset : length
+        Of the antennas above the surface, and from transmitter to receiver: in m, or text such
+        as "4cm".
+    conductivity : float
+        Of the ground, in S/m.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> gh.Scene(permittivity=7, offset="4cm", cylinders=[gh.Cylinder(0, "6cm", "8mm")]).offset
+    0.04
+    """
 
     permittivity: float
     cylinders: Sequence[Cylinder] = ()
@@ -46,12 +86,22 @@ class Scene:
     offset: float = 0.0
     conductivity: float = 0.0
 
-    def __post_init__(self) -> None:
-        listed = self.cylinders if isinstance(self.cylinders, Iterable) else [None]
-        object.__setattr__(self, "cylinders", tuple(listed))
-        check_number("permittivity", self.permittivity, at_least=1)
-        for name in ("height", "offset", "conductivity"):
-            check_number(name, getattr(self, name), at_least=0)
+    def __init__(
+        self,
+        *,
+        permittivity: float,
+        cylinders: Sequence[Cylinder] = (),
+        height: Quantity = 0.0,
+        offset: Quantity = 0.0,
+        conductivity: float = 0.0,
+    ) -> None:
+        vars(self).update(
+            permittivity=check_number("permittivity", permittivity, at_least=1),
+            cylinders=tuple(cylinders if isinstance(cylinders, Iterable) else [None]),
+            height=measured("height", height, at_least=0),
+            offset=measured("offset", offset, at_least=0),
+            conductivity=check_number("conductivity", conductivity, at_least=0),
+        )
         if not all(isinstance(cylinder, Cylinder) for cylinder in self.cylinders):
             raise InputError("cylinders must be a list of Cylinder")
         for one, other in itertools.combinations(self.cylinders, 2):
@@ -59,6 +109,14 @@ class Scene:
                 raise InputError(
                     f"the cylinders at x = {one.x:g} m and x = {other.x:g} m touch or overlap"
                 )
+
+    @property
+    def ground(self) -> Ground:
+        return Ground.of(self.permittivity, self.conductivity)
+
+    @property
+    def antenna(self) -> Antenna:
+        return Antenna(self.height, self.offset)
 
 
 def check_scene(scene: object) -> None:
@@ -78,7 +136,20 @@ SCENARIOS = {
 
 
 def scenario(number: int) -> Scene:
-    """Scenario 1 to 6 of Bourlier (2024), Table I: a metal pipe under antennas in the air."""
+    """A scene from Table I of Bourlier (2024): a metal pipe under antennas in the air.
+
+    Parameters
+    ----------
+    number : int
+        From 1 to 6.
+
+    Examples
+    --------
+    >>> import gprhyp_plugin as gh
+    >>> scene = gh.scenario(1)
+    >>> scene.height, scene.cylinders[0].cover  # in m
+    (0.5, 0.3)
+    """
     if isinstance(number, bool) or number not in SCENARIOS:
         raise SettingError(f"scenario must be a whole number from 1 to 6, not {number!r}")
     height, cover, radius, offset, permittivity = SCENARIOS[number]

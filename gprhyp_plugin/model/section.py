@@ -3,8 +3,7 @@
 import functools
 from dataclasses import dataclass, replace
 
-import numpy as np
-
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
 
 SAMPLES_PER_PERIOD = 8
@@ -14,15 +13,15 @@ SAMPLES_PER_PERIOD = 8
 class Section:
     """`signal` is the analytic signal as (traces, samples), with its background still in it.
 
-    `t` counts from time zero. `background` is a kind, or the running median's width in m.
+    `t` counts from time zero, and `antenna` stands where its rays start. `background` is a kind,
+    or the running median's width in m.
     """
 
     signal: ComplexArray
     t: FloatArray
     x: FloatArray
     frequency: float
-    height: float
-    offset: float
+    antenna: Antenna
     background: str | float = "auto"
 
     @functools.cached_property
@@ -42,13 +41,22 @@ class Section:
     def spacing(self) -> float:
         return float(self.x[1] - self.x[0])
 
-    @functools.cached_property
+    @property
+    def height(self) -> float:
+        return self.antenna.height
+
+    @property
+    def offset(self) -> float:
+        return self.antenna.offset
+
+    @property
     def surface_time(self) -> float:
-        return float(np.hypot(2 * self.height, self.offset) / C)
+        return self.antenna.surface_time
 
     def part(self, traces: slice) -> "Section":
         return replace(self, signal=self.signal[traces], x=self.x[traces])
 
-    def squared(self, sine: float) -> "Section":
+    def at_right_angles(self, sine: float) -> "Section":
         """As if crossed at right angles, by a line that crosses at an angle with this sine."""
-        return replace(self, x=self.x * sine, offset=self.offset * sine)
+        antenna = replace(self.antenna, offset=self.offset * sine)
+        return replace(self, x=self.x * sine, antenna=antenna)

@@ -3,44 +3,31 @@
 import math
 import os
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from gprhyp_plugin.model.errors import SettingError, check_choice, check_number
+from gprhyp_plugin.model.quantities import measured, parsed
 
 BACKGROUNDS = ("auto", "median", "mean", "none")
-METHODS = (
-    "fermat",
-    "m1",
-    "m2",
-    "m1_approx",
-    "m2_approx",
-    "m1_hyperbola",
-    "ground_coupled",
-    "frontal",
-    "pso_simplex",
-    "taylor_hyperbola",
-    "polynomial",
-    "direct_lsq",
-    "three_point",
-)
 UNITS = {"frequency": "frequency, in GHz unless written as 400MHz,"}
 PICKERS = ("peak", "envelope")
 
 
 def _method_list(methods: object) -> str:
     words = list(methods) if isinstance(methods, list | tuple) else str(methods).split(",")
-    words = [str(word).strip() for word in words] or ["fermat"]
-    for word in words:
-        check_choice("a method", word, ("default", "all", *METHODS))
-    return ",".join(words)
+    return ",".join(str(word).strip() for word in words) if words else "fermat"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """None means "from the file, or else from the data". The manual describes each setting."""
+    """None means "from the file, or else from the data". The manual describes each setting.
+
+    A value may also be text, as on the command line.
+    """
 
     height: float | Literal["auto"] | None = None
     offset: float | None = None
+    antenna: str | None = None
     trace_spacing: float | None = None
     time_zero: float | None = None
     permittivity: float | None = None
@@ -63,6 +50,9 @@ class Settings:
     min_confidence: float = 0.5
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if name != "known":
+                object.__setattr__(self, name, parsed(name, value))
         limits: dict[str, dict[str, float]] = {
             "offset": {"at_least": 0, "at_most": 1e3},
             "trace_spacing": {"at_least": 1e-5, "at_most": 1e3},
@@ -97,6 +87,8 @@ class Settings:
         for name in ("joint", "waveform", "drift", "near_field"):
             if not isinstance(getattr(self, name), bool):
                 raise SettingError(f"{name} must be true or false, not {getattr(self, name)!r}")
+        if not isinstance(self.antenna, str | None):
+            raise SettingError(f"antenna must be a name such as gssi-1500, not {self.antenna!r}")
         if self.plate is not None:
             if not isinstance(self.plate, str | os.PathLike):
                 raise SettingError(f"plate must be the path of a radar file, not {self.plate!r}")
@@ -109,12 +101,6 @@ class Settings:
     def sine(self) -> float:
         return math.sin(math.radians(self.crossing_angle))
 
-    @property
-    def method_names(self) -> tuple[str, ...]:
-        named = {"all": METHODS, "default": tuple(m for m in METHODS if m != "pso_simplex")}
-        wanted = {name for word in self.methods.split(",") for name in named.get(word, (word,))}
-        return tuple(name for name in METHODS if name in wanted or name == "fermat")
-
     def _number(self, name: str, **bounds: float) -> None:
         number = check_number(
             UNITS.get(name, name.replace("_", " ")), getattr(self, name), **bounds
@@ -123,11 +109,14 @@ class Settings:
 
     def _check_known(self) -> None:
         try:
-            pairs = [(x, cover) for x, cover in self.known]
+            listed: Any = [self.known] if isinstance(self.known, str) else self.known
+            pairs = [(x, cover) for x, cover in (parsed("known", one) for one in listed)]
+        except SettingError:
+            raise
         except (TypeError, ValueError):
             raise SettingError(f"known must be a list of (x, cover), not {self.known!r}") from None
         checked = tuple(
-            (check_number("a known x", x), check_number("a known cover", cover, above=0))
+            (measured("x", x, "a known x"), measured("cover", cover, "a known cover", above=0))
             for x, cover in pairs
         )
         object.__setattr__(self, "known", checked)
@@ -139,6 +128,6 @@ class Settings:
             return
         if not isinstance(self.band, tuple | list) or len(self.band) != 2:
             raise SettingError(f"band must be a low and a high frequency in GHz, not {self.band!r}")
-        low = check_number("the band's low edge", self.band[0], at_least=0)
-        high = check_number("the band's high edge", self.band[1], above=low)
+        low = measured("frequency", self.band[0], "the band's low edge", at_least=0)
+        high = measured("frequency", self.band[1], "the band's high edge", above=low)
         object.__setattr__(self, "band", (low, high))

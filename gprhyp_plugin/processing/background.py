@@ -6,6 +6,10 @@ from scipy import ndimage
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
+NEARLY_ALL = 0.8  # of the line: so wide a window is the whole line's, which has no edges
+# The window in wavelengths in air, for each root of a period. Curves from the air are flatter.
+ON_GROUND, FROM_AIR, NARROWEST = 2.5, 4, 2
+
 
 def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexArray:
     """The background of (traces, samples), by a `kind` of "median", "mean" or "none".
@@ -19,7 +23,7 @@ def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexAr
         return np.broadcast_to(signal.mean(axis=0), signal.shape).copy()
     rows = np.stack([signal.real.T, signal.imag.T])
     halves = np.maximum(np.rint(np.minimum(widths, len(signal)) / 2), 4).astype(int)
-    whole = 2 * halves >= 0.8 * len(signal)
+    whole = 2 * halves >= NEARLY_ALL * len(signal)
     rows[:, whole] = np.median(rows[:, whole], axis=2, keepdims=True)
     for half in np.unique(halves[~whole]):
         # End to end, because scipy's fast median is for one dimension.
@@ -33,7 +37,8 @@ def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexAr
 
 def background_widths(periods: FloatArray, wavelength: float, air_coupled: bool) -> FloatArray:
     """Several times the flat top of an echo that arrives after so many periods."""
-    return wavelength * np.maximum(2, (4 if air_coupled else 2.5) * np.sqrt(np.maximum(periods, 0)))
+    width = FROM_AIR if air_coupled else ON_GROUND
+    return wavelength * np.maximum(NARROWEST, width * np.sqrt(np.maximum(periods, 0)))
 
 
 def background_of(section: Section, signal: ComplexArray, share: float = 1.0) -> ComplexArray:

@@ -7,20 +7,33 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree
 
-from gprhyp_plugin.model.acquisition import GIVEN, Acquisition, Fact, named_frequency
+from gprhyp_plugin.model.acquisition import GIVEN, Acquisition, Fact
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis
-from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
-from gprhyp_plugin.physics.rays.oriented import Antennas
-from gprhyp_plugin.processing.distance import Distances
+from gprhyp_plugin.physics.rays.oriented import Stations
+from gprhyp_plugin.processing.distance import MIN_TRACES, Distances
 from gprhyp_plugin.processing.filters import advance
 from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.layout import Placed
-from gprhyp_plugin.processing.prepare import Prepared, prepare
+from gprhyp_plugin.processing.prepare import (
+    TRACES_PER_WAVELENGTH,
+    Prepared,
+    prepare,
+    stated_frequency,
+)
 from gprhyp_plugin.processing.traces import even_grid, inspect_traces, resampling
+
+NEAR_TRACE = 0.8  # line spacings: a place further from every trace is off the grid
+PARALLEL, ACROSS = 0.05, 0.7  # the sines of the angles between lines that count as such
+SECTION_STEP = 1 / 6  # wavelengths in air: closer sections show the same
+MANY_LINES = 20  # from which some may be skipped
+STRAY_LINE = 20  # grid widths away: a line there is a typo, and gets no sections across it
+SAMPLED_LINES, SAMPLED_TRACES = 24, 2000  # enough for a spectrum
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +55,7 @@ class Cube:
     """`whole` holds every trace of every line in turn; its x only counts them."""
 
     whole: Section
-    antennas: Antennas
+    stations: Stations
     lines: tuple[slice, ...]
     first: Prepared
     warnings: tuple[str, ...]
@@ -51,14 +64,14 @@ class Cube:
     def acquisition(self) -> Acquisition:
         return self.first.acquisition
 
-    def for_ground(self, permittivity: float) -> "Cube":
-        first = self.first.for_ground(permittivity)
+    def for_ground(self, ground: Ground) -> "Cube":
+        first = self.first.for_ground(ground)
         later = self.acquisition.time_zero.value - first.acquisition.time_zero.value
         return replace(self, first=first, whole=replace(self.whole, t=self.whole.t + later))
 
     @functools.cached_property
     def _tree(self) -> KDTree:
-        return KDTree(np.column_stack([self.antennas.places.real, self.antennas.places.imag]))
+        return KDTree(np.column_stack([self.stations.places.real, self.stations.places.imag]))
 
     @functools.cached_property
     def gap(self) -> float:
@@ -70,8 +83,8 @@ class Cube:
     def sample(self, signal: ComplexArray, places: np.ndarray) -> ComplexArray:
         """The nearest trace of `signal` at each place, or zeros off the grid."""
         distance, nearest = self._tree.query(np.stack([places.real, places.imag], axis=-1))
-        step = abs(self.antennas.places[1] - self.antennas.places[0])
-        return signal[nearest] * np.less(distance, 0.8 * max(self.gap, step))[..., None]
+        step = abs(self.stations.places[1] - self.stations.places[0])
+        return signal[nearest] * np.less(distance, NEAR_TRACE * max(self.gap, step))[..., None]
 
     @functools.cached_property
     def _sides(self) -> FloatArray:
@@ -91,27 +104,27 @@ class Cube:
         """Each direction, its lines, and their distances across it."""
         left = list(self.lines)
         while left:
-            direction = complex(self.antennas.directions[left[0].start])
+            direction = complex(self.stations.directions[left[0].start])
             mine = [
                 rows
                 for rows in left
-                if abs((self.antennas.directions[rows.start] / direction).imag) < 0.05
+                if abs((self.stations.directions[rows.start] / direction).imag) < PARALLEL
             ]
             left = [rows for rows in left if rows not in mine]
             yield (
                 direction,
                 mine,
-                np.array([(self.antennas.places[rows] / direction).imag.mean() for rows in mine]),
+                np.array([(self.stations.places[rows] / direction).imag.mean() for rows in mine]),
             )
 
     def slices(self, background: str | float) -> Iterator[Slice]:
         """The lines, and sections across them: a pipe along the lines shows only in those."""
-        apart, families = self.whole.wavelength / 6, list(self._families())
+        apart, families = SECTION_STEP * self.whole.wavelength, list(self._families())
         for number, (direction, lines, across) in enumerate(families):
-            along = [(self.antennas.places[rows] / direction).real for rows in lines]
+            along = [(self.stations.places[rows] / direction).real for rows in lines]
             last = -np.inf
             for k in np.argsort(across):
-                if across[k] - last >= apart or len(lines) < 20:
+                if across[k] - last >= apart or len(lines) < MANY_LINES:
                     order, last = (
                         slice(None, None, 1 if along[k][-1] > along[k][0] else -1),
                         across[k],
@@ -124,11 +137,11 @@ class Cube:
                         background=background,
                     )
                     yield Slice(section, 1j * across[k] * direction, direction, 2 * number, own)
-            square = [rows for other, rows, _ in families if abs((other / direction).imag) > 0.7]
+            square = [rows for other, rows, _ in families if abs((other / direction).imag) > ACROSS]
             if self.gap > apart and any(len(rows) >= len(lines) / 2 for rows in square):
                 continue  # recorded cross lines show it better than such coarse sections
             low, high = min(map(np.min, along)), max(map(np.max, along))
-            middle, widest = np.median(across), 20 * len(lines) * self.gap
+            middle, widest = np.median(across), STRAY_LINE * len(lines) * self.gap
             for place in np.arange(low + apart / 2, high, max(apart, self.gap)):
                 crossed = [
                     k
@@ -138,7 +151,7 @@ class Cube:
                 rows = np.array(
                     [lines[k].start + np.abs(along[k] - place).argmin() for k in crossed], dtype=int
                 )
-                if np.unique(np.round(across[crossed], 4)).size >= 5:
+                if np.unique(np.round(across[crossed], 4)).size >= MIN_TRACES:
                     section = self._across(rows, across[crossed], background)
                     nearest = np.abs(section.x[:, None] - across[crossed]).argmin(axis=1)
                     yield Slice(
@@ -146,7 +159,7 @@ class Cube:
                     )
 
     def _across(self, rows: IntArray, x: FloatArray, background: str | float) -> Section:
-        grid = even_grid(np.round(x, 4), self.whole.wavelength / 40)
+        grid = even_grid(np.round(x, 4), self.whole.wavelength / TRACES_PER_WAVELENGTH)
         signal = resampling(x, np.ones(x.size, dtype=bool), grid) @ self.whole.signal[rows]
         return replace(self.whole, signal=signal, x=grid, background=background)
 
@@ -158,6 +171,7 @@ def assemble(
     settings: Settings,
 ) -> Cube:
     for profile in profiles:
+        check_time_unit(profile)
         if (
             abs(profile.sample_interval / profiles[0].sample_interval - 1) > 1e-3
             or profile.samples != profiles[0].samples
@@ -168,7 +182,7 @@ def assemble(
             )
     frequency, warnings = Fact(settings.frequency or 0.0, GIVEN), list[str]()
     if not settings.frequency:
-        frequency, warnings = _frequency(profiles, scales[0].spacing.value)
+        frequency, warnings = _frequency(profiles, scales[0].spacing.value, settings)
     shared = replace(settings, frequency=frequency.value)
     lines = [prepare(one, shared, x) for one, x in zip(profiles, scales, strict=True)]
     zeros = np.array([line.acquisition.time_zero.value for line in lines])
@@ -201,19 +215,21 @@ def assemble(
             whole,
             background=settings.background if settings.background in ("mean", "none") else "median",
         ),
-        antennas=Antennas(np.concatenate(points), directions, whole.height, whole.offset),
+        stations=Stations(np.concatenate(points), directions, whole.antenna),
         lines=tuple(map(slice, edges, edges[1:])),
         first=first,
         warnings=tuple(warnings),
     )
 
 
-def _frequency(profiles: Sequence[Profile], spacing: float) -> tuple[Fact, list[str]]:
+def _frequency(
+    profiles: Sequence[Profile], spacing: float, settings: Settings
+) -> tuple[Fact, list[str]]:
     """From some lines end to end, since a single one may cross no target."""
-    some = range(0, len(profiles), max(1, len(profiles) // 24))
-    traces = np.concatenate([profiles[k].data.T[:2000] for k in some])
+    some = range(0, len(profiles), max(1, len(profiles) // SAMPLED_LINES))
+    traces = np.concatenate([profiles[k].data.T[:SAMPLED_TRACES] for k in some])
     live = np.flatnonzero(inspect_traces(traces)[0])
     if not live.size:
         raise InputError(f"{profiles[0].source}: holds no signal: its traces are constant")
-    step, named = profiles[0].sample_interval, named_frequency(profiles[0])
+    step, named = profiles[0].sample_interval, stated_frequency(profiles[0], settings)
     return measure_frequency(traces, live, step, spacing, named)

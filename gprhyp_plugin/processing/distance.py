@@ -10,11 +10,15 @@ from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile, Track
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import BoolArray, FloatArray
-from gprhyp_plugin.processing.traces import BLOCK
+from gprhyp_plugin.processing.traces import BLOCK, sampled
 
 MIN_TRACES = 5
 WALKING_ERROR = 0.1  # of the speed between two marks or fixes
 STILL = 10  # traces that must look alike to be a stop
+CHORD_JITTERS, SHORTEST_CHORD = 20, 0.2  # and m: jitter then adds under 1 % to a chord
+QUIETEST = 10  # the percentile of the changes between traces that is noise alone
+REPEATED, FEATURE = 1.4, 2.5  # times that noise: no change at all, and an echo worth repeating
+MOVING = 0.2  # of the mean step: a shorter one is part of a stop
 
 
 class Distances(NamedTuple):
@@ -64,7 +68,7 @@ def along_track(track: Track) -> FloatArray:
     jitter = np.median(np.abs(np.diff(places, 2))) / 2 if places.size > 4 else 0.0
     corners = [0]
     for fix in range(1, places.size):
-        if abs(places[fix] - places[corners[-1]]) >= max(20 * jitter, 0.2):
+        if abs(places[fix] - places[corners[-1]]) >= max(CHORD_JITTERS * jitter, SHORTEST_CHORD):
             corners.append(fix)
     if len(corners) == 1:
         return np.zeros(places.size)
@@ -83,7 +87,7 @@ def stops(traces: FloatArray) -> BoolArray:
     stop cannot be seen, and none is claimed."""
     if len(traces) < 4 * STILL:
         return np.zeros(len(traces), dtype=bool)
-    usual = np.median(np.nan_to_num(traces[:: len(traces) // 500 + 1]), axis=0)
+    usual = np.median(np.nan_to_num(sampled(traces)), axis=0)
     near, far, own = (np.zeros(len(traces) - STILL) for _ in range(3))
     for start in range(0, near.size, BLOCK):
         block, rows = (
@@ -92,8 +96,9 @@ def stops(traces: FloatArray) -> BoolArray:
         )
         for energy, other in ((near, block[1 : 1 - STILL]), (far, block[STILL:]), (own, usual)):
             energy[rows] = np.sum((block[:-STILL] - other) ** 2, axis=1)
-    noise = np.percentile(near, 10)
-    alike = ndimage.binary_opening((far <= 1.4 * noise) & (own > 2.5 * noise), np.ones(STILL // 2))
+    noise = np.percentile(near, QUIETEST)
+    repeats = (far <= REPEATED * noise) & (own > FEATURE * noise)
+    alike = ndimage.binary_opening(repeats, np.ones(STILL // 2))
     return np.convolve(alike, np.r_[0, np.ones(STILL)]) > 0
 
 
@@ -107,7 +112,7 @@ def _between(profile: Profile, traces: FloatArray, walked: FloatArray, origin: s
         speed = (walked[inner] - walked[end]) / max(abs(anchors[inner] - anchors[end]), 1)
         x -= speed * np.maximum((paces - anchors[end]) * (1 if end else -1), 0)
     steps = np.diff(x)
-    usual = float(np.median(steps[steps > 0.2 * steps.mean()])) if steps.any() else 0.0
+    usual = float(np.median(steps[steps > MOVING * steps.mean()])) if steps.any() else 0.0
     if not usual:
         raise InputError(f"{profile.source}: the antenna did not move; give --trace-spacing")
     spacing = Fact(usual, MEASURED, WALKING_ERROR * usual, f"from {origin}")

@@ -5,6 +5,10 @@ from scipy import fft, ndimage
 
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
+BAND = (0.45, 2.0)  # times the frequency: a narrow band rings, which looks like a second target
+BOX = 0.7  # four running means of this share of a window make a bell as wide as it
+FILTER_PADDING, SHIFT_PADDING = 1.5, 1.3  # so that a record's end does not wrap onto its start
+
 
 def remove_dc(traces: FloatArray) -> FloatArray:
     return traces - np.median(traces[:, :: max(1, traces.shape[1] // 64)], axis=1, keepdims=True)
@@ -12,7 +16,7 @@ def remove_dc(traces: FloatArray) -> FloatArray:
 
 def dewow(traces: FloatArray, step: float, window: float) -> FloatArray:
     """Subtract the trend that a bell-shaped window, about `window` ns at half height, sees."""
-    width = min(2 * round(0.7 * window / step / 2) + 1, 2 * traces.shape[1] + 1)
+    width = min(2 * round(BOX * window / step / 2) + 1, 2 * traces.shape[1] + 1)
     trend = traces
     for _ in range(4):  # fewer passes leave side lobes, which echo the direct wave
         trend = ndimage.uniform_filter1d(trend, max(width, 3), mode="reflect")
@@ -20,8 +24,7 @@ def dewow(traces: FloatArray, step: float, window: float) -> FloatArray:
 
 
 def default_band(frequency: float) -> tuple[float, float]:
-    """Wide, because a narrow band rings, and ringing looks like a second target."""
-    return 0.45 * frequency, 2.0 * frequency
+    return BAND[0] * frequency, BAND[1] * frequency
 
 
 def band_response(frequencies: FloatArray, low: float, high: float) -> FloatArray:
@@ -31,14 +34,14 @@ def band_response(frequencies: FloatArray, low: float, high: float) -> FloatArra
 
 
 def band_pass(traces: FloatArray, step: float, low: float, high: float) -> FloatArray:
-    size = fft.next_fast_len(round(1.5 * traces.shape[1]), real=True)
+    size = fft.next_fast_len(round(FILTER_PADDING * traces.shape[1]), real=True)
     response = band_response(fft.rfftfreq(size, step), low, high).astype(traces.dtype)
     return fft.irfft(fft.rfft(traces, size) * response, size)[:, : traces.shape[1]]
 
 
 def analytic(traces: FloatArray, step: float, wanted_step: float) -> tuple[ComplexArray, float]:
     """The analytic signal resampled to about `wanted_step`, and that step."""
-    size = fft.next_fast_len(round(1.5 * traces.shape[1]), real=True)
+    size = fft.next_fast_len(round(FILTER_PADDING * traces.shape[1]), real=True)
     new_size = fft.next_fast_len(round(size * step / wanted_step))
     spectrum = fft.rfft(traces, size)[:, :new_size]
     spectrum[:, 0] /= 2
@@ -50,7 +53,7 @@ def analytic(traces: FloatArray, step: float, wanted_step: float) -> tuple[Compl
 
 def advance(signal: ComplexArray, samples: FloatArray) -> ComplexArray:
     """Move each trace of an analytic signal earlier by its own, fractional, number of samples."""
-    size = fft.next_fast_len(round(1.3 * signal.shape[1]))
+    size = fft.next_fast_len(round(SHIFT_PADDING * signal.shape[1]))
     # Its band lies above 0, so the spectrum's seam is put well away from it.
     frequencies = (np.arange(size) / size + 0.25) % 1 - 0.25
     turns = np.outer(samples, frequencies).astype(np.float32)

@@ -11,6 +11,7 @@ from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import FloatArray
 
 WHEEL_ERROR = 0.1  # a line further than this from its stated length is not stretched to it
+FAR_OFF = 20  # usual gaps between lines: more is likely a slipped decimal point
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ def check_spread(
         np.full(len(ends), np.inf)
     )
     nearest = apart.min(axis=1)
-    for k in np.flatnonzero(nearest > max(length, 20 * np.median(nearest))).tolist():
+    for k in np.flatnonzero(nearest > max(length, FAR_OFF * np.median(nearest))).tolist():
         warnings.append(
             f"{profiles[k].source} lies {nearest[k]:.3g} m from any other line; check the layout"
         )

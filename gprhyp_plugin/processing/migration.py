@@ -5,21 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
+from gprhyp_plugin.processing.filters import SHIFT_PADDING
 
 
 def migrate(
     signal: ComplexArray,
     t: FloatArray,
     spacings: Sequence[float],
-    index: float,
-    height: float,
+    ground: Ground,
+    antenna: Antenna,
     depths: FloatArray,
 ) -> ComplexArray:
     """An analytic signal (..., times) as (..., depths). The offset is taken as 0."""
+    index, height = float(ground.index), antenna.height
     axes, shape = tuple(range(len(spacings))), signal.shape[:-1]
     padded = [fft.next_fast_len(size + min(size // 4, 64)) for size in shape]
-    count = fft.next_fast_len(round(1.3 * t.size))
+    count = fft.next_fast_len(round(SHIFT_PADDING * t.size))
     frequencies = np.arange(count) / (count * (t[1] - t[0]))
     spectrum = fft.fft(signal, count)
     power = np.mean(np.abs(spectrum) ** 2, axis=axes)

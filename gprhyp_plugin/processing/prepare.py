@@ -15,25 +15,35 @@ from gprhyp_plugin.model.acquisition import (
     named_frequency,
 )
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.profile import BARE_SOURCE, LINE_SOURCE, Profile
+from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
+from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
-from gprhyp_plugin.physics.rays.refraction import surface_time
+from gprhyp_plugin.physics.antennas import type_in_header, type_named
 from gprhyp_plugin.processing import filters, time_zero
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.traces import (
     BLOCK,
+    FEWEST_SAMPLES,
     even_grid,
     fill_holes,
     inspect_traces,
     resample,
     resampling,
+    sampled,
 )
 
 TRACES_PER_WAVELENGTH = 40  # in air; closer traces are averaged
-USUAL_PERMITTIVITY = 6.0  # until the targets have given one
+GROUND_WAVE_REACH = 0.1  # wavelengths in air: a higher antenna receives next to none
+MOSTLY_GAPS = 20  # places on the even grid for each recorded trace
+TORN = 1.05  # times the change from trace to trace: following the drift then does harm
+UNLIKE_SPACING = 0.2  # a given spacing this far from the file's is more than a wheel's error
+GUESS_ERRORS = (0.25, 1.5)  # periods: from a cut at the wavelet's peak to the longest lead-in
+HEIGHT_ERROR = 0.1  # of a stated height
+CLEAR_BEHIND = 2.5  # periods after the direct wave, from which its tail no longer moves an echo
+SURFACE_ERROR = 0.03  # periods, in timing the surface's echo
 
 
 @dataclass(frozen=True)
@@ -49,37 +59,38 @@ class Prepared:
     warnings: tuple[str, ...]
     scale: float
 
-    def for_ground(self, permittivity: float) -> "Prepared":
+    def for_ground(self, ground: Ground) -> "Prepared":
         """Time zero anew: the direct wave travels partly in the ground."""
         if self.arrival is None:
             return self
-        known = self.acquisition
-        zero = _from_direct_wave(self.arrival, known, permittivity)
-        section = replace(self.section, t=self.section.t + known.time_zero.value - zero.value)
-        return replace(self, section=section, acquisition=replace(known, time_zero=zero))
+        acquisition = self.acquisition
+        zero = _from_direct_wave(self.arrival, acquisition, ground)
+        section = replace(self.section, t=self.section.t + acquisition.time_zero.value - zero.value)
+        return replace(self, section=section, acquisition=replace(acquisition, time_zero=zero))
 
 
 def prepare(
     profile: Profile, settings: Settings, scale: Distances, has_direct_wave: bool = True
 ) -> Prepared:
     """`has_direct_wave` is false once the first arrival has turned out to be a row of bars."""
+    check_time_unit(profile)
     traces, step, x = profile.data.T, profile.sample_interval, scale.x
     live, warnings = inspect_traces(traces)
-    if np.unique(x[live]).size < 2 or profile.samples < 16:
+    if np.unique(x[live]).size < 2 or profile.samples < FEWEST_SAMPLES:
         raise InputError(f"{profile.source}: holds no signal: its traces are constant or too short")
     if settings.frequency:
         center = Fact(settings.frequency, GIVEN)
     else:
-        spacing, named = float(np.ptp(x)) / x.size, named_frequency(profile)
-        center, doubts = measure_frequency(traces, np.flatnonzero(live), step, spacing, named)
-        warnings += doubts
-    known, frequency = _antennas(profile, settings, center), center.value
-    known = replace(known, spacing=scale.spacing, position_error=scale.position_error)
+        spacing, named = float(np.ptp(x)) / x.size, stated_frequency(profile, settings)
+        center, remarks = measure_frequency(traces, np.flatnonzero(live), step, spacing, named)
+        warnings += remarks
+    acquisition, frequency = _antennas(profile, settings, center), center.value
+    acquisition = replace(acquisition, spacing=scale.spacing, position_error=scale.position_error)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
-    warnings += _spacing_doubts(profile, scale.spacing, C / frequency)
-    if grid.size > 20 * x.size:
+    warnings += _spacing_warnings(profile, scale.spacing, C / frequency)
+    if grid.size > MOSTLY_GAPS * x.size:
         raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")
-    signal, step = _filtered(traces, step, x, live, grid, known)
+    signal, step = _filtered(traces, step, x, live, grid, acquisition)
     # To unit size, so that squares of 32-bit counts or of tiny fields stay within float32.
     period, size = 1 / frequency / step, float(np.abs(signal).max()) or 1.0
     signal /= np.float32(size)
@@ -87,27 +98,27 @@ def prepare(
     arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
     wavelength = C / frequency / (grid[1] - grid[0])
     direct = has_direct_wave and time_zero.is_direct(signal, arrival, period, wavelength)
-    some = fill_holes(traces[np.flatnonzero(live)[:: 1 + live.size // 500]])
+    some = fill_holes(traces[sampled(np.flatnonzero(live))])
     direct = direct and not time_zero.is_muted(some, 1 / frequency / profile.sample_interval)
     stated = _stated(settings.time_zero, profile.time_zero)
     if stated:  # a flat arrival long after the emission is a layer, or the top of a wide curve
-        latest = stated.value + (3 * known.offset.value + 2 * known.height.value) / C
+        latest = stated.value + (3 * acquisition.offset.value + 2 * acquisition.height.value) / C
         direct = direct and arrival < (latest - profile.t[0]) / step + period
     if settings.drift and direct:
         delays = time_zero.arrival_delays(signal, arrival, period)
         delays = time_zero.drift(delays, wavelength)
         aligned = _advanced(signal, delays)
         # Where the ground changes the direct wave's shape, following it tears the traces apart.
-        if _unevenness(aligned) < 1.05 * _unevenness(signal):
-            signal, known = aligned, replace(known, drift=float(np.ptp(delays)) * step)
+        if _unevenness(aligned) < TORN * _unevenness(signal):
+            signal, acquisition = aligned, replace(acquisition, drift=float(np.ptp(delays)) * step)
 
     t = profile.t[0] + step * np.arange(signal.shape[1])
     if not direct and not (stated and settings.height == "auto"):
-        zero = stated or _guessed_zero(t[0], t[0] + arrival * step, known)
-        known, arrival_time, echo = replace(known, time_zero=zero), None, None
+        zero = stated or _guessed_zero(t[0], t[0] + arrival * step, acquisition)
+        acquisition, arrival_time, echo = replace(acquisition, time_zero=zero), None, None
     else:
-        known, arrival_time, echo = _time_origin(
-            stated, settings, known, signal, t, grid[1] - grid[0], warnings
+        acquisition, arrival_time, echo = _time_origin(
+            stated, settings, acquisition, signal, t, grid[1] - grid[0], warnings
         )
     if not stated and not direct:
         warnings.append("no direct wave stands out, so time zero is a guess: give --time-zero")
@@ -115,11 +126,10 @@ def prepare(
         signal = _advanced(signal, time_zero.arrival_delays(signal, echo, period))
     section = Section(
         signal=signal,
-        t=t - known.time_zero.value,
+        t=t - acquisition.time_zero.value,
         x=grid,
         frequency=frequency,
-        height=known.ray_height,
-        offset=known.offset.value,
+        antenna=acquisition.antenna.for_rays(frequency),
         background=settings.background,
     )
     if section.t[-1] < section.surface_time + section.period / 2:
@@ -132,19 +142,25 @@ def prepare(
             f"{profile.source}: time zero lies far before the record; check --offset, in meters, "
             "and --time-zero, in ns"
         )
-    return Prepared(section, known, arrival_time, tuple(warnings), size)
+    return Prepared(section, acquisition, arrival_time, tuple(warnings), size)
 
 
-def _spacing_doubts(profile: Profile, spacing: Fact, wavelength: float) -> list[str]:
-    doubts, own = [], profile.trace_spacing
-    if spacing.origin == GIVEN and own and abs(spacing.value / own - 1) > 0.2:
-        doubts.append(f"--trace-spacing is {spacing.value:g} m, where the file says {own:g} m")
+def stated_frequency(profile: Profile, settings: Settings) -> float | None:
+    """That of the antenna which the user chose, or else of the one in the header."""
+    chosen = type_named(settings.antenna).frequency if settings.antenna else None
+    return chosen or named_frequency(profile)
+
+
+def _spacing_warnings(profile: Profile, spacing: Fact, wavelength: float) -> list[str]:
+    warnings, own = [], profile.trace_spacing
+    if spacing.origin == GIVEN and own and abs(spacing.value / own - 1) > UNLIKE_SPACING:
+        warnings.append(f"--trace-spacing is {spacing.value:g} m, where the file says {own:g} m")
     if spacing.value > wavelength / 2:
-        doubts.append(
+        warnings.append(
             f"traces are {spacing.value / wavelength:.2g} wavelengths apart, too far to follow a "
             "curve; check the distance and time scales"
         )
-    return doubts
+    return warnings
 
 
 def _stated(given: float | None, in_file: float | None) -> Fact | None:
@@ -169,13 +185,14 @@ def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisit
         )
     height = _stated(None if settings.height == "auto" else settings.height, profile.height)
     dewow = 2 / frequency.value if settings.dewow is True else settings.dewow
+    kind = type_named(settings.antenna) if settings.antenna else type_in_header(profile.antenna)
     return Acquisition(
         frequency=frequency,
         height=height or Fact(0.0, ASSUMED, note="antennas on the ground"),
-        offset=_stated(settings.offset, profile.offset)
-        or assumed_offset(profile.antenna, frequency.value),
+        offset=_stated(settings.offset, profile.offset) or assumed_offset(kind, frequency.value),
         time_zero=Fact(0.0, ASSUMED),
-        shielded=profile.antenna not in (BARE_SOURCE, LINE_SOURCE),
+        antenna_type=kind,
+        antenna_origin=GIVEN if settings.antenna else FROM_FILE if kind.header else ASSUMED,
         polarization="h" if profile.facts.get("component") == "Hz" else "e",
         band=band or None,
         dewow=dewow or None,
@@ -188,16 +205,16 @@ def _filtered(
     x: FloatArray,
     live: BoolArray,
     grid: FloatArray,
-    known: Acquisition,
+    acquisition: Acquisition,
 ) -> tuple[ComplexArray, float]:
     matrix, blocks = resampling(x, live, grid), []
     for start in range(0, grid.size, BLOCK):
         block = filters.remove_dc(resample(traces, matrix[start : start + BLOCK]))
-        if known.dewow:
-            block = filters.dewow(block, step, known.dewow)
-        if known.band:
-            block = filters.band_pass(block, step, *known.band)
-        wanted = 1 / known.frequency.value / SAMPLES_PER_PERIOD
+        if acquisition.dewow:
+            block = filters.dewow(block, step, acquisition.dewow)
+        if acquisition.band:
+            block = filters.band_pass(block, step, *acquisition.band)
+        wanted = 1 / acquisition.frequency.value / SAMPLES_PER_PERIOD
         signal, new_step = filters.analytic(block, step, wanted)
         blocks.append(signal)
     return np.concatenate(blocks), new_step
@@ -215,47 +232,44 @@ def _unevenness(signal: ComplexArray) -> float:
     )
 
 
-def _from_direct_wave(arrival: float, known: Acquisition, permittivity: float) -> Fact:
-    frequency, offset = known.frequency.value, known.offset.value
-    delay = time_zero.direct_delay(
-        frequency, known.height.value, offset, permittivity, known.shielded, known.polarization
-    )
-    # How much of the ground wave a real antenna's direct wave holds is not known well.
-    blend = (0.17 if known.shielded else 0.06) * offset * (np.sqrt(permittivity) - 1) / C
-    error = np.hypot(
-        (0.05 if known.shielded else 0.02) / frequency,
-        blend * (known.height.value < 0.1 * C / frequency),
-    )
+def _from_direct_wave(arrival: float, acquisition: Acquisition, ground: Ground) -> Fact:
+    frequency, antenna = acquisition.frequency.value, acquisition.antenna
+    delay = time_zero.direct_delay(frequency, ground, antenna)
+    # How much of the ground wave the direct wave holds is not known well.
+    blend = antenna.type.ground_wave_error * antenna.offset * (ground.index - 1) / C
+    touching = antenna.height < GROUND_WAVE_REACH * C / frequency
+    error = np.hypot(antenna.type.timing_error / frequency, blend * touching)
     return Fact(arrival - delay, MEASURED, float(error), "from the direct wave")
 
 
-def _guessed_zero(start: float, first_echo: float, known: Acquisition) -> Fact:
+def _guessed_zero(start: float, first_echo: float, acquisition: Acquisition) -> Fact:
     """Programs that remove the direct wave mostly cut the record there, or at the surface.
 
     If this one did not, time zero is later: the error reaches to the first echo, or to the
     longest lead that instruments record.
     """
-    period = 1 / known.frequency.value
-    error = np.clip((first_echo - start) / 4, 0.25 * period, 1.5 * period)
-    zero = start - float(surface_time(known.height.value, known.offset.value))
+    period = 1 / acquisition.frequency.value
+    error = np.clip((first_echo - start) / 4, *np.multiply(GUESS_ERRORS, period))
+    zero = start - acquisition.antenna.surface_time
     return Fact(zero, ASSUMED, float(error), "the record's start is taken for the surface")
 
 
 def _time_origin(
     stated: Fact | None,
     settings: Settings,
-    known: Acquisition,
+    acquisition: Acquisition,
     signal: ComplexArray,
     t: FloatArray,
     spacing: float,
     warnings: list[str],
 ) -> tuple[Acquisition, float | None, float | None]:
-    """`known` with time zero and height; the direct wave's time; the surface echo's sample."""
-    step, period = t[1] - t[0], 1 / known.frequency.value
+    """The acquisition with time zero and height, the direct wave's time, and the surface echo's
+    sample."""
+    step, period = t[1] - t[0], 1 / acquisition.frequency.value
     sample = signal[:: max(1, len(signal) // 2000)]
     envelope = np.abs(np.median(sample.real, axis=0) + 1j * np.median(sample.imag, axis=0))
     first = time_zero.first_arrival(envelope, period / step)
-    arrival, offset = t[0] + first * step, known.offset.value
+    arrival, offset = t[0] + first * step, acquisition.offset.value
     # A surface echo stands apart only from antennas in the air, whose direct wave is an air wave.
     in_air = stated.value if stated else arrival - offset / C
     before = first if stated is None else (in_air + offset / C - t[0]) / step
@@ -268,32 +282,38 @@ def _time_origin(
     if settings.height == "auto":
         if echo_time is None:
             warnings.append("no surface echo stands apart from the direct wave: the height is 0")
-            known = replace(known, height=Fact(0.0, ASSUMED, note="no surface echo was found"))
+            acquisition = replace(
+                acquisition, height=Fact(0.0, ASSUMED, note="no surface echo was found")
+            )
         else:
             height = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
-            known = replace(known, height=Fact(height, MEASURED, note="from the surface echo"))
-    expected = float(surface_time(known.height.value, offset))
-    allowed = 0.5 * period + 0.1 * expected
-    if echo_time is None or expected < offset / C + 0.9 * period:
+            acquisition = replace(
+                acquisition, height=Fact(height, MEASURED, note="from the surface echo")
+            )
+    expected = acquisition.antenna.surface_time
+    allowed = 0.5 * period + HEIGHT_ERROR * expected
+    if echo_time is None or expected < offset / C + time_zero.APART * period:
         echo = None
     elif (misses := np.abs(t[0] + np.multiply(echoes, step) - in_air - expected))[0] > allowed:
         if misses.min() > allowed:
             seen = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
             warnings.append(
                 f"the strongest flat echo gives a height of {seen:.3g} m, not "
-                f"{known.height.value:g} m; if it is the surface, every cover is wrong: try "
+                f"{acquisition.height.value:g} m; if it is the surface, every cover is wrong: try "
                 "--height auto"
             )
         echo = None
 
     # Close behind a stronger direct wave, the echo's envelope is pulled about.
-    if echo is not None and echo - first < 2.5 * period / step:
+    if echo is not None and echo - first < CLEAR_BEHIND * period / step:
         echo = echo if envelope[round(echo)] > envelope[round(first)] else None
     if stated:
-        return replace(known, time_zero=stated), None, echo
+        return replace(acquisition, time_zero=stated), None, echo
     if echo is not None and echo_time is not None:
         # Covers then count from the surface as the radar saw it, whatever the height's error.
-        zero = Fact(echo_time - expected, MEASURED, 0.03 * period, "from the surface echo")
-        return replace(known, time_zero=zero), None, echo
-    zero = _from_direct_wave(arrival, known, settings.permittivity or USUAL_PERMITTIVITY)
-    return replace(known, time_zero=zero), arrival, None
+        zero = Fact(echo_time - expected, MEASURED, SURFACE_ERROR * period, "from the surface echo")
+        return replace(acquisition, time_zero=zero), None, echo
+    zero = _from_direct_wave(
+        arrival, acquisition, Ground.of(settings.permittivity or USUAL_PERMITTIVITY)
+    )
+    return replace(acquisition, time_zero=zero), arrival, None

@@ -8,14 +8,27 @@ import functools
 import numpy as np
 from scipy import ndimage
 
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 from gprhyp_plugin.processing.filters import advance, band_response, default_band
 
 SIGNIFICANT = 0.2  # of the strongest arrival: less is a precursor or noise
-GROUND_SHARE = 0.38  # of the ground wave's lag in the direct wave of gprMax's GSSI 1.5 GHz model
-SKID = 0.02  # wavelengths in air: a shielded antenna acts like a line source this far up
+LEAST_OFFSET = 0.02  # wavelengths in air: the field is infinite on the source itself
+MERGED = (0.75, 1.1)  # periods apart, over which a real antenna's air and ground waves separate
+JUMP = 1 / 8  # periods, in which no real wave rises that far
+PHASE_LAGS = np.array([0, 0.17, 0.25, 0.4])  # wavelengths in air: half of the usual bar spacings
+EVERYWHERE = 0.3  # a direct wave's faintest tenth over its strongest, as the coupling changes
+STEADY = 0.6  # of the likeness of neighbors, which it keeps over those lags
+APART, FAINTEST = 0.9, 0.02  # periods behind the direct wave, and of its strength, for a flat echo
+UNEVEN = 0.35  # of its power, by which a flat echo may change
+FRONT = 1.5  # periods before an arrival's peak, at which it has not begun
+CLOSE_TRACES = 12  # to a wavelength, from which a jump between two is the instrument's
+# The exact direct wave: the periods that it lasts, the most that are worth computing, its band,
+# the source's center over that of its echoes, and its samples to a period.
+WAVELET_LENGTH, FAR_APART, SPECTRUM, SOURCE_CENTER, FINE = 6, 30, (0.15, 3), 0.85, 32
 
 
 def peaks(envelope: FloatArray) -> IntArray:
@@ -53,7 +66,7 @@ def is_muted(traces: FloatArray, period: float) -> bool:
     top = traces[:, 2:]  # GSSI keeps marks in the first two samples
     level = np.sqrt(np.mean((top - top[:, :1]) ** 2, axis=0, dtype=float))
     onset = int(np.argmax(level > 0))
-    soon = level[onset : onset + max(round(period / 8), 1)]
+    soon = level[onset : onset + max(round(JUMP * period), 1)]
     return bool(onset > period / 4 and soon.max() > SIGNIFICANT * level.max())
 
 
@@ -66,10 +79,10 @@ def is_direct(signal: ComplexArray, arrival: float, period: float, wavelength: f
     window = slice(max(round(arrival - period / 2), 0), round(arrival + period / 2) + 1)
     faint, strong = np.percentile(np.abs(signal[:, window]).max(axis=1), [10, 90])
     phase = np.exp(1j * np.angle(signal[:, max(round(arrival - period / 4), 0)]))
-    lags = np.clip(np.rint(wavelength * np.array([0, 0.17, 0.25, 0.4])), 1, len(signal) // 2)
+    lags = np.clip(np.rint(wavelength * PHASE_LAGS), 1, len(signal) // 2)
     # Against that of neighboring traces, which jitter lowers as much.
     nearest, *kept = (np.mean(phase[k:] * phase[:-k].conj()).real for k in lags.astype(int))
-    return bool(faint > 0.3 * strong and min(kept) > 0.6 * nearest)
+    return bool(faint > EVERYWHERE * strong and min(kept) > STEADY * nearest)
 
 
 def without_direct(signal: ComplexArray, arrival: float, period: float) -> ComplexArray:
@@ -90,7 +103,9 @@ def flat_echoes(signal: ComplexArray, arrival: float, period: float) -> list[flo
     top = int(np.clip(round(arrival), 0, signal.shape[1] - 1))
     direct = np.abs(signal[:, top]).mean()
     envelope = np.abs(without_direct(signal, arrival, period)).mean(axis=0)
-    later = [k for k in peaks(envelope) if k > top + 0.9 * period and envelope[k] > 0.02 * direct]
+    later = [
+        k for k in peaks(envelope) if k > top + APART * period and envelope[k] > FAINTEST * direct
+    ]
     later.sort(key=lambda k: -envelope[k])
     strong = [k for k in later if envelope[k] > SIGNIFICANT * envelope[later[0]]]
     return [refine_peak(envelope, k) + arrival - top for k in strong]
@@ -104,7 +119,8 @@ def is_flat(signal: ComplexArray, arrival: float, echo: float, period: float, la
     if values.size <= 2 * lag:
         return True
     return bool(
-        np.sum(np.abs(values[lag:] - values[:-lag]) ** 2) < 0.35 * np.sum(np.abs(values[lag:]) ** 2)
+        np.sum(np.abs(values[lag:] - values[:-lag]) ** 2)
+        < UNEVEN * np.sum(np.abs(values[lag:]) ** 2)
     )
 
 
@@ -114,7 +130,7 @@ def arrival_delays(signal: ComplexArray, arrival: float, period: float) -> Float
     The leading edge is used, because shallow targets disturb the rest. Its envelope gives the
     cycle, and its phase the fraction.
     """
-    first = max(round(arrival - 1.5 * period), 0)
+    first = max(round(arrival - FRONT * period), 0)
     window = signal[:, first : round(arrival + period) + 1]
     envelope, rows = np.abs(window), np.arange(len(window))
     half = envelope.max(axis=1) / 2
@@ -138,48 +154,43 @@ def drift(delays: FloatArray, wavelength: float) -> FloatArray:
     """
     width = min(2 * round(wavelength) + 1, 2 * (delays.size // 2) + 1)
     slow = ndimage.median_filter(delays, width, mode="reflect")
-    if wavelength < 12:
+    if wavelength < CLOSE_TRACES:
         return slow
     return slow + delays - ndimage.median_filter(delays, 3, mode="nearest")
 
 
-def direct_delay(
-    frequency: float,
-    height: float,
-    offset: float,
-    permittivity: float,
-    shielded: bool,
-    polarization: str,
-) -> float:
+def direct_delay(frequency: float, ground: Ground, antenna: Antenna) -> float:
     """How long after the emission `first_arrival` sees the direct wave, in ns.
 
     Near the ground it is a blend of the air wave and the slower ground wave, so the same
     estimator is run on the exact field of a line source.
     """
-    wavelength = C / frequency
-    lift = max(height / wavelength, SKID * shielded)
+    wavelength, offset, kind = C / frequency, antenna.offset, antenna.type
+    lift = max(antenna.height / wavelength, kind.skid)
     if lift > 1:
         return offset / C
-    apart = max(offset / wavelength, 0.02)
-    periods = _direct_periods(round(lift, 3), round(apart, 3), round(permittivity, 1), polarization)
+    apart = max(offset / wavelength, LEAST_OFFSET)
+    rounded = round(lift, 3), round(apart, 3), round(float(ground.permittivity), 1)
+    periods = _direct_periods(*rounded, antenna.polarization)
     delay = periods / frequency * offset / (apart * wavelength)
-    if not shielded or lift > 2 * SKID:
+    if kind.ground_wave_share is None or lift > 2 * kind.skid:
         return delay
-    # A real antenna's two waves stay merged until they are about a period apart.
-    behind = offset * (np.sqrt(permittivity) - 1) / C
-    merged = np.clip((1.1 - behind * frequency) / 0.35, 0, 1)
-    return float(delay + merged * (offset / C + GROUND_SHARE * behind - delay))
+    behind = offset * (ground.index - 1) / C
+    merged = np.interp(behind * frequency, MERGED, (1, 0))
+    return float(delay + merged * (offset / C + kind.ground_wave_share * behind - delay))
 
 
 @functools.lru_cache(maxsize=256)
 def _direct_periods(height: float, offset: float, permittivity: float, polarization: str) -> float:
-    length = 6 + max(offset * np.sqrt(permittivity), 2 * height)
-    if length > 30:
+    """Lengths are in wavelengths in air."""
+    length = WAVELET_LENGTH + max(offset * np.sqrt(permittivity), 2 * height)
+    if length > FAR_APART:
         return offset
-    frequencies = np.arange(0.15, 3, 1 / length)
-    spectrum = frequencies * ricker_spectrum(frequencies, 0.85)
+    frequencies = np.arange(*SPECTRUM, 1 / length)
+    spectrum = frequencies * ricker_spectrum(frequencies, SOURCE_CENTER)
     spectrum = spectrum * band_response(frequencies, *default_band(1.0))
-    field = direct_field(frequencies, height * C, offset * C, permittivity, polarization)
-    t = np.arange(-2, length - 2, 1 / 32)
+    antenna = Antenna(height * C, offset * C, polarization)
+    field = direct_field(frequencies, Ground.of(permittivity), antenna)
+    t = np.arange(-2, length - 2, 1 / FINE)
     envelope = np.abs(analytic_traces(spectrum * field, frequencies, t))
-    return first_arrival(envelope, 32) / 32 + float(t[0])
+    return first_arrival(envelope, FINE) / FINE + float(t[0])

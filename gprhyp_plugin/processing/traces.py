@@ -6,6 +6,16 @@ from scipy import sparse
 from gprhyp_plugin.model.units import BoolArray, FloatArray
 
 BLOCK = 4096  # traces at a time, which bounds the working memory
+SAMPLED = 500  # traces that stand for a whole line in a mean or a median
+FEWEST_SAMPLES = 16  # two cycles, as they are resampled
+MOSTLY_WHOLE = 0.9  # of a trace's samples: with more holes it counts as dead
+CLIPPED = 0.05  # of the traces, more than a glitch would touch
+EVEN = 0.01  # of a step, within which positions were only rounded
+FEWEST_STEPS = 16  # that a short line is thinned to
+
+
+def sampled(rows: np.ndarray) -> np.ndarray:
+    return rows[:: len(rows) // SAMPLED + 1]
 
 
 def inspect_traces(traces: FloatArray) -> tuple[BoolArray, list[str]]:
@@ -14,7 +24,7 @@ def inspect_traces(traces: FloatArray) -> tuple[BoolArray, list[str]]:
     holed = np.flatnonzero(~np.isfinite(high) | ~np.isfinite(low))
     for row in holed:
         finite = traces[row][np.isfinite(traces[row])]
-        usable = finite.size > 0.9 * traces.shape[1]
+        usable = finite.size > MOSTLY_WHOLE * traces.shape[1]
         high[row], low[row] = (finite.max(), finite.min()) if usable else (0, 0)
     live = high > low
     warnings = []
@@ -28,10 +38,10 @@ def inspect_traces(traces: FloatArray) -> tuple[BoolArray, list[str]]:
 
 
 def _is_clipped(traces: FloatArray, live: np.ndarray, high: float, low: float) -> bool:
-    sample = traces[live[:: max(1, live.size // 500)], 2:]
+    sample = traces[live[:: max(1, live.size // SAMPLED)], 2:]
     at_limit = (sample == high) | (sample == low)
     runs = at_limit[:, :-2] & at_limit[:, 1:-1] & at_limit[:, 2:]
-    return bool(runs.any(axis=1).mean() > 0.05)
+    return bool(runs.any(axis=1).mean() > CLIPPED)
 
 
 def fill_holes(traces: FloatArray) -> FloatArray:
@@ -49,9 +59,11 @@ def even_grid(x: FloatArray, finest: float) -> FloatArray:
     distinct = np.unique(x)
     steps, length = np.diff(distinct), distinct[-1] - distinct[0]
     usual = float(np.median(steps))
-    if np.abs(steps / usual - np.rint(steps / usual)).max() > 0.01:
+    if np.abs(steps / usual - np.rint(steps / usual)).max() > EVEN:
         usual = max(usual, length / steps.size / 2)
-    count = max(round(length / (usual * max(1, int(finest / usual)))), min(distinct.size - 1, 16))
+    count = max(
+        round(length / (usual * max(1, int(finest / usual)))), min(distinct.size - 1, FEWEST_STEPS)
+    )
     return np.linspace(distinct[0], distinct[-1], count + 1)
 
 

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -82,7 +83,7 @@ def draw_plan(axes: Axes, views: Views) -> None:
     axes.set_title("Axes over the migrated echoes", loc="left", size=10)
 
 
-def _plan_png(views: Views) -> bytes:
+def plan_png(views: Views) -> bytes:
     figure = Figure(
         figsize=(8, np.clip(7 * np.ptp(views.y) / np.ptp(views.x) + 0.8, 2.5, 9)),
         layout="constrained",
@@ -111,9 +112,9 @@ def _slices_png(views: Views) -> bytes:
 def _sections(views: Views, cylinder: OrientedCylinder) -> list[Sketch]:
     sketches = []
     for across in (False, True):
-        cut = views.cut(cylinder._axis, across)
+        cut = views.cut(cylinder.axis, across)
         image: Image = cut_image(cut.signal, cut.distance, views.cube.whole)
-        sketch, times = of_image(image, "Time (ns)", 230, 410), cut.curve(cylinder._axis)
+        sketch, times = of_image(image, "Time (ns)", 230, 410), cut.curve(cylinder.axis)
         sketch.x_label = (
             "Across the axis (m)" if across else "Along the azimuth, from the middle (m)"
         )
@@ -134,18 +135,16 @@ def _dxf(result: GridResult) -> str:
             start, end = ((x, y, -depth) for x, y, depth in one.ends)
             drawing.add_line(start, end, layer="AXES_OPEN_ENDED" if one.runs_off_grid else "AXES")
             drawing.add_text(
-                str(one.id), (one._axis.x, one._axis.y, 0), one._axis.depth / 5, layer="LABELS"
+                str(one.id), (one.axis.x, one.axis.y, 0), one.axis.depth / 5, layer="LABELS"
             )
         for x, y, depth in result.objects:
             drawing.add_point((x, y, -depth), layer="COMPACT_OBJECTS")
     return stream.getvalue()
 
 
-def save_grid(result: GridResult, folder: Path) -> Entry:
-    document, views = result.to_dict(), Views(result)
-    entries, keys = document["cylinders"], list(KEYS.values())
-    plain = ("length_is_lower_bound", "confidence", "edited")
-    rows = (
+def cylinder_rows(entries: list[Entry]) -> tuple[list[str], list[list[Any]]]:
+    keys, plain = list(KEYS.values()), ("length_is_lower_bound", "confidence", "edited")
+    rows = [
         [
             one["id"],
             *np.ravel(one["ends_m"]).tolist(),
@@ -153,19 +152,23 @@ def save_grid(result: GridResult, folder: Path) -> Entry:
             *(one[k] for k in plain),
         ]
         for one in entries
-    )
-    tables.write_csv(
-        folder / "cylinders.csv", ["id", *ENDS, *tables.estimate_columns(keys), *plain], rows
-    )
+    ]
+    return ["id", *ENDS, *tables.estimate_columns(keys), *plain], rows
+
+
+def save_grid(result: GridResult, folder: Path) -> Entry:
+    document, views = result.to_dict(), Views(result)
+    entries = document["cylinders"]
+    tables.write_csv(folder / "cylinders.csv", *cylinder_rows(entries))
     write_text(folder / "cylinders.dxf", _dxf(result))
-    pictures = {"plan": _plan_png(views), "slices": _slices_png(views)}
+    pictures = {"plan": plan_png(views), "slices": _slices_png(views)}
     for name, picture in pictures.items():
         write_bytes(folder / f"{name}.png", picture)
     write_page(
         folder / "report.html",
         "grid",
         result=document,
-        permittivity=result.permittivity or 6,
+        permittivity=result.ground.permittivity,
         table=cylinder_table(entries),
         assumptions=tables.assumption_rows(document),
         pictures={name: data_url(picture) for name, picture in pictures.items()},

@@ -78,15 +78,15 @@ def cut_image(signal: ComplexArray, distance: FloatArray, section: Section) -> I
 
 def migrated_image(result: LineResult, span: Span | None = None) -> Image:
     """On the time axis, so that each focus lies on its apex."""
-    section, index = result.section, np.sqrt(result.permittivity or 6)
+    section, ground = result.section, result.ground
     margin = C * section.t[-1] / 2
     wide = _columns(section.x, span and (span[0] - margin, span[1] + margin))
     part = section.part(slice(wide.start, wide.stop))
-    depths = point_depth(part.t, index, part.height, part.offset)
+    depths = point_depth(part.t, ground, part.antenna)
     signal = part.signal * gain_of(section, result.settings.gain)
     spacing = part.spacing * result.settings.sine
     part = replace(
-        part, signal=migrate(signal, part.t, [spacing], index, part.height, depths) * (depths > 0)
+        part, signal=migrate(signal, part.t, [spacing], ground, part.antenna, depths) * (depths > 0)
     )
     part = part.part(_columns(part.x, span))
     return section_image(part, part.signal, 99.99)
@@ -120,14 +120,13 @@ def raw_image(result: LineResult, span: Span | None = None) -> Image:
 
 def fitted_curve(target: Target) -> tuple[FloatArray, FloatArray]:
     """The fit where the echo is: with the near field's lag put back."""
-    return target.picks.x, target.picks.measured - target._residuals
+    return target.picks.x, target.picks.measured - target.residuals
 
 
 def depth_ticks(result: LineResult, latest: float) -> tuple[FloatArray, FloatArray]:
     """Round depths and their times. Empty if the line gives no permittivity."""
     if result.permittivity is None:
         return np.zeros(0), np.zeros(0)
-    section, index = result.section, np.sqrt(result.permittivity)
-    geometry = (index, section.height, section.offset)
+    geometry = result.ground, result.section.antenna
     depths = nice_ticks(0, float(point_depth(latest, *geometry)))
     return depths, point_time(np.zeros(depths.size), np.maximum(depths, 1e-9), *geometry)

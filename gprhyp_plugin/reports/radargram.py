@@ -44,7 +44,7 @@ def draw_result(axes: Axes, result: LineResult) -> None:
         size = 8 if len(targets) <= MOST_CURVES else 2
         axes.plot(x, t, "o", color=DOUBT, markersize=size, fillstyle="none", label="candidates")
     if len(targets) > MOST_CURVES:
-        apexes = np.array([(target._model.x, target.apex_time) for target in targets]).T
+        apexes = np.array([(target.model.x, target.apex_time) for target in targets]).T
         axes.plot(*apexes, ".", color=CURVE, markersize=2, label="apexes")
     elif targets:
         x, t = (joined(list(part)) for part in zip(*map(fitted_curve, targets), strict=True))
@@ -57,7 +57,7 @@ def draw_result(axes: Axes, result: LineResult) -> None:
             target.apex_time - 0.8 * result.section.period, image.t[0] + np.ptp(image.t) / 40
         )
         label = axes.text(
-            target._model.x,
+            target.model.x,
             above,
             str(target.id) + "*" * target.edited,
             ha="center",

@@ -53,7 +53,7 @@ def _strips(result: LineResult) -> list[pictures.Span]:
 
 
 def _within(result: LineResult, span: pictures.Span) -> list[int]:
-    x = np.array([target._model.x for target in result.targets])
+    x = np.array([target.model.x for target in result.targets])
     x = np.clip(x, result.section.x[0], np.nextafter(result.section.x[-1], -np.inf))
     return np.flatnonzero((x >= span[0]) & (x < span[1])).tolist()
 
@@ -63,6 +63,7 @@ def _part(
 ) -> dict[str, Any]:
     mine = _within(result, (strips[0][0], strips[-1][1]))
     entries = [entry["targets"][k] for k in mine]
+    pairs = zip((result.targets[k] for k in mine), entries, strict=True)
     margin = result.section.wavelength / 2
     wider = [(start - margin, end + margin) for start, end in strips]
     return {
@@ -74,7 +75,7 @@ def _part(
             of_image(pictures.raw_image(result, span), "Recorded time (ns)", 220) for span in wider
         ],
         "table": tables.target_table(entries, units),
-        "cards": [card(result.targets[k], entry["targets"][k], units) for k in mine],
+        "cards": [card(one, own, units, result.waveforms.get(one.model)) for one, own in pairs],
     }
 
 
@@ -88,7 +89,7 @@ def _processed(result: LineResult, span: pictures.Span | None, targets: list[Tar
         sketch.add("dots", target.picks.x, target.picks.measured)
         sketch.add("curve", *pictures.fitted_curve(target))
         sketch.label(
-            target._model.x,
+            target.model.x,
             target.apex_time - 0.6 * result.section.period,
             str(target.id) + "*" * target.edited,
         )
@@ -102,7 +103,7 @@ def _overview(result: LineResult, units: Units) -> list[Sketch]:
     section = _processed(result, None, [])
     if not result.targets:
         return [section]
-    x, cover = np.array([target._model[:2] for target in result.targets]).T
+    x, cover = np.array([target.model[:2] for target in result.targets]).T
     depths = (0, padded(cover * units.scale)[1])
     covers = Sketch(section.x, depths, "Position (m)", f"Cover ({units.name})", 900, 200)
     return [covers.add("dots", x, cover * units.scale), section]

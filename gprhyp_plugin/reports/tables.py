@@ -125,6 +125,8 @@ def assumption_rows(profile: Entry) -> list[tuple[str, str, str]]:
         error = f" ± {fact['standard_error']:.2g}" if fact["standard_error"] else ""
         origin = ", ".join(filter(None, (fact["origin"], fact["note"])))
         rows.append((name, f"{profile[key]:.4g}{error} {unit}", origin))
+    if antenna := profile.get("antenna_type"):
+        rows.append(("Antenna type", antenna["name"], antenna["origin"]))
     return rows
 
 
@@ -160,7 +162,7 @@ def estimate_cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
     return [entry[key][part] for key in keys for part in ("value", "low", "high", "status")]
 
 
-def write_targets_csv(path: Path, profiles: Sequence[Entry]) -> None:
+def target_rows(profiles: Sequence[Entry]) -> tuple[list[str], Iterable[list[Any]]]:
     plain_keys: tuple[str, ...] = ("confidence", "apex_time_ns", "method", "material", "edited")
     plain_keys += ("latitude", "longitude")
     head = ["source", "channel", "id", *estimate_columns(ESTIMATES), *plain_keys, "notes"]
@@ -171,4 +173,8 @@ def write_targets_csv(path: Path, profiles: Sequence[Entry]) -> None:
         for profile in profiles
         for target in profile.get("targets", ())
     )
-    write_csv(path, head, rows)
+    return head, rows
+
+
+def write_targets_csv(path: Path, profiles: Sequence[Entry]) -> None:
+    write_csv(path, *target_rows(profiles))

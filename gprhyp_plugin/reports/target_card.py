@@ -1,33 +1,35 @@
-"""One target's part of a report: its fit, residuals, valley, errors and methods."""
+"""One target's part of a report: its fit, residuals, trade-off, errors and methods."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.model.results import Entry, Target
+from gprhyp_plugin.model.results import Entry, Target, Traces
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.pictures import waveform_images
 from gprhyp_plugin.reports.sketch import Sketch, of_image, padded
 from gprhyp_plugin.reports.tables import Units
 
 
-def card(target: Target, entry: Entry, units: Units) -> dict[str, Any]:
-    x, t, residuals = target.picks.x, target.picks.t, target._residuals
+def card(
+    target: Target, entry: Entry, units: Units, traces: Traces | None = None
+) -> dict[str, Any]:
+    x, t, residuals = target.picks.x, target.picks.t, target.residuals
     across = padded(x)
     fit = Sketch(across, padded(t), "Position (m)", "Time (ns)")
     fit.add("curve", x, t - residuals).add("dots", x, t)
     reach = max(1.15 * float(np.abs(residuals).max()), 1e-4)
     misfit = Sketch(across, (reach, -reach), "Position (m)", "Pick − fit (ns)")
     misfit.add("rule", np.array(across), np.zeros(2)).add("dots", x, residuals)
-    images = waveform_images(target._traces) if target._traces else []
+    images = waveform_images(traces) if traces else []
     largest = tables.largest_error(entry)
     errors = sorted(entry["cover_errors_m"].items(), key=lambda item: -item[1])
     radius = entry["radius_m"]
     return {
         "id": target.id,
         "summary": tables.target_table([entry], units)[1][0],
-        "sketches": [fit, misfit, *_valley(target, units)],
+        "sketches": [fit, misfit, *_trade_off(target, units)],
         "errors": [
             (name, units.length(size)) for name, size in errors if size > 0.05 * errors[0][1]
         ],
@@ -45,13 +47,13 @@ def card(target: Target, entry: Entry, units: Units) -> dict[str, Any]:
     }
 
 
-def _valley(target: Target, units: Units) -> list[Sketch]:
-    valley, model = target._valley, target._model
-    if valley is None or valley.radius.size < 2 or target.permittivity.status == "fixed":
+def _trade_off(target: Target, units: Units) -> list[Sketch]:
+    allowed, model = target.trade_off, target.model
+    if allowed is None or allowed.radius.size < 2 or target.permittivity.status == "fixed":
         return []
-    # Far up the valley, the radius is many times the cover: leave that part off the plot.
-    shown = valley.radius <= max(2 * model.cover, 3 * model.radius, valley.radius[1])
-    radius, low, high = valley.radius[shown] * units.scale, valley.low[shown], valley.high[shown]
+    # Where the radius is many times the cover, leave that part off the plot.
+    shown = allowed.radius <= max(2 * model.cover, 3 * model.radius, allowed.radius[1])
+    radius, low, high = allowed.radius[shown] * units.scale, allowed.low[shown], allowed.high[shown]
     x, y = padded(radius, 1e-6), padded(np.r_[low, high], 1e-3)
     sketch = Sketch((max(x[0], 0), x[1]), y[::-1], f"Radius ({units.name})", "Permittivity")
     sketch.add("band", np.r_[radius, radius[::-1]], np.r_[low, high[::-1]])

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.errors import SettingError, check_choice, check_number
 from gprhyp_plugin.model.memory import check_memory
 from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.model.scene import Scene, check_scene
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
-from gprhyp_plugin.physics.fullwave.halfspace import complex_permittivity, direct_field
+from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.solvers import POLARIZATIONS, check_list, scattered_field
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 from gprhyp_plugin.physics.rays.laws import latest_echo
@@ -25,6 +26,8 @@ from gprhyp_plugin.simulation.fdtd.runner import Progress, Runner
 SOLVERS = ("harmonic", "mom", "fdtd")
 SAMPLES_PER_PERIOD = 40  # the paper's 0.01 ns at 2.5 GHz
 LEAD_IN = 2  # periods recorded before the emission
+PAPER_BAND, FULL_BAND = (0.6, 1.4), (0.04, 3.1)  # of the center; a Ricker is under 1 % outside
+REPEATS = 1.3  # records, after which the sum of frequencies repeats
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +48,9 @@ class Band:
             "shorten the line or --window",
         )
         if name == "paper":  # Bourlier's 41, or more where the traces would otherwise repeat
-            relative = np.linspace(0.6, 1.4, 40 * int(np.ceil(periods / 50)) + 1)
+            relative = np.linspace(*PAPER_BAND, 40 * int(np.ceil(periods / 50)) + 1)
         else:
-            relative = np.arange(0.04, 3.1, 1 / (1.3 * periods + 4))
+            relative = np.arange(*FULL_BAND, 1 / (REPEATS * periods + 4))
         samples = np.arange(-LEAD_IN * SAMPLES_PER_PERIOD, window * center * SAMPLES_PER_PERIOD)
         return cls(center, center * relative, samples / (SAMPLES_PER_PERIOD * center))
 
@@ -72,7 +75,7 @@ class Band:
         )
 
 
-def simulate(
+def compute(
     scene: Scene,
     x: ArrayLike,
     solver: str = "harmonic",
@@ -88,16 +91,10 @@ def simulate(
     surface_length: float | None = None,
     cell: float | None = None,
     work: str | os.PathLike[str] | None = None,
-    _runner: Runner | None = None,
-    _progress: Progress | None = None,
+    runner: Runner | None = None,
+    progress: Progress | None = None,
 ) -> Profile:
-    """A B-scan of a line source with a Ricker wavelet of center `frequency`. t = 0 is its center.
-
-    `band` "paper" keeps 0.6 to 1.4 times that frequency, as Bourlier does. `direct` adds the
-    direct and surface waves, and `noise` white noise, as a share of the strongest echo.
-    `sampling` and `surface_length` are for "mom". "fdtd" runs gprMax on cells of size `cell`, to
-    which it snaps the scene, and keeps its traces in the folder `work` to resume from.
-    """
+    """The public `simulate` describes the arguments. `runner` and `progress` are for gprMax."""
     check_scene(scene)
     check_choice("solver", solver, SOLVERS)
     check_choice("polarization", polarization, POLARIZATIONS)
@@ -115,8 +112,8 @@ def simulate(
         layout = lay_out(scene, positions, frequency, polarization, cell, record)
         scene, positions = layout.scene, layout.x
         with contextlib.nullcontext(work) if work else tempfile.TemporaryDirectory() as folder:
-            runner = _runner or Runner()
-            echoes, rest = fdtd_fields(layout, grid.frequencies, runner, Path(folder), _progress)
+            how = runner or Runner()
+            echoes, rest = fdtd_fields(layout, grid.frequencies, how, Path(folder), progress)
     else:
         mesh = {"sampling": sampling, "surface_length": surface_length}
         echoes = scattered_field(scene, positions, grid.frequencies, solver, polarization, **mesh)
@@ -132,11 +129,7 @@ def simulate(
 def _without_cylinders(scene: Scene, grid: Band, polarization: str) -> ComplexArray:
     # The field is infinite on the source itself, so a monostatic receiver stands just beside it.
     offset = max(scene.offset, C / grid.center / 100)
-    ground = complex_permittivity(scene.permittivity, scene.conductivity, grid.frequencies)
-    parts = np.array_split(np.arange(ground.size), [3, 12])  # the lowest need the finest path
-    fields = [
-        direct_field(grid.frequencies[k], scene.height, offset, ground[k], polarization)
-        for k in parts
-        if k.size
-    ]
+    antenna = Antenna(scene.height, offset, polarization)
+    parts = np.array_split(grid.frequencies, [3, 12])  # the lowest need the finest path
+    fields = [direct_field(part, scene.ground, antenna) for part in parts if part.size]
     return np.concatenate(fields)[:, None]

@@ -6,6 +6,7 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods.polynomial import from_series, regression
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.scene import SCENARIOS, Scene, scenario
 from gprhyp_plugin.model.units import FloatArray
@@ -42,7 +43,7 @@ class Solved:
     @property
     def series(self) -> FloatArray:
         """The quartic's coefficients in the receiver's position, which the paper fits against."""
-        curves = Curves(X[None], self.times[None], np.ones((1, X.size), dtype=bool), 0, 0)
+        curves = Curves(X[None], self.times[None], np.ones((1, X.size), dtype=bool), Antenna())
         return regression(curves, np.array([[-self.scene.offset / 2]]), 4, curves.t)[:, 0, 0]
 
     @property
@@ -134,9 +135,9 @@ def _table(solved: dict[int, Solved]) -> list[Part]:
 
 
 def _point_gap(scene: Scene) -> list[float]:
-    pipe, index, x = scene.cylinders[0], np.sqrt(scene.permittivity), np.linspace(-0.4, 0.4, 81)
+    pipe, x = scene.cylinders[0], np.linspace(-0.4, 0.4, 81)
     down, up = (
-        surface_crossing(x + side * scene.offset, scene.height, pipe.depth, index)
+        surface_crossing(x + side * scene.offset, pipe.depth, scene.ground, scene.antenna)
         for side in (-0.5, 0.5)
     )
     m1, m2 = (

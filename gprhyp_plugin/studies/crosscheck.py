@@ -130,7 +130,7 @@ def _match(targets: tuple[Target, ...], one: Cylinder, layout: Layout) -> Target
 
     def periods_away(target: Target) -> float:
         return float(
-            np.hypot(target.apex_time - apex, 4 * (target._model.x - one.x) / C) * layout.frequency
+            np.hypot(target.apex_time - apex, 4 * (target.model.x - one.x) / C) * layout.frequency
         )
 
     return min((t for t in targets if periods_away(t) < 2), key=periods_away, default=None)

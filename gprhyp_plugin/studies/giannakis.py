@@ -9,9 +9,11 @@ from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
 from gprhyp_plugin.formats.reading import read
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import FloatArray
-from gprhyp_plugin.physics.rays.ground import ground_coupled_time
+from gprhyp_plugin.physics.rays.coupled import ground_coupled_time
 from gprhyp_plugin.reports.pictures import fitted_curve, processed_image
 from gprhyp_plugin.reports.study import Panel, Part
 from gprhyp_plugin.simulation.fdtd.papers import PIPES, three_pipes
@@ -33,7 +35,7 @@ class Study(NamedTuple):
 
     def times(self, which: int = 0) -> FloatArray:
         cover, radius, permittivity = self.alike[which]
-        return ground_coupled_time(self.x, cover, radius, np.sqrt(permittivity), 0, 0)
+        return ground_coupled_time(self.x, cover, radius, Ground.of(permittivity), Antenna())
 
 
 UTILITY = Study(
@@ -57,7 +59,7 @@ def _spread(
 ) -> FloatArray:
     """The least, median and greatest of each of KEYS over the realizations."""
     t = study.times() * (1 + rng.normal(0, noise, (REALIZATIONS, study.x.size))) + late
-    curves = Curves(np.tile(study.x, (REALIZATIONS, 1)), t, np.ones(t.shape, dtype=bool), 0, 0)
+    curves = Curves(np.tile(study.x, (REALIZATIONS, 1)), t, np.ones(t.shape, dtype=bool), Antenna())
     fits = run_methods(curves, least_squares(curves, first_guess(curves))[0], [method])
     return np.percentile(
         [[fit[method].values[key] for key in KEYS] for fit in fits], [0, 50, 100], axis=0
@@ -154,7 +156,7 @@ def three_pipe_study(runner: Runner, work: Path, progress: Progress | None) -> P
     published = ((0.76, 0.0, 6.2), (0.95, 0.32, 7.1), (1.08, 0.0, 5.1))
     rows = []
     for pipe, theirs in zip(PIPES, published, strict=True):
-        near = [target for target in result.targets if abs(target._model.x - pipe.x) < 0.2]
+        near = [target for target in result.targets if abs(target.model.x - pipe.x) < 0.2]
         found = min(near, key=lambda target: target.apex_time, default=None)
         plain = found.fits["ground_coupled"].values if found else {}
         ours = (

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, cover_of
 from gprhyp_plugin.model.units import C
 from gprhyp_plugin.reports.grid_report import draw_map
@@ -80,7 +81,7 @@ class GridWindow(Window):
                 line.set_data([], [])
             self.say("No cylinder. Press a, then click on one in the plan.")
             return
-        axis, views = self.selected._axis, self.views
+        axis, views = self.selected.axis, self.views
         if axis is not self._shown:
             self._show_sections(axis)
         size = max(np.ptp(views.x), np.ptp(views.y))
@@ -89,7 +90,7 @@ class GridWindow(Window):
             "y": (axis.y, (views.y[0], views.y[-1])),
             "azimuth": (np.degrees(axis.azimuth), (0, 180)),
             "dip": (np.degrees(axis.dip), (-60, 60)),
-            "velocity": (C / axis.refraction, (0.04, C)),
+            "velocity": (C / axis.ground.index, (0.04, C)),
             "cover": (cover_of(axis), (axis.depth / 20, 2.5 * axis.depth)),
             "radius": (axis.radius, (0, axis.depth)),
             "start": (axis.start, (-size, -0.005)),
@@ -129,7 +130,7 @@ class GridWindow(Window):
         number = self.selected.id if self.selected else 0
         self.say(
             f"Cylinder {number}: length {axis.end - axis.start:.2f} m, "
-            f"permittivity {axis.refraction**2:.1f}{misfit}."
+            f"permittivity {axis.ground.permittivity:.1f}{misfit}."
         )
 
     def _slide(self, name: str, value: float) -> None:
@@ -137,17 +138,16 @@ class GridWindow(Window):
             self._threshold()
             self.canvas.draw_idle()
         elif self.selected:
-            axis = self.pending or self.selected._axis
+            axis = self.pending or self.selected.axis
             cover = float(value) if name == "cover" else cover_of(axis)
             if name == "velocity":  # the crest stays where it is
                 axis, cover = (
-                    axis._replace(refraction=C / value),
-                    cover * axis.refraction * value / C,
+                    axis._replace(ground=Ground(C / value)),
+                    cover * axis.ground.index * value / C,
                 )
             elif name != "cover":
-                axis = axis._replace(
-                    **{name: float(np.radians(value) if name in ("azimuth", "dip") else value)}
-                )
+                change: Any = float(np.radians(value) if name in ("azimuth", "dip") else value)
+                axis = axis._replace(**{name: change})
             self._preview(axis._replace(depth=cover + axis.radius / np.cos(axis.dip)))
 
     def _preview(self, axis: Axis) -> None:
@@ -173,16 +173,14 @@ class GridWindow(Window):
             self.refit()
         elif event.button == 3:
             self._select(
-                min(
-                    self.editor.state, key=lambda one: abs(one._axis.plan(place).imag), default=None
-                )
+                min(self.editor.state, key=lambda one: abs(one.axis.plan(place).imag), default=None)
             )
         else:
             self.dragging = True
 
     def drag(self, event: Any) -> None:
         if self.dragging and self.selected and event.inaxes in (self.oblique, self.top):
-            self._preview(self.selected._axis._replace(x=event.xdata, y=event.ydata))
+            self._preview(self.selected.axis._replace(x=event.xdata, y=event.ydata))
 
     def release(self) -> bool:
         pending, self.pending, self.dragging = self.pending, None, False
@@ -200,4 +198,4 @@ class GridWindow(Window):
 
     def refit(self) -> None:
         if old := self.selected:
-            self._select(self.editor.change(old, self.editor.fitted_from(old._axis, old)))
+            self._select(self.editor.change(old, self.editor.fitted_from(old.axis, old)))

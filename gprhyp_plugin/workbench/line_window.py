@@ -61,7 +61,7 @@ class LineWindow(Window):
         }
         self.keys |= {"left": partial(self._pan, -0.5), "right": partial(self._pan, 0.5)}
         if len(editor.state) > MOST_LABELS:
-            axes.set_xlim(image.x[0], editor.state[20]._model.x)
+            axes.set_xlim(image.x[0], editor.state[20].model.x)
         axes.callbacks.connect("xlim_changed", lambda _: self._show_image())
         self.refresh()
 
@@ -73,17 +73,17 @@ class LineWindow(Window):
     def refresh(self) -> None:
         result, (low, high) = self.editor.result, self.axes.get_xlim()
         self._show_image()
-        shown = [one for one in result.targets if low <= one._model.x <= high]
+        shown = [one for one in result.targets if low <= one.model.x <= high]
         few = shown if len(shown) <= MOST_LABELS and self.view != "migrated" else []
         self.curves.set_data(
             *(joined([pictures.fitted_curve(one)[k] for one in few]) for k in (0, 1))
         )
         self.doubtful.set_data(*np.reshape(result.candidates, (-1, 3)).T[:2])
-        self.apexes.set_data([one._model.x for one in shown], [one.apex_time for one in shown])
+        self.apexes.set_data([one.model.x for one in shown], [one.apex_time for one in shown])
         for text in list(self.axes.texts):
             text.remove()
         for one in shown if len(shown) <= MOST_LABELS else ():
-            label, at = f"{one.id}{'*' * one.edited}", (one._model.x, one.apex_time)
+            label, at = f"{one.id}{'*' * one.edited}", (one.model.x, one.apex_time)
             self.axes.annotate(
                 label,
                 at,
@@ -104,10 +104,10 @@ class LineWindow(Window):
         picks = target.picks if target else Picks(*np.zeros((3, 0)))
         self.picks.set_data(picks.x, picks.measured)
         if target:
-            cover = target._model.cover
-            self.set_slider("permittivity", target._model.permittivity, (1, 30))
+            cover = target.model.cover
+            self.set_slider("permittivity", target.model.permittivity, (1, 30))
             self.set_slider("cover", cover, (cover / 10, 2.5 * cover))
-            self.set_slider("radius", target._model.radius, (0, cover))
+            self.set_slider("radius", target.model.radius, (0, cover))
         self._follow(target)
 
     def _show_image(self) -> None:
@@ -129,7 +129,7 @@ class LineWindow(Window):
             self.apex.set_data([], [])
             self.say("No target. Click an apex to add one.")
             return
-        model, picks = target._model, target.picks
+        model, picks = target.model, target.picks
         away = np.linspace(-0.6, 0.6, 61) * np.ptp(picks.x)
         # The near field's lag is put back, so that a good fit lies on the echo.
         lag = np.interp(away, picks.x - picks.x[picks.t.argmin()], picks.measured - picks.t)
@@ -138,7 +138,7 @@ class LineWindow(Window):
         entry = target.cover.to_dict()
         units = Units.for_targets([{"cover_m": entry}])
         cover = units.length(model.cover) if target.method == "manual" else units.estimate(entry)
-        misfit = np.sqrt(np.mean(target._residuals**2))
+        misfit = np.sqrt(np.mean(target.residuals**2))
         self.say(
             f"Target {target.id}: x {model.x:.3f} m, cover {cover} {units.name}, "
             f"misfit {misfit:.3f} ns."
@@ -154,7 +154,7 @@ class LineWindow(Window):
     def _slide(self, name: str, value: float) -> None:
         target = self.pending or self.selected
         if target and self.selected:
-            model = target._model._replace(**{name: float(value)})
+            model = target.model._replace(**{name: float(value)})
             if name == "permittivity":
                 model = self.editor.with_apex(model, model.x, self.selected.apex_time)
             self._preview(model)
@@ -175,7 +175,7 @@ class LineWindow(Window):
 
     def press(self, event: Any) -> None:
         targets = self.editor.state
-        apexes = np.reshape([(one._model.x, one.apex_time) for one in targets], (-1, 2))
+        apexes = np.reshape([(one.model.x, one.apex_time) for one in targets], (-1, 2))
         pixels = np.hypot(*(self.axes.transData.transform(apexes) - (event.x, event.y)).T)
         if targets and pixels.min() < GRAB_PIXELS:
             self.index, self.dragging = int(pixels.argmin()), event.button == 1
@@ -189,7 +189,7 @@ class LineWindow(Window):
         if self.dragging and self.selected and event.inaxes is self.axes:
             moved = np.hypot(event.x - self._pressed[0], event.y - self._pressed[1])
             if self.pending or moved > 3:  # a click that trembles only selects
-                self._preview(self.editor.with_apex(self.selected._model, event.xdata, event.ydata))
+                self._preview(self.editor.with_apex(self.selected.model, event.xdata, event.ydata))
 
     def release(self) -> bool:
         pending, self.pending, self.dragging = self.pending, None, False
@@ -201,8 +201,8 @@ class LineWindow(Window):
         if self.selected:
             self.index = (self.selected.id - 1 + direction) % len(self.editor.state)
             low, high = self.axes.get_xlim()
-            if not low < self.selected._model.x < high:
-                self._pan((self.selected._model.x - low) / (high - low) - 0.5)
+            if not low < self.selected.model.x < high:
+                self._pan((self.selected.model.x - low) / (high - low) - 0.5)
 
     def delete(self) -> None:
         if self.selected:
@@ -211,5 +211,5 @@ class LineWindow(Window):
     def refit(self) -> None:
         if old := self.selected:
             self._select(
-                self.editor.change(old, self.editor.fitted_at(old._model.x, old.apex_time, old))
+                self.editor.change(old, self.editor.fitted_at(old.model.x, old.apex_time, old))
             )

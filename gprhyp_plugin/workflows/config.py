@@ -1,18 +1,30 @@
-"""Settings from a TOML file, or from an earlier result.json."""
+"""Settings from keywords, from a TOML file, or from an earlier result.json."""
 
 import json
 import tomllib
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from gprhyp_plugin.fitting.methods import method_names
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.model.errors import SettingError
-from gprhyp_plugin.model.quantities import TEXT_FORMS
+from gprhyp_plugin.model.quantities import parsed
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.physics.antennas import type_named
 
 GRID_KEYS = ("line_spacing", "zigzag", "layout")
 READ_KEYS = ("channel", "component", "sample_interval")
+
+
+def checked_settings(values: Mapping[str, Any]) -> Settings:
+    """With the names of methods and antenna checked too, so that no work starts on a typo."""
+    settings = Settings(**values)
+    method_names(settings.methods)
+    if settings.antenna is not None:
+        type_named(settings.antenna)
+    return settings
 
 
 def load_config(path: Path) -> dict[str, Any]:
@@ -21,12 +33,12 @@ def load_config(path: Path) -> dict[str, Any]:
         text = read_text(path)
         stored = _from_result(text) if text.lstrip().startswith("{") else tomllib.loads(text)
         values = {str(key).replace("-", "_"): value for key, value in stored.items()}
-        known = [field.name for field in fields(Settings)]
+        names = [field.name for field in fields(Settings)]
         for key, value in values.items():
-            if key not in (*known, *READ_KEYS, *GRID_KEYS):
-                raise SettingError(f"{key!r} is not a setting; they are {', '.join(known)}")
-            values[key] = _parsed(key, value)
-        Settings(**{key: value for key, value in values.items() if key in known})
+            if key not in (*names, *READ_KEYS, *GRID_KEYS):
+                raise SettingError(f"{key!r} is not a setting; they are {', '.join(names)}")
+            values[key] = value if key == "known" else parsed(key, value)
+        checked_settings({key: value for key, value in values.items() if key in names})
     except ValueError as error:
         raise SettingError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
     return values
@@ -42,10 +54,3 @@ def _from_result(text: str) -> dict[str, Any]:
         raise SettingError(
             "holds no settings; give a TOML file or a result.json of analyze"
         ) from None
-
-
-def _parsed(key: str, value: Any) -> Any:
-    if key == "known" and isinstance(value, list | str):
-        items = [value] if isinstance(value, str) else value
-        return [TEXT_FORMS[key](item) if isinstance(item, str) else item for item in items]
-    return TEXT_FORMS[key](value) if isinstance(value, str) and key in TEXT_FORMS else value

@@ -26,21 +26,21 @@ def failure(source: str, error: str, channel: int | None = None) -> dict[str, An
 
 
 def describe(
-    profile: Profile, settings: Settings, known: Acquisition | None, warnings: Sequence[str]
+    profile: Profile, settings: Settings, acquisition: Acquisition | None, warnings: Sequence[str]
 ) -> dict[str, Any]:
     spacing = settings.trace_spacing or profile.trace_spacing
     origin = GIVEN if settings.trace_spacing else FROM_FILE
     facts: dict[str, Fact | None] = {
         "trace_spacing_m": (Fact(spacing, origin) if spacing else None),
-        "frequency_ghz": getattr(known, "frequency", None),
-        "time_zero_ns": getattr(known, "time_zero", None),
-        "height_m": getattr(known, "height", None),
-        "offset_m": getattr(known, "offset", None),
+        "frequency_ghz": getattr(acquisition, "frequency", None),
+        "time_zero_ns": getattr(acquisition, "time_zero", None),
+        "height_m": getattr(acquisition, "height", None),
+        "offset_m": getattr(acquisition, "offset", None),
     }
-    if known and known.spacing and known.spacing.value:
-        facts["trace_spacing_m"] = known.spacing
-    if known and known.surface_permittivity:
-        facts["surface_permittivity"] = known.surface_permittivity
+    if acquisition and acquisition.spacing and acquisition.spacing.value:
+        facts["trace_spacing_m"] = acquisition.spacing
+    if acquisition and acquisition.surface_permittivity:
+        facts["surface_permittivity"] = acquisition.surface_permittivity
     entry: dict[str, Any] = {
         "source": profile.source,
         "channel": profile.channel,
@@ -65,11 +65,15 @@ def describe(
         },
         "settings": {name: _plain(value) for name, value in asdict(settings).items()},
     }
-    if known:
+    if acquisition:
+        entry["antenna_type"] = {
+            "name": acquisition.antenna_type.name,
+            "origin": acquisition.antenna_origin,
+        }
         entry["processing"] = {
-            "dewow_ns": number(known.dewow, 4),
-            "band_ghz": known.band and [number(edge, 4) for edge in known.band],
-            "drift_removed_ns": number(known.drift, 3),
+            "dewow_ns": number(acquisition.dewow, 4),
+            "band_ghz": acquisition.band and [number(edge, 4) for edge in acquisition.band],
+            "drift_removed_ns": number(acquisition.drift, 3),
         }
     return entry
 

@@ -10,14 +10,15 @@ import numpy as np
 
 from gprhyp_plugin._version import __version__
 from gprhyp_plugin.detection.grid.seeds import find_seeds
-from gprhyp_plugin.detection.grid.separation import Body, separate
-from gprhyp_plugin.fitting.oriented import STRETCH, ladder, picked, reported
+from gprhyp_plugin.detection.grid.separation import separate
+from gprhyp_plugin.fitting.oriented import fit_cylinders
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.gpz import project_of
 from gprhyp_plugin.formats.inputs import expand, natural_key
 from gprhyp_plugin.formats.layout import Ends, read_layout
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.errors import InputError, SettingError
+from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.results import FORMAT_VERSION, number
@@ -54,6 +55,11 @@ class GridResult:
     objects: tuple[tuple[float, float, float], ...]
     permittivity: float | None
     warnings: tuple[str, ...]
+
+    @property
+    def ground(self) -> Ground:
+        """For pictures and first guesses: the one measured, or else a usual one."""
+        return Ground.of(self.permittivity or USUAL_PERMITTIVITY)
 
     def to_dict(self) -> dict[str, Any]:
         objects = [
@@ -154,16 +160,16 @@ def run_grid(
     bodies, residual = separate(cube, find_seeds(cube, settings))
     bodies = [body for body in bodies if body.confidence >= settings.min_confidence]
     bodies = [body for body in bodies if cube.within(body.echo.axis)]
-    cube, cylinders = estimate_cylinders(
+    cube, cylinders, disputes = fit_cylinders(
         cube, [body for body in bodies if not body.echo.is_point], settings
     )
 
-    indexes = [one._axis.refraction for one in cylinders] or [
-        body.echo.axis.refraction for body in bodies
+    indexes = [one.axis.ground.index for one in cylinders] or [
+        body.echo.axis.ground.index for body in bodies
     ]
     permittivity = settings.permittivity or (float(np.median(indexes)) ** 2 if indexes else None)
     if (
-        cube.gap > cube.whole.wavelength / np.sqrt(permittivity or 6) / 2
+        cube.gap > cube.whole.wavelength / np.sqrt(permittivity or USUAL_PERMITTIVITY) / 2
         and len({abs(round(p.direction.real / abs(p.direction), 1)) for p in places}) == 1
     ):
         warnings.append(
@@ -172,14 +178,15 @@ def run_grid(
         )
     entry = describe(profiles[0], settings, cube.acquisition, ())
     about = {
-        key: entry[key] for key in (*entry["assumptions"], "assumptions", "settings", "processing")
+        key: entry[key]
+        for key in (*entry["assumptions"], "assumptions", "antenna_type", "settings", "processing")
     }
     about["arrangement"] = asdict(arrangement)
     about["lines"] = [
         {
             "source": one.source,
-            "start_m": _pair(cube.antennas.places[rows.start]),
-            "end_m": _pair(cube.antennas.places[rows.stop - 1]),
+            "start_m": _pair(cube.stations.places[rows.start]),
+            "end_m": _pair(cube.stations.places[rows.stop - 1]),
         }
         for one, rows in zip(profiles, cube.lines, strict=True)
     ]
@@ -189,10 +196,10 @@ def run_grid(
         cleaned=cube.whole.signal - residual.background,
         settings=settings,
         about=about,
-        cylinders=numbered([one for one in cylinders if cube.within(one._axis)]),
+        cylinders=numbered([one for one in cylinders if cube.within(one.axis)]),
         objects=tuple((float(axis.x), float(axis.y), float(axis.depth)) for axis in points),
         permittivity=permittivity,
-        warnings=(*cube.warnings, *warnings),
+        warnings=(*cube.warnings, *warnings, *disputes),
     )
 
 
@@ -201,35 +208,5 @@ def _pair(place: complex) -> list[float]:
 
 
 def numbered(cylinders: Sequence[OrientedCylinder]) -> tuple[OrientedCylinder, ...]:
-    ordered = sorted(cylinders, key=lambda one: (round(one._axis.x, 2), one._axis.y))
+    ordered = sorted(cylinders, key=lambda one: (round(one.axis.x, 2), one.axis.y))
     return tuple(replace(one, id=number) for number, one in enumerate(ordered, 1))
-
-
-def estimate_cylinders(
-    cube: Cube, bodies: list[Body], settings: Settings
-) -> tuple[Cube, list[OrientedCylinder]]:
-    if not bodies:
-        return cube, []
-    rough = (
-        1.15 * np.median([body.echo.axis.refraction for body in bodies]) ** 2
-    )  # they were points
-    first, cube = cube, cube.for_ground(settings.permittivity or float(rough))
-    later, period = float(cube.whole.t[0] - first.whole.t[0]), cube.whole.period
-    pairs = [(body, picks) for body in bodies if (picks := picked(cube, body, later, settings))]
-    index, error = settings.permittivity and np.sqrt(settings.permittivity), 0.0
-    fits = [ladder(picks, period, index, settings.radius) for _, picks in pairs]
-    if settings.joint and index is None and len(fits) > 1:
-        values, errors = np.array([fit.log_index for fit in fits]).T
-        weights = errors**-2 / np.sum(errors**-2)
-        mean = float(weights @ values)
-        # Most of each cylinder's error is shared with the others, and does not average out.
-        error = float(np.hypot(0.8 * weights @ errors, np.sqrt(weights @ (values - mean) ** 2)))
-        loose = [
-            replace(p, errors=p.errors * [1, 1, np.hypot(1, 2 * error / STRETCH), 1, 1])
-            for _, p in pairs
-        ]
-        fits = [ladder(picks, period, float(np.exp(mean)), settings.radius) for picks in loose]
-    return cube, [
-        reported(cube, body, fit, settings, error)
-        for (body, _), fit in zip(pairs, fits, strict=True)
-    ]

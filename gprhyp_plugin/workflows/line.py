@@ -1,5 +1,6 @@
 """Read, process, detect, pick and fit: one line from end to end."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,8 +13,9 @@ from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.profile import Profile
-from gprhyp_plugin.model.results import Candidate, Target
+from gprhyp_plugin.model.results import Candidate, Model, Target, Traces
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import FloatArray
@@ -22,12 +24,15 @@ from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.workflows.description import describe
 from gprhyp_plugin.workflows.locations import located
-from gprhyp_plugin.workflows.plausibility import doubts
+from gprhyp_plugin.workflows.plausibility import implausible
 
 
 @dataclass(frozen=True, eq=False)
 class LineResult:
-    """`x` holds the recorded traces' positions; `section` has had its background removed."""
+    """`x` holds the recorded traces' positions; `section` has had its background removed.
+
+    `waveforms` holds the traces that a waveform fit compared, under their target's model.
+    """
 
     profile: Profile
     settings: Settings
@@ -37,6 +42,7 @@ class LineResult:
     targets: tuple[Target, ...]
     candidates: tuple[Candidate, ...]
     warnings: tuple[str, ...]
+    waveforms: Mapping[Model, Traces] = field(repr=False)
 
     @property
     def acquisition(self) -> Acquisition:
@@ -47,7 +53,12 @@ class LineResult:
         """The line's typical permittivity, which sets the pictures' depth axis."""
         if not self.targets:
             return self.settings.permittivity
-        return float(np.median([target._model.permittivity for target in self.targets]))
+        return float(np.median([target.model.permittivity for target in self.targets]))
+
+    @property
+    def ground(self) -> Ground:
+        """For pictures and first guesses: the one measured, or else a usual one."""
+        return Ground.of(self.permittivity or USUAL_PERMITTIVITY)
 
     def to_dict(self) -> dict[str, Any]:
         entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
@@ -71,9 +82,12 @@ def run(profile: Profile, settings: Settings) -> LineResult:
         prepared, targets, warnings = interpret(prepared, found.detections, settings)
     except InputError as error:
         raise InputError(f"{profile.source}: {error}") from None
-    warnings += doubts(prepared, targets, settings)
+    warnings += implausible(prepared, targets, settings)
+    waveforms: dict[Model, Traces] = {}
     if settings.waveform:
-        targets, refusals = fit_waveforms(prepared.section, prepared.acquisition, targets, settings)
+        targets, waveforms, refusals = fit_waveforms(
+            prepared.section, prepared.acquisition, targets, settings
+        )
         warnings += refusals
     later = first_zero - prepared.acquisition.time_zero.value
     return LineResult(
@@ -88,11 +102,14 @@ def run(profile: Profile, settings: Settings) -> LineResult:
             for apex in found.candidates
         ),
         warnings=(*profile.warnings, *prepared.warnings, *warnings),
+        waveforms=waveforms,
     )
 
 
 def _detect(prepared: Prepared, settings: Settings) -> Findings:
-    return detect(prepared.section.squared(settings.sine), settings.picker, settings.min_confidence)
+    return detect(
+        prepared.section.at_right_angles(settings.sine), settings.picker, settings.min_confidence
+    )
 
 
 def _rests_on_bars(prepared: Prepared, found: Findings) -> bool:

@@ -23,19 +23,19 @@ def located(targets: Sequence[Target], track: Track | None, x: FloatArray) -> tu
     if along.size < 2:
         return tuple(targets)
     degrees = np.column_stack([track.latitude, np.unwrap(track.longitude, period=360)])[kept]
-    wanted = np.array([target._model.x for target in targets])
+    wanted = np.array([target.model.x for target in targets])
 
     after = np.clip(np.searchsorted(along, wanted), 1, along.size - 1)
     gaps, usual = along[after] - along[after - 1], np.median(np.diff(along))
     share = ((wanted - along[after - 1]) / gaps)[:, None]
     places = (1 - share) * degrees[after - 1] + share * degrees[after]
     outside = np.abs(wanted - np.clip(wanted, along[0], along[-1]))
-    known = (gaps <= max(LONGEST_GAP, 3 * usual)) & (outside <= 2 * np.minimum(gaps, usual))
+    near_fix = (gaps <= max(LONGEST_GAP, 3 * usual)) & (outside <= 2 * np.minimum(gaps, usual))
     return tuple(
         replace(target, latitude=north, longitude=(east + 180) % 360 - 180)
         if sure
         else replace(
             target, latitude=None, longitude=None, notes=(*target.notes, "no GPS fix is near it")
         )
-        for target, (north, east), sure in zip(targets, places.tolist(), known, strict=True)
+        for target, (north, east), sure in zip(targets, places.tolist(), near_fix, strict=True)
     )

@@ -3,40 +3,48 @@
 import numpy as np
 
 from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition
+from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C
-from gprhyp_plugin.processing.prepare import USUAL_PERMITTIVITY, Prepared
+from gprhyp_plugin.processing.prepare import Prepared
 from gprhyp_plugin.processing.time_zero import flat_echoes
+from gprhyp_plugin.processing.traces import sampled
 
 RESOLVED = 1.1  # wavelengths in the ground between two bars that are surely told apart
 FOR_CONCRETE = 0.7  # GHz: lower antennas mostly survey soil, whose flat echoes are layers
 SHEET = 0.25  # of the direct wave: a flat echo that could be metal's
+TOP_MAT = 6  # periods, within which a slab's first bars lie
+DENSEST_SEEN = 0.8  # wavelengths in the ground: the closest bars that the detector was trained on
+ONE_ROW = 0.8  # periods between two apexes
+DWARFING = 10  # covers: a larger radius was likely typed in mm or cm
+DRIEST, WETTEST = 2.6, 45  # permittivities of soil and concrete
+SHAPES = (0.35, 1.4)  # a point's fit over the true permittivity: a thick pipe's comes out far lower
 
 
-def doubts(prepared: Prepared, targets: list[Target], settings: Settings) -> list[str]:
-    known = prepared.acquisition
+def implausible(prepared: Prepared, targets: list[Target], settings: Settings) -> list[str]:
+    acquisition = prepared.acquisition
     return [
-        *_assumptions(known, targets, settings),
-        *_crowding(known, targets, settings.sine),
+        *_assumptions(acquisition, targets, settings),
+        *_crowding(acquisition, targets, settings.sine),
         *_unresolved_mesh(prepared, targets),
     ]
 
 
 def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
     """Bars too dense to give curves of their own echo like a sheet of metal."""
-    section, known = prepared.section, prepared.acquisition
-    if prepared.arrival is None or not known.on_ground or section.frequency < FOR_CONCRETE:
+    section, acquisition = prepared.section, prepared.acquisition
+    if prepared.arrival is None or not acquisition.on_ground or section.frequency < FOR_CONCRETE:
         return []
-    sample, period = section.signal[:: 1 + section.x.size // 500], section.period / section.step
-    direct = (prepared.arrival - known.time_zero.value - section.t[0]) / section.step
+    sample, period = sampled(section.signal), section.period / section.step
+    direct = (prepared.arrival - acquisition.time_zero.value - section.t[0]) / section.step
     level = np.abs(sample.mean(axis=0))
     first = min([target.apex_time - section.period for target in targets], default=np.inf)
     for echo in flat_echoes(sample, direct, period)[:1]:
         time = section.t[0] + echo * section.step
         strong = level[min(round(echo), level.size - 1)] > SHEET * level[round(direct)]
-        if strong and time < min(first, 6 * section.period):
-            apart = 0.8 * section.wavelength / np.sqrt(USUAL_PERMITTIVITY)
+        if strong and time < min(first, TOP_MAT * section.period):
+            apart = DENSEST_SEEN * section.wavelength / np.sqrt(USUAL_PERMITTIVITY)
             return [
                 f"the strong flat echo at {time:.2g} ns is a layer, or bars under about "
                 f"{apart:.1g} m apart, too close for this antenna to show one by one"
@@ -44,15 +52,15 @@ def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
     return []
 
 
-def _crowding(known: Acquisition, targets: list[Target], sine: float) -> list[str]:
+def _crowding(acquisition: Acquisition, targets: list[Target], sine: float) -> list[str]:
     if len(targets) < 2:
         return []
     x, time, permittivity = np.array(
-        [(target._model.x, target.apex_time, target._model.permittivity) for target in targets]
+        [(target.model.x, target.apex_time, target.model.permittivity) for target in targets]
     ).T
-    frequency = known.frequency.value
+    frequency = acquisition.frequency.value
     least = RESOLVED * C / frequency / np.sqrt(np.median(permittivity)) / sine
-    close = np.flatnonzero((np.diff(x) < least) & (np.abs(np.diff(time)) < 0.8 / frequency))
+    close = np.flatnonzero((np.diff(x) < least) & (np.abs(np.diff(time)) < ONE_ROW / frequency))
     if not close.size:
         return []
     return [
@@ -62,29 +70,31 @@ def _crowding(known: Acquisition, targets: list[Target], sine: float) -> list[st
     ]
 
 
-def _assumptions(known: Acquisition, targets: list[Target], settings: Settings) -> list[str]:
+def _assumptions(acquisition: Acquisition, targets: list[Target], settings: Settings) -> list[str]:
     if not targets:
-        doubt = "the flat echo that gave the height may be a layer; on the ground, leave it out"
-        return [doubt] * (known.height.origin == MEASURED)
-    if settings.radius and settings.radius > 10 * max(target.cover.high for target in targets):
+        warning = "the flat echo that gave the height may be a layer; on the ground, leave it out"
+        return [warning] * (acquisition.height.origin == MEASURED)
+    if settings.radius and settings.radius > DWARFING * max(
+        target.cover.high for target in targets
+    ):
         return [f"a --radius of {settings.radius:g} m dwarfs every cover; it is in meters"]
     direct = [
         t.fits["direct_lsq"].values.get("permittivity") for t in targets if "direct_lsq" in t.fits
     ]
-    fitted = float(np.median([target._model.permittivity for target in targets]))
+    fitted = float(np.median([target.model.permittivity for target in targets]))
     constrained = settings.permittivity is not None or bool(settings.known)
     own = [t.fits["fermat"].values.get("permittivity") for t in targets if "fermat" in t.fits]
     shape = float(np.median([v for v in (direct if constrained else own) if v] or [fitted]))
-    if known.height.origin == ASSUMED and shape < 2.6:
+    if acquisition.height.origin == ASSUMED and shape < DRIEST:
         return [
             f"the curves give a permittivity of {shape:.2g}, too low for soil or concrete; if the "
             "antennas were above the ground, every cover is wrong: give --height, or --height auto"
         ]
-    if constrained and known.on_ground and not 0.35 < shape / fitted < 1.4:
+    if constrained and acquisition.on_ground and not SHAPES[0] < shape / fitted < SHAPES[1]:
         return [
             f"the curves' shape suggests a permittivity near {shape:.2g}, not {fitted:.2g}; check "
             "the value given, the trace spacing, and that the line crosses the targets squarely"
         ]
-    if not constrained and fitted > 45:
+    if not constrained and fitted > WETTEST:
         return [f"a permittivity of {fitted:.2g} needs nearly pure water; check the trace spacing"]
     return []

@@ -25,7 +25,7 @@ LINES = (
 def found(profile):
     """Rows of (x, apex time, cover)."""
     targets = gh.analyze(profile, methods="fermat").targets
-    return np.reshape([(t.x.value, t.apex_time, t._model.cover) for t in targets], (-1, 3))
+    return np.reshape([(t.x.value, t.apex_time, t.model.cover) for t in targets], (-1, 3))
 
 
 @functools.cache

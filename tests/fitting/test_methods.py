@@ -4,10 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.fitting.methods import REGISTRY
 from gprhyp_plugin.fitting.methods.direct_lsq import semi_axes
 from gprhyp_plugin.fitting.methods.polynomial import from_series, from_series_at_apex
-from gprhyp_plugin.model.settings import METHODS
 from gprhyp_plugin.physics.rays.laws import LAWS
 
 KEYS = ("x_m", "cover_m", "radius_m", "permittivity")
@@ -25,10 +23,6 @@ def fitted(method, law, truth, height=0.0, offset=0.0, reach=1.5):
     x = place + (cover + height) * reach * np.linspace(-1, 0.9, 31)
     t = gh.travel_time(scene, x, law)
     return gh.fit_picks(x, t, height=height, offset=offset, methods=[method]).fits[method].values
-
-
-def test_the_registry_holds_every_named_method():
-    assert set(REGISTRY) == set(METHODS)
 
 
 @pytest.mark.parametrize("law", LAWS)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import radar_files
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from radar_files import RAD, WORDS, dt1, mala, segy

@@ -68,7 +68,7 @@ def test_dragging_moves_the_curve_and_undo_brings_it_back(user):
     moved = user.editor.state[2]
     assert (moved.x.value, moved.apex_time) == pytest.approx((0.58, 2.1), abs=0.02)
     assert (moved.edited, moved.method) == (True, "manual")
-    assert np.abs(moved._residuals).mean() > 0.2
+    assert np.abs(moved.residuals).mean() > 0.2
     user.key("f")
     assert user.editor.state[2].cover.value == pytest.approx(0.1, rel=0.04)
     user.key("ctrl+z", "u")
@@ -85,7 +85,7 @@ def test_sliders_change_the_selected_target(user):
     assert target.apex_time == pytest.approx(before.apex_time)
     user.slide("cover", 0.09)
     user.slide("radius", 0.02)
-    assert user.editor.state[1]._model[1::2] == pytest.approx((0.09, 0.02), abs=0.001)
+    assert user.editor.state[1].model[1::2] == pytest.approx((0.09, 0.02), abs=0.001)
     assert "misfit" in user.window.status.get_text()
 
 

@@ -11,8 +11,10 @@ from synthetic import as_dzt, drawn_line, holds
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.formats.layout import read_layout
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis
-from gprhyp_plugin.physics.rays.oriented import Antennas, oriented_time
+from gprhyp_plugin.physics.rays.oriented import Stations, oriented_time
 
 LIMITS = [2, 2, 0.15, 0.1]  # azimuth, dip, length and permittivity
 PIPE = Rod(0.4, 0.3, 0.1, 70, 0, 0.35, 0.01)
@@ -28,18 +30,18 @@ def check(found, rod, permittivity=4):
 def test_travel_times_are_eq_1_and_eq_7():
     x, y = np.random.default_rng(0).uniform(-0.5, 0.5, (2, 50))
     theta, phi, h0, r, v = 1.0, 0.5, 0.4, 0.03, 0.299792458 / 2
-    axis = Axis(0, 0, h0 / np.cos(phi), theta, phi, r, 2.0)
+    axis = Axis(0, 0, h0 / np.cos(phi), theta, phi, r, Ground(2.0))
     squares = (x * np.sin(phi) + h0 * np.cos(theta)) ** 2 + (
         y * np.sin(phi) + h0 * np.sin(theta)
     ) ** 2
     eq_1 = np.sqrt(squares + np.cos(phi) ** 2 * (x * np.sin(theta) - y * np.cos(theta)) ** 2) - r
-    assert oriented_time(axis, Antennas(x + 1j * y, np.ones(50), 0, 0))[0] == pytest.approx(
+    assert oriented_time(axis, Stations(x + 1j * y, np.ones(50), Antenna()))[0] == pytest.approx(
         2 * eq_1 / v
     )
 
     reach, cosine, d = np.hypot(x, h0) - r, x * np.sin(theta) / np.hypot(x, h0), 0.05
     eq_7 = sum(np.sqrt(reach**2 + d**2 + sign * 2 * reach * d * cosine) for sign in (1, -1)) / v
-    across = Antennas(1j * x * np.exp(1j * theta), np.ones(50), 0, 2 * d)
+    across = Stations(1j * x * np.exp(1j * theta), np.ones(50), Antenna(offset=2 * d))
     assert oriented_time(axis._replace(depth=h0, dip=0), across)[0] == pytest.approx(eq_7)
 
 
@@ -174,7 +176,7 @@ def test_the_crossing_angle_corrects_a_single_line(height):
     (oblique,), (corrected,) = (
         gh.analyze(line, crossing_angle=a, near_field=False).targets for a in (90, 45)
     )
-    assert oblique._model.permittivity < 0.6 * 6
+    assert oblique.model.permittivity < 0.6 * 6
     assert corrected.permittivity.value == pytest.approx(6, rel=0.1)
     assert (corrected.x.value, corrected.cover.value) == pytest.approx((0.7, 0.15), abs=0.008)
 

@@ -2,11 +2,12 @@ import numpy as np
 
 import gprhyp_plugin as gh
 from benchmarks.measure import timed
-from gprhyp_plugin.cli.demo import EXAMPLE
+from gprhyp_plugin.examples import example_file
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.own_picks import fit_tables
 from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.picked_curve import PickedCurve
 from gprhyp_plugin.model.settings import Settings
 
@@ -16,7 +17,7 @@ def fits(folder, count=120):
     x = np.linspace(-0.25, 0.25, 51)
     clean = gh.travel_time(gh.Scene(permittivity=8, cylinders=[gh.Cylinder(0, 0.12, 0.01)]), x)
     t = clean * (1 + np.random.default_rng(0).normal(0, 0.01, (count, x.size)))
-    curves = Curves(np.tile(x, (count, 1)), t, np.ones(t.shape, dtype=bool), 0.0, 0.0)
+    curves = Curves(np.tile(x, (count, 1)), t, np.ones(t.shape, dtype=bool), Antenna())
     picked, settings = [PickedCurve(x, row) for row in t], Settings(methods="fermat")
 
     swarm, slow = timed(lambda: run_methods(curves, first_guess(curves), ["pso_simplex"]), 1)
@@ -35,7 +36,7 @@ def fits(folder, count=120):
 
 def waveform(folder):
     """--waveform on the demo's five bars, against the pass without it"""
-    line = gh.read(EXAMPLE)
+    line = gh.read(example_file())
     plain, _ = timed(lambda: gh.analyze(line, offset=0.04))
     whole, found = timed(lambda: gh.analyze(line, offset=0.04, waveform=True), 1)
     each = (whole - plain) / len(found.targets)

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 import gprhyp_plugin as gh
 from benchmarks.measure import GPRHYP, process, timed
-from gprhyp_plugin.cli.demo import EXAMPLE
 from gprhyp_plugin.cli.view import open_editor
+from gprhyp_plugin.examples import example_file
 from gprhyp_plugin.formats.writers import write_dzt
 from gprhyp_plugin.workbench.opening import SIZE, window_on
 
@@ -85,7 +85,7 @@ def dragging(folder):
     """frames while a curve is dragged, on the Agg canvas, against redrawing the whole window"""
     files = list(map(str, grid_files(folder, 40, 150)))
     for name, editor in {
-        "line": open_editor([str(EXAMPLE)], folder / "line", {}),
+        "line": open_editor([str(example_file())], folder / "line", {}),
         "grid": open_editor(files, folder / "grid", {"line_spacing": 0.025}),
     }.items():
         canvas = FigureCanvasAgg(Figure(figsize=SIZE))

@@ -6,6 +6,8 @@ import numpy as np
 from scipy import fft, ndimage
 
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, Floats
 from gprhyp_plugin.physics.rays.refraction import leg
 from training.solved import Solved, between
@@ -104,10 +106,11 @@ class Canvas:
         )
         probes = np.broadcast_to(np.r_[0, np.geomspace(0.04, 6, 14)], (x.size, 15))
         away = np.hstack([probes, self.x - x[:, None]], dtype=float if lift else np.float32)
+        ground, antenna = Ground(index), Antenna(lift)
         down, up = (
-            leg(away + side * self.offset, lift, cover + radius, index) for side in (-0.5, 0.5)
+            leg(away + side * self.offset, cover + radius, ground, antenna) for side in (-0.5, 0.5)
         )
-        time = down.air + up.air + index * (down.ground + up.ground - 2 * radius)
+        time = down.air + up.air + index * (down.buried + up.buried - 2 * radius)
         time -= 2 * (lift - self.height)
         delay = time - time[:, :1]
         slant = np.hypot(away, cover + radius + self.height + 0.15 * self.wavelength)

@@ -8,10 +8,12 @@ import fdtd_scenes
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import C, FloatArray
-from gprhyp_plugin.physics.fullwave.halfspace import complex_permittivity, direct_field
+from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 from gprhyp_plugin.physics.rays.refraction import point_time
@@ -98,14 +100,14 @@ def exact(rng: np.random.Generator) -> Solved:
             continue
     x, frequencies = np.arange(0, width, 0.11 / index), np.arange(0.12, 2.5, 1 / 22)
     polarization = "e" if rng.random() < 0.85 else "h"
-    ground = complex_permittivity(index**2, conductivity, frequencies)
+    antenna = Antenna(height * C, offset * C, polarization)
     echoes = harmonic_field(scene, x * C, frequencies, polarization, digits=3)
-    direct = direct_field(frequencies, height * C, offset * C, ground, polarization)
+    direct = direct_field(frequencies, scene.ground, antenna)
     wavelet = frequencies * ricker_spectrum(frequencies, SOURCE)
     apexes = [
         (
             one.x / C,
-            float(point_time(np.zeros(1), one.cover, index, height * C, offset * C)[0]),
+            float(point_time(np.zeros(1), one.cover, scene.ground, antenna)[0]),
             True,
         )
         for one in cylinders
@@ -166,7 +168,11 @@ def finite_difference(rng: np.random.Generator) -> Solved:
 
     def apex(x: float, cover: float, sure: bool) -> tuple[float, float, bool]:
         mean = (min(layer, cover) * layer_index + max(cover - layer, 0) * index) / cover
-        return x / C, float(point_time(np.zeros(1), cover, mean, height, offset)[0]), sure
+        return (
+            x / C,
+            float(point_time(np.zeros(1), cover, Ground(mean), Antenna(height, offset))[0]),
+            sure,
+        )
 
     apexes = []
     for _ in range(rng.choice([0, 0, 25])):

@@ -5,14 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.detection.echo import CORE, LEAD, Residual, project, stack
+from gprhyp_plugin.detection.echo import CORE, LEAD, Residual, project, smoothing_length, stack
 from gprhyp_plugin.detection.grid.geometry_fit import CYLINDER, POINT, fit_geometry
 from gprhyp_plugin.detection.picking import envelope_tops, own_frequency
+from gprhyp_plugin.detection.tracking import NEAR_MOVEOUT
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, IntArray
-from gprhyp_plugin.physics.rays.oriented import Antennas, oriented_time
+from gprhyp_plugin.physics.rays.oriented import Stations, oriented_time
 
-MOST_PICKS = 1500
+MOST_PICKS = 1500  # more cost time, and are not independent
+FEWEST_TRACES, FEWEST_PICKS = 12, 8  # to make a wavelet, and to move an axis's five unknowns
+CREST_PERCENT = 5  # of the traces, the earliest, which give an echo's strength
+BURIED = 1 / 6  # of its depth in the middle: a dipping axis is not followed any higher
+GRAZING = 0.1  # the squared cosine of the flattest ray in air
+BEYOND_ENDS = 0.1  # the weight in the wavelet of an echo that comes from an end
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +45,7 @@ class Hodograph:
 
     @property
     def strength(self) -> float:
-        top = self.delay <= np.percentile(self.delay, 5)
+        top = self.delay <= np.percentile(self.delay, CREST_PERCENT)
         return float(np.abs(self.amplitude[top]).mean() * abs(self.wavelet[LEAD]))
 
     def inner(self, margin: float) -> np.ndarray:
@@ -52,7 +58,7 @@ class Hodograph:
 
 def fresnel(axis: Axis, wavelength: float, height: float) -> float:
     """The half-width of the stretch that reflects a trace's echo."""
-    return float(np.sqrt((axis.depth / axis.refraction + height) * wavelength / 2))
+    return float(np.sqrt((axis.depth / axis.ground.index + height) * wavelength / 2))
 
 
 def _smooth(
@@ -73,32 +79,32 @@ def _smooth(
     return smoothed / spread(np.ones(flat.size))
 
 
-def follow(residual: Residual, antennas: Antennas, axis: Axis, periods: float) -> Hodograph | None:
+def follow(residual: Residual, stations: Stations, axis: Axis, periods: float) -> Hodograph | None:
     """The echo along an Axis's times, out to so many periods behind its crest."""
     section = residual.section
-    in_ground = section.wavelength / axis.refraction
-    plan, half = axis.plan(antennas.places), max(abs(axis.start), abs(axis.end))
+    plan, half = axis.plan(stations.places), max(abs(axis.start), abs(axis.end))
     deepest = axis.depth + min(half, 1e3) * abs(np.sin(axis.dip))
     reach = (
-        np.sqrt(periods * section.wavelength * (deepest + antennas.height))
+        np.sqrt(periods * section.wavelength * (deepest + stations.antenna.height))
         + periods * section.wavelength / 2
     )
     near = np.flatnonzero(
-        (np.abs(plan.imag) < reach) & (np.abs(plan.real) < half + reach + deepest + antennas.height)
+        (np.abs(plan.imag) < reach)
+        & (np.abs(plan.real) < half + reach + deepest + stations.antenna.height)
     )
-    if near.size < 12:
+    if near.size < FEWEST_TRACES:
         return None
-    times, along = oriented_time(axis, antennas.some(near))
+    times, along = oriented_time(axis, stations.some(near))
     depth = axis.depth + np.clip(along, axis.start, axis.end) * np.sin(axis.dip)
-    buried = depth > max(axis.radius, axis.depth / 6)
+    buried = depth > max(axis.radius, BURIED * axis.depth)
     if not buried.any():
         return None
-    slant = np.sqrt(max(1 - (axis.refraction * np.sin(axis.dip)) ** 2, 0.1))
-    below = np.hypot(depth / np.cos(axis.dip) - axis.radius, antennas.offset / 2)
-    delay = times - 2 * (antennas.height / slant + axis.refraction * below) / C
+    slant = np.sqrt(max(1 - (axis.ground.index * np.sin(axis.dip)) ** 2, GRAZING))
+    below = np.hypot(depth / np.cos(axis.dip) - axis.radius, stations.antenna.offset / 2)
+    delay = times - 2 * (stations.antenna.height / slant + axis.ground.index * below) / C
     delay -= np.percentile(delay[buried], 1)
     kept = buried & (delay < periods * section.period) & (times < section.t[-1])
-    if kept.sum() < 12:
+    if kept.sum() < FEWEST_TRACES:
         return None
     traces, times, along, delay, across = (
         near[kept],
@@ -110,9 +116,9 @@ def follow(residual: Residual, antennas: Antennas, axis: Axis, periods: float) -
 
     gather = residual.gather_at(traces, times)
     own = np.exp(-delay / section.period) * np.where(
-        (along >= axis.start) & (along <= axis.end), 1, 0.1
+        (along >= axis.start) & (along <= axis.end), 1, BEYOND_ENDS
     )
-    width = max(0.17 * in_ground, 0.1 * (axis.depth + antennas.height))
+    width = smoothing_length(section, axis.depth, axis.ground)
     widths = (width if axis.start == axis.end else 2 * width, width)
     wavelet = stack(gather, own**2)
     wavelet = stack(gather, own * _smooth(project(gather, wavelet), along, across, widths))
@@ -137,19 +143,19 @@ def thinned(mask: np.ndarray) -> IntArray:
     )
 
 
-def track(residual: Residual, antennas: Antennas, axis: Axis, rounds: int) -> Axis | None:
+def track(residual: Residual, stations: Stations, axis: Axis, rounds: int) -> Axis | None:
     """Move an Axis onto the phase of its echo."""
     section = residual.section
     for _ in range(rounds):
-        echo = follow(residual, antennas, axis, 1.5)
+        echo = follow(residual, stations, axis, NEAR_MOVEOUT)
         if echo is None:
             return None
-        rows = thinned(echo.inner(fresnel(axis, section.wavelength, antennas.height) / 2))
+        rows = thinned(echo.inner(fresnel(axis, section.wavelength, stations.antenna.height) / 2))
         weights = np.sqrt(np.abs(echo.amplitude) * echo.purity)[rows]
-        if rows.size < 8 or not weights.any():
+        if rows.size < FEWEST_PICKS or not weights.any():
             return None
         shape = axis if echo.is_point else axis._replace(start=-np.inf, end=np.inf)
-        picks, some = (echo.times + echo.late)[rows], antennas.some(echo.traces[rows])
+        picks, some = (echo.times + echo.late)[rows], stations.some(echo.traces[rows])
         shape = fit_geometry(
             shape, some, picks, weights, section.period, 2, POINT if echo.is_point else CYLINDER
         )

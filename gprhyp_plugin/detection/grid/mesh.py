@@ -17,6 +17,7 @@ from gprhyp_plugin.processing.cube import Cube
 
 CLOSE, FAR = 1.8, 12.0  # wavelengths in the ground
 PARALLEL, LEVEL = 0.15, 0.25  # radians
+NEXT_LINE = 0.9  # line spacings: a little under one, so that a line on the outline counts
 
 
 def _beside(axis: Axis, other: Axis) -> tuple[float, FloatArray] | None:
@@ -33,7 +34,7 @@ def _beside(axis: Axis, other: Axis) -> tuple[float, FloatArray] | None:
 
 
 def _times(axis: Axis, other: Axis, depths: FloatArray) -> FloatArray:
-    return 2 * depths * [axis.refraction, other.refraction] / C
+    return 2 * depths * [axis.ground.index, other.ground.index] / C
 
 
 def in_mesh(cube: Cube, seed: Seed, seeds: list[Seed]) -> bool:
@@ -43,29 +44,29 @@ def in_mesh(cube: Cube, seed: Seed, seeds: list[Seed]) -> bool:
     level = [one.axis for one in seeds if abs(one.axis.dip) < LEVEL]
     if axis not in level:
         return False
-    for other in (one for one in level if not is_twin(cube, axis, one)):
+    for other in (one for one in level if not same_cylinder(cube, axis, one)):
         found = _beside(axis, other)
         if found and np.ptp(_times(axis, other, found[1])) < section.period:
-            apart.append(found[0] * axis.refraction / section.wavelength)
+            apart.append(found[0] * axis.ground.index / section.wavelength)
     near = np.sort([one for one in apart if abs(one) < FAR])
     bars = np.count_nonzero(np.diff(near, prepend=-np.inf) > 0.5)  # two families can show one bar
     return bool(bars >= 3 or np.any(np.abs(near) < CLOSE))
 
 
-def is_twin(cube: Cube, axis: Axis, other: Axis) -> bool:
+def same_cylinder(cube: Cube, axis: Axis, other: Axis) -> bool:
     """Whether two axes are one cylinder's."""
     if not (found := _beside(axis, other)):
         return False
     mine, theirs = _times(axis, other, found[1])
-    return bool(same_target(cube.whole, (0.0, mine), found[0], theirs, axis.refraction))
+    return bool(same_target(cube.whole, (0.0, mine), found[0], theirs, axis.ground.index))
 
 
 def as_picked(cube: Cube, seed: Seed) -> Hodograph:
     """A hodograph that holds the seed's picks, and no amplitudes."""
-    axis, antennas = seed.axis.centered(), cube.antennas.some(seed.traces)
-    times, along = oriented_time(axis, antennas)
-    plan = axis.plan(antennas.places)
-    above = antennas._replace(places=antennas.places - 1j * plan.imag * np.exp(1j * axis.azimuth))
+    axis, stations = seed.axis.centered(), cube.stations.some(seed.traces)
+    times, along = oriented_time(axis, stations)
+    plan = axis.plan(stations.places)
+    above = stations._replace(places=stations.places - 1j * plan.imag * np.exp(1j * axis.azimuth))
     delay, ones = times - oriented_time(axis, above)[0], np.ones(times.size)
     amplitude, wavelet = ones.astype(complex), np.zeros(OFFSETS.size, dtype=complex)
     return Hodograph(
@@ -78,7 +79,7 @@ def as_picked(cube: Cube, seed: Seed) -> Hodograph:
 
 def open_ends(cube: Cube, axis: Axis) -> int:
     """At how many ends no further line could have shown the bar."""
-    further = 0.9 * cube.gap
+    further = NEXT_LINE * cube.gap
     longer = axis._replace(start=axis.start - further, end=axis.end + further)
     seen = cube.within(longer) or axis
     return int(seen.start > longer.start) + int(seen.end < longer.end)

@@ -8,14 +8,21 @@ import numpy as np
 
 from gprhyp_plugin.detection.detect import Detection, detect
 from gprhyp_plugin.detection.grid.geometry_fit import fit_geometry
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C, FloatArray, IntArray
-from gprhyp_plugin.physics.rays.oriented import Antennas, foot
+from gprhyp_plugin.physics.rays.oriented import Stations, foot
 from gprhyp_plugin.physics.rays.refraction import point_depth
-from gprhyp_plugin.processing.cube import Cube, Slice
+from gprhyp_plugin.processing.cube import SECTION_STEP, Cube, Slice
 
-LEAST_SECTIONS = 3
+LEAST_SECTIONS = 3  # any two apexes line up
+LENIENCE = 0.6  # of the least confidence: apexes that line up vouch for each other
+STRAYING = 0.3  # wavelengths in the ground, and periods, by which an apex may miss its run
+GROWTH = (4, 10, 30, np.inf)  # sections over which a run is refitted, as its direction firms up
+INDEXES, STEEPEST = (1.3, 9), 0.8  # of a first guess: from dry sand to water, and the dip's sine
+MOST_PICKS, STEPS = 600, 8  # enough for a first guess
+ON_A_TRACE = 1 / 60  # wavelengths in air: under the step of any section
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +41,7 @@ def find_seeds(cube: Cube, settings: Settings) -> list[Seed]:
     """The best supported first."""
     families: dict[int, list[tuple[Slice, Detection]]] = defaultdict(list)
     for one in cube.slices(settings.background):
-        found = detect(one.section, "peak", 0.6 * settings.min_confidence).detections
+        found = detect(one.section, "peak", LENIENCE * settings.min_confidence).detections
         families[one.family] += [(one, detection) for detection in found]
     seeds = [
         _seed(cube, [found[k] for k in chain])
@@ -51,11 +58,16 @@ def _chains(cube: Cube, found: list[tuple[Slice, Detection]]) -> Iterator[IntArr
     section = cube.whole
     across = np.array([(one.origin / one.direction).imag for one, _ in found])
     # In steps from one section to the next, so that no run leaps over ground without lines.
-    rank = np.rint((across - across.min()) / max(cube.gap, section.wavelength / 6)).astype(int)
+    rank = np.rint(
+        (across - across.min()) / max(cube.gap, SECTION_STEP * section.wavelength)
+    ).astype(int)
     # In units of what a run may stray by.
-    in_ground = section.wavelength / np.median([d.curve.refraction for _, d in found])
+    in_ground = section.wavelength / np.median([d.curve.ground.index for _, d in found])
     points = np.array(
-        [(d.curve.x / (0.3 * in_ground), d.time / (0.3 * section.period)) for _, d in found]
+        [
+            (d.curve.x / (STRAYING * in_ground), d.time / (STRAYING * section.period))
+            for _, d in found
+        ]
     )
     runs, seen = [], np.zeros(len(found), dtype=int)
     for first in np.argsort([-d.confidence for _, d in found]).tolist():
@@ -64,7 +76,7 @@ def _chains(cube: Cube, found: list[tuple[Slice, Detection]]) -> Iterator[IntArr
         apart = across - across[first]
         near = (rank != rank[first]) & (np.abs(rank - rank[first]) <= 3)
         near &= (
-            np.abs(points[:, 0] - points[first, 0]) * 0.3 * in_ground
+            np.abs(points[:, 0] - points[first, 0]) * STRAYING * in_ground
             < 3 * np.abs(apart) + in_ground / 3
         )
         tried = (
@@ -85,7 +97,7 @@ def _run(
     points: FloatArray, apart: FloatArray, rank: IntArray, first: int, second: int
 ) -> IntArray:
     members = np.array([first, second])
-    for reach in (4, 10, 30, np.inf):
+    for reach in GROWTH:
         if np.ptp(apart[members]) == 0:
             return members[:1]
         slope, level = np.polyfit(apart[members], points[members], 1)
@@ -101,33 +113,35 @@ def _run(
 
 
 def _seed(cube: Cube, chain: list[tuple[Slice, Detection]]) -> Seed:
-    height, offset = cube.antennas.height, cube.antennas.offset
+    antenna = cube.stations.antenna
     apexes = np.array([one.origin + one.direction * found.curve.x for one, found in chain])
     times, heading = np.array([found.time for _, found in chain]), apexes[-1] - apexes[0]
     # An oblique crossing makes the ground seem faster by the sine of its angle.
     square = abs((heading / chain[0][0].direction).imag) / abs(heading)
     index = float(
-        np.clip(np.median([found.curve.refraction for _, found in chain]) / square, 1.3, 9)
+        np.clip(np.median([found.curve.ground.index for _, found in chain]) / square, *INDEXES)
     )
-    dip = np.arcsin(np.clip((times[-1] - times[0]) * C / index / 2 / abs(heading), -0.8, 0.8))
-    depth = max(float(point_depth(np.median(times), index, height, offset)), 1e-3) / np.cos(dip)
+    dip = np.arcsin(
+        np.clip((times[-1] - times[0]) * C / index / 2 / abs(heading), -STEEPEST, STEEPEST)
+    )
+    depth = max(float(point_depth(np.median(times), Ground(index), antenna)), 1e-3) / np.cos(dip)
     middle = complex(np.median(apexes.real), np.median(apexes.imag))
-    axis = Axis(middle.real, middle.imag, depth, float(np.angle(heading)), dip, 0.0, index)
+    axis = Axis(middle.real, middle.imag, depth, float(np.angle(heading)), dip, 0.0, Ground(index))
 
     places = np.concatenate([one.origin + one.direction * found.arrivals.x for one, found in chain])
     picks = np.concatenate([found.arrivals.t for _, found in chain])
-    step = max(1, picks.size // 600)
-    antennas = Antennas(
-        places[::step], np.full(places[::step].size, chain[0][0].direction), height, offset
+    step = max(1, picks.size // MOST_PICKS)
+    stations = Stations(
+        places[::step], np.full(places[::step].size, chain[0][0].direction), antenna
     )
     axis = fit_geometry(
-        axis, antennas, picks[::step], np.ones(antennas.places.size), cube.whole.period, 8
+        axis, stations, picks[::step], np.ones(stations.places.size), cube.whole.period, STEPS
     )
-    along = foot(axis, Antennas(apexes, apexes * 0 + 1, height, offset))
+    along = foot(axis, Stations(apexes, apexes * 0 + 1, antenna))
     confidence = float(np.median([found.confidence for _, found in chain]))
     traces = [one.traces[np.searchsorted(one.section.x, found.arrivals.x)] for one, found in chain]
     frequency = float(np.median([found.arrivals.frequency for _, found in chain]))
     axis, nearest = axis._replace(start=along.min(), end=along.max()), np.concatenate(traces)
     # A section across the lines has picks between them too, where there is no trace.
-    real = np.abs(cube.antennas.places[nearest] - places) < cube.whole.wavelength / 60
+    real = np.abs(cube.stations.places[nearest] - places) < ON_A_TRACE * cube.whole.wavelength
     return Seed(axis, confidence, len(chain), nearest[real], picks[real], frequency)

@@ -14,13 +14,21 @@ from gprhyp_plugin.detection.grid.hodograph import (
     subtract,
     track,
 )
-from gprhyp_plugin.detection.grid.mesh import as_picked, in_mesh, is_twin, open_ends
+from gprhyp_plugin.detection.grid.mesh import as_picked, in_mesh, open_ends, same_cylinder
 from gprhyp_plugin.detection.grid.seeds import Seed
+from gprhyp_plugin.detection.tracking import NEAR_MOVEOUT
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.processing.cube import Cube
 
 FAR, NEAR = 5.0, 1.0  # periods of moveout that are subtracted: of a pipe, and of a mesh's bar
 SURE = 4  # sections that must show a mesh's bar
+LEFT = 0.45  # of its strength, which a seed's echo keeps unless it has been subtracted already
+SHORT = 2.5  # Fresnel radii of half-length, under which a cylinder may be a compact object
+AS_GOOD = 0.9  # of a cylinder's explained energy: the point, being simpler, then wins
+LEAST_FLANK = 0.08  # the share of the energy on each flank that a real echo explains
+# A leftover shares this much of its crest with a stronger echo, has at most this share of its
+# strength, and lags it by at most so many periods, which vary by at most so many.
+OVERLAP, WEAKER, RINGING, PARALLEL = 0.7, 0.6, 1.5, 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +46,18 @@ def separate(cube: Cube, seeds: list[Seed]) -> tuple[list[Body], Residual]:
     bars: list[Body] = []
     meshed = [seed for seed in seeds if seed.sections >= SURE and in_mesh(cube, seed, seeds)]
     for seed in [*meshed, *(seed for seed in seeds if seed not in meshed)]:
-        if any(is_twin(cube, seed.axis, bar.echo.axis) for bar in bars):
+        if any(same_cylinder(cube, seed.axis, bar.echo.axis) for bar in bars):
             continue
         if seed in meshed and seed.traces.size > 2 * seed.sections:
             bars.append(Body(as_picked(cube, seed), open_ends(cube, seed.axis), seed.confidence))
-            if echo := follow(residual, cube.antennas, seed.axis.centered(), NEAR):
+            if echo := follow(residual, cube.stations, seed.axis.centered(), NEAR):
                 subtract(residual, echo)
             continue
-        before, after = (follow(one, cube.antennas, seed.axis, 1.0) for one in (whole, residual))
-        if before is None or after is None or after.strength < 0.45 * before.strength:
+        before, after = (follow(one, cube.stations, seed.axis, 1.0) for one in (whole, residual))
+        if before is None or after is None or after.strength < LEFT * before.strength:
             continue  # another family of sections has shown it already
         body = grow(cube, residual, seed.axis, seed.confidence, None)
-        if body and not any(_is_ghost(cube, body.echo, other.echo) for other in bodies):
+        if body and not any(_is_leftover(cube, body.echo, other.echo) for other in bodies):
             subtract(residual, body.echo)
             bodies.append(body)
     for _ in range(2):
@@ -70,7 +78,7 @@ def _is_part(cube: Cube, body: Body, bodies: list[Body]) -> bool:
     spot = body.echo.axis
     for axis in (other.echo.axis for other in bodies if not other.echo.is_point):
         line = np.array([axis.point(along) for along in np.linspace(axis.start, axis.end, 50)])
-        blur = fresnel(axis, cube.whole.wavelength, cube.antennas.height)
+        blur = fresnel(axis, cube.whole.wavelength, cube.stations.antenna.height)
         if body.echo.is_point and np.linalg.norm(line - spot.point(0), axis=1).min() < blur:
             return True
     return False
@@ -82,14 +90,15 @@ def grow(
     """As a cylinder or as a point, whichever explains more, unless `point` says which."""
     extent = None if point else _cylinder(cube, residual, axis)
     middle = (extent.axis if extent else axis).centered()
-    blur = fresnel(middle, cube.whole.wavelength, cube.antennas.height)
-    if point or (point is None and (extent is None or middle.end < 2.5 * blur)):
-        spot = track(residual, cube.antennas, middle._replace(dip=0.0, start=0.0, end=0.0), 5)
+    blur = fresnel(middle, cube.whole.wavelength, cube.stations.antenna.height)
+    if point or (point is None and (extent is None or middle.end < SHORT * blur)):
+        spot = track(residual, cube.stations, middle._replace(dip=0.0, start=0.0, end=0.0), 5)
         if spot and (
-            extent is None or _energy(cube, residual, spot) > 0.9 * _energy(cube, residual, middle)
+            extent is None
+            or _energy(cube, residual, spot) > AS_GOOD * _energy(cube, residual, middle)
         ):
             extent = Extent(spot, 0)
-    echo = extent and follow(residual, cube.antennas, extent.axis.centered(), FAR)
+    echo = extent and follow(residual, cube.stations, extent.axis.centered(), FAR)
     if not extent or not echo:
         return None
     near = echo.inner(0) & (echo.delay < cube.whole.period)
@@ -101,14 +110,16 @@ def grow(
         for one in flanks
         if one.sum() > 3
     ]
-    return Body(echo, extent.open_ends, confidence) if shares and min(shares) > 0.08 else None
+    return (
+        Body(echo, extent.open_ends, confidence) if shares and min(shares) > LEAST_FLANK else None
+    )
 
 
 def _cylinder(cube: Cube, residual: Residual, axis: Axis) -> Extent | None:
     extent = None
     for rounds in (3, 2):
-        tracked = track(residual, cube.antennas, axis, rounds)
-        extent = tracked and measure_extent(residual, cube.antennas, tracked, cube.gap)
+        tracked = track(residual, cube.stations, axis, rounds)
+        extent = tracked and measure_extent(residual, cube.stations, tracked, cube.gap)
         if not extent:
             return None
         axis = extent.axis.centered()
@@ -116,15 +127,15 @@ def _cylinder(cube: Cube, residual: Residual, axis: Axis) -> Extent | None:
 
 
 def _energy(cube: Cube, residual: Residual, axis: Axis) -> float:
-    echo = follow(residual, cube.antennas, axis, 1.5)
+    echo = follow(residual, cube.stations, axis, NEAR_MOVEOUT)
     return coherent_energy(echo) if echo else 0.0
 
 
-def _is_ghost(cube: Cube, echo: Hodograph, parent: Hodograph) -> bool:
+def _is_leftover(cube: Cube, echo: Hodograph, parent: Hodograph) -> bool:
     """What is left of a stronger echo, or its ringing, lies along that echo's own times."""
     crest = echo.inner(0) & (echo.delay < cube.whole.period / 2)
     shared, mine, theirs = np.intersect1d(echo.traces[crest], parent.traces, return_indices=True)
-    if shared.size < 0.7 * crest.sum() or echo.strength > 0.6 * parent.strength:
+    if shared.size < OVERLAP * crest.sum() or echo.strength > WEAKER * parent.strength:
         return False
     lag = (echo.times[crest][mine] - parent.times[theirs]) / cube.whole.period
-    return bool(np.median(np.abs(lag)) < 1.5 and np.std(lag) < 0.4)
+    return bool(np.median(np.abs(lag)) < RINGING and np.std(lag) < PARALLEL)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves, X
-from gprhyp_plugin.fitting.methods.answers import Answers
+from gprhyp_plugin.fitting.methods.assumptions import free_permittivity, no_offset, on_ground, point
+from gprhyp_plugin.fitting.methods.method import Method, Solutions
 from gprhyp_plugin.fitting.methods.polynomial import regression
 from gprhyp_plugin.model.units import C, FloatArray
 
@@ -18,7 +19,7 @@ def semi_axes(x: FloatArray, t: FloatArray) -> tuple[FloatArray, FloatArray]:
     return np.sqrt(determinant / (r * q - cross * p)), np.sqrt(determinant / (q * cross - p * s))
 
 
-def direct_lsq(curves: Curves, exact: FloatArray) -> Answers:
+def direct_lsq(curves: Curves, exact: FloatArray) -> Solutions:
     # The paper reads the apex off the radargram. Its model makes t^2 a parabola, which gives it.
     _, slope, bend = regression(curves, exact[:, X, None], 2, curves.t**2)
     apex = exact[:, X, None] - slope / (2 * bend)
@@ -31,9 +32,12 @@ def direct_lsq(curves: Curves, exact: FloatArray) -> Answers:
         "velocity_m_per_ns": velocity,
         "apex_time_ns": a,
     }
-    return Answers(
+    return Solutions(
         a[:, None] * np.sqrt(1 + ((curves.x - apex) / b[:, None]) ** 2),
         values,
         [(~(a * b > 0), "the best conic through the picks is not a hyperbola of a buried point")],
         [(velocity > C * 1.000001, "its velocity exceeds that of light")],
     )
+
+
+METHODS = [Method("direct_lsq", direct_lsq, (on_ground, no_offset, point, free_permittivity))]

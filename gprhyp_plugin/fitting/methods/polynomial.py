@@ -1,17 +1,20 @@
 """Bourlier's quartic through the picks, and the hyperbola that shares its Taylor series."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves, X
-from gprhyp_plugin.fitting.methods.answers import Answers, cylinder_values
+from gprhyp_plugin.fitting.methods.assumptions import near_vertical, point
+from gprhyp_plugin.fitting.methods.method import Method, Solutions, cylinder_values
 from gprhyp_plugin.fitting.methods.travel_time import fit_law
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.physics.rays.bourlier import hyperbola_time
 
 TOO_FEW = "a quartic needs five picks"
 NO_APEX = "the quartic has no minimum among the picks"
+TERMS = 5  # of a quartic
 
 
 def regression(curves: Curves, origin: FloatArray, degree: int, values: FloatArray) -> FloatArray:
@@ -52,12 +55,12 @@ def _cylinder(curves: Curves, hyperbola: FloatArray, exact: FloatArray) -> dict[
     return cylinder_values(ideal, fit_law(hyperbola_time, ideal, np.hstack([x0, exact[:, 1:]])))
 
 
-def polynomial(curves: Curves, exact: FloatArray) -> Answers:
+def polynomial(curves: Curves, exact: FloatArray) -> Solutions:
     """A quartic has no cover. The one given is that of a point with its apex and curvature."""
     apex, terms = _about_apex(curves, exact)
     away = curves.x - apex
-    point = np.array([np.sqrt(terms[0] / (2 * terms[2])), terms[0], apex, 0 * apex])
-    cylinder = _cylinder(replace(curves, radius=0.0), point, exact)
+    alike = np.array([np.sqrt(terms[0] / (2 * terms[2])), terms[0], apex, 0 * apex])
+    cylinder = _cylinder(replace(curves, radius=0.0), alike, exact)
     values = {
         "x_m": apex[:, 0],
         "cover_m": cylinder["cover_m"],
@@ -66,8 +69,8 @@ def polynomial(curves: Curves, exact: FloatArray) -> Answers:
         "coefficients": terms[..., 0].T,
     }
     times = np.sum([term * away**power for power, term in enumerate(terms)], axis=0)
-    return Answers(
-        times, values, [(curves.counts < 5, TOO_FEW), (_has_no_apex(curves, terms), NO_APEX)]
+    return Solutions(
+        times, values, [(curves.counts < TERMS, TOO_FEW), (_has_no_apex(curves, terms), NO_APEX)]
     )
 
 
@@ -87,7 +90,7 @@ def from_series_at_apex(terms: FloatArray) -> FloatArray:
     return np.array([a, b, 0 * a, b - terms[0]])
 
 
-def taylor_hyperbola(curves: Curves, exact: FloatArray) -> Answers:
+def taylor_hyperbola(curves: Curves, exact: FloatArray) -> Solutions:
     """Eq. 20 against the receiver's position, as in the paper. Its odd terms are small and so
     drown in noise; the limit at the apex takes over where it fits much better."""
 
@@ -98,8 +101,8 @@ def taylor_hyperbola(curves: Curves, exact: FloatArray) -> Answers:
     apex, terms = _about_apex(curves, exact)
     best = from_series_at_apex(terms)
     best[2] += apex
-    if curves.offset:
-        origin = exact[:, X, None] - curves.offset / 2
+    if curves.antenna.offset:
+        origin = exact[:, X, None] - curves.antenna.offset / 2
         general = from_series(regression(curves, origin, 4, curves.t))
         general[2] += origin
         misfits = [np.nan_to_num(curves.rms(times(one)), nan=np.inf) for one in (general, best)]
@@ -108,8 +111,14 @@ def taylor_hyperbola(curves: Curves, exact: FloatArray) -> Answers:
     values = _cylinder(curves, best, exact) | {"x_m": x0, "apex_time_ns": b - t0}
     values |= {"slope_ns_per_m": b / a, "a_m": a, "b_ns": b}
     failures = [
-        (curves.counts < 5, TOO_FEW),
+        (curves.counts < TERMS, TOO_FEW),
         (_has_no_apex(curves, terms), NO_APEX),
         (~(b > 0), "the quartic's flanks steepen outward, which no hyperbola's do"),
     ]
-    return Answers(times(best), values, failures)
+    return Solutions(times(best), values, failures)
+
+
+METHODS = [
+    Method("taylor_hyperbola", taylor_hyperbola, [partial(near_vertical, "m1_hyperbola")]),
+    Method("polynomial", polynomial, [point]),
+]

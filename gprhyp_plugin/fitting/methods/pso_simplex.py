@@ -5,12 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
-from gprhyp_plugin.fitting.methods.answers import Answers
+from gprhyp_plugin.fitting.methods.assumptions import on_ground
+from gprhyp_plugin.fitting.methods.method import Method, Solutions
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import C, FloatArray
-from gprhyp_plugin.physics.rays.ground import ground_coupled_time
+from gprhyp_plugin.physics.rays.coupled import ground_coupled_time
 
 # The paper gives no settings. These are Clerc and Kennedy's constriction weights.
 PARTICLES, GENERATIONS, INERTIA, PULL, SEED = 50, 200, 0.7298, 1.4962, 0
+WATER = 81  # the highest permittivity searched
+FIRST_SIMPLEX = 0.02  # of the searched range: about as near as the swarm gets
 
 
 def swarm(cost: Callable[[FloatArray], FloatArray], dimensions: int) -> FloatArray:
@@ -35,7 +39,7 @@ def _fit_one(curves: Curves, x: FloatArray, t: FloatArray) -> FloatArray:
 
     deepest = C * t.min() / 2
     low = np.array([x[0] - np.ptp(x) / 4, 1e-4, 0, 1])
-    high = np.array([x[-1] + np.ptp(x) / 4, deepest, max(deepest, np.ptp(x)), 81])
+    high = np.array([x[-1] + np.ptp(x) / 4, deepest, max(deepest, np.ptp(x)), WATER])
     for place, held in ((2, curves.radius), (3, curves.permittivity)):
         if held is not None:
             low[place] = high[place] = held
@@ -46,7 +50,7 @@ def _fit_one(curves: Curves, x: FloatArray, t: FloatArray) -> FloatArray:
 
     def cost(unit: FloatArray) -> FloatArray:
         x0, cover, radius, permittivity = unpack(unit).T[..., None]
-        times = ground_coupled_time(x - x0, cover, radius, np.sqrt(permittivity), 0, curves.offset)
+        times = ground_coupled_time(x - x0, cover, radius, Ground.of(permittivity), curves.antenna)
         return np.sum((times - t) ** 2, axis=-1)
 
     best = swarm(cost, int(free.sum()))
@@ -56,7 +60,7 @@ def _fit_one(curves: Curves, x: FloatArray, t: FloatArray) -> FloatArray:
     def fold(unit: FloatArray) -> FloatArray:
         return np.abs((unit + 1) % 2 - 1)
 
-    simplex = best + 0.02 * np.vstack([np.zeros(best.size), np.eye(best.size)])
+    simplex = best + FIRST_SIMPLEX * np.vstack([np.zeros(best.size), np.eye(best.size)])
     result = minimize(
         lambda unit: cost(fold(unit)),
         best,
@@ -66,13 +70,16 @@ def _fit_one(curves: Curves, x: FloatArray, t: FloatArray) -> FloatArray:
     return unpack(fold(result.x))
 
 
-def pso_simplex(curves: Curves, exact: FloatArray) -> Answers:
+def pso_simplex(curves: Curves, exact: FloatArray) -> Solutions:
     """It searches from nothing, so `exact` is not used."""
     rows = zip(curves.x, curves.t, curves.used, strict=True)
     found = np.array([_fit_one(curves, x[used], t[used]) for x, t, used in rows])
     x, cover, radius, permittivity = found.T[..., None]
     times = ground_coupled_time(
-        curves.x - x, cover, radius, np.sqrt(permittivity), 0, curves.offset
+        curves.x - x, cover, radius, Ground.of(permittivity), curves.antenna
     )
     values = {"x_m": x, "cover_m": cover, "permittivity": permittivity, "radius_m": radius}
-    return Answers(times, {key: column[:, 0] for key, column in values.items()})
+    return Solutions(times, {key: column[:, 0] for key, column in values.items()})
+
+
+METHODS = [Method("pso_simplex", pso_simplex, [on_ground], slow=True)]

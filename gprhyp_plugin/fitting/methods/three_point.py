@@ -3,11 +3,17 @@
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves, X
-from gprhyp_plugin.fitting.methods.answers import Answers
+from gprhyp_plugin.fitting.methods.assumptions import (
+    free_permittivity,
+    free_radius,
+    no_offset,
+    on_ground,
+)
+from gprhyp_plugin.fitting.methods.method import Method, Solutions
 from gprhyp_plugin.model.units import C, FloatArray
 
 
-def three_point(curves: Curves, exact: FloatArray) -> Answers:
+def three_point(curves: Curves, exact: FloatArray) -> Solutions:
     """Eqs. 3 to 5, with the square that eq. 4 lacks, on the picks nearest to the apex, farthest
     from it and halfway. Distances count from the first, so it need not lie on the apex."""
     away = np.abs(curves.x - exact[:, X, None])
@@ -33,9 +39,14 @@ def three_point(curves: Curves, exact: FloatArray) -> Answers:
         "velocity_m_per_ns": velocity,
     }
     sound = (t1 > 0) & (t2 > t1) & (to_axis > 0) & (depth > radius)
-    return Answers(
+    return Solutions(
         2 * (np.hypot(away, depth[:, None]) - radius[:, None]) / velocity[:, None],
         values,
         [(~sound, "no cylinder's hyperbola passes through its three picks")],
         [(radius < -1e-6, "its radius is negative: three picks are too few against the noise")],
     )
+
+
+METHODS = [
+    Method("three_point", three_point, (on_ground, no_offset, free_radius, free_permittivity))
+]

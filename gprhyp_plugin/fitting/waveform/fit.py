@@ -6,28 +6,36 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gprhyp_plugin.fitting.waveform import unknowns
+from gprhyp_plugin.fitting.waveform.assessment import Assessment, refused
 from gprhyp_plugin.fitting.waveform.patch import Patch
 from gprhyp_plugin.fitting.waveform.search import search
 from gprhyp_plugin.fitting.waveform.unknowns import Prior, State
-from gprhyp_plugin.fitting.waveform.verdict import Verdict, refused
 from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.results import FIXED, Target
+from gprhyp_plugin.model.results import FIXED, Model, Target, Traces
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.processing.distance import MIN_TRACES
 
 TOGETHER = 4
 PATIENCE = 2  # groups that may fail, with none passing, before the rest of a line is given up
+FIRST_LOSS = 0.02  # the loss tangent of dry concrete
+# The priors' standard errors, in the units of State: wide enough for gprMax's own departures from
+# the exact solution, and too narrow to pass a real antenna off as a line source.
+DISPERSION_ERROR, COUPLING_ERROR, GAIN_ERROR, HEIGHT_ERROR = 0.05, 0.15, 0.015, 0.02
 
 
 def fit_waveforms(
-    section: Section, known: Acquisition, targets: Sequence[Target], settings: Settings
-) -> tuple[list[Target], list[str]]:
-    """`section` must still hold its direct wave. Returns the targets and warnings."""
-    done, failures = list(targets), 0
+    section: Section, acquisition: Acquisition, targets: Sequence[Target], settings: Settings
+) -> tuple[list[Target], dict[Model, Traces], list[str]]:
+    """`section` must still hold its direct wave.
+
+    Returns the targets, the traces around each under its model, and warnings.
+    """
+    done, failures, traces = list(targets), 0, dict[Model, Traces]()
     held = settings.permittivity
     if targets and settings.known:
-        held = targets[0]._model.permittivity
+        held = targets[0].model.permittivity
     for members, judged in _groups(targets):
         passed = [target for target in done if target.method == "waveform"]
         if failures >= PATIENCE and not passed:
@@ -36,8 +44,10 @@ def fit_waveforms(
                 for k in judged
             ]
         else:
-            shared = passed[0]._model.permittivity if passed and settings.joint else held
-            fitted = _fit_group(section, known, [targets[k] for k in members], judged, shared)
+            shared = passed[0].model.permittivity if passed and settings.joint else held
+            together = [targets[k] for k in members]
+            fitted, theirs = _fit_group(section, acquisition, together, judged, shared)
+            traces |= {one.model: around for one, around in zip(fitted, theirs, strict=False)}
             failures += 1
         for k, target in zip(judged, fitted, strict=True):
             done[members[k]] = target
@@ -46,7 +56,7 @@ def fit_waveforms(
         f"the waveform model does not explain {kept} of {len(done)} targets; they keep their ray "
         "results, with the radius unresolved"
     )
-    return done, [warning] * bool(kept)
+    return done, traces, [warning] * bool(kept)
 
 
 def _groups(targets: Sequence[Target]) -> Iterator[tuple[range, range]]:
@@ -65,49 +75,60 @@ def _groups(targets: Sequence[Target]) -> Iterator[tuple[range, range]]:
 
 
 def _fit_group(
-    section: Section, known: Acquisition, targets: list[Target], judged: range, held: float | None
-) -> list[Target]:
+    section: Section,
+    acquisition: Acquisition,
+    targets: list[Target],
+    judged: range,
+    held: float | None,
+) -> tuple[list[Target], list[Traces]]:
     span = min(t.picks.x[0] for t in targets), max(t.picks.x[-1] for t in targets)
-    patch = Patch.around(section, targets, span, known.polarization)
-    if patch.x.size < 5 or patch.t[0] > 0:
-        return [refused(targets[k], "it needs five traces, and their direct wave") for k in judged]
-    start, free = _start(section, known, targets, held)
+    patch = Patch.around(section, targets, span)
+    if patch.x.size < MIN_TRACES or patch.t[0] > 0:
+        reason = "it needs five traces, and their direct wave"
+        return [refused(targets[k], reason) for k in judged], []
+    start, free = _start(section, acquisition, targets, held)
     try:
         found = search(patch, start, free, judged)
-        verdict = Verdict(patch, found, known)
+        assessment = Assessment(patch, found, acquisition)
     except (InputError, np.linalg.LinAlgError) as error:
-        return [refused(targets[k], f"its scene cannot be solved: {error}") for k in judged]
+        return [refused(targets[k], f"its scene cannot be solved: {error}") for k in judged], []
     margins = zip(judged, found.margins, strict=True)
-    return [verdict.applied(targets[k], k, margin) for k, margin in margins]
+    fitted = [assessment.applied(targets[k], k, margin) for k, margin in margins]
+    return fitted, [assessment.traces(k) for k in judged]
 
 
 def _start(
-    section: Section, known: Acquisition, targets: list[Target], held: float | None
+    section: Section, acquisition: Acquisition, targets: list[Target], held: float | None
 ) -> tuple[State, np.ndarray]:
     wavelength = section.wavelength
-    permittivity = held or float(np.median([target._model.permittivity for target in targets]))
-    height, offset = known.height.value / wavelength, known.offset.value / wavelength
+    permittivity = held or float(np.median([target.model.permittivity for target in targets]))
+    height, offset = acquisition.height.value / wavelength, acquisition.offset.value / wavelength
     values, free = np.zeros(unknowns.SHARED), np.zeros(unknowns.SHARED, dtype=bool)
-    values[[unknowns.INDEX, unknowns.LOSS]] = np.log(permittivity) / 2, 0.02
+    values[[unknowns.INDEX, unknowns.LOSS]] = np.log(permittivity) / 2, FIRST_LOSS
     values[[unknowns.HEIGHT, unknowns.OFFSET]] = height, offset
     free[[unknowns.INDEX, unknowns.LOSS]] = held is None, True
 
-    priors = [Prior(unknowns.DISPERSION, 0.0, 0.05)]
-    if known.on_ground:  # its coupling and beam hang on the first millimeters of the ground
-        priors += [Prior(unknowns.SCALE, 0.0, 0.15), Prior(unknowns.BEAM, 0.0, 0.15)]
+    priors = [Prior(unknowns.DISPERSION, 0.0, DISPERSION_ERROR)]
+    if acquisition.on_ground:  # its coupling and beam hang on the first millimeters of the ground
+        priors += [
+            Prior(unknowns.SCALE, 0.0, COUPLING_ERROR),
+            Prior(unknowns.BEAM, 0.0, COUPLING_ERROR),
+        ]
     else:  # on the ground, gain only passes for a lower loss and a wider beam
-        priors.append(Prior(unknowns.GAIN, 0.0, 0.015))
-    if known.height.origin == MEASURED or (known.height.origin == ASSUMED and known.shielded):
-        values[unknowns.HEIGHT] = max(height, 0.02)
-        priors.append(Prior(unknowns.HEIGHT, values[unknowns.HEIGHT], 0.02))
-    if known.offset.error:
-        priors.append(Prior(unknowns.OFFSET, offset, known.offset.error / wavelength))
+        priors.append(Prior(unknowns.GAIN, 0.0, GAIN_ERROR))
+    if acquisition.height.origin == MEASURED or (
+        acquisition.height.origin == ASSUMED and acquisition.antenna_type.skid
+    ):
+        values[unknowns.HEIGHT] = max(height, HEIGHT_ERROR)
+        priors.append(Prior(unknowns.HEIGHT, values[unknowns.HEIGHT], HEIGHT_ERROR))
+    if acquisition.offset.error:
+        priors.append(Prior(unknowns.OFFSET, offset, acquisition.offset.error / wavelength))
     free[[prior.unknown for prior in priors]] = True
 
     for target in targets:
-        x, cover, own, radius = target._model
+        x, cover, own, radius = target.model
         delay = cover * np.sqrt(permittivity if target.cover.status == FIXED else own)
-        size = np.log(max(radius / wavelength, 0.002))
+        size = np.log(max(radius / wavelength, unknowns.THINNEST))
         values = np.append(values, [x / wavelength, delay / wavelength, size, 0.0])
         free = np.append(
             free, [True, target.cover.status != FIXED, target.radius.status != FIXED, True]

@@ -5,16 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.scene import Scene
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
-from gprhyp_plugin.physics.fullwave.halfspace import complex_permittivity, direct_field
+from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
 from gprhyp_plugin.physics.rays.refraction import point_time
 
 BEFORE, AFTER = 2.0, 2.5  # the wavelet's reach in periods; later flat echoes are not part of it
-TRACES_PER_TARGET, DIGITS = 30, 3.0
+TRACES_PER_TARGET, DIGITS = 30, 3.0  # more of either costs time, and changes no result
+LEAST_OFFSET = 0.003  # m for each ns of the period: the field is infinite on the source itself
+REPEATS = 1.35  # the model repeats after so many times the patch, when the flanks have faded
+BAND = (0.18, 2.3)  # times the center frequency: all that the band-pass leaves
+FAR_WEIGHT = 0.01  # away from the echoes: enough to notice a model that puts one there
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +41,10 @@ class Patch:
     delays: ComplexArray
     masks: FloatArray
     slant: FloatArray
-    ray_height: float
-    polarization: str
+    antenna: Antenna
 
     @classmethod
-    def around(
-        cls, section: Section, targets: list[Target], span: tuple[float, float], polarization: str
-    ) -> "Patch":
+    def around(cls, section: Section, targets: list[Target], span: tuple[float, float]) -> "Patch":
         period = section.period
         inside = np.flatnonzero((section.x >= span[0]) & (section.x <= span[1]))
         columns = inside[:: max(1, inside.size // (TRACES_PER_TARGET * len(targets) + 10))]
@@ -51,20 +54,14 @@ class Patch:
         data = section.signal[np.ix_(columns, rows)].T.conj().astype(complex)
         mean = data.mean(axis=1)
 
-        # The model repeats; by then the flanks have faded.
-        step = 1 / (1.35 * np.ptp(t) + 2 * period)
-        frequencies = np.arange(0.18 / period, 2.3 / period, step)
+        step = 1 / (REPEATS * np.ptp(t) + 2 * period)
+        frequencies = np.arange(BAND[0] / period, BAND[1] / period, step)
         delays = np.arange(-BEFORE * period, AFTER * period, 1 / np.ptp(frequencies))
         masks, slants = [], []
         nearness = np.full(data.shape, 1e-9)
         for target in targets:
-            model = target._model
-            geometry = (
-                model.cover + model.radius,
-                np.sqrt(model.permittivity),
-                section.height,
-                section.offset,
-            )
+            model = target.model
+            geometry = model.cover + model.radius, Ground.of(model.permittivity), section.antenna
             curve = point_time(x - model.x, *geometry) - point_time(np.zeros(1), *geometry)
             away = (t[:, None] - target.apex_time - curve) / period
             across = (x - model.x) ** 2
@@ -84,8 +81,7 @@ class Patch:
             frequencies=frequencies,
             synthesis=np.exp(-2j * np.pi * np.outer(t, frequencies)),
             delays=np.exp(2j * np.pi * np.outer(frequencies, delays)),
-            ray_height=section.height,
-            polarization=polarization,
+            antenna=section.antenna,
             masks=np.array(masks),
             slant=np.sum(slants, axis=0) / nearness,
         )
@@ -93,7 +89,7 @@ class Patch:
     @functools.cached_property
     def weights(self) -> FloatArray:
         """Far from the echoes, layers and other targets would only mislead the fit."""
-        return np.sqrt(np.maximum(self.masks.max(axis=0), 0.01))
+        return np.sqrt(np.maximum(self.masks.max(axis=0), FAR_WEIGHT))
 
     def spectra(self, scene: Scene, dispersion: float, gain: float) -> ComplexArray:
         """The cylinders' echoes as (frequencies, traces), for the wavelet that the data show.
@@ -103,13 +99,11 @@ class Patch:
         `dispersion` is how much the index has risen at the center frequency, as it does
         on an FDTD grid. In real soil it falls.
         """
-        ground = complex_permittivity(scene.permittivity, scene.conductivity, self.frequencies)
-        ground = ground * (1 + dispersion * (self.frequencies * self.period) ** 2) ** 2
-        echoes = harmonic_field(scene, self.x, self.frequencies, self.polarization, DIGITS, ground)
-        offset = max(scene.offset, 0.003 * self.period)
-        whole = direct_field(
-            self.frequencies, scene.height, offset, ground, self.polarization
-        ) + echoes.mean(axis=1)
+        ground = replace(scene.ground, dispersion=dispersion * self.period**2)
+        polarization = self.antenna.polarization
+        echoes = harmonic_field(scene, self.x, self.frequencies, polarization, DIGITS, ground)
+        antenna = Antenna(scene.height, max(scene.offset, LEAST_OFFSET * self.period), polarization)
+        whole = direct_field(self.frequencies, ground, antenna) + echoes.mean(axis=1)
         design = self._gained(gain) * (self.synthesis @ (whole[:, None] * self.delays))
         wavelet = self.delays @ np.linalg.lstsq(design, self.mean, rcond=1e-3)[0]
         return echoes * wavelet[:, None]

@@ -14,6 +14,7 @@ from gprhyp_plugin.fitting.waveform.unknowns import (
     INDEX,
     PLACE,
     RADIUS,
+    SHALLOWEST,
     Solution,
     State,
     solve,
@@ -22,12 +23,16 @@ from gprhyp_plugin.model.units import BoolArray
 
 RADII = (0.04, 0.09, 0.17, 0.3, 0.5)  # wavelengths in the ground
 SHIFTS = np.arange(-1.25, 1.26, 1 / 16)  # periods
+OFF_SCALE = 0.05  # the cost of a wrong amplitude, which only breaks ties
+HALF_CYCLE = 0.25  # of DELAY, which counts one way
+STEPS = 6  # of the whole fit
+TRIAL_STEPS, TRIAL_GAIN = 2, 0.02  # of an alternative, which only has to be ranked
 
 
 @dataclass(frozen=True)
-class Found:
-    """`margins` is, for each cylinder, how much of its echo's energy the best rival leaves over
-    beyond what the solution does. A rival is the other material, or another cycle."""
+class SearchResult:
+    """`margins` is, for each cylinder, how much of its echo's energy the best alternative leaves
+    beyond what the solution does. An alternative is the other material, or another cycle."""
 
     solution: Solution
     margins: tuple[float, ...]
@@ -50,7 +55,9 @@ def candidates(patch: Patch, state: State, number: int, sized: bool) -> list[tup
             match = (turns @ np.sum(spectra * spectrum.conj(), axis=1)).real
             # The amplitude is trusted to a factor of two only, until the loss has been fitted.
             scale = np.clip(match / energy, 0.5, 2)
-            explained = 2 * scale * match - scale**2 * energy - 0.05 * energy * (scale - 1) ** 2
+            explained = (
+                2 * scale * match - scale**2 * energy - OFF_SCALE * energy * (scale - 1) ** 2
+            )
             for k in (
                 np.flatnonzero(
                     (explained[1:-1] > explained[:-2]) & (explained[1:-1] >= explained[2:])
@@ -61,31 +68,33 @@ def candidates(patch: Patch, state: State, number: int, sized: bool) -> list[tup
                 if key not in best or explained[k] > best[key][0]:
                     best[key] = (
                         explained[k],
-                        trial.changed(number, metal, delay=max(delay + SHIFTS[k] / 2, 0.1)),
+                        trial.changed(number, metal, delay=max(delay + SHIFTS[k] / 2, SHALLOWEST)),
                     )
     return sorted(best.values(), key=lambda pair: -pair[0])
 
 
-def search(patch: Patch, start: State, free: BoolArray, judged: range) -> Found:
-    """`judged` are the cylinders whose rivals are tried; the others are only neighbors."""
+def search(patch: Patch, start: State, free: BoolArray, judged: range) -> SearchResult:
+    """`judged` are the cylinders whose alternatives are tried; the others are only neighbors."""
     sized, state = bool(free[start.of(0, RADIUS)]), start
     for number in range(len(start.metal)):
         state = next(iter(candidates(patch, state, number, sized)), (0, state))[1]
-    solution = solve(patch, state, free, 6)
+    solution = solve(patch, state, free, STEPS)
     for _ in range(2):
-        rivals = [_best_rival(patch, solution, number, free, sized) for number in judged]
+        alternatives = [
+            _best_alternative(patch, solution, number, free, sized) for number in judged
+        ]
         state = solution.state
-        for number, (margin, rival) in zip(judged, rivals, strict=True):
+        for number, (margin, alternative) in zip(judged, alternatives, strict=True):
             if margin < 0:
-                state = _with_cylinder(state, rival, number)
+                state = _with_cylinder(state, alternative, number)
         if state is solution.state:
             break
-        other = solve(patch, state, free, 6)
+        other = solve(patch, state, free, STEPS)
         if other.cost >= solution.cost:
             break
         solution = other
-        rivals = [(abs(margin), rival) for margin, rival in rivals]
-    return Found(solution, tuple(margin for margin, _ in rivals))
+        alternatives = [(abs(margin), alternative) for margin, alternative in alternatives]
+    return SearchResult(solution, tuple(margin for margin, _ in alternatives))
 
 
 def _with_cylinder(state: State, alone: State, number: int) -> State:
@@ -94,7 +103,7 @@ def _with_cylinder(state: State, alone: State, number: int) -> State:
     return state.changed(number, alone.metal[0], **values)
 
 
-def _best_rival(
+def _best_alternative(
     patch: Patch, solution: Solution, number: int, free: BoolArray, sized: bool
 ) -> tuple[float, State]:
     """Tried alone, on the data less everything else that the solution explains."""
@@ -109,14 +118,14 @@ def _best_rival(
     others = [
         trial
         for _, trial in candidates(rest, alone, 0, sized)
-        if trial.metal != alone.metal or abs(trial.values[trial.of(0, DELAY)] - delay) > 0.25
+        if trial.metal != alone.metal or abs(trial.values[trial.of(0, DELAY)] - delay) > HALF_CYCLE
     ]
     energy = np.linalg.norm(rest.weights * rest.data) ** 2
-    fits = [solve(rest, trial, loose, 2, enough=0.02) for trial in others[:2]]
+    fits = [solve(rest, trial, loose, TRIAL_STEPS, enough=TRIAL_GAIN) for trial in others[:2]]
     if not fits:
         return 1.0, alone
-    rival = min(fits, key=lambda fit: fit.cost)
+    alternative = min(fits, key=lambda fit: fit.cost)
     left = np.linalg.norm(rest.weights * (rest.data - own)) ** 2
     return float(
-        (rival.cost * energy - left) / np.linalg.norm(rest.weights * own) ** 2
-    ), rival.state
+        (alternative.cost * energy - left) / np.linalg.norm(rest.weights * own) ** 2
+    ), alternative.state

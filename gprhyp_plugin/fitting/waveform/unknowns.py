@@ -7,6 +7,7 @@ import numpy as np
 
 from gprhyp_plugin.fitting.waveform.patch import Patch
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.ground import SLOWEST
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, BoolArray, C, FloatArray
 
@@ -16,6 +17,25 @@ SHARED = 8
 PLACE, DELAY, RADIUS, FILLING = range(4)
 STEP = 2e-3
 PRIOR_WEIGHT = 0.005  # a standard error costs as much as a misfit of this share of the amplitude
+SETTLED = 0.004  # the share of the misfit that a step must remove for another to follow
+SHALLOWEST, THINNEST = 0.1, 0.002  # wavelengths: beyond them the solver's sums grow too long
+# In the order of the vector. They only keep the solver in range: a fit that ends on one is refused.
+SHARED_LIMITS = [
+    (0, np.log(SLOWEST)),
+    (0, 0.6),
+    (0, np.inf),
+    (0, np.inf),
+    (-0.1, 0.2),
+    (-3, 3),
+    (-3, 3),
+    (0, 0.6),
+]
+CYLINDER_LIMITS = [
+    (-np.inf, np.inf),
+    (SHALLOWEST, np.inf),
+    (np.log(THINNEST), np.log(1.5)),
+    (0, np.log(81)),
+]
 
 
 class Prior(NamedTuple):
@@ -82,14 +102,8 @@ class State:
 
     def bounds(self) -> tuple[FloatArray, FloatArray]:
         count = len(self.metal)
-        low = [0, 0, 0, 0, -0.1, -3, -3, 0] + [-np.inf, 0.1, np.log(0.002), 0] * count
-        high = [np.log(10), 0.6, np.inf, np.inf, 0.2, 3, 3, 0.6] + [
-            np.inf,
-            np.inf,
-            np.log(1.5),
-            np.log(81),
-        ] * count
-        return np.array(low), np.array(high)
+        low, high = np.transpose([*SHARED_LIMITS, *CYLINDER_LIMITS * count])
+        return low, high
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,12 +122,12 @@ def misfit(patch: Patch, state: State) -> FloatArray:
     except InputError:  # two cylinders have met
         left = 2 * patch.data
     relative = patch.weights * left / np.linalg.norm(patch.weights * patch.data)
-    doubts = [PRIOR_WEIGHT * (state.values[k] - usual) / error for k, usual, error in state.priors]
-    return np.append(relative.ravel().view(float), doubts)
+    priors = [PRIOR_WEIGHT * (state.values[k] - usual) / error for k, usual, error in state.priors]
+    return np.append(relative.ravel().view(float), priors)
 
 
 def solve(
-    patch: Patch, state: State, free: BoolArray, steps: int, enough: float = 0.004
+    patch: Patch, state: State, free: BoolArray, steps: int, enough: float = SETTLED
 ) -> Solution:
     """Levenberg-Marquardt. Each Jacobian takes a solve for every unknown, so it is patched by
     Broyden's rule until it stops helping; scipy's would be renewed at every step."""

@@ -6,17 +6,18 @@ The line source is (i/4) H0(k0 r), with time dependence exp(-i omega t).
 import numpy as np
 from scipy.special import hankel1, jv
 
-from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, C, ComplexArray, FloatArray
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
+
+BEND = 1.5  # dips over which the path turns down, gently enough for the midpoint rule
+# Nepers of decay at which each sum stops. A dipole's terms grow with the wavenumber.
+DECAYS = {"transmitted": 9, "direct": 8, "dipole": 12}
+FURTHEST = 20  # ground wavenumbers, for antennas on the surface, whose terms hardly decay
 
 
 def wavenumber(frequencies: FloatArray) -> FloatArray:
     return 2 * np.pi * frequencies / C
-
-
-def complex_permittivity(
-    permittivity: float, conductivity: float, frequencies: FloatArray
-) -> ComplexArray:
-    return permittivity + 1j * conductivity / (2 * np.pi * frequencies * VACUUM_PERMITTIVITY)
 
 
 def vertical_wavenumber(k: FloatArray | ComplexArray, kappa: ComplexArray) -> ComplexArray:
@@ -36,43 +37,39 @@ def contour(
     dip = min(smallest / 2, 3 / reach)
     step = dip / density
     along = np.arange(step / 2, largest, step)
-    bend = np.tanh(along / (1.5 * dip))
-    return along - 1j * dip * bend, step * (1 - 1j * (1 - bend**2) / 1.5)
+    bend = np.tanh(along / (BEND * dip))
+    return along - 1j * dip * bend, step * (1 - 1j * (1 - bend**2) / BEND)
 
 
 def transmitted_field(
-    x: FloatArray,
-    frequencies: FloatArray,
-    height: float,
-    depth: float,
-    index: float,
-    polarization: str = "e",
+    x: FloatArray, depth: float, frequencies: FloatArray, ground: Ground, antenna: Antenna
 ) -> ComplexArray:
-    """The field along the axis at `depth` and horizontal distances `x`, as (frequencies, x)."""
+    """The field along the axis at `depth` and horizontal distances `x`, as (frequencies, x).
+
+    The ground is taken as lossless.
+    """
+    height, index = antenna.height, float(ground.index)
     k0 = wavenumber(frequencies)[:, None]
-    largest = np.hypot(index * k0.max(), 9 / (depth + height))
+    largest = np.hypot(index * k0.max(), DECAYS["transmitted"] / (depth + height))
     reach = np.abs(x).max() + depth * index + height
     kappa, weights = contour(k0.min(), largest, reach)
     q0, q1 = vertical_wavenumber(k0, kappa), vertical_wavenumber(index * k0, kappa)
-    ratio = 1.0 if polarization == "e" else 1 / index**2
+    ratio = 1.0 if antenna.polarization == "e" else 1 / index**2
     spectrum = np.exp(1j * (q0 * height + q1 * depth)) / (q0 + ratio * q1) * weights
     return 1j / np.pi * spectrum @ np.cos(np.outer(kappa, x))
 
 
-def direct_field(
-    frequencies: FloatArray,
-    height: float,
-    offset: float,
-    permittivity: float | ComplexArray,
-    polarization: str = "e",
-) -> ComplexArray:
+def direct_field(frequencies: FloatArray, ground: Ground, antenna: Antenna) -> ComplexArray:
     """What the receiver sees over empty ground: air wave, ground wave and surface echo."""
     k0 = wavenumber(frequencies)[:, None]
-    ground = np.broadcast_to(permittivity, frequencies.shape)[:, None]
-    k1 = k0 * np.sqrt(ground)
-    ratio = 1.0 if polarization == "e" else 1 / ground
+    height, offset = antenna.height, antenna.offset
+    permittivity = ground.permittivity_at(frequencies)[:, None]
+    k1 = k0 * np.sqrt(permittivity)
+    ratio = 1.0 if antenna.polarization == "e" else 1 / permittivity
     image = np.hypot(2 * height, offset)
-    largest = min(20 * np.abs(k1).max(), np.hypot(k0.max(), 8 / max(height, 1e-9)))
+    largest = min(
+        FURTHEST * np.abs(k1).max(), np.hypot(k0.max(), DECAYS["direct"] / max(height, 1e-9))
+    )
     kappa, weights = contour(k0.min(), largest, image, density=2.0)
     q0, q1 = vertical_wavenumber(k0, kappa), vertical_wavenumber(k1, kappa)
     # The reflection coefficient's limit at large kappa is an image source; the rest decays.
@@ -84,15 +81,16 @@ def direct_field(
 
 
 def dipole_field(
-    reach: FloatArray, frequencies: FloatArray, height: float, depths: FloatArray, index: float
+    reach: FloatArray, depths: FloatArray, frequencies: FloatArray, ground: Ground, antenna: Antenna
 ) -> ComplexArray:
-    """A horizontal dipole's field in the ground, as (depths, reach, 3, frequencies).
+    """A horizontal dipole's field in lossless ground, as (depths, reach, 3, frequencies).
 
     At a bearing b from the dipole, the three terms A, B and D give A + B cos 2b along the dipole,
     B sin 2b across it, and D cos b downward.
     """
+    height, index = antenna.height, float(ground.index)
     k0 = wavenumber(frequencies)[:, None]
-    largest = np.hypot(index * k0.max(), 12 / (depths.min() + height))
+    largest = np.hypot(index * k0.max(), DECAYS["dipole"] / (depths.min() + height))
     kappa, weights = contour(k0.min(), largest, reach.max() + depths.max() * index + height)
     q0, q1 = vertical_wavenumber(k0, kappa), vertical_wavenumber(index * k0, kappa)
     te, tm = 1 / (q0 + q1), q0 * q1 / (k0**2 * (index**2 * q0 + q1))

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import hankel1, jv
 
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.memory import check_memory
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.physics.fullwave.halfspace import (
-    complex_permittivity,
     contour,
     vertical_wavenumber,
     wavenumber,
@@ -20,23 +20,21 @@ def harmonic_field(
     frequencies: FloatArray,
     polarization: str = "e",
     digits: float = 5.5,
-    ground: ComplexArray | None = None,
+    ground: Ground | None = None,
 ) -> ComplexArray:
     """The cylinders' share of the received field, as (frequencies, x).
 
     Around each cylinder the outgoing harmonics are b = T (a + G b): a comes from the transmitter,
     G b from the other cylinders and from the surface, and T is the cylinder's own response.
-    The sums are cut off at about `digits` significant digits. `ground`, the complex permittivity
-    at each frequency, replaces the scene's.
+    The sums are cut off at about `digits` significant digits. `ground` replaces the scene's.
     """
     cylinders = [cylinder for cylinder in scene.cylinders if cylinder.radius > 0]
     field = np.zeros((frequencies.size, x.size), dtype=complex)
     if not cylinders:
         return field
     k0 = wavenumber(frequencies)
-    if ground is None:
-        ground = complex_permittivity(scene.permittivity, scene.conductivity, frequencies)
-    k1 = k0 * np.sqrt(ground)
+    permittivity = (ground or scene.ground).permittivity_at(frequencies)
+    k1 = k0 * np.sqrt(permittivity)
     axes = np.array([(cylinder.x, cylinder.depth) for cylinder in cylinders])
     span = np.concatenate([x - scene.offset / 2, x + scene.offset / 2, axes[:, 0]])
     reach = np.ptp(span) + scene.height + axes[:, 1].max()
@@ -44,9 +42,7 @@ def harmonic_field(
     low = k0 < min(3 * k0.min(), 6 / reach)
     if k0.min() < 3 / reach and not low.all():
         for part in (low, ~low):
-            field[part] = harmonic_field(
-                scene, x, frequencies[part], polarization, digits, ground[part]
-            )
+            field[part] = harmonic_field(scene, x, frequencies[part], polarization, digits, ground)
         return field
     decay = np.log(10) * digits
     limits = np.hypot(np.abs(k1), decay / min(cylinder.cover for cylinder in cylinders))
@@ -68,7 +64,7 @@ def harmonic_field(
     for row in range(frequencies.size):
         used = slice(0, 2 * int(np.searchsorted(half.real, limits[row])))
         k, nodes = k1[row], kappa[used]
-        ratio = 1.0 if polarization == "e" else 1 / ground[row]
+        ratio = 1.0 if polarization == "e" else 1 / permittivity[row]
         q0, q1 = vertical_wavenumber(k0[row], nodes), vertical_wavenumber(k, nodes)
         lasts = [_last_order(cylinder, abs(k)) for cylinder in cylinders]
         orders = [np.arange(-last, last + 1) for last in lasts]
@@ -77,7 +73,7 @@ def harmonic_field(
         scales, inward, outward = [], [], []
         for cylinder, m in zip(cylinders, orders, strict=True):
             # Scaled by the root of T on both sides, which keeps the system well conditioned.
-            scale = np.sqrt(_response(cylinder, m, k0[row], ground[row], polarization))
+            scale = np.sqrt(_response(cylinder, m, k0[row], permittivity[row], polarization))
             waves = scale[:, None] * _powers(turn, m[-1]) * np.exp(1j * q1 * cylinder.depth)
             shift = np.exp(1j * nodes * (cylinder.x - middle))
             scales.append(scale)

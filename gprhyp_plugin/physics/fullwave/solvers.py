@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gprhyp_plugin.model.errors import SettingError, check_array, check_choice, check_number
+from gprhyp_plugin.model.quantities import Quantity, measured, parsed
 from gprhyp_plugin.model.scene import Scene, check_scene
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
@@ -26,14 +27,34 @@ def scattered_field(
     polarization: str = "e",
     *,
     sampling: float | None = None,
-    surface_length: float | None = None,
+    surface_length: Quantity | None = None,
 ) -> ComplexArray:
-    """The field with the cylinders minus the field without, as (frequencies in GHz, midpoints x).
+    """The field at the receiver with a scene's cylinders, minus the field without them.
 
-    The source is (i/4) H0(k0 r), with time dependence exp(-i omega t). `polarization` names the
-    field along the axes. "harmonic" is exact. "mom" is the method of moments, for which
-    `sampling` sets the points per free-space wavelength and `surface_length` the meshed length.
+    The source is the line source (i/4) H0(k0 r), with time dependence exp(-i omega t).
 
+    Parameters
+    ----------
+    scene : Scene
+    x : array
+        Midpoints, in m.
+    frequencies : array
+        In GHz, or text such as "400MHz".
+    solver : str
+        "harmonic" is exact. "mom" is the method of moments.
+    polarization : str
+        The field along the cylinders' axes, "e" or "h".
+    sampling : float or None
+        For "mom": points for each wavelength in air.
+    surface_length : length or None
+        For "mom": how much of the surface is meshed, in m.
+
+    Returns
+    -------
+    complex array of (frequencies, x)
+
+    Examples
+    --------
     >>> import gprhyp_plugin as gh
     >>> gh.scattered_field(gh.scenario(1), [0, 0.1, 0.2], [1.5, 2.5]).shape
     (2, 3)
@@ -42,6 +63,9 @@ def scattered_field(
     check_choice("solver", solver, ("harmonic", "mom"))
     check_choice("polarization", polarization, POLARIZATIONS)
     positions = check_list("x", x)
+    if isinstance(frequencies, list | tuple | str):
+        listed = [frequencies] if isinstance(frequencies, str) else frequencies
+        frequencies = [parsed("frequency", one) for one in listed]
     gigahertz = check_list("frequencies (in GHz)", frequencies, at_least=1e-4, at_most=1e3)
     if solver == "harmonic":
         if sampling is not None or surface_length is not None:
@@ -51,6 +75,5 @@ def scattered_field(
 
     if sampling is not None:
         check_number("sampling", sampling, at_least=3 * np.sqrt(scene.permittivity))
-    if surface_length is not None:
-        check_number("surface length", surface_length, above=0)
-    return mom_field(scene, positions, gigahertz, polarization, sampling, surface_length)
+    length = None if surface_length is None else measured("surface_length", surface_length, above=0)
+    return mom_field(scene, positions, gigahertz, polarization, sampling, length)

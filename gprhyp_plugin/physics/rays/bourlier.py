@@ -7,13 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import C, FloatArray, Floats
 from gprhyp_plugin.physics.rays.refraction import surface_crossing
 
 
-def approximate_crossing(x: FloatArray, height: float, depth: Floats, index: Floats) -> FloatArray:
+def approximate_crossing(
+    x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna
+) -> FloatArray:
     """Eqs. 5 and 9: `surface_crossing` for rays near the vertical."""
-    return x * depth / (depth + height * index)
+    return x * depth / (depth + antenna.height * ground.index)
 
 
 def reflection_point(
@@ -33,21 +37,20 @@ def two_leg_time(
     x: FloatArray,
     cover: Floats,
     radius: Floats,
-    index: Floats,
-    height: float,
-    offset: float,
+    ground: Ground,
+    antenna: Antenna,
     *,
     specular: bool,
     exact: bool,
 ) -> FloatArray:
     """Eqs. 6 and 7. Both rays are aimed at the axis, and then bent to the reflection point."""
-    depth, ends = cover + radius, (x - offset / 2, x + offset / 2)
+    depth, ends = cover + radius, (x - antenna.offset / 2, x + antenna.offset / 2)
     cross = surface_crossing if exact else approximate_crossing
-    down, up = (cross(end, height, depth, index) for end in ends)
+    down, up = (cross(end, depth, ground, antenna) for end in ends)
     across, upward = reflection_point(down, up, depth, specular)
-    air = np.hypot(ends[0] - down, height) + np.hypot(ends[1] - up, height)
-    ground = sum(np.hypot(radius * across - at, depth - radius * upward) for at in (down, up))
-    return (air + index * ground) / C
+    air = np.hypot(ends[0] - down, antenna.height) + np.hypot(ends[1] - up, antenna.height)
+    buried = sum(np.hypot(radius * across - at, depth - radius * upward) for at in (down, up))
+    return (air + ground.index * buried) / C
 
 
 class Hyperbola(NamedTuple):
@@ -72,11 +75,10 @@ class Hyperbola(NamedTuple):
         return self.b / self.a
 
 
-def hyperbola(
-    cover: Floats, radius: Floats, index: Floats, height: float, offset: float
-) -> Hyperbola:
+def hyperbola(cover: Floats, radius: Floats, ground: Ground, antenna: Antenna) -> Hyperbola:
     """Eqs. 13 and 15: M1 to second order in x and in the offset."""
-    d, z, n, delta, u = cover + radius, height, index, offset / 2, index - 1
+    d, z, n, delta = cover + radius, antenna.height, ground.index, antenna.offset / 2
+    u = n - 1
     lever = (n * z + d) ** 2
     level = 2 * d + z / n * (2 + n**2 * delta**2 / lever) + d**2 * delta**2 / (cover * lever)
     bend = (z * n + d) / lever
@@ -91,7 +93,7 @@ def hyperbola(
 
 
 def hyperbola_time(
-    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: float, offset: float
+    x: FloatArray, cover: Floats, radius: Floats, ground: Ground, antenna: Antenna
 ) -> FloatArray:
-    curve = hyperbola(cover, radius, index, height, offset)
+    curve = hyperbola(cover, radius, ground, antenna)
     return curve.b * np.sqrt(1 + (x / curve.a) ** 2) - curve.shift

@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import C, FloatArray, Floats
 from gprhyp_plugin.physics.rays.refraction import Leg, leg
+
+LONGEST_TURN = 0.3  # radians a step, within which Newton's method stays on the lit side
 
 
 class Path(NamedTuple):
@@ -20,31 +24,29 @@ class Path(NamedTuple):
 
 
 def shortest_path(
-    x: FloatArray, cover: Floats, radius: Floats, index: Floats, height: float, offset: float
+    x: FloatArray, cover: Floats, radius: Floats, ground: Ground, antenna: Antenna
 ) -> Path:
     """The ray that refracts at the surface and reflects specularly on a cylinder under x = 0.
 
     The time is stationary along it, so its derivatives follow from the ray's angles alone.
     """
-
+    index, height, offset = ground.index, antenna.height, antenna.offset
     if not offset:  # the ray then heads straight for the axis
-        ray = leg(x, height, cover + radius, index)
-        twice, ground = 2 * index / C, ray.ground - radius
-        time = 2 * ray.air / C + twice * ground
+        ray = leg(x, cover + radius, ground, antenna)
+        twice, buried = 2 * index / C, ray.buried - radius
+        time = 2 * ray.air / C + twice * buried
         by_cover = twice * ray.cosine
-        return Path(time, twice * ray.sine, by_cover, by_cover - twice, 2 * ground / C, 0 * time)
+        return Path(time, twice * ray.sine, by_cover, by_cover - twice, 2 * buried / C, 0 * time)
 
     def legs(across: Floats, depth: Floats) -> tuple[Leg, Leg]:
-        away = x - across
-        return leg(away - offset / 2, height, depth, index), leg(
-            away + offset / 2, height, depth, index
-        )
+        down, up = (leg(x - across + side * offset, depth, ground, antenna) for side in (-0.5, 0.5))
+        return down, up
 
     def defocus(ray: Leg) -> FloatArray:
         """Radius over the wavefront's radius of curvature: how fast the ray turns with the spot."""
         if not height:
-            return radius / ray.ground
-        return radius / (ray.ground + index * ray.air * (ray.cosine * ray.air / height) ** 2)
+            return radius / ray.buried
+        return radius / (ray.buried + index * ray.air * (ray.cosine * ray.air / height) ** 2)
 
     down, up = legs(0.0, cover + radius)
     sine, cosine = _unit(down.sine + up.sine, down.cosine + up.cosine)
@@ -53,18 +55,18 @@ def shortest_path(
         sines, cosines = down.sine + up.sine, down.cosine + up.cosine
         across, along = sines * cosine - cosines * sine, sines * sine + cosines * cosine
         stiffness = along + (defocus(down) + defocus(up)) * (along * along / 4)
-        turn = (across / np.maximum(stiffness, 1e-9)).clip(-0.3, 0.3)
+        turn = (across / np.maximum(stiffness, 1e-9)).clip(-LONGEST_TURN, LONGEST_TURN)
         # The time's error is second order in the angle's.
         if not (radius * turn * turn > 1e-12).any():
             break
         sine, cosine = _unit(sine + turn * cosine, cosine - turn * sine)
-    slowness, ground = index / C, down.ground + up.ground
+    slowness, buried = index / C, down.buried + up.buried
     return Path(
-        time=(down.air + up.air) / C + slowness * ground,
+        time=(down.air + up.air) / C + slowness * buried,
         by_x=slowness * sines,
         by_cover=slowness * cosines,
         by_radius=slowness * (cosines - along),
-        by_index=ground / C,
+        by_index=buried / C,
         by_offset=slowness * (up.sine - down.sine) / 2,
     )
 

@@ -6,15 +6,18 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.errors import InputError, check_array, check_choice
+from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.quantities import parsed
 from gprhyp_plugin.model.scene import Scene, check_scene
 from gprhyp_plugin.model.units import C, FloatArray, Floats
 from gprhyp_plugin.physics.rays import bourlier
+from gprhyp_plugin.physics.rays.coupled import frontal_time, ground_coupled_time
 from gprhyp_plugin.physics.rays.fermat import shortest_path
-from gprhyp_plugin.physics.rays.ground import frontal_time, ground_coupled_time
 
-# (x from the axis, cover, radius, index, height, offset) to ns
-Law = Callable[[FloatArray, Floats, Floats, Floats, float, float], FloatArray]
+# (x from the axis, cover, radius, ground, antenna) to ns
+Law = Callable[[FloatArray, Floats, Floats, Ground, Antenna], FloatArray]
 
 LAWS: dict[str, Law] = {
     "fermat": lambda *geometry: shortest_path(*geometry).time,
@@ -37,11 +40,27 @@ def travel_time(
     radius: ArrayLike | None = None,
     permittivity: ArrayLike | None = None,
 ) -> FloatArray:
-    """Round trips in ns for midpoints `x`; with several cylinders, that of the first echo.
+    """The two-way time of a scene's echo, by one of the ray models.
 
-    `cover`, `radius` and `permittivity` replace the scene's by candidates that broadcast against
-    `x`. "ground_coupled" and "frontal" ignore the height, as their papers do.
+    Parameters
+    ----------
+    scene : Scene
+        With several cylinders, the first echo counts.
+    x : array
+        Midpoints, in m.
+    method : str
+        "fermat" is the true shortest path. The papers' are "m1", "m2", "m1_approx", "m2_approx",
+        "m1_hyperbola", and "ground_coupled" and "frontal", which ignore the height.
+    cover, radius, permittivity : array or None
+        Replace the scene's, and broadcast against `x`. Lengths are in m.
 
+    Returns
+    -------
+    array
+        In ns. Within a few wavelengths of the antenna, real echoes stray from these times.
+
+    Examples
+    --------
     >>> import gprhyp_plugin as gh
     >>> gh.travel_time(gh.scenario(1), [0, 0.5], "m1").round(2).tolist()
     [7.35, 8.43]
@@ -53,24 +72,38 @@ def travel_time(
     if not scene.cylinders:
         raise InputError("the scene has no cylinder, so there is no echo to time")
     positions = check_array("x", x)
-    ground = scene.permittivity if permittivity is None else permittivity
-    index = np.sqrt(check_array("permittivity", ground, at_least=1))
+    given = scene.permittivity if permittivity is None else permittivity
+    index = np.sqrt(check_array("permittivity", given, at_least=1))
     times = []
     for cylinder in scene.cylinders:
-        top = check_array("cover", cylinder.cover if cover is None else cover, above=0)
-        size = check_array("radius", cylinder.radius if radius is None else radius, at_least=0)
+        deep = cylinder.cover if cover is None else parsed("cover", cover)
+        top = check_array("cover", deep, above=0)
+        wide = cylinder.radius if radius is None else parsed("radius", radius)
+        size = check_array("radius", wide, at_least=0)
         try:
-            away, *candidates = np.broadcast_arrays(positions - cylinder.x, top, size, index)
+            away, top, size, each = np.broadcast_arrays(positions - cylinder.x, top, size, index)
         except ValueError:
             raise InputError("x, cover, radius and permittivity must broadcast together") from None
-        top, size, slow = candidates
-        times.append(LAWS[method](away, top, size, slow, scene.height, scene.offset))
+        times.append(LAWS[method](away, top, size, Ground(each), scene.antenna))
     return np.min(times, axis=0)
 
 
 def hyperbola(scene: Scene) -> bourlier.Hyperbola:
-    """The closed-form hyperbola of a scene with one cylinder: `.apex_time`, `.slope`, and more.
+    """Bourlier's closed-form hyperbola, t = b sqrt(1 + x^2 / a^2) - shift.
 
+    Parameters
+    ----------
+    scene : Scene
+        With one cylinder.
+
+    Returns
+    -------
+    named tuple
+        `a` in m; `b`, `shift` and `apex_time` in ns; the asymptotes' `slope` in ns/m, and
+        `series_slope`, the paper's series for it.
+
+    Examples
+    --------
     >>> import gprhyp_plugin as gh
     >>> round(float(gh.hyperbola(gh.scenario(1)).slope), 1)
     9.1
@@ -78,15 +111,14 @@ def hyperbola(scene: Scene) -> bourlier.Hyperbola:
     check_scene(scene)
     if len(scene.cylinders) != 1:
         raise InputError(f"a hyperbola belongs to one cylinder, not {len(scene.cylinders)}")
-    cylinder, index = scene.cylinders[0], np.sqrt(scene.permittivity)
-    return bourlier.hyperbola(cylinder.cover, cylinder.radius, index, scene.height, scene.offset)
+    cylinder = scene.cylinders[0]
+    return bourlier.hyperbola(cylinder.cover, cylinder.radius, scene.ground, scene.antenna)
 
 
 def latest_echo(scene: Scene, x: FloatArray) -> float:
     """When the last echo from any cylinder, its far side included, has reached any position."""
-    index = np.sqrt(scene.permittivity)
-    times = [np.hypot(2 * scene.height, scene.offset * index) / C]
+    times = [np.hypot(2 * scene.height, scene.offset * scene.ground.index) / C]
     for one in scene.cylinders:
-        ray = shortest_path(x - one.x, one.cover, one.radius, index, scene.height, scene.offset)
+        ray = shortest_path(x - one.x, one.cover, one.radius, scene.ground, scene.antenna)
         times.append(ray.time.max() + 4 * one.radius * np.sqrt(one.permittivity or 0) / C)
     return float(max(times))

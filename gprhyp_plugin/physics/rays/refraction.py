@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import C, FloatArray, Floats
 
 
@@ -11,20 +13,21 @@ class Leg(NamedTuple):
     """Path lengths in air and ground, and the ground ray's angle from the vertical."""
 
     air: FloatArray
-    ground: FloatArray
+    buried: FloatArray
     sine: FloatArray
     cosine: FloatArray
 
-    def time(self, index: Floats) -> FloatArray:
-        return (self.air + index * self.ground) / C
+    def time(self, ground: Ground) -> FloatArray:
+        return (self.air + ground.index * self.buried) / C
 
 
-def surface_crossing(x: FloatArray, height: float, depth: Floats, index: Floats) -> FloatArray:
+def surface_crossing(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -> FloatArray:
     """Where the ray from an antenna at `x` to a point `depth` below x = 0 enters the ground.
 
     The physical root of Bourlier (2024), eq. 4. It lies between 0 and `x`, and equals `x`
     for an antenna on the ground.
     """
+    height, index = antenna.height, ground.index
     if not height:
         return x + 0.0 * (depth + index)
     reach = np.abs(x)
@@ -45,37 +48,31 @@ def surface_crossing(x: FloatArray, height: float, depth: Floats, index: Floats)
     return np.copysign(crossing, x)
 
 
-def leg(x: FloatArray, height: float, depth: Floats, index: Floats) -> Leg:
-    """The refracted ray from an antenna at `x` to a point `depth` below x = 0."""
-    if not height:
-        ground = np.sqrt(x * x + depth * depth)
-        return Leg(0 * ground, ground, x / ground, depth / ground)
-    crossing = surface_crossing(x, height, depth, index)
-    ground = np.sqrt(crossing**2 + np.square(depth))
-    air = np.sqrt((x - crossing) ** 2 + np.square(height))
-    return Leg(air, ground, crossing / ground, depth / ground)
+def leg(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -> Leg:
+    """The refracted ray from one of an antenna's elements, at `x`, to `depth` below x = 0."""
+    if not antenna.height:
+        buried = np.sqrt(x * x + depth * depth)
+        return Leg(0 * buried, buried, x / buried, depth / buried)
+    crossing = surface_crossing(x, depth, ground, antenna)
+    buried = np.sqrt(crossing**2 + np.square(depth))
+    air = np.sqrt((x - crossing) ** 2 + np.square(antenna.height))
+    return Leg(air, buried, crossing / buried, depth / buried)
 
 
-def point_time(
-    x: FloatArray, depth: Floats, index: Floats, height: float, offset: Floats
-) -> FloatArray:
+def point_time(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -> FloatArray:
     """Round trip to a point `depth` below x = 0, for midpoints `x`."""
-    down, up = (leg(x + side * offset, height, depth, index) for side in (-0.5, 0.5))
-    return down.time(index) + up.time(index)
+    down, up = (leg(x + side * antenna.offset, depth, ground, antenna) for side in (-0.5, 0.5))
+    return down.time(ground) + up.time(ground)
 
 
-def surface_time(height: float, offset: Floats) -> Floats:
-    """Round trip of the surface echo."""
-    return np.hypot(2 * height, offset) / C
-
-
-def point_depth(time: Floats, index: Floats, height: float, offset: float) -> FloatArray:
+def point_depth(time: Floats, ground: Ground, antenna: Antenna) -> FloatArray:
     """Depth of the point under the midpoint whose echo takes `time`; 0 if it is too early."""
-    if height == 0:
-        return np.sqrt(np.maximum(np.square(time * C / index) - offset**2, 0)) / 2
-    below = np.maximum(time - surface_time(height, offset), 0)
+    index = ground.index
+    if not antenna.height:
+        return np.sqrt(np.maximum(np.square(time * C / index) - antenna.offset**2, 0)) / 2
+    below = np.maximum(time - antenna.surface_time, 0)
     depth = below * C / index / 2 + 1e-9
     for _ in range(5):
-        ray = leg(np.asarray(offset / 2), height, depth, index)
-        depth = np.maximum(depth - (ray.time(index) - time / 2) * C / (index * ray.cosine), 1e-9)
+        ray = leg(np.asarray(antenna.offset / 2), depth, ground, antenna)
+        depth = np.maximum(depth - (ray.time(ground) - time / 2) * C / (index * ray.cosine), 1e-9)
     return np.where(below > 0, depth, 0.0)

@@ -13,6 +13,8 @@ from gprhyp_plugin.simulation.fdtd.model import Model, render
 
 HIGHEST = 2.4  # times the center frequency, where a Ricker is down to 5 %
 CELLS_PER_WAVELENGTH, ABSORBING_CELLS = 12, 10
+CLEAR_CELLS = 15  # between anything and the absorbing layer, as gprMax's manual advises
+FEWEST_CELLS = 3.5  # to the shortest wavelength; gprMax refuses under 3
 
 
 def shortest_wavelength(scene: Scene, frequency: float) -> float:
@@ -44,7 +46,7 @@ class Layout:
     def model(self, name: str, description: str, first: int = 0) -> Model:
         """The model of the positions from `first` on. The domain holds all of them."""
         scene, cell, magnetic = self.scene, self.cell, self.polarization == "h"
-        margin = cell * (ABSORBING_CELLS + max(15, round(C / self.frequency / 2 / cell)))
+        margin = cell * (ABSORBING_CELLS + max(CLEAR_CELLS, round(C / self.frequency / 2 / cell)))
 
         def whole_cells(length: float) -> float:
             return cell * math.ceil(length / cell - 1e-6)
@@ -110,7 +112,7 @@ def lay_out(
     size = (
         cell_size(scene, frequency) if cell is None else check_number("cell", cell, at_least=1e-6)
     )
-    if size > shortest_wavelength(scene, frequency) / 3.5:
+    if size > shortest_wavelength(scene, frequency) / FEWEST_CELLS:
         raise SettingError(
             f"cells of {size:g} m are too coarse for {frequency:g} GHz in this ground; leave "
             f"--cell out to get {cell_size(scene, frequency):g} m"

@@ -1,11 +1,12 @@
 """The models of Giannakis et al. and of Yufryakov and Linnikov. Each template says what is ours."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.model.errors import check_number
+from gprhyp_plugin.model.errors import SettingError, check_choice, check_number
 from gprhyp_plugin.model.scene import Cylinder
 from gprhyp_plugin.simulation.fdtd.model import Model, render
 
@@ -83,3 +84,12 @@ def sandbox(dip: float = 0.0, cell: float = 0.005) -> list[Model]:
         )
         models.append(Model(name, text, empty, traces, cells, facts | {"y_m": round(y, 6)}))
     return models
+
+
+def paper_models(name: str, options: Mapping[str, Any]) -> list[Model]:
+    """Only the sandbox has `options`: its dip and cell."""
+    makers, name = {"three-pipes": three_pipes, "six-bars": six_bars}, name.replace("_", "-")
+    check_choice("--model", name, (*makers, "sandbox"))
+    if unused := set(options) - ({"dip", "cell"} if name == "sandbox" else set()):
+        raise SettingError(f"--{min(unused).replace('_', '-')} does not apply to --model {name}")
+    return makers[name]() if name in makers else sandbox(**options)

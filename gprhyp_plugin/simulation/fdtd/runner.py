@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.memory import check_memory, installed
 
 Progress = Callable[[int], None]
+TOO_NEW = (3, 14)  # the first Python that gprMax 4 refuses, as setup.cfg has it
 PROBE = "from importlib.metadata import version; print(version('gprMax'))"
 
 
@@ -39,6 +41,12 @@ class Runner:
                 raise InputError(f"{self.python}: cannot be run: {error.strerror}") from None
             if done.returncode == 0 and re.match(r"[0-9]+\.", done.stdout):
                 return done.stdout.strip()
+        if self.python == sys.executable and sys.version_info >= TOO_NEW:
+            raise InputError(
+                f"FDTD needs gprMax, which does not install on Python {platform.python_version()}; "
+                "install it under Python 3.11 to 3.13, and name that Python with --gprmax-python. "
+                "Everything else works without it"
+            )
         raise InputError(f"{self.python} has no gprMax; name one that does with --gprmax-python")
 
     def command(self, version: str, first: int, count: int) -> list[str]:

@@ -9,13 +9,18 @@ import numpy as np
 from gprhyp_plugin.detection.echo import Residual
 from gprhyp_plugin.detection.grid.hodograph import follow, subtract
 from gprhyp_plugin.detection.grid.separation import FAR, grow
+from gprhyp_plugin.fitting.oriented import fit_cylinders
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given
+from gprhyp_plugin.model.results import USUAL_RATIO
 from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.workflows.editing.history import Editor
-from gprhyp_plugin.workflows.grid import GridResult, estimate_cylinders, numbered
+from gprhyp_plugin.workflows.grid import GridResult, numbered
 
 Cylinders = tuple[OrientedCylinder, ...]
+SHALLOWEST = 0.01  # m, for a click on the direct wave
+SAME_AZIMUTH = 0.2  # its sine: more than another version's fit of one cylinder would differ by
 
 
 class GridEditor(Editor[Cylinders]):
@@ -32,7 +37,7 @@ class GridEditor(Editor[Cylinders]):
 
     def misfit(self, axis: Axis) -> float:
         """How far the echo's phase lies from an Axis's times, in ns; NaN off the data."""
-        echo = follow(self._echoes, self.cube.antennas, axis, 1.0)
+        echo = follow(self._echoes, self.cube.stations, axis, 1.0)
         if echo is None or not echo.inner(0).any():
             return float("nan")
         weights = np.abs(echo.amplitude) ** 2 * echo.inner(0) + 1e-30
@@ -43,14 +48,12 @@ class GridEditor(Editor[Cylinders]):
 
     def guess_at(self, x: float, y: float) -> Axis:
         """A level cylinder along the strongest echo under a place."""
-        section, index = self.cube.whole, float(np.sqrt(self.automatic.permittivity or 6))
+        section, ground = self.cube.whole, self.automatic.ground
         trace = self.cube.sample(self.automatic.cleaned, np.array(complex(x, y)))
         sample = int(
             np.argmax(np.abs(trace) * (section.t > section.surface_time + section.period / 2))
         )
-        depth = max(
-            float(point_depth(section.t[sample], index, section.height, section.offset)), 0.01
-        )
+        depth = max(float(point_depth(section.t[sample], ground, section.antenna)), SHALLOWEST)
         angles, reach = np.radians(np.arange(0, 180, 5)), depth * np.linspace(-1, 1, 15)
         spokes = complex(x, y) + np.outer(np.exp(1j * angles), reach)
         strength = np.abs(
@@ -59,11 +62,11 @@ class GridEditor(Editor[Cylinders]):
         return Axis(
             x,
             y,
-            1.1 * depth,
+            (1 + USUAL_RATIO) * depth,
             float(angles[strength.argmax()]),
             0.0,
-            0.1 * depth,
-            index,
+            USUAL_RATIO * depth,
+            ground,
             -depth,
             depth,
         )
@@ -72,13 +75,13 @@ class GridEditor(Editor[Cylinders]):
         """Follow and fit the echo near an Axis, as the automatic pass would have."""
         residual = self._echoes.with_echoes()
         for other in (one for one in self.state if one is not ignored):
-            echo = follow(residual, self.cube.antennas, other._axis, FAR)
+            echo = follow(residual, self.cube.stations, other.axis, FAR)
             if echo:
                 subtract(residual, echo)
         point = axis._replace(depth=axis.depth - axis.radius / np.cos(axis.dip), radius=0.0)
         body = grow(self.cube, residual, point, 1.0, point=False)
         settled = replace(self.cube, first=replace(self.cube.first, arrival=None))
-        found = estimate_cylinders(settled, [body], self.automatic.settings)[1] if body else []
+        found = fit_cylinders(settled, [body], self.automatic.settings)[1] if body else []
         if not found:
             raise InputError("no cylinder's echo can be followed from there; move it closer")
         return replace(found[0], edited=True)
@@ -88,35 +91,42 @@ class GridEditor(Editor[Cylinders]):
     ) -> OrientedCylinder | None:
         """Add, replace or delete. Returns the new cylinder as it is numbered."""
         self.commit(numbered([one for one in (*self.state, new) if one and one is not old]))
-        return next((one for one in self.state if new and one._axis is new._axis), None)
+        return next((one for one in self.state if new and one.axis is new.axis), None)
 
     def _edits(self) -> dict[str, Any]:
-        kept = {one._axis for one in self.state if not one.edited}
+        kept = {one.axis for one in self.state if not one.edited}
         return {
             "removed": [
-                _plain(one._axis) for one in self.automatic.cylinders if one._axis not in kept
+                _plain(one.axis) for one in self.automatic.cylinders if one.axis not in kept
             ],
             "cylinders": [
-                one.to_dict() | {"axis": _plain(one._axis)} for one in self.state if one.edited
+                one.to_dict() | {"axis": _plain(one.axis)} for one in self.state if one.edited
             ],
         }
 
     def _restored(self, edits: dict[str, Any]) -> Cylinders:
-        own = [OrientedCylinder.from_dict(one, Axis(**one["axis"])) for one in edits["cylinders"]]
-        removed = [Axis(**one) for one in edits["removed"]]
+        own = [
+            OrientedCylinder.from_dict(one, _axis_from(one["axis"])) for one in edits["cylinders"]
+        ]
+        removed = [_axis_from(one) for one in edits["removed"]]
         near = self.cube.whole.wavelength / 4
 
         def is_removed(axis: Axis) -> bool:
             return any(
                 np.linalg.norm(np.subtract(axis.point(0), gone.point(0))) < near
-                and abs(np.sin(axis.azimuth - gone.azimuth)) < 0.2
+                and abs(np.sin(axis.azimuth - gone.azimuth)) < SAME_AZIMUTH
                 for gone in removed
             )
 
-        return numbered(
-            [one for one in self.automatic.cylinders if not is_removed(one._axis)] + own
-        )
+        return numbered([one for one in self.automatic.cylinders if not is_removed(one.axis)] + own)
 
 
 def _plain(axis: Axis) -> dict[str, float]:
-    return {name: float(value) for name, value in axis._asdict().items()}
+    values = axis._asdict()
+    values["refraction"] = values.pop("ground").index
+    return {name: float(value) for name, value in values.items()}
+
+
+def _axis_from(stored: dict[str, Any]) -> Axis:
+    values = dict(stored)
+    return Axis(ground=Ground(values.pop("refraction")), **values)

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.physics.fullwave.halfspace import dipole_field, transmitted_field, wavenumber
 
 FREQUENCIES = np.array([0.8, 1.5])
@@ -8,9 +10,8 @@ FREQUENCIES = np.array([0.8, 1.5])
 
 def test_without_ground_it_is_the_textbook_dipole():
     reach, bearing, height, depth = np.array([0, 0.1, 0.4]), 0.7, 0.05, 0.15
-    even, double, down = dipole_field(reach, FREQUENCIES, height, np.array([depth]), 1)[0].swapaxes(
-        0, 1
-    )
+    (field,) = dipole_field(reach, np.array([depth]), FREQUENCIES, Ground(1), Antenna(height))
+    even, double, down = field.swapaxes(0, 1)
     ours = [
         even + double * np.cos(2 * bearing),
         double * np.sin(2 * bearing),
@@ -28,7 +29,9 @@ def test_without_ground_it_is_the_textbook_dipole():
 
 def test_a_row_of_dipoles_is_a_line_source():
     x, y, depth, index = 0.12, np.arange(-3, 3, 0.005), 0.1, 2.5
-    field = dipole_field(np.hypot(x, y), FREQUENCIES, 0, np.array([depth]), index)[0]
+    field = dipole_field(np.hypot(x, y), np.array([depth]), FREQUENCIES, Ground(index), Antenna())[
+        0
+    ]
     along = field[:, 0] + field[:, 1] * np.cos(2 * np.arctan2(x, y))[:, None]
-    line = transmitted_field(np.array([x]), FREQUENCIES, 0, depth, index)[:, 0]
+    line = transmitted_field(np.array([x]), depth, FREQUENCIES, Ground(index), Antenna())[:, 0]
     assert 0.005 * along.sum(axis=0) == pytest.approx(line, rel=0.01)

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.physics.rays.fermat import shortest_path
 from gprhyp_plugin.physics.rays.laws import LAWS
 from gprhyp_plugin.physics.rays.refraction import leg, surface_crossing
@@ -64,7 +66,7 @@ def test_the_series_of_eq_21_holds_near_free_space_only():
 
 @given(st.floats(0.001, 2), st.floats(0.01, 2), st.floats(1, 9))
 def test_snell_and_the_quartic(height, depth, index):
-    crossing = surface_crossing(X, height, depth, index)
+    crossing = surface_crossing(X, depth, Ground(index), Antenna(height))
     in_air = (X - crossing) / np.hypot(X - crossing, height)
     assert in_air == pytest.approx(index * crossing / np.hypot(crossing, depth), abs=1e-7)
     e = index**2
@@ -95,15 +97,12 @@ def test_no_path_is_shorter_than_fermats(scene):
 
 @given(scenes, st.floats(-1, 1))
 def test_fermat_is_the_minimum_over_the_cylinder(scene, x):
-    pipe, index = scene.cylinders[0], np.sqrt(scene.permittivity)
+    pipe, ground = scene.cylinders[0], scene.ground
 
     def time(angle):
         ends = x - pipe.radius * np.sin(angle) + np.array([-0.5, 0.5]) * scene.offset
-        return (
-            leg(ends, scene.height, pipe.depth - pipe.radius * np.cos(angle), index)
-            .time(index)
-            .sum()
-        )
+        depth = pipe.depth - pipe.radius * np.cos(angle)
+        return leg(ends, depth, ground, scene.antenna).time(ground).sum()
 
     best = minimize_scalar(time, bounds=(-1.6, 1.6), options={"xatol": 1e-9})
     assert gh.travel_time(scene, x) == pytest.approx(best.fun, abs=1e-6)
@@ -122,10 +121,14 @@ def test_ground_of_permittivity_1_is_air(method):
 
 
 def test_derivatives_match_finite_differences():
-    values = {"x": X, "cover": 0.3, "radius": 0.1, "index": 2.0, "height": 0.2, "offset": 0.15}
-    path = shortest_path(**values)
+    values = {"x": X, "cover": 0.3, "radius": 0.1, "index": 2.0, "offset": 0.15}
+
+    def traced(x, cover, radius, index, offset):
+        return shortest_path(x, cover, radius, Ground(index), Antenna(0.2, offset))
+
+    path = traced(**values)
     for name in ("x", "cover", "radius", "index", "offset"):
-        up, down = (shortest_path(**values | {name: values[name] + h}).time for h in (1e-5, -1e-5))
+        up, down = (traced(**values | {name: values[name] + h}).time for h in (1e-5, -1e-5))
         assert getattr(path, f"by_{name}") == pytest.approx((up - down) / 2e-5, abs=1e-4)
 
 

@@ -11,7 +11,7 @@ from gprhyp_plugin.fitting.estimates import (
     estimate,
 )
 from gprhyp_plugin.fitting.waveform.patch import Patch
-from gprhyp_plugin.fitting.waveform.search import Found
+from gprhyp_plugin.fitting.waveform.search import SearchResult
 from gprhyp_plugin.fitting.waveform.unknowns import (
     BEAM,
     DELAY,
@@ -24,23 +24,29 @@ from gprhyp_plugin.fitting.waveform.unknowns import (
     SCALE,
 )
 from gprhyp_plugin.model.acquisition import Acquisition
-from gprhyp_plugin.model.results import FIXED, UNRESOLVED, Estimate, Fit, Model, Target, Traces
+from gprhyp_plugin.model.results import FIXED, UNRESOLVED, Z95, Estimate, Fit, Model, Target, Traces
 from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.physics.rays.laws import travel_time
 
-# The most that may be left of an echo's energy beyond noise, and the largest scale and beam. A
-# real antenna can imitate a line source over another bar, so it has to do so much better.
-BARE_LIMITS, SHIELDED_LIMITS = (0.02, 0.3, 0.45), (0.004, 0.12, 0.2)
 LEAST_MARGIN = 0.05
 MOST_GAIN = 0.025  # nepers a period
 # What a bar's own shape and the ground's grain do, as standard errors of the logarithm.
 FLOORS = {"cover": 0.012, "permittivity": 0.016, "radius": 0.12}
+FROM_AIR = 1.4  # times those, because the angles in the ground are narrower
+PLACE_FLOOR = 0.01  # wavelengths in the ground
+LOSS_FLOOR = 0.25  # of the conductivity, which the spreading of a 3-D source would imitate
+COHERENT_SAMPLES = 12  # an echo's worth of misfit that is not noise counts as so many
+MARGIN_OVER_MISFIT = 5  # an alternative must be worse by so many times what is unexplained
+AIR_LIKE = 1.8  # a filling's permittivity under that of any plastic
+SHOWN = 0.05  # of an echo's weight, down to which its picture reaches
 
 
-class Verdict:
-    def __init__(self, patch: Patch, found: Found, known: Acquisition) -> None:
-        self.limits = SHIELDED_LIMITS if known.shielded else BARE_LIMITS
-        self.floors = FLOORS if known.on_ground else {k: 1.4 * size for k, size in FLOORS.items()}
+class Assessment:
+    def __init__(self, patch: Patch, found: SearchResult, acquisition: Acquisition) -> None:
+        self.limits = acquisition.antenna_type.waveform_limits
+        self.floors = (
+            FLOORS if acquisition.on_ground else {k: FROM_AIR * size for k, size in FLOORS.items()}
+        )
         self.patch, self.found, self.state = patch, found, found.solution.state
         self.model = self.state.traces(patch)
         left = patch.data - self.model
@@ -54,8 +60,9 @@ class Verdict:
         white = min(
             noise * samples / np.linalg.norm(patch.weights * patch.data) ** 2, solution.cost
         )
-        # A misfit that is coherent counts as a dozen samples an echo.
-        variance = 2 * white / samples + (solution.cost - white) / (12 * len(patch.masks))
+        variance = 2 * white / samples + (solution.cost - white) / (
+            COHERENT_SAMPLES * len(patch.masks)
+        )
         normal = solution.jacobian.T @ solution.jacobian
         self.covariance = np.zeros((solution.free.size,) * 2)
         inverse = np.linalg.inv(normal + 1e-12 * np.eye(len(normal)))
@@ -68,16 +75,16 @@ class Verdict:
 
     def _objection(self, number: int, margin: float) -> str | None:
         share, values = self.unexplained[number], self.state.values
-        if share > self.limits[0]:
+        if share > self.limits.unexplained:
             return (
                 f"the model leaves {100 * share:.2g} % of the echo unexplained; a real antenna, "
                 "gain, or uneven ground does that"
             )
-        if abs(values[SCALE]) > self.limits[1] or abs(values[BEAM]) > self.limits[2]:
+        if abs(values[SCALE]) > self.limits.scale or abs(values[BEAM]) > self.limits.beam:
             return "the echo's strength is not a line source's; a real antenna or gain does that"
         if values[GAIN] > MOST_GAIN:
             return "the data carry gain, which hides the echo's true strength"
-        if margin < max(LEAST_MARGIN, 5 * share):
+        if margin < max(LEAST_MARGIN, MARGIN_OVER_MISFIT * share):
             return "another material or another cycle fits nearly as well"
         low, high = self.state.bounds()
         held = [INDEX, self.state.of(number, DELAY), self.state.of(number, RADIUS)]
@@ -87,9 +94,8 @@ class Verdict:
 
     def applied(self, target: Target, number: int, margin: float) -> Target:
         """The target with the waveform's values, or with the reason why it keeps the rays'."""
-        reason, pictures = self._objection(number, margin), self._pictures(number)
-        if reason:
-            return replace(refused(target, reason), _traces=pictures)
+        if reason := self._objection(number, margin):
+            return refused(target, reason)
         state, scene = self.state, self.state.scene(only=number)
         one, at = scene.cylinders[0], state.of(number, 0)
         errors = {
@@ -101,11 +107,13 @@ class Verdict:
         def interval(name: str, value: float, widest: float) -> Estimate:
             if getattr(target, name).status == FIXED:
                 return Estimate.fixed(getattr(target, name).value)
-            factor = float(np.exp(min(1.96 * np.hypot(errors[name], self.floors[name]), 10)))
+            factor = float(np.exp(min(Z95 * np.hypot(errors[name], self.floors[name]), 10)))
             return estimate(value, value / factor, value * factor, widest)
 
         in_ground = C * state.period / np.sqrt(scene.permittivity)
-        across = 1.96 * np.hypot(C * state.period * self._error({at + PLACE: 1}), 0.01 * in_ground)
+        across = Z95 * np.hypot(
+            C * state.period * self._error({at + PLACE: 1}), PLACE_FLOOR * in_ground
+        )
         loss = scene.conductivity / max(state.values[LOSS], 1e-9) * self._error({LOSS: 1})
         values = {
             "x_m": one.x,
@@ -113,7 +121,7 @@ class Verdict:
             "permittivity": scene.permittivity,
             "radius_m": one.radius,
             "conductivity_s_per_m": scene.conductivity,
-            "conductivity_error_s_per_m": float(np.hypot(loss, 0.25 * scene.conductivity)),
+            "conductivity_error_s_per_m": float(np.hypot(loss, LOSS_FLOOR * scene.conductivity)),
             "material": self._material(number),
             "filling_permittivity": one.permittivity,
             "unexplained": float(self.unexplained[number]),
@@ -130,21 +138,21 @@ class Verdict:
             cover_errors={
                 "model": float(one.cover * np.hypot(errors["cover"], self.floors["cover"]))
             },
-            apex_time=float(travel_time(replace(scene, height=self.patch.ray_height), one.x)),
-            _model=Model(one.x, one.cover, scene.permittivity, one.radius),
-            _traces=pictures,
+            apex_time=float(travel_time(replace(scene, height=self.patch.antenna.height), one.x)),
+            model=Model(one.x, one.cover, scene.permittivity, one.radius),
         )
 
     def _material(self, number: int) -> str:
         if self.state.metal[number]:
             return "metal"
         filling = np.exp(self.state.values[self.state.of(number, FILLING)])
-        if filling < 1.8:
+        if filling < AIR_LIKE:
             return "void"
         return "plastic" if filling < np.exp(2 * self.state.values[INDEX]) else "wet filling"
 
-    def _pictures(self, number: int) -> Traces:
-        patch, mask = self.patch, self.patch.masks[number] > 0.05
+    def traces(self, number: int) -> Traces:
+        """Data and model around one echo."""
+        patch, mask = self.patch, self.patch.masks[number] > SHOWN
         rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
         crop = np.ix_(np.arange(rows[0], rows[-1] + 1), np.arange(columns[0], columns[-1] + 1))
         x: FloatArray = patch.x[crop[1].ravel()]

@@ -1,11 +1,11 @@
-"""What a method returns for a batch of curves."""
+"""What a fitting method is, and what it returns for a batch of curves."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from gprhyp_plugin.fitting.curves import INDEX, UPPER, Curves
+from gprhyp_plugin.fitting.curves import INDEX, Curves
 from gprhyp_plugin.model.results import Fit
 from gprhyp_plugin.model.units import BoolArray, FloatArray
 
@@ -13,7 +13,7 @@ Remark = tuple[BoolArray, str]  # the curves that it applies to, and its text
 
 
 @dataclass(frozen=True)
-class Answers:
+class Solutions:
     """`times` is the fitted curve at the picks, and `values` has one row for each curve."""
 
     times: FloatArray
@@ -33,9 +33,20 @@ class Answers:
         for row, numbers in enumerate(rows):
             reason = next((text for where, text in failures if where[row]), None)
             caution = "; ".join(text for where, text in remarks if where[row]) or None
-            known = {} if reason else dict(zip(values, numbers, strict=True))
-            found.append(Fit(known, reason, caution))
+            stated = {} if reason else dict(zip(values, numbers, strict=True))
+            found.append(Fit(stated, reason, caution))
         return found
+
+
+@dataclass(frozen=True)
+class Method:
+    """`fit` and each of `assumes` get the picks, and the exact ray model's least-squares
+    parameters. A `slow` method runs only when it is asked for."""
+
+    name: str
+    fit: Callable[[Curves, FloatArray], Solutions]
+    assumes: Sequence[Callable[[Curves, FloatArray], Remark]] = ()
+    slow: bool = False
 
 
 def cylinder_values(curves: Curves, parameters: FloatArray) -> dict[str, FloatArray]:
@@ -45,5 +56,5 @@ def cylinder_values(curves: Curves, parameters: FloatArray) -> dict[str, FloatAr
 
 def at_limit(curves: Curves, parameters: FloatArray) -> Remark:
     index = parameters[:, INDEX]
-    stopped = ((index < 1e-9) | (index > UPPER[INDEX] - 1e-9)) & curves.free[INDEX]
+    stopped = ((index < 1e-9) | (index > curves.bounds.upper[INDEX] - 1e-9)) & curves.free[INDEX]
     return stopped, "stopped at the limit of the permittivity"
