@@ -26,7 +26,7 @@ settings.load_profile("seeded")
 def shared():
     folder = Path(os.environ.get("GPRHYP_TEST_DATA", Path(__file__).parents[2] / "shared"))
     if not (folder / "data").is_dir():
-        pytest.skip("needs the field files and reference values: set GPRHYP_TEST_DATA")
+        pytest.skip("needs other people's field files: set GPRHYP_TEST_DATA")
     return folder
 
 

@@ -11,7 +11,7 @@ from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
 
 C = 0.299792458
-DEMO = Path(gh.__file__).parent / "examples/simulated_slab.DZT"
+DEMO, DATA = gh.example_file(), Path(__file__).parent / "data"
 DEMO_X, DEMO_COVERS = [0.14, 0.34, 0.55, 0.77, 0.96], [0.05, 0.07, 0.1, 0.08, 0.06]
 LEAD_IN = 1.3
 

@@ -44,8 +44,8 @@ class GroupFit:
     def __init__(self, group: Group) -> None:
         curves, errors, self.group = group.curves, group.errors, group
         near = np.maximum(NEAR_MOVEOUT * np.ptp(curves.t, axis=1), NEAR_NOISE * errors.least_noise)
-        self.curves, self.best, self.residual = robust_fit(curves, group.start, near)
-        noise, self.freedom = pick_noise(self.curves, self.residual, errors.independent)
+        self.curves, self.best, residual = robust_fit(curves, group.start, near)
+        noise, self.freedom = pick_noise(self.curves, residual, errors.independent)
         floor = np.maximum(errors.least_noise, 1e-8 * np.abs(curves.t).max(axis=1))
         self.noise = np.maximum(noise, floor)
 

@@ -63,7 +63,7 @@ def fit_cylinders(
     cylinders = []
     for group, fit in zip(groups, fits, strict=True):
         assert isinstance(group.curves, Hodographs)
-        rms = group.curves.rms(group.curves.times(fit.best)).tolist()
+        rms = group.curves.rms(group.curves.times(group.best)).tolist()
         cylinders += [
             cylinder(cube, picks[number].body, group.curves, fit, row, rms[row])
             for row, number in enumerate(group.group.numbers)

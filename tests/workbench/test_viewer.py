@@ -11,7 +11,7 @@ import pytest
 from matplotlib.backend_bases import KeyEvent, MouseEvent
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from synthetic import DEMO, DEMO_X, as_dzt, drawn_line
+from synthetic import DATA, DEMO, DEMO_X, as_dzt, drawn_line
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.cli.view import open_editor
@@ -137,7 +137,7 @@ def test_reopening_restores_edits_saved_or_not(user, tmp_path, save):
 
 
 def test_edits_of_format_1_open(tmp_path):
-    shutil.copy(Path(__file__).parent / "edits_version_1.json", tmp_path / "edits.json")
+    shutil.copy(DATA / "version_1/line_edits.json", tmp_path / "edits.json")
     targets = User([DEMO], tmp_path).editor.state
     assert [target.x.value for target in targets] == pytest.approx(DEMO_X[1:], abs=0.003)
     assert targets[0].cover.value == pytest.approx(0.05, abs=0.001)
@@ -172,6 +172,11 @@ def test_the_grid_window(tmp_path):
     assert json.loads((tmp_path / "out/result.json").read_text())["cylinders"][0]["edited"]
     (restored,) = User(files, tmp_path / "out").editor.state
     assert restored.to_dict() == added.to_dict()
+
+    (tmp_path / "old").mkdir()
+    shutil.copy(DATA / "version_1/grid_edits.json", tmp_path / "old/edits.json")
+    (stored,) = User(files, tmp_path / "old").editor.state
+    assert (stored.azimuth.value, stored.axis.ground.index) == pytest.approx((80, 2.5))
 
 
 def test_without_a_display_it_points_to_the_report(gprhyp):

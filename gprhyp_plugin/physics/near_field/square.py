@@ -1,6 +1,7 @@
 """The echo of a level cylinder that is crossed at right angles, from tables of a line source.
 
-A dipole parallel to the cylinder gives the same one, so this is the quick case of `dipole`.
+A dipole parallel to the cylinder bends the curve alike, so this is the quick case of `dipole`. The
+dipole's whole echo comes earlier, by 0.04 periods at about a wavelength's depth, and less below.
 """
 
 import functools

@@ -21,7 +21,10 @@ from gprhyp_plugin.model.memory import check_memory, installed
 
 Progress = Callable[[int], None]
 TOO_NEW = (3, 14)  # the first Python that gprMax 4 refuses, as setup.cfg has it
-PROBE = "from importlib.metadata import version; print(version('gprMax'))"
+PROBES = [
+    "from importlib.metadata import version; print(version('gprMax'))",
+    "import gprMax; print(gprMax.__version__)",
+]
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Runner:
     ranks: int | None = None
 
     def version(self) -> str:
-        for probe in (PROBE, "import gprMax; print(gprMax.__version__)"):
+        for probe in PROBES:
             try:
                 done = subprocess.run([self.python, "-c", probe], capture_output=True, text=True)
             except OSError as error:

@@ -4,6 +4,7 @@ import h5py
 import numpy as np
 import pytest
 from scipy.special import hankel1, jv
+from synthetic import DATA
 
 import gprhyp_plugin as gh
 
@@ -36,8 +37,8 @@ def apart(field, reference):
 
 @pytest.mark.parametrize("polarization", "eh")
 @pytest.mark.parametrize("number", range(1, 7))
-def test_reference_fields(shared, number, polarization):
-    with (shared / "reference/table1_field.csv").open() as file:
+def test_reference_fields(number, polarization):
+    with (DATA / "table1_field.csv").open() as file:
         rows = [
             r
             for r in csv.DictReader(file)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
+from synthetic import DATA
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.model.antenna import Antenna
@@ -32,8 +33,8 @@ scenes = st.builds(
 
 
 @pytest.mark.parametrize("method", ["m1", "m1_approx", "fermat"])
-def test_reference_times(shared, method):
-    with (shared / "reference/table1_times.csv").open() as file:
+def test_reference_times(method):
+    with (DATA / "table1_times.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert len(rows) > 50
     for row in rows:
