@@ -8,10 +8,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("reader", ["surveyor", "gprmax", "researcher"])
+@pytest.mark.parametrize(
+    "reader", ["surveyor", pytest.param("gprmax", marks=pytest.mark.gprmax), "researcher"]
+)
 def test_a_worked_example_prints_what_it_shows(reader):
-    if reader == "gprmax":
-        pytest.importorskip("gprMax")
     call = [sys.executable, ROOT / "tools/examples.py", ROOT / f"docs/example-{reader}.md"]
     done = subprocess.run(call, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -36,6 +36,7 @@ def series(run, tmp_path):
     return shutil.copytree(run, tmp_path / "series")
 
 
+@pytest.mark.gprmax
 def test_a_series_is_named_by_its_folder_or_any_file(run):
     for name in (run, run / "m10.h5"):
         profile = gh.read(name)
@@ -47,6 +48,7 @@ def test_a_series_is_named_by_its_folder_or_any_file(run):
     assert gh.read(run, channel=2).offset == pytest.approx(0.04)
 
 
+@pytest.mark.gprmax
 def test_the_component_can_be_chosen(run):
     assert gh.read(run).facts["component"] == "Ez"
     assert gh.read(run, component="hy").facts["component"] == "Hy"
@@ -54,6 +56,7 @@ def test_the_component_can_be_chosen(run):
         gh.read(run, component="Ex")
 
 
+@pytest.mark.gprmax
 def test_a_gap_is_noticed_and_positions_stay_right(series):
     (series / "m4.h5").unlink()
     profile = gh.read(series)
@@ -61,12 +64,14 @@ def test_a_gap_is_noticed_and_positions_stay_right(series):
     assert profile.x[3] == pytest.approx(0.056)
 
 
+@pytest.mark.gprmax
 def test_a_file_cut_off_while_written_is_named(series):
     (series / "m7.h5").write_bytes((series / "m7.h5").read_bytes()[:3000])
     with pytest.raises(gh.InputError, match=r"m7\.h5.*cut off"):
         gh.read(series)
 
 
+@pytest.mark.gprmax
 def test_models_whose_names_end_in_digits_stay_apart(series):
     for number in range(1, 12):
         shutil.copy(series / f"m{number}.h5", series / f"pipe2{number}.h5")

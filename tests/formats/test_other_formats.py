@@ -64,6 +64,7 @@ def test_each_format_gives_the_targets(tmp_path, write):
     assert places(gh.analyze(write(tmp_path))) == pytest.approx([0.3, 0.9], abs=0.003)
 
 
+@pytest.mark.gprmax
 def test_gprmax_own_exports(shared, tmp_path):
     from gprMax.toolboxes.Utilities.outputfiles_dt1 import export_dt1
     from gprMax.toolboxes.Utilities.outputfiles_segy import export_segy

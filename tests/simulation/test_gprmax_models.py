@@ -40,6 +40,7 @@ def gprmax(*arguments):
         "--permittivity 6 --conductivity 0.01 --cylinder 0:0.1:2cm:1 --cylinder 0.2:5cm:8mm",
     ],
 )
+@pytest.mark.gprmax
 def test_gprmax_builds_every_template(gprhyp, options):
     models = gprhyp("generate", *options.split(), "-o", "models", "--json").json["models"]
     for model in models[-2:] if "scenario" in options else models[-1:]:
@@ -56,6 +57,7 @@ def test_all_twelve_scenario_models_are_written(gprhyp):
         assert "inf" not in " ".join(commands).split()
 
 
+@pytest.mark.gprmax
 def test_the_recorded_values_are_those_that_gprmax_uses(gprhyp):
     scene = "--permittivity 4 --cover 0.0613 --radius 2cm --height 0.033 --offset 0.051"
     line = "--start -0.021 --stop 0.021 --trace-spacing 0.021 --frequency 1 --cell 4mm"
@@ -72,6 +74,7 @@ def test_the_recorded_values_are_those_that_gprmax_uses(gprhyp):
 
 
 @pytest.mark.parametrize("polarization", "eh")
+@pytest.mark.gprmax
 def test_fdtd_matches_the_exact_solution_in_shape_and_scale(polarization):
     scene = replace(SMALL, cylinders=[gh.Cylinder(-0.02, 0.06, 0.02)])  # symmetric, so mirrored
     layout = lay_out(scene, X, 1.0, polarization, 0.004)
@@ -81,6 +84,7 @@ def test_fdtd_matches_the_exact_solution_in_shape_and_scale(polarization):
     assert np.linalg.norm(ours - exact) < 0.12 * np.linalg.norm(exact)
 
 
+@pytest.mark.gprmax
 def test_a_run_resumes_and_never_mixes_models(tmp_path):
     def interrupt(done):
         if done:
@@ -99,6 +103,7 @@ def test_a_run_resumes_and_never_mixes_models(tmp_path):
     assert np.abs(other.data).max() < 0.7 * np.abs(resumed.data).max()
 
 
+@pytest.mark.gprmax
 def test_a_failed_run_shows_gprmax_own_message(tmp_path):
     text = lay_out(SMALL, X, 1.0, "e", 0.004).model("m", "").text.replace(" pec", " unobtainium")
     with pytest.raises(gh.InputError, match=r"gprMax failed: .*unobtainium"):

@@ -11,6 +11,7 @@ from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
 from gprhyp_plugin.studies import crosscheck
 
 
+@pytest.mark.gprmax
 def test_the_coarse_crosscheck_passes_with_the_real_gprmax(gprhyp):
     outcome = gprhyp("crosscheck", "--scenario", 4, "--preset", "coarse", "-o", "out", "--json")
     (row,) = outcome.json["parts"][0]["rows"]

@@ -130,6 +130,7 @@ def test_analyze_reads_a_simulation_with_no_options(gprhyp, name, waves):
     assert target["cover_m"]["low"] < 0.1 < target["cover_m"]["high"]
 
 
+@pytest.mark.gprmax
 def test_gprmax_and_readgssi_open_a_simulation(gprhyp):
     from gprMax.toolboxes.Utilities.outputfiles_merge import get_output_data
     from readgssi.dzt import readdzt
