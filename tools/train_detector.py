@@ -3,7 +3,7 @@
     pip install -e ".[train]"
     python tools/train_detector.py [--cache FOLDER] [--seed N] [--output FILE]
 
-It takes under two hours on two cores, and 9 GB of memory and of disk. A run that is stopped
+It takes about an hour on two cores, and 9 GB of memory and of disk. A run that is stopped
 resumes from its cache; empty that after a change to the simulations or to the network.
 """
 

@@ -16,7 +16,9 @@ from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import FloatArray
 
 STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it takes
-MARGIN = MULTIPLE * ((WIDE + 160) // MULTIPLE)  # columns that the views and the network reach over
+SCALES = (0.75, 1.0, 1.25)  # an echo's own frequency may be a quarter off that of its line
+BLOCK_STEP = 4 * MULTIPLE  # columns, which are whole multiples at every scale
+MARGIN = BLOCK_STEP * ((WIDE + 240) // BLOCK_STEP)  # that the views and the network reach over
 PIXELS = 1_000_000  # at a time
 LEAST_SCORE = 0.08  # no evidence lifts a lower one to a candidate
 FINER, ANTI_ALIAS = 1.2, 0.3  # traces to a column from which they are smoothed, and over how many
@@ -69,9 +71,7 @@ def _regridded(section: Section, count: int) -> FloatArray:
     traces, places = section.signal.real, np.linspace(0, section.x.size - 1, count)
     if places[1] > FINER:
         traces = ndimage.gaussian_filter1d(traces, ANTI_ALIAS * places[1], axis=0)
-    left = np.minimum(places.astype(int), section.x.size - 2)
-    share = (places - left).astype(np.float32)[:, None]
-    return (traces[left] * (1 - share) + traces[left + 1] * share).T
+    return _sampled(traces, places, 0).T
 
 
 def log_odds(
@@ -83,11 +83,11 @@ def log_odds(
 
 def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
     rows, columns = image.shape
-    width = max(MULTIPLE * (PIXELS // rows // MULTIPLE), 4 * MARGIN)
+    width = max(BLOCK_STEP * (PIXELS // rows // BLOCK_STEP), 4 * MARGIN)
     for start in range(0, columns, width):
         # Whole multiples from both ends of the line, so that it does not matter where blocks end.
         first = max(start - MARGIN, 0)
-        last = columns - MULTIPLE * (max(columns - start - width - MARGIN, 0) // MULTIPLE)
+        last = columns - BLOCK_STEP * (max(columns - start - width - MARGIN, 0) // BLOCK_STEP)
         found = examine(views(np.ascontiguousarray(image[:, first:last]), periods), _run)
         found[:, 1] += first
         yield found[(np.clip(found[:, 1], 0, columns - 1) // width) == start // width]
@@ -96,16 +96,37 @@ def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
 def examine(seen: FloatArray, run: Callable[[FloatArray], FloatArray]) -> FloatArray:
     """Rows of (row, column, score, width, contrast, row support), in the pixels of the views.
 
-    Those have an odd count of columns. The network runs along them in both directions.
+    Those have an odd count of columns. The network runs along them both ways, at each scale.
     """
-    rows, columns = ((size + 1) // STRIDE for size in seen.shape[1:])
-    padding = [(0, 0), *((0, -size % MULTIPLE) for size in seen.shape[1:])]
-    maps = np.zeros((2, rows, columns), np.float32)
-    for way in (1, -1):
-        logits, widths = run(np.pad(seen[..., ::way], padding))[:, :rows, :columns][..., ::way]
-        maps += np.array([expit(logits), widths]) / 2
+    maps = np.mean(
+        [_maps(seen[..., ::way], scale, run)[..., ::way] for way in (1, -1) for scale in SCALES],
+        axis=0,
+    )
     found = _peaks(maps)
     return np.column_stack([found, contrast(*levelled(seen), found), row_support(found)])
+
+
+def _maps(seen: FloatArray, scale: float, run: Callable[[FloatArray], FloatArray]) -> FloatArray:
+    """The score and the width's logarithm, from views that are enlarged by `scale`."""
+    larger = _stretched(seen, 1 / scale, [int(np.ceil(size * scale)) for size in seen.shape[1:]])
+    logits, widths = run(np.pad(larger, [(0, 0), *((0, -n % MULTIPLE) for n in larger.shape[1:])]))
+    maps = np.array([expit(logits), widths - np.float32(np.log(scale))])
+    return _stretched(maps, scale, [(size + 1) // STRIDE for size in seen.shape[1:]])
+
+
+def _stretched(images: FloatArray, step: float, shape: list[int]) -> FloatArray:
+    """So many rows and columns, `step` apart from the first."""
+    if step == 1:
+        return images[:, : shape[0], : shape[1]]
+    for axis, count in enumerate(shape, 1):
+        images = _sampled(images, np.minimum(step * np.arange(count), images.shape[axis] - 1), axis)
+    return images
+
+
+def _sampled(values: FloatArray, places: FloatArray, axis: int) -> FloatArray:
+    before = np.minimum(places.astype(int), values.shape[axis] - 2)
+    share = (places - before).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1 - axis))
+    return values.take(before, axis) * (1 - share) + values.take(before + 1, axis) * share
 
 
 def _peaks(maps: FloatArray) -> FloatArray:
