@@ -59,7 +59,7 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     early = [apex for apex in apexes if apex.time < shallowest]
     apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
     places = [(apex.x, apex.time, index_of(section, apex)) for apex in apexes]
-    apexes = without_rings([apexes[number] for number in distinct(section, places)])
+    apexes = without_rings([apexes[number] for number in distinct(section, places)], section.period)
     apexes = [apex for apex in apexes if apex.confidence >= least]
 
     cleaned, picked = np.empty_like(section.signal), dict[Apex, Detection]()

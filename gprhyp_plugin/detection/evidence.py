@@ -91,7 +91,8 @@ def row_support(peaks: FloatArray) -> FloatArray:
         level, above = near[np.abs(higher) < LEVEL], near[higher > 1]
         if level.size < 2:
             continue
-        room = np.abs(column[level] - column[k]).min() / (np.diff(column[level]).min() + 1)
+        gaps = np.sort(np.diff(column[level]))
+        room = np.abs(column[level] - column[k]).min() / (gaps[(gaps.size - 1) // 2] + 1)
         beside, over = (np.sort(weight[some])[-2:].sum() / 2 for some in (level, above))
         support[k] = beside * (1 - over) * np.interp(room, FREE_PLACE, (0, 1))
     return support

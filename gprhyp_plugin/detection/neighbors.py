@@ -11,6 +11,11 @@ from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
 ROW_REACH, ROW_STEP = 3.0, 0.7  # wavelengths in air along the line, and periods up or down
 ALIGNED, WIDER = 0.3, 1.6  # of the upper curve's width: a ring's offset, and its own width
 RING = 0.35  # the share of its confidence that a ring keeps
+TAIL, TAIL_ASIDE, TAIL_ODDS = (
+    2.0,
+    0.7,
+    0.25,
+)  # periods, widths, and the odds that a curve there keeps
 AS_SURE = 0.2  # the confidence that a target may have less than its own ring
 SAME_PLACE, SAME_TIME = 0.45, 0.6  # wavelengths in the ground and periods: the antenna's resolution
 DEEP = 4  # periods, from which the resolution along the line coarsens
@@ -39,19 +44,25 @@ def distinct(section: Section, apexes: Sequence[tuple[float, float, float]]) -> 
     return np.flatnonzero(kept).tolist()
 
 
-def without_rings(apexes: list[Apex]) -> list[Apex]:
+def without_rings(apexes: list[Apex], period: float) -> list[Apex]:
     """A curve straight under a target's, and hardly wider, loses most of its confidence.
 
     It is a multiple or a pipe's bottom, which may come too late for the network to connect the
-    two. Another target down there would have a wider curve.
+    two. Another target down there would have a wider curve. Close behind a target, its own
+    tail may peak a little aside, so there only a plain curve counts as another.
     """
     x, time, confidence, width = np.reshape(apexes, (-1, 4)).T
     kept = []
-    for apex, near in zip(apexes, _nearby(x, ALIGNED * width.max(initial=0)), strict=True):
-        above = (time[near] < apex.time) & (np.abs(x[near] - apex.x) < ALIGNED * width[near])
-        above &= (apex.width < WIDER * width[near]) & (confidence[near] > 0.5)
-        ring = np.any(above & (confidence[near] > apex.confidence - AS_SURE))
-        kept.append(apex._replace(confidence=RING * apex.confidence) if ring else apex)
+    for apex, near in zip(apexes, _nearby(x, TAIL_ASIDE * width.max(initial=0)), strict=True):
+        own, aside = apex.confidence, np.abs(x[near] - apex.x) / width[near]
+        above = (time[near] < apex.time - SAME_TIME * period) & (
+            confidence[near] > max(0.5, own - AS_SURE)
+        )
+        if np.any(above & (aside < ALIGNED) & (apex.width < WIDER * width[near])):
+            own *= RING
+        elif np.any(above & (aside < TAIL_ASIDE) & (apex.time - time[near] < TAIL * period)):
+            own = TAIL_ODDS * own / (TAIL_ODDS * own + 1 - own)
+        kept.append(apex._replace(confidence=own))
     return kept
 
 
