@@ -9,7 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gprhyp_plugin.detection.echo import CORE, Curve, Echo, Residual, curve_through
-from gprhyp_plugin.detection.neighbors import distinct, rows, same_target, without_rings
+from gprhyp_plugin.detection.neighbors import (
+    distinct,
+    rows,
+    same_target,
+    without_bounces,
+    without_rings,
+)
 from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.separation import index_of, separate
@@ -60,7 +66,7 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
     places = [(apex.x, apex.time, index_of(section, apex)) for apex in apexes]
     apexes = without_rings([apexes[number] for number in distinct(section, places)], section.period)
-    apexes = [apex for apex in apexes if apex.confidence >= least]
+    apexes = [apex for apex in without_bounces(apexes, section.period) if apex.confidence >= least]
 
     cleaned, picked = np.empty_like(section.signal), dict[Apex, Detection]()
     likely = [apex for apex in apexes if apex.confidence >= min(SUBTRACTED, min_confidence)]

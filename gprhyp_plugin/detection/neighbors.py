@@ -1,5 +1,6 @@
-"""When two apexes are one target, when one is the other's ring, and when they stand in a row."""
+"""When two apexes are one target, when one is another's multiple, and when they stand in a row."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,11 +12,10 @@ from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
 ROW_REACH, ROW_STEP = 3.0, 0.7  # wavelengths in air along the line, and periods up or down
 ALIGNED, WIDER = 0.3, 1.6  # of the upper curve's width: a ring's offset, and its own width
 RING = 0.35  # the share of its confidence that a ring keeps
-TAIL, TAIL_ASIDE, TAIL_ODDS = (
-    2.0,
-    0.7,
-    0.25,
-)  # periods, widths, and the odds that a curve there keeps
+TAIL, TAIL_ASIDE = 2.0, 0.7  # periods behind a target, and its widths to the side
+BOUNCE = (-0.7, 0.4)  # periods around a bounce between two points: thick targets shorten its way
+SUSPECT = 0.25  # the share of its odds that a curve keeps where a tail or a bounce is due
+PAIR_REACH = 4  # of a curve's widths, to the targets between which it may have bounced
 AS_SURE = 0.2  # the confidence that a target may have less than its own ring
 SAME_PLACE, SAME_TIME = 0.45, 0.6  # wavelengths in the ground and periods: the antenna's resolution
 DEEP = 4  # periods, from which the resolution along the line coarsens
@@ -61,9 +61,41 @@ def without_rings(apexes: list[Apex], period: float) -> list[Apex]:
         if np.any(above & (aside < ALIGNED) & (apex.width < WIDER * width[near])):
             own *= RING
         elif np.any(above & (aside < TAIL_ASIDE) & (apex.time - time[near] < TAIL * period)):
-            own = TAIL_ODDS * own / (TAIL_ODDS * own + 1 - own)
+            own = _suspected(own)
         kept.append(apex._replace(confidence=own))
     return kept
+
+
+def without_bounces(apexes: list[Apex], period: float) -> list[Apex]:
+    """A wave that goes from one target to the next before it returns draws a curve between and
+    under the two. Only a plain curve at that place counts as a target."""
+    table = np.reshape(apexes, (-1, 4))
+    x, time, confidence, width = table.T
+    kept = []
+    for apex, near in zip(apexes, _nearby(x, PAIR_REACH * width), strict=True):
+        near = near[
+            (time[near] < apex.time - period) & (confidence[near] > max(0.5, apex.confidence))
+        ]
+        sides = (near[x[near] < apex.x][-2:], near[x[near] > apex.x][:2])
+        pairs = itertools.product(*(table[side] for side in sides))
+        due = any(_is_bounce(apex, np.array(pair), period) for pair in pairs)
+        kept.append(apex._replace(confidence=_suspected(apex.confidence)) if due else apex)
+    return kept
+
+
+def _is_bounce(apex: Apex, pair: FloatArray, period: float) -> bool:
+    x, time, _, width = pair.T
+    slowness = np.mean(np.sqrt(period * (np.maximum(time, 0) + period / 4)) / width)  # two-way
+    # The way down to one and up from the other is shortest where their flanks are equally steep.
+    place = x[0] + (x[1] - x[0]) * time[0] / time.sum()
+    across = slowness * (x[1] - x[0])
+    due = (np.hypot(across, time.sum()) + np.hypot(across, time[1] - time[0])) / 2
+    on_time = BOUNCE[0] < (apex.time - due) / period < BOUNCE[1]
+    return bool(on_time and abs(apex.x - place) < ALIGNED * apex.width)
+
+
+def _suspected(confidence: float) -> float:
+    return SUSPECT * confidence / (SUSPECT * confidence + 1 - confidence)
 
 
 def rows(section: Section, x: FloatArray, time: FloatArray) -> list[list[int]]:
@@ -74,7 +106,7 @@ def rows(section: Section, x: FloatArray, time: FloatArray) -> list[list[int]]:
     ]
 
 
-def _nearby(x: FloatArray, reach: float) -> list[np.ndarray]:
+def _nearby(x: FloatArray, reach: Floats) -> list[np.ndarray]:
     order = np.argsort(x)
     firsts, lasts = np.searchsorted(x[order], [x - reach, x + reach])
     return [order[first:last] for first, last in zip(firsts, lasts, strict=True)]
