@@ -66,7 +66,7 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
     places = [(apex.x, apex.time, index_of(section, apex)) for apex in apexes]
     apexes = without_rings([apexes[number] for number in distinct(section, places)], section.period)
-    apexes = [apex for apex in without_bounces(apexes, section.period) if apex.confidence >= least]
+    apexes = [apex for apex in without_bounces(section, apexes) if apex.confidence >= least]
 
     cleaned, picked = np.empty_like(section.signal), dict[Apex, Detection]()
     likely = [apex for apex in apexes if apex.confidence >= min(SUBTRACTED, min_confidence)]

@@ -7,13 +7,16 @@ import numpy as np
 from scipy import fft, ndimage
 
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
-from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray
 
 TOP, FLANK = np.linspace(0, 0.4, 8), np.linspace(0.3, 2.2, 20)  # periods behind the apex
 WIDTHS = np.geomspace(0.6, 1.4, 11)  # of the network's own, which is rough
 LATER = np.arange(-4.5, 5, 1.5)  # rows
 ASIDE = np.r_[-3:-0.9:8j, 0.9:3:8j]  # in wavelengths, or in widths of a wider curve
 SIDES = np.array([[-1], [1]])
+ARMS = np.outer([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j], np.linspace(0.5, 2.5, 12))  # periods + i aside
+SLOPES = np.geomspace(0.5, 2.5, 16)  # widths to a period
+CROSSED = 0.7  # the weakest arm's sum over the level of all four; targets stay under 0.6
 BATCH = 200
 SURE = 0.45  # a score that only a plain apex reaches
 ROW_REACH = 3 * COLUMNS_PER_WAVELENGTH
@@ -70,6 +73,20 @@ def _ratio(signal: _Wave, peaks: FloatArray, time: FloatArray, delays: FloatArra
     return best / np.sqrt(
         (power.sum(axis=1) + USUAL_CLUTTER) / (np.count_nonzero(power, axis=1) + 1)
     )
+
+
+def is_crossing(wave: FloatArray, peaks: FloatArray) -> BoolArray:
+    """Whether both flanks are straight and go on upward, as where two layers cross."""
+    signal, shares = _Wave(wave), np.zeros(len(peaks))
+    for start in range(0, len(peaks), BATCH):
+        # Arrays are (peaks, slopes, rows later, arms, points).
+        row, column, _, width = (v.reshape(-1, 1, 1, 1, 1) for v in peaks[start : start + BATCH].T)
+        row, away = row + LATER[2:5, None, None], width * SLOPES.reshape(-1, 1, 1, 1)
+        arms = signal(row + ARMS.real * ROWS_PER_PERIOD, column + ARMS.imag * away)
+        weakest = np.abs(arms.mean(axis=-1)).min(axis=-1)
+        level = np.sqrt(np.mean(np.abs(arms) ** 2, axis=(-2, -1)))
+        shares[start : start + BATCH] = (weakest / (level + LEAST_RATIO)).max(axis=(1, 2))
+    return shares > CROSSED
 
 
 def row_support(peaks: FloatArray) -> FloatArray:

@@ -10,11 +10,12 @@ from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
 
 ROW_REACH, ROW_STEP = 3.0, 0.7  # wavelengths in air along the line, and periods up or down
-ALIGNED, WIDER = 0.3, 1.6  # of the upper curve's width: a ring's offset, and its own width
-RING = 0.35  # the share of its confidence that a ring keeps
+ALIGNED = 0.3  # of the upper curve's width: a ring's offset
+WIDER = (1.3, 1.6)  # times that width: a ring's own at most, close behind and far under
 TAIL, TAIL_ASIDE = 2.0, 0.7  # periods behind a target, and its widths to the side
 BOUNCE = (-0.7, 0.4)  # periods around a bounce between two points: thick targets shorten its way
-SUSPECT = 0.25  # the share of its odds that a curve keeps where a tail or a bounce is due
+RING, SUSPECT = 0.04, 0.25  # shares of its odds that a curve keeps: as a ring; as a tail or bounce
+FAINT = 0.3  # of the two targets' amplitude: a bounce is likelier the more it falls under this
 PAIR_REACH = 4  # of a curve's widths, to the targets between which it may have bounced
 AS_SURE = 0.2  # the confidence that a target may have less than its own ring
 SAME_PLACE, SAME_TIME = 0.45, 0.6  # wavelengths in the ground and periods: the antenna's resolution
@@ -58,29 +59,39 @@ def without_rings(apexes: list[Apex], period: float) -> list[Apex]:
         above = (time[near] < apex.time - SAME_TIME * period) & (
             confidence[near] > max(0.5, own - AS_SURE)
         )
-        if np.any(above & (aside < ALIGNED) & (apex.width < WIDER * width[near])):
-            own *= RING
+        # Halfway from the upper curve's width to that of another target at this time.
+        widest = np.clip((1 + np.sqrt(apex.time / np.maximum(time[near], period))) / 2, *WIDER)
+        if np.any(above & (aside < ALIGNED) & (apex.width < widest * width[near])):
+            own = _doubted(own, RING)
         elif np.any(above & (aside < TAIL_ASIDE) & (apex.time - time[near] < TAIL * period)):
-            own = _suspected(own)
+            own = _doubted(own, SUSPECT)
         kept.append(apex._replace(confidence=own))
     return kept
 
 
-def without_bounces(apexes: list[Apex], period: float) -> list[Apex]:
+def without_bounces(section: Section, apexes: list[Apex]) -> list[Apex]:
     """A wave that goes from one target to the next before it returns draws a curve between and
     under the two. Only a plain curve at that place counts as a target."""
-    table = np.reshape(apexes, (-1, 4))
+    table, period = np.reshape(apexes, (-1, 4)), section.period
     x, time, confidence, width = table.T
-    kept = []
-    for apex, near in zip(apexes, _nearby(x, PAIR_REACH * width), strict=True):
-        near = near[
-            (time[near] < apex.time - period) & (confidence[near] > max(0.5, apex.confidence))
+    amplitude, kept = _amplitudes(section, x, time), []
+    for apex, own, near in zip(apexes, amplitude, _nearby(x, PAIR_REACH * width), strict=True):
+        surer = confidence[near] > max(0.5, apex.confidence)
+        near = near[surer & (time[near] < apex.time - period)]
+        pairs = itertools.product(near[x[near] < apex.x][-2:], near[x[near] > apex.x][:2])
+        shares = [
+            SUSPECT * min(own / (FAINT * amplitude[pair].mean()), 1)
+            for pair in map(list, pairs)
+            if _is_bounce(apex, table[pair], period)
         ]
-        sides = (near[x[near] < apex.x][-2:], near[x[near] > apex.x][:2])
-        pairs = itertools.product(*(table[side] for side in sides))
-        due = any(_is_bounce(apex, np.array(pair), period) for pair in pairs)
-        kept.append(apex._replace(confidence=_suspected(apex.confidence)) if due else apex)
+        kept.append(apex._replace(confidence=_doubted(apex.confidence, min(shares, default=1))))
     return kept
+
+
+def _amplitudes(section: Section, x: FloatArray, time: FloatArray) -> FloatArray:
+    traces = np.minimum(np.searchsorted(section.x, x), section.x.size - 1)
+    samples = np.minimum(np.searchsorted(section.t, time), section.t.size - 1)
+    return np.abs(section.signal[traces, samples]).astype(float) + 1e-30
 
 
 def _is_bounce(apex: Apex, pair: FloatArray, period: float) -> bool:
@@ -94,8 +105,8 @@ def _is_bounce(apex: Apex, pair: FloatArray, period: float) -> bool:
     return bool(on_time and abs(apex.x - place) < ALIGNED * apex.width)
 
 
-def _suspected(confidence: float) -> float:
-    return SUSPECT * confidence / (SUSPECT * confidence + 1 - confidence)
+def _doubted(confidence: float, share: float) -> float:
+    return share * confidence / (share * confidence + 1 - confidence)
 
 
 def rows(section: Section, x: FloatArray, time: FloatArray) -> list[list[int]]:

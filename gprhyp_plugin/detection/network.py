@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import expit, logit
 
-from gprhyp_plugin.detection.evidence import contrast, row_support
+from gprhyp_plugin.detection.evidence import contrast, is_crossing, row_support
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled, views
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import FloatArray
@@ -59,7 +59,7 @@ def propose(section: Section) -> list[Apex]:
     )
     spacing = np.ptp(section.x) / (count - 1)
     found = np.vstack(list(_in_blocks(_regridded(section, count), section.t / section.period)))
-    row, column, _, width, _, _ = found.T
+    row, column, _, width = found.T[:4]
     table = json.loads(_session().get_modelmeta().custom_metadata_map["calibration"])
     confidence = expit(log_odds(found, **table))
     x, time = section.x[0] + column * spacing, section.t[0] + row * section.step
@@ -94,7 +94,7 @@ def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
 
 
 def examine(seen: FloatArray, run: Callable[[FloatArray], FloatArray]) -> FloatArray:
-    """Rows of (row, column, score, width, contrast, row support), in the pixels of the views.
+    """Rows of (row, column, score, width) in the pixels of the views, and then of the evidence.
 
     Those have an odd count of columns. The network runs along them both ways, at each scale.
     """
@@ -103,7 +103,9 @@ def examine(seen: FloatArray, run: Callable[[FloatArray], FloatArray]) -> FloatA
         axis=0,
     )
     found = _peaks(maps)
-    return np.column_stack([found, contrast(*levelled(seen), found), row_support(found)])
+    wave, periods = levelled(seen)
+    found = found[~is_crossing(wave, found)]
+    return np.column_stack([found, contrast(wave, periods, found), row_support(found)])
 
 
 def _maps(seen: FloatArray, scale: float, run: Callable[[FloatArray], FloatArray]) -> FloatArray:

@@ -1,6 +1,7 @@
 """Properties that need no labels, on real lines and on a drawn one."""
 
 import functools
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +18,6 @@ LINES = (
     "field/splash-pad/LINEX18.DT1",
     "field/decks/image127.DZT",
     "field/noggin/LINEY5.DT1",
-    "field/xeraoo/Profile8.rd3",
-    "public/charisma/Lab_specimen_data.DZT",
 )
 
 
@@ -29,8 +28,12 @@ def found(profile):
 
 
 @functools.cache
-def as_recorded(path):
-    profile = replace(gh.read(path), track=None, marks=())
+def as_recorded(path, arguments=""):
+    words = arguments.split()
+    options = dict(zip(words[::2], words[1::2], strict=True))
+    profile = replace(gh.read(path, channel=int(options.get("--channel", 1))), track=None, marks=())
+    if spacing := options.get("--trace-spacing"):
+        profile = replace(profile, x=float(spacing) * np.arange(profile.traces))
     return profile, found(profile)
 
 
@@ -46,20 +49,21 @@ def less_first_trace(profile):
 @pytest.mark.parametrize("change", [reversed_line, less_first_trace])
 def test_real_targets_and_their_covers_stay(shared, change):
     moves, count = [], 0
-    for name in LINES:
-        profile, before = as_recorded(shared / "data" / name)
+    cases = json.loads((shared / "data/field.json").read_text())
+    for case in (case for case in cases if case["kind"] != "formats"):
+        profile, before = as_recorded(shared / "data" / case["file"], case["args"])
         after = change(profile)
         count += max(len(before), len(after))
         for x, time, cover in before:
             same = (np.abs(after[:, 0] - x) < 0.2 * cover) & (np.abs(after[:, 1] / time - 1) < 0.2)
             moves += np.abs(after[same, 2] / cover - 1)[:1].tolist()
-    assert count > 80
+    assert count > 200
     assert len(moves) >= 0.97 * count
     assert np.mean(np.less(moves, 0.02)) >= 0.95
 
 
 @settings(max_examples=6)
-@given(st.sampled_from(LINES[:5]), st.sampled_from([-1, 1]), st.floats(-12, 12))
+@given(st.sampled_from(LINES), st.sampled_from([-1, 1]), st.floats(-12, 12))
 def test_sign_and_scale_change_nothing(shared, name, sign, decades):
     profile, before = as_recorded(shared / "data" / name)
     scaled = replace(profile, data=profile.data.astype(float) * sign * 10**decades)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.simulation.bscan import compute
 from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
 from gprhyp_plugin.simulation.fdtd.runner import Runner, execute, plan_run
 
@@ -90,16 +91,16 @@ def test_a_run_resumes_and_never_mixes_models(tmp_path):
         if done:
             raise KeyboardInterrupt
 
-    options = FAST | {"work": tmp_path, "_runner": Runner(jobs=1)}
+    options = FAST | {"work": tmp_path, "runner": Runner(jobs=1)}
     with pytest.raises(KeyboardInterrupt):
-        gh.simulate(SMALL, X, "fdtd", **options, _progress=interrupt)
+        compute(SMALL, X, "fdtd", **options, progress=interrupt)
     kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("scene-*/*.h5")}
     assert kept
-    resumed = gh.simulate(SMALL, X, "fdtd", **options, direct=False)
+    resumed = compute(SMALL, X, "fdtd", **options, direct=False)
     assert all(path.stat().st_mtime_ns == time for path, time in kept.items())
     assert gh.read(next(iter(kept))).x == pytest.approx(gh.read(next(iter(kept))).x[0] + X - X[0])
 
-    other = gh.simulate(replace(SMALL, conductivity=0.05), X, "fdtd", **options, direct=False)
+    other = compute(replace(SMALL, conductivity=0.05), X, "fdtd", **options, direct=False)
     assert np.abs(other.data).max() < 0.7 * np.abs(resumed.data).max()
 
 
