@@ -36,8 +36,8 @@ def crosscheck(
     Exit status 1 means that they disagree. An interrupted run goes on from its finished traces.
     """
     from gprhyp_plugin.formats.json_files import json_text, write_json
+    from gprhyp_plugin.model.profile import MIN_TRACES
     from gprhyp_plugin.model.results import FORMAT_VERSION
-    from gprhyp_plugin.processing.distance import MIN_TRACES
     from gprhyp_plugin.reports.study import Part, save_study
     from gprhyp_plugin.simulation.fdtd.cylinders import cell_size, lay_out
     from gprhyp_plugin.simulation.fdtd.response import traces_needed

@@ -43,7 +43,7 @@ def view(files: LineFiles = None, output: Output = None, *, given: Given) -> Non
 def open_editor(files: list[str], output: Path | None, given: Given) -> "LineEditor | GridEditor":
     from gprhyp_plugin.formats.inputs import expand
     from gprhyp_plugin.formats.reading import read_channels
-    from gprhyp_plugin.workbench.opening import identity
+    from gprhyp_plugin.model.profile import identity
     from gprhyp_plugin.workflows.editing.grid import GridEditor
     from gprhyp_plugin.workflows.editing.history import stored_edits
     from gprhyp_plugin.workflows.editing.line import LineEditor

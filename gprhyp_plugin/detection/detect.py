@@ -21,9 +21,9 @@ from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.separation import index_of, separate
 from gprhyp_plugin.detection.tracking import Anchor, model, track
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import C, ComplexArray
-from gprhyp_plugin.processing.distance import MIN_TRACES
 
 BLOCK = 3000  # traces, unless the curves are so wide that the overlaps would dominate
 DOUBTFUL = 0.15  # the confidence from which an echo is worth showing

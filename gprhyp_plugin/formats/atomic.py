@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+ASIDE = "gprhyp-earlier"  # the folder for what would otherwise be overwritten
+
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:

@@ -5,16 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.files import Format, ReadOptions, check_size
+from gprhyp_plugin.formats.evidence import borne_out_step
+from gprhyp_plugin.formats.files import MAX_SAMPLES, MIN_SAMPLES, Format, ReadOptions, check_size
 from gprhyp_plugin.formats.gps import read_nmea
-from gprhyp_plugin.formats.picks import LENGTHS
+from gprhyp_plugin.formats.positions import ROUNDED, along_line, stepped
 from gprhyp_plugin.formats.text_header import TextHeader, whole_traces
+from gprhyp_plugin.formats.units import LENGTHS
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.model.units import FloatArray
 
 WORDS = 32  # of each trace's own header, as 32-bit floats
-POSITION, SAMPLES, BYTES = 1, 2, 5
+NUMBER, POSITION, SAMPLES, BYTES, WINDOW, FLAG = 0, 1, 2, 5, 6, 24
+BACKWARD = 0.2  # of the steps: with more going back, the traces' own positions are no line's
 
 
 def read_dt1(path: Path, options: ReadOptions) -> list[Profile]:
@@ -24,23 +27,8 @@ def read_dt1(path: Path, options: ReadOptions) -> list[Profile]:
         raise InputError(
             f"{path}: a {header.get('SURVEY MODE')} sounding, not a common-offset line"
         )
-    samples, first = header.samples("NUMBER OF PTS/TRC"), np.fromfile(path, "<f4", WORDS)
-    # The header can give a word, counted from 1, another meaning: Conquest keeps a sensor's there.
-    counted, sized = (not header.get(f"TRACEHEADERDEF_{word + 1}") for word in (SAMPLES, BYTES))
-    if first.size < WORDS or (counted and first[SAMPLES] != samples):
-        raise InputError(
-            f"{path}: its first trace lacks the {samples} samples that {header.path.name} says"
-        )
-    kind = "<f4" if sized and first[BYTES] == 4 else "<i2"
-    record = np.dtype([("header", "<f4", WORDS), ("data", kind, samples)])
-    traces = whole_traces(
-        path, record.itemsize, header.number("NUMBER OF TRACES", 0, 1e10), warnings
-    )
-    check_size(path, traces * samples)
-    records = np.fromfile(path, record, traces)
-    broken = np.flatnonzero(records["header"][:, SAMPLES] != samples)
-    if counted and broken.size:
-        raise InputError(f"{path}: trace {broken[0] + 1} is damaged; copy the file again")
+    records = _records(path, header, warnings)
+    traces, samples = records["data"].shape
 
     unit = LENGTHS.get(header.get("POSITION UNITS").lower().rstrip("."))
     if unit is None:
@@ -48,12 +36,13 @@ def read_dt1(path: Path, options: ReadOptions) -> list[Profile]:
             f"the position unit {header.get('POSITION UNITS')[:20]!r} is no length, "
             "so distances are not used"
         )
-    x = _positions(header, records["header"][:, POSITION], warnings) if unit else None
-    separation, track = (
-        header.number("ANTENNA SEPARATION", 0, 1e3),
-        read_nmea(path, ".gps", traces, warnings),
-    )
-    window = header.required("TOTAL TIME WINDOW", 1e-2, 1e6)
+    by_time = re.search("FREE|TIME|CONT", header.get("TRIGGER MODE").upper())
+    own = records["header"][:, POSITION]
+    x = _positions(header, own, warnings) if unit and not by_time else None
+    separation = header.number("ANTENNA SEPARATION", 0, 1e3)
+    track = read_nmea(path, ".gp2", traces, warnings) or read_nmea(path, ".gps", traces, warnings)
+    megahertz = header.number("NOMINAL FREQUENCY", 0, 1e5)
+    window = _window(header, records, megahertz, warnings)
     profile = Profile(
         data=records["data"].astype(np.float32).T,
         t=window / samples * np.arange(samples),
@@ -61,37 +50,117 @@ def read_dt1(path: Path, options: ReadOptions) -> list[Profile]:
         source=str(path),
         offset=separation * unit if separation and unit else None,
         antenna=BARE_SOURCE if header.get("GPRMAX COMPONENT") not in ("", "Ey") else None,
+        marks=_fiducials(header, records["header"]),
         track=track,
         facts={
             "format": "Sensors & Software DT1",
             "channels": 1,
             "position_unit": header.get("POSITION UNITS"),
-            "header_frequency_mhz": header.number("NOMINAL FREQUENCY", 0, 1e5),
+            "header_frequency_mhz": megahertz,
         },
         warnings=tuple(warnings),
     )
     return [profile]
 
 
+def _redefined(header: TextHeader, word: int) -> bool:
+    """The HD can give a word, counted from 1, another meaning: Conquest keeps a sensor's there."""
+    return bool(header.get(f"TRACEHEADERDEF_{word + 1}"))
+
+
+def _records(path: Path, header: TextHeader, warnings: list[str]) -> np.ndarray:
+    stated, first = header.samples("NUMBER OF PTS/TRC"), np.fromfile(path, "<f4", WORDS)
+    if first.size < WORDS:
+        raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
+    count, counted = header.number("NUMBER OF TRACES", 0, 1e10), not _redefined(header, SAMPLES)
+    kind = "<f4" if first[BYTES] == 4 and not _redefined(header, BYTES) else "<i2"
+    own = float(first[SAMPLES])
+    tried = [stated] + [int(own)] * bool(counted and own % 1 == 0) if np.isfinite(own) else [stated]
+    for samples in (one for one in dict.fromkeys(tried) if MIN_SAMPLES <= one <= MAX_SAMPLES):
+        record = np.dtype([("header", "<f4", WORDS), ("data", kind, samples)])
+        traces = path.stat().st_size // record.itemsize
+        check_size(path, traces * samples)
+        records = np.fromfile(path, record, traces)
+        words = records["header"]
+        # Headers that were cut in the right places all hold one count, or number their traces.
+        agree = (
+            words[:, SAMPLES] == own
+            if counted and own
+            else words[:, NUMBER] == first[NUMBER] + np.arange(traces)
+        )
+        exact = path.stat().st_size == record.itemsize * (count or 0)
+        if traces and (agree.all() or (exact and not counted)):
+            if counted and own and own != stated:
+                warnings.append(
+                    f"{header.path.name} gives {stated} samples and the traces give {own:g}; the "
+                    f"file's layout bears out {samples}"
+                )
+            whole_traces(path, record.itemsize, count, warnings)
+            return records
+        if own == stated and traces:
+            raise InputError(f"{path}: trace {agree.argmin() + 1} is damaged; copy the file again")
+    raise InputError(f"{path}: its traces lack the {stated} samples that {header.path.name} says")
+
+
+def _window(
+    header: TextHeader, records: np.ndarray, megahertz: float | None, warnings: list[str]
+) -> float:
+    stated, own = (
+        header.required("TOTAL TIME WINDOW", 1e-2, 1e6),
+        float(records["header"][0, WINDOW]),
+    )
+    if (
+        not megahertz
+        or _redefined(header, WINDOW)
+        or not 1 < own < 1e6
+        or abs(own / stated - 1) < 0.01
+    ):
+        return stated
+    samples = records["data"].shape[1]
+    steps = [stated / samples, own / samples]
+    if borne_out_step(records["data"], steps, megahertz / 1e3) == steps[0]:
+        return stated
+    warnings.append(
+        f"the signal bears out the traces' time window of {own:g} ns, not {stated:g} ns"
+    )
+    return own
+
+
+def _fiducials(header: TextHeader, words: FloatArray) -> tuple[int, ...]:
+    """Traces with the flag set, or with a new comment: some units repeat the last one."""
+    if any(_redefined(header, word) for word in range(FLAG, WORDS)):
+        return ()
+    texts = np.ascontiguousarray(words[:, FLAG + 1 :]).view(f"S{4 * (WORDS - FLAG - 1)}").ravel()
+    new = np.flatnonzero(texts != np.r_[[b""], texts[:-1]]).tolist()
+    written = {k for k in new if re.fullmatch(rb"[!-~][ -~]*", texts[k])}
+    return tuple(sorted(written | set(np.flatnonzero(words[:, FLAG] == 1).tolist())))
+
+
 def _positions(header: TextHeader, own: FloatArray, warnings: list[str]) -> FloatArray | None:
     """The traces' own positions where they advance, since traces can be skipped."""
-    step, start = (
-        header.number("STEP SIZE USED", -1e4, 1e4),
-        header.number("STARTING POSITION", -1e8, 1e8),
-    )
-    even = (start or 0) + step * np.arange(own.size) if step else None
-    if not (np.abs(own) < 1e8).all() or own[0] == own[-1]:
+    start = header.number("STARTING POSITION", -1e8, 1e8)
+    final = header.number("FINAL POSITION", -1e8, 1e8)
+    step = header.number("STEP SIZE USED", -1e4, 1e4)
+    if (
+        step
+        and start is not None
+        and final is not None
+        and start > final > start - 2 * abs(step) * own.size
+    ):
+        step = -abs(step)  # a line that was walked back may still state a positive step
+    even, remarks = stepped(start, step, own.size), list[str]()
+    with np.errstate(invalid="ignore"):
+        x = along_line(np.where(np.abs(own) < 1e8, own, np.nan).astype(complex), remarks)
+    if x is None or np.mean(np.diff(x) * np.sign(x[-1] - x[0]) < 0) > BACKWARD:
         return even
-    x = own.astype(float)
-    if (np.diff(x) * np.sign(x[-1] - x[0]) < 0).any():
-        return even
-    if even is not None and np.abs(x - even).max() < 0.05 * abs(step or 0):
+    if even is not None and np.abs(x - even).max() < ROUNDED * abs(step or 0):
         return even  # the same, without the rounding of 32-bit numbers
-    if step and abs(np.median(np.diff(x)) / step - 1) > 0.05:
-        warnings.append(
+    if step and abs(abs(np.median(np.diff(x)) / step) - 1) > ROUNDED:
+        remarks.append(
             f"the traces' own positions contradict the header's step of {step:g}, and are used"
         )
+    warnings += remarks
     return x
 
 
-FORMAT = Format(read_dt1, (".dt1",), (".hd", ".gps"))
+FORMAT = Format(read_dt1, (".dt1",), (".hd", ".gps", ".gp2"))

@@ -3,7 +3,7 @@
 import contextlib
 import io
 import math
-import tempfile
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from gprhyp_plugin.formats.dzt_header import Header, plain_header, read_headers
-from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, sidecar
+from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, scratch_folder, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import IntArray
@@ -72,9 +72,9 @@ def _decode(path: Path, header: Header, scans: int) -> Iterator[tuple[slice, Int
     from readgssi.dzt import readdzt
 
     step = max(1, BLOCK_BYTES // header.scan_bytes)
-    with path.open("rb") as source, tempfile.TemporaryDirectory() as folder:
+    with path.open("rb") as source, scratch_folder(path) as folder:
         source.seek(header.data_start)
-        copy = Path(folder, "block.DZT")
+        copy = folder / "block.DZT"
         for start in range(0, scans, step):
             count = min(step, scans - start)
             with copy.open("wb") as file:
@@ -100,13 +100,15 @@ def _marked_traces(words: IntArray) -> set[int]:
 
 
 def _sidecar_marks(path: Path, scans: int, warnings: list[str]) -> set[int]:
-    """User marks that newer units keep in the DZX."""
+    """Those that newer units keep in the DZX. A Combo is a user's mark that also has a distance."""
     found = sidecar(path, ".dzx")
     if found is None:
         return set()
     try:
         points = ElementTree.parse(found).iterfind(".//{*}WayPt")
-        marked = (point for point in points if "User" in (point.findtext("{*}mark") or ""))
+        marked = (
+            point for point in points if re.search("User|Combo", point.findtext("{*}mark") or "")
+        )
         marks = {int(point.findtext("{*}scan") or "") for point in marked}
     except (ElementTree.ParseError, ValueError, LookupError, OSError):
         warnings.append(f"{found.name} is damaged: any marks in it are left out")

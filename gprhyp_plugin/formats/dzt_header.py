@@ -2,11 +2,11 @@
 
 import math
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from gprhyp_plugin.formats.files import MAX_CHANNELS, MAX_SAMPLES
+from gprhyp_plugin.formats.files import MAX_CHANNELS, MAX_SAMPLES, MIN_SAMPLES
 from gprhyp_plugin.formats.notes import parse_notes
 from gprhyp_plugin.model.errors import InputError
 
@@ -34,7 +34,8 @@ class Header:
         name = block[98:112].split(b"\0")[0].decode("latin-1")
         antenna = "".join(filter(str.isprintable, name)).strip()
         values: list[Any] = [*fields, antenna, parse_notes(block[128:].decode("latin-1"))]
-        return cls(*values)
+        header = cls(*values)
+        return replace(header, channels=header.channels or 1)  # some writers leave it at 0
 
     @property
     def data_start(self) -> int:
@@ -60,7 +61,7 @@ def read_headers(path: Path) -> list[Header]:
         first = Header.unpack(file.read(HEADER_BYTES))
         if first.bits not in (8, 16, 32):
             raise refuse(f"the header gives {first.bits} bits a sample, not 8, 16 or 32")
-        if not 8 <= first.samples <= MAX_SAMPLES:
+        if not MIN_SAMPLES <= first.samples <= MAX_SAMPLES:
             raise refuse(f"the header gives {first.samples} samples, not 8 to {MAX_SAMPLES}")
         if not 1 <= first.channels <= MAX_CHANNELS:
             raise refuse(f"the header gives {first.channels} channels, not 1 to {MAX_CHANNELS}")

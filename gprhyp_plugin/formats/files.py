@@ -1,6 +1,9 @@
 """What the readers share: their options, the size limits, and finding sidecar files."""
 
-from collections.abc import Callable
+import contextlib
+import errno
+import tempfile
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
@@ -8,7 +11,7 @@ from pathlib import Path
 from gprhyp_plugin.model.errors import InputError, SettingError, check_number
 from gprhyp_plugin.model.profile import Profile
 
-MAX_SAMPLES = 32_767  # per trace of a field file; instruments record up to 16,384
+MIN_SAMPLES, MAX_SAMPLES = 8, 32_767  # per trace of a field file; instruments record up to 16,384
 MAX_CHANNELS = 64
 MAX_VALUES = 2**31  # in one read: 8 GB as 32-bit numbers
 
@@ -41,11 +44,13 @@ class ReadOptions:
 @dataclass(frozen=True)
 class Format:
     """`read` gives a Profile for each channel of a file that ends in one of the `suffixes`.
-    `sidecars` are the endings of the files that go with it. All are in lower case."""
+    `sidecars` are the endings of the files that go with it. All are in lower case.
+    `more_files` lists any others that reading a file depends on."""
 
     read: Callable[[Path, ReadOptions], list[Profile]]
     suffixes: tuple[str, ...]
     sidecars: tuple[str, ...] = ()
+    more_files: Callable[[Path], list[Path]] | None = None
 
 
 def check_size(path: Path, values: int) -> None:
@@ -54,6 +59,21 @@ def check_size(path: Path, values: int) -> None:
             f"{path}: {values:,} samples exceed the limit of {MAX_VALUES:,}; read one --channel "
             "at a time, or split the line"
         )
+
+
+@contextlib.contextmanager
+def scratch_folder(path: Path) -> Iterator[Path]:
+    """For copies of a part of `path`. A failure to write there is not blamed on that file."""
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            yield Path(folder)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EROFS, errno.ENOENT):
+            raise
+        raise InputError(
+            f"{path}: reading it needs room in the temporary folder ({error.strerror}); free "
+            "some, or set TMPDIR to another folder"
+        ) from error
 
 
 def sidecar(path: Path, suffix: str) -> Path | None:

@@ -1,139 +1,81 @@
-"""gprMax output of versions 3 and 4, merged or as a series of single traces."""
+"""A gprMax B-scan, merged or as a series of single traces, with the input file beside it."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.formats.files import Format, ReadOptions, check_size
-from gprhyp_plugin.formats.gprmax_series import SUFFIXES, first_file, series_of
-from gprhyp_plugin.formats.notes import parse_notes
+from gprhyp_plugin.formats.files import Format, ReadOptions
+from gprhyp_plugin.formats.gprmax_input import ChangingOffset, InputFile, Mismatch, input_beside
+from gprhyp_plugin.formats.gprmax_output import VOLTAGE, Part, read_output
+from gprhyp_plugin.formats.gprmax_scene import ModelScene
+from gprhyp_plugin.formats.gprmax_series import (
+    SUFFIXES,
+    first_file,
+    holds_one_trace,
+    latest_run,
+    model_name,
+    series_of,
+)
+from gprhyp_plugin.formats.positions import changing, stepped
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.profile import BARE_SOURCE, Profile, TrueCylinder
+from gprhyp_plugin.model.units import C, FloatArray
 
-COMPONENTS = ("Ez", "Ey", "Ex", "Hz", "Hy", "Hx")
 IMPEDANCE = 376.73  # ohms, to compare H with E
-# When each waveform's envelope peaks, in periods after the source starts.
-SOURCE_DELAY = {"ricker": math.sqrt(2), "gaussiandot": 1.0, "gaussiandotnorm": 1.0}
+ALONG = 0.9  # the cosine within which source and receiver count as lying along the line
+# The direct wave reaches this share of the trace's peak within these shares of the emission's
+# time, after the emission and its way through the air. An edited source or offset misses that.
+ONSET, ONSET_WINDOW = 0.05, (-0.85, 0.1)
 
 
-@dataclass(frozen=True)
-class Part:
-    """What one file holds for one receiver. Positions are (traces, 3), or None."""
+@dataclass(frozen=True, eq=False)
+class _Setup:
+    """How one receiver's traces were made. Positions are (traces, 3), or None."""
 
-    fields: dict[str, FloatArray]
-    receiver: FloatArray | None
-    source: FloatArray | None
-    step: float
-    version: str
+    receivers: FloatArray | None
+    sources: FloatArray | None
     time_zero: float | None
     height: float | None
-    merged: bool
+    antenna: str | None = None
+    truth: tuple[TrueCylinder, ...] = ()
+    input_file: str | None = None
+
+
+def _files(path: Path) -> tuple[dict[int, Path], Path | None]:
+    """The output files by their trace numbers, and the input file."""
+    if not holds_one_trace(path):
+        return {1: path}, input_beside(path.parent, path.stem)
+    series = series_of(path)
+    return series, input_beside(path.parent, model_name(series))
 
 
 def read_gprmax(path: Path, options: ReadOptions) -> list[Profile]:
-    named = first_file(path) if path.is_dir() else path
-    first = _read_file(named)
-    channels = options.channels(path, len(first))
-    series = {1: named} if first[0].merged else series_of(named)
-    files = [first if file == named else _read_file(file) for file in series.values()]
+    named, warnings = first_file(path) if path.is_dir() else path, list[str]()
+    series, input_file = _files(named)
+    series = latest_run(series, warnings)
+    files = [read_output(file) for file in series.values()]
     for file, parts in zip(series.values(), files, strict=True):
-        if [_layout(part) for part in parts] != [_layout(part) for part in first]:
-            raise InputError(
-                f"{file}: its time axis or receivers differ from {named.name}'s, so it is from "
-                "another model; move one of them away"
-            )
-    numbers = np.array(list(series))
+        if [_layout(part) for part in parts] != [_layout(part) for part in files[0]]:
+            raise InputError(f"{file}: is from another model than the first trace; move it away")
+    numbers, count = np.array(list(series)), len(files[0])
     return [
         _profile(
-            path, channel, len(first), [parts[channel - 1] for parts in files], numbers, options
+            path,
+            channel,
+            count,
+            [parts[channel - 1] for parts in files],
+            numbers,
+            input_file,
+            options.component,
+            list(warnings),
         )
-        for channel in channels
+        for channel in options.channels(path, count)
     ]
 
 
 def _layout(part: Part) -> tuple[float, list[tuple[str, tuple[int, ...]]]]:
     return part.step, [(name, values.shape) for name, values in part.fields.items()]
-
-
-def _read_file(path: Path) -> list[Part]:
-    import h5py
-
-    try:
-        with h5py.File(path, "r") as file:
-            if "rxs" not in file or "dt" not in file.attrs or not len(file["rxs"]):
-                raise InputError(f"{path}: an HDF5 file, but not gprMax output with a receiver")
-            names = sorted(file["rxs"], key=lambda name: (len(name), name))
-            return [_read_receiver(path, file, name) for name in names]
-    except InputError:
-        raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
-        if isinstance(error, PermissionError):
-            raise
-        raise InputError(
-            f"{path}: not gprMax output, or cut off while it was written; run that model again"
-        ) from error
-
-
-def _read_receiver(path: Path, file: Any, name: str) -> Part:
-    group = file["rxs"][name]
-    stored = {key: group[key] for key in COMPONENTS if key in group}
-    if not stored:
-        raise InputError(f"{path}: receiver {name} holds no field component")
-    check_size(path, sum(values.size for values in stored.values()))
-    fields = {key: np.asarray(values, dtype=np.float32) for key, values in stored.items()}
-    fields = {key: values.reshape(len(values), -1) for key, values in fields.items()}
-    step = float(file.attrs["dt"]) * 1e9
-    if not (math.isfinite(step) and step > 0):
-        raise InputError(f"{path}: its time step is {step:g} ns; run that model again")
-    merged = next(iter(stored.values())).ndim > 1
-    traces = next(iter(fields.values())).shape[1]
-
-    def position(item: str) -> FloatArray | None:
-        if f"trace_metadata/{item}/Position" in file:
-            return np.asarray(file[f"trace_metadata/{item}/Position"], float).reshape(traces, 3)
-        if not merged and item in file and "Position" in file[item].attrs:
-            return np.asarray(file[item].attrs["Position"], float).reshape(1, 3)
-        return None
-
-    source = position("srcs/src1")
-    source = position("tls/tl1") if source is None else source
-    notes = parse_notes(str(file.attrs.get("Title", "")))
-    return Part(
-        fields=fields,
-        receiver=position(f"rxs/{name}"),
-        source=source,
-        step=step,
-        version=str(file.attrs.get("gprMax", "")),
-        time_zero=notes.get("time_zero", _emission_time(file)),
-        height=_height(notes, file, source),
-        merged=merged,
-    )
-
-
-def _height(notes: dict[str, float], file: Any, source: FloatArray | None) -> float | None:
-    """From the source's own position, so that it stays right when a user moves the antennas."""
-    if "surface" not in notes or source is None:
-        return notes.get("height")
-    flat = file.attrs.get("nx_ny_nz", (1, 1, 1))[2] <= 2
-    height = source[0, 1 if flat else 2] - notes["surface"]
-    if "Magnetic" in str(file["srcs/src1"].attrs.get("Type") if "srcs/src1" in file else ""):
-        height += file.attrs["dx_dy_dz"][1] / 2  # H lies at the cell's center
-    return round(float(height), 9) if height > -1e-9 else None
-
-
-def _emission_time(file: Any) -> float | None:
-    if "srcs/src1/excitation" not in file:
-        return None
-    facts = file["srcs/src1/excitation"].attrs
-    periods = SOURCE_DELAY.get(str(facts.get("WaveformType")))
-    frequency = float(facts.get("WaveformFrequency", 0))
-    if periods is None or not frequency > 0:
-        return None
-    return (periods / frequency + float(facts.get("SourceStartTime", 0))) * 1e9
 
 
 def _choose_component(path: Path, fields: dict[str, FloatArray], wanted: str | None) -> str:
@@ -158,13 +100,30 @@ def _choose_component(path: Path, fields: dict[str, FloatArray], wanted: str | N
 
 
 def _profile(
-    path: Path, channel: int, count: int, parts: list[Part], numbers: Any, options: ReadOptions
+    path: Path,
+    channel: int,
+    count: int,
+    parts: list[Part],
+    numbers: np.ndarray,
+    input_file: Path | None,
+    wanted: str | None,
+    warnings: list[str],
 ) -> Profile:
     first = parts[0]
     fields = {name: np.hstack([part.fields[name] for part in parts]) for name in first.fields}
-    component = _choose_component(path, fields, options.component)
-    data, warnings = fields[component], list[str]()
-    x, offset = _line(path, parts, warnings)
+    component = _choose_component(path, fields, wanted)
+    data, bare = fields[component], list(fields) not in (["Ey"], [VOLTAGE])  # as antenna models
+    receivers, sources = (
+        None if any(one is None for one in places) else np.vstack(places)  # type: ignore[arg-type]
+        for places in ([part.receiver for part in parts], [part.source for part in parts])
+    )
+    setup = _Setup(receivers, sources, first.time_zero, first.height, BARE_SOURCE if bare else None)
+    if input_file and component != VOLTAGE:
+        steps = np.arange(data.shape[1]) if first.merged else numbers - 1
+        setup = _with_input(setup, input_file, first, data, (channel, count), steps, warnings)
+    x, offset = _line(path, setup, warnings)
+    if x is None and first.merged:
+        x = stepped(0, first.stride, data.shape[1])
     missing = np.setdiff1d(np.arange(numbers[0], min(numbers[-1], numbers[0] + 10**6)), numbers)
     if missing.size:
         listed = ", ".join(map(str, missing[:8])) + ", ..." * (missing.size > 8)
@@ -173,8 +132,11 @@ def _profile(
         warnings.append(f"the series lacks trace {listed}; the gap is interpolated")
     if numbers[0] > 1 and numbers.size > 1:
         warnings.append(f"the series starts at trace {numbers[0]}")
-    # The antenna models record Ey alone.
-    bare = list(fields) != ["Ey"]
+    if first.sources > 1:
+        warnings.append(
+            f"the model has {first.sources} sources; this receiver is paired with the nearest, and "
+            "the others' waves may pass for targets"
+        )
     return Profile(
         data=data,
         t=first.step * np.arange(len(data)),
@@ -182,47 +144,127 @@ def _profile(
         source=str(path),
         channel=channel,
         offset=offset,
-        height=first.height,
-        time_zero=first.time_zero if bare else None,
-        antenna=BARE_SOURCE if bare else None,
+        height=setup.height,
+        time_zero=setup.time_zero if setup.antenna == BARE_SOURCE else None,
+        antenna=setup.antenna,
         facts={
-            "format": f"gprMax {first.version}".strip(),
+            "format": f"gprMax {first.stored.get('gprMax', '')}".strip(),
             "component": component,
             "channels": count,
             "files": len(parts),
+            "input_file": setup.input_file,
         },
         warnings=tuple(warnings),
+        truth=setup.truth,
     )
 
 
-def _line(
-    path: Path, parts: list[Part], warnings: list[str]
-) -> tuple[FloatArray | None, float | None]:
+def _with_input(
+    setup: _Setup,
+    path: Path,
+    first: Part,
+    data: FloatArray,
+    receiver: tuple[int, int],
+    steps: np.ndarray,
+    warnings: list[str],
+) -> _Setup:
+    """With what the input file adds. `receiver` is its number and their count."""
+    lacking = "--trace-spacing, --offset and " * (setup.receivers is None) + "any --height"
+    try:
+        file = InputFile(path)
+        if file.has("python"):
+            warnings.append(f"{path.name} is scripted, and scripts are never run: give {lacking}")
+            return replace(setup, antenna=file.antenna or setup.antenna)
+        file.check_against(first.stored, len(data), receiver[1])
+        *starts, emission = file.pair(receiver[0])
+        receivers, sources = (start + steps[:, None] * file.stride for start in starts)
+        _check_line(file, setup, receivers, sources)
+        if emission and setup.time_zero is None:
+            _check_onset(
+                data[:, 0], first.step, emission, float(np.linalg.norm(starts[0] - starts[1]))
+            )
+        line, scan = (receivers + sources) / 2, int(np.abs(file.stride).argmax())
+        scene = ModelScene(file)
+        surface = scene.surface(line, scan)
+        truth = scene.cylinders(surface, line, scan) if surface else ()
+    except ChangingOffset:
+        raise InputError(
+            f"{path}: its #src_steps and #rx_steps differ, so the offset changes; gprhyp needs a "
+            "common-offset line"
+        ) from None
+    except Mismatch as error:
+        warnings.append(f"{path.name} does not match this output ({error}): give {lacking}")
+        return setup
+    except (ValueError, IndexError, ArithmeticError):
+        warnings.append(f"{path.name} cannot be understood: give {lacking}")
+        return setup
+    if surface is None and setup.height is None:
+        warnings.append(f"{path.name} shows no flat surface under the antennas: give any --height")
+    return _Setup(
+        receivers if setup.receivers is None else setup.receivers,
+        sources if setup.sources is None else setup.sources,
+        emission if setup.time_zero is None else setup.time_zero,
+        abs(surface.depth(line[0])) if surface else setup.height,
+        BARE_SOURCE if file.has("hertzian_dipole", "magnetic_dipole") else setup.antenna,
+        truth,
+        path.name,
+    )
+
+
+def _check_line(file: InputFile, setup: _Setup, receivers: FloatArray, sources: FloatArray) -> None:
+    varies, domain = ~file.flat, file.place(file.only("domain"))
+    for stored, built in ((setup.receivers, receivers), (setup.sources, sources)):
+        if stored is not None and np.any((np.abs(stored - built) > 0.75 * file.cell)[:, varies]):
+            raise Mismatch("their antennas lie elsewhere")
+        if np.any(((built < 0) | (built > domain))[:, varies]):
+            raise Mismatch(f"{len(built)} traces would leave its domain")
+
+
+def _check_onset(trace: FloatArray, step: float, emission: float, offset: float) -> None:
+    size = np.abs(np.nan_to_num(trace))
+    late = np.argmax(size > ONSET * size.max()) * step - emission - offset / C
+    # On the ground, the wave that is seen first may be the slower one.
+    if (
+        size.any()
+        and not ONSET_WINDOW[0] * emission < late < ONSET_WINDOW[1] * emission + 2 * offset / C
+    ):
+        raise Mismatch("its direct wave comes at another time")
+
+
+def _line(path: Path, setup: _Setup, warnings: list[str]) -> tuple[FloatArray | None, float | None]:
     """Midpoints along the scan, and the offset."""
-    receivers = [part.receiver for part in parts if part.receiver is not None]
-    sources = [part.source for part in parts if part.source is not None]
-    if len(receivers) < len(parts):
+    middle, offset = setup.receivers, None
+    if middle is None:
         return None, None
-    middle, offset = np.vstack(receivers), None
-    if len(sources) == len(parts):
-        apart = np.linalg.norm(middle - np.vstack(sources), axis=1)
-        if np.ptp(apart) > 1e-6 + 0.05 * apart.mean():
+    across = None if setup.sources is None else middle - setup.sources
+    if across is not None:
+        apart = np.linalg.norm(across, axis=1)
+        if changing(apart, 1e-6):
             raise InputError(
                 f"{path}: the offset changes from {apart.min():g} to {apart.max():g} m; gprhyp "
                 "needs a common-offset line, with equal #src_steps and #rx_steps"
             )
-        middle, offset = (middle + np.vstack(sources)) / 2, round(float(apart.mean()), 9)
+        middle, offset = middle - across / 2, round(float(apart.mean()), 9)
+    if not np.isfinite(middle).all():
+        raise InputError(f"{path}: its positions are not numbers; run that model again")
     travel = np.ptp(middle, axis=0)
     if not travel.any():
         return None, offset
-    if offset:
-        across = (np.vstack(receivers) - np.vstack(sources))[0]
-        if abs(across @ travel) < 0.9 * offset * np.linalg.norm(travel):
-            warnings.append("source and receiver do not lie along the line, as the fits assume")
+    if (
+        across is not None
+        and offset
+        and abs(across[0] @ travel) < ALONG * offset * np.linalg.norm(travel)
+    ):
+        warnings.append("source and receiver do not lie along the line, as the fits assume")
     axis = int(travel.argmax())
     stretch = np.linalg.norm(travel) / travel[axis]
     start = middle[:, axis].min()
     return np.round(start + (middle[:, axis] - start) * stretch, 9), offset
 
 
-FORMAT = Format(read_gprmax, SUFFIXES)
+def _all_files(path: Path) -> list[Path]:
+    series, input_file = _files(path)
+    return [*series.values(), *filter(None, [input_file])]
+
+
+FORMAT = Format(read_gprmax, SUFFIXES, more_files=_all_files)

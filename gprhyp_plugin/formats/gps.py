@@ -1,4 +1,4 @@
-"""Positions beside a line: GSSI DZG, Sensors & Software GPS and MALA COR. None blocks a read."""
+"""GPS tracks in the files beside a line. None of them blocks a read."""
 
 import re
 from pathlib import Path
@@ -6,87 +6,106 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.formats.files import sidecar
 from gprhyp_plugin.formats.table import to_number
-from gprhyp_plugin.formats.text import read_text
-from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.formats.text import sidecar_lines
 from gprhyp_plugin.model.profile import Track
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.units import FloatArray, Floats
 
 Fix = tuple[float, float, float]  # trace from 0, latitude, longitude
-JUMP = 5.0  # m; a fix this far from its neighbors' median, and many steps away, is a bad one
-
-
-def _lines(path: Path, suffix: str, warnings: list[str]) -> tuple[str, list[str]] | None:
-    found = sidecar(path, suffix)
-    try:
-        return (found.name, read_text(found).split("\n")) if found else None
-    except InputError:
-        warnings.append(f"its {suffix} file cannot be read, so there are no positions")
-        return None
+JUMP, JUMP_STEPS = 5.0, 6  # m and steps: a fix this far from its neighbors' median is a bad one
+# A DZG counts its traces from 0. A GPS file counts from 1, and so does a GP2, on the sentence's line.
+NUMBERED = re.compile(r"\s*(?:(\$GSSIS,)|Trace #|(?=[0-9]+,.*\$))([0-9]{1,10})\b", re.IGNORECASE)
+ANGLE = r"(-?[0-9]+(?::[0-9]+){0,2}(?:\.[0-9]+)?)"  # degrees, perhaps with minutes and seconds
+COR_ROW = re.compile(
+    rf"\s*([0-9]{{1,10}})\s+\S+\s+\S+\s+{ANGLE}\s*([NS]?)\s+{ANGLE}\s*([EW]?)(?:\s|$)"
+)
 
 
 def read_nmea(path: Path, suffix: str, traces: int, warnings: list[str]) -> Track | None:
-    """Each line that numbers a trace is followed by that trace's NMEA sentences."""
-    found = _lines(path, suffix, warnings)
+    """Each trace's number is followed by that trace's NMEA sentences."""
+    found = sidecar_lines(path, suffix, warnings)
     if found is None:
         return None
     fixes, asked, trace = dict[int, Fix](), set[int](), None
     for line in found[1]:
-        numbered = re.match(r"\s*(?:\$GSSIS,|(Trace #))([0-9]{1,10})\b", line, re.IGNORECASE)
-        if numbered:
-            trace = int(numbered[2]) - bool(numbered[1])
+        if numbered := NUMBERED.match(line):
+            trace = int(numbered[2]) - (not numbered[1])
             asked.add(trace)
         elif "GSSIS" in line.upper():
             trace = None
-        elif trace is not None and trace not in fixes and (place := _place(line)):
-            fixes[trace] = (trace, *place)
-    rows = [fix for fix in fixes.values() if fix[0] < 2 * traces + 100]
-    return checked_track(np.reshape(rows, (-1, 3)), len(asked) - len(rows), found[0], warnings)
+        sentence = re.search(r'\$(?!GSSIS)[^"]*', line, re.IGNORECASE)
+        if sentence and trace is not None and trace not in fixes and (at := _place(sentence[0])):
+            fixes[trace] = (trace, *at)
+    return _track(list(fixes.values()), len(asked), traces, found[0], warnings)
 
 
 def _place(line: str) -> tuple[float, float] | None:
     import pynmea2
 
     try:
-        sentence = pynmea2.parse(line.strip().upper())
-        if sentence.sentence_type in ("GGA", "RMC") and sentence.is_valid:
-            complete = (
-                sentence.lat
-                and sentence.lon
-                and sentence.lat_dir in ("N", "S")
-                and sentence.lon_dir in ("E", "W")
-            )
-            return (sentence.latitude, sentence.longitude) if complete else None
+        one = pynmea2.parse(line.strip().upper())
+        # pynmea2 knows only the qualities up to 5; receivers with corrections also write 9.
+        valid = one.gps_qual if one.sentence_type == "GGA" else one.is_valid
+        placed = one.lat and one.lon and one.lat_dir in ("N", "S") and one.lon_dir in ("E", "W")
+        return (one.latitude, one.longitude) if valid and placed else None
     except (ValueError, AttributeError, TypeError, IndexError, KeyError):
-        pass
-    return None
+        return None
+
+
+def from_degrees_and_minutes(packed: Floats) -> Floats:
+    """DDDMM.MMMM, as NMEA has it."""
+    return np.trunc(packed / 100) + np.fmod(packed, 100) / 60
 
 
 def read_cor(path: Path, traces: int, warnings: list[str]) -> Track | None:
     """Rows of trace number from 1, date, time, latitude, N or S, longitude, E or W."""
-    found = _lines(path, ".cor", warnings)
+    found = sidecar_lines(path, ".cor", warnings)
     if found is None:
         return None
-    rows, fixes = [line.upper().split() for line in found[1] if line.strip()], []
-    for words in (words for words in rows if len(words) >= 7):
-        trace, north, east = (to_number(words[k]) for k in (0, 3, 5))
-        named = words[4] in ("N", "S") and words[6] in ("E", "W")
-        if (
-            named
-            and trace is not None
-            and north is not None
-            and east is not None
-            and 0 <= trace < 2 * traces + 100
-        ):
-            fixes.append(
-                (
-                    trace - 1,
-                    -abs(north) if words[4] == "S" else north,
-                    -abs(east) if words[6] == "W" else east,
-                )
-            )
-    return checked_track(np.reshape(fixes, (-1, 3)), len(rows) - len(fixes), found[0], warnings)
+    rows, fixes = [line.upper() for line in found[1] if re.match(r"\s*[0-9]", line)], []
+    for row in rows:
+        parted = re.match(r"\s*[0-9]+\s*,", row)  # or else a comma is a decimal mark
+        if words := COR_ROW.match(row.replace(",", " " if parted else ".").replace(";", " ")):
+            north, east = _angle(words[2], words[3] == "S"), _angle(words[4], words[5] == "W")
+            fixes.append((int(words[1]) - 1.0, north, east))
+    if fixes and np.any(np.median(np.abs(fixes), axis=0)[1:] > (90, 180)):
+        fixes = [(k, *map(from_degrees_and_minutes, place)) for k, *place in fixes]  # type: ignore[misc]
+    return _track(fixes, len(rows), traces, found[0], warnings)
+
+
+def _angle(text: str, negative: bool) -> float:
+    size = sum(abs(float(part)) / 60**k for k, part in enumerate(text.split(":")))
+    return -size if negative or text.startswith("-") else size
+
+
+def read_gec(path: Path, traces: int, warnings: list[str]) -> Track | None:
+    """IDS's: a UTM zone, and rows of trace number from 1, two local coordinates, east and north."""
+    found = sidecar_lines(path, ".gec", warnings)
+    if found is None:
+        return None
+    text = "\n".join(line.strip() for line in found[1]).upper()
+    zone = re.search(r"<UTM_ZONE>\s*([0-9]{1,2})\s*,\s*(1|N|S)\b", text)
+    if zone is None or not 1 <= int(zone[1]) <= 60:
+        warnings.append(f"{found[0]} names no UTM zone and hemisphere that can be read")
+        return None
+    from pyproj import Proj
+
+    to_degrees = Proj(proj="utm", zone=int(zone[1]), south=zone[2] == "S", ellps="WGS84")
+    block = text.partition("<VALID_MARKERS_SWEEP>")[2].partition("<")[0]
+    rows, fixes = [line.split(",") for line in block.split("\n") if line.count(",") >= 4], []
+    for row in rows:
+        trace, east, north = (to_number(row[k].strip()) for k in (0, 3, 4))
+        if trace is not None and east and north:
+            fixes.append((trace - 1, *to_degrees(east, north, inverse=True)[::-1]))
+    return _track(fixes, len(rows), traces, found[0], warnings)
+
+
+def _track(
+    fixes: list[Fix], rows: int, traces: int, name: str, warnings: list[str]
+) -> Track | None:
+    # A receiver may log on for a while after the last trace, but not for ever.
+    near = [fix for fix in fixes if fix[0] < 2 * traces + 100]
+    return checked_track(np.reshape(near, (-1, 3)), rows - len(near), name, warnings)
 
 
 def checked_track(fixes: FloatArray, bad: int, name: str, warnings: list[str]) -> Track | None:
@@ -102,7 +121,8 @@ def checked_track(fixes: FloatArray, bad: int, name: str, warnings: list[str]) -
             places.imag, 5, mode="mirror"
         )
         fixes = fixes[
-            np.abs(places - usual) <= max(JUMP, 6 * np.percentile(np.abs(np.diff(places)), 75))
+            np.abs(places - usual)
+            <= max(JUMP, JUMP_STEPS * np.percentile(np.abs(np.diff(places)), 75))
         ]
     if len(fixes) < 2:
         warnings.append(

@@ -4,7 +4,7 @@ A line in one is named as if the project were a folder: `site.gpz/Grid 1/XLine A
 """
 
 import contextlib
-import tempfile
+import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,13 +15,15 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from gprhyp_plugin.formats.dt1 import read_dt1
-from gprhyp_plugin.formats.files import MAX_VALUES, Format, ReadOptions
-from gprhyp_plugin.formats.picks import LENGTHS
+from gprhyp_plugin.formats import dt1
+from gprhyp_plugin.formats.files import Format, ReadOptions, scratch_folder
+from gprhyp_plugin.formats.units import LENGTHS
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile
 
 MOST_TEXT = 50_000_000  # bytes of a layout
+MOST_BYTES = 2**30  # of one unpacked line
+MOST_PACKED = 100  # times; noise keeps real traces from packing a tenth as well
 
 
 def project_of(path: Path) -> Path | None:
@@ -40,7 +42,7 @@ def _opened(
         with zipfile.ZipFile(project) as archive:
             names = ((one.filename.replace("\\", "/").lstrip("/"), one) for one in archive.filelist)
             yield archive, {PurePosixPath(name): one for name, one in names}
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeDecodeError) as error:
         raise InputError(f"{project}: cannot be unpacked as a zip file: {error}") from error
 
 
@@ -58,16 +60,28 @@ def read_gpz(path: Path, options: ReadOptions) -> list[Profile]:
         advice = f"; name one, such as {lines[0]}" if lines else ""
         raise InputError(f"{path}: holds {len(lines) or 'no'} DT1 lines{advice}")
     name = PurePosixPath(lines[0].relative_to(project).as_posix())
-    with _opened(project) as (archive, members), tempfile.TemporaryDirectory() as folder:
+    with _opened(project) as (archive, members), scratch_folder(path) as folder:
         for other, member in members.items():
-            if str(other.with_suffix("")).lower() == str(name.with_suffix("")).lower():
-                if member.file_size > MAX_VALUES:
-                    raise InputError(f"{lines[0]}: too large to read packed; unzip the project")
-                Path(folder, other.name).write_bytes(archive.read(member))
+            same_line = str(other).lower().rpartition(".")[0] == str(name.with_suffix("")).lower()
+            if same_line and other.suffix.lower() in (*dt1.FORMAT.suffixes, *dt1.FORMAT.sidecars):
+                if member.file_size > min(
+                    MOST_BYTES, MOST_TEXT + MOST_PACKED * member.compress_size
+                ):
+                    raise InputError(
+                        f"{lines[0]}: {other.name} would unpack to {member.file_size:,} bytes, over "
+                        "the limit for a project; if you trust it, unzip it and name its lines"
+                    )
+                # Under a name of our own, so that no member's name can lead out of the folder.
+                with (
+                    archive.open(member) as packed,
+                    (folder / f"line{other.suffix}").open("wb") as file,
+                ):
+                    shutil.copyfileobj(packed, file)
         try:
-            (profile,) = read_dt1(Path(folder, name.name), options)
+            (profile,) = dt1.read_dt1(folder / f"line{name.suffix}", options)
         except InputError as error:
-            raise InputError(str(error).replace(folder, str(lines[0].parent))) from None
+            text = str(error).replace(str(folder / "line"), str(lines[0].with_suffix("")))
+            raise InputError(text.replace(" line.", f" {name.stem}.")) from None
         layouts = [
             (other, archive.read(member))
             for other, member in members.items()
@@ -76,9 +90,9 @@ def read_gpz(path: Path, options: ReadOptions) -> list[Profile]:
             and member.file_size < MOST_TEXT
         ]
     facts, warnings = dict(profile.facts), list(profile.warnings)
-    for other, text in layouts:
+    for other, layout in layouts:
         try:
-            facts |= _place(text, name.stem, str(other.with_suffix("").name))
+            facts |= _place(layout, name.stem, str(other.with_suffix("").name))
         except (ElementTree.ParseError, KeyError, ValueError) as error:
             warnings.append(f"its place in {other.name} cannot be read: {error}")
     return [replace(profile, source=str(lines[0]), facts=facts, warnings=tuple(warnings))]

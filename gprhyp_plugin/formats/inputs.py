@@ -7,13 +7,12 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from gprhyp_plugin.formats.atomic import ASIDE
 from gprhyp_plugin.formats.files import sidecar
-from gprhyp_plugin.formats.gprmax_series import SUFFIXES, all_series, holds_one_trace
+from gprhyp_plugin.formats.gprmax_series import SUFFIXES, all_series, holds_one_trace, is_output
 from gprhyp_plugin.formats.gpz import lines_in, project_of
 from gprhyp_plugin.formats.reading import READERS
 from gprhyp_plugin.model.errors import InputError
-
-HDF5_SIGNATURE = b"\x89HDF"
 
 
 def natural_key(path: Path) -> list[tuple[int, str]]:
@@ -46,13 +45,7 @@ def _unpacked(path: Path) -> list[Path]:
 def _is_radar(path: Path) -> bool:
     if path.suffix.lower() not in READERS or path.name.startswith("."):
         return False
-    if path.suffix.lower() != ".out":
-        return True
-    try:
-        with path.open("rb") as file:  # many programs name their logs .out
-            return file.read(4) == HDF5_SIGNATURE
-    except OSError:
-        return True
+    return path.suffix.lower() not in SUFFIXES or is_output(path)
 
 
 def _search(folder: Path, skip: Path | None) -> list[Path]:
@@ -62,6 +55,7 @@ def _search(folder: Path, skip: Path | None) -> list[Path]:
             name
             for name in folders
             if not name.startswith(".")
+            and name != ASIDE
             and (skip is None or Path(root, name).resolve() != skip.resolve())
         ]
         files = [Path(root, name) for name in names if _is_radar(Path(root, name))]

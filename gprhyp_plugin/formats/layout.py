@@ -1,85 +1,89 @@
 """A table of where each line of a grid starts and ends."""
 
-import csv
+import re
 from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.picks import unit_of, words_of
-from gprhyp_plugin.formats.table import to_number
-from gprhyp_plugin.formats.text import read_text
+from gprhyp_plugin.formats.table import Table, is_remark, read_table
+from gprhyp_plugin.formats.units import LENGTHS, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.quantities import METERS
 
 COLUMNS = ("file", "start x", "start y", "end x", "end y")
-
+NEEDED = ", ".join(COLUMNS)
+AXES = ({"x", "east", "easting", "e"}, {"y", "north", "northing", "n"})
+STARTS, ENDS = {"start", "from", "begin", "first"}, {"end", "ende", "stop", "to", "last", "finish"}
+FILES = ({"file", "filename", "path"}, {"name", "line", "profile"})  # the first is the surer
 
 Ends = tuple[complex, complex]
 
 
 def read_layout(path: Path) -> dict[Path, Ends]:
     """Rows of file, start x, start y, end x and end y. Files count from the table's folder."""
-    lines = dict(enumerate(read_text(path).split("\n"), 1))
-    lines = {
-        n: s.strip()
-        for n, s in lines.items()
-        if s.strip(" \t,;") and not s.lstrip().startswith("#")
-    }
-    last = lines[max(lines)] if lines else ""
-    mark = next(
-        (mark for mark in "\t;" if last.count(mark) >= 4),
-        "," if (last.count(",") >= 4 and len(last.split()) != 5) or ", " in last else " ",
+    table = read_table(path, NEEDED)
+    order = _named(table, table.header) if table.header else _in_order(table)
+    x0, y0, x1, y1 = (
+        unit_of(path, table.header[k] if table.header else "", table.around, LENGTHS)
+        * np.array(table.numbers(k, name))
+        for k, name in zip(order[1:], COLUMNS[1:], strict=True)
     )
-    rows = {
-        n: [
-            c.strip()
-            for c in next(csv.reader([s], delimiter=mark, skipinitialspace=True))
-            if c.strip()
-        ]
-        for n, s in lines.items()
-    }
-    order, scales, layout = list(range(5)), [1.0] * 4, dict[Path, Ends]()
-    for line, cells in rows.items():
-        if not layout and sum(to_number(cell) is not None for cell in cells) < 2:
-            if len(cells) == 5:
-                order = _order(path, line, cells)
-                scales = [unit_of(path, cells[k], METERS) for k in order[1:]]
-            elif {"cm", "mm", "ft", "in"} & set(words_of(lines[line])):
-                raise InputError(f"{path}: line {line}: this header has units but not five columns")
-            continue
-        values = [to_number(cells[k]) for k in order[1:]] if len(cells) == 5 else [None]
-        if None in values:
+    layout = dict[Path, Ends]()
+    for row, (line, name) in enumerate(zip(table.rows, table.column(order[0]), strict=True)):
+        file = path.parent / name.replace("\\", "/")
+        if file in layout or not name:
             raise InputError(
-                f"{path}: line {line}: a row needs {', '.join(COLUMNS)}, not {lines[line]!r}"
+                f"{path}: line {line}: {name + ' is listed twice' if name else 'no file'}"
             )
-        x0, y0, x1, y1 = np.multiply(values, scales)  # type: ignore[arg-type]
-        file = path.parent / cells[order[0]].replace("\\", "/")
-        if file in layout:
-            raise InputError(f"{path}: line {line}: {cells[order[0]]} is listed twice")
-        layout[file] = complex(x0, y0), complex(x1, y1)
-    if not layout:
-        raise InputError(f"{path}: no row holds {', '.join(COLUMNS)}")
+        layout[file] = complex(x0[row], y0[row]), complex(x1[row], y1[row])
     return layout
 
 
-def _order(path: Path, line: int, header: list[str]) -> list[int]:
+def _words(title: str) -> set[str]:
+    ends = "|".join(STARTS | ENDS)
+    return set(words_of(re.sub(rf"(?i)\b([xy])({ends})|({ends})([xy])\b", r"\1\3 \2\4", title)))
+
+
+def _in_order(table: Table) -> list[int]:
+    """Without a header, only the five columns in their usual order will do."""
+    line, row = next(iter(table.rows.items()))
+    axes = "".join(
+        a for w in words_of(table.above) for a, names in zip("xy", AXES, strict=True) if w in names
+    )
+    if len(axes) == 4 and axes != "xyxy":
+        raise InputError(
+            f"{table.path}: the header {table.above!r} does not split into the columns below it; "
+            "part them with commas"
+        )
+    if len(row) < len(COLUMNS) or any(map(table.is_numeric, range(len(COLUMNS), len(row)))):
+        raise InputError(
+            f"{table.path}: line {line}: a row needs {NEEDED}, or a header that names them"
+        )
+    return list(range(len(COLUMNS)))
+
+
+def _named(table: Table, header: list[str]) -> list[int]:
     """The columns of COLUMNS. Of two that share an axis the first is the start, unless named."""
-    words = [set(words_of(title)) for title in header]
-    axes = [
-        [
-            k
-            for k in range(5)
-            if any(word in (a, f"start{a}", f"end{a}", f"{a}start", f"{a}end") for word in words[k])
-        ]
-        for a in "xy"
-    ]
-    if not any(axes):
-        return list(range(5))
+    words = [set() if is_remark(title) else _words(title) for title in header]
+    if any(own & {"lat", "latitude", "lon", "long", "longitude"} for own in words):
+        raise InputError(
+            f"{table.path}: its header names degrees; a layout needs x and y as lengths"
+        )
+    axes = [[k for k, own in enumerate(words) if own & names] for names in AXES]
     if [len(columns) for columns in axes] != [2, 2] or set(axes[0]) & set(axes[1]):
-        raise InputError(f"{path}: line {line}: the header must name {', '.join(COLUMNS)}")
+        raise InputError(f"{table.path}: the header must name {NEEDED}, not {table.above!r}")
     for columns in axes:
         columns.sort(
-            key=lambda k: any("end" in word or word in ("stop", "to") for word in words[k])
+            key=lambda k: (
+                bool(words[k] & ENDS) - bool(words[k] & STARTS),
+                re.findall("[0-9]", header[k]),
+            )
         )
-    (name,) = set(range(5)) - {*axes[0], *axes[1]}
-    return [name, axes[0][0], axes[1][0], axes[0][1], axes[1][1]]
+    others = [
+        k for k in range(len(header)) if k not in (*axes[0], *axes[1]) and not is_remark(header[k])
+    ]
+    choices = [[k for k in others if words[k] & names] for names in FILES]
+    choices += [[k for k in others if not table.is_numeric(k)], others]
+    names = next(filter(None, choices), [])
+    if len(names) != 1:
+        raise InputError(f"{table.path}: the header must name one column as the file")
+    return [names[0], axes[0][0], axes[1][0], axes[0][1], axes[1][1]]

@@ -1,6 +1,7 @@
 """The formats that gprhyp reads. To add one, write a file with its FORMAT and list it here."""
 
 import os
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,33 +9,38 @@ import numpy as np
 
 from gprhyp_plugin.formats.files import Format, ReadOptions, sidecar
 from gprhyp_plugin.formats.gprmax import read_gprmax
-from gprhyp_plugin.formats.gprmax_series import SUFFIXES, holds_one_trace, series_of
+from gprhyp_plugin.formats.gprmax_series import SUFFIXES, is_output
 from gprhyp_plugin.formats.gpz import project_of, read_gpz
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.quantities import Quantity, measured
 from gprhyp_plugin.model.registry import registered
+from gprhyp_plugin.model.walk import distinct_marks
 
 MODULES = [
     "dzt",
     "dt1",
     "gpz",
     "mala",
+    "impulseradar",
+    "ids",
     "segy",
     "gprmax",
 ]
 FORMATS: list[Format] = registered(__package__, "FORMAT", MODULES)
 READERS = {suffix: one.read for one in FORMATS for suffix in one.suffixes}
 SIDECARS = [suffix for one in FORMATS for suffix in one.sidecars]
+FEW_TRACES = 5  # between the marks from one press of a button
 
 
 def files_of(path: Path) -> list[Path]:
     """Every file that reading `path` depends on."""
     if project := project_of(path):
         return [project]
-    if path.suffix.lower() in SUFFIXES and holds_one_trace(path):
-        return list(series_of(path).values())
-    return [path, *filter(None, (sidecar(path, suffix) for suffix in SIDECARS))]
+    own = next((one for one in FORMATS if path.suffix.lower() in one.suffixes), None)
+    beside = [found for suffix in (own.sidecars if own else ()) if (found := sidecar(path, suffix))]
+    more = own.more_files(path) if own and own.more_files else []
+    return list(dict.fromkeys([*([] if path in more else [path]), *beside, *more]))
 
 
 def read_channels(
@@ -47,7 +53,10 @@ def read_channels(
         raise type(error)(str(error).replace(str(path), shown_as or str(path))) from error.__cause__
     if step := options.sample_interval:
         profiles = [replace(one, t=step * np.arange(one.samples)) for one in profiles]
-    return [replace(profile, source=shown_as or profile.source) for profile in profiles]
+    return [
+        replace(one, source=shown_as or one.source, marks=distinct_marks(one.marks, FEW_TRACES))
+        for one in profiles
+    ]
 
 
 def _read(path: Path, options: ReadOptions) -> list[Profile]:
@@ -57,6 +66,8 @@ def _read(path: Path, options: ReadOptions) -> list[Profile]:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         if path.is_dir():
+            if not any(one.suffix.lower() in SUFFIXES and is_output(one) for one in path.iterdir()):
+                raise InputError(f"{path}: {_nothing_readable(path)}")
             return read_gprmax(path, options)
         if path.stat().st_size == 0:
             raise InputError(f"{path}: the file is empty (0 bytes); copy it from its source again")
@@ -69,6 +80,16 @@ def _read(path: Path, options: ReadOptions) -> list[Profile]:
         return READERS[path.suffix.lower()](path, options)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
+
+
+def _nothing_readable(folder: Path) -> str:
+    names = (name for _, _, some in os.walk(folder) for name in some if not name.startswith("."))
+    endings = Counter(Path(name).suffix.lower() or "with no ending" for name in names)
+    held = ", ".join(f"{count} {ending}" for ending, count in endings.most_common(8))
+    if endings.keys() & READERS.keys() - set(SUFFIXES):
+        return f"is a folder of lines ({held}); name one of them"
+    held = f"holds only these files: {held}" if held else "is empty"
+    return f"this folder {held}; gprhyp reads radar lines that end in {', '.join(READERS)}"
 
 
 def read(

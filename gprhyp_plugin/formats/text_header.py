@@ -1,9 +1,9 @@
-"""The `NAME: value` headers that lie beside MALA and Sensors & Software data."""
+"""The `NAME: value` headers that lie beside many makers' data."""
 
 import re
 from pathlib import Path
 
-from gprhyp_plugin.formats.files import MAX_SAMPLES, sidecar
+from gprhyp_plugin.formats.files import MAX_SAMPLES, MIN_SAMPLES, sidecar
 from gprhyp_plugin.formats.table import to_number
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.model.errors import InputError
@@ -19,17 +19,17 @@ class TextHeader:
             raise InputError(
                 f"{data}: its header {name} is missing; copy that into the same folder"
             )
-        self.path, self.text = found, read_text(found)
+        self.path, self.text = found, read_text(found).replace("\0", "")
         self._values: dict[str, list[str]] = {}
         for line in self.text.split("\n"):
             name, *rest = re.split("[:=]", line, maxsplit=1)
             self._values.setdefault(" ".join(name.upper().split()), []).extend(
-                v.strip() for v in rest
+                v.strip() for v in rest if v.strip()
             )
 
     def get(self, name: str) -> str:
         values = self._values.get(name, [])
-        if len(set(values)) > 1:
+        if len({value if to_number(value) is None else to_number(value) for value in values}) > 1:
             raise InputError(
                 f"{self.path}: gives {name} twice, as {values[0]!r} and {values[-1]!r}"
             )
@@ -56,24 +56,22 @@ class TextHeader:
         return value
 
     def samples(self, name: str) -> int:
-        value = self.required(name, 8, MAX_SAMPLES)
+        value = self.required(name, MIN_SAMPLES, MAX_SAMPLES)
         if value % 1:
             raise InputError(f"{self.path}: {name} is {value:g}, not a whole number")
         return int(value)
 
 
 def whole_traces(path: Path, trace_bytes: int, stated: float | None, warnings: list[str]) -> int:
-    """How many traces a file holds, if that squares with its header's count."""
+    """How many traces a file holds. Its size counts for more than its header."""
     traces, rest = divmod(path.stat().st_size, trace_bytes)
     if not traces:
         raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
-    # A wrong number of samples also shows as a wrong number of traces.
-    if stated and (traces > stated + 1 or (rest and traces >= stated)):
-        raise InputError(
-            f"{path}: its size does not fit the header's {stated:g} traces of {trace_bytes} bytes; "
-            "the header is damaged, or belongs to another file"
+    if stated and traces > stated + 1:
+        warnings.append(
+            f"the header counts {stated:g} traces, but all {traces} in the file are read"
         )
-    if rest or (stated and traces < stated):
+    elif rest or (stated and traces < stated):
         expected = f" of {stated:g}" if stated else ""
         warnings.append(f"the file is cut off: it holds {traces}{expected} whole traces")
     return traces

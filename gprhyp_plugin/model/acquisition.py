@@ -80,7 +80,11 @@ def named_frequency(profile: Profile) -> float | None:
     """In GHz: what the header says of the antenna, by a number or by a GSSI model's name."""
     if stated := profile.facts.get("header_frequency_mhz"):
         return float(stated) / 1e3
-    name = (profile.antenna or "").upper()
+    return frequency_in(profile.antenna)
+
+
+def frequency_in(antenna: str | None) -> float | None:
+    name = (antenna or "").upper()
     if found := re.search(r"(\d+(?:\.\d+)?) ?([MG])HZ", name):
         return float(found[1]) / (1e3 if found[2] == "M" else 1) or None
     return next((ghz for model, ghz in GSSI_MODELS.items() if re.match(model, name)), None)

@@ -1,6 +1,7 @@
 """A B-scan with its axes and what its file says about the acquisition."""
 
-from collections.abc import Mapping
+import hashlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from gprhyp_plugin.model.units import FloatArray
 
 BARE_SOURCE, LINE_SOURCE = "gprMax", "line source"  # antennas that are no more than a current
 EARTH_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84
+MIN_TRACES = 5  # of a line: one more than a curve's parameters
+HASHED_TRACES = 4096  # at a time, which bounds the memory
 # No radar records for under 0.1 ns. Spans below these are in the unit named, more likely.
 MISTAKEN_UNITS = {1e-3: ("seconds", "1e9"), 0.1: ("microseconds", "1000")}
 
@@ -24,6 +27,12 @@ class Track(NamedTuple):
     longitude: FloatArray
 
     @property
+    def fresh(self) -> "Track":
+        """Without the fixes that only repeat the last, as a slow receiver's do."""
+        moved = np.r_[True, (np.diff(self.latitude) != 0) | (np.diff(self.longitude) != 0)]
+        return Track(*(part[moved] for part in self))
+
+    @property
     def meters(self) -> np.ndarray:
         """East + i north, from the first fix."""
         north, east = np.radians(self.latitude), np.unwrap(np.radians(self.longitude))
@@ -33,6 +42,16 @@ class Track(NamedTuple):
             np.diff(east) * np.cos(middle) + 1j * np.diff(north) * (1 - ECCENTRICITY_SQUARED) / flat
         )
         return np.r_[0, np.cumsum(steps * EARTH_RADIUS / np.sqrt(flat))]
+
+
+class TrueCylinder(NamedTuple):
+    """One of a gprMax model's cylinders. `permittivity` is that of uniform ground above it."""
+
+    x: float
+    cover: float
+    radius: float
+    material: str
+    permittivity: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +84,8 @@ class Profile:
         Header entries worth showing.
     warnings : tuple of str
         What the reader found amiss.
+    truth : tuple of named tuples
+        A simulation's own cylinders, in m. They are shown beside the result, and never used.
 
     Examples
     --------
@@ -88,6 +109,7 @@ class Profile:
     track: Track | None = field(default=None, repr=False)
     facts: Mapping[str, str | float | None] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    truth: tuple[TrueCylinder, ...] = ()
 
     def __post_init__(self) -> None:
         data = np.asarray(self.data)
@@ -140,3 +162,13 @@ def check_time_unit(profile: Profile) -> None:
                 f"{unit}; t must be in nanoseconds: multiply it by {factor}, or give the true "
                 "--sample-interval"
             )
+
+
+def identity(profiles: Iterable[Profile]) -> str:
+    """The same for the same samples, wherever their files have been moved."""
+    digest = hashlib.sha256()
+    for profile in profiles:
+        for start in range(0, profile.traces, HASHED_TRACES):
+            block = profile.data[2:, start : start + HASHED_TRACES]
+            digest.update(np.ascontiguousarray(block.T, dtype="<f4").data)
+    return digest.hexdigest()[:32]

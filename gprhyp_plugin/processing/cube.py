@@ -11,12 +11,12 @@ from gprhyp_plugin.model.acquisition import GIVEN, Acquisition, Fact
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis
-from gprhyp_plugin.model.profile import Profile, check_time_unit
+from gprhyp_plugin.model.profile import MIN_TRACES, Profile, check_time_unit
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.physics.rays.oriented import Stations
-from gprhyp_plugin.processing.distance import MIN_TRACES, Distances
+from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.filters import advance
 from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.layout import Placed
@@ -189,10 +189,12 @@ def assemble(
     first = lines[int(np.argsort(zeros)[len(lines) // 2])]
     first = replace(first, acquisition=replace(first.acquisition, frequency=frequency))
     signals, largest = [], max(line.scale for line in lines)
+    size = first.section.t.size
     for line in lines:
         late = (first.section.t[0] - line.section.t[0]) / first.section.step
         follow = settings.drift or line.acquisition.time_zero.origin == GIVEN
-        signal = line.section.signal * np.float32(line.scale / largest)
+        signal = line.section.signal[:, :size] * np.float32(line.scale / largest)
+        signal = np.pad(signal, ((0, 0), (0, size - signal.shape[1])))  # undone statics shorten it
         signals.append(advance(signal, np.full(len(signal), late)) if follow and late else signal)
 
     edges = np.cumsum([0] + [len(signal) for signal in signals]).tolist()

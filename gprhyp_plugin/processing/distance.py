@@ -7,15 +7,17 @@ from scipy import ndimage
 
 from gprhyp_plugin.model.acquisition import FROM_FILE, GIVEN, MEASURED, Fact
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.profile import Profile, Track
+from gprhyp_plugin.model.profile import MIN_TRACES, Profile
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import BoolArray, FloatArray
+from gprhyp_plugin.model.walk import distance_along, distinct_marks
 from gprhyp_plugin.processing.traces import BLOCK, sampled
 
-MIN_TRACES = 5
 WALKING_ERROR = 0.1  # of the speed between two marks or fixes
 STILL = 10  # traces that must look alike to be a stop
-CHORD_JITTERS, SHORTEST_CHORD = 20, 0.2  # and m: jitter then adds under 1 % to a chord
+MISSED = 1.7  # usual gaps between marks: a longer one may be two
+TELLING, CONTRADICTS = 10, 1.5  # m over which plain GPS can check a wheel, and to what factor
+PLACEHOLDERS = (1.0, 0.3048)  # m: one unit a trace
 QUIETEST = 10  # the percentile of the changes between traces that is noise alone
 REPEATED, FEATURE = 1.4, 2.5  # times that noise: no change at all, and an echo worth repeating
 MOVING = 0.2  # of the mean step: a shorter one is part of a stop
@@ -27,6 +29,7 @@ class Distances(NamedTuple):
     x: FloatArray
     spacing: Fact
     position_error: float = 0.0
+    warnings: tuple[str, ...] = ()
 
 
 def distances(profile: Profile, settings: Settings) -> Distances:
@@ -42,44 +45,65 @@ def distances(profile: Profile, settings: Settings) -> Distances:
             np.arange(profile.traces) * settings.trace_spacing, Fact(settings.trace_spacing, GIVEN)
         )
     if settings.mark_spacing is not None:
-        marks = np.array(profile.marks, dtype=float)
-        marks = marks[np.diff(marks, prepend=-9) > 2]  # a held button marks several traces
-        if marks.size < 2:
-            raise InputError(
-                f"{profile.source}: --mark-spacing needs two marks, and it has {marks.size}"
-            )
-        return _between(profile, marks, settings.mark_spacing * np.arange(marks.size), "the marks")
+        return _by_marks(profile, settings.mark_spacing)
     if profile.x is not None and profile.trace_spacing:
-        return Distances(profile.x, Fact(profile.trace_spacing, FROM_FILE))
-    if profile.track is not None and np.sum(profile.track.traces < profile.traces) >= 2:
-        walked = along_track(profile.track)
-        if walked[-1] > 0:
-            return _between(profile, profile.track.traces, walked, "GPS")
+        return _checked_by_gps(
+            profile, Distances(profile.x, Fact(profile.trace_spacing, FROM_FILE))
+        )
+    if by_gps := _by_gps(profile):
+        return by_gps
     marked = ", or that between its marks with --mark-spacing" * (len(profile.marks) > 1)
+    cause = "".join(f"; {text}" for text in profile.warnings if "--trace-spacing" in text)
     raise InputError(
         f"{profile.source}: the file has no distance scale (recorded by time, or merged without "
-        f"positions); give the distance between traces with --trace-spacing{marked}"
+        f"positions); give the distance between traces with --trace-spacing{marked}{cause}"
     )
 
 
-def along_track(track: Track) -> FloatArray:
-    """The distance at each fix, measured along chords so long that jitter does not add up."""
-    places = track.meters
-    jitter = np.median(np.abs(np.diff(places, 2))) / 2 if places.size > 4 else 0.0
-    corners = [0]
-    for fix in range(1, places.size):
-        if abs(places[fix] - places[corners[-1]]) >= max(CHORD_JITTERS * jitter, SHORTEST_CHORD):
-            corners.append(fix)
-    if len(corners) == 1:
-        return np.zeros(places.size)
-    chords = np.diff(places[corners])
-    chord = np.minimum(
-        np.searchsorted(corners, np.arange(places.size), "right") - 1, chords.size - 1
-    )
-    ahead = ((places - places[corners][chord]) * np.exp(-1j * np.angle(chords[chord]))).real
-    walked = np.r_[0, np.cumsum(np.abs(chords))][chord] + ahead
-    walked = (np.maximum.accumulate(walked) + np.minimum.accumulate(walked[::-1])[::-1]) / 2
-    return walked - walked[0]
+def _by_marks(profile: Profile, spacing: float) -> Distances:
+    marks, warnings = distinct_marks(profile.marks), []
+    if len(marks) < 2:
+        raise InputError(
+            f"{profile.source}: --mark-spacing needs two marks, and it has {len(marks)}"
+        )
+    if extra := len(set(profile.marks)) - len(marks):
+        warnings.append(f"{extra} marks lie too close to another to be a step on, and are left out")
+    paces = np.diff(_paces(profile)[np.minimum(marks, profile.traces - 1)])
+    if (slow := np.flatnonzero(paces > MISSED * np.median(paces))).size:
+        warnings.append(
+            f"the mark at trace {marks[slow[0] + 1]} comes late: if one was missed before it, "
+            "every distance from there on is short"
+        )
+    scale = _between(profile, np.array(marks, float), spacing * np.arange(len(marks)), "the marks")
+    return scale._replace(warnings=tuple(warnings))
+
+
+def _by_gps(profile: Profile) -> Distances | None:
+    track = profile.track and profile.track.fresh
+    if track is None or np.sum(track.traces < profile.traces) < 2:
+        return None
+    walked = distance_along(track.meters)
+    return _between(profile, track.traces, walked, "GPS") if walked[-1] > 0 else None
+
+
+def _checked_by_gps(profile: Profile, scale: Distances) -> Distances:
+    """Some units write a step even where they recorded by time."""
+    track = profile.track and profile.track.fresh
+    if track is None or (on_line := track.traces < profile.traces).sum() < 2:
+        return scale
+    ends = track.traces[on_line][[0, -1]]
+    own = float(np.ptp(np.interp(ends, np.arange(profile.traces), scale.x)))
+    walked = distance_along(track.meters[on_line])[-1]
+    if not walked or max(own, walked) < TELLING or 1 / CONTRADICTS < own / walked < CONTRADICTS:
+        return scale
+    text = f"the file's positions span {own:.3g} m where its GPS track spans {walked:.3g} m"
+    if scale.spacing.value in PLACEHOLDERS and (by_gps := _by_gps(profile)):
+        return by_gps._replace(warnings=(f"{text}: it was recorded by time, so GPS is used",))
+    return scale._replace(warnings=(f"{text}; if the wheel was off, give --trace-spacing",))
+
+
+def _paces(profile: Profile) -> FloatArray:
+    return np.cumsum(np.where(stops(profile.data.T), 1e-6, 1.0))
 
 
 def stops(traces: FloatArray) -> BoolArray:
@@ -104,7 +128,7 @@ def stops(traces: FloatArray) -> BoolArray:
 
 def _between(profile: Profile, traces: FloatArray, walked: FloatArray, origin: str) -> Distances:
     """At an even pace from each anchor to the next, and on past the outer ones, less the stops."""
-    paces = np.cumsum(np.where(stops(profile.data.T), 1e-6, 1.0))
+    paces = _paces(profile)
     every = np.arange(profile.traces)
     anchors = np.interp(traces, every, paces) + traces - np.clip(traces, 0, every[-1])
     x = np.interp(paces, anchors, walked)

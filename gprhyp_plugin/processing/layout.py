@@ -23,15 +23,21 @@ class Placed:
 
 
 def parallel(positions: Sequence[FloatArray], spacing: float, zigzag: bool) -> list[Placed]:
-    """Line k at y = k * spacing. In a zigzag every second one comes back from the far edge."""
+    """Line k at y = k * spacing. In a zigzag every second one comes back from the far edge,
+    unless its own positions already count the other way."""
     check_number("line spacing", spacing, at_least=1e-4, at_most=1e3)
-    far = max(float(x.max()) for x in positions[::2])
+    way = _way(positions[0])
+    far = way * max(float(np.max(way * x)) for x in positions[::2])
     return [
-        Placed(complex(far + x.min(), k * spacing), -1)
-        if zigzag and k % 2
+        Placed(complex(far + way * np.min(way * x), k * spacing), -1)
+        if zigzag and k % 2 and _way(x) == way
         else Placed(1j * k * spacing, 1)
         for k, x in enumerate(positions)
     ]
+
+
+def _way(x: FloatArray) -> int:
+    return -1 if x[-1] < x[0] else 1
 
 
 def between(name: str, x: FloatArray, ends: Ends, warnings: list[str]) -> Placed:
@@ -45,8 +51,9 @@ def between(name: str, x: FloatArray, ends: Ends, warnings: list[str]) -> Placed
             "own length from the layout's start"
         )
         scale = 1.0
-    direction = scale * (ends[1] - ends[0]) / stated
-    return Placed(ends[0] - direction * float(x.min()), direction)
+    way = _way(x)  # the start is that of the walk, however the positions count
+    direction = way * scale * (ends[1] - ends[0]) / stated
+    return Placed(ends[0] - direction * way * float(np.min(way * x)), direction)
 
 
 def check_spread(

@@ -24,6 +24,7 @@ from gprhyp_plugin.physics.antennas import type_in_header, type_named
 from gprhyp_plugin.processing import filters, time_zero
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
+from gprhyp_plugin.processing.statics import without_statics
 from gprhyp_plugin.processing.traces import (
     BLOCK,
     FEWEST_SAMPLES,
@@ -74,8 +75,10 @@ def prepare(
 ) -> Prepared:
     """`has_direct_wave` is false once the first arrival has turned out to be a row of bars."""
     check_time_unit(profile)
+    profile, shifted = without_statics(profile)
     traces, step, x = profile.data.T, profile.sample_interval, scale.x
-    live, warnings = inspect_traces(traces)
+    live, damage = inspect_traces(traces)
+    warnings = [*scale.warnings, *shifted, *damage]
     if np.unique(x[live]).size < 2 or profile.samples < FEWEST_SAMPLES:
         raise InputError(f"{profile.source}: holds no signal: its traces are constant or too short")
     if settings.frequency:

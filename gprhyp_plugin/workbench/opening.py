@@ -1,16 +1,12 @@
 """From files and options to an editor and its window."""
 
-import hashlib
 import os
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.workbench.grid_window import GridWindow
 from gprhyp_plugin.workbench.line_window import LineWindow
 from gprhyp_plugin.workbench.saving import write_results
@@ -18,14 +14,6 @@ from gprhyp_plugin.workflows.editing.grid import GridEditor
 from gprhyp_plugin.workflows.editing.line import LineEditor
 
 SIZE = (12.5, 7.2)
-
-
-def identity(profiles: Iterable[Profile]) -> str:
-    """The same for the same samples, wherever their files have been moved."""
-    digest = hashlib.sha256()
-    for profile in profiles:
-        digest.update(np.ascontiguousarray(profile.data[2:].T, dtype="<f4").data)
-    return digest.hexdigest()[:32]
 
 
 def window_on(figure: Figure, editor: LineEditor | GridEditor) -> LineWindow | GridWindow:

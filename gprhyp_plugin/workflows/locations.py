@@ -16,6 +16,7 @@ def located(targets: Sequence[Target], track: Track | None, x: FloatArray) -> tu
     """By distance between the fixes, so that a stop moves nothing. `x` is each trace's."""
     if track is None or not targets:
         return tuple(targets)
+    track = track.fresh
     beyond = (track.traces - np.clip(track.traces, 0, x.size - 1)) * (x[-1] - x[0]) / (x.size - 1)
     along, kept = np.unique(
         np.round(np.interp(track.traces, np.arange(x.size), x) + beyond, 4), return_index=True

@@ -12,10 +12,10 @@ from gprhyp_plugin.fitting.waveform.search import search
 from gprhyp_plugin.fitting.waveform.unknowns import Prior, State
 from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.results import FIXED, Model, Target, Traces
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.processing.distance import MIN_TRACES
 
 TOGETHER = 4
 PATIENCE = 2  # groups that may fail, with none passing, before the rest of a line is given up

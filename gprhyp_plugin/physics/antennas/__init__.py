@@ -26,4 +26,5 @@ def type_named(name: str) -> AntennaType:
 def type_in_header(text: str | None) -> AntennaType:
     """The first type that a file's name for its antenna matches."""
     name = (text or "").strip()
-    return next(one for one in TYPES.values() if re.search(one.header, name, re.IGNORECASE))
+    matching = (one for one in TYPES.values() if re.search(one.header, name, re.IGNORECASE))
+    return TYPES.get(name.lower()) or next(matching)

@@ -1,0 +1,107 @@
+"""The ground and the cylinders that a gprMax input file builds under a line."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.formats.gprmax_input import InputFile
+from gprhyp_plugin.model.profile import TrueCylinder
+from gprhyp_plugin.model.units import FloatArray
+
+# Commands that build things which are not followed here, so that the surface is not known.
+OPAQUE = ("include_file", "geometry_objects_read")
+DISPERSIVE = ("add_dispersion_debye", "add_dispersion_lorentz", "add_dispersion_drude")
+
+
+class Surface(NamedTuple):
+    """It lies at `level` on an `axis`, along which depth grows with the sign of `down`."""
+
+    axis: int
+    down: int
+    level: float
+
+    def depth(self, place: FloatArray) -> float:
+        return round(float(self.down * (place[self.axis] - self.level)), 9) + 0.0
+
+
+class ModelScene:
+    def __init__(self, file: InputFile) -> None:
+        self.file, self.cell = file, file.cell
+        self.permittivities = {"free_space": 1.0} | {
+            words[4]: float(words[0]) for words in file.each("material")
+        }
+        conducting = {words[4] for words in file.each("material") if float(words[1])}
+        self.air = {name for name, value in self.permittivities.items() if value == 1} - conducting
+        self.boxes = [
+            (file.place(words), file.place(words[3:]), words[6 if name == "box" else 11])
+            for name, words in file.commands
+            if name in ("box", "fractal_box")
+        ]
+
+    def _layers(self, start: FloatArray, axis: int, down: int) -> list[tuple[float, str]]:
+        """The material from each face on, walking from `start`. Later boxes cover earlier ones."""
+        across = (np.arange(3) != axis) & ~self.file.flat
+        boxes = [
+            box for box in self.boxes if np.all(((box[0] <= start) & (start <= box[1]))[across])
+        ]
+        edge = self.file.place(self.file.only("domain"))[axis] if down > 0 else 0.0
+        faces = {start[axis], *(end[axis] for box in boxes for end in box[:2])}
+        layers = []
+        for face in sorted(faces, reverse=down < 0):
+            inside = face + down * self.cell[axis] / 4
+            if down * (face - start[axis]) >= 0 and down * (edge - inside) > 0:
+                held = [name for low, high, name in boxes if low[axis] < inside < high[axis]]
+                layers.append((float(face), held[-1] if held else "free_space"))
+        return layers
+
+    def surface(self, line: FloatArray, scan: int) -> Surface | None:
+        """The one flat face that has ground behind it and only air opposite, all along the line."""
+        if self.file.has(*OPAQUE):
+            return None
+        found = set()
+        for place in line[[0, len(line) // 2, -1]]:
+            here = []
+            for axis in (k for k in range(3) if k != scan and not self.file.flat[k]):
+                hits = {
+                    down: [
+                        at for at, name in self._layers(place, axis, down) if name not in self.air
+                    ]
+                    for down in (-1, 1)
+                }
+                here += [Surface(axis, d, hits[d][0]) for d in hits if hits[d] and not hits[-d]]
+            found.add(here[0] if len(here) == 1 else None)
+        return found.pop() if len(found) == 1 else None
+
+    def cylinders(self, surface: Surface, line: FloatArray, scan: int) -> tuple[TrueCylinder, ...]:
+        """Those that cross the line at right angles, each as its outer wall."""
+        found: list[TrueCylinder] = []
+        along = 3 - scan - surface.axis
+        for words in sorted(self.file.each("cylinder"), key=lambda words: -float(words[6])):
+            ends, radius = (
+                np.array([self.file.place(words), self.file.place(words[3:])]),
+                float(words[6]),
+            )
+            square = np.all(ends[0, [scan, surface.axis]] == ends[1, [scan, surface.axis]])
+            under = (
+                self.file.flat[along]
+                or ends[:, along].min() <= line[0, along] <= ends[:, along].max()
+            )
+            x, cover = round(float(ends[0, scan]), 9), round(surface.depth(ends[0]) - radius, 9)
+            inside = any(
+                np.hypot(x - one.x, cover + radius - one.cover - one.radius) < one.radius
+                for one in found
+            )
+            if square and under and cover > 0 and radius > 0 and not inside:
+                above = line[0].copy()
+                above[[scan, surface.axis]] = x, surface.level
+                found.append(
+                    TrueCylinder(x, cover, radius, words[7], self._ground(above, surface, cover))
+                )
+        return tuple(sorted(found, key=lambda one: one[:2]))
+
+    def _ground(self, above: FloatArray, surface: Surface, cover: float) -> float | None:
+        layers = self._layers(above, surface.axis, surface.down)
+        names = {name for at, name in layers if abs(at - surface.level) < cover}
+        if len(names) != 1 or any(names & set(words) for words in self.file.each(*DISPERSIVE)):
+            return None
+        return self.permittivities.get(names.pop())
