@@ -18,7 +18,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.formats.writers import write_dzt
+from gprhyp_plugin.formats.writers import dzt_bytes
 
 ROOT = Path(__file__).parents[1]
 MODEL = ROOT / "input_templates/demo.in"
@@ -45,7 +45,7 @@ def main():
     data += np.random.default_rng(0).normal(0, NOISE * echo, data.shape)
     # As from an instrument, which does not know these.
     unknown = replace(run, data=data, t=t, x=run.x - run.x[0], offset=None, time_zero=None)
-    write_dzt(unknown, EXAMPLES / "simulated_slab.DZT", bits=16)
+    (EXAMPLES / "simulated_slab.DZT").write_bytes(dzt_bytes(unknown, bits=16))
 
     surface = float(commands("box")[0][4])
     bars = [(float(words[0]), float(words[1]), float(words[6])) for words in commands("cylinder")]

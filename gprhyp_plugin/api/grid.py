@@ -61,7 +61,7 @@ class GridAnalysis:
 
     def to_dataframe(self) -> "DataFrame":
         """A row for each cylinder, with the columns of `cylinders.csv`."""
-        from gprhyp_plugin.reports.grid_report import cylinder_rows
+        from gprhyp_plugin.reports.exports import cylinder_rows
         from gprhyp_plugin.reports.notebook import data_frame
 
         return data_frame(*cylinder_rows([one.to_dict() for one in self.cylinders]))

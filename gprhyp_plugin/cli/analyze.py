@@ -1,5 +1,6 @@
 """gprhyp analyze"""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -41,6 +42,7 @@ def analyze(
     from gprhyp_plugin.formats.inputs import expand
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.reports.files import LINE_FILES, save_line
+    from gprhyp_plugin.reports.output import make_room
     from gprhyp_plugin.reports.survey_index import save_survey
     from gprhyp_plugin.workflows.description import document
     from gprhyp_plugin.workflows.survey.jobs import Writer, plan
@@ -49,19 +51,25 @@ def analyze(
     settings, reading = settings_of(given)
     paths = expand(files, skip=output or Path("gprhyp-results"))
     folder = output_folder(output, paths[0].absolute().stem if len(paths) == 1 else "survey")
+    planned = plan(paths, folder, reading, settings, Writer(save_line, LINE_FILES))
+    if len(paths) > 1 and any(map(os.path.exists, paths)):
+        make_room(folder, [job.source for job in planned], console.warn)
     outcomes, reused = {}, 0
     with console.progress("Analyzing", len(paths)) as advance:
-        for number, entries, old in run_jobs(
-            plan(paths, folder, reading, settings, Writer(save_line, LINE_FILES)), jobs, scheduler
-        ):
-            outcomes[number], reused = entries, reused + old
-            report_problems(entries)
+        for number, outcome in run_jobs(planned, jobs, scheduler):
+            outcomes[number], reused = outcome.entries, reused + outcome.reused
+            report_problems(outcome.entries)
+            for notice in outcome.notices:
+                console.warn(notice)
             advance(len(outcomes))
     profiles = [entry for number in sorted(outcomes) for entry in outcomes[number]]
     done = [entry for entry in profiles if entry["status"] == "ok"]
     if len(profiles) > 1 and done:
-        save_survey(profiles, folder)
+        save_survey(profiles, folder, console.warn)
     warn_of_edits(folder)
+    for entry in done:
+        if "folder" in entry:
+            warn_of_edits(folder / entry["folder"])
 
     if as_json:
         print(json_text(document(profiles)))
@@ -73,7 +81,7 @@ def analyze(
 
 
 def warn_of_edits(folder: Path) -> None:
-    if (folder / "edits.json").exists():
+    if any(folder.glob("edits*.json")):
         console.warn(f"these are the automatic results; gprhyp view restores the edits in {folder}")
 
 
@@ -101,6 +109,11 @@ def show_line(entry: dict[str, Any], folder: Path) -> None:
         console.say(f"Cover is the depth of the top. Brackets hold 95 % intervals.{more}")
     else:
         console.say("That does not show the ground to be clear: look at radargram.png.")
+    if "truth" in entry:
+        console.say(
+            f"Beside the cylinders in {entry['file']['input_file']}, which the fit never sees:"
+        )
+        console.show_table(*tables.truth_table(entry, tables.Units.for_targets(targets)))
     if count := len(entry["candidates"]):
         doubtful = f"{count} doubtful echo{'es' * (count > 1)}"
         console.say(f"Candidates: {doubtful}, ringed in radargram.png and listed in result.json.")

@@ -35,9 +35,9 @@ def crosscheck(
 
     Exit status 1 means that they disagree. An interrupted run goes on from its finished traces.
     """
-    from gprhyp_plugin.formats.json_files import json_text, write_json
+    from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.model.profile import MIN_TRACES
-    from gprhyp_plugin.model.results import FORMAT_VERSION
+    from gprhyp_plugin.reports.stored import digest_of
     from gprhyp_plugin.reports.study import Part, save_study
     from gprhyp_plugin.simulation.fdtd.cylinders import cell_size, lay_out
     from gprhyp_plugin.simulation.fdtd.response import traces_needed
@@ -46,12 +46,14 @@ def crosscheck(
     check_choice("--preset", preset, ("fine", "coarse"))
     factor = 2 if coarse or preset == "coarse" else 1
     runner, folder, comparisons = runner_of(given), output_folder(output, "crosscheck"), []
+    models = []
     for one in setups_of(given, 0.48, 0.04):
         if one.x.size < MIN_TRACES:
             raise SettingError(f"picking needs a line of {MIN_TRACES} traces or more")
         cell = given.get("cell", factor * cell_size(one.scene, one.frequency))
         layout = lay_out(one.scene, one.x, one.frequency, one.polarization, cell)
         name = one.name.replace("_", " ")
+        models.append(layout.model(name, "").text)
         with console.progress(
             f"gprMax, {name}, {one.polarization}", traces_needed(layout)
         ) as advance:
@@ -62,13 +64,8 @@ def crosscheck(
         "summary", "Passed" if passed else "Failed", HOW, [one.summary for one in comparisons]
     )
     parts = [summary, *(part for one in comparisons for part in one.parts)]
-    save_study("FDTD against the method of moments", parts, folder)
-    result = {
-        "format_version": FORMAT_VERSION,
-        "passed": passed,
-        "parts": [p.to_dict() for p in parts],
-    }
-    write_json(folder / "result.json", result)
+    facts = {"passed": passed, "data_digest": digest_of("".join(models).encode())}
+    result = save_study("FDTD against the method of moments", parts, facts, folder, console.warn)
     if as_json:
         print(json_text(result))
     else:

@@ -23,7 +23,7 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     truth = json.loads(example.with_suffix(".json").read_text())
     folder = output_folder(output, "demo")
     profile = replace(read(example), source=example.name)
-    entry = save_line(run(profile, Settings(offset=truth["offset_m"])), folder)
+    entry = save_line(run(profile, Settings(offset=truth["offset_m"])), folder, tell=console.warn)
     copy = folder / example.name
     if not copy.exists():
         write_bytes(copy, example.read_bytes())

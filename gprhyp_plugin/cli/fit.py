@@ -66,7 +66,7 @@ def fit(
         for target, curve in zip(targets, curves, strict=True)
     ]
     if folder:
-        save_fit(str(picks), targets, entries, settings, warnings, folder)
+        save_fit(picks, targets, entries, settings, warnings, folder, console.warn)
     if as_json:
         print(json_text(fit_document(entries), 2))
         return

@@ -31,7 +31,7 @@ def generate(output: Output = None, as_json: AsJson = False, *, given: Given) ->
     from gprhyp_plugin.simulation.fdtd.files import write_model
 
     folder = output_folder(output, "models")
-    entries = [write_model(model, folder) for model in _models(given)]
+    entries = [write_model(model, folder, console.warn) for model in _models(given)]
     if as_json:
         print(json_text({"format_version": FORMAT_VERSION, "models": entries}, 3))
     else:

@@ -76,7 +76,7 @@ def grid(
     ):
         raise InputError(f"{arrangement.layout}: the results would overwrite it; choose another -o")
     result = run_grid(files or [], arrangement, *settings_of(given, joint=True))
-    document = save_grid(result, folder)
+    document = save_grid(result, folder, console.warn)
     for warning in result.warnings:
         console.warn(warning)
     warn_of_edits(folder)

@@ -30,8 +30,7 @@ def reproduce(
     given: Given,
 ) -> None:
     """Compute the papers' tables and figures, beside the published values."""
-    from gprhyp_plugin.formats.json_files import json_text, write_json
-    from gprhyp_plugin.model.results import FORMAT_VERSION
+    from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.reports.study import save_study
     from gprhyp_plugin.simulation.fdtd.papers import three_pipes
     from gprhyp_plugin.studies.bourlier import bourlier
@@ -52,9 +51,7 @@ def reproduce(
         with console.progress("gprMax", three_pipes()[0].traces) as advance:
             parts.append(three_pipe_study(runner, folder / "gprmax", advance))
 
-    save_study("The papers, reproduced", parts, folder)
-    result = {"format_version": FORMAT_VERSION, "parts": [part.to_dict() for part in parts]}
-    write_json(folder / "result.json", result)
+    result = save_study("The papers, reproduced", parts, {}, folder, console.warn)
     if as_json:
         print(json_text(result))
         return

@@ -4,6 +4,7 @@ import sys
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import Given, switch, text
 from gprhyp_plugin.model.errors import InputError, SettingError, check_choice, check_number
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from gprhyp_plugin.model.units import FloatArray
     from gprhyp_plugin.simulation.fdtd.runner import Runner
 
+WIDEST, DEEPEST = 2.0, 15.0  # m: the radius and the cover beyond which a unit is likely missing
 SCENE = {
     "scenario": text("N|all", "Bourlier's Table I, 1 to 6. Other options change it."),
     "cylinder": text(
@@ -60,6 +62,7 @@ def runner_of(given: Given) -> "Runner":
 
 def setups_of(given: Given, reach: float, step: float, polarization: str = "e") -> list[Setup]:
     """`reach` and `step` give a scenario's line where the options do not."""
+    from gprhyp_plugin.model.unit_slips import unit_slip
     from gprhyp_plugin.simulation.defaults import PAPER_FREQUENCY, suited_frequency, suited_line
 
     wanted, polarization = given.get("scenario"), given.get("polarization", polarization).lower()
@@ -71,6 +74,10 @@ def setups_of(given: Given, reach: float, step: float, polarization: str = "e") 
             scene = _scene(given, number)
         except InputError as error:
             raise SettingError(str(error)) from None
+        for one in scene.cylinders:
+            slips = unit_slip("radius", one.radius, WIDEST) + unit_slip("cover", one.cover, DEEPEST)
+            for slip in slips:
+                console.warn(slip)
         frequency = given.get("frequency", PAPER_FREQUENCY if number else suited_frequency(scene))
         check_number("--frequency (in GHz)", frequency, at_least=1e-3, at_most=100)
         usual = (-reach, reach, step) if number else suited_line(scene, frequency)

@@ -41,7 +41,7 @@ def simulate(
     An interrupted fdtd run goes on from its finished traces, which are kept beside the output.
     """
     from gprhyp_plugin.formats.json_files import json_text
-    from gprhyp_plugin.formats.writers import write_dzt, write_hdf5
+    from gprhyp_plugin.formats.writers import write_scan
     from gprhyp_plugin.model.settings import Settings
     from gprhyp_plugin.simulation import bscan
     from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
@@ -73,7 +73,7 @@ def simulate(
             progress=advance,
             **options,
         )
-    (write_dzt if path.suffix.lower() == ".dzt" else write_hdf5)(profile, path)
+    path = write_scan(profile, path, console.warn)
     if as_json:
         entry = describe(profile, Settings(), None, ())
         facts = {"source": str(path), "height_m": profile.height, "offset_m": profile.offset}

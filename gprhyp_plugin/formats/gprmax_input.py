@@ -101,7 +101,7 @@ class InputFile:
         title = " ".join(self.only("title"))
         if "Title" in stored and " ".join(str(stored["Title"]).split()) != title:
             raise Mismatch("their titles differ")
-        factor = float((self.only("time_step_stability_factor") or [1])[0])
+        factor = float((self.only("time_step_stability_factor") or ["1"])[0])
         step = factor / (C * 1e9 * np.linalg.norm(1 / self.cell[~self.flat]))
         if not abs(step / float(stored["dt"]) - 1) < TIME_STEP_TOLERANCE:
             raise Mismatch("their cell sizes differ")

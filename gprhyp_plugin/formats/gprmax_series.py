@@ -158,8 +158,8 @@ def latest_run(series: dict[int, Path], warnings: list[str]) -> dict[int, Path]:
     before = np.minimum.accumulate(times)[:-1] - np.maximum.accumulate(times[::-1])[::-1][1:]
     if before.size and before.max() > LONG_BEFORE:
         warnings.append(
-            f"traces {numbers[before.argmax() + 1]} to {numbers[-1]} are older than the first ones; "
-            "if they are left from an earlier run of another model, delete them"
+            f"traces {numbers[before.argmax() + 1]} to {numbers[-1]} are older than the first "
+            "ones; if they are left from an earlier run of another model, delete them"
         )
     return series
 

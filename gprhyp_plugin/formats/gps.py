@@ -13,7 +13,7 @@ from gprhyp_plugin.model.units import FloatArray, Floats
 
 Fix = tuple[float, float, float]  # trace from 0, latitude, longitude
 JUMP, JUMP_STEPS = 5.0, 6  # m and steps: a fix this far from its neighbors' median is a bad one
-# A DZG counts its traces from 0. A GPS file counts from 1, and so does a GP2, on the sentence's line.
+# A DZG counts its traces from 0. A GPS file counts from 1, as does a GP2, on the sentence's line.
 NUMBERED = re.compile(r"\s*(?:(\$GSSIS,)|Trace #|(?=[0-9]+,.*\$))([0-9]{1,10})\b", re.IGNORECASE)
 ANGLE = r"(-?[0-9]+(?::[0-9]+){0,2}(?:\.[0-9]+)?)"  # degrees, perhaps with minutes and seconds
 COR_ROW = re.compile(

@@ -68,8 +68,8 @@ def read_gpz(path: Path, options: ReadOptions) -> list[Profile]:
                     MOST_BYTES, MOST_TEXT + MOST_PACKED * member.compress_size
                 ):
                     raise InputError(
-                        f"{lines[0]}: {other.name} would unpack to {member.file_size:,} bytes, over "
-                        "the limit for a project; if you trust it, unzip it and name its lines"
+                        f"{lines[0]}: {other.name} would unpack to {member.file_size:,} bytes, "
+                        "over the limit for a project; if you trust it, unzip it and name its lines"
                     )
                 # Under a name of our own, so that no member's name can lead out of the folder.
                 with (

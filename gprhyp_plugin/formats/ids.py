@@ -32,7 +32,8 @@ def read_ids(path: Path, options: ReadOptions) -> list[Profile]:
     whole, rest = divmod(path.stat().st_size - start, length)
     check_size(path, whole * samples)
     layout = {"names": ["tag", "data"], "formats": [("u1", TAG), ("<i2", samples)]}
-    rows = np.fromfile(path, np.dtype({**layout, "itemsize": length}), whole, offset=start)  # type: ignore[call-overload]
+    record = np.dtype({**layout, "itemsize": length})  # type: ignore[call-overload]
+    rows: np.ndarray = np.fromfile(path, record, whole, offset=start)
     rows = rows[rows["tag"][:, 0] == ord("R")]
     if not rows.size:
         raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
@@ -67,7 +68,7 @@ def _headers(path: Path) -> tuple[int, int, dict[str, bytes]]:
         if first[:1] != b"V" or length < TAG + 2 * MIN_SAMPLES:
             raise InputError(f"{path}: not an IDS file, or a damaged one")
         file.seek(length)
-        records = {}
+        records = dict[str, bytes]()
         for number in range(1, MOST_HEADERS):
             record = file.read(length)
             if record[:1] in (b"R", b""):

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from gprhyp_plugin.formats.atomic import write_text
+from gprhyp_plugin.formats.atomic import write_bytes
 
 
 def json_text(value: Any, levels: int = 4, indent: str = "") -> str:
@@ -25,5 +25,9 @@ def json_text(value: Any, levels: int = 4, indent: str = "") -> str:
     return f"{opening}\n" + ",\n".join(lines) + f"\n{indent}{closing}"
 
 
+def json_bytes(value: Any, levels: int = 4) -> bytes:
+    return (json_text(value, levels) + "\n").encode()
+
+
 def write_json(path: Path, value: Any, levels: int = 4) -> None:
-    write_text(path, json_text(value, levels) + "\n")
+    write_bytes(path, json_bytes(value, levels))

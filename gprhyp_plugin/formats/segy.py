@@ -53,7 +53,7 @@ def _interval(path: Path, records: Records, warnings: list[str]) -> float:
 
     if records.head[3500] == 2 and 1e-8 < exact < 1:
         return float(exact * 1e3)
-    stated = {records.stated("H", 3217), np.median(records.column("u2", 117))}
+    stated = {records.stated("H", 3217), float(np.median(records.column("u2", 117)))}
     counts = sorted(int(count) for count in stated if count)
     ask = "give the time between samples with --sample-interval"
     named, mentioned = _units_in(records.text)

@@ -38,7 +38,7 @@ class Geometry:
         zond = self._zond()
         self.angles = zond is not None or kind in (ARC_SECONDS, DEGREES, DMS)
         if self.angles:
-            self.places = _degrees(places * scale, kind) if zond is None else zond
+            self.places = _degrees(places * scale, float(kind)) if zond is None else zond
             return
         usual, scalar = positions.usual_step(places), np.median(scalars)
         if scalar > 1 and usual / scalar <= positions.LONGEST_STEP < usual * scalar:

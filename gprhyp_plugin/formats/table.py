@@ -14,7 +14,8 @@ from gprhyp_plugin.model.errors import InputError
 
 NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eEdD][-+]?[0-9]+)?")
 GROUPED = re.compile(
-    r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,' ’])[0-9]{3}((?P=mark)[0-9]{3})*(?!(?P=mark))(?P<decimals>[.,][0-9]*)?"
+    r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,' ’])[0-9]{3}((?P=mark)[0-9]{3})*"
+    r"(?!(?P=mark))(?P<decimals>[.,][0-9]*)?"
 )
 SEPARATORS = ("\t", ";", "|", ",", " ")
 COMMENTS = ("#", "%", "//", "```")
@@ -198,8 +199,8 @@ def _without_comments(
                 continue
             if row[0][1:] in names:
                 raise InputError(
-                    f"{path}: line {n}: {row[0]!r} could be a name, or a row of {row[0][1:]!r} that "
-                    "is commented out; rename it, or delete the row"
+                    f"{path}: line {n}: {row[0]!r} could be a name, or a row of {row[0][1:]!r} "
+                    "that is commented out; rename it, or delete the row"
                 )
         kept[n] = row
     return kept

@@ -1,15 +1,19 @@
 """A Profile as a file that other programs open."""
 
+import io
+import itertools
 import struct
 from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.atomic import replacing, write_bytes
+from gprhyp_plugin.formats.atomic import Tell, write_keeping
 from gprhyp_plugin.formats.dzt_header import plain_header
 from gprhyp_plugin.formats.notes import format_notes
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import C
+
+DZT_HEADER = 1024  # bytes
 
 
 def _notes(profile: Profile, **more: float | None) -> str:
@@ -18,11 +22,12 @@ def _notes(profile: Profile, **more: float | None) -> str:
     return format_notes(height=profile.height, time_zero=zero, **more)
 
 
-def write_hdf5(profile: Profile, path: Path) -> None:
+def hdf5_bytes(profile: Profile) -> bytes:
     """In the layout of gprMax's merged B-scans."""
     import h5py
 
-    with replacing(path) as scratch, h5py.File(scratch, "w") as file:
+    stream = io.BytesIO()
+    with h5py.File(stream, "w") as file:
         file.attrs["Title"] = f"{profile.source} {_notes(profile)}"
         file.attrs.update(Iterations=profile.samples, dt=profile.sample_interval * 1e-9, nrx=1)
         file[f"rxs/rx1/{profile.facts.get('component', 'Ez')}"] = profile.data.astype(np.float32)
@@ -30,9 +35,10 @@ def write_hdf5(profile: Profile, path: Path) -> None:
             places = np.zeros((profile.traces, 3))
             places[:, 0] = np.add(profile.x, side * (profile.offset or 0))  # type: ignore[arg-type]
             file[f"trace_metadata/{item}/Position"] = places
+    return stream.getvalue()
 
 
-def write_dzt(profile: Profile, path: Path, bits: int = 32) -> None:
+def dzt_bytes(profile: Profile, bits: int = 32) -> bytes:
     """What the format has no field for goes into its free text."""
     window = profile.samples * profile.sample_interval
     header = plain_header(profile.samples, bits)
@@ -49,4 +55,30 @@ def write_dzt(profile: Profile, path: Path, bits: int = 32) -> None:
     scaled = np.rint(profile.data * (0.9 * 2 ** (bits - 1) / (np.abs(profile.data).max() or 1.0)))
     scaled[:2] = 0
     words = scaled.astype("<i4") if bits == 32 else (scaled + 2 ** (bits - 1)).astype("<u2")
-    write_bytes(path, bytes(header) + words.T.tobytes())
+    return bytes(header) + words.T.tobytes()
+
+
+def write_scan(profile: Profile, path: Path, tell: Tell) -> Path:
+    """Returns where it went: a file that gprhyp did not simulate keeps its name and its place."""
+    names = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    free = next(one for one in itertools.chain([path], names) if _may_go(one))
+    if free != path:
+        tell(f"{path} exists and is not gprhyp's own simulation, so this one is written as {free}")
+    content = (dzt_bytes if path.suffix.lower() == ".dzt" else hdf5_bytes)(profile)
+    write_keeping(free.parent, {free.name: content}, tell)
+    return free
+
+
+def _may_go(path: Path) -> bool:
+    import h5py
+
+    if not path.exists() or not path.stat().st_size:
+        return True
+    try:
+        if path.suffix.lower() == ".dzt":
+            with path.open("rb") as file:
+                return b"[gprhyp " in file.read(DZT_HEADER)
+        with h5py.File(path, "r") as file:
+            return "[gprhyp " in str(file.attrs.get("Title")) and "gprMax" not in file.attrs
+    except OSError:
+        return False

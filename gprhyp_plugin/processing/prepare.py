@@ -19,6 +19,7 @@ from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.antennas import type_in_header, type_named
 from gprhyp_plugin.processing import filters, time_zero
@@ -90,7 +91,8 @@ def prepare(
     acquisition, frequency = _antennas(profile, settings, center), center.value
     acquisition = replace(acquisition, spacing=scale.spacing, position_error=scale.position_error)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
-    warnings += _spacing_warnings(profile, scale.spacing, C / frequency)
+    slips = unit_slips(settings, C / frequency)
+    warnings += [*slips, *_spacing_warnings(profile, scale.spacing, C / frequency)]
     if grid.size > MOSTLY_GAPS * x.size:
         raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")
     signal, step = _filtered(traces, step, x, live, grid, acquisition)
@@ -139,11 +141,12 @@ def prepare(
         raise InputError(
             f"{profile.source}: the record ends before any echo from the ground could arrive; "
             "check --height, --offset and --time-zero (lengths are in meters, times in ns)"
+            + "".join(f"; {slip}" for slip in slips)
         )
     if section.t[0] > 100 * section.period + np.ptp(t):
         raise InputError(
             f"{profile.source}: time zero lies far before the record; check --offset, in meters, "
-            "and --time-zero, in ns"
+            "and --time-zero, in ns" + "".join(f"; {slip}" for slip in slips)
         )
     return Prepared(section, acquisition, arrival_time, tuple(warnings), size)
 

@@ -1,12 +1,14 @@
 """The files of `gprhyp fit`."""
 
-from pathlib import Path, PurePath
+from pathlib import Path
 
-from gprhyp_plugin.formats.json_files import write_json
+from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.model.results import FORMAT_VERSION, Entry, Target
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.html import write_page
+from gprhyp_plugin.reports.output import result_folder
+from gprhyp_plugin.reports.stored import digest_of
 from gprhyp_plugin.reports.target_card import card
 
 FIT_FILES = ("targets.csv", "report.html", "result.json")
@@ -20,28 +22,30 @@ def fit_document(entries: list[Entry]) -> Entry:
 
 
 def save_fit(
-    source: str,
+    source: Path,
     targets: list[Target],
     entries: list[Entry],
     settings: Settings,
     warnings: list[str],
     folder: Path,
+    tell: Tell,
 ) -> None:
     units = tables.Units.for_targets(entries)
     head, rows = tables.target_table(entries, units)
-    tables.write_targets_csv(
-        folder / "targets.csv", [{"source": source, "channel": 1, "targets": entries}]
-    )
-    write_page(
-        folder / "report.html",
-        "fit",
-        name=PurePath(source).name,
-        settings=settings,
-        warnings=warnings,
-        units=units,
-        table=(head[:-1], [row[:-1] for row in rows]),
-        cards=[card(target, entry, units) for target, entry in zip(targets, entries, strict=True)],
-    )
     names = ("height", "offset", "time_zero", "permittivity", "radius", "known", "joint", "methods")
-    used = {"source": source, "settings": {name: getattr(settings, name) for name in names}}
-    write_json(folder / "result.json", fit_document(entries) | used)
+    used = {
+        "source": str(source),
+        "data_digest": digest_of(source.read_bytes()),
+        "settings": {name: getattr(settings, name) for name in names},
+    }
+    with result_folder(folder, fit_document(entries) | used, tell) as stage:
+        write_page(
+            stage / "report.html",
+            "fit",
+            name=source.name,
+            settings=settings,
+            warnings=warnings,
+            units=units,
+            table=(head[:-1], [row[:-1] for row in rows]),
+            cards=[card(one, entry, units) for one, entry in zip(targets, entries, strict=True)],
+        )

@@ -1,29 +1,26 @@
 """The files of `gprhyp grid`."""
 
-import io
+import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gprhyp_plugin.formats.atomic import write_bytes, write_text
-from gprhyp_plugin.formats.json_files import write_json
-from gprhyp_plugin.model.oriented import KEYS, OrientedCylinder
+from gprhyp_plugin.formats.atomic import Tell, write_bytes
+from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.grid_views import FAINTEST, Views
 from gprhyp_plugin.reports.html import write_page
+from gprhyp_plugin.reports.output import result_folder
 from gprhyp_plugin.reports.pictures import Image, cut_image
 from gprhyp_plugin.reports.radargram import CURVE, png
 from gprhyp_plugin.reports.sketch import Sketch, data_url, of_image
 from gprhyp_plugin.reports.tables import Units, with_interval
 from gprhyp_plugin.workflows.grid import GridResult
-
-ENDS = [f"{end}_{axis}_m" for end in ("start", "end") for axis in ("x", "y", "depth")]
 
 
 def cylinder_table(
@@ -125,54 +122,20 @@ def _sections(views: Views, cylinder: OrientedCylinder) -> list[Sketch]:
     return sketches
 
 
-def _dxf(result: GridResult) -> str:
-    """Axes as lines in meters, with z negative below the surface."""
-    from ezdxf.addons.r12writer import r12writer
-
-    stream = io.StringIO()
-    with r12writer(stream) as drawing:
-        for one in result.cylinders:
-            start, end = ((x, y, -depth) for x, y, depth in one.ends)
-            drawing.add_line(start, end, layer="AXES_OPEN_ENDED" if one.runs_off_grid else "AXES")
-            drawing.add_text(
-                str(one.id), (one.axis.x, one.axis.y, 0), one.axis.depth / 5, layer="LABELS"
-            )
-        for x, y, depth in result.objects:
-            drawing.add_point((x, y, -depth), layer="COMPACT_OBJECTS")
-    return stream.getvalue()
-
-
-def cylinder_rows(entries: list[Entry]) -> tuple[list[str], list[list[Any]]]:
-    keys, plain = list(KEYS.values()), ("length_is_lower_bound", "confidence", "edited")
-    rows = [
-        [
-            one["id"],
-            *np.ravel(one["ends_m"]).tolist(),
-            *tables.estimate_cells(one, keys),
-            *(one[k] for k in plain),
-        ]
-        for one in entries
-    ]
-    return ["id", *ENDS, *tables.estimate_columns(keys), *plain], rows
-
-
-def save_grid(result: GridResult, folder: Path) -> Entry:
+def save_grid(result: GridResult, folder: Path, tell: Tell = warnings.warn) -> Entry:
     document, views = result.to_dict(), Views(result)
-    entries = document["cylinders"]
-    tables.write_csv(folder / "cylinders.csv", *cylinder_rows(entries))
-    write_text(folder / "cylinders.dxf", _dxf(result))
     pictures = {"plan": plan_png(views), "slices": _slices_png(views)}
-    for name, picture in pictures.items():
-        write_bytes(folder / f"{name}.png", picture)
-    write_page(
-        folder / "report.html",
-        "grid",
-        result=document,
-        permittivity=result.ground.permittivity,
-        table=cylinder_table(entries),
-        assumptions=tables.assumption_rows(document),
-        pictures={name: data_url(picture) for name, picture in pictures.items()},
-        sections=[(one.id, _sections(views, one)) for one in result.cylinders],
-    )
-    write_json(folder / "result.json", document)
+    with result_folder(folder, document, tell) as stage:
+        for name, picture in pictures.items():
+            write_bytes(stage / f"{name}.png", picture)
+        write_page(
+            stage / "report.html",
+            "grid",
+            result=document,
+            permittivity=result.ground.permittivity,
+            table=cylinder_table(document["cylinders"]),
+            assumptions=tables.assumption_rows(document),
+            pictures={name: data_url(picture) for name, picture in pictures.items()},
+            sections=[(one.id, _sections(views, one)) for one in result.cylinders],
+        )
     return document

@@ -1,11 +1,10 @@
 """Targets as GeoJSON and KML, in WGS 84."""
 
 from collections.abc import Sequence
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any
 
-from gprhyp_plugin.formats.atomic import write_text
-from gprhyp_plugin.formats.json_files import write_json
+from gprhyp_plugin.formats.json_files import json_text
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.html import render
 from gprhyp_plugin.reports.tables import ESTIMATES, estimate_cells, estimate_columns
@@ -18,8 +17,8 @@ def _properties(profile: Entry, target: Entry) -> dict[str, Any]:
     return known | values | {"confidence": target["confidence"]}
 
 
-def write_layers(folder: Path, profiles: Sequence[Entry]) -> None:
-    """Only if a target has a position. Layers from an earlier run would mislead, and go."""
+def map_layers(profiles: Sequence[Entry]) -> dict[str, str]:
+    """Each file's text by its name, if a target has a position."""
     features: list[Entry] = [
         {
             "type": "Feature",
@@ -31,14 +30,12 @@ def write_layers(folder: Path, profiles: Sequence[Entry]) -> None:
         if target["latitude"] is not None
     ]
     if not features:
-        for name in ("targets.geojson", "targets.kml"):
-            (folder / name).unlink(missing_ok=True)
-        return
-    write_json(folder / "targets.geojson", {"type": "FeatureCollection", "features": features}, 2)
+        return {}
     names = [
         f"{PurePath(one['properties']['source']).stem} {one['properties']['id']}"
         for one in features
     ]
-    write_text(
-        folder / "targets.kml", render("targets.kml", marks=zip(names, features, strict=True))
-    )
+    return {
+        "targets.geojson": json_text({"type": "FeatureCollection", "features": features}, 2) + "\n",
+        "targets.kml": render("targets.kml", marks=zip(names, features, strict=True)),
+    }

@@ -24,10 +24,10 @@ def write_report(result: LineResult, entry: Entry, folder: Path) -> None:
         "profile": entry,
         "units": units,
         "assumptions": tables.assumption_rows(entry),
+        "truth": tables.truth_table(entry, units) if "truth" in entry else None,
         "length": float(np.ptp(result.x)),
     }
     pages = [strips[start : start + PAGE_STRIPS] for start in range(0, len(strips), PAGE_STRIPS)]
-    written = set()
     if len(pages) == 1:
         write_page(folder / "report.html", "line", **shared, **_part(result, entry, strips, units))
     else:
@@ -36,11 +36,8 @@ def write_report(result: LineResult, entry: Entry, folder: Path) -> None:
             path, part = folder / f"pages/page_{number:04}.html", _part(result, entry, page, units)
             write_page(path, "line", **shared, **part, page=number, pages=len(pages))
             listing.append((number, page[0][0], page[-1][1], len(part["cards"])))
-            written.add(path)
         overview = _overview(result, units)
         write_page(folder / "report.html", "overview", **shared, listing=listing, sketches=overview)
-    for stale in set(folder.glob("pages/page_[0-9][0-9][0-9][0-9].html")) - written:
-        stale.unlink()
 
 
 def _strips(result: LineResult) -> list[pictures.Span]:

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.formats.atomic import write_bytes
+from gprhyp_plugin.formats.atomic import Tell, write_bytes, write_text
 from gprhyp_plugin.model.profile import Profile
-from gprhyp_plugin.model.results import number
+from gprhyp_plugin.model.results import FORMAT_VERSION, Entry, number
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports.html import write_page
+from gprhyp_plugin.reports.output import result_folder
 from gprhyp_plugin.reports.pictures import Image
 from gprhyp_plugin.reports.sketch import data_url
-from gprhyp_plugin.reports.tables import write_csv
+from gprhyp_plugin.reports.tables import csv_text
 
 SPELLINGS = {"fdtd": "FDTD", "mom": "MoM", "m1": "M1", "m2": "M2", "percent": "%"}
 
@@ -106,17 +107,21 @@ def _figure(panels: Sequence[Panel]) -> bytes:
     return png(figure, 100)
 
 
-def save_study(title: str, parts: Sequence[Part], folder: Path) -> None:
+def save_study(title: str, parts: Sequence[Part], facts: Entry, folder: Path, tell: Tell) -> Entry:
+    """Returns the content of `result.json`, which starts with the `facts`."""
+    document = {"format_version": FORMAT_VERSION, **facts, "parts": [p.to_dict() for p in parts]}
     pictures = {}
-    for part in parts:
-        for suffix, rows in (("", part.rows), ("_data", part.data)):
-            if rows:
-                cells = (
-                    [number(v) if isinstance(v, float) else v for v in r.values()] for r in rows
-                )
-                write_csv(folder / f"{part.name}{suffix}.csv", list(rows[0]), cells)
-        if part.panels:
-            picture = _figure(part.panels)
-            write_bytes(folder / f"{part.name}.png", picture)
-            pictures[part.name] = data_url(picture)
-    write_page(folder / "report.html", "study", heading=title, parts=parts, pictures=pictures)
+    with result_folder(folder, document, tell) as stage:
+        for part in parts:
+            for suffix, rows in (("", part.rows), ("_data", part.data)):
+                if rows:
+                    cells = (
+                        [number(v) if isinstance(v, float) else v for v in r.values()] for r in rows
+                    )
+                    write_text(stage / f"{part.name}{suffix}.csv", csv_text(list(rows[0]), cells))
+            if part.panels:
+                picture = _figure(part.panels)
+                write_bytes(stage / f"{part.name}.png", picture)
+                pictures[part.name] = data_url(picture)
+        write_page(stage / "report.html", "study", heading=title, parts=parts, pictures=pictures)
+    return document

@@ -5,21 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.json_files import write_json
+from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports.html import write_page
-from gprhyp_plugin.reports.map_layers import write_layers
+from gprhyp_plugin.reports.output import result_folder
 from gprhyp_plugin.reports.sketch import Sketch
-from gprhyp_plugin.reports.tables import Units, write_targets_csv
+from gprhyp_plugin.reports.tables import Units
 from gprhyp_plugin.workflows.description import document
 
 
-def save_survey(profiles: list[Entry], folder: Path) -> None:
-    write_targets_csv(folder / "targets.csv", profiles)
-    write_layers(folder, profiles)
-    _write_index(profiles, folder / "index.html")
-    write_json(folder / "result.json", document(profiles))
+def save_survey(profiles: list[Entry], folder: Path, tell: Tell) -> None:
+    with result_folder(folder, document(profiles), tell) as stage:
+        _write_index(profiles, stage / "index.html")
 
 
 def _covers(profile: Entry) -> FloatArray:

@@ -4,10 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from gprhyp_plugin.formats.atomic import write_text
 from gprhyp_plugin.model.results import Entry
 
 ESTIMATES = ("x_m", "cover_m", "permittivity", "radius_m")
@@ -85,6 +83,24 @@ def target_table(targets: Sequence[Entry], units: Units) -> tuple[list[str], lis
     return head, rows
 
 
+def truth_table(profile: Entry, units: Units) -> tuple[list[str], list[list[str]]]:
+    """A simulation's own cylinders, each beside the target that was found for it."""
+    targets, rows = {target["id"]: target for target in profile["targets"]}, []
+    for true in profile["truth"]:
+        found = targets.get(true["target"])
+        cells = target_table([found], units)[1][0] if found else ["missed", "–", "–", "–", "–"]
+        rows.append(
+            [
+                *(cells[0], cells[1], f"{true['x_m']:z.3f}"),
+                *(cells[2], units.length(true["cover_m"])),
+                *(cells[3], plain(true["permittivity"])),
+                *(cells[4], units.length(true["radius_m"]), true["material"]),
+            ]
+        )
+    number, *values = target_table([], units)[0][:5]
+    return [number, *(name for value in values for name in (value, "True")), "Material"], rows
+
+
 def method_table(target: Entry, units: Units) -> tuple[list[str], list[list[str]]]:
     head = ["Method", "x (m)", f"Cover ({units.name})", "Permittivity", f"Radius ({units.name})"]
     rows = []
@@ -141,12 +157,12 @@ def inert(cell: Any) -> Any:
     return cell
 
 
-def write_csv(path: Path, head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def csv_text(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(head)
     writer.writerows([inert(cell) for cell in row] for row in rows)
-    write_text(path, buffer.getvalue())
+    return buffer.getvalue()
 
 
 def estimate_columns(keys: Sequence[str]) -> list[str]:
@@ -174,7 +190,3 @@ def target_rows(profiles: Sequence[Entry]) -> tuple[list[str], Iterable[list[Any
         for target in profile.get("targets", ())
     )
     return head, rows
-
-
-def write_targets_csv(path: Path, profiles: Sequence[Entry]) -> None:
-    write_csv(path, *target_rows(profiles))

@@ -20,9 +20,10 @@ from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.oriented import OrientedCylinder
-from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import FORMAT_VERSION, number
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.unit_slips import unit_slip
 from gprhyp_plugin.model.units import ComplexArray
 from gprhyp_plugin.processing import layout as layouts
 from gprhyp_plugin.processing.cube import Cube, assemble
@@ -91,7 +92,7 @@ def load(
     if arrangement.layout is None:
         if not spaced and not given and not (paths and all(map(project_of, paths))):
             raise SettingError(NEEDS_PLACES)
-        profiles = given or [read_channels(path, options)[0] for path in paths]
+        profiles = given or [line for path in paths for line in _lines_in(path, options)]
         return profiles, [] if spaced else _own_ends(profiles)
     table = read_layout(Path(arrangement.layout))
     profiles = given or [read_channels(path, options)[0] for path in paths or table]
@@ -115,6 +116,13 @@ def load(
             "; name all, or none"
         )
     return profiles, ends
+
+
+def _lines_in(path: Path, options: ReadOptions) -> list[Profile]:
+    """One channel, or every line of a file that holds several."""
+    (first,) = read_channels(path, options)
+    several = "lines" in first.facts and first.channel == 1
+    return read_channels(path, replace(options, channel=None)) if several else [first]
 
 
 def _own_ends(profiles: list[Profile]) -> list[Ends]:
@@ -156,7 +164,12 @@ def run_grid(
     else:
         places = layouts.parallel(x, arrangement.line_spacing or 0, arrangement.zigzag)
     layouts.check_spread(profiles, x, places, warnings)
-    cube = assemble(profiles, scales, places, settings)
+    longest = max(float(np.ptp(along)) for along in x)
+    warnings += unit_slip("line_spacing", arrangement.line_spacing, longest)
+    try:
+        cube = assemble(profiles, scales, places, settings)
+    except InputError as error:
+        raise type(error)("; ".join([str(error), *warnings])) from None
     bodies, residual = separate(cube, find_seeds(cube, settings))
     bodies = [body for body in bodies if body.confidence >= settings.min_confidence]
     bodies = [body for body in bodies if cube.within(body.echo.axis)]
@@ -181,6 +194,7 @@ def run_grid(
         key: entry[key]
         for key in (*entry["assumptions"], "assumptions", "antenna_type", "settings", "processing")
     }
+    about["data_digest"] = identity(profiles)
     about["arrangement"] = asdict(arrangement)
     about["lines"] = [
         {

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,17 +15,19 @@ from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
-from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Candidate, Model, Target, Traces
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.workflows.description import describe
 from gprhyp_plugin.workflows.locations import located
-from gprhyp_plugin.workflows.plausibility import implausible
+from gprhyp_plugin.workflows.plausibility import cut_short, implausible
+from gprhyp_plugin.workflows.truth import beside_truth
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +65,17 @@ class LineResult:
 
     def to_dict(self) -> dict[str, Any]:
         entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
+        entry["data_digest"] = identity([self.profile])
+        if self.profile.truth:
+            entry["truth"] = beside_truth(self.profile, self.x, self.targets, self.section)
         return entry | {
             "targets": [target.to_dict() for target in self.targets],
             "candidates": [candidate.to_dict() for candidate in self.candidates],
         }
 
 
-def run(profile: Profile, settings: Settings) -> LineResult:
+def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult:
+    """A relative `plate` counts from the folder `base`."""
     scale = distances(profile, settings)
     prepared = prepare(profile, settings, scale)
     found = _detect(prepared, settings)
@@ -76,13 +83,16 @@ def run(profile: Profile, settings: Settings) -> LineResult:
         prepared = prepare(profile, settings, scale, has_direct_wave=False)
         found = _detect(prepared, settings)
     if settings.plate is not None:
-        prepared = _with_plate(prepared, profile, settings.plate)
+        prepared = _with_plate(prepared, profile, base / settings.plate, settings.plate)
     first_zero = prepared.acquisition.time_zero.value
     try:
         prepared, targets, warnings = interpret(prepared, found.detections, settings)
     except InputError as error:
-        raise InputError(f"{profile.source}: {error}") from None
+        slips = unit_slips(settings, prepared.section.wavelength)
+        raise InputError("; ".join([f"{profile.source}: {error}", *slips])) from None
     warnings += implausible(prepared, targets, settings)
+    if profile.facts.get("component"):  # a simulation, whose last samples hold no amplified noise
+        warnings += cut_short(prepared.section, found.cleaned, targets)
     waveforms: dict[Model, Traces] = {}
     if settings.waveform:
         targets, waveforms, refusals = fit_waveforms(
@@ -124,8 +134,8 @@ def _rests_on_bars(prepared: Prepared, found: Findings) -> bool:
     return bool(on_it >= max(3, float(np.ptp(section.x)) / section.wavelength / 2))
 
 
-def _with_plate(prepared: Prepared, profile: Profile, path: str) -> Prepared:
-    plates = read_channels(path, ReadOptions())
+def _with_plate(prepared: Prepared, profile: Profile, path: Path, name: str) -> Prepared:
+    plates = read_channels(path, ReadOptions(), shown_as=name)
     plate = plates[min(profile.channel, len(plates)) - 1]
     measured = surface_permittivity(profile, plate, prepared.acquisition)
     return replace(

@@ -5,8 +5,10 @@ import numpy as np
 from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY
 from gprhyp_plugin.model.results import Target
+from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.model.units import C
+from gprhyp_plugin.model.unit_slips import DWARFING, LARGEST, unit_slip
+from gprhyp_plugin.model.units import C, ComplexArray
 from gprhyp_plugin.processing.prepare import Prepared
 from gprhyp_plugin.processing.time_zero import flat_echoes
 from gprhyp_plugin.processing.traces import sampled
@@ -17,7 +19,8 @@ SHEET = 0.25  # of the direct wave: a flat echo that could be metal's
 TOP_MAT = 6  # periods, within which a slab's first bars lie
 DENSEST_SEEN = 0.8  # wavelengths in the ground: the closest bars that the detector was trained on
 ONE_ROW = 0.8  # periods between two apexes
-DWARFING = 10  # covers: a larger radius was likely typed in mm or cm
+SHORTEST = 1.0  # wavelengths in air, of a line on which a curve bends plainly
+WHOLE_ECHO = 1.0  # periods from an echo's peak to its end
 DRIEST, WETTEST = 2.6, 45  # permittivities of soil and concrete
 SHAPES = (0.35, 1.4)  # a point's fit over the true permittivity: a thick pipe's comes out far lower
 
@@ -28,7 +31,39 @@ def implausible(prepared: Prepared, targets: list[Target], settings: Settings) -
         *_assumptions(acquisition, targets, settings),
         *_crowding(acquisition, targets, settings.sine),
         *_unresolved_mesh(prepared, targets),
+        *_short_line(prepared.section, targets),
+        *_cut_echoes(prepared.section, targets),
     ]
+
+
+def _short_line(section: Section, targets: list[Target]) -> list[str]:
+    length = float(np.ptp(section.x))
+    if length >= SHORTEST * section.wavelength / (2 if targets else 1):
+        return []
+    return [
+        f"the line is {length:.2g} m long, {length / section.wavelength:.2g} wavelengths in air, "
+        "and too short for a curve to stand out from the background; record a longer line"
+    ]
+
+
+def _is_cut(section: Section, target: Target) -> bool:
+    return bool(target.apex_time + WHOLE_ECHO * section.period > section.t[-1])
+
+
+def _cut_echoes(section: Section, targets: list[Target]) -> list[str]:
+    places = [f"{target.model.x:.2f}" for target in targets if _is_cut(section, target)]
+    listed = ", ".join(places[:5]) + ", ..." * (len(places) > 5)
+    text = f"the time window ends inside the echo at {listed} m, so its cover may be far off"
+    return [f"{text}; record a longer one"] * bool(places)
+
+
+def cut_short(section: Section, cleaned: ComplexArray, targets: list[Target]) -> list[str]:
+    """For a simulation, in which nothing but an echo can be strong at the record's end."""
+    level = np.abs(sampled(cleaned)).max(axis=0)
+    strongest = section.t[level.argmax()]
+    if strongest + WHOLE_ECHO * section.period < section.t[-1] or _cut_echoes(section, targets):
+        return []
+    return ["the time window ends inside the strongest echo; lengthen it (#time_window in gprMax)"]
 
 
 def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
@@ -74,10 +109,10 @@ def _assumptions(acquisition: Acquisition, targets: list[Target], settings: Sett
     if not targets:
         warning = "the flat echo that gave the height may be a layer; on the ground, leave it out"
         return [warning] * (acquisition.height.origin == MEASURED)
-    if settings.radius and settings.radius > DWARFING * max(
-        target.cover.high for target in targets
-    ):
-        return [f"a --radius of {settings.radius:g} m dwarfs every cover; it is in meters"]
+    dwarfing = DWARFING * max(target.cover.high for target in targets)
+    if slips := unit_slip("radius", settings.radius, dwarfing):
+        asked = (settings.radius or 0) > LARGEST["radius"] * C / acquisition.frequency.value
+        return [] if asked else slips
     direct = [
         t.fits["direct_lsq"].values.get("permittivity") for t in targets if "direct_lsq" in t.fits
     ]

@@ -10,7 +10,7 @@ import gprhyp_plugin as gh
 from benchmarks.measure import GPRHYP, process, timed
 from gprhyp_plugin.cli.view import open_editor
 from gprhyp_plugin.examples import example_file
-from gprhyp_plugin.formats.writers import write_dzt
+from gprhyp_plugin.formats.writers import dzt_bytes
 from gprhyp_plugin.workbench.opening import SIZE, window_on
 
 T = np.arange(512, dtype=np.float32) * 8 / 512
@@ -31,7 +31,7 @@ def write_line(path, x, echoes, rng):
     for traces, distance, cover in echoes:
         times = 1.2 + 17 * distance[:, None].astype(np.float32)
         data[traces] += (cover / distance[:, None]) ** 2 * ricker(T - times)
-    write_dzt(gh.Profile(data.T, T, x, offset=0.0), path, bits=16)
+    path.write_bytes(dzt_bytes(gh.Profile(data.T, T, x, offset=0.0), bits=16))
     return path
 
 

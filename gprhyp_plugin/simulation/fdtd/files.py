@@ -1,19 +1,18 @@
 """The files that a gprMax model is handed over in."""
 
 import shlex
+import warnings
 from pathlib import Path
 
-from gprhyp_plugin.formats.atomic import write_text
-from gprhyp_plugin.formats.json_files import write_json
+from gprhyp_plugin.formats.atomic import Tell, encoded, write_keeping
+from gprhyp_plugin.formats.json_files import json_bytes
 from gprhyp_plugin.model.results import FORMAT_VERSION, Entry
 from gprhyp_plugin.simulation.fdtd.model import Model
 
 
-def write_model(model: Model, folder: Path) -> Entry:
+def write_model(model: Model, folder: Path, tell: Tell = warnings.warn) -> Entry:
     """The model, the same without its targets, and a JSON file, whose content is returned."""
     path, empty = (folder / f"{model.name}{ending}.in" for ending in ("", "_empty"))
-    write_text(path, model.text)
-    write_text(empty, model.empty)
     # Patchy soil differs along the line, so the model without targets needs every trace too.
     empty_traces = model.traces if "#fractal_box" in model.empty else 1
     commands = [_command(path, model.traces), _command(empty, empty_traces)]
@@ -24,7 +23,9 @@ def write_model(model: Model, folder: Path) -> Entry:
         "commands": commands,
     }
     entry |= {"traces": model.traces, **model.facts}
-    write_json(folder / f"{model.name}.json", {"format_version": FORMAT_VERSION, **entry})
+    files = {path.name: encoded(model.text), empty.name: encoded(model.empty)}
+    files[f"{model.name}.json"] = json_bytes({"format_version": FORMAT_VERSION, **entry})
+    write_keeping(folder, files, tell)
     return entry
 
 

@@ -9,27 +9,39 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gprhyp_plugin._version import __version__
+from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.gpz import project_of
 from gprhyp_plugin.formats.reading import files_of, read_channels
-from gprhyp_plugin.model.errors import InputError, unexpected
+from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.workflows.description import failure
 from gprhyp_plugin.workflows.line import LineResult, run
 
+WHICH_LINE = "--known would force one core on several lines: which line was cored? Analyze that one"
+
 
 class Writer(NamedTuple):
     """`save` writes a line's `files` into a folder, with more keys for its JSON entry."""
 
-    save: Callable[[LineResult, Path, Entry], Entry]
+    save: Callable[[LineResult, Path, Entry, Tell], Entry]
     files: tuple[str, ...]
+
+
+class Outcome(NamedTuple):
+    """An entry for each channel, whether they are an earlier run's, and what was kept aside."""
+
+    entries: list[Entry]
+    reused: bool = False
+    notices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Job:
     """`source` is the path as the user gave it. A job that is `alone` writes a file's only
-    channel straight into `folder`; otherwise each channel goes to `folder`/lines/`name`."""
+    channel straight into `folder`; otherwise each channel goes to `folder`/lines/`name`.
+    `base` is the user's working folder, which need not be a worker's."""
 
     source: str
     path: Path
@@ -39,6 +51,7 @@ class Job:
     options: ReadOptions
     settings: Settings
     writer: Writer
+    base: Path
 
     def place(self, channel: int) -> str:
         return f"lines/{self.name}" + f"-channel-{channel}" * (channel > 1)
@@ -47,6 +60,8 @@ class Job:
 def plan(
     paths: list[Path], folder: Path, options: ReadOptions, settings: Settings, writer: Writer
 ) -> list[Job]:
+    if settings.known and len(paths) > 1:
+        raise SettingError(f"{WHICH_LINE} alone, and give the others its --permittivity")
     stems = [
         path.stem.encode(errors="replace").decode()[:100].strip(". ") or "line" for path in paths
     ]
@@ -65,6 +80,7 @@ def plan(
                 options,
                 settings,
                 writer,
+                Path.cwd(),
             )
         )
     return jobs
@@ -75,7 +91,7 @@ def fingerprint(job: Job) -> str:
     digest = hashlib.sha256(
         repr((__version__, job.source, job.options, job.settings)).encode(errors="replace")
     )
-    plate = Path(job.settings.plate or job.path)
+    plate = job.base / (job.settings.plate or job.path)
     for path in files_of(job.path) + files_of(plate) * (plate != job.path and plate.is_file()):
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
@@ -102,30 +118,32 @@ def finished(job: Job, stamp: str) -> list[Entry] | None:
     return entries
 
 
-def work(job: Job) -> tuple[list[Entry], bool]:
-    """An entry for each channel, and whether they are an earlier run's. It never raises."""
+def work(job: Job) -> Outcome:
+    """It never raises."""
     try:
         files_exist = job.path.is_file() or project_of(job.path)
         stamp = None if job.alone or not files_exist else fingerprint(job)
         done = finished(job, stamp) if stamp else None
         if done:
-            return done, True
+            return Outcome(done, reused=True)
         profiles = read_channels(job.path, job.options, shown_as=job.source)
+        if job.settings.known and len(profiles) > 1 and "lines" in profiles[0].facts:
+            raise InputError(f"{job.source}: {WHICH_LINE} with --channel")
     except Exception as error:
-        return [failure(job.source, _explained(job, error))], False
-    entries, read = [], {"read": asdict(job.options)}
+        return Outcome([failure(job.source, _explained(job, error))])
+    entries, notices, read = [], list[str](), {"read": asdict(job.options)}
     for profile in profiles:
         try:
-            result = run(profile, job.settings)
+            result = run(profile, job.settings, job.base)
             if job.alone and len(profiles) == 1:
-                entries.append(job.writer.save(result, job.folder, read))
+                entries.append(job.writer.save(result, job.folder, read, notices.append))
             else:
                 place = job.place(profile.channel)
                 extra = read | {"folder": place, "fingerprint": stamp}
-                entries.append(job.writer.save(result, job.folder / place, extra))
+                entries.append(job.writer.save(result, job.folder / place, extra, notices.append))
         except Exception as error:
             entries.append(failure(job.source, _explained(job, error), profile.channel))
-    return entries, False
+    return Outcome(entries, notices=tuple(notices))
 
 
 def _explained(job: Job, error: Exception) -> str:

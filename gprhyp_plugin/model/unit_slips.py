@@ -1,0 +1,32 @@
+"""Lengths so large that they were likely typed in another unit than meters."""
+
+from gprhyp_plugin.model.quantities import METERS
+from gprhyp_plugin.model.settings import Settings
+
+# The most that is usual, in wavelengths in air: a culvert, a bistatic pair, a drone, a sparse line.
+LARGEST = {"radius": 3, "offset": 4, "height": 20, "trace_spacing": 0.5, "mark_spacing": 500}
+DEEPEST = 30  # wavelengths in air, of a cover
+DWARFING = 10  # covers, of a radius
+
+
+def unit_slip(option: str, value: object, most: float) -> list[str]:
+    """
+    >>> unit_slip("radius", 8.0, 0.1)
+    ['--radius 8 is taken as 8 m, which is implausible here; did you mean 8mm or 8cm?']
+    """
+    if not isinstance(value, float) or value <= most:
+        return []
+    units = [unit for unit in ("mm", "cm", "in") if value * METERS[unit] <= most] or ["mm"]
+    return [
+        f"--{option.replace('_', '-')} {value:g} is taken as {value:g} m, which is implausible "
+        f"here; did you mean {' or '.join(f'{value:g}{unit}' for unit in units)}?"
+    ]
+
+
+def unit_slips(settings: Settings, wavelength: float) -> list[str]:
+    """Judged by the antenna's `wavelength` in air."""
+    lengths = [(name, getattr(settings, name), most) for name, most in LARGEST.items()]
+    lengths += [("known cover", cover, DEEPEST) for _, cover in settings.known]
+    return [
+        text for name, value, most in lengths for text in unit_slip(name, value, most * wavelength)
+    ]
