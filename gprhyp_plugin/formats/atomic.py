@@ -14,7 +14,7 @@ Tell = Callable[[str], None]  # says to the user what was kept aside
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` once the block has ended without an error."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.stem[:80]}.{os.getpid()}.part")
+    scratch = path.with_name(f".{path.name[-80:]}.{os.getpid()}.part")
     try:
         yield scratch
         os.replace(scratch, path)

@@ -39,6 +39,8 @@ def read_dt1(path: Path, options: ReadOptions) -> list[Profile]:
     by_time = re.search("FREE|TIME|CONT", header.get("TRIGGER MODE").upper())
     own = records["header"][:, POSITION]
     x = _positions(header, own, warnings) if unit and not by_time else None
+    if by_time and (step := header.number("STEP SIZE USED", -1e4, 1e4)):
+        warnings.append(f"it was recorded by time, so the header's step of {step:g} is not used")
     separation = header.number("ANTENNA SEPARATION", 0, 1e3)
     track = read_nmea(path, ".gp2", traces, warnings) or read_nmea(path, ".gps", traces, warnings)
     megahertz = header.number("NOMINAL FREQUENCY", 0, 1e5)

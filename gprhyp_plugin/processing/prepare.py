@@ -92,7 +92,7 @@ def prepare(
     acquisition = replace(acquisition, spacing=scale.spacing, position_error=scale.position_error)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
     slips = unit_slips(settings, C / frequency)
-    warnings += [*slips, *_spacing_warnings(profile, scale.spacing, C / frequency)]
+    warnings += [*_spacing_warnings(profile, scale.spacing, C / frequency), *slips]
     if grid.size > MOSTLY_GAPS * x.size:
         raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")
     signal, step = _filtered(traces, step, x, live, grid, acquisition)

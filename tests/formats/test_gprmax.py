@@ -12,10 +12,12 @@ import gprhyp_plugin as gh
 MODEL = """#domain: 0.160 0.100 0.002
 #dx_dy_dz: 0.002 0.002 0.002
 #time_window: 2e-9
+#material: 4 0 1 0 sand
 #waveform: ricker 1 2e9 pulse
 #hertzian_dipole: z 0.030 0.060 0 pulse
 #rx: 0.050 0.060 0
 #rx: 0.070 0.060 0
+#box: 0 0 0 0.160 0.060 0.002 sand
 #src_steps: 0.004 0 0
 #rx_steps: 0.004 0 0
 """
@@ -60,7 +62,7 @@ def test_the_component_can_be_chosen(run):
 def test_a_gap_is_noticed_and_positions_stay_right(series):
     (series / "m4.h5").unlink()
     profile = gh.read(series)
-    assert "lacks trace 4" in profile.warnings[0]
+    assert "lacks trace 4" in profile.warnings[-1]
     assert profile.x[3] == pytest.approx(0.056)
 
 
@@ -95,4 +97,4 @@ def test_merged_and_unmerged_layouts_agree(shared, version, suffix):
     series, merged = gh.read(folder, channel=2), gh.read(folder / f"b_merged.{suffix}", channel=2)
     assert np.array_equal(series.data, merged.data)
     assert series.trace_spacing == pytest.approx(0.004)
-    assert merged.x is None if version == "v3" else np.array_equal(merged.x, series.x)
+    assert merged.x == pytest.approx(series.x)

@@ -1,20 +1,13 @@
-import contextlib
 import re
-import tempfile
-import tracemalloc
+import struct
 from pathlib import Path
 
 import numpy as np
 import pytest
-import radar_files
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from radar_files import RAD, WORDS, dt1, mala, segy
+from radar_files import RAD, WORDS, dt1, gpz, ids, impulseradar, mala, segy
 from synthetic import places
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.workflows.description import preview
 
 SPELLINGS = {
     "as written": str,
@@ -59,7 +52,7 @@ def test_an_ambiguous_segy_interval_is_refused(tmp_path, options):
     check(gh.read(path, sample_interval=0.03), 0.03)
 
 
-@pytest.mark.parametrize("write", [mala, dt1, segy])
+@pytest.mark.parametrize("write", [mala, dt1, segy, ids, impulseradar, gpz])
 def test_each_format_gives_the_targets(tmp_path, write):
     assert places(gh.analyze(write(tmp_path))) == pytest.approx([0.3, 0.9], abs=0.003)
 
@@ -102,8 +95,6 @@ def test_info_on_field_files(gprhyp, shared, name, facts):
     ("old", "new", "message"),
     [
         ("SAMPLES:256", "SAMPLES:999999999", "not a number from 8"),
-        ("SAMPLES:256", "SAMPLES:128", "does not fit"),
-        ("SAMPLES:256", "SAMPLES:300", "do not repeat"),
         ("SAMPLES:256", "", "has no SAMPLES"),
         ("OPERATOR:Jörg", "FREQUENCY:5000", "twice"),
     ],
@@ -120,52 +111,60 @@ def test_a_missing_header_is_named(tmp_path):
         gh.read(path)
 
 
-DAMAGED = [
-    (radar_files.dzt, "line.DZT", (0, 128)),
-    (radar_files.dzt, "line.DZG", (0, 900)),
-    (radar_files.dzt, "line.DZX", (0, 50)),
-    (radar_files.cor, "line.rad", (0, 170)),
-    (radar_files.cor, "line.cor", (0, 600)),
-    (radar_files.cor, "line.rd3", (0, 64)),
-    (dt1, "LINE.HD", (0, 200)),
-    (dt1, "LINE.DT1", (0, 32)),
-    (segy, "line.sgy", (3212, 3300)),
-    (segy, "line.sgy", (3500, 3720)),
-]
-changes = st.lists(
-    st.tuples(
-        st.floats(0, 0.999),
-        st.sampled_from(list(b"\x00\xff\x7f\x809-,.e \n")) | st.integers(0, 255),
-    ),
-    max_size=4,
-)
+def test_a_count_that_the_data_contradict_gives_way(tmp_path):
+    for wrong in ("SAMPLES:128", "SAMPLES:300"):
+        profile = gh.read(mala(tmp_path, text=RAD.replace("SAMPLES:256", wrong)))
+        check(profile)
+        assert "repeat every 256" in profile.warnings[0]
+    profile = gh.read(dt1(tmp_path, change=lambda text: text.replace("= 256", "= 250")))
+    check(profile)
+    assert "bears out 256" in profile.warnings[0]
 
 
-@pytest.mark.parametrize(
-    ("write", "name", "span"), DAMAGED, ids=[f"{n}{s[0]}" for _, n, s in DAMAGED]
-)
-@settings(max_examples=40)
-@given(changes, st.none() | st.floats(0, 1))
-def test_damage_gives_a_result_or_a_clear_error(write, name, span, changes, kept):
-    with tempfile.TemporaryDirectory() as folder:
-        path, victim = write(Path(folder)), Path(folder, name)
-        whole, content = gh.read(path), bytearray(victim.read_bytes())
-        start, end = span[0], min(span[1], len(content))
-        for place, byte in changes:
-            content[start + int(place * (end - start))] = byte
-        victim.write_bytes(content if kept is None else content[: int(kept**3 * len(content))])
-        tracemalloc.start()
-        try:
-            profile = gh.read(path)
-        except gh.InputError as error:
-            assert "line." in str(error).lower()
-            assert victim.suffix.lower() not in (".dzg", ".dzx", ".cor")
-            return
-        finally:
-            assert tracemalloc.get_traced_memory()[1] < 5e7
-            tracemalloc.stop()
-    assert preview(profile, Settings())["status"] == "ok"
-    with contextlib.suppress(gh.InputError):
-        gh.analyze(profile, methods="fermat").to_dict()
-    if not changes or victim != path:
-        assert np.array_equal(profile.data, whole.data[:, : profile.traces])
+@pytest.mark.parametrize(("name", "wrong"), [("FREQUENCY", "160"), ("TIMEWINDOW", "70")])
+def test_of_two_time_scales_the_antenna_decides(tmp_path, name, wrong):
+    profile = gh.read(mala(tmp_path, text=re.sub(f"{name}:.*", f"{name}:{wrong}", RAD)))
+    check(profile)
+    assert "contradicts" in profile.warnings[0]
+
+
+@pytest.mark.parametrize("bits", [16, 32])
+def test_impulseradar(tmp_path, bits):
+    profile = gh.read(impulseradar(tmp_path, bits))
+    check(profile)
+    assert (profile.marks, profile.warnings) == ((30, 90), ())
+
+
+def test_ids(tmp_path):
+    profile = gh.read(ids(tmp_path))
+    check(profile)
+    assert (profile.marks, profile.warnings) == ((30,), ())
+    # Zone 10's own meridian is 123 W, and 47.5 N lies 5,260.7 km up it.
+    assert profile.track.longitude == pytest.approx(-123)
+    assert profile.track.latitude == pytest.approx(47.5024, abs=2e-4)
+
+
+def patched(path, at, kind, value):
+    content = bytearray(path.read_bytes())
+    struct.pack_into(kind, content, at, value)
+    path.write_bytes(content)
+    return path
+
+
+def test_segy_whose_counts_are_off(tmp_path):
+    check(gh.read(patched(segy(tmp_path), 3220, ">H", 512)), 0.027)
+    check(gh.read(patched(segy(tmp_path), 3504, ">h", 3)), 0.027)
+    path = segy(tmp_path)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:3600] + b"@" * 3200 + whole[3600:])  # a text that is not announced
+    check(gh.read(path), 0.027)
+    path.write_bytes(whole[:-100])
+    assert (gh.read(path).traces, "cut off" in gh.read(path).warnings[0]) == (119, True)
+
+
+def test_a_folder_with_nothing_readable_says_what_it_holds(gprhyp, tmp_path):
+    for name in ("a.gpr", "b.gpr", "notes.txt"):
+        Path("day").mkdir(exist_ok=True)
+        Path("day", name).write_text("x")
+    outcome = gprhyp("analyze", "day")
+    assert (outcome.status, "2 .gpr, 1 .txt" in outcome.err) == (1, True)

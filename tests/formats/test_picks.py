@@ -37,6 +37,12 @@ SAME_PICKS = {
     "units joined": "xcm,tns\n" + rows("{x},{t}\n", 100 * X),
     "time first": "TWT (ns),Distance (m)\n" + rows("{t},{x}\n"),
     "another language": "Laufzeit (ns);Weg (cm)\n" + rows("{t};{x}\n", 100 * X),
+    "a row of units": "x,t\ncm,ns\n" + rows("{x},{t}\n", 100 * X),
+    "units spelled out": "x (centimetres),t (picoseconds)\n" + rows("{x},{t}\n", 100 * X, 1000 * T),
+    "remarks": "x,t,remark\n" + rows("{x},{t},wet {k}\n"),
+    "thousands marks": "x (m),t (ps)\n"
+    + "".join(f'{x},"{1000 * t:,.0f}"\n' for x, t in zip(X, T, strict=True)),
+    "a bar's size as its name": "bar,x,t\n" + rows("#4,{x},{t}\n"),
     "index column": ",x,t\n" + rows("{k},{x},{t}\n"),
     "numbered picks": "id,x,t,amplitude\n" + rows("{k},{x},{t},7\n"),
 }

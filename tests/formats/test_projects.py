@@ -71,6 +71,13 @@ def test_a_damaged_project_is_named(tmp_path, gprhyp):
     assert (outcome.status, "site.gpz: cannot be unpacked" in outcome.err) == (1, True)
 
 
+def test_a_member_that_unpacks_to_far_more_than_traces_could_is_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "site.gpz", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file:
+        file.writestr("a.DT1", bytes(150_000_000))
+    with pytest.raises(gh.InputError, match="over the limit"):
+        gh.read(tmp_path / "site.gpz")
+
+
 def test_a_member_cannot_be_written_outside_the_project(tmp_path, gprhyp):
     line = dt1(tmp_path)
     with zipfile.ZipFile("site.gpz", "w") as archive:

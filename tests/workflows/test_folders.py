@@ -5,10 +5,15 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
-from synthetic import as_dzt, drawn_line
+from synthetic import as_dzt, drawn_line, exact_line
+
+import gprhyp_plugin as gh
+from gprhyp_plugin.workflows.survey import jobs
 
 QUICK = ["--methods", "fermat"]
 
@@ -133,3 +138,34 @@ def test_a_cluster_gives_equal_results_though_a_worker_is_killed(gprhyp):
         killer.join()
     assert 0 < midway[0] < 6
     assert outcome.json == local
+
+
+def test_one_worker_in_another_folder_does_the_work_and_finds_the_plate(
+    gprhyp, tmp_path, monkeypatch
+):
+    distributed = pytest.importorskip("distributed")
+    scene = gh.Scene(
+        permittivity=6, height=0.4, offset=0.1, cylinders=[gh.Cylinder(0.5, 0.1, 0.02)]
+    )
+    for name, ground in (("a.DZT", scene), ("plate.DZT", replace(scene, permittivity=99))):
+        as_dzt(exact_line(ground, np.arange(0, 1, 0.02), window=9), Path(name))
+    command = [
+        "analyze",
+        "a.DZT",
+        "--plate",
+        "plate.DZT",
+        "--height",
+        0.4,
+        "--offset",
+        0.1,
+        "--json",
+    ]
+    local = gprhyp(*command)
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=1, **options) as cluster:
+        with distributed.Client(cluster) as client:
+            client.run(os.chdir, tmp_path)
+        monkeypatch.setattr(jobs, "run", None)  # so this process cannot
+        outcome = gprhyp(*command, "--scheduler", cluster.scheduler_address)
+    assert "surface_permittivity" in local.json["profiles"][0]
+    assert outcome.json == local.json

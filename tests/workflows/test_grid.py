@@ -15,6 +15,7 @@ from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.physics.rays.oriented import Stations, oriented_time
+from gprhyp_plugin.processing.layout import between, parallel
 
 LIMITS = [2, 2, 0.15, 0.1]  # azimuth, dip, length and permittivity
 PIPE = Rod(0.4, 0.3, 0.1, 70, 0, 0.35, 0.01)
@@ -150,16 +151,43 @@ def test_a_layout_with_missing_shifted_and_cross_lines(gprhyp):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a.DZT,0,0,1,0\nb.DZT,0,x,1,1\n", "line 2: a row needs"),
+        ("a.DZT,0,0,1,0\nb.DZT,0,x,1,1\n", "line 2: 'x' is no number for start y"),
         ("a.DZT 0 0 1 0\na.DZT 0 1 1 1\n", "listed twice"),
         ("a.DZT,0,0,1,5,0\n", "line 1: a row needs"),
-        ("", "no row"),
+        ("", "no line holds"),
+        ("file,x,x,x,y\na.DZT,0,0,1,0\n", "the header must name"),
+        ("file,lat 1,lon 1,lat 2,lon 2\na.DZT,47,8,47,8.1\n", "names degrees"),
     ],
 )
 def test_a_bad_layout_is_refused(tmp_path, text, message):
     (tmp_path / "layout.csv").write_text(text)
     with pytest.raises(gh.InputError, match=message):
         read_layout(tmp_path / "layout.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a.DZT,0,0.3048,3.048,0.3048",
+        "file,northing 1,easting 1,northing 2,easting 2\na.DZT,0.3048,0,0.3048,3.048",
+        "end x,end y,remark,start x,start y,file\n3.048,0.3048,wet,0,0.3048,a.DZT",
+        "file,start x (feet),start y (feet),end x (feet),end y (feet)\na.DZT,0,1,10,1",
+        'file,x1,y1,x2,y2\n,mm,mm,mm,mm\na.DZT,0,304.8,"3,048.0",304.8',
+    ],
+)
+def test_a_layout_is_read_by_its_header(tmp_path, text):
+    (tmp_path / "layout.csv").write_text(text)
+    ends = read_layout(tmp_path / "layout.csv")[tmp_path / "a.DZT"]
+    assert ends == pytest.approx((0.3048j, 3.048 + 0.3048j))
+
+
+def test_a_line_that_counts_down_is_not_turned_twice():
+    x = np.linspace(0, 1, 11)
+    for back in (x, x[::-1]):
+        place = parallel([x, back], 0.1, zigzag=True)[1]
+        assert place.origin + place.direction * back == pytest.approx(x[::-1] + 0.1j)
+        place = between("back", back, (1 + 0.1j, 0.1j), [])
+        assert place.origin + place.direction * back == pytest.approx(x[::-1] + 0.1j)
 
 
 def test_a_grid_needs_its_arrangement(gprhyp):
