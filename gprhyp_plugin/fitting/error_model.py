@@ -23,7 +23,8 @@ class ErrorModel:
     `zero_by_offset` is how much earlier time zero would be for each meter more of offset.
     `apex` is the echo's own delay, `stretch` a relative error of the moveout, `tail` an error at
     its far end, `near_field` that of the correction at each pick, and `shift` one of x, in m.
-    However many picks a curve has, they count as no more than `independent` ones.
+    However many picks a curve has, they count as no more than `independent` ones. Time zero
+    is the whole line's, so one curve may move it by about `own_zero` at most.
     """
 
     time_zero: float = 0.0
@@ -36,6 +37,13 @@ class ErrorModel:
     shift: Floats = 0.0
     least_noise: float = 0.0
     independent: Floats = np.inf
+    own_zero: float = np.inf
+
+    @property
+    def heeded(self) -> FloatArray:
+        """The share of each source that one curve's shape may decide on, once its index is held."""
+        zero = min(self.own_zero / self.time_zero, 1) if self.time_zero else 1
+        return np.array([zero if source == TIME_ZERO else 1.0 for source in SOURCES])
 
     def columns(self, curves: Curves, parameters: FloatArray) -> FloatArray:
         """What one standard error of each source adds to the picks, as (curves, picks, sources)."""

@@ -51,8 +51,10 @@ class GroupFit:
 
     def alone(self) -> Posterior:
         columns = self.group.errors.columns(self.curves, self.best)
+        free = self.curves.free
+        heeded = 1.0 if free[INDEX] else self.group.errors.heeded
         return posterior(
-            self.curves, self.best, self.curves.free, columns, self.noise, self.freedom
+            self.curves, self.best, free, columns, self.noise, self.freedom, None, heeded
         )
 
     def with_cover(self, row: int, cover: float) -> Posterior:
@@ -78,7 +80,10 @@ class GroupFit:
         # Or else the index's own error would pass for a resolved radius.
         loose = 2 * np.hypot(np.linalg.norm(shifts, axis=1), apart)
         columns[..., STRETCH] = np.hypot(columns[..., STRETCH], self._stretched(loose[:, None]))
-        return posterior(self.curves, start, free, columns, self.noise, self.freedom, shifts)
+        heeded = self.group.errors.heeded
+        return posterior(
+            self.curves, start, free, columns, self.noise, self.freedom, shifts, heeded
+        )
 
     def _stretched(self, share: Floats) -> FloatArray:
         return ErrorModel(stretch=share).columns(self.curves, self.best)[..., STRETCH]

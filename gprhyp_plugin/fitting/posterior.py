@@ -16,7 +16,7 @@ from gprhyp_plugin.fitting.ray_fit import misfit
 from gprhyp_plugin.fitting.solver import normal_matrix, solve
 from gprhyp_plugin.model.ground import USUAL_INDEX
 from gprhyp_plugin.model.results import USUAL_RATIO, Z95
-from gprhyp_plugin.model.units import BoolArray, FloatArray, IntArray
+from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats, IntArray
 
 TRIAL_SIZES = np.log1p([0, 0.08, 0.25, 0.7, 2.0])  # radius over cover, across its prior
 AROUND_BEST = np.array([-3.5, -1.6, 0, 1.6, 3.5])  # more trials, in standard errors
@@ -76,13 +76,15 @@ def posterior(
     noise: FloatArray,
     freedom: FloatArray,
     index_shifts: FloatArray | None = None,
+    heeded: Floats = 1.0,
 ) -> Posterior:
     """`index_shifts`, for a held index that was itself measured, is what each source does to
-    each curve's logarithm; a last entry is its own independent error."""
+    each curve's logarithm; a last entry is its own independent error. Only the `heeded` share of
+    each source may move a curve off its picks; all of it goes into the intervals."""
     count, every, bounds = len(curves), np.arange(len(curves)), curves.bounds
     # Student's t, because the noise was measured on these same picks.
     widening = stdtrit(freedom, 0.975) / Z95
-    problem = _Whitened(curves, columns, noise * widening)
+    problem = _Whitened(curves, columns * heeded, noise * widening)
     in_trial = free & (np.arange(free.size) != SIZE)
     starts = _trial_starts(problem, start, free) if free[SIZE] else start[:, None]
     owner = np.repeat(every, starts.shape[1])
@@ -98,7 +100,7 @@ def posterior(
     gain = covariance @ (jacobian[:, :-1] * in_trial).transpose(0, 2, 1)
     shifts = gain @ problem.apply(columns, every)[owner]
     variance = np.einsum("bii->bi", covariance) * in_trial
-    scatter = np.maximum(variance - np.sum(shifts**2, axis=2), 0)
+    scatter = np.maximum(variance - np.sum((shifts * heeded) ** 2, axis=2), 0)
     if index_shifts is not None:
         follows = -(gain @ jacobian[:, :-1, INDEX, None])
         follows[:, INDEX] = 1

@@ -21,6 +21,7 @@ TAIL = 0.03  # periods, at the far end of a clean flank
 CLEAN, TAIL_BY_CLUTTER = 0.2, 0.25  # the clutter that is allowed for, and periods for each more
 SHORT_APEX, SHORT_STRETCH = 0.1, 0.4  # what a curve that blends with the background adds
 SHIFT = 0.01  # of the cover plus a wavelength in the ground: how far uneven ground moves an apex
+OWN_ZERO = 0.08  # periods: about the error of a time zero that was measured
 LEAST_NOISE = 0.005  # periods: the picker's own
 
 
@@ -47,6 +48,7 @@ def survey_errors(
         near_field=acquisition.antenna_type.lag_error * corrections,
         shift=SHIFT * (in_ground + np.exp(parameters[:, COVER, None])),
         least_noise=LEAST_NOISE * period,
+        own_zero=OWN_ZERO * period,
     )
 
 

@@ -89,3 +89,9 @@ def test_the_wires_of_a_real_grid_both_ways(shared):
     ends = np.array([one.ends for one in cylinders])[..., :2]
     assert ends.min() > -0.001
     assert ends.max() < 1.2202
+
+
+def test_curves_lie_on_their_picks_where_time_zero_is_a_guess(shared):
+    line = gh.analyze(shared / "data/field/decks/image127.DZT", methods="fermat")
+    assert "time zero is a guess" in line.warnings[0]
+    assert max(abs(one.residuals.mean()) for one in line.targets) < 0.08  # ns: a tenth of a period

@@ -67,7 +67,7 @@ def test_damage_gives_a_result_or_a_clear_error(write, name, span, changes, kept
         try:
             profile = gh.read(path)
         except gh.InputError as error:
-            assert "line." in str(error).lower()
+            assert str(error).lower().startswith(str(Path(folder, "line")).lower())
             assert victim.suffix.lower() not in SIDECARS
             return
         finally:

@@ -109,7 +109,7 @@ def test_cor_files_as_they_are_written(tmp_path, row):
 
 
 def test_marks_of_every_format(tmp_path):
-    path, kinds = dzt(tmp_path), {5: "User", 7: "User", 40: "Combo", 60: "Distance"}
+    path, kinds = dzt(tmp_path), {3: "User", 5: "User", 40: "Combo", 60: "Distance"}
     points = "".join(f"<WayPt><scan>{k}</scan><mark>{v}</mark></WayPt>" for k, v in kinds.items())
     path.with_suffix(".DZX").write_text(f"<DZX>{points}</DZX>")
     assert gh.read(path).marks == (5, 40)
