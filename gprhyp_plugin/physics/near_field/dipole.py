@@ -5,7 +5,6 @@ critical angle even at its crest.
 """
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
 
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground
@@ -73,4 +72,6 @@ def _fields(
     table = dipole_field(reaches, depths, frequencies, ground, antenna)
     table = table * np.exp(-2j * np.pi * ray[..., None, None] * frequencies)
     places = np.stack(np.broadcast_arrays(depth, reach), axis=-1)
+    from scipy.interpolate import RegularGridInterpolator  # slow to import, and for grids alone
+
     return np.moveaxis(RegularGridInterpolator((depths, reaches), table)(places), -2, 0)
