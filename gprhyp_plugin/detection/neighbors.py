@@ -14,7 +14,8 @@ ALIGNED = 0.3  # of the upper curve's width: a ring's offset
 WIDER = (1.3, 1.6)  # times that width: a ring's own at most, close behind and far under
 TAIL, TAIL_ASIDE = 2.0, 0.7  # periods behind a target, and its widths to the side
 BOUNCE = (-0.7, 0.4)  # periods around a bounce between two points: thick targets shorten its way
-RING, SUSPECT = 0.04, 0.25  # shares of its odds that a curve keeps: as a ring; as a tail or bounce
+RING = 0.35  # the share of its confidence that a ring keeps, however plain it is
+SUSPECT = 0.25  # the share of its odds that a curve keeps where a tail or a bounce is due
 FAINT = 0.3  # of the two targets' amplitude: a bounce is likelier the more it falls under this
 PAIR_REACH = 4  # of a curve's widths, to the targets between which it may have bounced
 AS_SURE = 0.2  # the confidence that a target may have less than its own ring
@@ -62,7 +63,7 @@ def without_rings(apexes: list[Apex], period: float) -> list[Apex]:
         # Halfway from the upper curve's width to that of another target at this time.
         widest = np.clip((1 + np.sqrt(apex.time / np.maximum(time[near], period))) / 2, *WIDER)
         if np.any(above & (aside < ALIGNED) & (apex.width < widest * width[near])):
-            own = _doubted(own, RING)
+            own *= RING
         elif np.any(above & (aside < TAIL_ASIDE) & (apex.time - time[near] < TAIL * period)):
             own = _doubted(own, SUSPECT)
         kept.append(apex._replace(confidence=own))

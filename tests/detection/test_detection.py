@@ -258,3 +258,16 @@ def test_what_falls_short_of_the_confidence_is_a_candidate():
     assert entry["confidence"] == pytest.approx(target.confidence, abs=1e-3)
     assert entry["x_m"] == pytest.approx(0.7, abs=0.005)
     assert entry["apex_time_ns"] == pytest.approx(target.apex_time, abs=0.15)
+
+
+@pytest.mark.parametrize("number", [1, 2, 5])
+def test_the_multiple_of_a_thick_pipe_is_only_a_candidate(number):
+    scan = gh.simulate(gh.scenario(number), np.linspace(-0.8, 0.8, 65), frequency=1.5, noise=0.01)
+    analysis = gh.analyze(scan, methods="fermat")
+    assert (len(analysis.targets), len(analysis.candidates)) == (1, 1)
+
+
+def test_a_bounce_between_two_bars_is_only_a_candidate():
+    analysis = slab([gh.Cylinder(0.2, 0.06, 0.025), gh.Cylinder(0.5, 0.07, 0.025)], 0.7)
+    assert places(analysis) == pytest.approx([0.2, 0.5], abs=0.003)
+    assert any(abs(one.x - 0.35) < 0.02 for one in analysis.candidates)
