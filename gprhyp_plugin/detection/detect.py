@@ -33,6 +33,10 @@ CUT_OFF = 0.3  # of the picks' width: an apex this near the line's end has lost 
 # For a click, as shares of the line's index: a thick cylinder's curve is that of a point in faster
 # ground, and the line's index may itself be off.
 AS_POINT, TRIED = 0.9, (0.6, 0.75, 0.9, 1.1, 1.4)
+DIPPING, FARTHEST_TOP = (
+    0.3,
+    1.5,
+)  # periods from end to end of the picks; their widths from the middle
 LEAST_EXPLAINED = 0.25  # of the energy around a click: noise gives less
 
 
@@ -83,7 +87,8 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
             sure = sure and section.x[0] <= echo.curve.x <= section.x[-1]
             if sure and _lies_in(section, apex, core):
                 arrivals = pick(residual, whole, echo, picker, [found[k] for k in row])
-                picked[apex] = _detection(section, arrivals, echo, apex.confidence)
+                if _has_apex(arrivals):
+                    picked[apex] = _detection(section, arrivals, echo, apex.confidence)
 
     # Two proposals can settle on one curve.
     detections = [picked[apex] for apex in apexes if apex in picked]
@@ -134,6 +139,14 @@ def detect_at(
     own = [apex.confidence for apex in proposed if same_target(section, apex[:2], *geometry)]
     arrivals = pick(residual, residual.with_echoes(), best, picker, [])
     return _detection(section, arrivals, best, max(own, default=0.0))
+
+
+def _has_apex(arrivals: Arrivals) -> bool:
+    """False for picks that have followed a dipping layer: their top lies far outside them."""
+    along = (arrivals.x - arrivals.x.mean()) / np.ptp(arrivals.x)
+    bend, slope, _ = np.polyfit(along, arrivals.t, 2)
+    drop = abs(slope) * arrivals.frequency
+    return bool(drop < DIPPING or abs(slope) < 2 * bend * FARTHEST_TOP)
 
 
 def _explained(residual: Residual, echo: Echo) -> float:

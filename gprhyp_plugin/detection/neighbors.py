@@ -6,17 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from gprhyp_plugin.detection.network import Apex
+from gprhyp_plugin.model.ground import USUAL_INDEX
 from gprhyp_plugin.model.section import Section
-from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
+from gprhyp_plugin.model.units import BoolArray, C, FloatArray, Floats
 
 ROW_REACH, ROW_STEP = 3.0, 0.7  # wavelengths in air along the line, and periods up or down
-ALIGNED = 0.3  # of the upper curve's width: a ring's offset
+ALIGNED, CENTERED = 0.3, 0.12  # of the upper curve's width: a ring's offset, and a shadow's
 WIDER = (1.3, 1.6)  # times that width: a ring's own at most, close behind and far under
 TAIL, TAIL_ASIDE = 2.0, 0.7  # periods behind a target, and its widths to the side
 BOUNCE = (-0.7, 0.4)  # periods around a bounce between two points: thick targets shorten its way
 RING = 0.35  # the share of its confidence that a ring keeps, however plain it is
 SUSPECT = 0.25  # the share of its odds that a curve keeps where a tail or a bounce is due
 FAINT = 0.3  # of the two targets' amplitude: a bounce is likelier the more it falls under this
+SHORTER_HOP = 0.15  # of the way between the two, as its speed is known only roughly
 PAIR_REACH = 4  # of a curve's widths, to the targets between which it may have bounced
 AS_SURE = 0.2  # the confidence that a target may have less than its own ring
 SAME_PLACE, SAME_TIME = 0.45, 0.6  # wavelengths in the ground and periods: the antenna's resolution
@@ -49,9 +51,9 @@ def distinct(section: Section, apexes: Sequence[tuple[float, float, float]]) -> 
 def without_rings(apexes: list[Apex], period: float) -> list[Apex]:
     """A curve straight under a target's, and hardly wider, loses most of its confidence.
 
-    It is a multiple or a pipe's bottom, which may come too late for the network to connect the
-    two. Another target down there would have a wider curve. Close behind a target, its own
-    tail may peak a little aside, so there only a plain curve counts as another.
+    It is a multiple, a pipe's bottom, or its shadow on a layer, which may come too late for the
+    network to connect the two. Another target down there would have a wider curve. Close behind a
+    target, its own tail may peak a little aside, so there only a plain curve counts as another.
     """
     x, time, confidence, width = np.reshape(apexes, (-1, 4)).T
     kept = []
@@ -62,6 +64,7 @@ def without_rings(apexes: list[Apex], period: float) -> list[Apex]:
         )
         # Halfway from the upper curve's width to that of another target at this time.
         widest = np.clip((1 + np.sqrt(apex.time / np.maximum(time[near], period))) / 2, *WIDER)
+        widest[aside < CENTERED] = WIDER[1]
         if np.any(above & (aside < ALIGNED) & (apex.width < widest * width[near])):
             own *= RING
         elif np.any(above & (aside < TAIL_ASIDE) & (apex.time - time[near] < TAIL * period)):
@@ -83,7 +86,7 @@ def without_bounces(section: Section, apexes: list[Apex]) -> list[Apex]:
         shares = [
             SUSPECT * min(own / (FAINT * amplitude[pair].mean()), 1)
             for pair in map(list, pairs)
-            if _is_bounce(apex, table[pair], period)
+            if _is_bounce(section, apex, table[pair])
         ]
         kept.append(apex._replace(confidence=_doubted(apex.confidence, min(shares, default=1))))
     return kept
@@ -95,14 +98,17 @@ def _amplitudes(section: Section, x: FloatArray, time: FloatArray) -> FloatArray
     return np.abs(section.signal[traces, samples]).astype(float) + 1e-30
 
 
-def _is_bounce(apex: Apex, pair: FloatArray, period: float) -> bool:
-    x, time, _, width = pair.T
+def _is_bounce(section: Section, apex: Apex, pair: FloatArray) -> bool:
+    (x, time, _, width), period = pair.T, section.period
     slowness = np.mean(np.sqrt(period * (np.maximum(time, 0) + period / 4)) / width)  # two-way
     # The way down to one and up from the other is shortest where their flanks are equally steep.
     place = x[0] + (x[1] - x[0]) * time[0] / time.sum()
     across = slowness * (x[1] - x[0])
-    due = (np.hypot(across, time.sum()) + np.hypot(across, time[1] - time[0])) / 2
-    on_time = BOUNCE[0] < (apex.time - due) / period < BOUNCE[1]
+    # From the air, the curves' widths do not tell the ground's speed.
+    below = 2 * USUAL_INDEX / C * (x[1] - x[0]) if section.height else across
+    hop = np.hypot(below, time[1] - time[0]) / 2
+    late = apex.time - np.hypot(across, time.sum()) / 2 - hop
+    on_time = BOUNCE[0] * period - SHORTER_HOP * hop < late < BOUNCE[1] * period
     return bool(on_time and abs(apex.x - place) < ALIGNED * apex.width)
 
 
