@@ -52,7 +52,7 @@ class GroupFit:
     def alone(self) -> Posterior:
         columns = self.group.errors.columns(self.curves, self.best)
         free = self.curves.free
-        heeded = 1.0 if free[INDEX] else self.group.errors.heeded
+        heeded = 1.0 if free[INDEX] else self._heeded
         return posterior(
             self.curves, self.best, free, columns, self.noise, self.freedom, None, heeded
         )
@@ -80,10 +80,15 @@ class GroupFit:
         # Or else the index's own error would pass for a resolved radius.
         loose = 2 * np.hypot(np.linalg.norm(shifts, axis=1), apart)
         columns[..., STRETCH] = np.hypot(columns[..., STRETCH], self._stretched(loose[:, None]))
-        heeded = self.group.errors.heeded
+        heeded = self._heeded
         return posterior(
             self.curves, start, free, columns, self.noise, self.freedom, shifts, heeded
         )
+
+    @property
+    def _heeded(self) -> Floats:
+        """Only with its radius known does a curve's shape say anything of time zero."""
+        return self.group.errors.heeded if self.curves.radius is None else 1.0
 
     def _stretched(self, share: Floats) -> FloatArray:
         return ErrorModel(stretch=share).columns(self.curves, self.best)[..., STRETCH]

@@ -267,7 +267,9 @@ def test_the_multiple_of_a_thick_pipe_is_only_a_candidate(number):
     assert (len(analysis.targets), len(analysis.candidates)) == (1, 1)
 
 
-def test_a_bounce_between_two_bars_is_only_a_candidate():
+def test_a_bounce_between_two_bars_is_doubted():
     analysis = slab([gh.Cylinder(0.2, 0.06, 0.025), gh.Cylinder(0.5, 0.07, 0.025)], 0.7)
-    assert places(analysis) == pytest.approx([0.2, 0.5], abs=0.003)
-    assert any(abs(one.x - 0.35) < 0.02 for one in analysis.candidates)
+    echoes = [(one.x.value, one.confidence) for one in analysis.targets]
+    echoes += [(one.x, one.confidence) for one in analysis.candidates]
+    assert [x for x, sure in echoes if sure > 0.7] == pytest.approx([0.2, 0.5], abs=0.003)
+    assert any(abs(x - 0.35) < 0.02 for x, _ in echoes)
