@@ -62,7 +62,6 @@ def runner_of(given: Given) -> "Runner":
 
 def setups_of(given: Given, reach: float, step: float, polarization: str = "e") -> list[Setup]:
     """`reach` and `step` give a scenario's line where the options do not."""
-    from gprhyp_plugin.model.unit_slips import unit_slip
     from gprhyp_plugin.simulation.defaults import PAPER_FREQUENCY, suited_frequency, suited_line
 
     wanted, polarization = given.get("scenario"), given.get("polarization", polarization).lower()
@@ -74,18 +73,27 @@ def setups_of(given: Given, reach: float, step: float, polarization: str = "e") 
             scene = _scene(given, number)
         except InputError as error:
             raise SettingError(str(error)) from None
-        for one in scene.cylinders:
-            slips = unit_slip("radius", one.radius, WIDEST) + unit_slip("cover", one.cover, DEEPEST)
-            for slip in slips:
-                console.warn(slip)
         frequency = given.get("frequency", PAPER_FREQUENCY if number else suited_frequency(scene))
         check_number("--frequency (in GHz)", frequency, at_least=1e-3, at_most=100)
+        _question_units(scene, frequency, "cylinder " * ("cylinder" in given))
         usual = (-reach, reach, step) if number else suited_line(scene, frequency)
         x, name = _line(given, *usual), f"scenario_{number}" if number else "scene"
         setups += [
             Setup(name, scene, x, frequency, one) for one in polarization.replace("both", "eh")
         ]
     return setups
+
+
+def _question_units(scene: "Scene", frequency: float, within: str) -> None:
+    from gprhyp_plugin.model.unit_slips import LARGEST, unit_slip
+    from gprhyp_plugin.model.units import C
+
+    lengths = [(n, getattr(scene, n), LARGEST[n] * C / frequency) for n in ("offset", "height")]
+    for one in scene.cylinders:
+        lengths += [(f"{within}radius", one.radius, WIDEST), (f"{within}cover", one.cover, DEEPEST)]
+    for length in lengths:
+        for slip in unit_slip(*length):
+            console.warn(slip)
 
 
 def _scene(given: Given, number: int | None) -> "Scene":

@@ -18,7 +18,7 @@ from gprhyp_plugin.model.picked_curve import PickedCurve
 from gprhyp_plugin.model.quantities import Quantity, measured, parsed
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.model.unit_slips import DWARFING, unit_slip
+from gprhyp_plugin.model.unit_slips import unit_slip
 
 MIN_PICKS = 5  # one more than the parameters
 DRIEST, WETTEST = 2.5, 100  # permittivities beyond which the units are more likely wrong
@@ -119,8 +119,8 @@ def fit_tables(
             raise curve.error("no cylinder's curve comes near the picks; x must be in m, t in ns")
         if not (antenna.height or settings.permittivity) and target.model.permittivity < DRIEST:
             warnings = [*dict.fromkeys([*warnings, LOW_PERMITTIVITY])]
-    # Picks name no antenna, so a radius is judged by the covers.
-    warnings += unit_slip("radius", settings.radius, DWARFING * max(t.cover.high for t in targets))
+    # Picks name no antenna, so a radius is judged by how far they reach.
+    warnings += unit_slip("radius", settings.radius, 2 * max(float(np.ptp(c.x)) for c in curves))
     return [_remarked(number, target) for number, target in enumerate(targets, 1)], warnings
 
 

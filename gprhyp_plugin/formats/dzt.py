@@ -21,12 +21,13 @@ MIDPOINT = {8: 2**7, 16: 2**15, 32: 0}
 
 
 def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
-    headers = read_headers(path)
+    warnings = list[str]()
+    headers = read_headers(path, warnings)
     first = headers[0]
     channels = options.channels(path, first.channels)
     scans, rest = divmod(path.stat().st_size - first.data_start, first.scan_bytes)
     check_size(path, scans * first.samples * len(channels))
-    warnings = [f"the last trace is cut off after {rest} bytes, and is left out"] if rest else []
+    warnings += [f"the last trace is cut off after {rest} bytes, and is left out"] * bool(rest)
 
     data = np.empty((len(channels), scans, first.samples), dtype=np.float32)
     mark_words = np.empty(scans, dtype=np.int64)

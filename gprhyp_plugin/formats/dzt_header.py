@@ -4,13 +4,21 @@ import math
 import struct
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
+import numpy as np
+
+from gprhyp_plugin.formats.evidence import ALIKE, likeness
 from gprhyp_plugin.formats.files import MAX_CHANNELS, MAX_SAMPLES, MIN_SAMPLES
 from gprhyp_plugin.formats.notes import parse_notes
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.profile import MIN_TRACES
 
 HEADER_BYTES = 1024
+WORDS = {8: "<u1", 16: "<u2", 32: "<i4"}
+USUAL_SAMPLES = (128, 256, 512, 1024, 2048, 4096, 8192)
+EVIDENCE_BYTES = 2**19
+PLAIN = 0.7  # a correlation that only the right layout gives
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,7 @@ class Header:
         return self.channels * self.samples * self.bits // 8
 
 
-def read_headers(path: Path) -> list[Header]:
+def read_headers(path: Path, warnings: list[str]) -> list[Header]:
     """One header for each channel, checked against each other and against the file's size."""
 
     def refuse(cause: str) -> InputError:
@@ -67,6 +75,7 @@ def read_headers(path: Path) -> list[Header]:
             raise refuse(f"the header gives {first.channels} channels, not 1 to {MAX_CHANNELS}")
         if size < first.data_start + first.scan_bytes:
             raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
+        first = _with_all_channels(file, first, warnings)
         others = [Header.unpack(file.read(HEADER_BYTES)) for _ in range(first.channels - 1)]
     for number, header in enumerate(others, 2):
         if header.samples and (header.samples, header.bits) != (first.samples, first.bits):
@@ -75,7 +84,57 @@ def read_headers(path: Path) -> list[Header]:
     for header in headers:
         if not (math.isfinite(header.range) and 1e-2 <= header.range <= 1e6):
             raise refuse(f"the header gives a time range of {header.range:g} ns")
-    return headers
+    samples, bits = _borne_out(path, first)
+    if (samples, bits) != (first.samples, first.bits):
+        warnings.append(
+            f"the header gives {first.samples} samples of {first.bits} bits, but the data bear out "
+            f"{samples} of {bits}"
+        )
+    return [replace(header, samples=samples, bits=bits) for header in headers]
+
+
+def _with_all_channels(file: BinaryIO, first: Header, warnings: list[str]) -> Header:
+    """Each channel has a header block, and the data's stated start says how many there are."""
+    count = first.data_field // HEADER_BYTES
+    blocks = [file.read(HEADER_BYTES) for _ in range(count - 1)]
+    file.seek(HEADER_BYTES)
+    size = struct.pack("<2H", first.samples, first.bits)
+    if count <= first.channels or any(block[4:8] != size for block in blocks):
+        return first
+    warnings.append(f"the header counts {first.channels} channels, but the file has {count}")
+    return replace(first, channels=count)
+
+
+def _borne_out(path: Path, header: Header) -> tuple[int, int]:
+    """The samples in a trace and their bits. Others than the header's need plain evidence."""
+    content = np.fromfile(path, "u1", EVIDENCE_BYTES, offset=header.data_start)
+
+    def words(bits: int) -> np.ndarray:
+        values = content[: content.size // 4 * 4].view(WORDS[bits]).astype(float)
+        # The two words that start a trace are no signal, and may dwarf it.
+        return np.clip(values, *np.percentile(values, [2, 98]))
+
+    def alike(values: np.ndarray, size: int, lag: int = 1) -> float:
+        rows = values[: values.size // size * size].reshape(-1, size)
+        enough = len(rows) >= MIN_TRACES * lag
+        return likeness(rows[::lag] - rows[::lag].mean(axis=1, keepdims=True)) if enough else 0.0
+
+    def smoothness(values: np.ndarray) -> float:
+        return likeness(np.array([values[1:], values[:-1]]))
+
+    smooth = {bits: smoothness(words(bits)) for bits in WORDS}
+    bits = max(smooth, key=smooth.__getitem__)
+    bits = (
+        bits if smooth[bits] > PLAIN and smooth[header.bits] < smooth[bits] - ALIKE else header.bits
+    )
+    values = words(bits)
+    stated = alike(values, header.samples, header.channels)
+    for samples in USUAL_SAMPLES:
+        own = alike(values, samples, header.channels)
+        parts = samples < header.samples and header.samples % samples == 0 and own > stated - 0.05
+        if own > PLAIN and (stated < ALIKE or parts):
+            return samples, bits
+    return header.samples, bits if stated > PLAIN else header.bits
 
 
 def plain_header(samples: int, bits: int) -> bytearray:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 RADAR_BAND = (0.01, 6.0)  # GHz. Under a factor of 1000, so no two time units both fit it
-NEAR_NAME = (0.5, 1.7)  # a recording's center frequency over that in its antenna's name
+NEAR_NAME = (0.6, 1.5)  # a recording's center frequency over that in its antenna's name
 ALIKE = 0.3  # the correlation of neighboring traces, which their direct wave alone exceeds
 ENOUGH_TRACES = 200
 

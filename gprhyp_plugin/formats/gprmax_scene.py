@@ -10,6 +10,10 @@ from gprhyp_plugin.model.units import FloatArray
 
 # Commands that build things which are not followed here, so that the surface is not known.
 OPAQUE = ("include_file", "geometry_objects_read")
+COVERINGS = ("add_surface_roughness", "add_surface_water")
+BORE = (
+    0.25  # of a pipe's radius: its bore is centered within this, and has twice this radius or more
+)
 DISPERSIVE = ("add_dispersion_debye", "add_dispersion_lorentz", "add_dispersion_drude")
 
 
@@ -70,33 +74,53 @@ class ModelScene:
                 }
                 here += [Surface(axis, d, hits[d][0]) for d in hits if hits[d] and not hits[-d]]
             found.add(here[0] if len(here) == 1 else None)
-        return found.pop() if len(found) == 1 else None
+        surface = found.pop() if len(found) == 1 else None
+        return None if surface is None or self._is_uneven(surface) else surface
+
+    def _is_uneven(self, surface: Surface) -> bool:
+        """Whether a roughness, or a shape other than a box, changes the ground's top."""
+        file = self.file
+        if any(not surface.depth(file.place(words)) for words in file.each(*COVERINGS)):
+            return True
+        for name, words in file.commands:
+            if name == "triangle":
+                top = min(surface.depth(file.place(words[k:])) for k in (0, 3, 6))
+            elif name == "sphere":
+                top = surface.depth(file.place(words)) - float(words[3])
+            else:
+                continue
+            if top < 0 or (top == 0 and set(words) & self.air):
+                return True
+        return False
 
     def cylinders(self, surface: Surface, line: FloatArray, scan: int) -> tuple[TrueCylinder, ...]:
-        """Those that cross the line at right angles, each as its outer wall."""
+        """Those that cross the line at right angles and are not built over. A pipe that is made of
+        two is listed as its outer wall."""
         found: list[TrueCylinder] = []
         along = 3 - scan - surface.axis
-        for words in sorted(self.file.each("cylinder"), key=lambda words: -float(words[6])):
-            ends, radius = (
-                np.array([self.file.place(words), self.file.place(words[3:])]),
-                float(words[6]),
+        for name, words in self.file.commands:
+            if name not in ("box", "cylinder"):
+                continue
+            ends = np.array([self.file.place(words), self.file.place(words[3:])])
+            span = ends[:, along]
+            if not (self.file.flat[along] or span.min() <= line[0, along] <= span.max()):
+                continue
+            x, depths = np.round(ends[:, scan], 9), sorted(map(surface.depth, ends))
+            if name == "box":
+                found = [one for one in found if not _lies_in_box(one, x, depths)]
+                continue
+            radius = float(words[6])
+            cover = round(depths[0] - radius, 9)
+            if x[0] != x[1] or depths[0] != depths[1] or cover <= 0 or radius <= 0:
+                continue
+            above = line[0].copy()
+            above[[scan, surface.axis]] = x[0], surface.level
+            new = TrueCylinder(
+                float(x[0]), cover, radius, words[7], self._ground(above, surface, cover)
             )
-            square = np.all(ends[0, [scan, surface.axis]] == ends[1, [scan, surface.axis]])
-            under = (
-                self.file.flat[along]
-                or ends[:, along].min() <= line[0, along] <= ends[:, along].max()
-            )
-            x, cover = round(float(ends[0, scan]), 9), round(surface.depth(ends[0]) - radius, 9)
-            inside = any(
-                np.hypot(x - one.x, cover + radius - one.cover - one.radius) < one.radius
-                for one in found
-            )
-            if square and under and cover > 0 and radius > 0 and not inside:
-                above = line[0].copy()
-                above[[scan, surface.axis]] = x, surface.level
-                found.append(
-                    TrueCylinder(x, cover, radius, words[7], self._ground(above, surface, cover))
-                )
+            found = [one for one in found if _apart(one, new) + one.radius > radius + 1e-9]
+            if not any(_apart(one, new) < BORE * one.radius < radius / 2 for one in found):
+                found.append(new)
         return tuple(sorted(found, key=lambda one: one[:2]))
 
     def _ground(self, above: FloatArray, surface: Surface, cover: float) -> float | None:
@@ -105,3 +129,13 @@ class ModelScene:
         if len(names) != 1 or any(names & set(words) for words in self.file.each(*DISPERSIVE)):
             return None
         return self.permittivities.get(names.pop())
+
+
+def _apart(first: TrueCylinder, second: TrueCylinder) -> float:
+    deeper = first.cover + first.radius - second.cover - second.radius
+    return float(np.hypot(first.x - second.x, deeper))
+
+
+def _lies_in_box(cylinder: TrueCylinder, x: FloatArray, depths: list[float]) -> bool:
+    inside = x.min() <= cylinder.x - cylinder.radius and cylinder.x + cylinder.radius <= x.max()
+    return inside and depths[0] <= cylinder.cover <= depths[1] - 2 * cylinder.radius

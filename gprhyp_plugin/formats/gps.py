@@ -17,7 +17,7 @@ JUMP, JUMP_STEPS = 5.0, 6  # m and steps: a fix this far from its neighbors' med
 NUMBERED = re.compile(r"\s*(?:(\$GSSIS,)|Trace #|(?=[0-9]+,.*\$))([0-9]{1,10})\b", re.IGNORECASE)
 ANGLE = r"(-?[0-9]+(?::[0-9]+){0,2}(?:\.[0-9]+)?)"  # degrees, perhaps with minutes and seconds
 COR_ROW = re.compile(
-    rf"\s*([0-9]{{1,10}})\s+\S+\s+\S+\s+{ANGLE}\s*([NS]?)\s+{ANGLE}\s*([EW]?)(?:\s|$)"
+    rf"\s*([0-9]{{1,10}})\s+\S+\s+\S+(?:\s+[AP]M)?\s+{ANGLE}\s*([NS]?)\s+{ANGLE}\s*([EW]?)(?:\s|$)"
 )
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gprhyp_plugin.formats.table import Table, is_remark, read_table
-from gprhyp_plugin.formats.units import LENGTHS, unit_of, words_of
+from gprhyp_plugin.formats.units import LENGTHS, named_unit, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
 
 COLUMNS = ("file", "start x", "start y", "end x", "end y")
@@ -22,6 +22,11 @@ def read_layout(path: Path) -> dict[Path, Ends]:
     """Rows of file, start x, start y, end x and end y. Files count from the table's folder."""
     table = read_table(path, NEEDED)
     order = _named(table, table.header) if table.header else _in_order(table)
+    units = [named_unit(table.header[k], LENGTHS) for k in order[1:]] if table.header else []
+    if None in units and (other := [unit for unit in units if unit and LENGTHS[unit] != 1]):
+        raise InputError(
+            f"{path}: only some titles in the header say {other[0]}; give each its unit"
+        )
     x0, y0, x1, y1 = (
         unit_of(path, table.header[k] if table.header else "", table.around, LENGTHS)
         * np.array(table.numbers(k, name))

@@ -51,6 +51,8 @@ def _columns(path: Path, table: Table) -> dict[str, int]:
             f"{path}: line {line}: the header {table.above!r} does not split into the "
             f"{len(rows[0])} columns below it; {HOW}, and use decimal points with commas"
         )
+    if any(words_of(title) in (["unit"], ["units"]) for title in table.header or ()):
+        raise InputError(f"{path}: a column of units is not read; {HOW}")
     remarks = [k for k, title in enumerate(table.header or ()) if is_remark(title)]
     cells = {
         k: table.column(k) for k in range(len(rows[0])) if k not in (*found.values(), *remarks)

@@ -11,6 +11,7 @@ FAR = 10  # usual steps: a leap that no antenna makes between two traces
 STRAIGHT = 0.02  # of its length, by which a line may stray and still be measured along its chord
 ROUNDED = 0.05  # of a step, within which positions are even ones that were only rounded
 STEADY_OFFSET = 0.05  # the share by which an offset may vary
+LONG_STOP = 0.1  # of a line's traces
 JITTERY, SMOOTHING = 0.3, 9  # steps that vary by this share are a receiver's: smooth so many
 
 
@@ -49,7 +50,17 @@ def line_starts(places: np.ndarray) -> IntArray:
     leap, before = kept[leaps] - kept[leaps - 1], kept[leaps - 1] - kept[leaps - FAR]
     aside = np.abs(np.angle(leap * before.conj())) > np.pi / 4
     stays = np.abs(kept[leaps + 2] - kept[leaps - 3]) > np.abs(leap) / 2  # no single bad fix
-    return real[leaps[aside & stays]]
+    return real[leaps[aside & stays]] if leaps.size else real[_turns_back(kept, usual)]
+
+
+def _turns_back(places: np.ndarray, usual: float) -> IntArray:
+    """Where a zigzag steps aside, however little, and comes back."""
+    at = np.arange(FAR + 1, places.size - FAR)
+    before, after = places[at - 1] - places[at - 1 - FAR], places[at + FAR] - places[at]
+    way = np.exp(-1j * np.angle(before))
+    back = (np.abs(before) > FAR * usual / 2) & ((after * way).real < -FAR * usual / 2)
+    aside = np.abs(((places[at] - places[at - 1]) * way).imag) * back
+    return at[(aside > usual / 2) & (aside == ndimage.maximum_filter1d(aside, 2 * FAR + 1))]
 
 
 def along_line(places: np.ndarray, warnings: list[str]) -> FloatArray | None:
@@ -72,6 +83,8 @@ def along_line(places: np.ndarray, warnings: list[str]) -> FloatArray | None:
     held = np.diff(places[traces]) == 0
     if held.mean() > 0.5:  # a slow receiver or a coarse unit. Fewer repeats are true stops
         traces = traces[np.r_[True, ~held]]
+    else:
+        traces = _without_dropouts(places, traces, usual, warnings)
     if traces.size < 2:
         return None
     x = _distances(places[traces])
@@ -84,6 +97,27 @@ def along_line(places: np.ndarray, warnings: list[str]) -> FloatArray | None:
         return None
     own = not np.ptp(places[traces].imag) or not places[traces].real.any()
     return np.round(x if own else x - x[0], 9)
+
+
+def _without_dropouts(
+    places: np.ndarray, traces: IntArray, usual: float, warnings: list[str]
+) -> IntArray:
+    """A place that is repeated and then made up for by a leap was held, and was no stop."""
+    firsts = np.flatnonzero(np.r_[True, np.diff(places[traces]) != 0])
+    lengths, leaps = np.diff(np.r_[firsts, traces.size]), np.abs(np.diff(places[traces[firsts]]))
+    dropout = np.r_[leaps > usual * (1 + lengths[:-1] / 2), False]
+    kept = ~np.repeat(dropout, lengths)
+    kept[firsts] = True
+    if not kept.all():
+        warnings.append(
+            f"{np.sum(~kept)} traces repeat an old position, and get an interpolated one"
+        )
+    if lengths[-1] > max(FAR, LONG_STOP * traces.size):
+        warnings.append(
+            f"the last {lengths[-1]} traces have one position; if the antenna moved on, give "
+            "--trace-spacing"
+        )
+    return traces[kept]
 
 
 def _distances(places: np.ndarray) -> FloatArray:

@@ -74,7 +74,7 @@ class Table:
                     "the row"
                 )
         both_ways = [k for k, c in enumerate(cells) if GROUPED.fullmatch(c) and NUMBER.fullmatch(c)]
-        thousands = self._thousands_mark(cells, both_ways[0]) if both_ways else ""
+        thousands = self._thousands_mark(place, both_ways[0]) if both_ways else ""
         for cell in cells:
             grouped = GROUPED.fullmatch(cell)
             if grouped and (grouped["mark"] == thousands or not NUMBER.fullmatch(cell)):
@@ -82,8 +82,11 @@ class Table:
             values.append(to_number(cell) or 0.0)
         return values
 
-    def _thousands_mark(self, cells: list[str], row: int) -> str:
+    def _thousands_mark(self, place: int, row: int) -> str:
         """Of a column in which that row's 1,750 or 1.750 could be read in two ways."""
+        cells = [cell.replace("\u2212", "-") for cell in self.column(place)]
+        title = words_of(self.header[place]) if self.header else []
+        fine = any({**LENGTHS, **TIMES}.get(word) == 1e-3 for word in title)  # mm and ps
         (mark,) = set(cells[row]) & set(".,")
         other = "," if mark == "." else "."
         everywhere = [cell for row in self.rows.values() for cell in row if is_number(cell)]
@@ -100,7 +103,7 @@ class Table:
         if any(other in cell for cell in everywhere):
             if usual:
                 return "" if mark == usual else mark
-        elif mark in (".", usual):
+        elif mark == usual or (mark == "." and not fine):
             return ""
         raise InputError(
             f"{self.path}: line {list(self.rows)[row]}: the mark in {cells[row]!r} could be a "
@@ -146,7 +149,7 @@ def read_table(path: Path, columns: str) -> Table:
         if line.strip(' \t,;|"')
     }
     # A bar's size, as in "#4 top", starts like a comment.
-    sized = {n for n, line in lines.items() if re.match(r"\s*#[0-9]{1,2}(?![0-9]|\.[0-9])", line)}
+    sized = {n for n, line in lines.items() if re.match(r"\s*# ?[0-9]+(?![0-9]|\.[0-9])", line)}
     live = {n: s for n, s in lines.items() if n in sized or not s.lstrip().startswith(COMMENTS)}
     separator = _separator(list(live.values()))
     if separator is None:
@@ -197,7 +200,10 @@ def _without_comments(
             numbers = sum(map(is_number, row[1:]))
             if numbers < 2 or (counted and numbers != counted[0][0]):
                 continue
-            if row[0][1:] in names:
+            numbered = bool(names) and all(map(is_number, names))
+            if numbered and row[0].startswith("# "):
+                continue
+            if numbered or row[0][1:].strip() in names:
                 raise InputError(
                     f"{path}: line {n}: {row[0]!r} could be a name, or a row of {row[0][1:]!r} "
                     "that is commented out; rename it, or delete the row"

@@ -12,7 +12,13 @@ LENGTHS = (
 )
 LENGTHS |= {
     f"{prefix}{word}": size
-    for prefix, size in {"": 1.0, "centi": 0.01, "milli": 0.001, "kilo": 1000.0}.items()
+    for prefix, size in {
+        "": 1.0,
+        "centi": 0.01,
+        "zenti": 0.01,
+        "milli": 0.001,
+        "kilo": 1000.0,
+    }.items()
     for word in ("meter", "meters", "metre", "metres")
 }
 TIMES = NANOSECONDS | {"μs": 1e3, "ms": 1e6, "nsec": 1.0, "psec": 1e-3, "usec": 1e3}
@@ -27,7 +33,8 @@ OTHER_UNITS = {"yd", "yard", "yards", "mile", "miles", "deg", "degrees"}
 
 def words_of(title: str) -> list[str]:
     """With "in" as a unit only at the end: "distance in cm"."""
-    joined = r"\b([xyt])(mm|cm|m|ft|in|ns|ps|us)\b"
+    joined = r"\b([xyt]|dist|pos|time|twt)(mm|cm|m|ft|in|ns|ps|us)\b"
+    title = re.sub(r"(?<=\w) ?\"$", " in", title)
     parted = re.sub(r"(?<=[a-z])(?=[A-Z](?:[a-z]{2}|\b(?<![a-z][S])))", " ", title).casefold()
     words = re.findall(r"[^\W\d_]+", re.sub(joined, r"\1 \2", parted))
     return [word for place, word in enumerate(words) if word != "in" or place == len(words) - 1]

@@ -6,7 +6,6 @@ from gprhyp_plugin.model.settings import Settings
 # The most that is usual, in wavelengths in air: a culvert, a bistatic pair, a drone, a sparse line.
 LARGEST = {"radius": 3, "offset": 4, "height": 20, "trace_spacing": 0.5, "mark_spacing": 500}
 DEEPEST = 30  # wavelengths in air, of a cover
-DWARFING = 10  # covers, of a radius
 
 
 def unit_slip(option: str, value: object, most: float) -> list[str]:

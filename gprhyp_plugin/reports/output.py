@@ -76,7 +76,7 @@ def _swap(stage: Path, folder: Path, document: Entry, tell: Tell) -> None:
 
 def _of_another(earlier: Stored) -> str:
     more = f" and {len(earlier.inputs) - 1} more" * (len(earlier.inputs) > 1)
-    return f"the earlier results here are of other data ({earlier.inputs[0].source}{more})"
+    return f"the earlier results here are of another input ({earlier.inputs[0].source}{more})"
 
 
 def _other_edits(folder: Path, inputs: list[Input]) -> list[str]:

@@ -7,7 +7,7 @@ from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.model.unit_slips import DWARFING, LARGEST, unit_slip
+from gprhyp_plugin.model.unit_slips import LARGEST, unit_slip
 from gprhyp_plugin.model.units import C, ComplexArray
 from gprhyp_plugin.processing.prepare import Prepared
 from gprhyp_plugin.processing.time_zero import flat_echoes
@@ -19,6 +19,7 @@ SHEET = 0.25  # of the direct wave: a flat echo that could be metal's
 TOP_MAT = 6  # periods, within which a slab's first bars lie
 DENSEST_SEEN = 0.8  # wavelengths in the ground: the closest bars that the detector was trained on
 ONE_ROW = 0.8  # periods between two apexes
+DWARFING = 10  # covers: a larger radius was likely typed in mm or cm
 SHORTEST = 1.0  # wavelengths in air, of a line on which a curve bends plainly
 WHOLE_ECHO = 1.0  # periods from an echo's peak to its end
 DRIEST, WETTEST = 2.6, 45  # permittivities of soil and concrete

@@ -38,8 +38,9 @@ def test_a_line_keeps_its_own_start_and_direction(tmp_path):
         lambda k, at: at(k - k % 8),
         lambda k, at: at(k) + 0.004 * (np.random.default_rng(k).normal(size=2) @ [1, 1j]),
         lambda k, at: at(k) + 300 * (k == 70),
+        lambda k, at: at(20 if 20 < k < 44 else k),
     ],
-    ids=["missing", "held", "jitter", "stray"],
+    ids=["missing", "held", "jitter", "stray", "dropout"],
 )
 def test_faulty_coordinates_do_not_change_distances(tmp_path, fault):
     def at(k):  # on a bend
@@ -54,6 +55,11 @@ def test_two_lines_in_one_file_are_split(tmp_path, gprhyp):
     assert np.array_equal(np.hstack([first.data, second.data]), WORDS.T)
     assert second.x == pytest.approx(3 + LINE.x[:60])
     assert "which line was cored" in gprhyp("analyze", path, "--known", "3.3:6cm").err
+
+
+def test_a_zigzag_in_one_file_is_split(tmp_path):
+    path = segy_at(tmp_path, lambda k: 3 + min(k, 119 - k) / 100 + 1j * (1 + 0.05 * (k >= 60)))
+    assert gh.read(path, channel=2).x == pytest.approx(3 + LINE.x[59::-1])
 
 
 def test_two_channels_in_one_file_are_split(tmp_path):
@@ -95,7 +101,7 @@ def test_gps_of_any_valid_quality(tmp_path, quality, fixes):
     [
         "{k}\t2024-05-02\t10:00:00\t{north:.9f}\tN\t122.25\tW\t12.5\tM\t0.8",
         "{k},2024-05-02,10:00:00:250,{north:.9f},N,122.25,W",
-        "{k} 2024-05-02 10:00:00 {north:.9f} -122.25",
+        "{k} 2024-05-02 10:00:00 AM {north:.9f} -122.25",
         "{k}\t2024-05-02\t10:00:00\t47{minutes:.7f}\tN\t12215.0\tW",
     ],
 )

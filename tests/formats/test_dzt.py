@@ -1,6 +1,8 @@
+import struct
+
 import numpy as np
 import pytest
-from synthetic import dzt_bytes
+from synthetic import as_dzt, drawn_line, dzt_bytes
 
 import gprhyp_plugin as gh
 
@@ -102,3 +104,20 @@ def test_field_files(shared, name, shape, window, spacing):
     assert profile.data.shape == shape
     assert profile.sample_interval == pytest.approx(window / shape[0])
     assert profile.trace_spacing == (spacing and pytest.approx(spacing, rel=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("at", "wrong", "channels"),
+    [(4, 512, 1), (4, 128, 1), (4, 300, 2), (6, 32, 1), (6, 8, 1), (52, 1, 2)],
+)
+def test_a_count_that_the_data_contradict_gives_way(tmp_path, at, wrong, channels):
+    path = as_dzt(drawn_line([(0.5, 0.07, 1)]), tmp_path / "a.DZT", channels)
+    right, content = gh.read(path, channel=channels), bytearray(path.read_bytes())
+    for start in range(0, 1024 * channels, 1024):
+        struct.pack_into("<H", content, start + 2, 1024 * channels)
+        struct.pack_into("<H", content, start + at, wrong)
+    path.write_bytes(content)
+    profile = gh.read(path, channel=channels)
+    assert np.array_equal(profile.data, right.data)
+    assert np.array_equal(profile.t, right.t)
+    assert "the header" in profile.warnings[0]

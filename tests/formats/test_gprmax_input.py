@@ -135,3 +135,33 @@ def test_a_published_model(shared):
     ((target,), (true,)) = line.targets, line.to_dict()["profiles"][0]["truth"]
     assert target.x.value == pytest.approx(true["x_m"], abs=0.003)
     assert target.cover.low < true["cover_m"] < target.cover.high
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "#triangle: 0 0.2 0 1.4 0.2 0 1.4 0.22 0 0.002 concrete",
+        "#add_surface_roughness: 0 0.2 0 1.4 0.2 0.002 1.5 1 1 0.19 0.21 soil",
+    ],
+)
+def test_an_uneven_surface_is_not_taken_for_a_flat_one(tmp_path, more):
+    profile = gh.read(merged(tmp_path, MODEL + more))
+    assert (profile.truth, "no flat surface" in profile.warnings[0]) == ((), True)
+
+
+@pytest.mark.parametrize(
+    ("more", "radii"),
+    [
+        ("#box: 0.3 0.1 0 0.5 0.2 0.002 concrete", [0.008]),
+        ("#cylinder: 0.4 0.132 0 0.4 0.132 0.002 0.006 free_space", [0.008, 0.008]),
+        ("#cylinder: 0.4 0.132 0 0.4 0.132 0.002 0.04 free_space", [0.04, 0.008]),
+        (
+            "#cylinder: 0.4 0.132 0 0.4 0.132 0.002 0.04 free_space\n"
+            "#cylinder: 0.4 0.12 0 0.4 0.12 0.002 0.01 pec",
+            [0.04, 0.01, 0.008],
+        ),
+    ],
+    ids=["built over", "a bore", "replaced", "in a duct"],
+)
+def test_the_truth_follows_the_order_of_building(tmp_path, more, radii):
+    assert [one.radius for one in gh.read(merged(tmp_path, MODEL + more)).truth] == radii

@@ -121,7 +121,9 @@ def test_a_count_that_the_data_contradict_gives_way(tmp_path):
     assert "bears out 256" in profile.warnings[0]
 
 
-@pytest.mark.parametrize(("name", "wrong"), [("FREQUENCY", "160"), ("TIMEWINDOW", "70")])
+@pytest.mark.parametrize(
+    ("name", "wrong"), [("FREQUENCY", "160"), ("FREQUENCY", "18285.7"), ("TIMEWINDOW", "70")]
+)
 def test_of_two_time_scales_the_antenna_decides(tmp_path, name, wrong):
     profile = gh.read(mala(tmp_path, text=re.sub(f"{name}:.*", f"{name}:{wrong}", RAD)))
     check(profile)

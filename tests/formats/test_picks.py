@@ -43,6 +43,7 @@ SAME_PICKS = {
     "thousands marks": "x (m),t (ps)\n"
     + "".join(f'{x},"{1000 * t:,.0f}"\n' for x, t in zip(X, T, strict=True)),
     "a bar's size as its name": "bar,x,t\n" + rows("#4,{x},{t}\n"),
+    "a row commented out": "x,t\n# 1,2.5\n" + rows("{x},{t}\n"),
     "index column": ",x,t\n" + rows("{k},{x},{t}\n"),
     "numbered picks": "id,x,t,amplitude\n" + rows("{k},{x},{t},7\n"),
 }
@@ -61,6 +62,8 @@ def test_every_form_gives_the_same_picks(tmp_path, name, encoding):
     [
         "target,x,t\n" + rows("A,{x},{t}\nB,1{x},{t}\n"),
         rows("{x} {t} left\n") + rows("1{x} {t} right\n"),
+        rows("A,{x},{t}\n") + rows("#101,1{x},{t}\n"),
+        rows("A,{x},{t}\n") + rows("# 4,1{x},{t}\n"),
         rows("1;{x};{t}\n") + rows("2;1{x};{t}\n"),
     ],
 )
@@ -83,6 +86,8 @@ def test_a_target_column_splits_the_curves(tmp_path, text):
         ("x in cm and t in ns\n" + rows("{x},{t}\n"), "does not split"),
         ("x,one-way time (ns)\n" + rows("{x},{t}\n"), "two-way times"),
         ("# units: cm, ns\nx,t\n" + rows("{x},{t}\n"), "mentions cm"),
+        ("x (mm);t (ps)\n1.900;2.136\n1.950;2.036\n", "decimal or a thousands mark"),
+        ("x,unit,t,unit\n" + rows("{x},cm,{t},ns\n"), "column of units"),
         ("nothing here\n", "no line holds two numbers"),
     ],
 )

@@ -155,6 +155,7 @@ def test_a_layout_with_missing_shifted_and_cross_lines(gprhyp):
         ("a.DZT 0 0 1 0\na.DZT 0 1 1 1\n", "listed twice"),
         ("a.DZT,0,0,1,5,0\n", "line 1: a row needs"),
         ("", "no line holds"),
+        ("file,x1 (cm),y1,x2 (cm),y2\na.DZT,0,0,100,0\n", "only some titles"),
         ("file,x,x,x,y\na.DZT,0,0,1,0\n", "the header must name"),
         ("file,lat 1,lon 1,lat 2,lon 2\na.DZT,47,8,47,8.1\n", "names degrees"),
     ],
