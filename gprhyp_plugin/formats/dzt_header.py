@@ -1,5 +1,6 @@
 """The DZT header. readgssi raises on ordinary ones and uses the first for every channel."""
 
+import itertools
 import math
 import struct
 from dataclasses import dataclass, replace
@@ -94,12 +95,12 @@ def read_headers(path: Path, warnings: list[str]) -> list[Header]:
 
 
 def _with_all_channels(file: BinaryIO, first: Header, warnings: list[str]) -> Header:
-    """Each channel has a header block, and the data's stated start says how many there are."""
-    count = first.data_field // HEADER_BYTES
-    blocks = [file.read(HEADER_BYTES) for _ in range(count - 1)]
+    """Each channel has a header block, which starts like the first one."""
+    file.seek(0)
+    starts = [file.read(HEADER_BYTES)[:8] for _ in range(MAX_CHANNELS)]
     file.seek(HEADER_BYTES)
-    size = struct.pack("<2H", first.samples, first.bits)
-    if count <= first.channels or any(block[4:8] != size for block in blocks):
+    count = len(list(itertools.takewhile(starts[0].__eq__, starts)))
+    if count <= first.channels or 1 < first.data_field < HEADER_BYTES:  # or the rest is padding
         return first
     warnings.append(f"the header counts {first.channels} channels, but the file has {count}")
     return replace(first, channels=count)

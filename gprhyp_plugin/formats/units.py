@@ -34,7 +34,6 @@ OTHER_UNITS = {"yd", "yard", "yards", "mile", "miles", "deg", "degrees"}
 def words_of(title: str) -> list[str]:
     """With "in" as a unit only at the end: "distance in cm"."""
     joined = r"\b([xyt]|dist|pos|time|twt)(mm|cm|m|ft|in|ns|ps|us)\b"
-    title = re.sub(r"(?<=\w) ?\"$", " in", title)
     parted = re.sub(r"(?<=[a-z])(?=[A-Z](?:[a-z]{2}|\b(?<![a-z][S])))", " ", title).casefold()
     words = re.findall(r"[^\W\d_]+", re.sub(joined, r"\1 \2", parted))
     return [word for place, word in enumerate(words) if word != "in" or place == len(words) - 1]

@@ -114,7 +114,6 @@ def test_a_count_that_the_data_contradict_gives_way(tmp_path, at, wrong, channel
     path = as_dzt(drawn_line([(0.5, 0.07, 1)]), tmp_path / "a.DZT", channels)
     right, content = gh.read(path, channel=channels), bytearray(path.read_bytes())
     for start in range(0, 1024 * channels, 1024):
-        struct.pack_into("<H", content, start + 2, 1024 * channels)
         struct.pack_into("<H", content, start + at, wrong)
     path.write_bytes(content)
     profile = gh.read(path, channel=channels)
