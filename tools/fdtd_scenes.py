@@ -2,40 +2,16 @@
 
     python tools/fdtd_scenes.py FOLDER [NAME...]
 
-Writes NAME.npz for each scene that FOLDER lacks. The 2-D scenes take one to three minutes each
-on one core, and those under the 3-D model of the GSSI 1.5 GHz antenna about half an hour.
+Writes NAME.npz for each scene that FOLDER lacks. The 2-D scenes take about a minute each on one
+core, and those under a 3-D antenna model ten minutes. MODELS were in view while gprhyp was written;
+FRESH are drawn from a seed, and are scored once the code is settled.
 """
 
-import os
-import subprocess
 import sys
-import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 
-import h5py
 import numpy as np
-
-
-@dataclass(frozen=True)
-class Model:
-    """`targets` are (x, cover, radius, material); `extra` holds more gprMax commands."""
-
-    name: str
-    kind: str
-    frequency: float
-    permittivity: float
-    targets: tuple
-    width: float
-    depth: float
-    cell: float
-    step: float
-    offset: float
-    window: float
-    conductivity: float = 0.005
-    height: float = 0.0
-    extra: str = ""
-    antenna: bool = False
+from fdtd_models import Model, run
 
 
 def concrete(name, permittivity, targets, kind="concrete", **changes):
@@ -52,12 +28,6 @@ def soil(name, permittivity, targets, kind="utilities", **changes):
 
 def metal(targets):
     return tuple((*target, "pec")[:4] for target in targets)
-
-
-def gssi(name, permittivity, cover, radius):
-    sizes = {"width": 0.56, "depth": cover + 2 * radius + 0.04, "step": 0.012, "offset": 0.06}
-    sizes |= {"window": 3.2 + 14 * cover, "antenna": True}
-    return concrete(name, permittivity, [(0.28, cover, radius)], "3-D antenna", **sizes)
 
 
 PATCHES = """#soil_peplinski: 0.7 0.3 2.0 2.66 0.04 0.07 mixture
@@ -96,105 +66,60 @@ MODELS = (
     concrete("ducts", 6.5, [(0.24, 0.08, 0.02, "free_space"), (0.62, 0.1, 0.024)]),
     concrete("deep_bars", 5.5, [(0.2, 0.12, 0.012), (0.46, 0.15, 0.016), (0.7, 0.1, 0.01)]),
     soil("air_pipes", 7, [(1.1, 0.4, 0.08), (2.1, 0.32, 0.056)], "air", height=0.32),
-    gssi("gssi_shallow", 8, 0.036, 0.006),
-    gssi("gssi_deep", 5, 0.09, 0.012),
-    gssi("gssi_middle", 10, 0.064, 0.01),
+    soil("slope", 6, [(1.2, 0.48, 0.056), (2.2, 0.4, 0.048)], "relief", relief=(0.2, 0, 1)),
+    soil("hill", 8, [(1.52, 0.64, 0.056)], "relief", relief=(0, 0.16, 0.8), step=0.056, depth=1.0),
 )
 
 
-def positions(model):
-    """Midpoints. An antenna scene is symmetric about its bar, so half of it is run."""
-    if model.antenna:
-        return model.targets[0][0] - model.step * np.arange(13, -1, -1)
-    margin = 16 * model.cell + model.offset / 2
-    return np.arange(margin, model.width - margin, model.step)
+def drawn(kind, number):
+    """Lengths are whole cells, so that gprMax builds what is listed."""
+    rng = np.random.default_rng([13, number])
+    small = kind == "layered" and number % 3 or kind == "from the air"
+    make, cell = (concrete, 0.002) if small else (soil, 0.008)
+
+    def cells(low, high):
+        return round(cell * int(rng.integers(low, high + 1)), 3)
+
+    under = round(rng.uniform(4, 11), 1)
+    places = [round(cell * (x + int(rng.integers(-10, 11))), 3) for x in (90, 205, 320)]
+    options, top = {"offset": 2 * cells(9, 14), "step": 6 * cell}, 0
+    if kind == "walled":
+        materials = rng.permutation(["water pipe", "empty pipe", "water pipe", "pec"])[:3]
+        targets = [(x, cells(50, 105), cells(6, 9), str(m)) for x, m in zip(places, materials, strict=True)]
+        return soil(f"fresh_{number}", under, targets, kind, frequency=0.35, window=34, **options)
+    contrast = rng.uniform(1.5, 2.6) ** (1 if under < 6.5 else -1)
+    top = cells(22, 40)
+    options["layers"] = ((top, round(max(under * contrast, 3), 1)),)
+    targets = [(x, round(top + cells(12, 40), 3), cells(3, 6)) for x in places]
+    if kind == "from the air":
+        options |= {"height": cells(90, 140), "window": 7.5, "step": 0.018}
+        targets = targets[:1] + targets[2:]
+    return make(f"fresh_{number}", under, targets, kind, **options)
 
 
-def input_text(model):
-    cell, top, first = model.cell, model.depth, positions(model)[0]
-    thick, width = (0.16, 0.4) if model.antenna else (cell, model.width)
-    air = 0.07 if model.antenna else model.height + 22 * cell
-    lines = [
-        f"#domain: {width:g} {top + air:g} {thick:g}",
-        f"#dx_dy_dz: {cell} {cell} {cell}",
-        f"#time_window: {model.window:g}e-9",
-        f"#material: {model.permittivity or 5} {model.conductivity} 1 0 ground",
-        f"#box: 0 0 0 {width:g} {top:g} {thick:g} ground" * ("rough" not in model.extra),
-        model.extra,
-    ]
-    for x, cover, radius, material in model.targets:
-        axis = f"{x:g} {top - cover - radius:g}"
-        lines.append(f"#cylinder: {axis} 0 {axis} {thick:g} {radius:g} {material}")
-    lines += [
-        f"#waveform: ricker 1 {model.frequency:g}e9 pulse",
-        f"#hertzian_dipole: z {first - model.offset / 2:g} {top + model.height:g} 0 pulse",
-        f"#rx: {first + model.offset / 2:g} {top + model.height:g} 0",
-        f"#src_steps: {model.step:g} 0 0",
-        f"#rx_steps: {model.step:g} 0 0",
-    ]
-    return "\n".join(filter(None, lines)) + "\n"
+def under_antenna(name, antenna, permittivity, conductivity, cover, radius):
+    frequency, offset = {"gssi-1500": (1.5, 0.06), "mala-1200": (1.2, 0.076)}[antenna]
+    sizes = {"depth": cover + 2 * radius + 0.036, "step": 0.014, "offset": offset}
+    sizes |= {"window": round(5 / frequency + 12 * cover, 1), "frequency": frequency}
+    bar = [(0.28, cover, radius)]
+    return concrete(
+        name, permittivity, bar, "3-D antenna", antenna=antenna, conductivity=conductivity, **sizes
+    )
 
 
-ANTENNA_SCRIPT = """
-import gprMax
-from gprMax.toolboxes.GPRAntennaModels.GSSI import antenna_like_GSSI_1500
-for number, x in enumerate({positions}, 1):
-    scene = gprMax.Scene()
-    scene.add(gprMax.Domain(p1=(0.4, 0.16, {top} + 0.07)))
-    scene.add(gprMax.Discretisation(p1=(0.002,) * 3))
-    scene.add(gprMax.TimeWindow(time={window}e-9))
-    scene.add(gprMax.Material(er={permittivity}, se=0.01, mr=1, sm=0, id="ground"))
-    scene.add(gprMax.Box(p1=(0, 0, 0), p2=(0.4, 0.16, {top}), material_id="ground"))
-    scene.add(gprMax.Cylinder(p1=(0.28, 0, {axis}), p2=(0.28, 0.16, {axis}), r={radius},
-                              material_id="pec"))
-    for part in antenna_like_GSSI_1500(x, 0.08, {top}, resolution=0.002):
-        scene.add(part)
-    gprMax.run(scenes=[scene], n=1, outputfile=f"m{{number}}")
-"""
-
-
-def command(model, folder):
-    x = positions(model)
-    if not model.antenna:
-        (folder / "m.in").write_text(input_text(model))
-        return ["-m", "gprMax", "m.in", "-n", str(x.size), "--geometry-fixed"]
-    _, cover, radius, _ = model.targets[0]
-    facts = {"top": round(model.depth, 3), "axis": round(model.depth - cover - radius, 3)}
-    facts |= {"window": model.window, "permittivity": model.permittivity, "radius": radius}
-    (folder / "m.py").write_text(ANTENNA_SCRIPT.format(positions=x.round(3).tolist(), **facts))
-    return ["m.py"]
-
-
-def run(model):
-    """The B-scan as (data, t, x), with x from the positions that gprMax recorded."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        environment = os.environ | {"OMP_NUM_THREADS": "1"}
-        call = [sys.executable, *command(model, folder)]
-        done = subprocess.run(call, cwd=folder, env=environment, capture_output=True, text=True)
-        if done.returncode:
-            raise SystemExit(f"gprMax failed on {model.name}:\n{done.stdout[-600:]}{done.stderr}")
-        traces, x = [], []
-        for number in range(1, positions(model).size + 1):
-            with h5py.File(folder / f"m{number}.h5") as file:
-                receiver, step = file["rxs/rx1"], file.attrs["dt"] * 1e9
-                traces.append(receiver["Ey" if model.antenna else "Ez"][:])
-                x.append((receiver.attrs["Position"] + file["srcs/src1"].attrs["Position"])[0] / 2)
-    data, x = np.array(traces).T, np.array(x)
-    if model.antenna:
-        # The receiver and transmitter do not straddle the case's center: mirror about the bar.
-        left = x < model.targets[0][0] + 1e-6
-        data, x = data[:, left], x[left]
-        mirrored = 2 * model.targets[0][0] - x[::-1]
-        fresh = mirrored > x[-1] + 1e-6
-        data, x = np.hstack([data, data[:, ::-1][:, fresh]]), np.r_[x, mirrored[fresh]]
-    return data, step * np.arange(len(data)), x
+FRESH = (
+    *(drawn(kind, k) for k, kind in enumerate(["layered"] * 9 + ["from the air"] * 3 + ["walled"] * 6)),
+    under_antenna("fresh_gssi_a", "gssi-1500", 7.6, 0.02, 0.036, 0.006),
+    under_antenna("fresh_mala_a", "mala-1200", 5.3, 0.006, 0.08, 0.012),
+    under_antenna("fresh_gssi_b", "gssi-1500", 5.2, 0.012, 0.07, 0.012),
+    under_antenna("fresh_mala_b", "mala-1200", 10.8, 0.02, 0.046, 0.01),
+)
 
 
 def main():
     folder, names = Path(sys.argv[1]), sys.argv[2:]
     folder.mkdir(parents=True, exist_ok=True)
-    for model in MODELS:
+    for model in (*MODELS, *FRESH):
         path = folder / f"{model.name}.npz"
         if not path.exists() and (not names or model.name in names):
             data, t, x = run(model)

@@ -1,7 +1,8 @@
 """The ground, as the physics takes it."""
 
+import itertools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,20 +12,30 @@ USUAL_PERMITTIVITY = 6.0  # of dry concrete or damp sand: used until the targets
 USUAL_INDEX = 2.6  # the middle of the grounds that radar is used on, in the logarithm
 DENSEST = 11.0  # the highest index that a fit may reach; water has 9
 SLOWEST = 10.0  # the highest that a first guess may have, so that the fit has room beyond it
+WATER, PLASTIC = 80.0, 3.0  # permittivities: of cool fresh water, and of PVC
+
+
+class Layer(NamedTuple):
+    """A flat layer, with its thickness in m and its conductivity in S/m."""
+
+    thickness: Any  # for rays, it and the permittivity may be arrays
+    permittivity: Any
+    conductivity: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
 class Ground:
-    """Uniform ground under a flat surface.
+    """Flat `layers`, from the surface down, on uniform ground.
 
-    `index` is the refractive index, the root of the relative permittivity. For rays it may be an
-    array, which stands for many grounds at once. Only full waves feel the `conductivity`, in S/m,
-    and the `dispersion`: the index's relative rise with the square of the frequency in GHz.
+    `index` is that ground's refractive index, the root of its relative permittivity. For rays it
+    may be an array, which stands for many grounds at once. Only full waves feel the `conductivity`,
+    in S/m, and the `dispersion`: each index's relative rise with the squared frequency in GHz.
     """
 
     index: Any  # a float, or an array of them
     conductivity: float = 0.0
     dispersion: float = 0.0
+    layers: tuple[Layer, ...] = ()
 
     @classmethod
     def of(cls, permittivity: Floats, conductivity: float = 0.0) -> "Ground":
@@ -34,7 +45,50 @@ class Ground:
     def permittivity(self) -> Floats:
         return self.index**2
 
-    def permittivity_at(self, frequencies: FloatArray) -> ComplexArray:
-        """Complex, for the time dependence exp(-i omega t)."""
-        loss = self.conductivity / (2 * np.pi * frequencies * VACUUM_PERMITTIVITY)
-        return (self.permittivity + 1j * loss) * (1 + self.dispersion * frequencies**2) ** 2
+    @property
+    def media(self) -> tuple[Layer, ...]:
+        """The layers, and the ground under them as one that has no end."""
+        return (*self.layers, Layer(np.inf, self.permittivity, self.conductivity))
+
+    @property
+    def tops(self) -> list[Any]:
+        """The depth at which each medium begins."""
+        return list(itertools.accumulate((one.thickness for one in self.layers), initial=0.0))
+
+    @property
+    def at_surface(self) -> "Ground":
+        """As if the top layer had no end."""
+        top = self.media[0]
+        return Ground(np.sqrt(top.permittivity), top.conductivity, self.dispersion)
+
+    def medium_at(self, depth: float) -> int:
+        """From 0 at the top."""
+        return sum(depth >= top for top in self.tops[1:])
+
+    def above(self, depth: Floats) -> "Ground":
+        """For rays: without what lies under the medium at this depth, or at each of many."""
+        if not self.layers:
+            return self
+        permittivity, layers = self.layers[0].permittivity, []
+        for layer, below, bottom in zip(self.layers, self.media[1:], self.tops[1:], strict=True):
+            crossed = np.greater_equal(depth, bottom)
+            layers.append(layer._replace(thickness=layer.thickness * crossed))
+            permittivity = np.where(crossed, below.permittivity, permittivity)
+        return Ground(np.sqrt(permittivity), layers=tuple(layers))
+
+    def mean_index(self, depth: Floats) -> Floats:
+        """Of the uniform ground in which a wave takes as long to go straight down to `depth`."""
+        optical = sum(
+            np.clip(depth - top, 0, one.thickness) * np.sqrt(one.permittivity)
+            for one, top in zip(self.media, self.tops, strict=True)
+        )
+        return optical / depth
+
+    def permittivities_at(self, frequencies: Floats) -> list[ComplexArray]:
+        """Of each medium. They are complex, for the time dependence exp(-i omega t)."""
+        rise = (1 + self.dispersion * np.square(frequencies)) ** 2
+        return [lossy(one.permittivity, one.conductivity, frequencies) * rise for one in self.media]
+
+
+def lossy(permittivity: Floats, conductivity: float, frequencies: Floats) -> Any:
+    return permittivity + 1j * conductivity / (2 * np.pi * frequencies * VACUUM_PERMITTIVITY)

@@ -65,6 +65,22 @@ def cylinder(text: str) -> list[float]:
     return [*map(length, parts[:3]), *map(plain, parts[3:])]
 
 
+def layer(text: str) -> list[float]:
+    thickness, *rest = text.split(":")
+    return [length(thickness), *map(plain, rest)]
+
+
+def pipe(text: str) -> list[float]:
+    """As the arguments of a Cylinder."""
+    parts = text.split(":")
+    if len(parts) != 5:
+        raise SettingError(
+            f"{text!r} is not of the form X:COVER:RADIUS:WALL:FILLING, such as 1:0.6:55mm:5mm:water"
+        )
+    filling = or_word(plain, empty=1.0, air=1.0, water=80.0)(parts[4])
+    return [*map(length, parts[:3]), filling, length(parts[3])]
+
+
 def or_word(parse: Callable[[str], Any], **words: Any) -> Callable[[str], Any]:
     def either(text: str) -> Any:
         try:
@@ -93,6 +109,8 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
     "gain": or_word(plain, auto=True, off=False),
     "min_confidence": plain,
     "cylinder": cylinder,
+    "pipe": pipe,
+    "layer": or_word(layer, auto="auto"),
     "window": duration,
     "sample_interval": duration,
     **dict.fromkeys(
@@ -111,6 +129,24 @@ def parsed(name: str, value: Any) -> Any:
         return TEXT_FORMS[name](value)
     except SettingError as error:
         raise SettingError(f"{name}: {error}") from None
+
+
+def layer_values(listed: Any, most: int) -> list[tuple[float | None, ...]]:
+    """Each layer's thickness, and as many of permittivity and conductivity as it has."""
+    layers = []
+    for one in listed if isinstance(listed, list | tuple) else [listed]:
+        values = parsed("layer", one)
+        values = values if isinstance(values, list | tuple) else [values]
+        if not 1 <= len(values) <= most or values[0] == "auto":
+            form = ":".join(["THICKNESS", "PERMITTIVITY", "CONDUCTIVITY"][:most])
+            raise SettingError(f"a layer is {form}, such as 60mm:4.5, not {one!r}")
+        limits = [("permittivity", 1, 100), ("conductivity", 0, 1e3)]
+        rest = (
+            value if value is None else measured(name, value, f"a layer's {name}", at_least=low, at_most=high)
+            for value, (name, low, high) in zip(values[1:], limits, strict=False)
+        )
+        layers.append((measured("cover", values[0], "a layer's thickness", above=0), *rest))
+    return layers
 
 
 def measured(name: str, value: object, label: str = "", **limits: float) -> float:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.errors import InputError, SettingError, check_number
-from gprhyp_plugin.model.ground import Ground
-from gprhyp_plugin.model.quantities import Quantity, measured
+from gprhyp_plugin.model.ground import PLASTIC, Ground, Layer
+from gprhyp_plugin.model.quantities import Quantity, layer_values, measured
 
 
 @dataclass(frozen=True, init=False)
@@ -20,7 +20,11 @@ class Cylinder:
     x, cover, radius : length
         Its place on the line, the depth of its top, and its radius: in m, or text such as "8mm".
     permittivity : float or None
-        Of what it is made of, 1 for a void. None is metal.
+        Of what it is made of or filled with: 1 for a void, 80 for water. None is metal.
+    wall : length
+        The thickness of a plastic wall around the filling, within the radius.
+    wall_permittivity, conductivity : float
+        Of the wall; and of the filling, in S/m.
 
     Examples
     --------
@@ -33,9 +37,19 @@ class Cylinder:
     cover: float
     radius: float
     permittivity: float | None = None
+    wall: float = 0.0
+    wall_permittivity: float = PLASTIC
+    conductivity: float = 0.0
 
     def __init__(
-        self, x: Quantity, cover: Quantity, radius: Quantity, permittivity: float | None = None
+        self,
+        x: Quantity,
+        cover: Quantity,
+        radius: Quantity,
+        permittivity: float | None = None,
+        wall: Quantity = 0.0,
+        wall_permittivity: float = PLASTIC,
+        conductivity: float = 0.0,
     ) -> None:
         if permittivity is not None:
             check_number("a cylinder's permittivity", permittivity, at_least=1)
@@ -44,7 +58,12 @@ class Cylinder:
             cover=measured("cover", cover, "a cylinder's cover"),
             radius=measured("radius", radius, "a cylinder's radius", at_least=0),
             permittivity=permittivity,
+            wall=measured("radius", wall, "a pipe's wall", at_least=0),
+            wall_permittivity=check_number("a wall's permittivity", wall_permittivity, at_least=1),
+            conductivity=check_number("a filling's conductivity", conductivity, at_least=0),
         )
+        if self.wall and (permittivity is None or self.wall >= self.radius):
+            raise InputError("a wall must be thinner than the radius, and needs a filling in it")
         if self.cover <= 0:
             raise InputError(
                 f"a cylinder with a cover of {self.cover:g} m reaches the surface: cover is the "
@@ -59,19 +78,21 @@ class Cylinder:
 
 @dataclass(frozen=True, kw_only=True, init=False)
 class Scene:
-    """Uniform ground with cylinders in it, and the antennas above it.
+    """Flat ground with cylinders in it, and the antennas above it.
 
     Parameters
     ----------
     permittivity : float
-        The ground's relative permittivity.
+        The ground's relative permittivity, under any layers.
     cylinders : list of Cylinder
-        They must not touch.
+        They must not touch, or reach across an interface.
     height, offset : length
         Of the antennas above the surface, and from transmitter to receiver: in m, or text such
         as "4cm".
     conductivity : float
         Of the ground, in S/m.
+    layers : list of (thickness, permittivity)
+        From the surface down, each perhaps with a conductivity too; or text such as "60mm:4.5".
 
     Examples
     --------
@@ -85,6 +106,7 @@ class Scene:
     height: float = 0.0
     offset: float = 0.0
     conductivity: float = 0.0
+    layers: Sequence[Layer] = ()
 
     def __init__(
         self,
@@ -94,8 +116,10 @@ class Scene:
         height: Quantity = 0.0,
         offset: Quantity = 0.0,
         conductivity: float = 0.0,
+        layers: Sequence[Sequence[Quantity] | str] = (),
     ) -> None:
         vars(self).update(
+            layers=_layers(layers),
             permittivity=check_number("permittivity", permittivity, at_least=1),
             cylinders=tuple(cylinders if isinstance(cylinders, Iterable) else [None]),
             height=measured("height", height, at_least=0),
@@ -109,14 +133,28 @@ class Scene:
                 raise InputError(
                     f"the cylinders at x = {one.x:g} m and x = {other.x:g} m touch or overlap"
                 )
+        for one, depth in itertools.product(self.cylinders, self.ground.tops[1:]):
+            if abs(one.depth - depth) < one.radius - 1e-9:
+                raise InputError(
+                    f"the cylinder at x = {one.x:g} m reaches across the interface at {depth:g} m"
+                )
 
     @property
     def ground(self) -> Ground:
-        return Ground.of(self.permittivity, self.conductivity)
+        return Ground(math.sqrt(self.permittivity), self.conductivity, layers=tuple(self.layers))
 
     @property
     def antenna(self) -> Antenna:
         return Antenna(self.height, self.offset)
+
+
+def _layers(listed: object) -> tuple[Layer, ...]:
+    layers = []
+    for values in layer_values(listed, 3):
+        if values[1:2] in ((), (None,)):
+            raise SettingError("a scene's layer needs its permittivity too, as in 60mm:4.5")
+        layers.append(Layer(*values))  # type: ignore[arg-type]
+    return tuple(layers)
 
 
 def check_scene(scene: object) -> None:

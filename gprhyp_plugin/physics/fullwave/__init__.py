@@ -1,1 +1,1 @@
-"""Frequency-domain solutions for line sources over a half-space."""
+"""Frequency-domain solutions for sources over flat ground."""

@@ -1,8 +1,9 @@
-"""A line source or a dipole over a uniform half-space, as sums of plane waves.
+"""A line source or a dipole over flat ground, as sums of plane waves.
 
 The line source is (i/4) H0(k0 r), with time dependence exp(-i omega t).
 """
 
+from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack, wavenumber
 import numpy as np
 from scipy.special import hankel1, jv
 
@@ -14,10 +15,6 @@ BEND = 1.5  # dips over which the path turns down, gently enough for the midpoin
 # Nepers of decay at which each sum stops. A dipole's terms grow with the wavenumber.
 DECAYS = {"transmitted": 9, "direct": 8, "dipole": 12}
 FURTHEST = 20  # ground wavenumbers, for antennas on the surface, whose terms hardly decay
-
-
-def wavenumber(frequencies: FloatArray) -> FloatArray:
-    return 2 * np.pi * frequencies / C
 
 
 def vertical_wavenumber(k: FloatArray | ComplexArray, kappa: ComplexArray) -> ComplexArray:
@@ -46,44 +43,50 @@ def transmitted_field(
 ) -> ComplexArray:
     """The field along the axis at `depth` and horizontal distances `x`, as (frequencies, x).
 
-    The ground is taken as lossless.
+    Only the wave on its way down is counted.
     """
-    height, index = antenna.height, float(ground.index)
-    k0 = wavenumber(frequencies)[:, None]
+    height, medium = antenna.height, ground.medium_at(depth)
+    index, k0 = max(one.permittivity for one in ground.media) ** 0.5, wavenumber(frequencies)
     largest = np.hypot(index * k0.max(), DECAYS["transmitted"] / (depth + height))
     reach = np.abs(x).max() + depth * index + height
     kappa, weights = contour(k0.min(), largest, reach)
-    q0, q1 = vertical_wavenumber(k0, kappa), vertical_wavenumber(index * k0, kappa)
-    ratio = 1.0 if antenna.polarization == "e" else 1 / index**2
-    spectrum = np.exp(1j * (q0 * height + q1 * depth)) / (q0 + ratio * q1) * weights
-    return 1j / np.pi * spectrum @ np.cos(np.outer(kappa, x))
+    stack = Stack(frequencies[:, None], kappa**2, ground, antenna.polarization)
+    phase = stack.vertical[0] * height + stack.vertical[medium + 1] * (depth - ground.tops[medium])
+    spectrum = np.exp(1j * phase) * stack.passage(SURFACE, Face(medium + 1, False)) * weights
+    return 0.5j / np.pi * spectrum @ np.cos(np.outer(kappa, x))
 
 
 def direct_field(frequencies: FloatArray, ground: Ground, antenna: Antenna) -> ComplexArray:
-    """What the receiver sees over empty ground: air wave, ground wave and surface echo."""
+    """What the receiver sees over empty ground: air wave, ground wave, and the flat echoes."""
     k0 = wavenumber(frequencies)[:, None]
     height, offset = antenna.height, antenna.offset
-    permittivity = ground.permittivity_at(frequencies)[:, None]
-    k1 = k0 * np.sqrt(permittivity)
-    ratio = 1.0 if antenna.polarization == "e" else 1 / permittivity
-    image = np.hypot(2 * height, offset)
-    largest = min(
-        FURTHEST * np.abs(k1).max(), np.hypot(k0.max(), DECAYS["direct"] / max(height, 1e-9))
-    )
-    kappa, weights = contour(k0.min(), largest, image, density=2.0)
-    q0, q1 = vertical_wavenumber(k0, kappa), vertical_wavenumber(k1, kappa)
+    permittivities = ground.permittivities_at(frequencies[:, None])
+    ratio = 1.0 if antenna.polarization == "e" else 1 / permittivities[0]
+    image, k1 = np.hypot(2 * height, offset), np.abs(k0 * np.sqrt(permittivities)).max()
+    largest = min(FURTHEST * k1, np.hypot(k0.max(), DECAYS["direct"] / max(height, 1e-9)))
+    # A layer's echo turns quickly with the wavenumber, and has faded beyond the ground's own.
+    parts = [(ground.at_surface, largest, image)]
+    if ground.layers:
+        faded = np.hypot(k1, DECAYS["direct"] / 2 / (height + ground.tops[1]))
+        parts.append((ground, min(largest, faded), image + ground.tops[-1] * k1 / k0.max()))
     # The reflection coefficient's limit at large kappa is an image source; the rest decays.
     limit = (1 - ratio) / (1 + ratio)
-    rest = (q0 - ratio * q1) / (q0 + ratio * q1) - limit
-    spectrum = rest * np.exp(2j * q0 * height) / q0 * weights
-    sources = 0.25j * (hankel1(0, k0 * offset) + limit * hankel1(0, k0 * image))
-    return sources[:, 0] + 0.5j / np.pi * spectrum @ np.cos(kappa * offset)
+    field = 0.25j * (hankel1(0, k0 * offset) + limit * hankel1(0, k0 * image))[:, 0]
+    for part, last, reach in parts:
+        kappa, weights = contour(k0.min(), last, reach, density=2.0)
+        waves = frequencies[:, None], kappa**2
+        stack = Stack(*waves, part, antenna.polarization)
+        counted = Stack(*waves, part.at_surface, antenna.polarization) if part.layers else None
+        rest, q0 = stack.reflection - (counted.reflection if counted else limit), stack.vertical[0]
+        spectrum = rest * np.exp(2j * q0 * height) / q0 * weights
+        field = field + 0.5j / np.pi * spectrum @ np.cos(kappa * offset)
+    return field
 
 
 def dipole_field(
     reach: FloatArray, depths: FloatArray, frequencies: FloatArray, ground: Ground, antenna: Antenna
 ) -> ComplexArray:
-    """A horizontal dipole's field in lossless ground, as (depths, reach, 3, frequencies).
+    """A horizontal dipole's field in lossless, uniform ground, as (depths, reach, 3, frequencies).
 
     At a bearing b from the dipole, the three terms A, B and D give A + B cos 2b along the dipole,
     B sin 2b across it, and D cos b downward.

@@ -1,17 +1,28 @@
-"""The exact field of circular cylinders under a flat surface, in cylindrical harmonics."""
+"""The exact field of circular cylinders in flat ground, in cylindrical harmonics."""
+
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import hankel1, jv
+from scipy.special import hankel1
 
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.memory import check_memory
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
-from gprhyp_plugin.physics.fullwave.halfspace import (
-    contour,
-    vertical_wavenumber,
-    wavenumber,
-)
+from gprhyp_plugin.physics.fullwave.cylinder import orders_needed, powers, response, turning
+from gprhyp_plugin.physics.fullwave.halfspace import contour
+from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack, wavenumber
+
+MOST_FOR_NEARNESS = 12  # harmonics that are added for a cylinder close to an interface
+
+
+class _Side(NamedTuple):
+    """The harmonics of one medium's cylinders against the plane waves through one of its faces."""
+
+    face: Face
+    rows: slice
+    inward: ComplexArray
+    outward: ComplexArray
 
 
 def harmonic_field(
@@ -25,19 +36,19 @@ def harmonic_field(
     """The cylinders' share of the received field, as (frequencies, x).
 
     Around each cylinder the outgoing harmonics are b = T (a + G b): a comes from the transmitter,
-    G b from the other cylinders and from the surface, and T is the cylinder's own response.
+    G b from the other cylinders and from the interfaces, and T is the cylinder's own response.
     The sums are cut off at about `digits` significant digits. `ground` replaces the scene's.
     """
     cylinders = [cylinder for cylinder in scene.cylinders if cylinder.radius > 0]
     field = np.zeros((frequencies.size, x.size), dtype=complex)
     if not cylinders:
         return field
-    k0 = wavenumber(frequencies)
-    permittivity = (ground or scene.ground).permittivity_at(frequencies)
-    k1 = k0 * np.sqrt(permittivity)
+    ground, k0 = ground or scene.ground, wavenumber(frequencies)
+    cylinders.sort(key=lambda one: ground.medium_at(one.depth))
+    k1 = k0 * np.sqrt(np.abs(ground.permittivities_at(frequencies)).max(axis=0))
     axes = np.array([(cylinder.x, cylinder.depth) for cylinder in cylinders])
     span = np.concatenate([x - scene.offset / 2, x + scene.offset / 2, axes[:, 0]])
-    reach = np.ptp(span) + scene.height + axes[:, 1].max()
+    reach = np.ptp(span) + scene.height + max(axes[:, 1].max(), 2 * ground.tops[-1])
     # Low frequencies need a finer path than the rest, and should not impose it on them.
     low = k0 < min(3 * k0.min(), 6 / reach)
     if k0.min() < 3 / reach and not low.all():
@@ -45,10 +56,10 @@ def harmonic_field(
             field[part] = harmonic_field(scene, x, frequencies[part], polarization, digits, ground)
         return field
     decay = np.log(10) * digits
-    limits = np.hypot(np.abs(k1), decay / min(cylinder.cover for cylinder in cylinders))
+    limits = np.hypot(k1, decay / min(_clearance(cylinder, ground) for cylinder in cylinders))
     density = (decay + 1.5) / (2 * np.pi)
     nodes_needed = 2 * limits.max() * density / min(k0.min() / 2, 3 / reach)
-    unknowns = sum(2 * _last_order(cylinder, np.abs(k1).max()) + 1 for cylinder in cylinders)
+    unknowns = sum(2 * _last_order(cylinder, ground, k1.max()) + 1 for cylinder in cylinders)
     needed = 16.0 * (
         nodes_needed * (3 * x.size + 8 * unknowns) + 4 * unknowns * (unknowns + x.size)
     )
@@ -61,71 +72,81 @@ def harmonic_field(
     from_transmitter = np.exp(-1j * np.outer(kappa, x - scene.offset / 2 - middle))
     to_receiver = np.exp(1j * np.outer(kappa, x + scene.offset / 2 - middle))
 
-    for row in range(frequencies.size):
+    for row, frequency in enumerate(frequencies):
         used = slice(0, 2 * int(np.searchsorted(half.real, limits[row])))
-        k, nodes = k1[row], kappa[used]
-        ratio = 1.0 if polarization == "e" else 1 / permittivity[row]
-        q0, q1 = vertical_wavenumber(k0[row], nodes), vertical_wavenumber(k, nodes)
-        lasts = [_last_order(cylinder, abs(k)) for cylinder in cylinders]
-        orders = [np.arange(-last, last + 1) for last in lasts]
-        # Where kappa + i q1 cancels, its reciprocal form does not.
-        turn = np.where(abs(nodes + 1j * q1) < abs(k), k / (nodes - 1j * q1), (nodes + 1j * q1) / k)
-        scales, inward, outward = [], [], []
-        for cylinder, m in zip(cylinders, orders, strict=True):
-            # Scaled by the root of T on both sides, which keeps the system well conditioned.
-            scale = np.sqrt(_response(cylinder, m, k0[row], permittivity[row], polarization))
-            waves = scale[:, None] * _powers(turn, m[-1]) * np.exp(1j * q1 * cylinder.depth)
-            shift = np.exp(1j * nodes * (cylinder.x - middle))
-            scales.append(scale)
-            inward.append((1j**m)[:, None] * waves * shift)
-            outward.append((1j**-m)[:, None] * waves / shift)
-        into, out_of = np.concatenate(inward), np.concatenate(outward)
-        surface = weights[used] / (q0 + ratio * q1) / np.pi
-        coupling = (into * (surface * (ratio * q1 - q0) / q1)) @ out_of.T
-        if len(cylinders) > 1:
-            scale = np.concatenate(scales)
-            coupling += scale[:, None] * _translation(axes, orders, k) * scale
-        through = surface * np.exp(1j * q0 * scene.height)
-        incident = 0.5j * (into * through) @ from_transmitter[used]
-        received = 2 * ratio * (out_of * through) @ to_receiver[used]
+        stack = Stack(frequency, kappa[used] ** 2, ground, polarization)
+        sides, coupling = _sides(
+            cylinders, ground, stack, frequency, kappa[used], middle, polarization
+        )
+        incident = np.zeros((len(coupling), x.size), dtype=complex)
+        received, step = np.zeros_like(incident), weights[used] / np.pi
+        in_air = step * np.exp(1j * stack.vertical[0] * scene.height)
+        for side in sides:
+            through = in_air * stack.passage(side.face, SURFACE)
+            incident[side.rows] += 0.25j * (side.inward * through) @ from_transmitter[used]
+            received[side.rows] += (side.outward * through) @ to_receiver[used]
+            for other in sides:
+                between = step * stack.passage(side.face, other.face)
+                coupling[side.rows, other.rows] += (side.inward * between) @ other.outward.T
         outgoing = np.linalg.solve(np.eye(len(coupling)) - coupling, incident)
         field[row] = np.sum(received * outgoing, axis=0)
     return field
 
 
-def _last_order(cylinder: Cylinder, k: float) -> int:
-    """Enough harmonics for the cylinder's size, and more for one close under the surface."""
-    size = k * cylinder.radius
-    near_surface = min(cylinder.radius / cylinder.cover, 12)
-    return int(np.ceil(size + 2.5 * size ** (1 / 3) + 1 + near_surface))
+def _sides(
+    cylinders: list[Cylinder],
+    ground: Ground,
+    stack: Stack,
+    frequency: float,
+    kappa: ComplexArray,
+    middle: float,
+    polarization: str,
+) -> tuple[list[_Side], ComplexArray]:
+    """The sides, and the coupling of cylinders that see each other within one medium."""
+    sides, blocks, first, field = [], [], 0, int(polarization == "h")
+    for number, top in enumerate(ground.tops):
+        inside = [one for one in cylinders if ground.medium_at(one.depth) == number]
+        if not inside:
+            continue
+        permittivity, q = stack.permittivities[number + 1], stack.vertical[number + 1]
+        k, bottom = stack.k0 * np.sqrt(permittivity), top + ground.media[number].thickness
+        lasts = [_last_order(one, ground, abs(k)) for one in inside]
+        orders = [np.arange(-last, last + 1) for last in lasts]
+        # Scaled by the root of T on both sides, which keeps the system well conditioned.
+        scales = [
+            np.sqrt(response(one, m[-1], frequency, permittivity)[np.abs(m), field, field])
+            for one, m in zip(inside, orders, strict=True)
+        ]
+        scale, turns = np.concatenate(scales), powers(turning(kappa, q, k), max(lasts))
+        rows, first = slice(first, first + scale.size), first + scale.size
+        for lower, depth in [(False, top), (True, bottom)][: 1 + np.isfinite(bottom)]:
+            inward, outward = [], []
+            for one, m, own in zip(inside, orders, scales, strict=True):
+                waves = own[:, None] * turns[max(lasts) + (-m if lower else m)]
+                waves *= np.exp(1j * q * abs(one.depth - depth))
+                shift = np.exp(1j * kappa * (one.x - middle))
+                inward.append((1j**m)[:, None] * waves * shift)
+                outward.append((1j**-m)[:, None] * waves * (stack.ratios[number + 1] / shift))
+            face = Face(number + 1, lower)
+            sides.append(_Side(face, rows, np.concatenate(inward), np.concatenate(outward)))
+        axes = np.array([(one.x, one.depth) for one in inside])
+        blocks.append((rows, scale[:, None] * _translation(axes, orders, k) * scale))
+    coupling = np.zeros((first, first), dtype=complex)
+    for rows, block in blocks:
+        coupling[rows, rows] = block
+    return sides, coupling
 
 
-def _powers(base: ComplexArray, last: int) -> ComplexArray:
-    rising = np.cumprod(np.broadcast_to(base, (last, base.size)), axis=0)
-    falling = np.cumprod(np.broadcast_to(1 / base, (last, base.size)), axis=0)
-    return np.concatenate([falling[::-1], np.ones((1, base.size)), rising])
+def _clearance(cylinder: Cylinder, ground: Ground) -> float:
+    """From the surface, or from the nearest interface. An interface reflects weakly, so a
+    cylinder that nearly touches one needs no longer sums than one half a radius away."""
+    gaps = [abs(cylinder.depth - top) - cylinder.radius for top in ground.tops[1:]]
+    return min([cylinder.cover, *(max(gap, cylinder.radius / 2) for gap in gaps)])
 
 
-def _response(
-    cylinder: Cylinder, m: IntArray, k0: float, ground: complex, polarization: str
-) -> ComplexArray:
-    """T: the outgoing harmonic that a unit incoming one excites."""
-
-    def with_slope(values: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-        return values[1:-1], (values[:-2] - values[2:]) / 2
-
-    wide = np.arange(-1, m[-1] + 2)
-    size = k0 * np.sqrt(ground) * cylinder.radius
-    j, j_slope = with_slope(jv(wide, size))
-    h, h_slope = with_slope(hankel1(wide, size))
-    if cylinder.permittivity is None:
-        response = -j / h if polarization == "e" else -j_slope / h_slope
-    else:
-        contrast = np.sqrt(cylinder.permittivity / ground)
-        inner, inner_slope = with_slope(jv(wide, size * contrast))
-        inner_slope = inner_slope * (contrast if polarization == "e" else 1 / contrast)
-        response = -(j_slope * inner - j * inner_slope) / (h_slope * inner - h * inner_slope)
-    return response[np.abs(m)]
+def _last_order(cylinder: Cylinder, ground: Ground, k: float) -> int:
+    nearness = min(cylinder.radius / _clearance(cylinder, ground), MOST_FOR_NEARNESS)
+    return int(np.ceil(orders_needed(cylinder.radius, k) + nearness))
 
 
 def _translation(axes: FloatArray, orders: list[IntArray], k: complex) -> ComplexArray:

@@ -73,6 +73,8 @@ def scattered_field(
         return harmonic_field(scene, positions, gigahertz, polarization)
     from gprhyp_plugin.physics.fullwave.mom import mom_field
 
+    if scene.layers or any(one.wall or one.conductivity for one in scene.cylinders):
+        raise SettingError("the mom solver has no layers or walled pipes; use harmonic or fdtd")
     if sampling is not None:
         check_number("sampling", sampling, at_least=3 * np.sqrt(scene.permittivity))
     length = None if surface_length is None else measured("surface_length", surface_length, above=0)

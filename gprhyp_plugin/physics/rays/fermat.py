@@ -26,10 +26,11 @@ class Path(NamedTuple):
 def shortest_path(
     x: FloatArray, cover: Floats, radius: Floats, ground: Ground, antenna: Antenna
 ) -> Path:
-    """The ray that refracts at the surface and reflects specularly on a cylinder under x = 0.
+    """The ray that refracts at each interface and reflects specularly on a cylinder under x = 0.
 
     The time is stationary along it, so its derivatives follow from the ray's angles alone.
     """
+    ground = ground.above(cover + radius)
     index, height, offset = ground.index, antenna.height, antenna.offset
     if not offset:  # the ray then heads straight for the axis
         ray = leg(x, cover + radius, ground, antenna)

@@ -1,5 +1,6 @@
 """Every travel-time law under its name."""
 
+from gprhyp_plugin.physics.rays.refraction import point_time
 from collections.abc import Callable
 from functools import partial
 
@@ -71,6 +72,8 @@ def travel_time(
     check_choice("method", method, tuple(LAWS))
     if not scene.cylinders:
         raise InputError("the scene has no cylinder, so there is no echo to time")
+    if scene.layers and method != "fermat":
+        raise InputError(f"{method} is for uniform ground, as in its paper; layers need fermat")
     positions = check_array("x", x)
     given = scene.permittivity if permittivity is None else permittivity
     index = np.sqrt(check_array("permittivity", given, at_least=1))
@@ -84,7 +87,8 @@ def travel_time(
             away, top, size, each = np.broadcast_arrays(positions - cylinder.x, top, size, index)
         except ValueError:
             raise InputError("x, cover, radius and permittivity must broadcast together") from None
-        times.append(LAWS[method](away, top, size, Ground(each), scene.antenna))
+        ground = Ground(each, layers=tuple(scene.layers))
+        times.append(LAWS[method](away, top, size, ground, scene.antenna))
     return np.min(times, axis=0)
 
 
@@ -111,13 +115,16 @@ def hyperbola(scene: Scene) -> bourlier.Hyperbola:
     check_scene(scene)
     if len(scene.cylinders) != 1:
         raise InputError(f"a hyperbola belongs to one cylinder, not {len(scene.cylinders)}")
+    if scene.layers:
+        raise InputError("the closed-form hyperbola is for uniform ground, and this has layers")
     cylinder = scene.cylinders[0]
     return bourlier.hyperbola(cylinder.cover, cylinder.radius, scene.ground, scene.antenna)
 
 
 def latest_echo(scene: Scene, x: FloatArray) -> float:
-    """When the last echo from any cylinder, its far side included, has reached any position."""
+    """When the last echo from any interface or cylinder, its far side included, has reached any position."""
     times = [np.hypot(2 * scene.height, scene.offset * scene.ground.index) / C]
+    times += [point_time(np.zeros(1), top, scene.ground, scene.antenna)[0] for top in scene.ground.tops[1:]]
     for one in scene.cylinders:
         ray = shortest_path(x - one.x, one.cover, one.radius, scene.ground, scene.antenna)
         times.append(ray.time.max() + 4 * one.radius * np.sqrt(one.permittivity or 0) / C)

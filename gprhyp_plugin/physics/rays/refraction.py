@@ -1,5 +1,6 @@
-"""One leg of a ray: from an antenna, through the surface, to a point in the ground."""
+"""One leg of a ray: from an antenna, through the surface and any layers, to a point in the ground."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,10 @@ from gprhyp_plugin.model.units import C, FloatArray, Floats
 
 
 class Leg(NamedTuple):
-    """Path lengths in air and ground, and the ground ray's angle from the vertical."""
+    """Path lengths above and in the last medium, and the ray's angle there from the vertical.
+
+    `air` counts a layer's length times its index.
+    """
 
     air: FloatArray
     buried: FloatArray
@@ -49,7 +53,12 @@ def surface_crossing(x: FloatArray, depth: Floats, ground: Ground, antenna: Ante
 
 
 def leg(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -> Leg:
-    """The refracted ray from one of an antenna's elements, at `x`, to `depth` below x = 0."""
+    """The refracted ray from one of an antenna's elements, at `x`, to `depth` below x = 0.
+
+    That point must lie under all layers: see `Ground.above`.
+    """
+    if ground.layers:
+        return _layered_leg(x, depth, ground, antenna)
     if not antenna.height:
         buried = np.sqrt(x * x + depth * depth)
         return Leg(0 * buried, buried, x / buried, depth / buried)
@@ -59,8 +68,28 @@ def leg(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -> Leg:
     return Leg(air, buried, crossing / buried, depth / buried)
 
 
+def _layered_leg(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -> Leg:
+    media = [(antenna.height, 1.0), *((one.thickness, one.permittivity) for one in ground.layers)]
+    media.append((np.maximum(depth - ground.tops[-1], 1e-9), ground.permittivity))
+    least = functools.reduce(np.minimum, (np.where(size > 0, own, np.inf) for size, own in media))
+    # Each medium's tangent follows from that in the fastest one, in which the reach is concave.
+    tangent = np.zeros_like(x + least)
+    for _ in range(60):
+        squares = [own + np.maximum(own - least, 0) * tangent**2 for _, own in media]
+        levers = [size * np.sqrt(least / s) for (size, _), s in zip(media, squares, strict=True)]
+        slope = sum(v * own / s for v, (_, own), s in zip(levers, media, squares, strict=True))
+        step = (np.abs(x) - sum(levers) * tangent) / slope
+        if not np.any(step > 1e-9 * tangent + 1e-12):
+            break
+        tangent = tangent + step
+    *above, buried = (np.hypot(size, v * tangent) for (size, _), v in zip(media, levers, strict=True))
+    optical = sum(way * np.sqrt(own) for way, (_, own) in zip(above, media, strict=False))
+    return Leg(optical, buried, np.sign(x) * levers[-1] * tangent / buried, media[-1][0] / buried)
+
+
 def point_time(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -> FloatArray:
     """Round trip to a point `depth` below x = 0, for midpoints `x`."""
+    ground = ground.above(depth)
     down, up = (leg(x + side * antenna.offset, depth, ground, antenna) for side in (-0.5, 0.5))
     return down.time(ground) + up.time(ground)
 
@@ -68,6 +97,9 @@ def point_time(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -
 def point_depth(time: Floats, ground: Ground, antenna: Antenna) -> FloatArray:
     """Depth of the point under the midpoint whose echo takes `time`; 0 if it is too early."""
     index = ground.index
+    if ground.layers:
+        depths = np.linspace(0, C * np.max(time) / 2, 400)[1:]
+        return np.interp(time, point_time(0 * depths, depths, ground, antenna), depths, left=0)
     if not antenna.height:
         return np.sqrt(np.maximum(np.square(time * C / index) - antenna.offset**2, 0)) / 2
     below = np.maximum(time - antenna.surface_time, 0)

@@ -52,11 +52,14 @@ class Runner:
             )
         raise InputError(f"{self.python} has no gprMax; name one that does with --gprmax-python")
 
+    @property
+    def executable(self) -> str:
+        """Started by relative name from a scratch folder, the interpreter would not be found."""
+        return os.path.abspath(shutil.which(self.python) or self.python)
+
     def command(self, version: str, first: int, count: int) -> list[str]:
         old = version.startswith("3.")
-        # Started by relative name from a scratch folder, the interpreter would not be found.
-        python = os.path.abspath(shutil.which(self.python) or self.python)
-        call = [python, "-m", "gprMax", "trace.in", "-n", str(count)]
+        call = [self.executable, "-m", "gprMax", "trace.in", "-n", str(count)]
         call += ["-restart" if old else "-i", str(first)] + ["-gpu"] * self.gpu
         if self.ranks and count > 1:
             if old:
@@ -170,10 +173,14 @@ def _start(runner: Runner, run: Run, numbers: list[int]) -> _Worker:
 
 def _failure(worker: _Worker) -> InputError:
     log = shutil.copy(worker.scratch / "log.txt", worker.run.folder / "failed.log")
-    text = re.sub(r"\x1b\[[0-9;]*[A-Za-z]", "", Path(log).read_text(errors="replace"))
+    return failure_in(Path(log), worker.process.returncode)
+
+
+def failure_in(log: Path, status: int) -> InputError:
+    text = re.sub(r"\x1b\[[0-9;]*[A-Za-z]", "", log.read_text(errors="replace"))
     lines = [line.strip() for line in text.splitlines() if re.search("[A-Za-z]{3}", line)]
     errors = [line for line in lines if re.search(r"(Error|Exception): *\S", line)]
-    said = (errors or lines or [f"exit status {worker.process.returncode}"])[-1]
+    said = (errors or lines or [f"exit status {status}"])[-1]
     return InputError(f"gprMax failed: {said[:400]} (its whole output is in {log})")
 
 

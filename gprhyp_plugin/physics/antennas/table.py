@@ -1,0 +1,115 @@
+"""A real antenna as two sheets of current on the surface, one for each port.
+
+On the ground, the sheets send down the same waves as the antenna with its case. They change slowly
+with the ground's index and with the frequency, so a few values of each are stored. x runs along the
+line, and y along the dipoles.
+"""
+
+import functools
+import io
+import zipfile
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gprhyp_plugin.model.errors import SettingError
+from gprhyp_plugin.model.units import ComplexArray, FloatArray, Floats
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class AntennaTable:
+    """`currents` is (indexes, frequencies, ports, kinds, y, x), for the half with y above 0.
+
+    Its kinds are the electric current along y and the magnetic along x, which are even in y, and
+    then the electric along x and the magnetic along y, which are odd. `x` counts from each port's
+    feed, and `feeds` from the point midway between them. `direct` is what the receiver sees on
+    plain ground of `conductivity`. Time counts from when the pulse leaves the sheet.
+    """
+
+    credit: str
+    frequency: float  # in the antenna's name
+    echo_frequency: float  # at the center of its echoes
+    feeds: FloatArray
+    conductivity: float
+    indexes: FloatArray
+    frequencies: FloatArray
+    x: FloatArray
+    y: FloatArray
+    currents: ComplexArray
+    direct: ComplexArray
+
+    @property
+    def offset(self) -> float:
+        return round(float(np.ptp(self.feeds)), 6)
+
+    def at(self, values: ComplexArray, index: float, frequencies: FloatArray) -> ComplexArray:
+        """`currents` or `direct` in between. Outside, the index stays at its last value, and the
+        spectrum is 0."""
+        by_index = _cubic(self.indexes, np.clip([index], *self.indexes[[0, -1]]))[0]
+        inside = np.clip(frequencies, *self.frequencies[[0, -1]])
+        by_frequency = _cubic(self.frequencies, inside) * (inside == frequencies)[:, None]
+        kind = values.dtype
+        return np.tensordot(by_frequency.astype(kind), np.tensordot(by_index.astype(kind), values, 1), 1)
+
+    def to_bytes(self) -> bytes:
+        """The currents are kept in half precision, each sheet with a scale of its own."""
+        values: dict[str, Any] = dict(vars(self))
+        scales = np.abs(self.currents).max(axis=(3, 4, 5), keepdims=True)
+        scaled = self.currents / scales
+        values["currents"] = np.stack([scaled.real, scaled.imag]).astype(np.float16)
+        buffer = io.BytesIO()
+        np.savez_compressed(buffer, format_version=FORMAT_VERSION, scales=scales, **values)
+        return buffer.getvalue()
+
+
+def load_table(path: Path) -> AntennaTable:
+    try:
+        return _loaded(path, path.stat().st_mtime_ns)
+    except OSError as error:
+        raise SettingError(f"{path}: {error.strerror or 'is no antenna table'}") from None
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        raise SettingError(f"{path}: is no antenna table; `gprhyp antenna` makes one") from None
+
+
+@functools.lru_cache(maxsize=8)
+def _loaded(path: Path, _changed: int) -> AntennaTable:
+    with path.open("rb") as handle, np.load(handle) as file:
+        if file["format_version"] > FORMAT_VERSION:
+            raise OSError(0, "was made by a newer gprhyp")
+        values = {one.name: file[one.name] for one in fields(AntennaTable)}
+        real, imaginary = values["currents"].astype(np.float32)
+        values["currents"] = (real + 1j * imaginary) * file["scales"].astype(np.float32)
+    return AntennaTable(**{k: v if v.ndim else v.item() for k, v in values.items()})
+
+
+def _cubic(nodes: FloatArray, at: FloatArray) -> FloatArray:
+    """The weights, as (at, nodes), of the polynomial through the four nearest nodes."""
+    count = min(4, nodes.size)
+    near = np.clip(np.searchsorted(nodes, at) - 2, 0, nodes.size - count)[:, None] + np.arange(count)
+    gaps = nodes[near][:, :, None] - nodes[near][:, None] + np.eye(count)
+    ratios = np.where(np.eye(count), 1, (at[:, None] - nodes[near])[:, None] / gaps)
+    weights = np.zeros((at.size, nodes.size))
+    np.put_along_axis(weights, near, ratios.prod(axis=2), axis=1)
+    return weights
+
+
+def sheet_waves(
+    spectra: Any, kx: Any, ky: Any, cosine: Floats | ComplexArray
+) -> tuple[ComplexArray, ComplexArray]:
+    """How strongly the four kinds of current, transformed, send waves with E and with H parallel
+    to the surface; times the horizontal wavenumber. `cosine` is the wave's in air."""
+    electric_y, magnetic_x, electric_x, magnetic_y = spectra
+    return (
+        kx * electric_y - ky * electric_x + cosine * (kx * magnetic_x + ky * magnetic_y),
+        cosine * (kx * electric_x + ky * electric_y) + ky * magnetic_x - kx * magnetic_y,
+    )
+
+
+def across_the_line(ky: Any, y: FloatArray) -> ComplexArray:
+    """The transform over both halves of a sheet, as (..., kinds, ky, y)."""
+    even, odd = 2 * np.cos(ky[..., None] * y), -2j * np.sin(ky[..., None] * y)
+    return np.stack([even, even, odd, odd], axis=-3)

@@ -1,0 +1,1 @@
+"""Tables of a real antenna, computed from its gprMax model."""
