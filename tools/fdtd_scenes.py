@@ -74,7 +74,7 @@ MODELS = (
 def drawn(kind, number):
     """Lengths are whole cells, so that gprMax builds what is listed."""
     rng = np.random.default_rng([13, number])
-    small = kind == "layered" and number % 3 or kind == "from the air"
+    small = (kind == "layered" and number % 3) or kind == "from the air"
     make, cell = (concrete, 0.002) if small else (soil, 0.008)
 
     def cells(low, high):
@@ -85,7 +85,9 @@ def drawn(kind, number):
     options, top = {"offset": 2 * cells(9, 14), "step": 6 * cell}, 0
     if kind == "walled":
         materials = rng.permutation(["water pipe", "empty pipe", "water pipe", "pec"])[:3]
-        targets = [(x, cells(50, 105), cells(6, 9), str(m)) for x, m in zip(places, materials, strict=True)]
+        targets = [
+            (x, cells(50, 105), cells(6, 9), str(m)) for x, m in zip(places, materials, strict=True)
+        ]
         return soil(f"fresh_{number}", under, targets, kind, frequency=0.35, window=34, **options)
     contrast = rng.uniform(1.5, 2.6) ** (1 if under < 6.5 else -1)
     top = cells(22, 40)
@@ -108,7 +110,10 @@ def under_antenna(name, antenna, permittivity, conductivity, cover, radius):
 
 
 FRESH = (
-    *(drawn(kind, k) for k, kind in enumerate(["layered"] * 9 + ["from the air"] * 3 + ["walled"] * 6)),
+    *(
+        drawn(kind, k)
+        for k, kind in enumerate(["layered"] * 9 + ["from the air"] * 3 + ["walled"] * 6)
+    ),
     under_antenna("fresh_gssi_a", "gssi-1500", 7.6, 0.02, 0.036, 0.006),
     under_antenna("fresh_mala_a", "mala-1200", 5.3, 0.006, 0.08, 0.012),
     under_antenna("fresh_gssi_b", "gssi-1500", 5.2, 0.012, 0.07, 0.012),

@@ -11,6 +11,7 @@ from gprhyp_plugin.model.errors import SettingError
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.quantities import Quantity
 from gprhyp_plugin.model.results import Candidate, Target
+from gprhyp_plugin.model.strata import FoundLayer
 from gprhyp_plugin.workflows.config import checked_settings
 from gprhyp_plugin.workflows.description import document
 from gprhyp_plugin.workflows.line import LineResult, run
@@ -30,6 +31,8 @@ class Analysis:
         From left to right, with lengths in m.
     candidates : list
         Echoes too doubtful to be targets, each with `x` in m, `apex_time` in ns and `confidence`.
+    layers : list
+        From the top down, each with the estimates `thickness` in m and `permittivity`.
     warnings : list of str
         What may make the result wrong.
 
@@ -56,6 +59,11 @@ class Analysis:
     def candidates(self) -> list[Candidate]:
         """Echoes too doubtful to be targets, each with `x`, `apex_time` and `confidence`."""
         return list(self._result.candidates)
+
+    @property
+    def layers(self) -> list[FoundLayer]:
+        """Those given or found, from the top down, each with `thickness` and `permittivity`."""
+        return list(self._result.layers)
 
     @property
     def warnings(self) -> list[str]:
@@ -102,13 +110,15 @@ def analyze(
     *,
     height: Quantity | None = None,
     offset: Quantity | None = None,
-    antenna: str | None = None,
+    antenna: str | os.PathLike[str] | None = None,
     trace_spacing: Quantity | None = None,
     mark_spacing: Quantity | None = None,
     time_zero: Quantity | None = None,
     permittivity: float | None = None,
     radius: Quantity | None = None,
     known: Sequence[tuple[Quantity, Quantity] | str] = (),
+    layer: Quantity | Sequence[Quantity | tuple[Quantity, float]] = (),
+    elevation: str | os.PathLike[str] | None = None,
     joint: bool = False,
     crossing_angle: float = 90.0,
     plate: str | os.PathLike[str] | None = None,
@@ -139,7 +149,7 @@ def analyze(
         From transmitter to receiver.
     antenna : str
         "gssi-400", "gssi-1500", "gssi-2000", "mala-1200", "shielded" for any other real antenna,
-        or "line-source" for a bare simulated one.
+        "line-source" for a bare simulated one, or a table from `gprhyp antenna`.
     trace_spacing, mark_spacing : length
         Between traces, or between the marks of a line that was recorded by time. Give only one.
     time_zero : time
@@ -150,6 +160,11 @@ def analyze(
         Of every target, held fixed.
     known : list of (x, cover)
         Targets whose cover was measured. They calibrate the whole line.
+    layer : list of thickness or (thickness, permittivity), or "auto"
+        Flat layers from the surface down, as in `["60mm:4.5", "0.2m"]`. "auto" follows an
+        interface's echo along the line.
+    elevation : path, "gps" or "off"
+        A table of x and the surface's height. By default, heights come from a GPS with RTK fixes.
     joint : bool
         Give all targets one permittivity.
     crossing_angle : float
@@ -157,7 +172,7 @@ def analyze(
     plate : path
         A recording of a metal plate from the survey's height, for antennas in the air.
     waveform : bool
-        Fit the traces too, for radius and material. It works on 2-D simulations.
+        Fit the traces too, for radius and material.
     methods : str or list of str
         Those run beside the main fit: "default", "all", or their names.
     frequency : frequency
@@ -182,7 +197,7 @@ def analyze(
     Returns
     -------
     Analysis
-        Covers assume uniform ground. An empty result does not mean that the ground is clear.
+        An empty result does not mean that the ground is clear.
 
     Examples
     --------

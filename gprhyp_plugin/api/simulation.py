@@ -26,7 +26,8 @@ def simulate(
     solver: str = "harmonic",
     polarization: str = "e",
     *,
-    frequency: Quantity = 2.5,
+    frequency: Quantity | None = None,
+    antenna: str | os.PathLike[str] | None = None,
     band: str = "full",
     direct: bool = True,
     noise: float = 0.0,
@@ -38,7 +39,7 @@ def simulate(
     work: str | os.PathLike[str] | None = None,
     gprmax_python: str | os.PathLike[str] | None = None,
 ) -> Profile:
-    """A 2-D B-scan of a scene, for a line source with a Ricker wavelet.
+    """A B-scan of a scene: in 2-D for a line source with a Ricker wavelet, or for a real antenna.
 
     Lengths are in m, times in ns and frequencies in GHz. Single values may be text with a unit.
 
@@ -52,7 +53,11 @@ def simulate(
     polarization : str
         The field along the cylinders' axes, "e" or "h".
     frequency : frequency
-        The wavelet's center.
+        The wavelet's center; 2.5 GHz if left out.
+    antenna : str or path
+        A real antenna on the ground, in 3-D and with its own pulse and offset: "gssi-1500",
+        "mala-1200", or a table from `gprhyp antenna`. Waves between two cylinders, and those that
+        return from the antenna for a second echo, are left out.
     band : str
         "full", or "paper" for 0.6 to 1.4 times that frequency, as Bourlier has it.
     direct : bool
@@ -90,6 +95,7 @@ def simulate(
         solver,
         polarization,
         frequency=parsed("frequency", frequency),
+        antenna=None if antenna is None else str(antenna),
         band=band,
         direct=direct,
         noise=noise,

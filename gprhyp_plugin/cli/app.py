@@ -11,6 +11,7 @@ import typer
 from gprhyp_plugin._version import __version__
 from gprhyp_plugin.cli import (
     analyze,
+    antenna,
     crosscheck,
     demo,
     fit,
@@ -30,7 +31,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (demo, analyze, info, fit, grid, view, generate, simulate, crosscheck, reproduce):
+for module in (
+    demo,
+    analyze,
+    info,
+    fit,
+    grid,
+    view,
+    generate,
+    simulate,
+    antenna,
+    crosscheck,
+    reproduce,
+):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 

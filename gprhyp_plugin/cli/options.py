@@ -51,7 +51,7 @@ GEOMETRY = {
     "offset": text("LENGTH", "Distance from transmitter to receiver."),
 }
 ACQUISITION = GEOMETRY | {
-    "antenna": text("NAME", "Such as gssi-1500, mala-1200 or line-source (default: the header's)."),
+    "antenna": text("NAME|FILE", "gssi-1500, mala-1200, line-source, ... (default: the header's)."),
     "trace_spacing": text("LENGTH", "Distance between traces."),
     "mark_spacing": text("LENGTH", "Distance between marks, on a line recorded by time."),
     "time_zero": text("NS", "Time of emission on the file's axis (default: from the direct wave)."),
@@ -77,6 +77,12 @@ PROCESSING = {
     "min_confidence": text("VALUE", "Report targets from this confidence up (default 0.5)."),
 }
 ONE_LINE = {
+    "layer": text(
+        "THICKNESS[:EPS]|auto",
+        "A layer, from the top down. Repeatable. auto follows its echo.",
+        list[str],
+    ),
+    "elevation": text("FILE|gps|off", "Surface heights along the line (default: from RTK GPS)."),
     "crossing_angle": text("DEGREES", "Between the line and its targets (default 90)."),
     "waveform": switch("--waveform/--no-waveform", "Fit the traces too, for radius and material."),
     "plate": text("FILE", "A metal plate, recorded from the same height, gives the permittivity."),

@@ -19,9 +19,13 @@ SCENE = {
     "cylinder": text(
         "X:COVER:RADIUS[:EPS]", "Metal, unless given a permittivity. Repeatable.", list[str]
     ),
+    "pipe": text(
+        "X:COVER:RADIUS:WALL:FILLING", "A plastic pipe: water, empty or EPS. Repeatable.", list[str]
+    ),
+    "layer": text("THICKNESS:EPS[:S/M]", "A flat layer, from the top down. Repeatable.", list[str]),
     "cover": text("LENGTH", "With --radius: one metal cylinder at x = 0."),
     "radius": text("LENGTH", "Its radius."),
-    "permittivity": text("VALUE", "The ground's relative permittivity."),
+    "permittivity": text("VALUE", "The ground's relative permittivity, under any layers."),
     "conductivity": text("S/M", "The ground's conductivity (default 0)."),
     "height": text("LENGTH", "Antennas above the surface (default 0)."),
     "offset": text("LENGTH", "Distance from transmitter to receiver (default 0)."),
@@ -62,6 +66,7 @@ def runner_of(given: Given) -> "Runner":
 
 def setups_of(given: Given, reach: float, step: float, polarization: str = "e") -> list[Setup]:
     """`reach` and `step` give a scenario's line where the options do not."""
+    from gprhyp_plugin.physics.antennas import type_named
     from gprhyp_plugin.simulation.defaults import PAPER_FREQUENCY, suited_frequency, suited_line
 
     wanted, polarization = given.get("scenario"), given.get("polarization", polarization).lower()
@@ -73,7 +78,9 @@ def setups_of(given: Given, reach: float, step: float, polarization: str = "e") 
             scene = _scene(given, number)
         except InputError as error:
             raise SettingError(str(error)) from None
-        frequency = given.get("frequency", PAPER_FREQUENCY if number else suited_frequency(scene))
+        own = type_named(given["antenna"]).frequency if "antenna" in given else None
+        usual_frequency = own or (PAPER_FREQUENCY if number else suited_frequency(scene))
+        frequency = given.get("frequency", usual_frequency)
         check_number("--frequency (in GHz)", frequency, at_least=1e-3, at_most=100)
         _question_units(scene, frequency, "cylinder " * ("cylinder" in given))
         usual = (-reach, reach, step) if number else suited_line(scene, frequency)
@@ -91,6 +98,7 @@ def _question_units(scene: "Scene", frequency: float, within: str) -> None:
     lengths = [(n, getattr(scene, n), LARGEST[n] * C / frequency) for n in ("offset", "height")]
     for one in scene.cylinders:
         lengths += [(f"{within}radius", one.radius, WIDEST), (f"{within}cover", one.cover, DEEPEST)]
+    lengths += [("layer", layer.thickness, DEEPEST) for layer in scene.layers]
     for length in lengths:
         for slip in unit_slip(*length):
             console.warn(slip)
@@ -99,13 +107,15 @@ def _question_units(scene: "Scene", frequency: float, within: str) -> None:
 def _scene(given: Given, number: int | None) -> "Scene":
     from gprhyp_plugin.model.scene import Cylinder, Scene, scenario
 
-    changes = {
+    changes: Given = {
         k: given[k] for k in ("permittivity", "conductivity", "height", "offset") if k in given
     }
     size = {key: given[key] for key in ("cover", "radius") if key in given}
-    if size and "cylinder" in given:
-        raise SettingError("give either --cylinder, or --cover and --radius")
-    cylinders = [Cylinder(*values) for values in given.get("cylinder", ())]
+    changes |= {"layers": given["layer"]} if "layer" in given else {}
+    listed = [*given.get("cylinder", ()), *given.get("pipe", ())]
+    if size and listed:
+        raise SettingError("give either --cylinder or --pipe, or --cover and --radius")
+    cylinders = [Cylinder(*values) for values in listed]
     if number:
         base = scenario(number)
         return replace(base, cylinders=cylinders or [replace(base.cylinders[0], **size)], **changes)

@@ -11,6 +11,7 @@ from gprhyp_plugin.cli.scenes import GPRMAX, SCENE, runner_of, setups_of
 from gprhyp_plugin.model.errors import SettingError
 
 WAVES = {
+    "antenna": text("NAME|FILE", "A real antenna, such as gssi-1500 or mala-1200, on the ground."),
     "direct": switch("--direct/--no-direct", "Include the direct and surface waves (default: on)."),
     "noise": text("SHARE", "White noise, as a share of the strongest echo."),
     "seed": text("N", "Seed of the noise (default 0).", int),
@@ -43,6 +44,7 @@ def simulate(
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.formats.writers import write_scan
     from gprhyp_plugin.model.settings import Settings
+    from gprhyp_plugin.physics.antennas import type_named
     from gprhyp_plugin.simulation import bscan
     from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
     from gprhyp_plugin.simulation.fdtd.response import traces_needed
@@ -55,7 +57,7 @@ def simulate(
     if path.suffix.lower() not in SUFFIXES or path.is_dir():
         raise SettingError(f"-o must name a file that ends in .h5 or .DZT, not {path}")
     options = {name: given[name] for name in (*WAVES, "cell") if name in given}
-    traces = 0
+    traces, real = 0, type_named(given.get("antenna", "line-source")).skid
     if solver == "fdtd":
         layout = lay_out(one.scene, one.x, one.frequency, one.polarization, given.get("cell"))
         traces = traces_needed(layout)
@@ -68,7 +70,7 @@ def simulate(
             one.x,
             solver,
             one.polarization,
-            frequency=one.frequency,
+            frequency=given.get("frequency") if real else one.frequency,
             band=band,
             progress=advance,
             **options,

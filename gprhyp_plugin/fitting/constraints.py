@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
 from gprhyp_plugin.fitting.estimates import targets
 from gprhyp_plugin.fitting.groups import Group, GroupFit
-from gprhyp_plugin.fitting.joint import shared_index
+from gprhyp_plugin.fitting.joint import IndexErrors, shared_index
+from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.pooling import pool
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.results import RESOLVED, Estimate, Target
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.strata import Strata
+from gprhyp_plugin.model.units import FloatArray, Floats
 
+DISPUTE = "the measures of the permittivity disagree: one value may not fit this line"
 ENOUGH_ALONE = 0.9  # a curve that gives this share of its pooled permittivity keeps its own
 LOOSE = 0.5  # the width of an interval of the log index that is worth a note
 NEAR_KNOWN = (0.5, 0.03)  # a known cover's target lies within this share of it, or so many m
@@ -35,40 +39,48 @@ class Constraints:
     variation: float = 0.0
     measured: tuple[float, float] | None = None
     confidence: FloatArray | None = None
+    layering: Layering | None = None
 
 
-def fit_line(
-    groups: list[Group], constraints: Constraints, methods: Sequence[str]
-) -> tuple[list[Target], list[str]]:
-    """The targets in the order of the groups' `numbers`, and warnings."""
+class LineFit(NamedTuple):
+    """The targets in the order of the groups' `numbers`, and the layers as now known."""
+
+    targets: list[Target]
+    warnings: list[str]
+    strata: Strata | None = None
+
+
+def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[str]) -> LineFit:
     fitted, warnings = [GroupFit(group) for group in groups], []
     known = _match_known(fitted, constraints.known)
-    line = None
-    if known:
-        fits = [fitted[group].with_cover(row, cover) for (group, row), cover in known.items()]
-        line = shared_index(fits, constraints.variation)
-    elif (
-        fitted
-        and fitted[0].curves.permittivity is None
-        and (constraints.joint or constraints.measured)
-    ):
-        line = shared_index([one.alone() for one in fitted], constraints.variation)
-        if constraints.measured:
+    cored = [fitted[group].with_cover(row, cover) for (group, row), cover in known.items()]
+    free, layering = bool(fitted) and fitted[0].curves.permittivity is None, constraints.layering
+    shared = bool(cored or (free and (constraints.joint or constraints.measured)))
+    strata, indexes = layering.strata if layering else None, list[tuple[Floats, FloatArray]]()
+    if layering and fitted:
+        fits = cored or [one.alone() for one in fitted]
+        strata = layering.learned(fits, constraints.variation)
+        if free and (shared or strata.anchored):
+            # A cored ground's variation has been counted once already.
+            own = constraints.variation * (not cored)
+            indexes = [layering.indexes(strata, one.best, own) for one in fitted]
+    elif shared:
+        fits = cored or [one.alone() for one in fitted]
+        line = shared_index(IndexErrors.of(fits), constraints.variation)
+        if constraints.measured and not cored:
             line = line.combined(*constraints.measured)
-    if line and line.disputed:
-        warnings.append(
-            "the measures of the permittivity disagree: one value may not fit this line"
-        )
+        indexes, warnings = [(line.value, line.shifts)] * len(fitted), [DISPUTE] * line.disputed
 
     found: dict[int, Target] = {}
-    unconstrained = _unconstrained(fitted, constraints.confidence) if line is None else []
+    unconstrained = [] if indexes else _unconstrained(fitted, constraints.confidence)
     for place, one in enumerate(fitted):
-        if line is None:
-            reported, others = unconstrained[place], run_methods(one.curves, one.best, methods)
-        else:
-            fit = one.with_index(line.value, line.shifts)
-            held = replace(one.curves, permittivity=float(np.exp(2 * line.value)))
+        if indexes:
+            value, shifts = indexes[place]
+            fit = one.with_index(value, shifts, value - one.best[:, INDEX] if layering else 0.0)
+            held = replace(one.curves, permittivity=None if layering else float(np.exp(2 * value)))
             reported, others = _reported(one, fit), run_methods(held, fit.best, methods)
+        else:
+            reported, others = unconstrained[place], run_methods(one.curves, one.best, methods)
         strays = one.group.curves.counts - one.curves.counts
         for row, target in enumerate(reported):
             notes = target.notes + (f"stray picks left out: {strays[row]}",) * bool(strays[row])
@@ -76,7 +88,7 @@ def fit_line(
             if (place, row) in known:
                 target = replace(target, cover=Estimate.fixed(known[place, row]), cover_errors={})
             found[int(one.group.numbers[row])] = target
-    return [found[number] for number in sorted(found)], warnings
+    return LineFit([found[number] for number in sorted(found)], warnings, strata)
 
 
 def _reported(one: GroupFit, fit: Posterior) -> list[Target]:

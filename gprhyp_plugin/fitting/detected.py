@@ -13,21 +13,25 @@ from gprhyp_plugin.fitting.constraints import Constraints, fit_line
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, padded, padding_mask
 from gprhyp_plugin.fitting.error_model import ErrorModel
 from gprhyp_plugin.fitting.groups import Group, grouped
+from gprhyp_plugin.fitting.layers.covers import Layering, with_cautions
 from gprhyp_plugin.fitting.methods import method_names
 from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.oblique import on_the_line
 from gprhyp_plugin.fitting.pooling import typical_index
 from gprhyp_plugin.fitting.ray_fit import first_guess, usual_size_fit
+from gprhyp_plugin.fitting.relief import levelled, plumb
 from gprhyp_plugin.fitting.survey_errors import GROUND_VARIATION, survey_errors
 from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import SLOWEST, Ground
+from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.results import Z95, Estimate, Target
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C, FloatArray, IntArray
 from gprhyp_plugin.processing.prepare import Prepared
 
+PASSES, SETTLED = 4, 0.04  # over the layers, until no logarithm of theirs moves by more
 ROUNDS = 4  # after which time zero moves by less than a pick's noise
 # A curve blends with the background if it spans this share of its line. Its shortness is 0 and 1
 # at these moveouts in periods, and is worth a warning from the last number on.
@@ -51,44 +55,42 @@ def interpret(
 
     The detections' x counts across the cylinders, and the targets' along the line.
     """
-    first_zero = prepared.acquisition.time_zero.value
+    first_zero, before, relief = (
+        prepared.acquisition.time_zero.value,
+        prepared.strata,
+        prepared.relief,
+    )
     settings = replace(settings, known=tuple((x * settings.sine, d) for x, d in settings.known))
+    antenna, held = prepared.section.at_right_angles(settings.sine).antenna, None
+    if before and settings.layer:  # then it is one medium's, and no curve's mean
+        held, settings = settings.permittivity, replace(settings, permittivity=None)
     batches = [
-        _batch(
-            numbers, detections, prepared.section.at_right_angles(settings.sine).antenna, settings
-        )
+        _batch(numbers, detections, antenna, settings)
         for numbers in grouped([found.arrivals.x.size for found in detections])
     ]
-    for _ in range(ROUNDS if batches else 0):
-        for batch in batches:
-            batch.parameters = usual_size_fit(batch.curves, batch.parameters)
-        prepared = prepared.for_ground(_line_ground(batches, settings))
-        later = first_zero - prepared.acquisition.time_zero.value
-        for batch in batches:
-            batch.measured = batch.picked + later
-            batch.curves = _corrected(batch, prepared.acquisition, settings)
-
-    for batch in batches:
-        # From here on the correction stays as it is: intervals must not gain from its slopes.
-        batch.parameters = usual_size_fit(batch.curves, batch.parameters)
-        batch.curves = batch.curves.settled(batch.parameters)
-    groups = [
-        Group(
-            batch.numbers,
-            batch.curves,
-            batch.measured,
-            batch.parameters,
-            _errors(batch, prepared, settings),
-        )
-        for batch in batches
-    ]
+    if before and held:
+        starts = np.vstack([np.zeros((0, 4)), *(batch.parameters for batch in batches)])
+        before = Layering(before, antenna, settings.sine).holding(starts, held)
     surface = prepared.acquisition.surface_permittivity
     measured = (surface.value, surface.error) if surface else None
     # From the air, each curve's permittivity is mostly one and the same prior: nothing to pool.
     confidence = np.array([found.confidence for found in detections])
     pooling = confidence if prepared.acquisition.on_ground else None
     constraints = Constraints(settings.known, settings.joint, GROUND_VARIATION, measured, pooling)
-    targets, warnings = fit_line(groups, constraints, method_names(settings.methods))
+
+    strata = before
+    for _ in range(PASSES):
+        layering = Layering(strata, antenna, settings.sine, before) if strata else None
+        prepared, groups = _settled(prepared, batches, first_zero, settings, layering, relief)
+        fit = fit_line(
+            groups, replace(constraints, layering=layering), method_names(settings.methods)
+        )
+        earlier, strata = strata, fit.strata
+        if not (earlier and strata) or np.abs(strata.mean - earlier.mean).max() < SETTLED:
+            break
+    prepared, targets, warnings = replace(prepared, strata=strata), fit.targets, fit.warnings
+    if strata:
+        targets = [with_cautions(target, strata) for target in targets]
     targets = [
         replace(target, id=number, confidence=found.confidence, notes=target.notes + _notes(found))
         for number, (target, found) in enumerate(zip(targets, detections, strict=True), 1)
@@ -100,9 +102,42 @@ def interpret(
         warnings.append("the line is too short to tell its curve from the background: extend it")
     if settings.sine < 1:
         targets = [on_the_line(target, settings.sine) for target in targets]
+    if relief:
+        targets = [plumb(target, relief) for target in targets]
     if error := prepared.acquisition.position_error:
         targets = [replace(target, x=_widened(target, error)) for target in targets]
     return prepared, targets, warnings
+
+
+def _settled(
+    prepared: Prepared,
+    batches: list[_Batch],
+    first_zero: float,
+    settings: Settings,
+    layering: Layering | None,
+    relief: Relief | None,
+) -> tuple[Prepared, list[Group]]:
+    for _ in range(ROUNDS if batches else 0):
+        for batch in batches:
+            batch.parameters = usual_size_fit(batch.curves, batch.parameters)
+        anchored = layering and layering.strata.anchored and layering.strata.ground
+        prepared = prepared.for_ground(anchored or _line_ground(batches, settings))
+        later = first_zero - prepared.acquisition.time_zero.value
+        for batch in batches:
+            batch.measured = batch.picked + later
+            batch.curves = _corrected(batch, prepared.acquisition, settings, layering, relief)
+    groups = []
+    for batch in batches:
+        # From here on the correction stays as it is: intervals must not gain from its slopes.
+        batch.parameters = usual_size_fit(batch.curves, batch.parameters)
+        batch.curves = batch.curves.settled(batch.parameters)
+        errors = _errors(batch, prepared, settings)
+        if layering:
+            errors = replace(
+                errors, stretch=np.hypot(errors.stretch, layering.stretch(batch.parameters))
+            )
+        groups.append(Group(batch.numbers, batch.curves, batch.measured, batch.parameters, errors))
+    return prepared, groups
 
 
 def _batch(
@@ -130,7 +165,13 @@ def _line_ground(batches: list[_Batch], settings: Settings) -> Ground:
     return Ground(np.clip(np.exp(np.median(index)), 1, SLOWEST))
 
 
-def _corrected(batch: _Batch, acquisition: Acquisition, settings: Settings) -> Curves:
+def _corrected(
+    batch: _Batch,
+    acquisition: Acquisition,
+    settings: Settings,
+    layering: Layering | None,
+    relief: Relief | None,
+) -> Curves:
     curves = replace(batch.curves, t=batch.measured, slopes=None, anchor=None)
     if settings.sine < 1:
         # The part of the offset that lies along the cylinder lengthens the path as well.
@@ -142,7 +183,12 @@ def _corrected(batch: _Batch, acquisition: Acquisition, settings: Settings) -> C
             curves, t=np.sqrt(np.maximum(curves.t**2 - along * slower / C**2, curves.t**2 / 4))
         )
     frequency = np.array([[found.arrivals.frequency] for found in batch.detections])
-    return NearField(acquisition, settings).corrected(curves, batch.parameters, frequency)
+    if relief:
+        curves = levelled(curves, batch.parameters, relief, settings.sine)
+    if layering:
+        curves = layering.straightened(curves, batch.parameters)
+    shapes = layering.shapes(batch.parameters) if layering else None
+    return NearField(acquisition, settings).corrected(curves, batch.parameters, frequency, shapes)
 
 
 def _shortness(curves: Curves, section: Section) -> FloatArray:

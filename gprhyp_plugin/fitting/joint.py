@@ -7,7 +7,7 @@ import numpy as np
 from gprhyp_plugin.fitting.curves import INDEX
 from gprhyp_plugin.fitting.error_model import SHARED
 from gprhyp_plugin.fitting.posterior import Posterior
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.units import BoolArray, FloatArray
 
 # The bars of one site tend to be of one size, so most of the variance from the radius is shared.
 ALIKE = 0.7
@@ -63,6 +63,9 @@ class IndexErrors:
     def shared(self) -> FloatArray:
         return np.sum((self.shifts * SHARED) ** 2, axis=1) + ALIKE * self.from_radius**2
 
+    def rows(self, rows: BoolArray) -> "IndexErrors":
+        return IndexErrors(*(values[rows] for values in vars(self).values()))
+
     @classmethod
     def of(cls, fits: list[Posterior]) -> "IndexErrors":
         value, noise, from_radius, shifts = (
@@ -74,12 +77,11 @@ class IndexErrors:
         return cls(value, own, shifts, from_radius)
 
 
-def shared_index(fits: list[Posterior], variation: float) -> SharedIndex:
+def shared_index(errors: IndexErrors, variation: float) -> SharedIndex:
     """A robust weighted mean. Errors that the targets share do not average out.
 
     `variation` is how much the ground's log index may differ from place to place.
     """
-    errors = IndexErrors.of(fits)
     values, own = errors.value, errors.own + variation**2
     total = own + errors.shared
     mean = float(np.median(values))

@@ -10,7 +10,7 @@ from gprhyp_plugin.detection.picking import FADED, STEEPEST
 from gprhyp_plugin.fitting.curves import COVER, INDEX, padded, padding_mask
 from gprhyp_plugin.fitting.groups import Group, GroupFit, grouped
 from gprhyp_plugin.fitting.hodographs import Hodographs
-from gprhyp_plugin.fitting.joint import shared_index
+from gprhyp_plugin.fitting.joint import IndexErrors, shared_index
 from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.oriented_estimates import cylinder
 from gprhyp_plugin.fitting.survey_errors import GROUND_VARIATION, survey_errors
@@ -56,7 +56,7 @@ def fit_cylinders(
     ]
     fits, warnings = [group.alone() for group in groups], []
     if settings.joint and settings.permittivity is None and len(picks) > 1:
-        shared = shared_index(fits, GROUND_VARIATION)
+        shared = shared_index(IndexErrors.of(fits), GROUND_VARIATION)
         fits = [group.with_index(shared.value, shared.shifts) for group in groups]
         if shared.disputed:
             warnings.append("the cylinders disagree on the permittivity; compare with --no-joint")

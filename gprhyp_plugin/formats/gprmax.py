@@ -17,6 +17,7 @@ from gprhyp_plugin.formats.gprmax_series import (
     model_name,
     series_of,
 )
+from gprhyp_plugin.formats.notes import ANTENNA
 from gprhyp_plugin.formats.positions import changing, stepped
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile, TrueCylinder
@@ -27,6 +28,7 @@ ALONG = 0.9  # the cosine within which source and receiver count as lying along 
 # The direct wave reaches this share of the trace's peak within these shares of the emission's
 # time, after the emission and its way through the air. An edited source or offset misses that.
 ONSET, ONSET_WINDOW = 0.05, (-0.85, 0.1)
+FLAT_CELLS = 2  # across a 2-D model: one for E along its axis, and two for H
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +119,8 @@ def _profile(
         None if any(one is None for one in places) else np.vstack(places)  # type: ignore[arg-type]
         for places in ([part.receiver for part in parts], [part.source for part in parts])
     )
-    setup = _Setup(receivers, sources, first.time_zero, first.height, BARE_SOURCE if bare else None)
+    antenna = BARE_SOURCE if bare else first.stored.get(ANTENNA)
+    setup = _Setup(receivers, sources, first.time_zero, first.height, antenna)
     if input_file and component != VOLTAGE:
         steps = np.arange(data.shape[1]) if first.merged else numbers - 1
         setup = _with_input(setup, input_file, first, data, (channel, count), steps, warnings)
@@ -152,11 +155,23 @@ def _profile(
             "component": component,
             "channels": count,
             "files": len(parts),
+            **_grid(first),
             "input_file": setup.input_file,
         },
         warnings=tuple(warnings),
         truth=setup.truth,
     )
+
+
+def _grid(part: Part) -> dict[str, float]:
+    """The model's cell size and its number of dimensions, where the output stores them."""
+    cells, counts = (np.ravel(part.stored.get(key, ())) for key in ("dx_dy_dz", "nx_ny_nz"))
+    if not (
+        cells.size == counts.size == 3 and cells.dtype.kind == "f" and counts.dtype.kind in "iu"
+    ):
+        return {}
+    spanned = counts > FLAT_CELLS
+    return {"cell_m": float(cells[spanned].max(initial=0)), "dimensions": int(spanned.sum())}
 
 
 def _with_input(

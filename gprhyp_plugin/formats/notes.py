@@ -3,6 +3,8 @@
 import math
 import re
 
+ANTENNA = "gprhyp_antenna"  # the attribute that names a simulated real antenna in an HDF5 file
+
 
 def format_notes(**facts: float | None) -> str:
     known = (f"{name}={value:.10g}" for name, value in facts.items() if value is not None)

@@ -9,8 +9,8 @@ import numpy as np
 
 from gprhyp_plugin.formats.atomic import Tell, write_keeping
 from gprhyp_plugin.formats.dzt_header import plain_header
-from gprhyp_plugin.formats.notes import format_notes
-from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.formats.notes import ANTENNA, format_notes
+from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.model.units import C
 
 DZT_HEADER = 1024  # bytes
@@ -29,6 +29,8 @@ def hdf5_bytes(profile: Profile) -> bytes:
     stream = io.BytesIO()
     with h5py.File(stream, "w") as file:
         file.attrs["Title"] = f"{profile.source} {_notes(profile)}"
+        if profile.antenna not in (None, LINE_SOURCE):
+            file.attrs[ANTENNA] = profile.antenna
         file.attrs.update(Iterations=profile.samples, dt=profile.sample_interval * 1e-9, nrx=1)
         file[f"rxs/rx1/{profile.facts.get('component', 'Ez')}"] = profile.data.astype(np.float32)
         for item, side in (("srcs/src1", -0.5), ("rxs/rx1", 0.5)):

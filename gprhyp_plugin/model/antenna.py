@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple
 
 from gprhyp_plugin.model.units import C
@@ -31,16 +32,15 @@ class AntennaType:
     header: str = ""  # a pattern for what instruments call it, in any letter case
     frequency: float | None = None  # GHz
     offset: float | None = None  # m
-    skid: float = 0.0  # wavelengths in air: on the ground, it acts like a line source this far up
+    # A real one's table, if it has a model of its own. Without one it borrows the nearest.
+    table: Path | None = None
+    skid: float = 0.0  # wavelengths in air from its dipoles to its underside; 0 for a bare source
     spreading: float = 0.5  # the power of the distance by which its wave fades
-    lag_share: float = 1.0  # of a line source's near-field lag, which it shows on its skid
-    lag_error: float = 0.12  # as a share of the correction
+    lag_error: float = 0.12  # of the near-field correction, as a share of it
     # Relative, on the ground and in the air. Distance wheels are off by a percent or two, and the
     # moveout goes with the square of that.
     moveout_errors: tuple[float, float] = (0.03, 0.015)
-    # The share of the ground wave's delay that shows in its direct wave. None: a line source's.
-    ground_wave_share: float | None = None
-    ground_wave_error: float = 0.06
+    ground_wave_error: float = 0.06  # of the direct wave, as a share of the ground wave's delay
     timing_error: float = 0.02  # periods, of the direct wave
     waveform_limits: WaveformLimits = WaveformLimits(0.02, 0.3, 0.45)  # noqa: RUF009
 
@@ -62,6 +62,10 @@ class Antenna:
 
     def on_ground(self, frequency: float) -> bool:
         return self.height < COUPLED * C / frequency
+
+    def follows_table(self, frequency: float) -> bool:
+        """A real antenna does on the ground. Lifted off it, it acts like a bare source."""
+        return bool(self.type.skid) and self.height <= 2 * self.type.skid * C / frequency
 
     def for_rays(self, frequency: float) -> "Antenna":
         """Rays from an antenna that couples to the ground start at the surface."""

@@ -84,10 +84,45 @@ class Ground:
         )
         return optical / depth
 
+    def shape(self, depths: FloatArray) -> "Shape":
+        """Of the layers that lie wholly above each depth."""
+        own = self.above(depths)
+        shares = [one.thickness / depths for one in own.layers]
+        ratios = [
+            np.log(one.permittivity / own.permittivity) / 2 * (one.thickness > 0)
+            for one in own.layers
+        ]
+        return Shape(np.column_stack(shares), np.column_stack(ratios))
+
+    def depth_at(self, optical: Floats) -> Floats:
+        """Where the depth times `mean_index` reaches `optical`."""
+        depth = 0.0
+        for one in self.media:
+            part = np.clip(optical / np.sqrt(one.permittivity), 0, one.thickness)
+            depth, optical = depth + part, optical - part * np.sqrt(one.permittivity)
+        return depth
+
     def permittivities_at(self, frequencies: Floats) -> list[ComplexArray]:
         """Of each medium. They are complex, for the time dependence exp(-i omega t)."""
         rise = (1 + self.dispersion * np.square(frequencies)) ** 2
         return [lossy(one.permittivity, one.conductivity, frequencies) * rise for one in self.media]
+
+
+class Shape(NamedTuple):
+    """Layers over targets, whatever their scale, as (targets, layers): each one's share of the
+    depth, and its log index less that at the target."""
+
+    shares: FloatArray
+    ratios: FloatArray
+
+    def ground(self, depth: Floats, index: Floats) -> Ground:
+        """That whose mean index down to `depth` is `index`. Many targets' values are columns."""
+        shares, ratios = (np.moveaxis(part, -1, 0) for part in self)
+        if self.shares.ndim > 1:
+            shares, ratios = shares[..., None], ratios[..., None]
+        last = index / (1 + np.sum(shares * np.expm1(ratios), axis=0))
+        layers = map(Layer, shares * depth, np.maximum(last * np.exp(ratios), 1) ** 2)
+        return Ground(np.maximum(last, 1), layers=tuple(layers))
 
 
 def lossy(permittivity: Floats, conductivity: float, frequencies: Floats) -> Any:

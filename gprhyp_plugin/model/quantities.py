@@ -142,7 +142,9 @@ def layer_values(listed: Any, most: int) -> list[tuple[float | None, ...]]:
             raise SettingError(f"a layer is {form}, such as 60mm:4.5, not {one!r}")
         limits = [("permittivity", 1, 100), ("conductivity", 0, 1e3)]
         rest = (
-            value if value is None else measured(name, value, f"a layer's {name}", at_least=low, at_most=high)
+            value
+            if value is None
+            else measured(name, value, f"a layer's {name}", at_least=low, at_most=high)
             for value, (name, low, high) in zip(values[1:], limits, strict=False)
         )
         layers.append((measured("cover", values[0], "a layer's thickness", above=0), *rest))

@@ -182,7 +182,7 @@ class Target:
     x, cover, radius : Estimate
         Its place on the line, the depth of its top, and its radius, in m.
     permittivity : Estimate
-        Of the ground above it.
+        Of the ground above it; under layers, that which gives the same mean speed.
     apex_time : float
         In ns from time zero.
     confidence : float
@@ -211,6 +211,10 @@ class Target:
         Whether it was added or changed in the viewer.
     latitude, longitude : float or None
         In degrees, from the line's GPS track.
+    elevation : Estimate or None
+        Of its top, in m, where the surface's heights are known.
+    bore : Estimate or None
+        A water-filled pipe's inner diameter in m, from the echo of its bottom.
 
     Examples
     --------
@@ -240,6 +244,8 @@ class Target:
     model: Model = field(default=NO_MODEL, repr=False)
     residuals: FloatArray = field(default_factory=lambda: np.zeros(0), repr=False)
     trade_off: TradeOff | None = field(default=None, repr=False)
+    elevation: Estimate | None = None
+    bore: Estimate | None = None
 
     def __post_init__(self) -> None:
         if self.model is NO_MODEL:
@@ -285,6 +291,8 @@ class Target:
             edited=entry["edited"],
             latitude=entry["latitude"],
             longitude=entry["longitude"],
+            elevation=entry.get("elevation_m") and Estimate(**entry["elevation_m"]),
+            bore=entry.get("bore_m") and Estimate(**entry["bore_m"]),
             model=model or NO_MODEL,
             residuals=np.array(entry["picks"].get("residual_ns", ())),
             trade_off=trade_off and TradeOff(*(np.array(trade_off[key]) for key in TRADE_OFF_KEYS)),
@@ -303,6 +311,8 @@ class Target:
             "permittivity": self.permittivity.to_dict(),
             "radius_m": self.radius.to_dict(),
             "model": dict(zip(MODEL_KEYS, map(number, self.model, (10, 7, 7, 7)), strict=True)),
+            "elevation_m": self.elevation and self.elevation.to_dict(9),
+            "bore_m": self.bore and self.bore.to_dict(),
             "latitude": number(self.latitude, 11),
             "longitude": number(self.longitude, 12),
             "cover_errors_m": {name: number(size, 3) for name, size in self.cover_errors.items()},

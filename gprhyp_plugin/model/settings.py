@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from gprhyp_plugin.model.errors import SettingError, check_choice, check_number
-from gprhyp_plugin.model.quantities import measured, parsed
+from gprhyp_plugin.model.quantities import layer_values, measured, parsed
 
 BACKGROUNDS = ("auto", "median", "mean", "none")
 UNITS = {"frequency": "frequency, in GHz unless written as 400MHz,"}
+REPEATED = ("known", "layer")  # lists, whose entries are read one by one
+FILES = {"plate": "a radar file", "elevation": "a table of heights, or gps or off"}
 PICKERS = ("peak", "envelope")
 
 
@@ -33,6 +35,8 @@ class Settings:
     permittivity: float | None = None
     radius: float | None = None
     known: tuple[tuple[float, float], ...] = ()
+    layer: tuple[tuple[float | None, ...], ...] | Literal["auto"] = ()
+    elevation: str | None = None
     joint: bool = False
     crossing_angle: float = 90.0
     mark_spacing: float | None = None
@@ -51,7 +55,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if name != "known":
+            if name not in REPEATED:
                 object.__setattr__(self, name, parsed(name, value))
         limits: dict[str, dict[str, float]] = {
             "offset": {"at_least": 0, "at_most": 1e3},
@@ -87,12 +91,16 @@ class Settings:
         for name in ("joint", "waveform", "drift", "near_field"):
             if not isinstance(getattr(self, name), bool):
                 raise SettingError(f"{name} must be true or false, not {getattr(self, name)!r}")
+        if isinstance(self.antenna, os.PathLike):
+            object.__setattr__(self, "antenna", os.fspath(self.antenna))
         if not isinstance(self.antenna, str | None):
             raise SettingError(f"antenna must be a name such as gssi-1500, not {self.antenna!r}")
-        if self.plate is not None:
-            if not isinstance(self.plate, str | os.PathLike):
-                raise SettingError(f"plate must be the path of a radar file, not {self.plate!r}")
-            object.__setattr__(self, "plate", os.fspath(self.plate))
+        for name, kind in FILES.items():
+            if (path := getattr(self, name)) is not None:
+                if not isinstance(path, str | os.PathLike):
+                    raise SettingError(f"{name} must be the path of {kind}, not {path!r}")
+                object.__setattr__(self, name, os.fspath(path))
+        self._check_layers()
         self._check_band()
         self._check_known()
         object.__setattr__(self, "methods", _method_list(self.methods))
@@ -106,6 +114,15 @@ class Settings:
             UNITS.get(name, name.replace("_", " ")), getattr(self, name), **bounds
         )
         object.__setattr__(self, name, number)
+
+    def _check_layers(self) -> None:
+        listed = self.layer if isinstance(self.layer, list | tuple) else [self.layer]
+        if not any(parsed("layer", one) == "auto" for one in listed):
+            object.__setattr__(self, "layer", tuple(layer_values(listed, 2)))
+        elif len(listed) > 1:
+            raise SettingError("--layer auto finds the layers itself; give it alone")
+        else:
+            object.__setattr__(self, "layer", "auto")
 
     def _check_known(self) -> None:
         try:

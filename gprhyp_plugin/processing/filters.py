@@ -23,6 +23,10 @@ def dewow(traces: FloatArray, step: float, window: float) -> FloatArray:
     return traces - trend
 
 
+def dewow_response(frequencies: FloatArray, window: float) -> FloatArray:
+    return 1 - np.sinc(BOX * window * frequencies) ** 4
+
+
 def default_band(frequency: float) -> tuple[float, float]:
     return BAND[0] * frequency, BAND[1] * frequency
 

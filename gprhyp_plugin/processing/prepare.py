@@ -17,12 +17,15 @@ from gprhyp_plugin.model.acquisition import (
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.profile import Profile, check_time_unit
+from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
-from gprhyp_plugin.physics.antennas import type_in_header, type_named
+from gprhyp_plugin.physics.antennas import as_measured, type_in_header, type_named
 from gprhyp_plugin.processing import filters, time_zero
+from gprhyp_plugin.processing.direct_wave import direct_delay
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.statics import without_statics
@@ -60,6 +63,8 @@ class Prepared:
     arrival: float | None
     warnings: tuple[str, ...]
     scale: float
+    strata: Strata | None = None
+    relief: Relief | None = None
 
     def for_ground(self, ground: Ground) -> "Prepared":
         """Time zero anew: the direct wave travels partly in the ground."""
@@ -192,12 +197,13 @@ def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisit
     height = _stated(None if settings.height == "auto" else settings.height, profile.height)
     dewow = 2 / frequency.value if settings.dewow is True else settings.dewow
     kind = type_named(settings.antenna) if settings.antenna else type_in_header(profile.antenna)
+    offset = _stated(settings.offset, profile.offset) or assumed_offset(kind, frequency.value)
     return Acquisition(
         frequency=frequency,
         height=height or Fact(0.0, ASSUMED, note="antennas on the ground"),
-        offset=_stated(settings.offset, profile.offset) or assumed_offset(kind, frequency.value),
+        offset=offset,
         time_zero=Fact(0.0, ASSUMED),
-        antenna_type=kind,
+        antenna_type=as_measured(kind, frequency.value, offset.value),
         antenna_origin=GIVEN if settings.antenna else FROM_FILE if kind.header else ASSUMED,
         polarization="h" if profile.facts.get("component") == "Hz" else "e",
         band=band or None,
@@ -240,9 +246,9 @@ def _unevenness(signal: ComplexArray) -> float:
 
 def _from_direct_wave(arrival: float, acquisition: Acquisition, ground: Ground) -> Fact:
     frequency, antenna = acquisition.frequency.value, acquisition.antenna
-    delay = time_zero.direct_delay(frequency, ground, antenna)
+    delay = direct_delay(frequency, ground, antenna)
     # How much of the ground wave the direct wave holds is not known well.
-    blend = antenna.type.ground_wave_error * antenna.offset * (ground.index - 1) / C
+    blend = antenna.type.ground_wave_error * antenna.offset * (ground.at_surface.index - 1) / C
     touching = antenna.height < GROUND_WAVE_REACH * C / frequency
     error = np.hypot(antenna.type.timing_error / frequency, blend * touching)
     return Fact(arrival - delay, MEASURED, float(error), "from the direct wave")

@@ -3,21 +3,13 @@
 Arrivals are timed by their envelope, which does not depend on the wavelet's phase.
 """
 
-import functools
-
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.model.antenna import Antenna
-from gprhyp_plugin.model.ground import Ground
-from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, IntArray
-from gprhyp_plugin.physics.fullwave.halfspace import direct_field
-from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
-from gprhyp_plugin.processing.filters import advance, band_response, default_band
+from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.processing.filters import advance
 
 SIGNIFICANT = 0.2  # of the strongest arrival: less is a precursor or noise
-LEAST_OFFSET = 0.02  # wavelengths in air: the field is infinite on the source itself
-MERGED = (0.75, 1.1)  # periods apart, over which a real antenna's air and ground waves separate
 JUMP = 1 / 8  # periods, in which no real wave rises that far
 PHASE_LAGS = np.array([0, 0.17, 0.25, 0.4])  # wavelengths in air: half of the usual bar spacings
 EVERYWHERE = 0.3  # a direct wave's faintest tenth over its strongest, as the coupling changes
@@ -26,9 +18,7 @@ APART, FAINTEST = 0.9, 0.02  # periods behind the direct wave, and of its streng
 UNEVEN = 0.35  # of its power, by which a flat echo may change
 FRONT = 1.5  # periods before an arrival's peak, at which it has not begun
 CLOSE_TRACES = 12  # to a wavelength, from which a jump between two is the instrument's
-# The exact direct wave: the periods that it lasts, the most that are worth computing, its band,
-# the source's center over that of its echoes, and its samples to a period.
-WAVELET_LENGTH, FAR_APART, SPECTRUM, SOURCE_CENTER, FINE = 6, 30, (0.15, 3), 0.85, 32
+FINE = 32  # samples to a period, at which an envelope is timed or measured exactly
 
 
 def peaks(envelope: FloatArray) -> IntArray:
@@ -157,40 +147,3 @@ def drift(delays: FloatArray, wavelength: float) -> FloatArray:
     if wavelength < CLOSE_TRACES:
         return slow
     return slow + delays - ndimage.median_filter(delays, 3, mode="nearest")
-
-
-def direct_delay(frequency: float, ground: Ground, antenna: Antenna) -> float:
-    """How long after the emission `first_arrival` sees the direct wave, in ns.
-
-    Near the ground it is a blend of the air wave and the slower ground wave, so the same
-    estimator is run on the exact field of a line source.
-    """
-    wavelength, offset, kind = C / frequency, antenna.offset, antenna.type
-    lift = max(antenna.height / wavelength, kind.skid)
-    if lift > 1:
-        return offset / C
-    apart = max(offset / wavelength, LEAST_OFFSET)
-    rounded = round(lift, 3), round(apart, 3), round(float(ground.permittivity), 1)
-    periods = _direct_periods(*rounded, antenna.polarization)
-    delay = periods / frequency * offset / (apart * wavelength)
-    if kind.ground_wave_share is None or lift > 2 * kind.skid:
-        return delay
-    behind = offset * (ground.index - 1) / C
-    merged = np.interp(behind * frequency, MERGED, (1, 0))
-    return float(delay + merged * (offset / C + kind.ground_wave_share * behind - delay))
-
-
-@functools.lru_cache(maxsize=256)
-def _direct_periods(height: float, offset: float, permittivity: float, polarization: str) -> float:
-    """Lengths are in wavelengths in air."""
-    length = WAVELET_LENGTH + max(offset * np.sqrt(permittivity), 2 * height)
-    if length > FAR_APART:
-        return offset
-    frequencies = np.arange(*SPECTRUM, 1 / length)
-    spectrum = frequencies * ricker_spectrum(frequencies, SOURCE_CENTER)
-    spectrum = spectrum * band_response(frequencies, *default_band(1.0))
-    antenna = Antenna(height * C, offset * C, polarization)
-    field = direct_field(frequencies, Ground.of(permittivity), antenna)
-    t = np.arange(-2, length - 2, 1 / FINE)
-    envelope = np.abs(analytic_traces(spectrum * field, frequencies, t))
-    return first_arrival(envelope, FINE) / FINE + float(t[0])

@@ -3,22 +3,26 @@
 import contextlib
 import os
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.acquisition import assumed_offset
+from gprhyp_plugin.model.antenna import Antenna, AntennaType
 from gprhyp_plugin.model.errors import SettingError, check_choice, check_number
 from gprhyp_plugin.model.memory import check_memory
 from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.model.scene import Scene, check_scene
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
+from gprhyp_plugin.physics.antennas import type_named
 from gprhyp_plugin.physics.fullwave.halfspace import direct_field
+from gprhyp_plugin.physics.fullwave.real_antenna import Radiator
 from gprhyp_plugin.physics.fullwave.solvers import POLARIZATIONS, check_list, scattered_field
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 from gprhyp_plugin.physics.rays.laws import latest_echo
+from gprhyp_plugin.simulation.defaults import PAPER_FREQUENCY
 from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
 from gprhyp_plugin.simulation.fdtd.response import fdtd_fields
 from gprhyp_plugin.simulation.fdtd.runner import Progress, Runner
@@ -81,7 +85,8 @@ def compute(
     solver: str = "harmonic",
     polarization: str = "e",
     *,
-    frequency: float = 2.5,
+    frequency: float | None = None,
+    antenna: str | None = None,
     band: str = "full",
     direct: bool = True,
     noise: float = 0.0,
@@ -98,7 +103,15 @@ def compute(
     check_scene(scene)
     check_choice("solver", solver, SOLVERS)
     check_choice("polarization", polarization, POLARIZATIONS)
-    check_number("frequency (in GHz)", frequency, at_least=1e-3, at_most=100)
+    kind = type_named(LINE_SOURCE if antenna is None else antenna)
+    if frequency is not None:
+        check_number("frequency (in GHz)", frequency, at_least=1e-3, at_most=100)
+    radiator = None
+    if kind.skid:
+        radiator = _radiator(kind, scene, frequency, (solver, polarization, band))
+        scene = replace(scene, offset=radiator.offset)
+        frequency = radiator.table.echo_frequency / radiator.scale
+    frequency = frequency or PAPER_FREQUENCY
     check_number("noise", noise, at_least=0)
     check_number("seed", seed, at_least=0)
     if (solver != "mom" and (sampling or surface_length)) or (solver != "fdtd" and (cell or work)):
@@ -108,7 +121,9 @@ def compute(
     grid = Band.of(band, frequency, check_number("window", record, at_least=1 / frequency))
     check_memory(48.0 * grid.t.size * positions.size, "this B-scan", "use fewer positions")
 
-    if solver == "fdtd":
+    if radiator:
+        echoes, rest = radiator.fields(scene, positions, grid.frequencies)
+    elif solver == "fdtd":
         layout = lay_out(scene, positions, frequency, polarization, cell, record)
         scene, positions = layout.scene, layout.x
         with contextlib.nullcontext(work) if work else tempfile.TemporaryDirectory() as folder:
@@ -119,11 +134,42 @@ def compute(
         echoes = scattered_field(scene, positions, grid.frequencies, solver, polarization, **mesh)
         rest = _without_cylinders(scene, grid, polarization) if direct else 0 * echoes[:, :1]
 
-    data = grid.traces(echoes).real
-    background = grid.traces(rest).real * direct
+    data, background = (
+        (analytic_traces(field, grid.frequencies, grid.t) if radiator else grid.traces(field)).real
+        for field in (echoes, rest * direct)
+    )
     level = noise * (np.abs(data).max() or np.abs(background).max())
     data = data + background + np.random.default_rng(int(seed)).normal(0, level, data.shape)
-    return grid.profile(data, scene, positions, solver, polarization)
+    profile = grid.profile(data, scene, positions, solver, polarization)
+    if radiator:  # like an instrument, it does not tell its time zero
+        facts = {**profile.facts, "component": "Ey", "antenna_model": radiator.table.credit}
+        return replace(profile, antenna=kind.name, time_zero=None, facts=facts)
+    return profile
+
+
+def _radiator(
+    kind: AntennaType, scene: Scene, frequency: float | None, choices: tuple[str, str, str]
+) -> Radiator:
+    if choices != ("harmonic", "e", "full"):
+        raise SettingError(
+            "a real antenna needs the harmonic solver, polarization e and the full band"
+        )
+    center = frequency or kind.frequency
+    if center is None or (kind.table and center != kind.frequency):
+        own = (
+            f"has {kind.frequency:g} GHz; leave the frequency out"
+            if kind.table
+            else "needs a frequency"
+        )
+        raise SettingError(f"the {kind.name} antenna {own}")
+    antenna = Antenna(scene.height, scene.offset or assumed_offset(kind, center).value, type=kind)
+    if not antenna.follows_table(center):
+        raise SettingError("a real antenna's table holds it on the ground; leave the height out")
+    if kind.table and abs(antenna.offset / (kind.offset or 1) - 1) > 0.01:
+        raise SettingError(
+            f"the {kind.name} antenna has an offset of {kind.offset:g} m; leave it out"
+        )
+    return Radiator.of(antenna, center)
 
 
 def _without_cylinders(scene: Scene, grid: Band, polarization: str) -> ComplexArray:

@@ -11,7 +11,7 @@ from gprhyp_plugin.fitting.methods import method_names
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.model.errors import SettingError
 from gprhyp_plugin.model.quantities import parsed
-from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.settings import REPEATED, Settings
 from gprhyp_plugin.physics.antennas import type_named
 
 GRID_KEYS = ("line_spacing", "zigzag", "layout")
@@ -37,7 +37,7 @@ def load_config(path: Path) -> dict[str, Any]:
         for key, value in values.items():
             if key not in (*names, *READ_KEYS, *GRID_KEYS):
                 raise SettingError(f"{key!r} is not a setting; they are {', '.join(names)}")
-            values[key] = value if key == "known" else parsed(key, value)
+            values[key] = value if key in REPEATED else parsed(key, value)
         checked_settings({key: value for key, value in values.items() if key in names})
     except ValueError as error:
         raise SettingError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None

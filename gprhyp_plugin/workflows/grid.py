@@ -31,7 +31,16 @@ from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.workflows.description import describe
 
 Line = Profile | str | os.PathLike[str]
-LINE_ONLY = ("known", "waveform", "plate", "methods", "picker", "crossing_angle")
+LINE_ONLY = (
+    "known",
+    "waveform",
+    "plate",
+    "methods",
+    "picker",
+    "crossing_angle",
+    "layer",
+    "elevation",
+)
 NEEDS_PLACES = "a grid needs either --line-spacing, with or without --zigzag, or --layout"
 
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from gprhyp_plugin.detection.detect import Findings, detect
 from gprhyp_plugin.fitting.detected import interpret
+from gprhyp_plugin.fitting.layers.covers import Layering
+from gprhyp_plugin.fitting.layers.notice import notice
 from gprhyp_plugin.fitting.waveform.fit import fit_waveforms
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
@@ -19,6 +21,7 @@ from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Candidate, Model, Target, Traces
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.strata import FoundLayer
 from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.processing.distance import distances
@@ -52,6 +55,11 @@ class LineResult:
         return self.prepared.acquisition
 
     @property
+    def layers(self) -> tuple[FoundLayer, ...]:
+        strata, antenna = self.prepared.strata, self.section.antenna
+        return Layering(strata, antenna, 1.0).layers() if strata else ()
+
+    @property
     def permittivity(self) -> float | None:
         """The line's typical permittivity, which sets the pictures' depth axis."""
         if not self.targets:
@@ -70,6 +78,7 @@ class LineResult:
             entry["truth"] = beside_truth(self.profile, self.x, self.targets, self.section)
         return entry | {
             "targets": [target.to_dict() for target in self.targets],
+            "layers": [layer.to_dict() for layer in self.layers],
             "candidates": [candidate.to_dict() for candidate in self.candidates],
         }
 
@@ -84,6 +93,8 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
         found = _detect(prepared, settings)
     if settings.plate is not None:
         prepared = _with_plate(prepared, profile, base / settings.plate, settings.plate)
+    flat_world = profile.facts.get("dimensions", 2) == 2
+    prepared = replace(prepared, strata=notice(prepared, found, settings, flat_world))
     first_zero = prepared.acquisition.time_zero.value
     try:
         prepared, targets, warnings = interpret(prepared, found.detections, settings)

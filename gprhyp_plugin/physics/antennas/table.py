@@ -13,11 +13,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from gprhyp_plugin.model.errors import SettingError
-from gprhyp_plugin.model.units import ComplexArray, FloatArray, Floats
+from gprhyp_plugin.model.settings import PICKERS
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, Floats
 
 FORMAT_VERSION = 1
+STEEPNESS = 1.5  # an echo's spectrum goes about as f^3 exp(-1.5 f^2), with its center at 1
+# The nodes of `lags`: indexes, depths in wavelengths in the ground, and shares of `lag_reach`.
+LAG_INDEXES, LAG_DEPTHS = np.geomspace(1.3, 5, 11), np.geomspace(0.12, 8, 18)
+LAG_TONES = np.array([0.55, 1.0])  # the echo's frequency over the table's: loss lowers it
+LAG_PLACES = np.linspace(0, 1, 28)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +35,9 @@ class AntennaTable:
     then the electric along x and the magnetic along y, which are odd. `x` counts from each port's
     feed, and `feeds` from the point midway between them. `direct` is what the receiver sees on
     plain ground of `conductivity`. Time counts from when the pulse leaves the sheet.
+
+    `lags` is how much later than its ray a bar's echo is picked, in ns, as (pickers, tones,
+    indexes, depths, places).
     """
 
     credit: str
@@ -41,6 +51,7 @@ class AntennaTable:
     y: FloatArray
     currents: ComplexArray
     direct: ComplexArray
+    lags: FloatArray
 
     @property
     def offset(self) -> float:
@@ -53,7 +64,36 @@ class AntennaTable:
         inside = np.clip(frequencies, *self.frequencies[[0, -1]])
         by_frequency = _cubic(self.frequencies, inside) * (inside == frequencies)[:, None]
         kind = values.dtype
-        return np.tensordot(by_frequency.astype(kind), np.tensordot(by_index.astype(kind), values, 1), 1)
+        return np.tensordot(
+            by_frequency.astype(kind), np.tensordot(by_index.astype(kind), values, 1), 1
+        )
+
+    def toned(self, frequencies: FloatArray, tone: float) -> FloatArray:
+        """A filter that moves the center of its echoes down to about this share."""
+        lower = max(1 / min(tone, 1) ** 2 - 1, 0)
+        return np.exp(-STEEPNESS * lower * (frequencies / self.echo_frequency) ** 2)
+
+    def lag_reach(self, depth: Floats) -> Floats:
+        """From the apex, in m: further than any picks."""
+        return 1.5 * depth + 0.5 * C / self.echo_frequency
+
+    def lag(
+        self, x: FloatArray, depth: Floats, index: Floats, tone: float, picker: str
+    ) -> FloatArray:
+        """In ns, at `x` from a bar's apex. `depth` lies halfway from its top to its axis."""
+        nodes = (
+            np.interp(np.log(values), np.log(grid), np.arange(grid.size))
+            for values, grid in (
+                (tone, LAG_TONES),
+                (index, LAG_INDEXES),
+                (depth * index * self.echo_frequency / C, LAG_DEPTHS),
+            )
+        )
+        place = np.abs(x) / self.lag_reach(depth) * (LAG_PLACES.size - 1)
+        at = np.broadcast_arrays(*nodes, place)
+        return ndimage.map_coordinates(
+            self.lags[PICKERS.index(picker)], at, order=1, mode="nearest"
+        )
 
     def to_bytes(self) -> bytes:
         """The currents are kept in half precision, each sheet with a scale of its own."""
@@ -89,7 +129,9 @@ def _loaded(path: Path, _changed: int) -> AntennaTable:
 def _cubic(nodes: FloatArray, at: FloatArray) -> FloatArray:
     """The weights, as (at, nodes), of the polynomial through the four nearest nodes."""
     count = min(4, nodes.size)
-    near = np.clip(np.searchsorted(nodes, at) - 2, 0, nodes.size - count)[:, None] + np.arange(count)
+    near = np.clip(np.searchsorted(nodes, at) - 2, 0, nodes.size - count)[:, None] + np.arange(
+        count
+    )
     gaps = nodes[near][:, :, None] - nodes[near][:, None] + np.eye(count)
     ratios = np.where(np.eye(count), 1, (at[:, None] - nodes[near])[:, None] / gaps)
     weights = np.zeros((at.size, nodes.size))

@@ -3,13 +3,13 @@
 The line source is (i/4) H0(k0 r), with time dependence exp(-i omega t).
 """
 
-from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack, wavenumber
 import numpy as np
 from scipy.special import hankel1, jv
 
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground
-from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack, wavenumber
 
 BEND = 1.5  # dips over which the path turns down, gently enough for the midpoint rule
 # Nepers of decay at which each sum stops. A dipole's terms grow with the wavenumber.

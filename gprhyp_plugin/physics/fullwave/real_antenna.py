@@ -9,9 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground
-from gprhyp_plugin.model.scene import Cylinder
-from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.scene import Cylinder, Scene
+from gprhyp_plugin.model.units import ComplexArray, FloatArray, Floats
+from gprhyp_plugin.physics.antennas import model_for
 from gprhyp_plugin.physics.antennas.table import AntennaTable, across_the_line, sheet_waves
 from gprhyp_plugin.physics.fullwave.cylinder import orders_needed, powers, response, turning
 from gprhyp_plugin.physics.fullwave.halfspace import contour
@@ -21,18 +23,35 @@ IMPEDANCE = 376.730313  # of free space, in ohms
 DECAY = 3.5  # nepers on the way down, at which the sums stop
 ALONG_NODES, ALONG_WEIGHTS = np.polynomial.legendre.leggauss(12)
 GROWTH = 2.0  # nepers, by which a wave on the path along the axis may grow across a sheet
+FADED = 4  # times the reach of any picks: from further away an echo is left out
+AT_ONCE = 24  # frequencies, which bounds the memory
 WEAKEST = 0.45  # of the antenna's frequency: the path is not made finer for what lies below
 
 
 @dataclass(frozen=True)
 class Radiator:
     """An antenna as its `table` has it, but `scale` times as large, with its feeds `offset`
-    apart, and `height` above the ground."""
+    apart, and `height` above the ground. `tone` is its echoes' frequency over the table's."""
 
     table: AntennaTable
     scale: float
     offset: float
     height: float = 0.0
+    tone: float = 1.0
+
+    @classmethod
+    def of(cls, antenna: Antenna, frequency: float) -> "Radiator":
+        """For a real antenna whose echoes have this frequency."""
+        _, table, scale = model_for(antenna.type, frequency)
+        return cls(
+            table, scale, antenna.offset, antenna.height, frequency * scale / table.echo_frequency
+        )
+
+    def lag(self, x: FloatArray, depth: Floats, index: Floats, picker: str) -> FloatArray:
+        """As the table's."""
+        return self.scale * self.table.lag(
+            x / self.scale, depth / self.scale, index, self.tone, picker
+        )
 
     def direct(self, frequencies: FloatArray, ground: Ground) -> ComplexArray:
         """What it sees with no cylinder. The direct wave is the table's, whatever the offset."""
@@ -43,13 +62,36 @@ class Radiator:
         beam = Beam(self, frequencies, ground, ground.tops[1], ground.tops[-1])
         return field + beam.from_layers()
 
+    def fields(
+        self, scene: Scene, x: FloatArray, frequencies: FloatArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """The cylinders' share as (frequencies, x), and the rest as (frequencies, 1)."""
+        echoes = np.zeros((frequencies.size, x.size), dtype=complex)
+        for one in (one for one in scene.cylinders if one.radius):
+            near = np.flatnonzero(
+                np.abs(x - one.x)
+                < FADED * self.table.lag_reach(one.depth / self.scale) * self.scale
+            )
+            reach = np.abs(x[near] - one.x).max(initial=0) + one.depth
+            for rows in np.array_split(
+                np.arange(frequencies.size), -(-frequencies.size // AT_ONCE)
+            ):
+                beam = Beam(self, frequencies[rows], scene.ground, one.cover, reach)
+                echoes[np.ix_(rows, near)] += beam.echo(one, x[near])
+        return echoes, self.direct(frequencies, scene.ground)[:, None]
+
 
 class Beam:
     """Both ports' plane waves, finely enough for echoes from no nearer than `depth`, and from
     no further than `reach`. Arrays are (frequencies, ky, kx)."""
 
     def __init__(
-        self, radiator: Radiator, frequencies: FloatArray, ground: Ground, depth: float, reach: float
+        self,
+        radiator: Radiator,
+        frequencies: FloatArray,
+        ground: Ground,
+        depth: float,
+        reach: float,
     ) -> None:
         table, scale, self.ground = radiator.table, radiator.scale, ground
         self.frequencies, k0 = frequencies[:, None, None], wavenumber(frequencies)
@@ -75,7 +117,9 @@ class Beam:
     def from_layers(self) -> ComplexArray:
         """The interfaces' echoes."""
         plain = (Stack(self.frequencies, self.squared, self.ground.at_surface, p) for p in "eh")
-        more = [one.reflection - top.reflection for one, top in zip(self.stacks, plain, strict=True)]
+        more = [
+            one.reflection - top.reflection for one, top in zip(self.stacks, plain, strict=True)
+        ]
         (sent_e, heard_e), (sent_h, heard_h) = self.waves
         both = more[0] * sent_e * heard_e[..., ::-1] + more[1] * sent_h * heard_h[..., ::-1]
         both *= self.k0 / self.stacks[0].vertical[0] / self.squared * self.y_weights
@@ -84,7 +128,9 @@ class Beam:
     def echo(self, cylinder: Cylinder, x: FloatArray) -> ComplexArray:
         """As (frequencies, midpoints)."""
         medium = self.ground.medium_at(cylinder.depth)
-        permittivity, q = (part[medium + 1] for part in (self.stacks[0].permittivities, self.stacks[0].vertical))
+        permittivity, q = (
+            part[medium + 1] for part in (self.stacks[0].permittivities, self.stacks[0].vertical)
+        )
         across = np.sqrt(self.k0**2 * permittivity - self.ky**2)
         down = np.exp(1j * q * (cylinder.depth - self.ground.tops[medium]))
         down *= self.k0 / self.squared * self.x_weights / (4 * np.pi)
@@ -93,7 +139,10 @@ class Beam:
             for sign, waves, stack in zip((-1, 1), self.waves, self.stacks, strict=True)
         )
         slant = q * self.ky / self.k0
-        axial = [with_e * self.kx - with_h * slant / permittivity, with_h * self.kx + with_e * slant]
+        axial = [
+            with_e * self.kx - with_h * slant / permittivity,
+            with_h * self.kx + with_e * slant,
+        ]
 
         # Less than for a line source: the highest frequencies carry little.
         last = int(orders_needed(cylinder.radius, 0.7 * float(np.abs(across).max())))
@@ -105,7 +154,9 @@ class Beam:
         harmonics = (terms.reshape(-1, self.kx.size) @ shifts).reshape(*terms.shape[:-1], x.size)
 
         frequencies, ky = self.frequencies[..., 0], self.ky[..., 0]
-        matrix = response(cylinder, last, frequencies, permittivity[..., 0], ky)[:, :, np.abs(orders)]
+        matrix = response(cylinder, last, frequencies, permittivity[..., 0], ky)[
+            :, :, np.abs(orders)
+        ]
         matrix[..., [0, 1], [1, 0]] *= np.sign(orders)[:, None]
         matrix[..., 0, :] *= permittivity[..., None]
         matrix *= ((-1.0) ** orders * self.k0 / across**2 * self.y_weights)[..., None, None]
@@ -131,4 +182,5 @@ def _along_the_axis(
     fading = np.sqrt(k[:, None] ** 2 - path(trials)[0] ** 2).imag * depth
     half = np.array([np.interp(DECAY, row, trials) for row in fading])[:, None] / 2
     nodes, bend = path(half * (1 + ALONG_NODES))
-    return nodes[..., None], (half * ALONG_WEIGHTS * (1 - 0.8j * (1 - bend**2)))[..., None]
+    weights: ComplexArray = np.multiply(half * ALONG_WEIGHTS, 1 - 0.8j * (1 - bend**2))
+    return nodes[..., None], weights[..., None]

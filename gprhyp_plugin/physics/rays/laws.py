@@ -1,6 +1,5 @@
 """Every travel-time law under its name."""
 
-from gprhyp_plugin.physics.rays.refraction import point_time
 from collections.abc import Callable
 from functools import partial
 
@@ -16,6 +15,7 @@ from gprhyp_plugin.model.units import C, FloatArray, Floats
 from gprhyp_plugin.physics.rays import bourlier
 from gprhyp_plugin.physics.rays.coupled import frontal_time, ground_coupled_time
 from gprhyp_plugin.physics.rays.fermat import shortest_path
+from gprhyp_plugin.physics.rays.refraction import point_time
 
 # (x from the axis, cover, radius, ground, antenna) to ns
 Law = Callable[[FloatArray, Floats, Floats, Ground, Antenna], FloatArray]
@@ -122,9 +122,12 @@ def hyperbola(scene: Scene) -> bourlier.Hyperbola:
 
 
 def latest_echo(scene: Scene, x: FloatArray) -> float:
-    """When the last echo from any interface or cylinder, its far side included, has reached any position."""
+    """Of any interface or cylinder, its far side included, at any position."""
     times = [np.hypot(2 * scene.height, scene.offset * scene.ground.index) / C]
-    times += [point_time(np.zeros(1), top, scene.ground, scene.antenna)[0] for top in scene.ground.tops[1:]]
+    times += [
+        point_time(np.zeros(1), top, scene.ground, scene.antenna)[0]
+        for top in scene.ground.tops[1:]
+    ]
     for one in scene.cylinders:
         ray = shortest_path(x - one.x, one.cover, one.radius, scene.ground, scene.antenna)
         times.append(ray.time.max() + 4 * one.radius * np.sqrt(one.permittivity or 0) / C)

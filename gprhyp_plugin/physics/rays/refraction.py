@@ -1,4 +1,4 @@
-"""One leg of a ray: from an antenna, through the surface and any layers, to a point in the ground."""
+"""One leg of a ray: from an antenna, through the surface and any layers, to a buried point."""
 
 import functools
 from typing import NamedTuple
@@ -82,8 +82,10 @@ def _layered_leg(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna)
         if not np.any(step > 1e-9 * tangent + 1e-12):
             break
         tangent = tangent + step
-    *above, buried = (np.hypot(size, v * tangent) for (size, _), v in zip(media, levers, strict=True))
-    optical = sum(way * np.sqrt(own) for way, (_, own) in zip(above, media, strict=False))
+    *above, buried = (
+        np.hypot(size, v * tangent) for (size, _), v in zip(media, levers, strict=True)
+    )
+    optical = sum((way * np.sqrt(own) for way, (_, own) in zip(above, media, strict=False)), 0 * x)
     return Leg(optical, buried, np.sign(x) * levers[-1] * tangent / buried, media[-1][0] / buried)
 
 
@@ -99,7 +101,8 @@ def point_depth(time: Floats, ground: Ground, antenna: Antenna) -> FloatArray:
     index = ground.index
     if ground.layers:
         depths = np.linspace(0, C * np.max(time) / 2, 400)[1:]
-        return np.interp(time, point_time(0 * depths, depths, ground, antenna), depths, left=0)
+        times = point_time(0 * depths, depths, ground, antenna)
+        return np.asarray(np.interp(time, times, depths, left=0))
     if not antenna.height:
         return np.sqrt(np.maximum(np.square(time * C / index) - antenna.offset**2, 0)) / 2
     below = np.maximum(time - antenna.surface_time, 0)

@@ -100,7 +100,9 @@ def record(job: dict[str, Any]) -> dict[str, np.ndarray]:
         gprMax.TimeWindow(iterations=int(iterations[-1]) + 2),
         gprMax.OMPThreads(n=1),
         gprMax.Material(**ground, id="plain_ground"),
-        gprMax.Box(p1=(0, 0, 0), p2=(*size[:2] * cell, before[2] * cell), material_id="plain_ground"),
+        gprMax.Box(
+            p1=(0, 0, 0), p2=(*size[:2] * cell, before[2] * cell), material_id="plain_ground"
+        ),
         *parts,
     ]:
         scene.add(one)

@@ -5,6 +5,7 @@ The sheets are the least currents that send the same waves.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from gprhyp_plugin.model.ground import Ground, lossy
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.antennas.table import AntennaTable, across_the_line, sheet_waves
 from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack, wavenumber
+from gprhyp_plugin.simulation.antennas.lags import pick_lags
 from gprhyp_plugin.simulation.antennas.runs import AntennaModel
 
 PITCH = 1 / 16  # wavelengths in air between a sheet's currents
@@ -57,7 +59,7 @@ def tabulate(model: AntennaModel, recordings: list[list[Path]], credit: str) -> 
     turns = np.exp(1j * np.angle(down[1:] * down[:-1].conj())).T @ (pulse[1:] * pulse[:-1])
     delays = np.angle(turns) % (2 * np.pi) / np.diff(wavenumber(model.frequencies))[0]
     earlier = np.exp(-1j * np.outer(wavenumber(model.frequencies), delays))
-    return AntennaTable(
+    table = AntennaTable(
         credit=credit,
         frequency=model.frequency,
         echo_frequency=float(np.average(model.frequencies, weights=pulse**2)),
@@ -69,7 +71,9 @@ def tabulate(model: AntennaModel, recordings: list[list[Path]], credit: str) -> 
         y=y,
         currents=currents * earlier[:, :, None, None, None],
         direct=np.array(direct) * earlier.prod(axis=1),
+        lags=np.zeros(0),
     )
+    return replace(table, lags=pick_lags(table))
 
 
 def _wavenumbers(k0: float, largest: float) -> tuple[FloatArray, FloatArray]:
@@ -98,7 +102,9 @@ def _box_waves(
         for side in (0, 1):
             electric, magnetic = box[f"face{axis}{side}"][:, row]
             normal = (2 * side - 1) * np.eye(3)[axis]
-            face = np.array([np.cross(normal, field, axisb=0, axisc=0) for field in (magnetic, -electric)])
+            face = np.array(
+                [np.cross(normal, field, axisb=0, axisc=0) for field in (magnetic, -electric)]
+            )
             for other in {0, 1, 2} - {axis}:
                 np.moveaxis(face, 2 + other, 0)[[0, -1]] /= 2
             at = [slice(None)] * 3
@@ -110,14 +116,19 @@ def _box_waves(
         """One that rises in the air, and its vertical slope over i k0."""
         above, turn, slope = np.exp(1j * q0 * np.maximum(z, 0)), q1 * np.minimum(z, 0), ratio * q0
         value = above * (np.cos(turn) + 1j * slope / q1 * np.sin(turn))
-        return value, np.where(z > 0, q0 * above, slope * np.cos(turn) + 1j * q1 * np.sin(turn)) / k0
+        return value, np.where(
+            z > 0, q0 * above, slope * np.cos(turn) + 1j * q1 * np.sin(turn)
+        ) / k0
 
     def reaction(own: ComplexArray, dual: ComplexArray, ratio: complex) -> ComplexArray:
         value, slope = test_wave(ratio)
         inward = slope * (kx * dual[0] + ky * dual[1]) + value * squared / k0 * dual[2]
         return np.sum(value * (kx * own[1] - ky * own[0]) + inward / np.where(z > 0, 1, ratio), 0)
 
-    with_e, with_h = reaction(*currents, 1), reaction(-currents[1], currents[0], ground)
+    with_e, with_h = (
+        reaction(currents[0], currents[1], 1),
+        reaction(-currents[1], currents[0], ground),
+    )
     half = grid[1].size
     return np.array([(with_e + with_e[::-1])[half:], (with_h - with_h[::-1])[half:]]) / 2
 
@@ -136,14 +147,19 @@ def _sheets(
     for polarization in "eh":
         stack = Stack(frequency, squared + 0j, ground, polarization)
         q = stack.vertical[1]
-        field = stack.passage(SURFACE, Face(1, False)) * np.exp(1j * q * DEPTH * C / model.frequency)
+        field = stack.passage(SURFACE, Face(1, False)) * np.exp(
+            1j * q * DEPTH * C / model.frequency
+        )
         if polarization == "h":
             field *= np.sqrt(squared + np.abs(q) ** 2) / k0 / PERMITTIVITY
         area = np.outer(np.gradient(ky), np.gradient(kx))
         weights.append(np.abs(field) * np.sqrt(area / squared))
     single = np.einsum("kbn,am->knmba", across_the_line(ky, y), np.exp(-1j * np.outer(kx, x)))
     cosine = stack.vertical[0] / k0
-    factors = sheet_waves(np.eye(4)[..., None, None], kx, ky[:, None], cosine) * np.array(weights)[:, None]
+    factors = (
+        sheet_waves(np.eye(4)[..., None, None], kx, ky[:, None], cosine)
+        * np.array(weights)[:, None]
+    )
     design = np.einsum("pkba,knmba->knmpba", factors, single).reshape(4 * y.size * x.size, -1)
     normal = design.conj() @ design.T
     top = linalg.eigvalsh(normal, subset_by_index=[len(normal) - 1] * 2)[0]

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from gprhyp_plugin.model.errors import InputError, SettingError, check_number
-from gprhyp_plugin.model.scene import Cylinder, Scene
+from gprhyp_plugin.model.scene import Scene
 from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.physics.rays.laws import latest_echo
 from gprhyp_plugin.simulation.fdtd.model import Model, render
@@ -18,14 +18,17 @@ FEWEST_CELLS = 3.5  # to the shortest wavelength; gprMax refuses under 3
 
 
 def shortest_wavelength(scene: Scene, frequency: float) -> float:
-    slowest = max([scene.permittivity, *(one.permittivity or 1 for one in scene.cylinders)])
+    fillings = [one.permittivity or 1 for one in scene.cylinders]
+    slowest = max([*fillings, *(one.permittivity for one in scene.ground.media)])
     return C / (HIGHEST * frequency * math.sqrt(slowest))
 
 
 def cell_size(scene: Scene, frequency: float) -> float:
-    """A round size that resolves the shortest wave and the thinnest cylinder."""
+    """A round size that resolves the shortest wave and the thinnest cylinder, wall or layer."""
     wave = shortest_wavelength(scene, frequency) / CELLS_PER_WAVELENGTH
-    limit = min([wave, *(max(one.radius / 3, wave / 4) for one in scene.cylinders)])
+    sizes = [min(one.radius / 3, one.wall / 2 or math.inf) for one in scene.cylinders]
+    sizes += [one.thickness / 2 for one in scene.layers]
+    limit = min([wave, *(max(size, wave / 4) for size in sizes)])
     decade = 10 ** math.floor(math.log10(limit))
     return round(
         decade * max(step for step in (1, 2, 4, 5, 8) if step * decade <= limit * 1.0001), 12
@@ -58,7 +61,7 @@ class Layout:
         origin = whole_cells(margin - left)
         width = origin + whole_cells(right + margin)
         surface = whole_cells(
-            margin + max([0, *(one.depth + one.radius for one in scene.cylinders)])
+            margin + max([*scene.ground.tops, *(one.depth + one.radius for one in scene.cylinders)])
         )
         top, node = surface + whole_cells(scene.height + margin), magnetic * cell / 2
         values = {
@@ -139,12 +142,22 @@ def lay_out(
                 f"cells of {size:g} m cannot draw a cylinder of radius {one.radius:g} m under a "
                 f"cover of {one.cover:g} m; use a smaller --cell"
             )
-        cylinders.append(Cylinder(snap(one.x), cover, one.radius, one.permittivity))
+        cylinders.append(replace(one, x=snap(one.x), cover=cover))
+    tops = [snap(top) for top in scene.ground.tops]
+    thinnest = min([*np.diff(tops), *(one.wall for one in cylinders if one.wall)], default=size)
+    if thinnest < size * (1 - 1e-6):
+        raise InputError(
+            f"cells of {size:g} m cannot draw so thin a wall or layer; use a smaller --cell"
+        )
     # Hz lies at cell centers, so its antennas are an odd number of half cells from the nodes.
     half = size / 2 * (polarization == "h")
     snapped = replace(
         scene,
         cylinders=cylinders,
+        layers=[
+            one._replace(thickness=round(bottom - top, 9))
+            for one, top, bottom in zip(scene.layers, tops, tops[1:], strict=False)
+        ],
         height=snap(scene.height, size, half),
         offset=snap(scene.offset, 2 * size, 2 * half),
     )

@@ -91,8 +91,9 @@ def fingerprint(job: Job) -> str:
     digest = hashlib.sha256(
         repr((__version__, job.source, job.options, job.settings)).encode(errors="replace")
     )
-    plate = job.base / (job.settings.plate or job.path)
-    for path in files_of(job.path) + files_of(plate) * (plate != job.path and plate.is_file()):
+    named = (job.settings.plate, job.settings.elevation, job.settings.antenna)
+    others = [job.base / name for name in named if name and (job.base / name).is_file()]
+    for path in (path for one in (job.path, *others) for path in files_of(one)):
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()[:32]
