@@ -1,10 +1,10 @@
 """How well gprhyp does on lines whose truth is known.
 
-    python tools/scorecard.py [--seed N] [--lines N] [--gprmax] [--waveform] [--cache FOLDER]
+    python tools/scorecard.py [--seed N] [--lines N] [--gprmax|--fresh] [--waveform] [--cache DIR]
 
 Thresholds and error sizes were set on seed 1, and the manual reports seed 2. --gprmax scores the
-scenes of fdtd_scenes.py that the cache holds, in place of the seeded lines. --waveform implies it,
-since the waveform fit's own solver would prove nothing.
+scenes of fdtd_scenes.py that the cache holds, in place of the seeded lines. --fresh scores its
+FRESH ones. --waveform needs gprMax's scenes, since its own solver would prove nothing.
 """
 
 import os
@@ -18,10 +18,13 @@ from pathlib import Path
 
 import joblib
 import numpy as np
-from fdtd_scenes import MODELS
+from fdtd_scenes import FRESH, MODELS
 from population import Line, cached_line
 
 import gprhyp_plugin as gh
+
+PERMITTIVITIES = {"pec": None, "free_space": 1, "empty pipe": 1, "water pipe": 80}
+MATERIALS = {None: ("metal",), 1: ("void", "plastic"), 80: ("wet filling",)}
 
 
 def gprmax_line(folder, model):
@@ -30,14 +33,22 @@ def gprmax_line(folder, model):
     data = stored["data"].astype(float)
     echo = np.abs(data - np.median(data, axis=1, keepdims=True)).max()
     data += np.random.default_rng(0).normal(0, 0.03 * echo, data.shape)
-    antenna = "1.5/1.6GHz" if model.antenna else "gprMax"
-    profile = gh.Profile(data, stored["t"], stored["x"], model.name, antenna=antenna)
-    cylinders = [gh.Cylinder(*one[:3], None if one[3] == "pec" else 1) for one in model.targets]
     settings = {"offset": model.offset, "height": model.height or None}
+    level = np.linspace(0, model.width, 1001)
+    wheel = np.cumsum([0, *np.hypot(np.diff(level), np.diff(model.surface(level)))])
+    if model.relief:
+        settings["elevation"] = folder / f"{model.name}.csv"
+        table = np.column_stack([wheel, model.surface(level)])[::25]
+        np.savetxt(settings["elevation"], table, "%.4f", ",", header="x,elevation", comments="")
+    x = np.interp(stored["x"], level, wheel)
+    profile = gh.Profile(data, stored["t"], x, model.name, antenna=model.antenna or "gprMax")
+    cylinders = [
+        gh.Cylinder(np.interp(place, level, wheel), cover, radius, PERMITTIVITIES[material])
+        for place, cover, radius, material in model.targets
+    ]
     wavelength = 0.3 / model.frequency / np.sqrt(model.permittivity or 7)
-    return Line(
-        model.name, model.kind, profile, settings, cylinders, model.permittivity, wavelength
-    )
+    uniform = 0 if model.layers else model.permittivity
+    return Line(model.name, model.kind, profile, settings, cylinders, uniform, wavelength)
 
 
 def holds(estimate, truth):
@@ -75,7 +86,7 @@ def score(line, waveform):
                 "x holds": holds(target.x, true.x),
                 "radius": error(target.radius, true.radius),
                 "radius holds": holds(target.radius, true.radius) if resolved else np.nan,
-                "material": (target.material == "metal") == (true.permittivity is None)
+                "material": target.material in MATERIALS[true.permittivity]
                 if target.material
                 else np.nan,
                 "seconds": seconds / len(found),
@@ -128,12 +139,14 @@ def main():
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--lines", type=int, default=200)
     parser.add_argument("--gprmax", action="store_true")
+    parser.add_argument("--fresh", action="store_true")
     parser.add_argument("--waveform", action="store_true")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--cache", type=Path, default=Path("gprhyp-results/scorecard"))
     options = parser.parse_args()
-    if options.gprmax or options.waveform:
-        models = [model for model in MODELS if (options.cache / f"{model.name}.npz").exists()]
+    if options.gprmax or options.fresh or options.waveform:
+        scenes = FRESH if options.fresh else MODELS
+        models = [model for model in scenes if (options.cache / f"{model.name}.npz").exists()]
         if not models:
             raise SystemExit(f"first run: python tools/fdtd_scenes.py {options.cache}")
         makers = [(gprmax_line, options.cache, model) for model in models]

@@ -109,6 +109,8 @@ def show_line(entry: dict[str, Any], folder: Path) -> None:
         console.say(f"Cover is the depth of the top. Brackets hold 95 % intervals.{more}")
     else:
         console.say("That does not show the ground to be clear: look at radargram.png.")
+    if entry.get("layers"):
+        console.show_table(*tables.layer_table(entry))
     if "truth" in entry:
         console.say(
             f"Beside the cylinders in {entry['file']['input_file']}, which the fit never sees:"

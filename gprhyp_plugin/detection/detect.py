@@ -4,7 +4,7 @@ A network proposes apexes. Their echoes are then modelled by rays, parted and pi
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from gprhyp_plugin.detection.neighbors import (
 )
 from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
+from gprhyp_plugin.detection.rings import Rings, rings
 from gprhyp_plugin.detection.separation import index_of, separate
 from gprhyp_plugin.detection.tracking import Anchor, model, track
 from gprhyp_plugin.model.ground import Ground
@@ -37,6 +38,7 @@ DIPPING, FARTHEST_TOP = (
     0.3,
     1.5,
 )  # periods from end to end of the picks; their widths from the middle
+SIDES = np.array([-1, 1])
 LEAST_EXPLAINED = 0.25  # of the energy around a click: noise gives less
 
 
@@ -49,6 +51,7 @@ class Detection:
     time: float
     confidence: float
     cut: bool
+    rings: Rings = Rings()  # noqa: RUF009
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,8 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
 
     cleaned, picked = np.empty_like(section.signal), dict[Apex, Detection]()
     likely = [apex for apex in apexes if apex.confidence >= min(SUBTRACTED, min_confidence)]
+    doubtful = sorted(apex for apex in apexes if apex.confidence < min_confidence)
+    doubtful_x = np.array([apex.x for apex in doubtful])
     for core, block in _blocks(section):
         residual = Residual(section.part(block))
         echoes = separate(residual, [apex for apex in likely if _lies_in(section, apex, block)])
@@ -88,7 +93,11 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
             if sure and _lies_in(section, apex, core):
                 arrivals = pick(residual, whole, echo, picker, [found[k] for k in row])
                 if _has_apex(arrivals):
-                    picked[apex] = _detection(section, arrivals, echo, apex.confidence)
+                    near = doubtful[
+                        slice(*np.searchsorted(doubtful_x, apex.x + apex.width * SIDES))
+                    ]
+                    plain = _detection(section, arrivals, echo, apex.confidence)
+                    picked[apex] = replace(plain, rings=rings(residual, echo, near))
 
     # Two proposals can settle on one curve.
     detections = [picked[apex] for apex in apexes if apex in picked]

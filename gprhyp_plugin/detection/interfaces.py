@@ -14,7 +14,7 @@ from gprhyp_plugin.processing.time_zero import refine_peak
 STRIDE = 0.5  # wavelengths in air, over which traces are summed: flanks cancel, and layers do not
 BEHIND = 1.1  # periods after the direct wave or the surface's echo, which hide what comes earlier
 AROUND_APEX = (0.8, 1.2)  # periods before and after a target's apex that are its own
-TURN = 0.15  # of a typical echo's amplitude: the cost of a step of one sample, squared for more
+TURN = 0.15  # of a typical echo's amplitude: the cost of each sample up or down
 STEEPEST = 3  # samples a stride
 PEAKED = 1.15  # an echo over the least that lies between it and a period earlier
 SEEN = 0.6  # of the line, along which an interface must stand out
@@ -83,7 +83,7 @@ def _best_path(reward: FloatArray) -> IntArray:
     sources = np.clip(np.arange(reward.shape[1])[:, None] + steps, 0, reward.shape[1] - 1)
     total, came_from = reward[0], []
     for row in reward[1:]:
-        options = total[sources] - TURN * steps**2
+        options = total[sources] - TURN * np.abs(steps)
         came_from.append(sources[np.arange(row.size), options.argmax(axis=1)])
         total = options.max(axis=1) + row
     path = [int(total.argmax())]

@@ -61,6 +61,7 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
         fits = cored or [one.alone() for one in fitted]
         strata = layering.learned(fits, constraints.variation)
         if free and (shared or strata.anchored):
+            strata = replace(strata, anchored=True)
             # A cored ground's variation has been counted once already.
             own = constraints.variation * (not cored)
             indexes = [layering.indexes(strata, one.best, own) for one in fitted]

@@ -12,14 +12,15 @@ from gprhyp_plugin.detection.detect import Detection
 from gprhyp_plugin.fitting.constraints import Constraints, fit_line
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, padded, padding_mask
 from gprhyp_plugin.fitting.error_model import ErrorModel
-from gprhyp_plugin.fitting.groups import Group, grouped
+from gprhyp_plugin.fitting.groups import Group, GroupFit, grouped
 from gprhyp_plugin.fitting.layers.covers import Layering, with_cautions
 from gprhyp_plugin.fitting.methods import method_names
 from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.oblique import on_the_line
+from gprhyp_plugin.fitting.pipes import as_pipe, if_too_sharp
 from gprhyp_plugin.fitting.pooling import typical_index
 from gprhyp_plugin.fitting.ray_fit import first_guess, usual_size_fit
-from gprhyp_plugin.fitting.relief import levelled, plumb
+from gprhyp_plugin.fitting.relief import at_the_apex, levelled
 from gprhyp_plugin.fitting.survey_errors import GROUND_VARIATION, survey_errors
 from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.antenna import Antenna
@@ -60,7 +61,8 @@ def interpret(
         prepared.strata,
         prepared.relief,
     )
-    settings = replace(settings, known=tuple((x * settings.sine, d) for x, d in settings.known))
+    known = [at_the_apex(one, relief) if relief else one for one in settings.known]
+    settings = replace(settings, known=tuple((x * settings.sine, d) for x, d in known))
     antenna, held = prepared.section.at_right_angles(settings.sine).antenna, None
     if before and settings.layer:  # then it is one medium's, and no curve's mean
         held, settings = settings.permittivity, replace(settings, permittivity=None)
@@ -100,10 +102,19 @@ def interpret(
         for one in batches
     ):
         warnings.append("the line is too short to tell its curve from the background: extend it")
+    if prepared.acquisition.on_ground and (settings.permittivity or held or settings.known):
+        for group in groups:
+            unheld = replace(group, curves=replace(group.curves, permittivity=None))
+            for number, least in zip(
+                group.numbers, GroupFit(unheld).alone().low[:, INDEX], strict=True
+            ):
+                targets[number] = if_too_sharp(targets[number], float(np.exp(2 * least)))
+    targets = [
+        as_pipe(target, found.rings, prepared.section.period)
+        for target, found in zip(targets, detections, strict=True)
+    ]
     if settings.sine < 1:
         targets = [on_the_line(target, settings.sine) for target in targets]
-    if relief:
-        targets = [plumb(target, relief) for target in targets]
     if error := prepared.acquisition.position_error:
         targets = [replace(target, x=_widened(target, error)) for target in targets]
     return prepared, targets, warnings

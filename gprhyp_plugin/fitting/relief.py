@@ -10,7 +10,7 @@ import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.model.relief import Relief
-from gprhyp_plugin.model.results import FIXED, Z95, Estimate, Target
+from gprhyp_plugin.model.results import FIXED, RESOLVED, UNRESOLVED, Z95, Estimate, Target
 from gprhyp_plugin.model.units import C, FloatArray
 
 FOOTPRINT = 0.3  # of a target's depth, to each side: the surface that gives the slope over it
@@ -31,11 +31,20 @@ def levelled(curves: Curves, parameters: FloatArray, relief: Relief, sine: float
     return replace(curves, t=t)
 
 
-def plumb(target: Target, relief: Relief) -> Target:
+def at_the_apex(known: tuple[float, float], relief: Relief) -> tuple[float, float]:
+    """A plumb hole's x and cover, as the apex's x and the distance at right angles."""
+    x, cover = known
+    ahead = complex(relief.direction(x, FOOTPRINT * cover))
+    return x - cover * ahead.imag, cover * ahead.real
+
+
+def plumb(target: Target, relief: Relief | None) -> Target:
     """With its x and cover those of the point straight above it, and its top's elevation.
 
     Its `model` keeps the apex and the distance at right angles, from which its curve is drawn.
     """
+    if relief is None:
+        return target
     x, cover, _, radius = target.model
     ahead = complex(relief.direction(x, FOOTPRINT * (cover + radius)))
 
@@ -46,8 +55,7 @@ def plumb(target: Target, relief: Relief) -> Target:
         return place, float(relief.place(place).imag) - top.imag, top.imag
 
     (place, down, elevation), near, far = map(above, (cover, target.cover.low, target.cover.high))
-    # The heights' noise tilts the slope, and so swings the target sideways.
-    swing = Z95 * relief.error / FOOTPRINT / np.sqrt(2)
+    swing = Z95 * relief.slope_error * (cover + radius)
     aside = float(
         np.linalg.norm([(target.x.high - target.x.low) / 2, (far[0] - near[0]) / 2, swing])
     )
@@ -60,14 +68,14 @@ def plumb(target: Target, relief: Relief) -> Target:
     return replace(
         target,
         x=Estimate(place, place - aside, place + aside),
-        cover=target.cover
+        cover=Estimate.fixed(down)
         if target.cover.status == FIXED
         else Estimate(down if resolved else None, near[1], far[1], target.cover.status),
         elevation=Estimate(
             elevation if resolved else None,
             elevation - below,
             elevation + over,
-            "resolved" if resolved else "unresolved",
+            RESOLVED if resolved else UNRESOLVED,
         ),
         notes=target.notes + (note,) * bool(slope > NOTICEABLE),
     )

@@ -1,6 +1,7 @@
 """GPS tracks in the files beside a line. None of them blocks a read."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +9,18 @@ from scipy import ndimage
 
 from gprhyp_plugin.formats.table import to_number
 from gprhyp_plugin.formats.text import sidecar_lines
-from gprhyp_plugin.model.profile import Track
+from gprhyp_plugin.model.profile import LevelledTrack, Track
 from gprhyp_plugin.model.units import FloatArray, Floats
 
-Fix = tuple[float, float, float]  # trace from 0, latitude, longitude
+Fix = tuple[float, ...]  # trace from 0, latitude, longitude, and perhaps height and GGA's quality
+RTK = 4  # that quality for a fixed solution, which is good to a few centimeters
 JUMP, JUMP_STEPS = 5.0, 6  # m and steps: a fix this far from its neighbors' median is a bad one
 # A DZG counts its traces from 0. A GPS file counts from 1, as does a GP2, on the sentence's line.
 NUMBERED = re.compile(r"\s*(?:(\$GSSIS,)|Trace #|(?=[0-9]+,.*\$))([0-9]{1,10})\b", re.IGNORECASE)
 ANGLE = r"(-?[0-9]+(?::[0-9]+){0,2}(?:\.[0-9]+)?)"  # degrees, perhaps with minutes and seconds
 COR_ROW = re.compile(
     rf"\s*([0-9]{{1,10}})\s+\S+\s+\S+(?:\s+[AP]M)?\s+{ANGLE}\s*([NS]?)\s+{ANGLE}\s*([EW]?)(?:\s|$)"
+    r"(?:\s*(-?[0-9]+(?:\.[0-9]+)?)\s*M\b)?"
 )
 
 
@@ -34,12 +37,17 @@ def read_nmea(path: Path, suffix: str, traces: int, warnings: list[str]) -> Trac
         elif "GSSIS" in line.upper():
             trace = None
         sentence = re.search(r'\$(?!GSSIS)[^"]*', line, re.IGNORECASE)
-        if sentence and trace is not None and trace not in fixes and (at := _place(sentence[0])):
-            fixes[trace] = (trace, *at)
+        if (
+            sentence
+            and trace is not None
+            and len(fixes.get(trace, ())) < 4
+            and (at := _place(sentence[0]))
+        ):
+            fixes[trace] = (*fixes.get(trace, (trace, *at))[:3], *at[2:])
     return _track(list(fixes.values()), len(asked), traces, found[0], warnings)
 
 
-def _place(line: str) -> tuple[float, float] | None:
+def _place(line: str) -> tuple[float, ...] | None:
     import pynmea2
 
     try:
@@ -47,7 +55,11 @@ def _place(line: str) -> tuple[float, float] | None:
         # pynmea2 knows only the qualities up to 5; receivers with corrections also write 9.
         valid = one.gps_qual if one.sentence_type == "GGA" else one.is_valid
         placed = one.lat and one.lon and one.lat_dir in ("N", "S") and one.lon_dir in ("E", "W")
-        return (one.latitude, one.longitude) if valid and placed else None
+        height = (
+            getattr(one, "altitude", None) if getattr(one, "altitude_units", "") == "M" else None
+        )
+        level = (height, valid) if isinstance(height, float) and isinstance(valid, int) else ()
+        return (one.latitude, one.longitude, *level) if valid and placed else None
     except (ValueError, AttributeError, TypeError, IndexError, KeyError):
         return None
 
@@ -58,7 +70,7 @@ def from_degrees_and_minutes(packed: Floats) -> Floats:
 
 
 def read_cor(path: Path, traces: int, warnings: list[str]) -> Track | None:
-    """Rows of trace number from 1, date, time, latitude, N or S, longitude, E or W."""
+    """Rows of trace number from 1, date, time, latitude, N or S, longitude, E or W, height, M."""
     found = sidecar_lines(path, ".cor", warnings)
     if found is None:
         return None
@@ -67,9 +79,9 @@ def read_cor(path: Path, traces: int, warnings: list[str]) -> Track | None:
         parted = re.match(r"\s*[0-9]+\s*,", row)  # or else a comma is a decimal mark
         if words := COR_ROW.match(row.replace(",", " " if parted else ".").replace(";", " ")):
             north, east = _angle(words[2], words[3] == "S"), _angle(words[4], words[5] == "W")
-            fixes.append((int(words[1]) - 1.0, north, east))
-    if fixes and np.any(np.median(np.abs(fixes), axis=0)[1:] > (90, 180)):
-        fixes = [(k, *map(from_degrees_and_minutes, place)) for k, *place in fixes]  # type: ignore[misc]
+            fixes.append((int(words[1]) - 1.0, north, east, float(words[6] or "nan")))
+    if fixes and np.any(np.median(np.abs(fixes), axis=0)[1:3] > (90, 180)):
+        fixes = [(k, *from_degrees_and_minutes(np.array(place)), up) for k, *place, up in fixes]  # type: ignore[misc]
     return _track(fixes, len(rows), traces, found[0], warnings)
 
 
@@ -101,22 +113,22 @@ def read_gec(path: Path, traces: int, warnings: list[str]) -> Track | None:
 
 
 def _track(
-    fixes: list[Fix], rows: int, traces: int, name: str, warnings: list[str]
+    fixes: Sequence[Fix], rows: int, traces: int, name: str, warnings: list[str]
 ) -> Track | None:
     # A receiver may log on for a while after the last trace, but not for ever.
-    near = [fix for fix in fixes if fix[0] < 2 * traces + 100]
-    return checked_track(np.reshape(near, (-1, 3)), rows - len(near), name, warnings)
+    near = [(*fix, np.nan, np.nan)[:5] for fix in fixes if fix[0] < 2 * traces + 100]
+    return checked_track(np.reshape(near, (-1, 5)), rows - len(near), name, warnings)
 
 
 def checked_track(fixes: FloatArray, bad: int, name: str, warnings: list[str]) -> Track | None:
     """Without fixes that are off the globe, at 0 N 0 E, or far from their neighbors."""
     total = len(fixes) + bad
     fixes = fixes[
-        (np.abs(fixes[:, 1]) <= 90) & (np.abs(fixes[:, 2]) <= 180) & fixes[:, 1:].any(axis=1)
+        (np.abs(fixes[:, 1]) <= 90) & (np.abs(fixes[:, 2]) <= 180) & fixes[:, 1:3].any(axis=1)
     ]
     fixes = fixes[np.unique(fixes[:, 0], return_index=True)[1]]
     if len(fixes) >= 5:
-        places = Track(*fixes.T).meters
+        places = Track(*fixes.T[:3]).meters
         usual = ndimage.median_filter(places.real, 5, mode="mirror") + 1j * ndimage.median_filter(
             places.imag, 5, mode="mirror"
         )
@@ -131,4 +143,8 @@ def checked_track(fixes: FloatArray, bad: int, name: str, warnings: list[str]) -
         return None
     if len(fixes) < total:
         warnings.append(f"{total - len(fixes)} of {total} GPS fixes in {name} are missing or bad")
-    return Track(*fixes.T)
+    if not np.isfinite(fixes[:, 3:4]).any():
+        return Track(*fixes.T[:3])
+    track = LevelledTrack(*fixes.T[:3])
+    track.heights, track.precise = fixes[:, 3], fixes[:, 4] == RTK
+    return track

@@ -9,7 +9,7 @@ import numpy as np
 
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.quantities import measured
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.units import BoolArray, FloatArray
 
 BARE_SOURCE, LINE_SOURCE = "gprMax", "line source"  # antennas that are no more than a current
 EARTH_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84
@@ -42,6 +42,13 @@ class Track(NamedTuple):
             np.diff(east) * np.cos(middle) + 1j * np.diff(north) * (1 - ECCENTRICITY_SQUARED) / flat
         )
         return np.r_[0, np.cumsum(steps * EARTH_RADIUS / np.sqrt(flat))]
+
+
+class LevelledTrack(Track):
+    """With each fix's height in m, NaN where it has none. `precise` fixes are RTK ones."""
+
+    heights: FloatArray
+    precise: BoolArray
 
 
 class TrueCylinder(NamedTuple):

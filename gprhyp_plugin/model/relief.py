@@ -13,13 +13,13 @@ STEEPEST = 0.9  # the sine of a slope that an antenna can still be pulled up
 class Relief:
     """`x` is the distance along the surface, as a wheel measures it, and rises.
 
-    `error` is the standard error of one height, and `origin` says where they are from.
+    `error` is the standard error of a height, and `slope_error` that of a slope.
     """
 
     x: FloatArray
     height: FloatArray
     error: float
-    origin: str
+    slope_error: float
 
     def place(self, x: Floats) -> ComplexArray:
         """Of the surface: its level distance, plus i times its height."""

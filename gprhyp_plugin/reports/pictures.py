@@ -130,3 +130,13 @@ def depth_ticks(result: LineResult, latest: float) -> tuple[FloatArray, FloatArr
     geometry = result.ground, result.section.antenna
     depths = nice_ticks(0, float(point_depth(latest, *geometry)))
     return depths, point_time(np.zeros(depths.size), np.maximum(depths, 1e-9), *geometry)
+
+
+def interface_courses(result: LineResult, span: Span) -> list[tuple[FloatArray, FloatArray]]:
+    """x and t of each layer's bottom, where its echo was seen."""
+    x = np.linspace(*span, 400)
+    return [
+        (x, np.interp(x, *layer.along[:2]) if layer.along else np.full(x.size, layer.time))
+        for layer in result.layers
+        if layer.time is not None
+    ]

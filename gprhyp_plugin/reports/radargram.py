@@ -8,11 +8,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gprhyp_plugin.reports.pictures import Image, depth_ticks, fitted_curve, processed_image
+from gprhyp_plugin.reports.pictures import (
+    Image,
+    depth_ticks,
+    fitted_curve,
+    interface_courses,
+    processed_image,
+)
 from gprhyp_plugin.workflows.line import LineResult
 
 SIZE = (11, 4.8)
 PICKS, CURVE, DOUBT = "#00c2ff", "#ff5a1f", "#ffd400b0"
+INTERFACE = "#3ddc84"
 MOST_CURVES = 120  # beyond this many, an overview shows apexes alone
 
 
@@ -39,6 +46,9 @@ def joined(pieces: list[np.ndarray]) -> np.ndarray:
 def draw_result(axes: Axes, result: LineResult) -> None:
     image, targets = processed_image(result), result.targets
     draw_image(axes, image)
+    if courses := interface_courses(result, image.x):
+        x, t = (joined(list(part)) for part in zip(*courses, strict=True))
+        axes.plot(x, t, "--", color=INTERFACE, linewidth=1.2, label="interfaces")
     if result.candidates:
         x, t, _ = np.array(result.candidates).T
         size = 8 if len(targets) <= MOST_CURVES else 2
@@ -66,7 +76,7 @@ def draw_result(axes: Axes, result: LineResult) -> None:
             bbox=box,
         )
         label.set_in_layout(False)
-    if targets or result.candidates:
+    if targets or result.candidates or courses:
         axes.legend(loc="lower right", fontsize=8, framealpha=0.85)
     depths, times = depth_ticks(result, image.t[1])
     if depths.size:

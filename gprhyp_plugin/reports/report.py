@@ -25,6 +25,7 @@ def write_report(result: LineResult, entry: Entry, folder: Path) -> None:
         "units": units,
         "assumptions": tables.assumption_rows(entry),
         "truth": tables.truth_table(entry, units) if "truth" in entry else None,
+        "layers": tables.layer_table(entry) if entry["layers"] else None,
         "length": float(np.ptp(result.x)),
     }
     pages = [strips[start : start + PAGE_STRIPS] for start in range(0, len(strips), PAGE_STRIPS)]
@@ -82,6 +83,8 @@ def _processed(result: LineResult, span: pictures.Span | None, targets: list[Tar
     x, time, _ = np.reshape(result.candidates, (-1, 3)).T
     if span and (shown := (x >= span[0]) & (x <= span[1])).any():
         sketch.add("doubtful dots", x[shown], time[shown])
+    for course in pictures.interface_courses(result, image.x):
+        sketch.add("interface", *course)
     for target in targets:
         sketch.add("dots", target.picks.x, target.picks.measured)
         sketch.add("curve", *pictures.fitted_curve(target))

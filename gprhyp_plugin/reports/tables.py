@@ -9,6 +9,7 @@ from typing import Any
 from gprhyp_plugin.model.results import Entry
 
 ESTIMATES = ("x_m", "cover_m", "permittivity", "radius_m")
+EXTRAS = ("elevation_m", "bore_m")  # estimates that have columns only where a target has them
 ADVICE = {
     "pick noise": "a second pass, or closer traces",
     "radius": "the radius from drawings (--radius), or one known cover (--known)",
@@ -75,12 +76,42 @@ def target_table(targets: Sequence[Entry], units: Units) -> tuple[list[str], lis
         ]
         for target in targets
     ]
+    if any(target.get("elevation_m") for target in targets):
+        head.append("Elevation (m)")
+        for row, target in zip(rows, targets, strict=True):
+            height = (target.get("elevation_m") or {}).get("value")
+            row.append(
+                "–"
+                if height is None
+                else f"{height:z.{3 if units.name == 'mm' else units.decimals}f}"
+            )
     if any("waveform" in target["fits"] for target in targets):
         head.append("Material")
         rows = [
             [*row, target["material"] or "–"] for row, target in zip(rows, targets, strict=True)
         ]
     return head, rows
+
+
+def layer_table(profile: Entry) -> tuple[list[str], list[list[str]]]:
+    layers, rows = profile["layers"], []
+    units = Units.for_targets([{"cover_m": one["thickness_m"]} for one in layers])
+    for number, one in enumerate(layers, 1):
+        along = (one["along"] or {}).get("thickness_m")
+        rows.append(
+            [
+                str(number),
+                units.estimate(one["thickness_m"]),
+                f"{units.length(min(along))} to {units.length(max(along))}" if along else "–",
+                with_interval(one["permittivity"]),
+            ]
+        )
+    return [
+        "Layer",
+        f"Thickness ({units.name})",
+        f"Along the line ({units.name})",
+        "Permittivity",
+    ], rows
 
 
 def truth_table(profile: Entry, units: Units) -> tuple[list[str], list[list[str]]]:
@@ -175,18 +206,25 @@ def estimate_columns(keys: Sequence[str]) -> list[str]:
 
 
 def estimate_cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
-    return [entry[key][part] for key in keys for part in ("value", "low", "high", "status")]
+    return [
+        (entry.get(key) or {}).get(part)
+        for key in keys
+        for part in ("value", "low", "high", "status")
+    ]
 
 
 def target_rows(profiles: Sequence[Entry]) -> tuple[list[str], Iterable[list[Any]]]:
     plain_keys: tuple[str, ...] = ("confidence", "apex_time_ns", "method", "material", "edited")
     plain_keys += ("latitude", "longitude")
     head = ["source", "channel", "id", *estimate_columns(ESTIMATES), *plain_keys, "notes"]
+    targets = [target for profile in profiles for target in profile.get("targets", ())]
+    extras = [key for key in EXTRAS if any(target.get(key) for target in targets)]
     rows = (
         [profile["source"], profile["channel"], target["id"], *estimate_cells(target, ESTIMATES)]
         + [target[key] for key in plain_keys]
         + ["; ".join(target["notes"])]
+        + estimate_cells(target, extras)
         for profile in profiles
         for target in profile.get("targets", ())
     )
-    return head, rows
+    return head + estimate_columns(extras), rows

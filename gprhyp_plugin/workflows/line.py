@@ -11,6 +11,7 @@ from gprhyp_plugin.detection.detect import Findings, detect
 from gprhyp_plugin.fitting.detected import interpret
 from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.layers.notice import notice
+from gprhyp_plugin.fitting.relief import plumb
 from gprhyp_plugin.fitting.waveform.fit import fit_waveforms
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
@@ -30,6 +31,7 @@ from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.workflows.description import describe
 from gprhyp_plugin.workflows.locations import located
 from gprhyp_plugin.workflows.plausibility import cut_short, implausible
+from gprhyp_plugin.workflows.surface import surface_of
 from gprhyp_plugin.workflows.truth import beside_truth
 
 
@@ -84,8 +86,9 @@ class LineResult:
 
 
 def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult:
-    """A relative `plate` counts from the folder `base`."""
+    """A relative `plate` or `elevation` counts from the folder `base`."""
     scale = distances(profile, settings)
+    relief, remarks = surface_of(profile, scale.x, settings.elevation, base)
     prepared = prepare(profile, settings, scale)
     found = _detect(prepared, settings)
     if _rests_on_bars(prepared, found):
@@ -94,7 +97,8 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
     if settings.plate is not None:
         prepared = _with_plate(prepared, profile, base / settings.plate, settings.plate)
     flat_world = profile.facts.get("dimensions", 2) == 2
-    prepared = replace(prepared, strata=notice(prepared, found, settings, flat_world))
+    strata = notice(prepared, found, settings, flat_world)
+    prepared = replace(prepared, strata=strata, relief=relief)
     first_zero = prepared.acquisition.time_zero.value
     try:
         prepared, targets, warnings = interpret(prepared, found.detections, settings)
@@ -117,12 +121,12 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
         x=scale.x,
         prepared=prepared,
         section=replace(prepared.section, signal=found.cleaned, background="none"),
-        targets=located(targets, profile.track, scale.x),
+        targets=located([plumb(one, relief) for one in targets], profile.track, scale.x),
         candidates=tuple(
             Candidate(apex.x / settings.sine, apex.time + later, apex.confidence)
             for apex in found.candidates
         ),
-        warnings=(*profile.warnings, *prepared.warnings, *warnings),
+        warnings=(*profile.warnings, *prepared.warnings, *remarks, *warnings),
         waveforms=waveforms,
     )
 

@@ -24,7 +24,7 @@ def located(targets: Sequence[Target], track: Track | None, x: FloatArray) -> tu
     if along.size < 2:
         return tuple(targets)
     degrees = np.column_stack([track.latitude, np.unwrap(track.longitude, period=360)])[kept]
-    wanted = np.array([target.model.x for target in targets])
+    wanted = np.array([target.x.likely() for target in targets])
 
     after = np.clip(np.searchsorted(along, wanted), 1, along.size - 1)
     gaps, usual = along[after] - along[after - 1], np.median(np.diff(along))

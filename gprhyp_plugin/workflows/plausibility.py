@@ -19,6 +19,7 @@ SHEET = 0.25  # of the direct wave: a flat echo that could be metal's
 TOP_MAT = 6  # periods, within which a slab's first bars lie
 DENSEST_SEEN = 0.8  # wavelengths in the ground: the closest bars that the detector was trained on
 ONE_ROW = 0.8  # periods between two apexes
+DISAGREEING = 3.5  # standard errors between two facts about the layers
 DWARFING = 10  # covers: a larger radius was likely typed in mm or cm
 SHORTEST = 1.0  # wavelengths in air, of a line on which a curve bends plainly
 WHOLE_ECHO = 1.0  # periods from an echo's peak to its end
@@ -30,10 +31,35 @@ def implausible(prepared: Prepared, targets: list[Target], settings: Settings) -
     acquisition = prepared.acquisition
     return [
         *_assumptions(acquisition, targets, settings),
+        *_layers(prepared, targets, settings),
         *_crowding(acquisition, targets, settings.sine),
         *_unresolved_mesh(prepared, targets),
         *_short_line(prepared.section, targets),
         *_cut_echoes(prepared.section, targets),
+    ]
+
+
+def _layers(prepared: Prepared, targets: list[Target], settings: Settings) -> list[str]:
+    strata = prepared.strata
+    if strata is None:
+        warning = "--layer auto finds no interface's echo, so the ground counts as uniform"
+        return [warning] * (settings.layer == "auto")
+    if strata.conflict > DISAGREEING:
+        return [
+            "the layers, their echoes and the curves disagree; check each thickness and "
+            "permittivity that was given, and its unit"
+        ]
+    first, depth = strata.interfaces[0], strata.ground.tops[1]
+    if settings.layer or first is None:
+        return []
+    if first.contrast is not None:
+        return [
+            f"an interface lies about {depth:.2g} m down, and the covers under it are corrected for "
+            "it; if its depth is known, give --layer"
+        ]
+    return [
+        f"the echo at {first.time:.2g} ns may be an interface about {depth:.2g} m down, so the "
+        "covers under it have wider intervals; if its depth is known, give --layer"
     ]
 
 

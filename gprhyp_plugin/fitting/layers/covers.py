@@ -14,7 +14,7 @@ from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.acquisition import GIVEN, MEASURED
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground, Shape
-from gprhyp_plugin.model.results import Target
+from gprhyp_plugin.model.results import FIXED, UNRESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import FoundLayer, Strata, contrast, log_index, log_thickness
 from gprhyp_plugin.model.units import FloatArray, Floats
 from gprhyp_plugin.physics.rays.fermat import shortest_path
@@ -133,7 +133,7 @@ class Layering:
 
 
 def with_cautions(target: Target, strata: Strata) -> Target:
-    """The papers' methods know no layers."""
+    """The papers' methods know no layers, and under one a curve's shape does not fix the radius."""
     if target.model.cover < strata.ground.tops[1]:
         return target
     text = "assumes uniform ground, and gets picks that were corrected for the layers above"
@@ -143,4 +143,7 @@ def with_cautions(target: Target, strata: Strata) -> Target:
         else fit
         for name, fit in target.fits.items()
     }
-    return replace(target, fits=fits)
+    radius = target.radius
+    if radius.status != FIXED:
+        radius = Estimate(None, 0.0, radius.high, UNRESOLVED)
+    return replace(target, fits=fits, radius=radius)

@@ -26,7 +26,8 @@ from gprhyp_plugin.physics.rays.refraction import point_depth, point_time
 from gprhyp_plugin.processing.prepare import Prepared
 
 MOST = 2  # interfaces that are looked for, unless more layers are given
-CONTRAST_SPREAD = 0.25  # of the log index across an interface: a permittivity up to 2.7 times
+# Of the log index across an interface: where nothing tells it, and where its echo's strength does.
+CONTRAST_SPREADS = (0.3, 1.0)
 GIVEN_ERRORS = (0.01, 0.005)  # of a given log thickness, and of a given log index
 SAME_INTERFACE = 0.55  # the logarithm of a given depth over a found one, at most
 TIME_ERROR = 0.1  # periods, of an echo that was followed
@@ -142,9 +143,10 @@ def _strata(
             matched.append(seen[depth])
 
     count = len(bottoms)
-    steps = np.minimum.outer(np.arange(count + 1), np.arange(count + 1))
+    spreads = [CONTRAST_SPREADS[bool(one and one.contrast)] for one in matched]
+    variances = np.cumsum(np.square([USUAL_SPREAD, *spreads]))
     covariance = np.eye(2 * count + 1)
-    covariance[: count + 1, : count + 1] = USUAL_SPREAD**2 + steps * CONTRAST_SPREAD**2
+    covariance[: count + 1, : count + 1] = np.minimum.outer(variances, variances)
     mean = np.log(np.r_[[USUAL_INDEX] * (count + 1), np.diff(bottoms, prepend=0)])
     strata = Strata(mean, covariance, np.zeros((mean.size, len(SOURCES))), given, tuple(matched))
 

@@ -9,6 +9,7 @@ import numpy as np
 from gprhyp_plugin.detection.detect import detect_at
 from gprhyp_plugin.detection.neighbors import same_target
 from gprhyp_plugin.fitting.detected import interpret
+from gprhyp_plugin.fitting.relief import plumb
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY
 from gprhyp_plugin.model.results import Estimate, Model, Target
@@ -58,6 +59,7 @@ class LineEditor(Editor[Targets]):
             method="manual",
             edited=True,
             material=None,
+            bore=None,
             cover_errors={},
             notes=("set by eye",),
             apex_time=float(self.times(model, np.array([model.x]))[0]),
@@ -78,7 +80,8 @@ class LineEditor(Editor[Targets]):
         )
         if found is None:
             raise InputError("no curve can be followed from there; click closer to its apex")
-        shared = (settings.known or settings.joint or settings.plate) and others
+        shared = bool((settings.known or settings.joint or settings.plate) and others)
+        shared = shared and not result.prepared.strata  # its layers carry the line's value
         alone = replace(settings, known=(), permittivity=usual if shared else settings.permittivity)
         (target,) = interpret(replace(result.prepared, arrival=None), [found], alone)[1]
         if any(self._same(one, target.model.x, target.apex_time) for one in others):
@@ -98,7 +101,10 @@ class LineEditor(Editor[Targets]):
 
     def change(self, old: Target | None, new: Target | None) -> Target | None:
         """Add, replace or delete. Returns the new target as it is numbered."""
-        added = located([new], self.automatic.profile.track, self.automatic.x) if new else ()
+        line = self.automatic
+        added = (
+            located([plumb(new, line.prepared.relief)], line.profile.track, line.x) if new else ()
+        )
         self.commit(_numbered([one for one in (*self.state, *added) if one is not old]))
         return next((one for one in self.state if new and one.model is new.model), None)
 

@@ -2,9 +2,10 @@
 
 import hashlib
 import json
+import os
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,9 +17,11 @@ from gprhyp_plugin.formats.reading import files_of, read_channels
 from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.physics.antennas import TABLE_SUFFIX
 from gprhyp_plugin.workflows.description import failure
 from gprhyp_plugin.workflows.line import LineResult, run
 
+ONE_SURFACE = "an --elevation table belongs to one line: analyze that line"
 WHICH_LINE = "--known would force one core on several lines: which line was cored? Analyze that one"
 
 
@@ -62,6 +65,10 @@ def plan(
 ) -> list[Job]:
     if settings.known and len(paths) > 1:
         raise SettingError(f"{WHICH_LINE} alone, and give the others its --permittivity")
+    if settings.elevation not in (None, "gps", "off") and len(paths) > 1:
+        raise SettingError(f"{ONE_SURFACE} alone")
+    if settings.antenna and settings.antenna.lower().endswith(TABLE_SUFFIX):
+        settings = replace(settings, antenna=os.path.abspath(settings.antenna))  # for any worker
     stems = [
         path.stem.encode(errors="replace").decode()[:100].strip(". ") or "line" for path in paths
     ]
@@ -130,6 +137,9 @@ def work(job: Job) -> Outcome:
         profiles = read_channels(job.path, job.options, shown_as=job.source)
         if job.settings.known and len(profiles) > 1 and "lines" in profiles[0].facts:
             raise InputError(f"{job.source}: {WHICH_LINE} with --channel")
+        tabled = job.settings.elevation not in (None, "gps", "off")
+        if tabled and len(profiles) > 1 and "lines" in profiles[0].facts:
+            raise InputError(f"{job.source}: {ONE_SURFACE} with --channel")
     except Exception as error:
         return Outcome([failure(job.source, _explained(job, error))])
     entries, notices, read = [], list[str](), {"read": asdict(job.options)}

@@ -1,0 +1,63 @@
+"""What a pipe's wall and filling do to its cover. Each makes it too deep, the dangerous error."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gprhyp_plugin.detection.rings import Rings
+from gprhyp_plugin.fitting.estimates import WIDEST_COVER, estimate
+from gprhyp_plugin.model.ground import WATER
+from gprhyp_plugin.model.results import FIXED, Estimate, Target
+from gprhyp_plugin.model.units import C
+
+# An empty pipe echoes from between its top and its bottom, and a full one from under its wall. Of
+# the usual pipe, that is up to this share of the cover, and no more than so many periods.
+INSIDE = (0.03, 0.25)
+BORE_RANGE = (0.8, 1.2)  # for warm or cold water, the wall, and a ring that overlaps its echo
+SHALLOWEST = 0.1  # of the fitted cover, to which an interval is stretched at most
+SHARPER = 1.1  # the least permittivity that a curve allows over the ground's, if it is too sharp
+
+
+def as_pipe(target: Target, rings: Rings, period: float) -> Target:
+    """With the allowance for an unknown material, and with what its `rings` show."""
+    cover, by_time = target.model.cover, C / 2 / np.sqrt(target.model.permittivity)
+    inside = min(INSIDE[0] * cover, INSIDE[1] * period * by_time)
+    target = _from(target, cover - float(np.hypot(cover - target.cover.low, inside)))
+    if rings.before:
+        note = (
+            f"a weaker echo lies {rings.before:.2g} ns above it, so this may be the bottom of a "
+            "water-filled pipe: the cover's interval reaches up to that echo"
+        )
+        target = _from(target, target.cover.low * (1 - rings.before * by_time / cover), note)
+    elif rings.after:
+        bore = rings.after * C / 2 / np.sqrt(WATER)
+        note = (
+            f"it rings after {rings.after:.2g} ns, as a water-filled pipe with a bore of "
+            f"{1e3 * bore:.0f} mm does; or another target lies straight under it"
+        )
+        ends = (float(bore * share) for share in (1, *BORE_RANGE))
+        target = replace(target, bore=Estimate(*ends), notes=(*target.notes, note))  # type: ignore[arg-type]
+    return target
+
+
+def if_too_sharp(target: Target, least: float) -> Target:
+    """`least` is the lowest permittivity that its curve alone allows.
+
+    An echo from a pipe's bottom comes late, but keeps the shape that belongs to the top.
+    """
+    if least < SHARPER * target.permittivity.high:
+        return target
+    note = (
+        "its curve is too sharp for its time in this ground, as a water-filled pipe's bottom is: "
+        "the cover's interval reaches up to the depth that its shape gives"
+    )
+    return _from(target, target.cover.low * target.permittivity.high / least, note)
+
+
+def _from(target: Target, low: float, *notes: str) -> Target:
+    if target.cover.status == FIXED:
+        return target
+    cover = target.model.cover
+    low = min(max(low, SHALLOWEST * cover), target.cover.low)
+    stretched = estimate(cover, low, target.cover.high, WIDEST_COVER)
+    return replace(target, cover=stretched, notes=(*target.notes, *notes))
