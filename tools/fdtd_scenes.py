@@ -66,6 +66,7 @@ MODELS = (
     concrete("ducts", 6.5, [(0.24, 0.08, 0.02, "free_space"), (0.62, 0.1, 0.024)]),
     concrete("deep_bars", 5.5, [(0.2, 0.12, 0.012), (0.46, 0.15, 0.016), (0.7, 0.1, 0.01)]),
     soil("air_pipes", 7, [(1.1, 0.4, 0.08), (2.1, 0.32, 0.056)], "air", height=0.32),
+    soil("high", 6, [(1.6, 0.2, 0.048)], "air", height=0.904, frequency=0.7, depth=0.48, window=16),
     soil("slope", 6, [(1.2, 0.48, 0.056), (2.2, 0.4, 0.048)], "relief", relief=(0.2, 0, 1)),
     soil("hill", 8, [(1.52, 0.64, 0.056)], "relief", relief=(0, 0.16, 0.8), step=0.056, depth=1.0),
 )

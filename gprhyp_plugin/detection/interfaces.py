@@ -18,7 +18,7 @@ TURN = 0.15  # of a typical echo's amplitude: the cost of each sample up or down
 STEEPEST = 3  # samples a stride
 PEAKED = 1.15  # an echo over the least that lies between it and a period earlier
 SEEN = 0.6  # of the line, along which an interface must stand out
-CLEAR = 2.5  # an echo over what changes from trace to trace, once the traces are summed
+COHERENT = 0.5  # of the traces' power, which their mean keeps where an interface lies
 
 
 class Followed(NamedTuple):
@@ -42,7 +42,6 @@ def follow(
     x = np.add.reduceat(section.x, starts) / counts
     envelope = np.abs(np.add.reduceat(section.signal, starts)) / counts[:, None]
     power = np.add.reduceat(np.abs(section.signal) ** 2, starts) / counts[:, None]
-    noise = np.sqrt(np.median(np.maximum(power - envelope**2, 0), axis=0) / stride)
 
     # Only what rises out of the tail of an earlier wave counts.
     width = SAMPLES_PER_PERIOD + 1
@@ -69,7 +68,10 @@ def follow(
     path, rows = _best_path(np.minimum(rise / typical, 1.5)), np.arange(x.size)
     near = np.clip(path[:, None] + np.arange(-2, 3), 0, section.t.size - 1)
     tops = near[rows, envelope[rows[:, None], near].argmax(axis=1)]
-    seen = (rise[rows, tops] > CLEAR * noise[tops]) & (np.abs(tops - path) < 2)
+    seen = (rise[rows, tops] > 0) & (envelope[rows, tops] ** 2 > COHERENT * power[rows, tops])
+    seen &= envelope[rows, tops] >= envelope[
+        rows[:, None], np.clip(tops[:, None] + [-1, 1], 0, section.t.size - 1)
+    ].max(axis=1)
     if seen.sum() < max(SEEN * np.count_nonzero(~hidden[rows, path]), 2, x.size / 4):
         return None
     places = [refine_peak(row, top) for row, top in zip(envelope[seen], tops[seen], strict=True)]

@@ -1,7 +1,9 @@
 """A gprMax B-scan, merged or as a series of single traces, with the input file beside it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +44,7 @@ class _Setup:
     antenna: str | None = None
     truth: tuple[TrueCylinder, ...] = ()
     input_file: str | None = None
+    grid: Mapping[str, Any] = field(default_factory=dict)
 
 
 def _files(path: Path) -> tuple[dict[int, Path], Path | None]:
@@ -155,7 +158,7 @@ def _profile(
             "component": component,
             "channels": count,
             "files": len(parts),
-            **_grid(first),
+            **(_grid(first.stored) or _grid(setup.grid)),
             "input_file": setup.input_file,
         },
         warnings=tuple(warnings),
@@ -163,9 +166,9 @@ def _profile(
     )
 
 
-def _grid(part: Part) -> dict[str, float]:
-    """The model's cell size and its number of dimensions, where the output stores them."""
-    cells, counts = (np.ravel(part.stored.get(key, ())) for key in ("dx_dy_dz", "nx_ny_nz"))
+def _grid(stored: Mapping[str, Any]) -> dict[str, float]:
+    """The model's cell size and its number of dimensions, from attributes as outputs store them."""
+    cells, counts = (np.ravel(stored.get(key, ())) for key in ("dx_dy_dz", "nx_ny_nz"))
     if not (
         cells.size == counts.size == 3 and cells.dtype.kind == "f" and counts.dtype.kind in "iu"
     ):
@@ -223,6 +226,7 @@ def _with_input(
         BARE_SOURCE if file.has("hertzian_dipole", "magnetic_dipole") else setup.antenna,
         truth,
         path.name,
+        {"dx_dy_dz": file.cell, "nx_ny_nz": np.where(file.flat, 1, FLAT_CELLS + 1)},
     )
 
 

@@ -26,8 +26,9 @@ GSSI_MODELS = {  # in GHz
     r"SS ?MINI ?XT": 2.7,
 }
 USUAL_OFFSET = 0.27  # wavelengths in air; gprMax's antenna models lie between 0.22 and 0.30
-# Relative standard errors: a model is not the instrument, and other makers space theirs widely.
-MODEL_OFFSET_ERROR, USUAL_OFFSET_ERROR = 0.1, 0.35
+# Relative standard errors: a model was measured off the instrument, to about a cell at each feed;
+# other makers space theirs widely.
+MODEL_OFFSET_ERROR, USUAL_OFFSET_ERROR = 0.05, 0.35
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Fact:
 
 @dataclass(frozen=True)
 class Acquisition:
-    """`time_zero` is on the file's own axis."""
+    """`time_zero` is on the file's own axis. `model_misfit` is the share of a real antenna's
+    direct wave that its table does not explain."""
 
     frequency: Fact
     height: Fact
@@ -57,6 +59,7 @@ class Acquisition:
     position_error: float = 0.0
     drift: float = 0.0
     surface_permittivity: Fact | None = None
+    model_misfit: float | None = None
 
     @property
     def antenna(self) -> Antenna:

@@ -3,22 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from gprhyp_plugin.model.units import C
 
 # Under this height, in wavelengths in air, an antenna couples through its near field, where waves
 # do not bend as rays.
 COUPLED = 0.33
-
-
-class WaveformLimits(NamedTuple):
-    """The most that a waveform fit may leave of an echo's energy beyond noise, and the most that
-    it may strengthen the echo and its flanks, as logarithms."""
-
-    unexplained: float
-    scale: float
-    beam: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +32,6 @@ class AntennaType:
     moveout_errors: tuple[float, float] = (0.03, 0.015)
     ground_wave_error: float = 0.06  # of the direct wave, as a share of the ground wave's delay
     timing_error: float = 0.02  # periods, of the direct wave
-    waveform_limits: WaveformLimits = WaveformLimits(0.02, 0.3, 0.45)  # noqa: RUF009
 
 
 @dataclass(frozen=True, slots=True)

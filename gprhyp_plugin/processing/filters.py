@@ -23,8 +23,12 @@ def dewow(traces: FloatArray, step: float, window: float) -> FloatArray:
     return traces - trend
 
 
-def dewow_response(frequencies: FloatArray, window: float) -> FloatArray:
-    return 1 - np.sinc(BOX * window * frequencies) ** 4
+def response(
+    frequencies: FloatArray, band: tuple[float, float] | None, window: float | None
+) -> FloatArray:
+    """Of a band-pass and a dewow together; None is one that was left out."""
+    passed = band_response(frequencies, *band) if band else np.ones(frequencies.size)
+    return passed * (1 - np.sinc(BOX * window * frequencies) ** 4 if window else 1)
 
 
 def default_band(frequency: float) -> tuple[float, float]:

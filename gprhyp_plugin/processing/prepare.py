@@ -24,8 +24,9 @@ from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.antennas import as_measured, type_in_header, type_named
+from gprhyp_plugin.physics.antennas.shielded import as_matched
 from gprhyp_plugin.processing import filters, time_zero
-from gprhyp_plugin.processing.direct_wave import direct_delay
+from gprhyp_plugin.processing.direct_wave import direct_delay, model_misfit
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.statics import without_statics
@@ -153,6 +154,10 @@ def prepare(
             f"{profile.source}: time zero lies far before the record; check --offset, in meters, "
             "and --time-zero, in ns" + "".join(f"; {slip}" for slip in slips)
         )
+    if direct and acquisition.antenna.follows_table(frequency):
+        misfit = model_misfit(section, acquisition, section.t[0] + arrival * step)
+        kind = as_matched(acquisition.antenna_type, misfit)
+        acquisition = replace(acquisition, model_misfit=misfit, antenna_type=kind)
     return Prepared(section, acquisition, arrival_time, tuple(warnings), size)
 
 

@@ -174,6 +174,11 @@ def assumption_rows(profile: Entry) -> list[tuple[str, str, str]]:
         rows.append((name, f"{profile[key]:.4g}{error} {unit}", origin))
     if antenna := profile.get("antenna_type"):
         rows.append(("Antenna type", antenna["name"], antenna["origin"]))
+    if model := profile.get("antenna_model"):
+        scaled = f", scaled by {model['scale']:g}" * (model["scale"] != 1)
+        left = model["direct_wave_unexplained"]
+        match = "" if left is None else f"; it leaves {left:.1%} of the direct wave unexplained"
+        rows.append(("Antenna model", model["name"] + scaled, f"from gprMax{match}"))
     return rows
 
 

@@ -12,6 +12,7 @@ from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.results import FORMAT_VERSION, number
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.physics.antennas import model_for
 from gprhyp_plugin.processing.distance import Distances, distances
 from gprhyp_plugin.processing.prepare import prepare
 
@@ -70,6 +71,14 @@ def describe(
             "name": acquisition.antenna_type.name,
             "origin": acquisition.antenna_origin,
         }
+        if acquisition.antenna.follows_table(acquisition.frequency.value):
+            kind, table, scale = model_for(acquisition.antenna_type, acquisition.frequency.value)
+            entry["antenna_model"] = {
+                "name": kind.name,
+                "scale": number(scale, 3),
+                "direct_wave_unexplained": number(acquisition.model_misfit, 2),
+                "credit": table.credit,
+            }
         entry["processing"] = {
             "dewow_ns": number(acquisition.dewow, 4),
             "band_ghz": acquisition.band and [number(edge, 4) for edge in acquisition.band],

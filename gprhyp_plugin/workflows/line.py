@@ -110,9 +110,7 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
         warnings += cut_short(prepared.section, found.cleaned, targets)
     waveforms: dict[Model, Traces] = {}
     if settings.waveform:
-        targets, waveforms, refusals = fit_waveforms(
-            prepared.section, prepared.acquisition, targets, settings
-        )
+        targets, waveforms, refusals = fit_waveforms(prepared, targets, settings, profile.facts)
         warnings += refusals
     later = first_zero - prepared.acquisition.time_zero.value
     return LineResult(

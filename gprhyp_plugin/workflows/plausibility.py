@@ -54,8 +54,8 @@ def _layers(prepared: Prepared, targets: list[Target], settings: Settings) -> li
         return []
     if first.contrast is not None:
         return [
-            f"an interface lies about {depth:.2g} m down, and the covers under it are corrected for "
-            "it; if its depth is known, give --layer"
+            f"an interface lies about {depth:.2g} m down, and the covers under it are corrected "
+            "for it; if its depth is known, give --layer"
         ]
     return [
         f"the echo at {first.time:.2g} ns may be an interface about {depth:.2g} m down, so the "

@@ -32,7 +32,7 @@ def test_a_start_on_the_wrong_cycle_is_put_right(periods):
     (target,) = run(line, Settings()).targets
     skip = periods * prepared.section.wavelength / np.sqrt(7) / 2
     misled = replace(target, model=target.model._replace(cover=target.model.cover + skip))
-    (fitted,), *_ = fit_waveforms(prepared.section, prepared.acquisition, [misled], Settings())
+    (fitted,), *_ = fit_waveforms(prepared, [misled], Settings(), {})
     assert (fitted.material, fitted.cover.value) == ("metal", pytest.approx(0.1, rel=0.01))
 
 

@@ -19,7 +19,7 @@ from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.rays.refraction import point_depth, point_time
 from gprhyp_plugin.processing.direct_wave import LEAST_OFFSET
-from gprhyp_plugin.processing.filters import band_response, dewow_response
+from gprhyp_plugin.processing.filters import response
 from gprhyp_plugin.processing.traces import sampled
 
 # The unknowns, each as its usual value, standard error, limits and longest step. The wavelet is
@@ -73,10 +73,7 @@ class _Background:
         self.relative = np.arange(*BAND, period / (np.ptp(self.t) + 4 * period))
         self.frequencies = self.relative / period
         self.synthesis = np.exp(-2j * np.pi * np.outer(self.t, self.frequencies))
-        if acquisition.band:
-            self.synthesis *= band_response(self.frequencies, *acquisition.band)
-        if acquisition.dewow:
-            self.synthesis *= dewow_response(self.frequencies, acquisition.dewow)
+        self.synthesis *= response(self.frequencies, acquisition.band, acquisition.dewow)
         stated = acquisition.antenna
         offset = max(stated.offset, LEAST_OFFSET * section.wavelength)
         self.antenna = Antenna(stated.height, offset, stated.polarization)

@@ -19,9 +19,12 @@ from gprhyp_plugin.fitting.waveform.unknowns import (
     GAIN,
     INDEX,
     LOSS,
+    METAL,
     PLACE,
     RADIUS,
     SCALE,
+    misfit_variance,
+    noise_in,
 )
 from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.results import FIXED, UNRESOLVED, Z95, Estimate, Fit, Model, Target, Traces
@@ -29,44 +32,65 @@ from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.physics.rays.laws import travel_time
 
 LEAST_MARGIN = 0.05
+UNEXPLAINED = (0.02, 0.15)  # the most of an echo's energy beyond noise: for a line source, and else
+STRENGTHS = (0.3, 0.45)  # the most that a fit may strengthen an echo and its flanks, as logarithms
+NEEDED = 0.03  # of the model's energy along a curve, which that curve's own cylinder must give
+# gprMax makes metal of every edge of a cell whose center is inside, which adds so many cells.
+STAIRCASE = 0.4
 MOST_GAIN = 0.025  # nepers a period
 # What a bar's own shape and the ground's grain do, as standard errors of the logarithm.
 FLOORS = {"cover": 0.012, "permittivity": 0.016, "radius": 0.12}
+BY_UNLIKENESS = {
+    "cover": 0.15,
+    "permittivity": 0.25,
+    "radius": 0.5,
+}  # more, for a unit unlike its model
 FROM_AIR = 1.4  # times those, because the angles in the ground are narrower
+BORROWED, UNLIKE = 0.3, 0.2  # the least of that for another antenna's table, and what is much
 PLACE_FLOOR = 0.01  # wavelengths in the ground
 LOSS_FLOOR = 0.25  # of the conductivity, which the spreading of a 3-D source would imitate
-COHERENT_SAMPLES = 12  # an echo's worth of misfit that is not noise counts as so many
 MARGIN_OVER_MISFIT = 5  # an alternative must be worse by so many times what is unexplained
 AIR_LIKE = 1.8  # a filling's permittivity under that of any plastic
 SHOWN = 0.05  # of an echo's weight, down to which its picture reaches
 
 
 class Assessment:
-    def __init__(self, patch: Patch, found: SearchResult, acquisition: Acquisition) -> None:
-        self.limits = acquisition.antenna_type.waveform_limits
-        self.floors = (
-            FLOORS if acquisition.on_ground else {k: FROM_AIR * size for k, size in FLOORS.items()}
-        )
+    """`cell` is gprMax's cell size in m, if the data are known to be its."""
+
+    def __init__(
+        self, patch: Patch, found: SearchResult, acquisition: Acquisition, cell: float
+    ) -> None:
+        self.real, self.cell = patch.source.radiator is not None, cell
+        self.unlike = unlikeness(acquisition) if self.real else 0.0
+        widening = 1 if acquisition.on_ground else FROM_AIR
+        self.floors = {
+            k: np.hypot(widening * FLOORS[k], BY_UNLIKENESS[k] * self.unlike) for k in FLOORS
+        }
         self.patch, self.found, self.state = patch, found, found.solution.state
         self.model = self.state.traces(patch)
         left = patch.data - self.model
-        # Noise differs from trace to trace, where what the model misses does not.
-        noise = np.median(np.mean(np.abs(np.diff(left, 2, axis=1)) ** 2, axis=1)) / 6
-        beyond = np.sum(patch.masks * (np.abs(left) ** 2 - noise), axis=(1, 2))
-        energy = np.sum(patch.masks * np.abs(self.model) ** 2, axis=(1, 2))
-        self.unexplained = np.clip(beyond / (energy + 1e-30), 0, 1)
+        self.beyond = np.sum(patch.masks * (np.abs(left) ** 2 - noise_in(left)), axis=(1, 2))
+        self.energy = np.sum(patch.masks * np.abs(self.model) ** 2, axis=(1, 2))
+        self.unexplained = np.clip(self.beyond / (self.energy + 1e-30), 0, 1)
 
-        solution, samples = found.solution, np.sum(patch.weights**2)
-        white = min(
-            noise * samples / np.linalg.norm(patch.weights * patch.data) ** 2, solution.cost
-        )
-        variance = 2 * white / samples + (solution.cost - white) / (
-            COHERENT_SAMPLES * len(patch.masks)
-        )
-        normal = solution.jacobian.T @ solution.jacobian
-        self.covariance = np.zeros((solution.free.size,) * 2)
-        inverse = np.linalg.inv(normal + 1e-12 * np.eye(len(normal)))
-        self.covariance[np.ix_(solution.free, solution.free)] = variance * inverse
+        solution = found.solution
+        self.variance = misfit_variance(patch, solution)
+        self.normal, self.covariance = np.zeros((2, solution.free.size, solution.free.size))
+        free, normal = np.ix_(solution.free, solution.free), solution.jacobian.T @ solution.jacobian
+        self.normal[free] = normal = normal + 1e-12 * np.eye(len(normal))
+        self.covariance[free] = self.variance * np.linalg.inv(normal)
+
+    def _own_error(self, number: int) -> float:
+        """Of a log radius, if everything that the bars share were known."""
+        mine = [
+            k
+            for k in range(self.state.of(number, 0), self.state.of(number + 1, 0))
+            if self.found.solution.free[k]
+        ]
+        if (place := self.state.of(number, RADIUS)) not in mine:
+            return 0.0
+        inverse = np.linalg.inv(self.normal[np.ix_(mine, mine)])
+        return float(np.sqrt(self.variance * np.abs(np.diag(inverse))[mine.index(place)]))
 
     def _error(self, weights: dict[int, float]) -> float:
         direction = np.zeros(len(self.covariance))
@@ -75,15 +99,25 @@ class Assessment:
 
     def _objection(self, number: int, margin: float) -> str | None:
         share, values = self.unexplained[number], self.state.values
-        if share > self.limits.unexplained:
-            return (
-                f"the model leaves {100 * share:.2g} % of the echo unexplained; a real antenna, "
-                "gain, or uneven ground does that"
-            )
-        if abs(values[SCALE]) > self.limits.scale or abs(values[BEAM]) > self.limits.beam:
-            return "the echo's strength is not a line source's; a real antenna or gain does that"
+        own = self.patch.traces(self.state.spectra(self.patch, number), *values[[BEAM, GAIN]])
+        energy = np.exp(2 * values[SCALE]) * np.sum(self.patch.masks[number] * np.abs(own) ** 2)
+        if share > UNEXPLAINED[self.real]:
+            return left_over(share, self.real)
+        if energy < max(NEEDED * self.energy[number], 2 * self.beyond[number]):
+            return "the other targets explain its echo, so it may be no target at all"
         if values[GAIN] > MOST_GAIN:
             return "the data carry gain, which hides the echo's true strength"
+        if (
+            abs(values[SCALE]) > STRENGTHS[0] + 2 * self.unlike
+            or abs(values[BEAM]) > STRENGTHS[1] + self.unlike
+        ):
+            much = np.exp(abs(values[SCALE]))
+            which = (
+                "flanks do not fade as"
+                if much < np.exp(STRENGTHS[0])
+                else f"strength is {much:.2g} times off"
+            )
+            return f"the echo's {which} the model's; gain does that, or another antenna"
         if margin < max(LEAST_MARGIN, MARGIN_OVER_MISFIT * share):
             return "another material or another cycle fits nearly as well"
         low, high = self.state.bounds()
@@ -98,6 +132,9 @@ class Assessment:
             return refused(target, reason)
         state, scene = self.state, self.state.scene(only=number)
         one, at = scene.cylinders[0], state.of(number, 0)
+        if one.permittivity is None and FIXED not in (target.cover.status, target.radius.status):
+            added = min(STAIRCASE * self.cell, one.radius / 2)
+            one = replace(one, cover=one.cover + added, radius=one.radius - added)
         errors = {
             "cover": self._error({at + DELAY: 1 / state.values[at + DELAY], INDEX: -1}),
             "permittivity": self._error({INDEX: 2}),
@@ -124,14 +161,23 @@ class Assessment:
             "conductivity_error_s_per_m": float(np.hypot(loss, LOSS_FLOOR * scene.conductivity)),
             "material": self._material(number),
             "filling_permittivity": one.permittivity,
+            "wall_m": one.wall if one.permittivity else None,
             "unexplained": float(self.unexplained[number]),
+            "radius_error": float(np.hypot(errors["radius"], self.floors["radius"])),
+            "radius_scatter": self._own_error(number),
         }
+        cover = interval("cover", one.cover, WIDEST_COVER)
+        if self.unlike > UNLIKE and not target.cover.low <= one.cover <= target.cover.high:
+            return refused(
+                target,
+                "its cover is outside the rays' interval, and the antenna is unlike its model",
+            )
         return replace(
             target,
             method="waveform",
             material=self._material(number),
             x=Estimate(one.x, one.x - across, one.x + across),
-            cover=interval("cover", one.cover, WIDEST_COVER),
+            cover=cover,
             permittivity=interval("permittivity", scene.permittivity, WIDEST_PERMITTIVITY),
             radius=interval("radius", one.radius, WIDEST_RADIUS),
             fits={**target.fits, "waveform": Fit(values)},
@@ -143,7 +189,7 @@ class Assessment:
         )
 
     def _material(self, number: int) -> str:
-        if self.state.metal[number]:
+        if self.state.kinds[number] == METAL:
             return "metal"
         filling = np.exp(self.state.values[self.state.of(number, FILLING)])
         if filling < AIR_LIKE:
@@ -158,11 +204,27 @@ class Assessment:
         x: FloatArray = patch.x[crop[1].ravel()]
         return Traces(
             x,
-            patch.t[crop[0].ravel()],
+            patch.window.t[crop[0].ravel()],
             patch.data[crop].conj().T,
             self.model[crop].conj().T,
             1 / patch.period,
         )
+
+
+def unlikeness(acquisition: Acquisition) -> float:
+    """How far a real antenna is from its table, as a share of its waves' amplitude."""
+    misfit = 1.0 if acquisition.model_misfit is None else acquisition.model_misfit
+    return float(np.hypot(np.sqrt(misfit), 0 if acquisition.antenna_type.table else BORROWED))
+
+
+def left_over(share: float, real: bool) -> str:
+    causes = (
+        "an antenna unlike its model, " * real
+        + "clutter, uneven ground or a target that is not round"
+    )
+    return (
+        f"the model leaves {100 * min(share, 1):.3g} % of the echo unexplained; {causes} does that"
+    )
 
 
 def refused(target: Target, reason: str) -> Target:

@@ -5,85 +5,102 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gprhyp_plugin.fitting.waveform.source import AFTER, BEFORE, Source, Window
+from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.antenna import Antenna
-from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.ground import WATER, Ground
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.scene import Scene
 from gprhyp_plugin.model.section import Section
-from gprhyp_plugin.model.units import ComplexArray, FloatArray
-from gprhyp_plugin.physics.fullwave.halfspace import direct_field
-from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
+from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
+from gprhyp_plugin.physics.fullwave.real_antenna import Radiator
 from gprhyp_plugin.physics.rays.refraction import point_time
 
-BEFORE, AFTER = 2.0, 2.5  # the wavelet's reach in periods; later flat echoes are not part of it
-TRACES_PER_TARGET, DIGITS = 30, 3.0  # more of either costs time, and changes no result
-LEAST_OFFSET = 0.003  # m for each ns of the period: the field is infinite on the source itself
-REPEATS = 1.35  # the model repeats after so many times the patch, when the flanks have faded
-BAND = (0.18, 2.3)  # times the center frequency: all that the band-pass leaves
+TRACES_PER_TARGET = 30  # more costs time, and changes no result
 FAR_WEIGHT = 0.01  # away from the echoes: enough to notice a model that puts one there
+BEFORE_MULTIPLE = 0.6  # periods before a real antenna's second echo, at which its first one ends
 
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """`data` is (times, traces) in the solver's convention, exp(-i omega t), less `mean`.
+    """`data` is (times, traces) in the solver's convention, exp(-i omega t), less its mean trace.
 
-    `masks` holds a weight for each target that marks its own echo. `slant` is the squared sine
-    of the angle under which the nearest echo arrives.
+    It fills the `window`. `mean` is the mean trace in the window `flat`, which holds the direct
+    wave; the two windows are one, unless the echoes come long after it. `masks` holds a weight
+    for each target that marks its own echo. `slant` is the squared sine of the angle under which
+    the nearest echo arrives.
     """
 
     data: ComplexArray
     mean: ComplexArray
-    t: FloatArray
+    window: Window
+    flat: Window
     x: FloatArray
     period: float
-    frequencies: FloatArray
-    synthesis: ComplexArray
-    delays: ComplexArray
     masks: FloatArray
     slant: FloatArray
     antenna: Antenna
+    source: Source
 
     @classmethod
-    def around(cls, section: Section, targets: list[Target], span: tuple[float, float]) -> "Patch":
-        period = section.period
+    def around(
+        cls,
+        section: Section,
+        acquisition: Acquisition,
+        targets: list[Target],
+        span: tuple[float, float],
+    ) -> "Patch":
+        period, real = section.period, acquisition.antenna.follows_table(section.frequency)
         inside = np.flatnonzero((section.x >= span[0]) & (section.x <= span[1]))
         columns = inside[:: max(1, inside.size // (TRACES_PER_TARGET * len(targets) + 10))]
-        last = max(target.picks.measured.max() for target in targets) + 2 * period
-        rows = np.flatnonzero((section.t > -BEFORE * period) & (section.t < last))[::2]
-        t, x = section.t[rows], section.x[columns]
-        data = section.signal[np.ix_(columns, rows)].T.conj().astype(complex)
-        mean = data.mean(axis=1)
 
-        step = 1 / (REPEATS * np.ptp(t) + 2 * period)
-        frequencies = np.arange(BAND[0] / period, BAND[1] / period, step)
-        delays = np.arange(-BEFORE * period, AFTER * period, 1 / np.ptp(frequencies))
+        def cut(start: float, end: float) -> tuple[Window, ComplexArray]:
+            rows = np.flatnonzero((section.t > start) & (section.t < end))[::2]
+            traces = section.signal[np.ix_(columns, rows)].T.conj().astype(complex)
+            return Window.of(section.t[rows], period), traces
+
+        rings = [2 * one.bore.likely() * np.sqrt(WATER) / C if one.bore else 0.0 for one in targets]
+        first = min(one.picks.measured.min() for one in targets) - BEFORE * period
+        last = (
+            max(one.picks.measured.max() + ring for one, ring in zip(targets, rings, strict=True))
+            + 2 * period
+        )
+        settled = section.surface_time + (AFTER + 1) * period
+        flat, direct = cut(-BEFORE * period, settled if first > settled else last)
+        window, data = cut(first, last) if first > settled else (flat, direct)
+        t, x = window.t, section.x[columns]
         masks, slants = [], []
         nearness = np.full(data.shape, 1e-9)
-        for target in targets:
+        for target, ring in zip(targets, rings, strict=True):
             model = target.model
             geometry = model.cover + model.radius, Ground.of(model.permittivity), section.antenna
             curve = point_time(x - model.x, *geometry) - point_time(np.zeros(1), *geometry)
-            away = (t[:, None] - target.apex_time - curve) / period
+            late = t[:, None] - target.picks.measured.min() - curve
+            away = (late - np.clip(late, 0, ring)) / period
             across = (x - model.x) ** 2
             slants.append(
                 np.exp(-(away**2)) * across / (across + (geometry[0] + section.height) ** 2)
             )
             nearness += np.exp(-(away**2))
-            masks.append(
-                np.exp(-((away / 1.0) ** 4)) * (curve <= np.ptp(target.picks.t) + period / 4)
-            )
+            mask = np.exp(-(away**4)) * (curve <= np.ptp(target.picks.t) + period / 4)
+            if real:  # its table does not send an echo down again
+                end = max(target.apex_time - BEFORE_MULTIPLE * period, period / 2)
+                mask *= np.exp(-((np.maximum(late, 0) / end) ** 4))
+            masks.append(mask)
+        radiator = Radiator.of(acquisition.antenna, section.frequency) if real else None
+        cover = min(one.model.cover for one in targets)
+        reach = max(np.abs(x - one.model.x).max() + one.model.cover for one in targets)
         return cls(
-            data=data - mean[:, None],
-            mean=mean,
-            t=t,
+            data=data - data.mean(axis=1, keepdims=True),
+            mean=direct.mean(axis=1),
+            window=window,
+            flat=flat,
             x=x,
             period=period,
-            frequencies=frequencies,
-            synthesis=np.exp(-2j * np.pi * np.outer(t, frequencies)),
-            delays=np.exp(2j * np.pi * np.outer(frequencies, delays)),
             antenna=section.antenna,
             masks=np.array(masks),
             slant=np.sum(slants, axis=0) / nearness,
+            source=Source(section.antenna.polarization, radiator, period, cover, reach),
         )
 
     @functools.cached_property
@@ -100,22 +117,34 @@ class Patch:
         on an FDTD grid. In real soil it falls.
         """
         ground = replace(scene.ground, dispersion=dispersion * self.period**2)
-        polarization = self.antenna.polarization
-        echoes = harmonic_field(scene, self.x, self.frequencies, polarization, DIGITS, ground)
-        antenna = Antenna(scene.height, max(scene.offset, LEAST_OFFSET * self.period), polarization)
-        whole = direct_field(self.frequencies, ground, antenna) + echoes.mean(axis=1)
-        design = self._gained(gain) * (self.synthesis @ (whole[:, None] * self.delays))
-        wavelet = self.delays @ np.linalg.lstsq(design, self.mean, rcond=1e-3)[0]
-        return echoes * wavelet[:, None]
+        echoes, flat = self.source.echoes(self.window, scene, ground, self.x), self.flat
+        whole = self.source.direct(flat, ground, scene.height, scene.offset)
+        if flat is self.window:
+            whole = whole + echoes.mean(axis=1)
+        design = self._gained(gain, flat) * (flat.synthesis @ (whole[:, None] * flat.delays))
+
+        def wavelet(rows: BoolArray | slice) -> ComplexArray:
+            return (
+                self.window.delays @ np.linalg.lstsq(design[rows], self.mean[rows], rcond=1e-3)[0]
+            )
+
+        parted = self.antenna.surface_time - BEFORE * self.period
+        if parted < scene.offset / C + AFTER * self.period:
+            return echoes * wavelet(slice(None))[:, None]
+        # Only the surface's echo has come the same long way through the air, with its errors.
+        direct, surface = wavelet(flat.t < parted), wavelet(flat.t >= parted)
+        weights = np.abs(direct * surface)
+        return echoes * surface[:, None] * (weights @ np.abs(direct)) / (weights @ np.abs(surface))
 
     def traces(self, spectra: ComplexArray, beam: float, gain: float) -> ComplexArray:
         """With the background removed as it was from the data. `beam` strengthens the flanks."""
-        traces = (self.synthesis @ spectra) * np.exp(beam * self.slant) * self._gained(gain)
+        traces = (self.window.synthesis @ spectra) * np.exp(beam * self.slant)
+        traces *= self._gained(gain, self.window)
         return traces - traces.mean(axis=1, keepdims=True)
 
-    def _gained(self, gain: float) -> FloatArray:
+    def _gained(self, gain: float, window: Window) -> FloatArray:
         """`gain` is in nepers a period."""
-        return np.exp(gain * np.maximum(self.t, 0) / self.period)[:, None]
+        return np.exp(gain * np.maximum(window.t, 0) / self.period)[:, None]
 
     def for_one(self, number: int, others: ComplexArray) -> "Patch":
         """The patch of one target, given the traces of everything else."""

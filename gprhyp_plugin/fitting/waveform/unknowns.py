@@ -7,16 +7,22 @@ import numpy as np
 
 from gprhyp_plugin.fitting.waveform.patch import Patch
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.ground import SLOWEST
+from gprhyp_plugin.model.ground import SLOWEST, WATER
 from gprhyp_plugin.model.scene import Cylinder, Scene
-from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, BoolArray, C, FloatArray
+from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, BoolArray, C, ComplexArray, FloatArray
 
-# The vector starts with these, and goes on with four for each cylinder.
+# The vector starts with these, and goes on with five for each cylinder.
 INDEX, LOSS, HEIGHT, OFFSET, DISPERSION, SCALE, BEAM, GAIN = range(8)
 SHARED = 8
-PLACE, DELAY, RADIUS, FILLING = range(4)
+PLACE, DELAY, RADIUS, FILLING, WALL = range(5)
+EACH = ("place", "delay", "radius", "filling", "wall")
+METAL, DRY, WET = "metal", "dry", "wet"  # a dry cylinder may be a void, a rod or an empty pipe
+# A wall's share of the radius, as its usual value and standard error. A void has none.
+WALLS = {METAL: (0.0, 1.0), DRY: (0.1, 0.1), WET: (0.13, 0.06)}
+WATER_ERROR, WATER_CONDUCTIVITY = 0.05, 0.02  # of its log permittivity; of tap water, in S/m
 STEP = 2e-3
-PRIOR_WEIGHT = 0.005  # a standard error costs as much as a misfit of this share of the amplitude
+PRIOR_WEIGHT = 0.005  # a standard error costs at least as much as this share of the amplitude
+COHERENT_SAMPLES = 12  # an echo's worth of misfit that is not noise counts as so many
 SETTLED = 0.004  # the share of the misfit that a step must remove for another to follow
 SHALLOWEST, THINNEST = 0.1, 0.002  # wavelengths: beyond them the solver's sums grow too long
 # In the order of the vector. They only keep the solver in range: a fit that ends on one is refused.
@@ -34,7 +40,8 @@ CYLINDER_LIMITS = [
     (-np.inf, np.inf),
     (SHALLOWEST, np.inf),
     (np.log(THINNEST), np.log(1.5)),
-    (0, np.log(81)),
+    (0, np.log(90)),
+    (0, 0.5),
 ]
 
 
@@ -47,7 +54,8 @@ class Prior(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class State:
     """Lengths are in wavelengths in air. INDEX, SCALE, RADIUS and FILLING are logarithms, and LOSS
-    is the loss tangent. DELAY is index times cover, so a new index leaves the apex where it is.
+    is the loss tangent. WALL is a share of the radius. DELAY is index times cover, so a new
+    index leaves the apex where it is.
 
     SCALE strengthens the echoes and BEAM their flanks; both are 0 for a true line source.
     GAIN is there to be found out: left unmodeled, it would pass for a larger radius.
@@ -55,30 +63,46 @@ class State:
     """
 
     values: FloatArray
-    metal: tuple[bool, ...]
+    kinds: tuple[str, ...]
     period: float
     priors: tuple[Prior, ...] = ()
+    prior_weight: float = PRIOR_WEIGHT
 
     def of(self, cylinder: int, unknown: int) -> int:
-        return SHARED + 4 * cylinder + unknown
+        return SHARED + len(EACH) * cylinder + unknown
 
-    def changed(self, cylinder: int, metal: bool, **values: float) -> "State":
+    def changed(self, cylinder: int, kind: str, **values: float) -> "State":
         new = self.values.copy()
         for name, value in values.items():
-            new[self.of(cylinder, ("place", "delay", "radius", "filling").index(name))] = value
-        kinds = tuple(metal if k == cylinder else old for k, old in enumerate(self.metal))
-        return replace(self, values=new, metal=kinds)
+            new[self.of(cylinder, EACH.index(name))] = value
+        kinds = tuple(kind if k == cylinder else old for k, old in enumerate(self.kinds))
+        return replace(self, values=new, kinds=kinds)
+
+    def own(self, number: int) -> FloatArray:
+        return self.values[self.of(number, 0) : self.of(number + 1, 0)]
 
     def cylinder(self, number: int) -> Cylinder:
-        place, delay, radius, filling = self.values[self.of(number, 0) :][:4].tolist()
+        (place, delay, size, filling, wall), kind = self.own(number).tolist(), self.kinds[number]
         wavelength, index = C * self.period, float(np.exp(self.values[INDEX]))
-        inside = None if self.metal[number] else float(np.exp(filling))
-        return Cylinder(
-            place * wavelength,
-            delay * wavelength / index,
-            float(np.exp(radius)) * wavelength,
-            inside,
+        radius = float(np.exp(size)) * wavelength
+        solid = Cylinder(place * wavelength, delay * wavelength / index, radius)
+        if kind == METAL:
+            return solid
+        conductivity = WATER_CONDUCTIVITY * (kind == WET)
+        return replace(
+            solid,
+            permittivity=float(np.exp(filling)),
+            wall=wall * radius,
+            conductivity=conductivity,
         )
+
+    def surprises(self) -> list[float]:
+        """How far each unknown with a prior lies from it, in standard errors."""
+        priors = list(self.priors)
+        for number, kind in enumerate(self.kinds):
+            priors += [Prior(self.of(number, WALL), *WALLS[kind])] * (kind != METAL)
+            priors += [Prior(self.of(number, FILLING), np.log(WATER), WATER_ERROR)] * (kind == WET)
+        return [(self.values[k] - usual) / error for k, usual, error in priors]
 
     def scene(self, only: int | None = None) -> Scene:
         permittivity = float(np.exp(2 * self.values[INDEX]))
@@ -89,7 +113,7 @@ class State:
             height=float(self.values[HEIGHT] * C * self.period),
             offset=float(self.values[OFFSET] * C * self.period),
             cylinders=[
-                self.cylinder(k) for k in (range(len(self.metal)) if only is None else [only])
+                self.cylinder(k) for k in (range(len(self.kinds)) if only is None else [only])
             ],
         )
 
@@ -101,7 +125,7 @@ class State:
         return np.exp(scale) * patch.traces(self.spectra(patch), beam, gain)
 
     def bounds(self) -> tuple[FloatArray, FloatArray]:
-        count = len(self.metal)
+        count = len(self.kinds)
         low, high = np.transpose([*SHARED_LIMITS, *CYLINDER_LIMITS * count])
         return low, high
 
@@ -122,8 +146,22 @@ def misfit(patch: Patch, state: State) -> FloatArray:
     except InputError:  # two cylinders have met
         left = 2 * patch.data
     relative = patch.weights * left / np.linalg.norm(patch.weights * patch.data)
-    priors = [PRIOR_WEIGHT * (state.values[k] - usual) / error for k, usual, error in state.priors]
+    priors = np.multiply(state.prior_weight, state.surprises())
     return np.append(relative.ravel().view(float), priors)
+
+
+def noise_in(left: ComplexArray) -> float:
+    """Its variance. Noise differs from trace to trace, where what the model misses does not."""
+    return float(np.median(np.mean(np.abs(np.diff(left, 2, axis=1)) ** 2, axis=1))) / 6
+
+
+def misfit_variance(patch: Patch, solution: Solution) -> float:
+    """That of white noise which would move the solution as far as its misfit may have."""
+    left, samples = patch.data - solution.state.traces(patch), np.sum(patch.weights**2)
+    energy = np.linalg.norm(patch.weights * patch.data) ** 2
+    whole = float(np.linalg.norm(patch.weights * left) ** 2 / energy)
+    white = min(float(noise_in(left) * samples / energy), whole)
+    return float(2 * white / samples + (whole - white) / (COHERENT_SAMPLES * len(patch.masks)))
 
 
 def solve(
@@ -132,8 +170,8 @@ def solve(
     """Levenberg-Marquardt. Each Jacobian takes a solve for every unknown, so it is patched by
     Broyden's rule until it stops helping; scipy's would be renewed at every step."""
     free = free.copy()
-    for number, metal in enumerate(state.metal):
-        free[state.of(number, FILLING)] &= not metal
+    for number, kind in enumerate(state.kinds):
+        free[[state.of(number, FILLING), state.of(number, WALL)]] &= kind != METAL
     columns, (low, high) = np.flatnonzero(free), state.bounds()
     state = replace(state, values=np.clip(state.values, low, high))
     residual, damping = misfit(patch, state), 1e-3

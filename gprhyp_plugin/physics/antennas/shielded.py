@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from gprhyp_plugin.model.antenna import AntennaType, WaveformLimits
+from gprhyp_plugin.model.antenna import AntennaType
 from gprhyp_plugin.physics.antennas.table import AntennaTable
 
 TYPE = AntennaType(
@@ -14,12 +14,34 @@ TYPE = AntennaType(
     moveout_errors=(0.05, 0.05),
     ground_wave_error=0.17,
     timing_error=0.05,
-    waveform_limits=WaveformLimits(0.15, 0.7, 0.6),
 )
 # What is left once the model is the antenna's own: a real unit still differs from it.
 MODELLED = replace(
     TYPE, lag_error=0.25, moveout_errors=(0.04, 0.05), ground_wave_error=0.08, timing_error=0.035
 )
+UNLIKE = (
+    0.1  # of its direct wave: a unit that leaves this much unexplained has those errors in full
+)
+
+
+def as_matched(kind: AntennaType, misfit: float) -> AntennaType:
+    """The better its direct wave matches its own table, the nearer its errors come to those of a
+    bare source, whose field is known as exactly."""
+    if kind.table is None:
+        return kind
+    share, exact = min((misfit / UNLIKE) ** 0.5, 1), AntennaType()
+
+    def between(least: float, most: float) -> float:
+        return least + share * (most - least)
+
+    on_ground = between(exact.moveout_errors[0], kind.moveout_errors[0])
+    return replace(
+        kind,
+        lag_error=between(exact.lag_error, kind.lag_error),
+        moveout_errors=(on_ground, kind.moveout_errors[1]),
+        ground_wave_error=between(0, kind.ground_wave_error),
+        timing_error=between(exact.timing_error, kind.timing_error),
+    )
 
 
 def with_table(path: Path, table: AntennaTable) -> AntennaType:

@@ -12,12 +12,18 @@ from gprhyp_plugin.physics.fullwave.stack import wavenumber
 
 
 def response(
-    cylinder: Cylinder, last: int, frequencies: Floats, outside: Any, along: Any = 0.0
+    cylinder: Cylinder,
+    last: int,
+    frequencies: Floats,
+    outside: Any,
+    along: Any = 0.0,
+    dispersion: float = 0.0,
 ) -> ComplexArray:
     """For the orders from 0 to `last`, as (..., orders, 2, 2), acting on E and H along the axis.
 
     `outside` is the permittivity around it, and `along` the wavenumber along its axis, which
     couples E and H unless it is metal. A negative order couples them with the other sign.
+    `dispersion` is the filling's, as a Ground's.
     """
     k0, along = (np.asarray(value)[..., None] for value in (wavenumber(frequencies), along))
     orders = np.arange(last + 1)
@@ -44,7 +50,8 @@ def response(
     if cylinder.permittivity is None:
         return reflected(outside, cylinder.radius, None)
     bore = cylinder.radius - cylinder.wall
-    inside = wave(jv, lossy(cylinder.permittivity, cylinder.conductivity, frequencies), bore)[1]
+    filling = lossy(cylinder.permittivity, cylinder.conductivity, frequencies)
+    inside = wave(jv, filling * (1 + dispersion * np.square(frequencies)) ** 2, bore)[1]
     if cylinder.wall:
         wall = cylinder.wall_permittivity
         outward = reflected(wall, bore, inside)

@@ -114,7 +114,11 @@ def _sides(
         orders = [np.arange(-last, last + 1) for last in lasts]
         # Scaled by the root of T on both sides, which keeps the system well conditioned.
         scales = [
-            np.sqrt(response(one, m[-1], frequency, permittivity)[np.abs(m), field, field])
+            np.sqrt(
+                response(one, m[-1], frequency, permittivity, 0, _dispersion(one, ground))[
+                    np.abs(m), field, field
+                ]
+            )
             for one, m in zip(inside, orders, strict=True)
         ]
         scale, turns = np.concatenate(scales), powers(turning(kappa, q, k), max(lasts))
@@ -135,6 +139,11 @@ def _sides(
     for rows, block in blocks:
         coupling[rows, rows] = block
     return sides, coupling
+
+
+def _dispersion(cylinder: Cylinder, ground: Ground) -> float:
+    """Its filling's, if gprMax's cells cause it: they slow shorter waves more."""
+    return max(ground.dispersion, 0) * (cylinder.permittivity or 0) / float(ground.permittivity)
 
 
 def _clearance(cylinder: Cylinder, ground: Ground) -> float:
