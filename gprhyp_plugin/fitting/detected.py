@@ -130,7 +130,7 @@ def _settled(
 ) -> tuple[Prepared, list[Group]]:
     for _ in range(ROUNDS if batches else 0):
         for batch in batches:
-            batch.parameters = usual_size_fit(batch.curves, batch.parameters)
+            batch.parameters = _quick_fit(batch, prepared.acquisition)
         anchored = layering and layering.strata.anchored and layering.strata.ground
         prepared = prepared.for_ground(anchored or _line_ground(batches, settings))
         later = first_zero - prepared.acquisition.time_zero.value
@@ -140,7 +140,7 @@ def _settled(
     groups = []
     for batch in batches:
         # From here on the correction stays as it is: intervals must not gain from its slopes.
-        batch.parameters = usual_size_fit(batch.curves, batch.parameters)
+        batch.parameters = _quick_fit(batch, prepared.acquisition)
         batch.curves = batch.curves.settled(batch.parameters)
         errors = _errors(batch, prepared, settings)
         if layering:
@@ -149,6 +149,14 @@ def _settled(
             )
         groups.append(Group(batch.numbers, batch.curves, batch.measured, batch.parameters, errors))
     return prepared, groups
+
+
+def _quick_fit(batch: _Batch, acquisition: Acquisition) -> FloatArray:
+    """Where the direct wave has told the permittivity, the corrections are those for it."""
+    curves, start, top = batch.curves, batch.parameters.copy(), acquisition.surface_permittivity
+    if top and acquisition.on_ground and curves.permittivity is None:
+        curves, start[:, INDEX] = replace(curves, permittivity=top.value), np.log(top.value) / 2
+    return usual_size_fit(curves, start)
 
 
 def _batch(
@@ -206,7 +214,7 @@ def _shortness(curves: Curves, section: Section) -> FloatArray:
     """0 unless a curve fills the line with under a period of moveout. Then it is hard to tell
     from the background, and comes out too sharp."""
     fills = (np.ptp(curves.x, axis=1) > FILLING * np.ptp(section.x)) & (
-        section.background != "none"
+        section.background != "none" and section.known_background is None
     )
     enough, short = SHORT_MOVEOUTS
     moveout = np.ptp(curves.t, axis=1) / section.period

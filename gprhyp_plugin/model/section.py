@@ -14,7 +14,7 @@ class Section:
     """`signal` is the analytic signal as (traces, samples), with its background still in it.
 
     `t` counts from time zero, and `antenna` stands where its rays start. `background` is a kind,
-    or the running median's width in m.
+    or the running median's width in m. A `known_background` is one trace, and takes its place.
     """
 
     signal: ComplexArray
@@ -23,6 +23,7 @@ class Section:
     frequency: float
     antenna: Antenna
     background: str | float = "auto"
+    known_background: ComplexArray | None = None
 
     @functools.cached_property
     def period(self) -> float:

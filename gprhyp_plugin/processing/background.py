@@ -43,6 +43,8 @@ def background_widths(periods: FloatArray, wavelength: float, air_coupled: bool)
 
 def background_of(section: Section, signal: ComplexArray, share: float = 1.0) -> ComplexArray:
     """The background of an analytic signal on its grid, over a `share` of the usual width."""
+    if section.known_background is not None:
+        return np.broadcast_to(section.known_background, signal.shape).copy()
     widths = np.full(section.t.size, np.inf)
     if section.background == "auto":
         air_coupled = section.height > section.wavelength / 4

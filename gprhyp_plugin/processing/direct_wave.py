@@ -8,24 +8,20 @@ import functools
 
 import numpy as np
 
-from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground, Layer
-from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.real_antenna import Radiator
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
-from gprhyp_plugin.processing.filters import band_response, default_band, response
-from gprhyp_plugin.processing.time_zero import FINE, FRONT, first_arrival
-from gprhyp_plugin.processing.traces import sampled
+from gprhyp_plugin.processing.filters import DEWOW, default_band, response
+from gprhyp_plugin.processing.time_zero import FINE, first_arrival
 
 LEAST_OFFSET = 0.02  # wavelengths in air: the field is infinite on the source itself
 MERGED = (0.75, 1.1)  # periods apart, over which a real antenna's air and ground waves separate
 # The exact direct wave: the periods that it lasts, the most that are worth computing, its band,
 # and the source's center over that of its echoes.
 WAVELET_LENGTH, FAR_APART, SPECTRUM, SOURCE_CENTER = 6, 30, (0.15, 3), 0.85
-CREST = 0.25  # periods behind its peak, up to which a direct wave is compared with its model
 BLENDING = 1.0  # wavelengths in the top layer: a deeper interface's echo comes after it
 
 
@@ -45,25 +41,6 @@ def direct_delay(frequency: float, ground: Ground, antenna: Antenna) -> float:
     merged = np.interp((antenna.offset - own / 2) * (top.index - 1) / C * frequency, MERGED, (1, 0))
     blend = tabled / frequency + (antenna.offset - own) * slowness
     return float(merged * blend + (1 - merged) * delay)
-
-
-def model_misfit(section: Section, acquisition: Acquisition, arrival: float) -> float:
-    """The share of the direct wave's energy that the antenna's table does not explain, on the
-    ground that suits it best. `arrival` is on the section's axis; echoes spoil what comes later."""
-    period, radiator = section.period, Radiator.of(acquisition.antenna, section.frequency)
-    rows = (section.t > arrival - FRONT * period) & (section.t < arrival + CREST * period)
-    traces = sampled(section.signal)[:, rows]
-    seen = np.median(traces.real, axis=0) - 1j * np.median(traces.imag, axis=0)
-    frequencies = np.arange(*SPECTRUM, 1 / WAVELET_LENGTH) / period
-    indexes = np.geomspace(radiator.table.indexes[0], radiator.table.indexes[-1], 12)
-    spectra = np.array([radiator.direct(frequencies, Ground(index)) for index in indexes]).T
-    spectra *= response(frequencies, acquisition.band, acquisition.dewow)[:, None]
-    shifts = np.linspace(-0.5, 0.5, 41) * period
-    models = analytic_traces(spectra, frequencies, (section.t[rows] + shifts[:, None]).ravel())
-    models = models.reshape(shifts.size, seen.size, -1)
-    # A real sign only: a wavelet of another phase is another antenna's.
-    match = (seen.conj() @ models).real / np.linalg.norm(models, axis=1) / np.linalg.norm(seen)
-    return float(1 - np.max(match**2))
 
 
 def _bare_delay(frequency: float, ground: Ground, antenna: Antenna) -> float:
@@ -96,6 +73,6 @@ def _direct_periods(height: float, offset: float, ground: Ground, polarization: 
 
 def _arrival(frequencies: FloatArray, spectrum: ComplexArray, length: float) -> float:
     """In periods, of a spectrum whose frequencies are shares of its center."""
-    t, band = np.arange(-2, length - 2, 1 / FINE), band_response(frequencies, *default_band(1.0))
+    t, band = np.arange(-2, length - 2, 1 / FINE), response(frequencies, default_band(1.0), DEWOW)
     envelope = np.abs(analytic_traces(spectrum * band, frequencies, t))
     return first_arrival(envelope, FINE) / FINE + float(t[0])

@@ -6,6 +6,7 @@ from scipy import fft, ndimage
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 BAND = (0.45, 2.0)  # times the frequency: a narrow band rings, which looks like a second target
+DEWOW = 2.0  # periods in the usual window
 BOX = 0.7  # four running means of this share of a window make a bell as wide as it
 FILTER_PADDING, SHIFT_PADDING = 1.5, 1.3  # so that a record's end does not wrap onto its start
 

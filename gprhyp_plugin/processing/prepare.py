@@ -24,9 +24,9 @@ from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.antennas import as_measured, type_in_header, type_named
-from gprhyp_plugin.physics.antennas.shielded import as_matched
 from gprhyp_plugin.processing import filters, time_zero
-from gprhyp_plugin.processing.direct_wave import direct_delay, model_misfit
+from gprhyp_plugin.processing.antenna_match import matched
+from gprhyp_plugin.processing.direct_wave import direct_delay
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.statics import without_statics
@@ -155,9 +155,7 @@ def prepare(
             "and --time-zero, in ns" + "".join(f"; {slip}" for slip in slips)
         )
     if direct and acquisition.antenna.follows_table(frequency):
-        misfit = model_misfit(section, acquisition, section.t[0] + arrival * step)
-        kind = as_matched(acquisition.antenna_type, misfit)
-        acquisition = replace(acquisition, model_misfit=misfit, antenna_type=kind)
+        section, acquisition = matched(section, acquisition, section.t[0] + arrival * step)
     return Prepared(section, acquisition, arrival_time, tuple(warnings), size)
 
 
@@ -200,7 +198,7 @@ def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisit
             f"of {band[0]:g} to {band[1]:g} GHz"
         )
     height = _stated(None if settings.height == "auto" else settings.height, profile.height)
-    dewow = 2 / frequency.value if settings.dewow is True else settings.dewow
+    dewow = filters.DEWOW / frequency.value if settings.dewow is True else settings.dewow
     kind = type_named(settings.antenna) if settings.antenna else type_in_header(profile.antenna)
     offset = _stated(settings.offset, profile.offset) or assumed_offset(kind, frequency.value)
     return Acquisition(

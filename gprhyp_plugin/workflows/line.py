@@ -118,7 +118,9 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
         settings=settings,
         x=scale.x,
         prepared=prepared,
-        section=replace(prepared.section, signal=found.cleaned, background="none"),
+        section=replace(
+            prepared.section, signal=found.cleaned, background="none", known_background=None
+        ),
         targets=located([plumb(one, relief) for one in targets], profile.track, scale.x),
         candidates=tuple(
             Candidate(apex.x / settings.sine, apex.time + later, apex.confidence)

@@ -46,6 +46,7 @@ BY_UNLIKENESS = {
     "radius": 0.5,
 }  # more, for a unit unlike its model
 FROM_AIR = 1.4  # times those, because the angles in the ground are narrower
+BY_MISFIT = 2.5  # a wave's front, on which the misfit is measured, shows little of its shape
 BORROWED, UNLIKE = 0.3, 0.2  # the least of that for another antenna's table, and what is much
 PLACE_FLOOR = 0.01  # wavelengths in the ground
 LOSS_FLOOR = 0.25  # of the conductivity, which the spreading of a 3-D source would imitate
@@ -214,7 +215,9 @@ class Assessment:
 def unlikeness(acquisition: Acquisition) -> float:
     """How far a real antenna is from its table, as a share of its waves' amplitude."""
     misfit = 1.0 if acquisition.model_misfit is None else acquisition.model_misfit
-    return float(np.hypot(np.sqrt(misfit), 0 if acquisition.antenna_type.table else BORROWED))
+    return float(
+        np.hypot(BY_MISFIT * np.sqrt(misfit), 0 if acquisition.antenna_type.table else BORROWED)
+    )
 
 
 def left_over(share: float, real: bool) -> str:

@@ -148,6 +148,8 @@ def _start(
         error = float(np.hypot(TABLE_ERROR, BY_UNLIKENESS * unlikeness(acquisition)))
         priors += [Prior(unknowns.SCALE, 0.0, error), Prior(unknowns.BEAM, 0.0, error)]
         priors.append(Prior(unknowns.LOSS, *USUAL_LOSS))
+        if (top := acquisition.surface_permittivity) and held is None:
+            priors.append(Prior(unknowns.INDEX, np.log(top.value) / 2, top.error / top.value / 2))
     elif acquisition.on_ground:  # its coupling and beam hang on the first millimeters of the ground
         priors += [
             Prior(unknowns.SCALE, 0.0, COUPLING_ERROR),

@@ -117,10 +117,28 @@ class Patch:
         on an FDTD grid. In real soil it falls.
         """
         ground = replace(scene.ground, dispersion=dispersion * self.period**2)
-        echoes, flat = self.source.echoes(self.window, scene, ground, self.x), self.flat
-        whole = self.source.direct(flat, ground, scene.height, scene.offset)
-        if flat is self.window:
-            whole = whole + echoes.mean(axis=1)
+        echoes = self.source.echoes(self.window, scene, ground, self.x)
+        in_mean = echoes.mean(axis=1) if self.flat is self.window else 0.0
+        return echoes * self._wavelet(scene, ground, gain, in_mean)[0][:, None]
+
+    def imbalance(self, scene: Scene, dispersion: float, gain: float) -> float:
+        """The logarithm of the surface's echo over the model's, where it comes on its own. From
+        the air, that tells the permittivity better than a curve does."""
+        if not self.in_air:
+            return 0.0
+        ground = replace(scene.ground, dispersion=dispersion * self.period**2)
+        return self._wavelet(scene, ground, gain, 0.0)[1]
+
+    @property
+    def in_air(self) -> bool:
+        """Whether the surface's echo comes well after the direct wave."""
+        return self.antenna.surface_time - self.antenna.offset / C > (BEFORE + AFTER) * self.period
+
+    def _wavelet(
+        self, scene: Scene, ground: Ground, gain: float, echoes: ComplexArray | float
+    ) -> tuple[ComplexArray, float]:
+        flat = self.flat
+        whole = self.source.direct(flat, ground, scene.height, scene.offset) + echoes
         design = self._gained(gain, flat) * (flat.synthesis @ (whole[:, None] * flat.delays))
 
         def wavelet(rows: BoolArray | slice) -> ComplexArray:
@@ -128,13 +146,14 @@ class Patch:
                 self.window.delays @ np.linalg.lstsq(design[rows], self.mean[rows], rcond=1e-3)[0]
             )
 
-        parted = self.antenna.surface_time - BEFORE * self.period
-        if parted < scene.offset / C + AFTER * self.period:
-            return echoes * wavelet(slice(None))[:, None]
+        if not self.in_air:
+            return wavelet(slice(None)), 0.0
         # Only the surface's echo has come the same long way through the air, with its errors.
+        parted = self.antenna.surface_time - BEFORE * self.period
         direct, surface = wavelet(flat.t < parted), wavelet(flat.t >= parted)
         weights = np.abs(direct * surface)
-        return echoes * surface[:, None] * (weights @ np.abs(direct)) / (weights @ np.abs(surface))
+        ratio = (weights @ np.abs(surface)) / (weights @ np.abs(direct))
+        return surface / ratio, float(np.log(ratio))
 
     def traces(self, spectra: ComplexArray, beam: float, gain: float) -> ComplexArray:
         """With the background removed as it was from the data. `beam` strengthens the flanks."""

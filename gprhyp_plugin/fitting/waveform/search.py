@@ -124,7 +124,7 @@ def search(
         solution = other
         alternatives = [(abs(margin), alternative) for margin, alternative in alternatives]
     # The less the data can be trusted, the more the priors count.
-    if (error := float(np.sqrt(misfit_variance(patch, solution)))) > 2 * state.prior_weight:
+    if (error := float(np.sqrt(misfit_variance(patch, solution)))) > 1.2 * state.prior_weight:
         solution = solve(patch, replace(solution.state, prior_weight=error), free, TRIAL_STEPS)
     return SearchResult(solution, tuple(margin for margin, _ in alternatives))
 

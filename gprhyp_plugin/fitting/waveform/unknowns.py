@@ -22,6 +22,7 @@ WALLS = {METAL: (0.0, 1.0), DRY: (0.1, 0.1), WET: (0.13, 0.06)}
 WATER_ERROR, WATER_CONDUCTIVITY = 0.05, 0.02  # of its log permittivity; of tap water, in S/m
 STEP = 2e-3
 PRIOR_WEIGHT = 0.005  # a standard error costs at least as much as this share of the amplitude
+SURFACE_ERROR = 0.03  # of the log strength of the surface's echo
 COHERENT_SAMPLES = 12  # an echo's worth of misfit that is not noise counts as so many
 SETTLED = 0.004  # the share of the misfit that a step must remove for another to follow
 SHALLOWEST, THINNEST = 0.1, 0.002  # wavelengths: beyond them the solver's sums grow too long
@@ -145,8 +146,11 @@ def misfit(patch: Patch, state: State) -> FloatArray:
         left = patch.data - state.traces(patch)
     except InputError:  # two cylinders have met
         left = 2 * patch.data
+    imbalance = patch.imbalance(
+        state.scene(only=0), state.values[DISPERSION] / 10, state.values[GAIN]
+    )
     relative = patch.weights * left / np.linalg.norm(patch.weights * patch.data)
-    priors = np.multiply(state.prior_weight, state.surprises())
+    priors = np.multiply(state.prior_weight, [*state.surprises(), imbalance / SURFACE_ERROR])
     return np.append(relative.ravel().view(float), priors)
 
 

@@ -19,9 +19,9 @@ TYPE = AntennaType(
 MODELLED = replace(
     TYPE, lag_error=0.25, moveout_errors=(0.04, 0.05), ground_wave_error=0.08, timing_error=0.035
 )
-UNLIKE = (
-    0.1  # of its direct wave: a unit that leaves this much unexplained has those errors in full
-)
+# Shares of the direct wave's energy that a table leaves unexplained. gprMax's own antenna leaves
+# under the first, with noise. From the second on, a unit has all of those errors.
+MATCHED, UNLIKE = 0.001, 0.003
 
 
 def as_matched(kind: AntennaType, misfit: float) -> AntennaType:
@@ -29,7 +29,7 @@ def as_matched(kind: AntennaType, misfit: float) -> AntennaType:
     bare source, whose field is known as exactly."""
     if kind.table is None:
         return kind
-    share, exact = min((misfit / UNLIKE) ** 0.5, 1), AntennaType()
+    share, exact = min(misfit / UNLIKE, 1), AntennaType()
 
     def between(least: float, most: float) -> float:
         return least + share * (most - least)

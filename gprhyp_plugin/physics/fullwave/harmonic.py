@@ -1,5 +1,6 @@
 """The exact field of circular cylinders in flat ground, in cylindrical harmonics."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -72,12 +73,12 @@ def harmonic_field(
     from_transmitter = np.exp(-1j * np.outer(kappa, x - scene.offset / 2 - middle))
     to_receiver = np.exp(1j * np.outer(kappa, x + scene.offset / 2 - middle))
 
+    responses = [_responses(one, ground, frequencies, polarization) for one in cylinders]
     for row, frequency in enumerate(frequencies):
         used = slice(0, 2 * int(np.searchsorted(half.real, limits[row])))
         stack = Stack(frequency, kappa[used] ** 2, ground, polarization)
-        sides, coupling = _sides(
-            cylinders, ground, stack, frequency, kappa[used], middle, polarization
-        )
+        own = [one[row] for one in responses]
+        sides, coupling = _sides(cylinders, own, ground, stack, kappa[used], middle)
         incident = np.zeros((len(coupling), x.size), dtype=complex)
         received, step = np.zeros_like(incident), weights[used] / np.pi
         in_air = step * np.exp(1j * stack.vertical[0] * scene.height)
@@ -93,34 +94,47 @@ def harmonic_field(
     return field
 
 
+def _responses(
+    cylinder: Cylinder, ground: Ground, frequencies: FloatArray, polarization: str
+) -> list[ComplexArray]:
+    """At each frequency, for the orders from 0 to the last that it needs."""
+    outside = ground.permittivities_at(frequencies)[ground.medium_at(cylinder.depth)]
+    lasts = [
+        _last_order(cylinder, ground, k) for k in wavenumber(frequencies) * np.abs(outside) ** 0.5
+    ]
+    found, field, dispersion = [], int(polarization == "h"), _dispersion(cylinder, ground)
+    for last, run in itertools.groupby(range(frequencies.size), lasts.__getitem__):
+        rows = list(run)
+        found += [
+            *response(cylinder, last, frequencies[rows], outside[rows], 0, dispersion)[
+                ..., field, field
+            ]
+        ]
+    return found
+
+
 def _sides(
     cylinders: list[Cylinder],
+    responses: list[ComplexArray],
     ground: Ground,
     stack: Stack,
-    frequency: float,
     kappa: ComplexArray,
     middle: float,
-    polarization: str,
 ) -> tuple[list[_Side], ComplexArray]:
     """The sides, and the coupling of cylinders that see each other within one medium."""
-    sides, blocks, first, field = [], [], 0, int(polarization == "h")
+    sides, blocks, first, left = [], [], 0, iter(responses)
     for number, top in enumerate(ground.tops):
         inside = [one for one in cylinders if ground.medium_at(one.depth) == number]
         if not inside:
             continue
         permittivity, q = stack.permittivities[number + 1], stack.vertical[number + 1]
         k, bottom = stack.k0 * np.sqrt(permittivity), top + ground.media[number].thickness
-        lasts = [_last_order(one, ground, abs(k)) for one in inside]
-        orders = [np.arange(-last, last + 1) for last in lasts]
         # Scaled by the root of T on both sides, which keeps the system well conditioned.
         scales = [
-            np.sqrt(
-                response(one, m[-1], frequency, permittivity, 0, _dispersion(one, ground))[
-                    np.abs(m), field, field
-                ]
-            )
-            for one, m in zip(inside, orders, strict=True)
+            np.sqrt(np.concatenate([t[:0:-1], t])) for t in itertools.islice(left, len(inside))
         ]
+        lasts = [scale.size // 2 for scale in scales]
+        orders = [np.arange(-last, last + 1) for last in lasts]
         scale, turns = np.concatenate(scales), powers(turning(kappa, q, k), max(lasts))
         rows, first = slice(first, first + scale.size), first + scale.size
         for lower, depth in [(False, top), (True, bottom)][: 1 + np.isfinite(bottom)]:

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import CORE, OFFSETS
+from gprhyp_plugin.detection.echo import CORE, OFFSETS, project, stack
 from gprhyp_plugin.detection.picking import envelope_tops, unwrap_from
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground
@@ -22,15 +22,18 @@ from gprhyp_plugin.physics.antennas.table import (
 from gprhyp_plugin.physics.fullwave.real_antenna import Beam, Radiator
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces
 from gprhyp_plugin.physics.rays.fermat import shortest_path
-from gprhyp_plugin.processing.filters import band_response, default_band
+from gprhyp_plugin.processing.filters import DEWOW, default_band, response
 
 BAND = np.arange(0.15, 2.2, 1 / 10)  # times the echoes' frequency: traces repeat after 10 periods
+ROUNDS = 3
 FADING = 2.0  # nepers a period of moveout, by which the picker weighs traces in its wavelet
 
 
 def pick_lags(table: AntennaTable) -> FloatArray:
     nodes = itertools.product(LAG_INDEXES, LAG_DEPTHS * C / table.echo_frequency)
-    lags = np.array([_lags(table, depth / index, Ground(index)) for index, depth in nodes])
+    lags = np.array(
+        [_lags(table, depth / index, Ground(index, table.conductivity)) for index, depth in nodes]
+    )
     lags = lags.transpose(2, 1, 0, 3)
     return lags.reshape(*lags.shape[:2], LAG_INDEXES.size, LAG_DEPTHS.size, -1).round(4)
 
@@ -40,7 +43,10 @@ def _lags(table: AntennaTable, depth: float, ground: Ground) -> list[FloatArray]
     bar, x = Cylinder(0, cover, USUAL_RATIO * cover), LAG_PLACES * table.lag_reach(depth)
     ray = shortest_path(x, cover, bar.radius, ground, Antenna(0, table.offset)).time
     beam = Beam(Radiator(table, 1, table.offset), frequencies, ground, cover, x[-1] + depth)
-    spectra = beam.echo(bar, x) * np.exp(-2j * np.pi * np.outer(frequencies, ray))
+    # The two flanks differ a little, and no file says which way the antenna faced.
+    spectra = (beam.echo(bar, x) + beam.echo(bar, -x)) * np.exp(
+        -2j * np.pi * np.outer(frequencies, ray)
+    )
     return [
         _picked(
             spectra * table.toned(frequencies, tone)[:, None],
@@ -57,16 +63,17 @@ def _picked(
 ) -> FloatArray:
     """By the phase and by the envelope, as `detection.picking` does it."""
     step = 1 / center / SAMPLES_PER_PERIOD
-    spectra = spectra * band_response(frequencies, *default_band(center))[:, None]
-    shift = OFFSETS[np.abs(analytic_traces(spectra[:, 0], frequencies, step * OFFSETS)).argmax()]
-    gather = analytic_traces(spectra, frequencies, step * (shift + OFFSETS)).T.conj()
-    top = envelope_tops(np.abs(gather[:1]), np.zeros(1))[0]
-    core = np.interp(OFFSETS - top, OFFSETS, CORE)
-    along = gather @ (gather[0].conj() * core)
-    omega = np.angle(np.sum(core[1:] * gather[0, 1:] * gather[0, :-1].conj()))
-    late = -unwrap_from(np.angle(along), 0) / omega
-    weights = np.abs(along) ** 2 * np.exp(-FADING * (ray - ray.min()) * center)
-    envelope = envelope_tops(np.abs(gather), top + late)
-    return step * (
-        shift + np.array([late + np.average(envelope - late, weights=weights), envelope])
-    )
+    spectra = spectra * response(frequencies, default_band(center), DEWOW / center)[:, None]
+    apex = analytic_traces(spectra[:, 0], frequencies, step * OFFSETS)
+    late = np.full(ray.size, float(OFFSETS[np.abs(apex).argmax()]))
+    fading = np.exp(-FADING * (ray - ray.min()) * center)
+    for turn in range(ROUNDS):  # each lines the traces up better, as the tracking of a curve does
+        moved = spectra * np.exp(-2j * np.pi * step * np.outer(frequencies, late))
+        gather = analytic_traces(moved, frequencies, step * OFFSETS).T.conj()
+        gather /= np.abs(gather).max()
+        wavelet = stack(gather, project(gather, gather[0]) * fading) if turn else gather[0]
+        omega = np.angle(np.sum(CORE[1:] * wavelet[1:] * wavelet[:-1].conj()))
+        phase = unwrap_from(np.angle(project(gather, wavelet)), 0)
+        change = envelope_tops(np.abs(wavelet)[None], np.zeros(1))[0] - phase / omega
+        envelope, late = late + envelope_tops(np.abs(gather), change), late + change
+    return step * np.array([late, envelope])
