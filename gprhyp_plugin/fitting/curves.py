@@ -35,7 +35,8 @@ class Curves:
     """`x` and `t` are (curves, picks), sorted by x; `used` is false for padding and outliers.
 
     `permittivity` and `radius` are held fixed unless they are None. Where `t` was corrected for
-    the parameters `anchor`, `slopes` says how the correction changes with them.
+    the parameters `anchor`, `slopes` says how the correction changes with them. `bars` marks
+    the curves that are known to be reinforcing bars'.
     """
 
     bounds: ClassVar[Bounds] = Bounds(
@@ -52,6 +53,7 @@ class Curves:
     radius: float | None = None
     slopes: FloatArray | None = None
     anchor: FloatArray | None = None
+    bars: BoolArray | None = None
 
     def __len__(self) -> int:
         return len(self.x)

@@ -10,10 +10,11 @@ import numpy as np
 
 from gprhyp_plugin.detection.detect import Detection
 from gprhyp_plugin.fitting.constraints import Constraints, fit_line
-from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, padded, padding_mask
+from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X, padded, padding_mask
 from gprhyp_plugin.fitting.error_model import ErrorModel
 from gprhyp_plugin.fitting.groups import Group, GroupFit, grouped
 from gprhyp_plugin.fitting.layers.covers import Layering, with_cautions
+from gprhyp_plugin.fitting.mats import in_mats
 from gprhyp_plugin.fitting.methods import method_names
 from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.oblique import on_the_line
@@ -109,9 +110,10 @@ def interpret(
                 group.numbers, GroupFit(unheld).alone().low[:, INDEX], strict=True
             ):
                 targets[number] = if_too_sharp(targets[number], float(np.exp(2 * least)))
+    bars = {int(k) for group in groups for k in group.numbers[group.curves.bars]}
     targets = [
-        as_pipe(target, found.rings, prepared.section.period)
-        for target, found in zip(targets, detections, strict=True)
+        target if k in bars else as_pipe(target, found.rings, prepared.section.period)
+        for k, (target, found) in enumerate(zip(targets, detections, strict=True))
     ]
     if settings.sine < 1:
         targets = [on_the_line(target, settings.sine) for target in targets]
@@ -137,11 +139,14 @@ def _settled(
         for batch in batches:
             batch.measured = batch.picked + later
             batch.curves = _corrected(batch, prepared.acquisition, settings, layering, relief)
-    groups = []
+    groups, places = [], np.zeros((sum(len(batch.curves) for batch in batches), 2))
+    for batch in batches:
+        places[batch.numbers] = batch.parameters[:, [X, COVER]]
+    bars = in_mats(places[:, 0], np.exp(places[:, 1]))
     for batch in batches:
         # From here on the correction stays as it is: intervals must not gain from its slopes.
         batch.parameters = _quick_fit(batch, prepared.acquisition)
-        batch.curves = batch.curves.settled(batch.parameters)
+        batch.curves = replace(batch.curves.settled(batch.parameters), bars=bars[batch.numbers])
         errors = _errors(batch, prepared, settings)
         if layering:
             errors = replace(

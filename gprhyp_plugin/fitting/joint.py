@@ -80,9 +80,10 @@ class IndexErrors:
 def shared_index(errors: IndexErrors, variation: float) -> SharedIndex:
     """A robust weighted mean. Errors that the targets share do not average out.
 
-    `variation` is how much the ground's log index may differ from place to place.
+    `variation` is how much the ground's log index may differ between two places; each of them has
+    half of that variance.
     """
-    values, own = errors.value, errors.own + variation**2
+    values, own = errors.value, errors.own + variation**2 / 2
     total = own + errors.shared
     mean = float(np.median(values))
     for _ in range(8):
@@ -93,7 +94,7 @@ def shared_index(errors: IndexErrors, variation: float) -> SharedIndex:
     if values.size > 1:
         squares = (values - mean) ** 2 / own
         disagreement = float(np.sqrt(np.minimum(squares, WORST).sum() / (values.size - 1)))
-    independent = np.sum(weights**2 * own) * max(disagreement, 1) ** 2 + variation**2
+    independent = np.sum(weights**2 * own) * max(disagreement, 1) ** 2 + variation**2 / 2
     independent += ALIKE * (weights @ errors.from_radius) ** 2
     return SharedIndex(
         mean, np.append(weights @ errors.shifts * SHARED, np.sqrt(independent)), disagreement

@@ -20,6 +20,7 @@ from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats, IntArray
 
 TRIAL_SIZES = np.log1p([0, 0.08, 0.25, 0.7, 2.0])  # radius over cover, across its prior
 AROUND_BEST = np.array([-3.5, -1.6, 0, 1.6, 3.5])  # more trials, in standard errors
+USUAL_BAR = 0.008  # m, a radius
 BETWEEN = np.arange(6) / 6  # the steps interpolated between two trials
 INDEX_SPREAD = 0.55  # a prior on the log index for antennas in the air: permittivity 1 to 58
 REGION_95 = 5.99  # chi-square with two degrees of freedom: radius and permittivity together
@@ -114,7 +115,9 @@ def posterior(
     distance = _refined(np.sqrt(chi - chi.min(axis=1, keepdims=True)))
     means, spreads = _refined(by_curve(fitted)), _refined(by_curve(spread))
     volume = _refined(by_curve(np.linalg.slogdet(covariance)[1] / 2))
-    weights = _prior_weights(means[..., SIZE], volume - distance**2 / 2)
+    bars = np.zeros((count, 1), dtype=bool) if curves.bars is None else curves.bars[:, None]
+    usual = np.where(bars, USUAL_BAR / np.exp(start[:, COVER, None]), USUAL_RATIO)
+    weights = _prior_weights(means[..., SIZE], volume - distance**2 / 2, usual, 2 + 2 * bars)
     middle = np.argmax(np.cumsum(weights, axis=1) >= 0.5, axis=1)
     center = np.sum(weights[..., None] * means, axis=1, keepdims=True)
     trial = np.rint(middle / BETWEEN.size).astype(int)
@@ -159,12 +162,15 @@ def _refined(values: FloatArray) -> FloatArray:
     return np.concatenate([between.reshape(len(values), -1, *values.shape[2:]), values[:, -1:]], 1)
 
 
-def _prior_weights(sizes: FloatArray, log_likelihood: FloatArray) -> FloatArray:
-    """The prior is log-logistic: radius over cover lies between 0.02 and 0.8 in 95 % of cases."""
+def _prior_weights(
+    sizes: FloatArray, log_likelihood: FloatArray, usual: FloatArray, power: IntArray
+) -> FloatArray:
+    """The prior is log-logistic. In 95 % of cases the radius lies between 0.02 and 0.8 of the
+    cover, and that of a bar between 3 and 20 mm."""
     if sizes.shape[1] == 1:
         return np.ones_like(sizes)
     edges = np.expm1(np.hstack([sizes[:, :1], (sizes[:, 1:] + sizes[:, :-1]) / 2, sizes[:, -1:]]))
-    mass = np.diff(edges**2 / (edges**2 + USUAL_RATIO**2), axis=1)
+    mass = np.diff(edges**power / (edges**power + usual**power), axis=1)
     logs = np.log(np.maximum(mass, 1e-300)) + log_likelihood
     weights = np.exp(logs - logs.max(axis=1, keepdims=True))
     return weights / weights.sum(axis=1, keepdims=True)

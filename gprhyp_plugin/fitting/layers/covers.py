@@ -115,7 +115,7 @@ class Layering:
         """Each curve's mean log index in `strata`, and its shifts as in SharedIndex."""
         value, slope = strata.linearized(lambda ground: self.log_index(parameters, ground))
         shifts, whole = slope @ strata.shifts, np.sum(slope @ strata.covariance * slope, axis=1)
-        rest = np.maximum(whole - np.sum(shifts**2, axis=1), 0) + variation**2
+        rest = np.maximum(whole - np.sum(shifts**2, axis=1), 0) + variation**2 / 2
         return value, np.column_stack([shifts, np.sqrt(rest)])
 
     def layers(self) -> tuple[FoundLayer, ...]:

@@ -15,9 +15,10 @@ TYPE = AntennaType(
     ground_wave_error=0.17,
     timing_error=0.05,
 )
-# What is left once the model is the antenna's own: a real unit still differs from it.
+# What is left once the model is the antenna's own. No real unit has been measured: these give
+# about the errors that one antenna's table makes on the other's simulations.
 MODELLED = replace(
-    TYPE, lag_error=0.25, moveout_errors=(0.04, 0.05), ground_wave_error=0.08, timing_error=0.035
+    TYPE, lag_error=0.2, moveout_errors=(0.035, 0.05), ground_wave_error=0.06, timing_error=0.03
 )
 # Shares of the direct wave's energy that a table leaves unexplained. gprMax's own antenna leaves
 # under the first, with noise. From the second on, a unit has all of those errors.

@@ -1,0 +1,22 @@
+"""Targets that stand in a row as the bars of a mat do, and so are of a bar's size, and metal."""
+
+import numpy as np
+
+from gprhyp_plugin.model.units import BoolArray, FloatArray
+
+# A mat has so many targets at least, each within so many m of the next, under no more cover.
+FEWEST, WIDEST_SPACING, DEEPEST = 5, 0.35, 0.2
+LEVEL = 0.2  # the logarithm of one bar's cover over the next one's, at most
+
+
+def in_mats(x: FloatArray, cover: FloatArray) -> BoolArray:
+    """Each is linked to the next one at its own depth, so that two mats are told apart."""
+    order, rows = np.argsort(x), np.arange(x.size)
+    for place, one in enumerate(order):
+        for other in order[place + 1 :]:
+            if x[other] - x[one] > WIDEST_SPACING:
+                break
+            if cover[one] < DEEPEST and abs(np.log(cover[other] / cover[one])) < LEVEL:
+                rows[other] = rows[one]
+                break
+    return np.bincount(rows, minlength=x.size)[rows] >= FEWEST
