@@ -1,4 +1,4 @@
-"""Seeded survey lines with known truth, from the exact 2-D solution plus an instrument's faults."""
+"""Seeded survey lines with known truth, from gprhyp's solvers plus an instrument's faults."""
 
 import pickle
 from dataclasses import dataclass, replace
@@ -10,8 +10,10 @@ from scipy import ndimage
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import C
+from gprhyp_plugin.physics.antennas import TYPES, load_table, model_for
 from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
+from gprhyp_plugin.physics.fullwave.real_antenna import Radiator
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 
 # In turn, so that any run of twenty lines holds them in these shares.
@@ -84,6 +86,15 @@ def clutter(frequencies, x, wavelength, periods, rng):
     return layer, (grain[0] + 1j * grain[1]) / grain.std() / 2
 
 
+def unknown_antenna(frequency, gap):
+    """A real one that gprhyp is not told of: a scaled copy of a model, with the model's own
+    offset, and never of the one that gprhyp would take for it."""
+    nearest, _, _ = model_for(TYPES["shielded"], frequency)
+    table = load_table(TYPES["mala-1200" if "gssi" in nearest.name else "gssi-1500"].table)
+    scale = table.echo_frequency / frequency
+    return Radiator(table, scale, scale * table.offset, gap)
+
+
 def make_line(seed, number):
     rng = np.random.default_rng([seed, number])
     kind = KINDS[number % len(KINDS)]
@@ -93,9 +104,8 @@ def make_line(seed, number):
     in_air = C / center / 1.2  # the field's spectrum lies above that of the source current
     wavelength = in_air / np.sqrt(permittivity)
     cylinders, length = layout(kind, wavelength, rng)
-    # Half of the ground antennas stand on a skid that the operator does not report.
-    skid = kind != "air" and rng.random() < 0.5
-    height = in_air * (rng.uniform(0.3, 2) if kind == "air" else skid * rng.uniform(0.005, 0.035))
+    real = kind != "air" and rng.random() < 0.5
+    height = in_air * rng.uniform(0.3, 2) * (kind == "air")
     scene = Scene(
         permittivity=permittivity,
         cylinders=cylinders,
@@ -112,10 +122,15 @@ def make_line(seed, number):
     periods = 2 * deepest + 2 * height / in_air + rng.uniform(4, 7)
     window = (periods + 6) * period
     frequencies = np.arange(0.5, 3 * center * window) / window
-    echoes = harmonic_field(scene, x, frequencies)
-    direct = direct_field(frequencies, scene.ground, scene.antenna)[:, None]
-
-    wavelet = frequencies * ricker_spectrum(frequencies, center)
+    if real:
+        radiator = unknown_antenna(C / in_air, in_air * rng.uniform(0, 0.01))
+        scene = replace(scene, offset=radiator.offset)
+        echoes, direct = radiator.fields(scene, x, frequencies)
+        wavelet = np.ones(frequencies.size)
+    else:
+        echoes = harmonic_field(scene, x, frequencies)
+        direct = direct_field(frequencies, scene.ground, scene.antenna)[:, None]
+        wavelet = frequencies * ricker_spectrum(frequencies, center)
     wavelet = wavelet * np.exp(2j * np.pi * rng.random())
     if rng.random() < 0.4:
         ringing = rng.uniform(0.1, 0.3) * np.exp(
@@ -142,7 +157,7 @@ def make_line(seed, number):
     settings = {"height": height} if kind == "air" else {}
     if rng.random() < 0.75:
         settings["offset"] = scene.offset
-    profile = Profile(data, t, x, f"line {number}", antenna=None if height else BARE_SOURCE)
+    profile = Profile(data, t, x, f"line {number}", antenna=None if height or real else BARE_SOURCE)
     return Line(f"{number}", kind, profile, settings, tuple(cylinders), permittivity, wavelength)
 
 

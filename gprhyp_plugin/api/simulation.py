@@ -13,7 +13,12 @@ from gprhyp_plugin.model.quantities import Quantity, measured, parsed
 from gprhyp_plugin.model.scene import Scene, check_scene
 from gprhyp_plugin.physics.fullwave.solvers import POLARIZATIONS, check_list
 from gprhyp_plugin.simulation import bscan
-from gprhyp_plugin.simulation.defaults import even_line, suited_frequency, suited_line
+from gprhyp_plugin.simulation.defaults import (
+    PAPER_FREQUENCY,
+    even_line,
+    suited_frequency,
+    suited_line,
+)
 from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
 from gprhyp_plugin.simulation.fdtd.files import write_model
 from gprhyp_plugin.simulation.fdtd.papers import paper_models
@@ -26,7 +31,7 @@ def simulate(
     solver: str = "harmonic",
     polarization: str = "e",
     *,
-    frequency: Quantity | None = None,
+    frequency: Quantity = PAPER_FREQUENCY,
     antenna: str | os.PathLike[str] | None = None,
     band: str = "full",
     direct: bool = True,
@@ -53,7 +58,7 @@ def simulate(
     polarization : str
         The field along the cylinders' axes, "e" or "h".
     frequency : frequency
-        The wavelet's center; 2.5 GHz if left out.
+        The wavelet's center. Leave it out with an antenna that has its own.
     antenna : str or path
         A real antenna on the ground, in 3-D and with its own pulse and offset: "gssi-1500",
         "mala-1200", or a table from `gprhyp antenna`. Waves between two cylinders, and those that
@@ -94,7 +99,7 @@ def simulate(
         x,
         solver,
         polarization,
-        frequency=parsed("frequency", frequency),
+        frequency=None if frequency is PAPER_FREQUENCY else parsed("frequency", frequency),
         antenna=None if antenna is None else str(antenna),
         band=band,
         direct=direct,

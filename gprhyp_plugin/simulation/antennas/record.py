@@ -111,7 +111,9 @@ def record(job: dict[str, Any]) -> dict[str, np.ndarray]:
             box = {"p1": tuple(start * cell), "p2": tuple(stop * cell), "dl": (cell,) * 3}
             file = {"filename": f"{name}_{iteration}", "fileext": ".h5"}
             scene.add(gprMax.Snapshot(**box, **file, iterations=iteration))
-    gprMax.run(scenes=[scene], n=1, outputfile="run", log_level=30, hide_progress_bars=True)
+    # A model's absorbers and gaskets conduct so well that no cell resolves the waves inside them.
+    quiet = {"log_level": 30, "hide_progress_bars": True}
+    gprMax.run(scenes=[scene], n=1, outputfile="run", allow_underresolved=True, **quiet)
 
     frequencies, written = np.array(job["frequencies"]), {p.stem: p for p in Path().rglob("*.h5")}
 
