@@ -52,6 +52,7 @@ PLACE_FLOOR = 0.01  # wavelengths in the ground
 LOSS_FLOOR = 0.25  # of the conductivity, which the spreading of a 3-D source would imitate
 MARGIN_OVER_MISFIT = 5  # an alternative must be worse by so many times what is unexplained
 AIR_LIKE = 1.8  # a filling's permittivity under that of any plastic
+AS_METAL = "it was fitted as metal: this antenna is too unlike its model to tell the material"
 SHOWN = 0.05  # of an echo's weight, down to which its picture reaches
 
 
@@ -168,7 +169,7 @@ class Assessment:
             "radius_scatter": self._own_error(number),
         }
         cover = interval("cover", one.cover, WIDEST_COVER)
-        if self.unlike > UNLIKE and not target.cover.low <= one.cover <= target.cover.high:
+        if not self.patch.calibrated and not target.cover.low <= one.cover <= target.cover.high:
             return refused(
                 target,
                 "its cover is outside the rays' interval, and the antenna is unlike its model",
@@ -176,6 +177,7 @@ class Assessment:
         return replace(
             target,
             method="waveform",
+            notes=target.notes + (AS_METAL,) * (not self.patch.calibrated),
             material=self._material(number),
             x=Estimate(one.x, one.x - across, one.x + across),
             cover=cover,
@@ -189,7 +191,9 @@ class Assessment:
             model=Model(one.x, one.cover, scene.permittivity, one.radius),
         )
 
-    def _material(self, number: int) -> str:
+    def _material(self, number: int) -> str | None:
+        if not self.patch.calibrated:
+            return None
         if self.state.kinds[number] == METAL:
             return "metal"
         filling = np.exp(self.state.values[self.state.of(number, FILLING)])

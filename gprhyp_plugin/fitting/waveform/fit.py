@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from gprhyp_plugin.fitting.waveform import unknowns
-from gprhyp_plugin.fitting.waveform.assessment import Assessment, left_over, refused, unlikeness
+from gprhyp_plugin.fitting.waveform.assessment import (
+    UNLIKE,
+    Assessment,
+    left_over,
+    refused,
+    unlikeness,
+)
 from gprhyp_plugin.fitting.waveform.bars import sized
 from gprhyp_plugin.fitting.waveform.patch import Patch
 from gprhyp_plugin.fitting.waveform.search import HopelessError, search
@@ -113,7 +119,8 @@ def _fit_group(
     cell: float,
 ) -> tuple[list[Target], list[Traces]]:
     span = min(t.picks.x[0] for t in targets), max(t.picks.x[-1] for t in targets)
-    patch = Patch.around(section, acquisition, targets, span)
+    calibrated = not acquisition.antenna_type.skid or unlikeness(acquisition) <= UNLIKE
+    patch = Patch.around(section, acquisition, targets, span, calibrated)
     if patch.x.size < MIN_TRACES:
         return [refused(targets[k], "it needs five traces") for k in judged], []
     bores = [one.bore.likely() / section.wavelength if one.bore else None for one in targets]

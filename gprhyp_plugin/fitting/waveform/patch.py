@@ -28,7 +28,8 @@ class Patch:
     It fills the `window`. `mean` is the mean trace in the window `flat`, which holds the direct
     wave; the two windows are one, unless the echoes come long after it. `masks` holds a weight
     for each target that marks its own echo. `slant` is the squared sine of the angle under which
-    the nearest echo arrives.
+    the nearest echo arrives. Unless `calibrated`, the direct wave tells little of how strong an
+    echo should be, and so nothing of its material.
     """
 
     data: ComplexArray
@@ -41,6 +42,7 @@ class Patch:
     slant: FloatArray
     antenna: Antenna
     source: Source
+    calibrated: bool
 
     @classmethod
     def around(
@@ -49,6 +51,7 @@ class Patch:
         acquisition: Acquisition,
         targets: list[Target],
         span: tuple[float, float],
+        calibrated: bool,
     ) -> "Patch":
         period, real = section.period, acquisition.antenna.follows_table(section.frequency)
         inside = np.flatnonzero((section.x >= span[0]) & (section.x <= span[1]))
@@ -101,6 +104,7 @@ class Patch:
             masks=np.array(masks),
             slant=np.sum(slants, axis=0) / nearness,
             source=Source(section.antenna.polarization, radiator, period, cover, reach),
+            calibrated=calibrated,
         )
 
     @functools.cached_property

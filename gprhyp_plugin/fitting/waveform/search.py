@@ -18,6 +18,7 @@ from gprhyp_plugin.fitting.waveform.unknowns import (
     METAL,
     PLACE,
     RADIUS,
+    SCALE,
     SHALLOWEST,
     WALLS,
     WET,
@@ -76,14 +77,19 @@ def candidates(
     turns = np.exp(2j * np.pi * np.outer(SHIFTS * patch.period, window.frequencies))
     best: dict[tuple[str, int], tuple[float, State]] = {}
     for trial in _starts(state, number, sized, bore):
-        spectra, kind = trial.spectra(patch, only=number), trial.kinds[number]
+        kind = trial.kinds[number]
+        if kind != METAL and not patch.calibrated:
+            break
+        spectra = trial.spectra(patch, only=number) * np.exp(state.values[SCALE])
         spectra = spectra - spectra.mean(axis=1, keepdims=True)
         traces = (window.synthesis * turns[:, None]) @ spectra
         energy = np.sum(mask * np.abs(traces) ** 2, axis=(1, 2))
         match = np.sum(traces.conj() * (mask * patch.data), axis=(1, 2)).real
         # The amplitude is trusted to a factor of two only, until the loss has been fitted.
-        scale = np.clip(match / energy, 0.5, 2)
-        explained = 2 * scale * match - energy * (scale**2 + OFF_SCALE * (scale - 1) ** 2)
+        scale = np.clip(match / energy, 0.5 if patch.calibrated else 0.15, 2)
+        explained = 2 * scale * match - energy * (
+            scale**2 + OFF_SCALE * patch.calibrated * (scale - 1) ** 2
+        )
         for k in peaks(explained):
             key, moved = (kind, round(SHIFTS[k])), max(delay + SHIFTS[k] / 2, SHALLOWEST)
             if key not in best or explained[k] / whole > best[key][0]:
@@ -103,6 +109,11 @@ def search(
         shares.append(share)
         if len(shares) >= min(2, len(start.kinds)) and max(shares) < PROMISING:
             raise HopelessError(1 - max(*shares, 0))
+    if not patch.calibrated:
+        sizes = [np.linalg.norm(patch.weights * one) for one in (patch.data, state.traces(patch))]
+        values = state.values.copy()
+        values[SCALE] = np.log(sizes[0] / sizes[1])
+        state = replace(state, values=values)
     solution = solve(patch, state, free, 1)
     if solution.cost > HOPELESS:
         raise HopelessError(solution.cost)
