@@ -70,14 +70,14 @@ def segy(folder, order=">", interval=27, text="", change=None):
     return folder / "line.sgy"
 
 
-def gga(latitude, longitude, quality=1):
+def gga(latitude, longitude, quality=1, height=""):
     def minutes(degrees, digits):
         return f"{int(abs(degrees)):0{digits}}{60 * (abs(degrees) % 1):011.8f}"
 
     place = (
         f"{minutes(latitude, 2)},{'NS'[latitude < 0]},{minutes(longitude, 3)},{'EW'[longitude < 0]}"
     )
-    body = f"GNGGA,120000,{place},{quality},09,0.9,,M,,M,,"
+    body = f"GNGGA,120000,{place},{quality},09,0.9,{height},M,,M,,"
     return f"${body}*{functools.reduce(operator.xor, body.encode()):02X}"
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.physics.fullwave.halfspace import direct_field
 from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
 
@@ -42,7 +41,7 @@ def exact_line(scene, x, center=1.5, window=7.0, noise=0.01, delays=0.0, phase=0
     f = np.arange(0.5, 3 * center * (window + 3)) / (window + 3)
     t = np.arange(300) * window / 300
     echoes = harmonic_field(scene, x, f)
-    direct = direct_field(f, Ground.of(scene.permittivity), scene.antenna)[:, None]
+    direct = direct_field(f, scene.ground, scene.antenna)[:, None]
     source = (f**3 * np.exp(1j * phase - (f / center) ** 2))[:, None]
     source = source * np.exp(2j * np.pi * np.outer(f, LEAD_IN + delays + 0 * x))
     data, alone = (

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from synthetic import DEMO, DEMO_COVERS, exact_line, holds
+from synthetic import DEMO, DEMO_COVERS, drawn_line, exact_line, holds
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.fitting.waveform.fit import fit_waveforms
@@ -55,12 +55,34 @@ def test_gain_is_not_mistaken_for_a_radius():
     assert (target.method, target.radius.status) == ("fermat", "unresolved")
 
 
-@pytest.mark.parametrize("name", ["simulated/gssi1500_bar.DZT", "public/iet-gpr/File____002.DZT"])
-def test_a_real_antenna_keeps_its_ray_result(shared, name):
-    line = gh.read(shared / "data" / name)
+def test_a_pipe_is_named_by_its_filling():
+    pipes = [gh.Cylinder(0.8, 0.5, 0.05, 80, 0.006), gh.Cylinder(2.2, 0.5, 0.06, 1, 0.006)]
+    scene = gh.Scene(permittivity=6, offset=0.16, cylinders=pipes)
+    line = gh.simulate(scene, np.arange(0, 3, 0.05), frequency=0.35, window=45, noise=0.01)
+    full, empty = gh.analyze(line, waveform=True).targets
+    assert (full.material, empty.material in ("void", "plastic")) == ("wet filling", True)
+    assert [full.cover.value, empty.cover.value] == pytest.approx([0.5, 0.5], rel=0.02)
+
+
+def test_a_bar_under_gprmax_antenna_gets_its_radius(shared):
+    (target,) = gh.analyze(shared / "data/simulated/gssi1500_bar.DZT", waveform=True).targets
+    assert (target.method, target.material) == ("waveform", "metal")
+    assert holds(target.cover, 0.05)
+    assert target.radius.value == pytest.approx(0.008, rel=0.2)
+    assert "16 mm" in target.fits["waveform"].values["bar_sizes"]
+
+
+def test_real_rebar_is_fitted_but_gets_no_material_or_radius(shared):
+    line = gh.read(shared / "data/public/iet-gpr/File____002.DZT")
     line = replace(line, data=line.data[:, :320], x=line.x[:320])
-    plain, tried = (gh.analyze(line, waveform=on) for on in (False, True))
-    assert "does not explain" in tried.warnings[-1]
-    for before, after in zip(plain.targets, tried.targets, strict=True):
-        assert (after.cover, after.radius.value) == (before.cover, None)
-        assert after.fits["waveform"].status == "failed"
+    plain, tried = (gh.analyze(line, waveform=on).targets for on in (False, True))
+    assert "waveform" in [target.method for target in tried]
+    for before, after in zip(plain, tried, strict=True):
+        assert (after.material, after.radius.value) == (None, None)
+        assert holds(after.cover, before.model.cover)
+
+
+def test_a_drawn_curve_is_declined_without_blaming_an_antenna():
+    (target,) = gh.analyze(drawn_line([(0.4, 0.08, 0.5)], length=0.8), waveform=True).targets
+    assert (target.method, target.radius.value) == ("fermat", None)
+    assert "antenna unlike" not in target.fits["waveform"].reason

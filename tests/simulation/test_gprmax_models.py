@@ -39,6 +39,7 @@ def gprmax(*arguments):
         "--model six-bars",
         "--model sandbox --dip 30 --cell 1cm",
         "--permittivity 6 --conductivity 0.01 --cylinder 0:0.1:2cm:1 --cylinder 0.2:5cm:8mm",
+        "--permittivity 6 --layer 4cm:4 --pipe 0:0.1:3cm:6mm:water --cell 2mm --frequency 0.5",
     ],
 )
 @pytest.mark.gprmax
@@ -83,6 +84,30 @@ def test_fdtd_matches_the_exact_solution_in_shape_and_scale(polarization):
     ours = gh.simulate(scene, X, "fdtd", cell=0.004, **options).data
     exact = gh.simulate(layout.scene, layout.x, **options).data
     assert np.linalg.norm(ours - exact) < 0.12 * np.linalg.norm(exact)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"layers": [(0.032, 9, 0.01)]},
+        {"cylinders": [gh.Cylinder(-0.02, 0.06, 0.032, 1, 0.012, 9)]},
+        {"cylinders": [gh.Cylinder(-0.02, 0.06, 0.024, 20, 0.008, conductivity=0.02)]},
+    ],
+    ids=["a layer", "an empty pipe", "a filled pipe"],
+)
+@pytest.mark.gprmax
+def test_layers_and_walls_match_fdtd(changes):
+    plain = replace(SMALL, cylinders=[gh.Cylinder(-0.02, 0.06, 0.02)])
+    scene, options = replace(plain, **changes), {"frequency": 0.7, "direct": False, "window": 7}
+    layout = lay_out(scene, X, 0.7, "e", 0.004)
+    fdtd = gh.simulate(scene, X, "fdtd", cell=0.004, **options).data
+    bare = [replace(one, wall=0) for one in layout.scene.cylinders]
+    exact, without = (
+        gh.simulate(one, layout.x, **options).data
+        for one in (layout.scene, replace(layout.scene, layers=(), cylinders=bare))
+    )
+    assert np.linalg.norm(fdtd - exact) < 0.12 * np.linalg.norm(exact)
+    assert np.linalg.norm(fdtd - without) > 0.3 * np.linalg.norm(exact)
 
 
 @pytest.mark.gprmax

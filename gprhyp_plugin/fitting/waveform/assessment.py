@@ -32,7 +32,9 @@ from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.physics.rays.laws import travel_time
 
 LEAST_MARGIN = 0.05
-UNEXPLAINED = (0.02, 0.15)  # the most of an echo's energy beyond noise: for a line source, and else
+# The most of an echo's energy beyond noise: for a line source, for a real antenna, and for one
+# whose strength is free, so that a wrong scene fits more easily.
+UNEXPLAINED = (0.02, 0.15, 0.075)
 STRENGTHS = (0.3, 0.45)  # the most that a fit may strengthen an echo and its flanks, as logarithms
 NEEDED = 0.03  # of the model's energy along a curve, which that curve's own cylinder must give
 # gprMax makes metal of every edge of a cell whose center is inside, which adds so many cells.
@@ -52,7 +54,8 @@ PLACE_FLOOR = 0.01  # wavelengths in the ground
 LOSS_FLOOR = 0.25  # of the conductivity, which the spreading of a 3-D source would imitate
 MARGIN_OVER_MISFIT = 5  # an alternative must be worse by so many times what is unexplained
 AIR_LIKE = 1.8  # a filling's permittivity under that of any plastic
-AS_METAL = "it was fitted as metal: this antenna is too unlike its model to tell the material"
+AS_METAL = "it was fitted as metal: the antenna is too unlike its model to tell material or radius"
+DISPUTED = "its cover is outside the rays' interval, and the antenna is unlike its model"
 SHOWN = 0.05  # of an echo's weight, down to which its picture reaches
 
 
@@ -103,23 +106,18 @@ class Assessment:
         share, values = self.unexplained[number], self.state.values
         own = self.patch.traces(self.state.spectra(self.patch, number), *values[[BEAM, GAIN]])
         energy = np.exp(2 * values[SCALE]) * np.sum(self.patch.masks[number] * np.abs(own) ** 2)
-        if share > UNEXPLAINED[self.real]:
+        if share > UNEXPLAINED[self.real + (not self.patch.calibrated)]:
             return left_over(share, self.real)
         if energy < max(NEEDED * self.energy[number], 2 * self.beyond[number]):
             return "the other targets explain its echo, so it may be no target at all"
         if values[GAIN] > MOST_GAIN:
             return "the data carry gain, which hides the echo's true strength"
-        if (
-            abs(values[SCALE]) > STRENGTHS[0] + 2 * self.unlike
-            or abs(values[BEAM]) > STRENGTHS[1] + self.unlike
-        ):
+        causes = "gain does that, or another antenna"
+        if self.patch.calibrated and abs(values[SCALE]) > STRENGTHS[0] + 2 * self.unlike:
             much = np.exp(abs(values[SCALE]))
-            which = (
-                "flanks do not fade as"
-                if much < np.exp(STRENGTHS[0])
-                else f"strength is {much:.2g} times off"
-            )
-            return f"the echo's {which} the model's; gain does that, or another antenna"
+            return f"the echo's strength is {much:.2g} times off the model's; {causes}"
+        if abs(values[BEAM]) > STRENGTHS[1] + self.unlike:
+            return f"the echo's flanks do not fade as the model's; {causes}"
         if margin < max(LEAST_MARGIN, MARGIN_OVER_MISFIT * share):
             return "another material or another cycle fits nearly as well"
         low, high = self.state.bounds()
@@ -169,11 +167,12 @@ class Assessment:
             "radius_scatter": self._own_error(number),
         }
         cover = interval("cover", one.cover, WIDEST_COVER)
-        if not self.patch.calibrated and not target.cover.low <= one.cover <= target.cover.high:
-            return refused(
-                target,
-                "its cover is outside the rays' interval, and the antenna is unlike its model",
-            )
+        if not self.patch.calibrated and cover.status != FIXED:
+            if not target.cover.low <= one.cover <= target.cover.high:
+                return refused(target, DISPUTED)
+            # No real bar has shown which of the two is right.
+            ends = cover.low, cover.high, target.model.cover
+            cover = estimate(one.cover, min(ends), max(ends), WIDEST_COVER)
         return replace(
             target,
             method="waveform",
@@ -182,7 +181,9 @@ class Assessment:
             x=Estimate(one.x, one.x - across, one.x + across),
             cover=cover,
             permittivity=interval("permittivity", scene.permittivity, WIDEST_PERMITTIVITY),
-            radius=interval("radius", one.radius, WIDEST_RADIUS),
+            radius=interval("radius", one.radius, WIDEST_RADIUS)
+            if self.patch.calibrated
+            else _unconfirmed(target.radius),
             fits={**target.fits, "waveform": Fit(values)},
             cover_errors={
                 "model": float(one.cover * np.hypot(errors["cover"], self.floors["cover"]))
@@ -234,11 +235,14 @@ def left_over(share: float, real: bool) -> str:
     )
 
 
+def _unconfirmed(radius: Estimate) -> Estimate:
+    """What the waveform cannot confirm is no resolved radius."""
+    return radius if radius.status == FIXED else Estimate(None, 0.0, radius.high, UNRESOLVED)
+
+
 def refused(target: Target, reason: str) -> Target:
-    """The ray result stands, but what the waveform cannot confirm is no resolved radius."""
-    radius = target.radius
-    if radius.status != FIXED:
-        radius = Estimate(None, 0.0, radius.high, UNRESOLVED)
+    """The ray result stands."""
+    radius = _unconfirmed(target.radius)
     note = f"the waveform fit was not used: {reason}"
     fits = {**target.fits, "waveform": Fit(reason=reason)}
     return replace(target, radius=radius, fits=fits, notes=(*target.notes, note))

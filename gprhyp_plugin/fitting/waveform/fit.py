@@ -34,6 +34,7 @@ FIRST_LOSS = 0.02  # the loss tangent of dry concrete
 DISPERSION_ERROR, COUPLING_ERROR, GAIN_ERROR, HEIGHT_ERROR = 0.05, 0.15, 0.015, 0.02
 # Of a real antenna's log strength: its table's own error, and more for a unit unlike its model.
 TABLE_ERROR, BY_UNLIKENESS = 0.02, 1.0
+ANY_STRENGTH = 1.5  # the same, where the direct wave is no measure of the echoes
 USUAL_LOSS = (0.025, 0.02)  # the loss tangent of concrete and soil, and its standard error
 BENT = 0.02  # wavelengths in air by which the surface may leave a straight line along a curve
 
@@ -124,7 +125,7 @@ def _fit_group(
     if patch.x.size < MIN_TRACES:
         return [refused(targets[k], "it needs five traces") for k in judged], []
     bores = [one.bore.likely() / section.wavelength if one.bore else None for one in targets]
-    start, free = _start(section, acquisition, targets, held)
+    start, free = _start(section, acquisition, targets, held, calibrated)
     try:
         found = search(patch, start, free, judged, bores)
         assessment = Assessment(patch, found, acquisition, cell)
@@ -139,7 +140,11 @@ def _fit_group(
 
 
 def _start(
-    section: Section, acquisition: Acquisition, targets: list[Target], held: float | None
+    section: Section,
+    acquisition: Acquisition,
+    targets: list[Target],
+    held: float | None,
+    calibrated: bool,
 ) -> tuple[State, np.ndarray]:
     wavelength = section.wavelength
     permittivity = held or float(np.median([target.model.permittivity for target in targets]))
@@ -153,7 +158,8 @@ def _start(
     if acquisition.antenna_type.skid:
         # In 3-D the echo's strength tells the radius only together with the loss.
         error = float(np.hypot(TABLE_ERROR, BY_UNLIKENESS * unlikeness(acquisition)))
-        priors += [Prior(unknowns.SCALE, 0.0, error), Prior(unknowns.BEAM, 0.0, error)]
+        priors.append(Prior(unknowns.SCALE, 0.0, error if calibrated else ANY_STRENGTH))
+        priors.append(Prior(unknowns.BEAM, 0.0, error))
         priors.append(Prior(unknowns.LOSS, *USUAL_LOSS))
         if (top := acquisition.surface_permittivity) and held is None:
             priors.append(Prior(unknowns.INDEX, np.log(top.value) / 2, top.error / top.value / 2))
@@ -176,7 +182,6 @@ def _start(
         delay = cover * np.sqrt(permittivity if target.cover.status == FIXED else own)
         size = np.log(max(radius / wavelength, unknowns.THINNEST))
         values = np.append(values, [x / wavelength, delay / wavelength, size, 0.0, 0.0])
-        free = np.append(
-            free, [True, target.cover.status != FIXED, target.radius.status != FIXED, True, True]
-        )
+        by_strength = calibrated and target.radius.status != FIXED
+        free = np.append(free, [True, target.cover.status != FIXED, by_strength, True, True])
     return State(values, (unknowns.METAL,) * len(targets), section.period, tuple(priors)), free

@@ -36,6 +36,8 @@ RADII = (0.04, 0.09, 0.17, 0.3, 0.5)  # wavelengths in the ground
 WET_RADII, AROUND_BORE = (0.012, 0.018, 0.025, 0.033, 0.042, 0.052, 0.064), (0.84, 0.92, 1.0, 1.08)
 # The search stops if no start explains this share of an echo, or if one step leaves the second.
 PROMISING, HOPELESS = 0.35, 0.45
+# Under an antenna unlike its model, one step sooner tells the end, and a start may be this weak.
+HOPELESS_UNLIKE, WEAKEST_UNLIKE = 0.2, 0.15
 SHIFTS = np.arange(-1.25, 1.26, 1 / 16)  # periods
 OFF_SCALE = 0.05  # the cost of a wrong amplitude, which only breaks ties
 HALF_CYCLE = 0.25  # of DELAY, which counts one way
@@ -86,7 +88,7 @@ def candidates(
         energy = np.sum(mask * np.abs(traces) ** 2, axis=(1, 2))
         match = np.sum(traces.conj() * (mask * patch.data), axis=(1, 2)).real
         # The amplitude is trusted to a factor of two only, until the loss has been fitted.
-        scale = np.clip(match / energy, 0.5 if patch.calibrated else 0.15, 2)
+        scale = np.clip(match / energy, 0.5 if patch.calibrated else WEAKEST_UNLIKE, 2)
         explained = 2 * scale * match - energy * (
             scale**2 + OFF_SCALE * patch.calibrated * (scale - 1) ** 2
         )
@@ -115,7 +117,7 @@ def search(
         values[SCALE] = np.log(sizes[0] / sizes[1])
         state = replace(state, values=values)
     solution = solve(patch, state, free, 1)
-    if solution.cost > HOPELESS:
+    if solution.cost > (HOPELESS if patch.calibrated else HOPELESS_UNLIKE):
         raise HopelessError(solution.cost)
     solution = solve(patch, solution.state, free, STEPS - 1)
     for _ in range(2):
