@@ -18,7 +18,7 @@ BOUNCE = (-0.7, 0.4)  # periods around a bounce between two points: thick target
 RING = 0.35  # the share of its confidence that a ring keeps, however plain it is
 SUSPECT = 0.25  # the share of its odds that a curve keeps where a tail or a bounce is due
 FAINT = 0.3  # of the two targets' amplitude: a bounce is likelier the more it falls under this
-SHORTER_HOP = 0.15  # of the way between the two, as its speed is known only roughly
+HOP_ERROR = 0.15  # of the way between the two, as its speed is known only roughly
 PAIR_REACH = 4  # of a curve's widths, to the targets between which it may have bounced
 AS_SURE = 0.2  # the confidence that a target may have less than its own ring
 SAME_PLACE, SAME_TIME = 0.45, 0.6  # wavelengths in the ground and periods: the antenna's resolution
@@ -108,7 +108,7 @@ def _is_bounce(section: Section, apex: Apex, pair: FloatArray) -> bool:
     below = 2 * USUAL_INDEX / C * (x[1] - x[0]) if section.height else across
     hop = np.hypot(below, time[1] - time[0]) / 2
     late = apex.time - np.hypot(across, time.sum()) / 2 - hop
-    on_time = BOUNCE[0] * period - SHORTER_HOP * hop < late < BOUNCE[1] * period
+    on_time = BOUNCE[0] * period - HOP_ERROR * hop < late < BOUNCE[1] * period + HOP_ERROR * hop
     return bool(on_time and abs(apex.x - place) < ALIGNED * apex.width)
 
 
