@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 from gprhyp_plugin.api.keywords import explaining_keywords
 from gprhyp_plugin.formats.reading import read
 from gprhyp_plugin.model.errors import SettingError
+from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.profile import Profile
-from gprhyp_plugin.model.quantities import Quantity
+from gprhyp_plugin.model.quantities import Quantity, parsed
 from gprhyp_plugin.model.results import Candidate, Target
 from gprhyp_plugin.model.strata import FoundLayer
 from gprhyp_plugin.workflows.config import checked_settings
@@ -96,11 +97,23 @@ class Analysis:
         draw_result(axes, self._result)
         return axes.figure  # type: ignore[return-value]
 
-    def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write `targets.csv`, `result.json`, `radargram.png` and `report.html` into `folder`."""
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        min_cover: Quantity | None = None,
+        units: Literal["metric", "imperial"] = "metric",
+        pdf: bool = False,
+    ) -> Path:
+        """Write `targets.csv`, `result.json`, `radargram.png` and `report.html` into `folder`.
+
+        Each cover is judged against any `min_cover`, in m or as text such as "45mm". `units` are
+        those of the report, and `pdf` adds `report.pdf`.
+        """
         from gprhyp_plugin.reports.files import save_line
 
-        save_line(self._result, Path(folder))
+        shown = Presentation(units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf)
+        save_line(self._result, Path(folder), shown=shown)
         return Path(folder)
 
 

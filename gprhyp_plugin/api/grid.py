@@ -3,15 +3,17 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from gprhyp_plugin.api.keywords import explaining_keywords
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.model.oriented import OrientedCylinder
+from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.quantities import Quantity, parsed
 from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.processing.layout import Arrangement
 from gprhyp_plugin.workflows.config import checked_settings
-from gprhyp_plugin.workflows.grid import Arrangement, GridResult, Line, run_grid
+from gprhyp_plugin.workflows.grid import GridResult, Line, run_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,11 +84,22 @@ class GridAnalysis:
         draw_plan(axes, Views(self._result))
         return axes.figure  # type: ignore[return-value]
 
-    def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the report, its pictures, `result.json`, and the axes as CSV and DXF."""
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        min_cover: Quantity | None = None,
+        units: Literal["metric", "imperial"] = "metric",
+        pdf: bool = False,
+    ) -> Path:
+        """Write the report, its pictures, `result.json`, and the axes as CSV and DXF.
+
+        The keywords are those of `Analysis.save`.
+        """
         from gprhyp_plugin.reports.grid_report import save_grid
 
-        save_grid(self._result, Path(folder))
+        shown = Presentation(units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf)
+        save_grid(self._result, Path(folder), shown=shown)
         return Path(folder)
 
 

@@ -4,7 +4,7 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator, Sequence
 
-TEXT_COLUMNS = ("Method", "Remark", "Quantity", "Value", "Origin", "Line", "Material")
+TEXT_COLUMNS = ("Method", "Remark", "Quantity", "Value", "Origin", "Line", "Material", "Check")
 
 
 def printable(text: str) -> str:

@@ -2,20 +2,28 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import AsJson, Output, output_folder
 from gprhyp_plugin.examples import example_file
+from gprhyp_plugin.model.presentation import Presentation
+
+if TYPE_CHECKING:
+    from gprhyp_plugin.workflows.survey.whole import Survey
 
 
 def demo(output: Output = None, as_json: AsJson = False) -> None:
-    """Analyze a simulated slab: found beside true values."""
+    """Analyze a simulated slab: found beside true values. Then survey a small deck."""
+    from gprhyp_plugin.cli import summary
     from gprhyp_plugin.formats.atomic import write_bytes
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.formats.reading import read
     from gprhyp_plugin.model.settings import Settings
     from gprhyp_plugin.reports import tables
     from gprhyp_plugin.reports.files import save_line
+    from gprhyp_plugin.reports.units import Units
     from gprhyp_plugin.workflows.description import document
     from gprhyp_plugin.workflows.line import run
 
@@ -27,11 +35,12 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     copy = folder / example.name
     if not copy.exists():
         write_bytes(copy, example.read_bytes())
+    survey = _survey(folder)
     if as_json:
         print(json_text(document([entry])))
         return
 
-    units, rows = tables.Units.for_targets(entry["targets"]), []
+    units, rows = Units.for_targets(entry["targets"]), []
     for found, row in zip(
         entry["targets"], tables.target_table(entry["targets"], units)[1], strict=True
     ):
@@ -43,4 +52,27 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     console.show_table(head, rows)
     console.say("Brackets hold 95 % intervals. Travel times alone seldom fix a bar's radius.")
     console.say(f"Report: {folder / 'report.html'}")
-    console.say(f"Next: gprhyp analyze {copy}, or a line of your own")
+    console.say()
+    console.say("A bridge deck of six lines with one core, simulated with gprhyp's own solver.")
+    summary.show_survey(survey, folder / "survey", Presentation(pdf=True))
+    console.say(
+        f"Next: gprhyp view {folder / 'deck'} -o {folder / 'survey'}, or a line of your own"
+    )
+
+
+def _survey(folder: Path) -> "Survey":
+    from gprhyp_plugin.examples import deck
+    from gprhyp_plugin.model.settings import Settings
+    from gprhyp_plugin.processing.layout import Arrangement
+    from gprhyp_plugin.reports.delivery import Delivery
+    from gprhyp_plugin.studies.demo_deck import write_deck
+    from gprhyp_plugin.workflows.survey.whole import Site
+
+    paths = write_deck(folder / "deck", console.warn)
+    site = Site(Arrangement(deck.LINE_SPACING), str(folder / "deck" / "cores.csv"))
+    shown = Presentation(
+        min_cover=deck.MIN_COVER, pdf=True, project="Demo", site="A simulated deck"
+    )
+    delivery = Delivery(paths, folder / "survey", Settings(), site=site, shown=shown)
+    with console.progress("Survey", len(paths)) as advance:
+        return delivery.run(console.warn, advance, processes=1)

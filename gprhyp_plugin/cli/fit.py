@@ -44,6 +44,7 @@ def fit(
     from gprhyp_plugin.formats.picks import read_picks
     from gprhyp_plugin.reports import tables
     from gprhyp_plugin.reports.fit_report import FIT_FILES, fit_document, save_fit
+    from gprhyp_plugin.reports.units import Units
     from gprhyp_plugin.workflows.config import checked_settings
 
     if given.get("height") == "auto":
@@ -71,7 +72,7 @@ def fit(
         print(json_text(fit_document(entries), 2))
         return
 
-    units = tables.Units.for_targets(entries)
+    units = Units.for_targets(entries)
     head, rows = tables.target_table(entries, units)
     console.show_table(head[:-1], [row[:-1] for row in rows])
     console.say("Cover is the depth of the top. Brackets hold 95 % intervals.")

@@ -3,7 +3,6 @@
 from typing import Any
 
 from gprhyp_plugin.cli import console
-from gprhyp_plugin.cli.analyze import report_problems
 from gprhyp_plugin.cli.options import (
     ACQUISITION,
     READING,
@@ -19,6 +18,7 @@ from gprhyp_plugin.model.errors import InputError
 @with_options(ACQUISITION | READING)
 def info(files: Files, as_json: AsJson = False, *, given: Given) -> int:
     """Show what a file holds, and what analyze would assume."""
+    from gprhyp_plugin.cli.summary import report_problems
     from gprhyp_plugin.formats.inputs import expand
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.formats.reading import read_channels

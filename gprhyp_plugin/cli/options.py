@@ -13,7 +13,9 @@ from gprhyp_plugin.model.quantities import TEXT_FORMS
 
 if TYPE_CHECKING:
     from gprhyp_plugin.formats.files import ReadOptions
+    from gprhyp_plugin.model.presentation import Presentation
     from gprhyp_plugin.model.settings import Settings
+    from gprhyp_plugin.workflows.survey.whole import Site
 
 Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")]
 Output = Annotated[
@@ -87,6 +89,20 @@ ONE_LINE = {
     "waveform": switch("--waveform/--no-waveform", "Fit the traces too, for radius and material."),
     "plate": text("FILE", "A metal plate, recorded from the same height, gives the permittivity."),
 }
+ARRANGEMENT = {
+    "line_spacing": text("LENGTH", "Lines run along x, and file k lies at y = k times this."),
+    "zigzag": switch("--zigzag", "Every second line was walked back."),
+    "layout": text("FILE", "Or a table of file, start x, start y, end x, end y."),
+}
+SITE = ARRANGEMENT | {"cores": text("FILE", "A table of line, x and cover calibrates all lines.")}
+REPORT = {
+    "min_cover": text("LENGTH", "Judge each cover against this limit."),
+    "units": text("metric|imperial", "For what people read. JSON stays in meters."),
+    "pdf": switch("--pdf/--no-pdf", "Also write report.pdf."),
+}
+IgnoreEdits = Annotated[
+    bool, typer.Option("--ignore-edits", help="The automatic result, even where edits are saved.")
+]
 ANALYSIS = ACQUISITION | CONSTRAINTS | ONE_LINE | READING | PROCESSING
 
 
@@ -126,17 +142,47 @@ def _parsed(name: str, value: Any) -> Any:
 
 def settings_of(given: Given, **defaults: Any) -> tuple["Settings", "ReadOptions"]:
     from gprhyp_plugin.formats.files import ReadOptions
-    from gprhyp_plugin.workflows.config import GRID_KEYS, READ_KEYS, checked_settings, load_config
+    from gprhyp_plugin.workflows.config import READ_KEYS, REPORT_KEYS, SITE_KEYS, checked_settings
 
-    stored = defaults | (load_config(given["config"]) if "config" in given else {})
+    stored = _stored(given, defaults)
     # An option also overrides the stored one that it excludes.
     for exclusive in ({"known", "permittivity"}, {"trace_spacing", "mark_spacing"}):
         stored = {
             k: v for k, v in stored.items() if not (k in exclusive and exclusive & set(given))
         }
-    values = {k: v for k, v in (stored | given).items() if k not in ("config", *GRID_KEYS)}
+    values = {
+        k: v for k, v in (stored | given).items() if k not in ("config", *SITE_KEYS, *REPORT_KEYS)
+    }
     reading = ReadOptions(**{key: values.pop(key, None) for key in READ_KEYS})
     return checked_settings(values), reading
+
+
+def _stored(given: Given, defaults: Given) -> Given:
+    from gprhyp_plugin.workflows.config import load_config
+
+    return defaults | (load_config(given["config"]) if "config" in given else {})
+
+
+def site_of(given: Given, **defaults: Any) -> "Site":
+    """One way to place the lines overrides any other that is stored."""
+    from gprhyp_plugin.processing.layout import Arrangement
+    from gprhyp_plugin.workflows.survey.whole import Site
+
+    stored = _stored(given, defaults)
+    placed = given if {"line_spacing", "layout"} & set(given) else stored | given
+    arrangement = Arrangement(**{name: placed[name] for name in ARRANGEMENT if name in placed})
+    return Site(arrangement, (stored | given).get("cores"))
+
+
+def presentation_of(given: Given, **defaults: Any) -> "Presentation":
+    from gprhyp_plugin.model.presentation import Presentation
+    from gprhyp_plugin.reports.client.blocks import logo_of
+    from gprhyp_plugin.workflows.config import REPORT_KEYS
+
+    values = _stored(given, defaults) | given
+    shown = Presentation(**{name: values[name] for name in REPORT_KEYS if name in values})
+    logo_of(shown)  # so that no work is lost on a bad one
+    return shown
 
 
 def output_folder(output: Path | None, name: str) -> Path:

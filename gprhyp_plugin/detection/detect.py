@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import CORE, Curve, Echo, Residual, curve_through
+from gprhyp_plugin.detection.echo import Curve, Echo, Residual
 from gprhyp_plugin.detection.neighbors import (
     distinct,
     rows,
@@ -20,8 +20,7 @@ from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.rings import Rings, rings
 from gprhyp_plugin.detection.separation import index_of, separate
-from gprhyp_plugin.detection.tracking import Anchor, model, track
-from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.context import Crossing
 from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import C, ComplexArray
@@ -31,15 +30,14 @@ DOUBTFUL = 0.15  # the confidence from which an echo is worth showing
 SUBTRACTED = 0.35  # and from which it is taken out of its neighbors' way
 BURIED = 0.2  # periods behind the surface's echo: an earlier apex cannot be told from it
 CUT_OFF = 0.3  # of the picks' width: an apex this near the line's end has lost a flank
-# For a click, as shares of the line's index: a thick cylinder's curve is that of a point in faster
-# ground, and the line's index may itself be off.
-AS_POINT, TRIED = 0.9, (0.6, 0.75, 0.9, 1.1, 1.4)
+AS_POINT = 0.9  # of the ground's index: a thick cylinder's curve is a point's in faster ground
+GRAB = 0.8  # periods, and wavelengths in the ground, from a click to its apex
+CROSSING = 3.0  # times their widths together, within which two curves disturb each other
 DIPPING, FARTHEST_TOP = (
     0.3,
     1.5,
 )  # periods from end to end of the picks; their widths from the middle
 SIDES = np.array([-1, 1])
-LEAST_EXPLAINED = 0.25  # of the energy around a click: noise gives less
 
 
 @dataclass(frozen=True)
@@ -52,23 +50,31 @@ class Detection:
     confidence: float
     cut: bool
     rings: Rings = Rings()  # noqa: RUF009
+    crossing: Crossing | None = None
+
+    def later(self, delay: float) -> "Detection":
+        arrivals = self.arrivals._replace(t=self.arrivals.t + delay)
+        return replace(self, arrivals=arrivals, time=self.time + delay)
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
     """From left to right. `candidates` are too doubtful to be picked, and `early` are apexes
-    above the surface. `cleaned` is the section's signal less its background."""
+    above the surface. `cleaned` is the section's signal less its background. `proposals` are all
+    of the network's, however faint."""
 
     detections: list[Detection]
     candidates: list[Apex]
     early: list[Apex]
     cleaned: ComplexArray
+    proposals: list[Apex]
 
 
 def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     least = min(DOUBTFUL, min_confidence)
     shallowest = section.surface_time + BURIED * section.period
-    apexes = [apex for apex in propose(section) if apex.confidence >= least]
+    proposals = propose(section)
+    apexes = [apex for apex in proposals if apex.confidence >= least]
     early = [apex for apex in apexes if apex.time < shallowest]
     apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
     places = [(apex.x, apex.time, index_of(section, apex)) for apex in apexes]
@@ -108,46 +114,59 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
         sorted(apex for apex in apexes if apex not in picked),
         sorted(early),
         cleaned,
+        proposals,
     )
 
 
 def detect_at(
     section: Section,
+    found: Findings,
     place: tuple[float, float],
     index: float,
-    neighbors: list[tuple[float, float]],
     picker: str,
+    trusted: bool,
 ) -> Detection | None:
-    """The echo whose apex is near `place`, as (x, time), however little it looks like one."""
-    reach = 4 * section.wavelength + C * place[1]
+    """The curve whose apex is near `place`, as (x, time), in ground of about this `index`.
+
+    If one is `trusted` to be there, it need not look like one to the network.
+    """
+    period, in_ground = section.period, section.wavelength / index
+    shallowest = section.surface_time + BURIED * period
+    width = np.sqrt(period * max(place[1] + period / 4, period / 4)) * C / 2 / (AS_POINT * index)
+
+    def away(x: float, time: float) -> float:
+        return float(np.hypot((x - place[0]) / max(in_ground, width), (time - place[1]) / period))
+
+    reach = 3 * section.wavelength + 3 * width
     first, last = np.searchsorted(section.x, [place[0] - reach, place[0] + reach])
-    if last - first < MIN_TRACES or not section.surface_time < place[1] < section.t[-1]:
+    around = [one for one in found.proposals if abs(one.x - place[0]) < reach]
+    near = [one for one in around if away(*one[:2]) < GRAB and one.time > shallowest]
+    apex = min(near, key=lambda one: away(*one[:2]) - one.confidence / 2, default=None)
+    if apex is None and trusted and shallowest < place[1] < section.t[-1]:
+        apex = Apex(*place, 0.0, float(width))
+    if apex is None or last - first < MIN_TRACES:
         return None
-    residual, in_ground = Residual(section.part(slice(first, last))), section.wavelength / index
+    sure = [one for one in found.detections if abs(one.curve.x - place[0]) < reach]
+    for one in sure:
+        if same_target(section, apex[:2], one.curve.x, one.time, index):
+            return one
 
-    def follow(x: float, time: float, factor: float = AS_POINT) -> Echo | None:
-        start = model(residual, curve_through(section, x, time, factor * index), time)
-        return start and track(residual, start, Anchor(x, time, Ground(index), in_ground), rounds=6)
-
-    for x, time in sorted(neighbors, key=lambda apex: apex[1]):
-        if abs(x - place[0]) < reach and (other := follow(x, time)):
-            residual.add(other, -1)
-    proposed = propose(residual.section)
-    near = [
-        apex
-        for apex in proposed
-        if abs(apex.time - place[1]) < section.period and abs(apex.x - place[0]) < in_ground
+    beside = [
+        one
+        for one in around
+        if one.confidence > apex.confidence
+        and abs(one.x - apex.x) < CROSSING * (one.width + apex.width)
+        and any(same_target(section, one[:2], k.curve.x, k.time, index) for k in sure)
     ]
-    start = max(near, key=lambda apex: apex.confidence)[:2] if near else place
-    tried = filter(None, (follow(*start, factor) for factor in TRIED))
-    best = max(tried, key=lambda echo: _explained(residual, echo) * echo.strength, default=None)
-    if best is None or _explained(residual, best) < LEAST_EXPLAINED:
+    residual = Residual(section.part(slice(first, last)))
+    echoes = separate(residual, [*sorted(beside, key=lambda one: -one.confidence), apex])
+    echo = echoes.get(apex)
+    if echo is None or echo.time < shallowest or not section.x[0] <= echo.curve.x <= section.x[-1]:
         return None
-    residual.add(best, -1)
-    geometry = best.curve.x, best.time, best.curve.ground.index
-    own = [apex.confidence for apex in proposed if same_target(section, apex[:2], *geometry)]
-    arrivals = pick(residual, residual.with_echoes(), best, picker, [])
-    return _detection(section, arrivals, best, max(own, default=0.0))
+    row = rows(section, *np.transpose([one[:2] for one in echoes]))[list(echoes).index(apex)]
+    others = list(echoes.values())
+    arrivals = pick(residual, residual.with_echoes(), echo, picker, [others[k] for k in row])
+    return _detection(section, arrivals, echo, apex.confidence) if _has_apex(arrivals) else None
 
 
 def _has_apex(arrivals: Arrivals) -> bool:
@@ -156,13 +175,6 @@ def _has_apex(arrivals: Arrivals) -> bool:
     bend, slope, _ = np.polyfit(along, arrivals.t, 2)
     drop = abs(slope) * arrivals.frequency
     return bool(drop < DIPPING or abs(slope) < 2 * bend * FARTHEST_TOP)
-
-
-def _explained(residual: Residual, echo: Echo) -> float:
-    """The share of the energy around a curve's top that its echo accounts for."""
-    top = echo.times < echo.time + residual.section.period
-    energy = np.sum(np.abs(residual.gather(echo.first, echo.times)[top]) ** 2 @ CORE)
-    return float(np.abs(echo.amplitude[top].sum()) ** 2 / max(top.sum(), 1) / (energy + 1e-30))
 
 
 def _detection(section: Section, arrivals: Arrivals, echo: Echo, confidence: float) -> Detection:

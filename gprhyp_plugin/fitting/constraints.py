@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.fitting.calibration import OTHER_GROUND, carried, learned
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
 from gprhyp_plugin.fitting.estimates import targets
 from gprhyp_plugin.fitting.groups import Group, GroupFit
@@ -14,6 +15,7 @@ from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.pooling import pool
 from gprhyp_plugin.fitting.posterior import Posterior
+from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.results import RESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import Strata
@@ -31,7 +33,8 @@ class Constraints:
     """`known` holds (x, cover) pairs. `variation` is the ground's spread in log index.
 
     `measured` is a permittivity found by other means, with its standard error. Given each one's
-    `confidence`, targets pool their permittivities where nothing else gives one.
+    `confidence`, targets pool their permittivities where nothing else gives one. A `calibration`
+    stands in for known covers, on a line whose wave has this `period`.
     """
 
     known: Sequence[tuple[float, float]] = ()
@@ -40,14 +43,18 @@ class Constraints:
     measured: tuple[float, float] | None = None
     confidence: FloatArray | None = None
     layering: Layering | None = None
+    calibration: Calibration | None = None
+    period: float = 0.0
 
 
 class LineFit(NamedTuple):
-    """The targets in the order of the groups' `numbers`, and the layers as now known."""
+    """The targets in the order of the groups' `numbers`, the layers as now known, and what
+    its known covers teach."""
 
     targets: list[Target]
     warnings: list[str]
     strata: Strata | None = None
+    calibration: Calibration | None = None
 
 
 def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[str]) -> LineFit:
@@ -55,22 +62,33 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
     known = _match_known(fitted, constraints.known)
     cored = [fitted[group].with_cover(row, cover) for (group, row), cover in known.items()]
     free, layering = bool(fitted) and fitted[0].curves.permittivity is None, constraints.layering
-    shared = bool(cored or (free and (constraints.joint or constraints.measured)))
+    lent = constraints.calibration if free and not cored else None
+    shared = bool(cored or lent or (free and (constraints.joint or constraints.measured)))
     strata, indexes = layering.strata if layering else None, list[tuple[Floats, FloatArray]]()
+    alone, lesson = [one.alone() for one in fitted] if shared or layering else [], None
+    if shared:
+        own = line = shared_index(IndexErrors.of(alone), constraints.variation)
+        if cored:
+            line = shared_index(IndexErrors.of(cored), constraints.variation)
+            lesson = learned(line, own, float(np.median(list(known.values()))))
+        elif lent:
+            line, changed = carried(lent, own, constraints.period)
+            warnings += [OTHER_GROUND] * changed
+        elif constraints.measured:
+            line = line.combined(*constraints.measured)
     if layering and fitted:
-        fits = cored or [one.alone() for one in fitted]
-        strata = layering.learned(fits, constraints.variation)
+        if lent:
+            strata = layering.calibrated(line, lent.cover, np.vstack([one.best for one in fitted]))
+        else:
+            strata = layering.learned(cored or alone, constraints.variation)
         if free and (shared or strata.anchored):
             strata = replace(strata, anchored=True)
             # A cored ground's variation has been counted once already.
-            own = constraints.variation * (not cored)
-            indexes = [layering.indexes(strata, one.best, own) for one in fitted]
+            variation = constraints.variation * (not (cored or lent))
+            indexes = [layering.indexes(strata, one.best, variation) for one in fitted]
     elif shared:
-        fits = cored or [one.alone() for one in fitted]
-        line = shared_index(IndexErrors.of(fits), constraints.variation)
-        if constraints.measured and not cored:
-            line = line.combined(*constraints.measured)
-        indexes, warnings = [(line.value, line.shifts)] * len(fitted), [DISPUTE] * line.disputed
+        indexes = [(line.value, line.shifts)] * len(fitted)
+        warnings += [DISPUTE] * line.disputed
 
     found: dict[int, Target] = {}
     unconstrained = [] if indexes else _unconstrained(fitted, constraints.confidence)
@@ -89,7 +107,7 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
             if (place, row) in known:
                 target = replace(target, cover=Estimate.fixed(known[place, row]), cover_errors={})
             found[int(one.group.numbers[row])] = target
-    return LineFit([found[number] for number in sorted(found)], warnings, strata)
+    return LineFit([found[number] for number in sorted(found)], warnings, strata, lesson)
 
 
 def _reported(one: GroupFit, fit: Posterior) -> list[Target]:

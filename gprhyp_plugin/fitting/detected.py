@@ -67,9 +67,11 @@ def interpret(
     antenna, held = prepared.section.at_right_angles(settings.sine).antenna, None
     if before and settings.layer:  # then it is one medium's, and no curve's mean
         held, settings = settings.permittivity, replace(settings, permittivity=None)
+    sines = np.array([_sine(found) for found in detections])
     batches = [
-        _batch(numbers, detections, antenna, settings)
-        for numbers in grouped([found.arrivals.x.size for found in detections])
+        _batch(alike[numbers], detections, antenna, settings)
+        for alike in (np.flatnonzero(sines == sine) for sine in np.unique(sines))
+        for numbers in grouped([detections[k].arrivals.x.size for k in alike])
     ]
     if before and held:
         starts = np.vstack([np.zeros((0, 4)), *(batch.parameters for batch in batches)])
@@ -80,6 +82,9 @@ def interpret(
     confidence = np.array([found.confidence for found in detections])
     pooling = confidence if prepared.acquisition.on_ground else None
     constraints = Constraints(settings.known, settings.joint, GROUND_VARIATION, measured, pooling)
+    constraints = replace(
+        constraints, calibration=prepared.calibration, period=prepared.section.period
+    )
 
     strata = before
     for _ in range(PASSES):
@@ -92,6 +97,7 @@ def interpret(
         if not (earlier and strata) or np.abs(strata.mean - earlier.mean).max() < SETTLED:
             break
     prepared, targets, warnings = replace(prepared, strata=strata), fit.targets, fit.warnings
+    prepared = replace(prepared, calibration=fit.calibration or prepared.calibration)
     if strata:
         targets = [with_cautions(target, strata) for target in targets]
     targets = [
@@ -103,7 +109,7 @@ def interpret(
         for one in batches
     ):
         warnings.append("the line is too short to tell its curve from the background: extend it")
-    if prepared.acquisition.on_ground and (settings.permittivity or held or settings.known):
+    if prepared.acquisition.on_ground and (settings.permittivity or held or prepared.calibration):
         for group in groups:
             unheld = replace(group, curves=replace(group.curves, permittivity=None))
             for number, least in zip(
@@ -115,6 +121,7 @@ def interpret(
         target if k in bars else as_pipe(target, found.rings, prepared.section.period)
         for k, (target, found) in enumerate(zip(targets, detections, strict=True))
     ]
+    targets = list(map(_as_crossed, targets, detections))
     if settings.sine < 1:
         targets = [on_the_line(target, settings.sine) for target in targets]
     if error := prepared.acquisition.position_error:
@@ -134,7 +141,7 @@ def _settled(
         for batch in batches:
             batch.parameters = _quick_fit(batch, prepared.acquisition)
         anchored = layering and layering.strata.anchored and layering.strata.ground
-        prepared = prepared.for_ground(anchored or _line_ground(batches, settings))
+        prepared = prepared.for_ground(anchored or _line_ground(batches, settings, prepared))
         later = first_zero - prepared.acquisition.time_zero.value
         for batch in batches:
             batch.measured = batch.picked + later
@@ -168,7 +175,12 @@ def _batch(
     numbers: IntArray, detections: list[Detection], antenna: Antenna, settings: Settings
 ) -> _Batch:
     mine = [detections[number] for number in numbers]
-    x = [found.arrivals.x for found in mine]
+    sine = _sine(mine[0])
+    x = [
+        one.curve.x + sine * (one.arrivals.x - one.curve.x) if one.crossing else one.arrivals.x
+        for one in mine
+    ]
+    antenna = replace(antenna, offset=antenna.offset * sine)
     picked = padded([found.arrivals.t for found in mine])
     curves = Curves(
         padded(x), picked, padding_mask(x), antenna, settings.permittivity, settings.radius
@@ -176,13 +188,15 @@ def _batch(
     return _Batch(numbers, mine, curves, picked, picked, first_guess(curves))
 
 
-def _line_ground(batches: list[_Batch], settings: Settings) -> Ground:
+def _line_ground(batches: list[_Batch], settings: Settings, prepared: Prepared) -> Ground:
     parameters = np.vstack([batch.parameters for batch in batches])
     index = parameters[:, INDEX]
     if settings.known:
         rows = [np.abs(parameters[:, 0] - x).argmin() for x, _ in settings.known]
         covers = np.log([cover for _, cover in settings.known])
         index = index[rows] + parameters[rows, COVER] - covers
+    elif prepared.calibration:
+        index = np.array([prepared.calibration.value])
     elif settings.permittivity is None:
         confidence = [found.confidence for batch in batches for found in batch.detections]
         index = np.array([typical_index(index, np.array(confidence))])
@@ -197,7 +211,7 @@ def _corrected(
     relief: Relief | None,
 ) -> Curves:
     curves = replace(batch.curves, t=batch.measured, slopes=None, anchor=None)
-    if settings.sine < 1:
+    if settings.sine * _sine(batch.detections[0]) < 1:
         # The part of the offset that lies along the cylinder lengthens the path as well.
         _, cover, _, index = curves.physical(batch.parameters)
         along = acquisition.offset.value**2 - curves.antenna.offset**2
@@ -232,7 +246,23 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
     lags = batch.measured - batch.curves.t
     flanks = lags - np.take_along_axis(lags, apex[:, None], axis=1)
     clutter = np.array([[found.arrivals.clutter] for found in batch.detections])
-    return survey_errors(prepared, settings, batch.parameters, flanks, clutter, short)
+    errors = survey_errors(prepared, settings, batch.parameters, flanks, clutter, short)
+    if crossings := [found.crossing for found in batch.detections if found.crossing]:
+        *_, angle, error = np.radians(crossings).T[..., None]
+        errors = replace(errors, stretch=np.hypot(errors.stretch, 2 * error / np.tan(angle)))
+    return errors
+
+
+def _sine(found: Detection) -> float:
+    return float(np.sin(np.radians(found.crossing.angle))) if found.crossing else 1.0
+
+
+def _as_crossed(target: Target, found: Detection) -> Target:
+    if not found.crossing:
+        return target
+    note = f"its cover allows for a crossing at {found.crossing.angle:g} degrees"
+    target = on_the_line(target, _sine(found), found.curve.x)
+    return replace(target, crossing_angle=found.crossing.angle, notes=(*target.notes, note))
 
 
 def _widened(target: Target, error: float) -> Estimate:

@@ -43,6 +43,16 @@ def read_layout(path: Path) -> dict[Path, Ends]:
     return layout
 
 
+def row_of(path: Path, layout: dict[Path, Ends], source: Path) -> Ends:
+    """By the file's path, or else by its name, with or without the suffix."""
+    rows = [row for file, row in layout.items() if file.resolve() == source.resolve()]
+    names = source.name.lower(), source.stem.lower()
+    rows = rows or [row for file, row in layout.items() if file.name.lower() in names]
+    if len(rows) != 1:
+        raise InputError(f"{path}: needs one row for {source.name}, and has {len(rows)}")
+    return rows[0]
+
+
 def _words(title: str) -> set[str]:
     ends = "|".join(STARTS | ENDS)
     return set(words_of(re.sub(rf"(?i)\b([xy])({ends})|({ends})([xy])\b", r"\1\3 \2\4", title)))

@@ -138,9 +138,9 @@ def _separator(lines: list[str]) -> str | None:
     return good[0] if good else None
 
 
-def read_table(path: Path, columns: str) -> Table:
-    """`columns` names those that are needed, for messages."""
-    text = unicodedata.normalize("NFKC", read_text(path))
+def read_table(path: Path, columns: str, text: str | None = None) -> Table:
+    """`columns` names those that are needed, for messages. `text` stands in for the file's."""
+    text = unicodedata.normalize("NFKC", read_text(path) if text is None else text)
     if "\0" in text or text.startswith("PK\x03\x04"):
         raise InputError(f"{path}: not a text file; save the table as CSV")
     lines = {

@@ -111,6 +111,7 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
     "cylinder": cylinder,
     "pipe": pipe,
     "layer": or_word(layer, auto="auto"),
+    "min_cover": length,
     "window": duration,
     "sample_interval": duration,
     **dict.fromkeys(

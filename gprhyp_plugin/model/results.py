@@ -215,6 +215,10 @@ class Target:
         Of its top, in m, where the surface's heights are known.
     bore : Estimate or None
         A water-filled pipe's inner diameter in m, from the echo of its bottom.
+    amplitude : float or None
+        Its echo's strength in dB against the direct wave, corrected for the spreading with depth.
+    crossing_angle : float or None
+        In degrees, where a survey's neighboring lines have shown a slant, and it was allowed for.
 
     Examples
     --------
@@ -246,6 +250,8 @@ class Target:
     trade_off: TradeOff | None = field(default=None, repr=False)
     elevation: Estimate | None = None
     bore: Estimate | None = None
+    amplitude: float | None = None
+    crossing_angle: float | None = None
 
     def __post_init__(self) -> None:
         if self.model is NO_MODEL:
@@ -293,6 +299,8 @@ class Target:
             longitude=entry["longitude"],
             elevation=entry.get("elevation_m") and Estimate(**entry["elevation_m"]),
             bore=entry.get("bore_m") and Estimate(**entry["bore_m"]),
+            amplitude=entry.get("amplitude_db"),
+            crossing_angle=entry.get("crossing_angle_deg"),
             model=model or NO_MODEL,
             residuals=np.array(entry["picks"].get("residual_ns", ())),
             trade_off=trade_off and TradeOff(*(np.array(trade_off[key]) for key in TRADE_OFF_KEYS)),
@@ -313,6 +321,8 @@ class Target:
             "model": dict(zip(MODEL_KEYS, map(number, self.model, (10, 7, 7, 7)), strict=True)),
             "elevation_m": self.elevation and self.elevation.to_dict(9),
             "bore_m": self.bore and self.bore.to_dict(),
+            "amplitude_db": number(self.amplitude, 4),
+            "crossing_angle_deg": self.crossing_angle,
             "latitude": number(self.latitude, 11),
             "longitude": number(self.longitude, 12),
             "cover_errors_m": {name: number(size, 3) for name, size in self.cover_errors.items()},

@@ -14,6 +14,15 @@ WHEEL_ERROR = 0.1  # a line further than this from its stated length is not stre
 FAR_OFF = 20  # usual gaps between lines: more is likely a slipped decimal point
 
 
+@dataclass(frozen=True)
+class Arrangement:
+    """Either parallel lines `line_spacing` apart, a `layout` table, or a project's own."""
+
+    line_spacing: float | None = None
+    zigzag: bool = False
+    layout: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Placed:
     """A line's traces lie at `origin` + `direction` * x, in the plane x + iy."""

@@ -14,6 +14,7 @@ from gprhyp_plugin.model.acquisition import (
     assumed_offset,
     named_frequency,
 )
+from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.profile import Profile, check_time_unit
@@ -66,6 +67,11 @@ class Prepared:
     scale: float
     strata: Strata | None = None
     relief: Relief | None = None
+    calibration: Calibration | None = None
+
+    @property
+    def has_direct_wave(self) -> bool:
+        return self.acquisition.time_zero.origin != ASSUMED and bool(self.section.t[0] <= 0)
 
     def for_ground(self, ground: Ground) -> "Prepared":
         """Time zero anew: the direct wave travels partly in the ground."""

@@ -10,6 +10,7 @@ from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.output import result_folder
 from gprhyp_plugin.reports.stored import digest_of
 from gprhyp_plugin.reports.target_card import card
+from gprhyp_plugin.reports.units import Units
 
 FIT_FILES = ("targets.csv", "report.html", "result.json")
 
@@ -30,7 +31,7 @@ def save_fit(
     folder: Path,
     tell: Tell,
 ) -> None:
-    units = tables.Units.for_targets(entries)
+    units = Units.for_targets(entries)
     head, rows = tables.target_table(entries, units)
     names = ("height", "offset", "time_zero", "permittivity", "radius", "known", "joint", "methods")
     used = {

@@ -29,13 +29,37 @@ def map_layers(profiles: Sequence[Entry]) -> dict[str, str]:
         for target in profile.get("targets", ())
         if target["latitude"] is not None
     ]
-    if not features:
-        return {}
     names = [
         f"{PurePath(one['properties']['source']).stem} {one['properties']['id']}"
         for one in features
     ]
+    return _files("targets", names, features)
+
+
+def link_layers(document: Entry) -> dict[str, str]:
+    """Linked bars and pipes as lines, if their targets have positions."""
+    places = {
+        (profile["source"], profile["channel"], one["id"]): [one["longitude"], one["latitude"]]
+        for profile in document["profiles"]
+        for one in profile.get("targets", ())
+        if one["latitude"] is not None
+    }
+    features: list[Entry] = []
+    for link in document["links"]:
+        keys = [(one["source"], one["channel"], one["id"]) for one in link["targets"]]
+        if len(path := [places[key] for key in keys if key in places]) > 1:
+            covers = [cover for *_, cover in link["path_m"]]
+            properties = {key: link[key] for key in ("id", "length_m", "crossing_angle_deg")}
+            properties |= {"least_cover_m": min(covers), "greatest_cover_m": max(covers)}
+            geometry = {"type": "LineString", "coordinates": path}
+            features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+    return _files("links", [f"Link {one['properties']['id']}" for one in features], features)
+
+
+def _files(stem: str, names: list[str], features: list[Entry]) -> dict[str, str]:
+    if not features:
+        return {}
     return {
-        "targets.geojson": json_text({"type": "FeatureCollection", "features": features}, 2) + "\n",
-        "targets.kml": render("targets.kml", marks=zip(names, features, strict=True)),
+        f"{stem}.geojson": json_text({"type": "FeatureCollection", "features": features}, 2) + "\n",
+        f"{stem}.kml": render("targets.kml", marks=zip(names, features, strict=True)),
     }

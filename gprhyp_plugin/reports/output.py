@@ -5,25 +5,28 @@ import filecmp
 import json
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import psutil
 
-from gprhyp_plugin.formats.atomic import Tell, set_aside, write_text
+from gprhyp_plugin.formats.atomic import Tell, set_aside, write_bytes, write_text
 from gprhyp_plugin.formats.json_files import write_json
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.exports import exports
-from gprhyp_plugin.reports.stored import RESULT, Input, Stored, inputs_of, line_folders
+from gprhyp_plugin.reports.stored import RESULT, Input, Stored, digest_of, inputs_of, line_folders
 from gprhyp_plugin.workflows.editing.history import SAVED, UNSAVED
 
 STAGE = ".gprhyp-writing-"
 
 
 @contextlib.contextmanager
-def result_folder(folder: Path, document: Entry, tell: Tell) -> Iterator[Path]:
+def result_folder(
+    folder: Path, document: Entry, tell: Tell, more: Mapping[str, bytes] | None = None
+) -> Iterator[Path]:
     """A scratch folder for pictures and pages. Only once all files are whole do they take their
-    places, and `result.json` comes last, so that it vouches for the others."""
+    places, and `result.json` comes last, so that it vouches for the others. It lists any
+    `more` files with their digests, so that a signed PDF is told from gprhyp's own."""
     for left in folder.glob(f"{STAGE}*"):  # by a process that was killed
         number = left.name.removeprefix(STAGE)
         if number.isdecimal() and (
@@ -35,7 +38,10 @@ def result_folder(folder: Path, document: Entry, tell: Tell) -> Iterator[Path]:
         for name, text in exports(document).items():
             write_text(stage / name, text)
         yield stage
-        write_json(stage / RESULT, document)
+        for name, content in (more or {}).items():
+            write_bytes(stage / name, content)
+        digests = {name: digest_of(content) for name, content in (more or {}).items()}
+        write_json(stage / RESULT, document | ({"files": digests} if digests else {}))
         _swap(stage, folder, document, tell)
     finally:
         shutil.rmtree(stage, ignore_errors=True)

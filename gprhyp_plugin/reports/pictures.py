@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gprhyp_plugin.model.quantities import METERS
 from gprhyp_plugin.model.results import Target, Traces
 from gprhyp_plugin.model.section import Section
-from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.physics.rays.refraction import point_depth, point_time
 from gprhyp_plugin.processing.filters import remove_dc
 from gprhyp_plugin.processing.gain import automatic_gain, power_gain
-from gprhyp_plugin.processing.migration import migrate
 from gprhyp_plugin.processing.traces import fill_holes
 from gprhyp_plugin.workflows.line import LineResult
 
@@ -76,22 +76,6 @@ def cut_image(signal: ComplexArray, distance: FloatArray, section: Section) -> I
     return section_image(replace(section, x=distance), signal)
 
 
-def migrated_image(result: LineResult, span: Span | None = None) -> Image:
-    """On the time axis, so that each focus lies on its apex."""
-    section, ground = result.section, result.ground
-    margin = C * section.t[-1] / 2
-    wide = _columns(section.x, span and (span[0] - margin, span[1] + margin))
-    part = section.part(slice(wide.start, wide.stop))
-    depths = point_depth(part.t, ground, part.antenna)
-    signal = part.signal * gain_of(section, result.settings.gain)
-    spacing = part.spacing * result.settings.sine
-    part = replace(
-        part, signal=migrate(signal, part.t, [spacing], ground, part.antenna, depths) * (depths > 0)
-    )
-    part = part.part(_columns(part.x, span))
-    return section_image(part, part.signal, 99.99)
-
-
 def waveform_images(traces: Traces) -> list[Image]:
     """Data, model and residual, on one scale."""
     parts = (traces.data, traces.model, traces.data - traces.model)
@@ -107,15 +91,20 @@ def processed_image(result: LineResult, span: Span | None = None) -> Image:
     return section_image(part, part.signal * gain)
 
 
-def raw_image(result: LineResult, span: Span | None = None) -> Image:
-    """The traces as recorded, on the file's own time axis."""
-    profile, x = result.profile, result.section.x[_columns(result.section.x, span)]
-    order = np.argsort(result.x, kind="stable")
+def raw_traces(result: LineResult, x: FloatArray) -> FloatArray:
+    """Those recorded nearest to x, as (times, traces)."""
+    profile, order = result.profile, np.argsort(result.x, kind="stable")
     nearest = np.rint(np.interp(x, result.x[order], np.arange(order.size))).astype(int)
-    rows = slice(None, None, max(1, profile.samples // 1000))
-    traces = profile.data.T[order[nearest]][:, rows]
-    traces = fill_holes(np.where(np.isfinite(traces).any(axis=1, keepdims=True), traces, 0))
-    return Image(_scaled(remove_dc(traces).T, 98.5), _edges(x), _edges(profile.t[rows]))
+    traces = profile.data.T[order[nearest]][:, :: max(1, profile.samples // 1000)]
+    return remove_dc(
+        fill_holes(np.where(np.isfinite(traces).any(axis=1, keepdims=True), traces, 0))
+    ).T
+
+
+def raw_image(result: LineResult, span: Span | None = None) -> Image:
+    """On the file's own time axis."""
+    x = result.section.x[_columns(result.section.x, span)]
+    return Image(_scaled(raw_traces(result, x), 98.5), _edges(x), _edges(result.profile.t))
 
 
 def fitted_curve(target: Target) -> tuple[FloatArray, FloatArray]:
@@ -123,13 +112,16 @@ def fitted_curve(target: Target) -> tuple[FloatArray, FloatArray]:
     return target.picks.x, target.picks.measured - target.residuals
 
 
-def depth_ticks(result: LineResult, latest: float) -> tuple[FloatArray, FloatArray]:
-    """Round depths and their times. Empty if the line gives no permittivity."""
+def depth_ticks(
+    result: LineResult, latest: float, unit: str = "m", most: int = 7
+) -> tuple[FloatArray, FloatArray]:
+    """Round depths in this unit, and their times. Empty if the line gives no permittivity."""
     if result.permittivity is None:
         return np.zeros(0), np.zeros(0)
     geometry = result.ground, result.section.antenna
-    depths = nice_ticks(0, float(point_depth(latest, *geometry)))
-    return depths, point_time(np.zeros(depths.size), np.maximum(depths, 1e-9), *geometry)
+    depths = nice_ticks(0, float(point_depth(latest, *geometry)) / METERS[unit], most)
+    meters = np.maximum(depths * METERS[unit], 1e-9)
+    return depths, point_time(np.zeros(depths.size), meters, *geometry)
 
 
 def interface_courses(result: LineResult, span: Span) -> list[tuple[FloatArray, FloatArray]]:

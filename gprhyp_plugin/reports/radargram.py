@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from gprhyp_plugin.reports.pictures import (
@@ -13,8 +14,10 @@ from gprhyp_plugin.reports.pictures import (
     depth_ticks,
     fitted_curve,
     interface_courses,
+    nice_ticks,
     processed_image,
 )
+from gprhyp_plugin.reports.units import METRIC, Units
 from gprhyp_plugin.workflows.line import LineResult
 
 SIZE = (11, 4.8)
@@ -43,7 +46,16 @@ def joined(pieces: list[np.ndarray]) -> np.ndarray:
     return np.concatenate([[], *(np.append(piece, np.nan) for piece in pieces)])
 
 
-def draw_result(axes: Axes, result: LineResult) -> None:
+def label_in(axis: Axis, units: Units, name: str) -> None:
+    """An axis whose data are in m."""
+    if units.imperial:
+        scale, (low, high) = units.along_scale, sorted(axis.get_view_interval())
+        ticks = nice_ticks(low * scale, high * scale, 9)
+        axis.set_ticks(ticks / scale, [f"{tick:.10g}" for tick in ticks])
+    axis.set_label_text(f"{name} ({units.along})")
+
+
+def draw_result(axes: Axes, result: LineResult, units: Units = METRIC) -> None:
     image, targets = processed_image(result), result.targets
     draw_image(axes, image)
     if courses := interface_courses(result, image.x):
@@ -78,11 +90,12 @@ def draw_result(axes: Axes, result: LineResult) -> None:
         label.set_in_layout(False)
     if targets or result.candidates or courses:
         axes.legend(loc="lower right", fontsize=8, framealpha=0.85)
-    depths, times = depth_ticks(result, image.t[1])
+    label_in(axes.xaxis, units, "Position")
+    depths, times = depth_ticks(result, image.t[1], units.depth)
     if depths.size:
         right = axes.secondary_yaxis("right")
         right.set_ticks(times, [f"{depth:g}" for depth in depths])
-        right.set_ylabel(f"Depth (m) at permittivity {result.permittivity:.3g}")
+        right.set_ylabel(f"Depth ({units.depth}) at permittivity {result.permittivity:.3g}")
     profile = result.profile
     name = PurePath(profile.source).name.encode(errors="replace").decode()
     channel = f", channel {profile.channel}" * (profile.facts.get("channels", 1) != 1)
@@ -98,7 +111,7 @@ def png(figure: Figure, dpi: int = 130) -> bytes:
     return buffer.getvalue()
 
 
-def radargram_png(result: LineResult) -> bytes:
+def radargram_png(result: LineResult, units: Units = METRIC) -> bytes:
     figure = Figure(figsize=SIZE)
-    draw_result(figure.add_axes((0.06, 0.105, 0.875, 0.83)), result)
+    draw_result(figure.add_axes((0.06, 0.105, 0.875, 0.83)), result, units)
     return png(figure)

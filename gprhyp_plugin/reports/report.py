@@ -1,44 +1,111 @@
-"""A line's report: one page, or an overview and numbered pages where one would be unreadable."""
+"""A line's pages: the client's report, and folded away under it how each target was fitted."""
 
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry, Target
 from gprhyp_plugin.reports import pictures, tables
+from gprhyp_plugin.reports.client.line import line_report
 from gprhyp_plugin.reports.html import write_page
-from gprhyp_plugin.reports.sketch import Sketch, of_image, padded
-from gprhyp_plugin.reports.tables import Units
+from gprhyp_plugin.reports.sketch import Sketch, of_image
 from gprhyp_plugin.reports.target_card import card
+from gprhyp_plugin.reports.units import Units
+from gprhyp_plugin.reports.wording import name_of
 from gprhyp_plugin.workflows.line import LineResult
 
 STRIP_TARGETS, STRIP_WAVELENGTHS = 25, 120  # what one picture shows legibly
 PAGE_STRIPS = 4
 
 
-def write_report(result: LineResult, entry: Entry, folder: Path) -> None:
-    units, strips = Units.for_targets(entry["targets"]), _strips(result)
-    shared = {
-        "name": PurePath(result.profile.source).name,
-        "profile": entry,
-        "units": units,
-        "assumptions": tables.assumption_rows(entry),
-        "truth": tables.truth_table(entry, units) if "truth" in entry else None,
-        "layers": tables.layer_table(entry) if entry["layers"] else None,
-        "length": float(np.ptp(result.x)),
-    }
-    pages = [strips[start : start + PAGE_STRIPS] for start in range(0, len(strips), PAGE_STRIPS)]
-    if len(pages) == 1:
-        write_page(folder / "report.html", "line", **shared, **_part(result, entry, strips, units))
-    else:
-        listing = []
-        for number, page in enumerate(pages, 1):
-            path, part = folder / f"pages/page_{number:04}.html", _part(result, entry, page, units)
-            write_page(path, "line", **shared, **part, page=number, pages=len(pages))
-            listing.append((number, page[0][0], page[-1][1], len(part["cards"])))
-        overview = _overview(result, units)
-        write_page(folder / "report.html", "overview", **shared, listing=listing, sketches=overview)
+class LinePages:
+    """Where one page would be unreadable, the report has an overview, and numbered pages follow."""
+
+    def __init__(self, result: LineResult, entry: Entry, shown: Presentation) -> None:
+        self.result, self.entry = result, entry
+        self.units, strips = Units.for_targets(entry["targets"], shown.units), _strips(result)
+        self.pages = [strips[k : k + PAGE_STRIPS] for k in range(0, len(strips), PAGE_STRIPS)]
+        whole = self._sections(strips) if len(self.pages) == 1 else [self._section(None, [])]
+        self.report = line_report(entry, whole, shown)
+
+    def write(self, folder: Path) -> None:
+        listing, units, count = [], self.units, len(self.pages)
+        for number, strips in enumerate(self.pages if count > 1 else (), 1):
+            fits = self._fits(strips)
+            write_page(
+                folder / f"pages/page_{number:04}.html",
+                "page",
+                name=name_of(self.entry["source"]),
+                units=units,
+                sections=self._sections(strips),
+                page=number,
+                pages=count,
+                **fits,
+            )
+            ends = (units.position(x, 1) for x in (strips[0][0], strips[-1][1]))
+            listing.append((number, *ends, len(fits["cards"])))
+        write_page(
+            folder / "report.html",
+            "line",
+            report=self.report,
+            units=units,
+            assumed=tables.assumed(self.entry, units),
+            listing=listing,
+            **({} if listing else self._fits(self.pages[0])),
+        )
+
+    def _wider(self, span: pictures.Span) -> pictures.Span:
+        margin = self.result.section.wavelength / 2
+        return span[0] - margin, span[1] + margin
+
+    def _fits(self, strips: list[pictures.Span]) -> dict[str, Any]:
+        result, units = self.result, self.units
+        mine = _within(result, (strips[0][0], strips[-1][1]))
+        entries = [self.entry["targets"][k] for k in mine]
+        pairs = zip((result.targets[k] for k in mine), entries, strict=True)
+        raw = (pictures.raw_image(result, self._wider(span)) for span in strips)
+        return {
+            "raw": [of_image(image, "Recorded time (ns)", 220).along(units) for image in raw],
+            "table": tables.target_table(entries, units),
+            "cards": [card(one, own, units, result.waveforms.get(one.model)) for one, own in pairs],
+        }
+
+    def _sections(self, strips: list[pictures.Span]) -> list[Sketch]:
+        targets = self.result.targets
+        return [
+            self._section(self._wider(span), [targets[k] for k in _within(self.result, span)])
+            for span in strips
+        ]
+
+    def _section(self, span: pictures.Span | None, targets: list[Target]) -> Sketch:
+        result, units = self.result, self.units
+        image = pictures.processed_image(result, span)
+        sketch = of_image(image, "Time from time zero (ns)", 340).along(units)
+        x, time, _ = np.reshape(result.candidates, (-1, 3)).T
+        if span and (shown := (x >= span[0]) & (x <= span[1])).any():
+            sketch.add("dots doubtful", x[shown], time[shown])
+        for course in pictures.interface_courses(result, image.x):
+            sketch.add("interface", *course)
+        for target in targets:
+            sketch.add("curve", *pictures.fitted_curve(target))
+            above = target.apex_time - 0.6 * result.section.period
+            sketch.label(target.model.x, above, str(target.id) + "*" * target.edited)
+        depths, times = pictures.depth_ticks(result, image.t[1], units.depth)
+        if depths.size:
+            label = f"Depth ({units.depth}) at permittivity {result.permittivity:.3g}"
+            sketch.right_axis(label, times, depths)
+        depths, times = pictures.depth_ticks(result, image.t[1], units.depth, 80)
+        sketch.readout = {
+            "x": [end * units.along_scale for end in image.x],
+            "t": [float(end) for end in image.t],
+            "along": units.along,
+            "unit": units.depth,
+            "depths": depths.tolist(),
+            "times": times.round(4).tolist(),
+        }
+        return sketch
 
 
 def _strips(result: LineResult) -> list[pictures.Span]:
@@ -54,56 +121,3 @@ def _within(result: LineResult, span: pictures.Span) -> list[int]:
     x = np.array([target.model.x for target in result.targets])
     x = np.clip(x, result.section.x[0], np.nextafter(result.section.x[-1], -np.inf))
     return np.flatnonzero((x >= span[0]) & (x < span[1])).tolist()
-
-
-def _part(
-    result: LineResult, entry: Entry, strips: list[pictures.Span], units: Units
-) -> dict[str, Any]:
-    mine = _within(result, (strips[0][0], strips[-1][1]))
-    entries = [entry["targets"][k] for k in mine]
-    pairs = zip((result.targets[k] for k in mine), entries, strict=True)
-    margin = result.section.wavelength / 2
-    wider = [(start - margin, end + margin) for start, end in strips]
-    return {
-        "processed": [
-            _processed(result, span, [result.targets[k] for k in _within(result, own)])
-            for own, span in zip(strips, wider, strict=True)
-        ],
-        "raw": [
-            of_image(pictures.raw_image(result, span), "Recorded time (ns)", 220) for span in wider
-        ],
-        "table": tables.target_table(entries, units),
-        "cards": [card(one, own, units, result.waveforms.get(one.model)) for one, own in pairs],
-    }
-
-
-def _processed(result: LineResult, span: pictures.Span | None, targets: list[Target]) -> Sketch:
-    image = pictures.processed_image(result, span)
-    sketch = of_image(image, "Time from time zero (ns)", 340)
-    x, time, _ = np.reshape(result.candidates, (-1, 3)).T
-    if span and (shown := (x >= span[0]) & (x <= span[1])).any():
-        sketch.add("doubtful dots", x[shown], time[shown])
-    for course in pictures.interface_courses(result, image.x):
-        sketch.add("interface", *course)
-    for target in targets:
-        sketch.add("dots", target.picks.x, target.picks.measured)
-        sketch.add("curve", *pictures.fitted_curve(target))
-        sketch.label(
-            target.model.x,
-            target.apex_time - 0.6 * result.section.period,
-            str(target.id) + "*" * target.edited,
-        )
-    depths, times = pictures.depth_ticks(result, image.t[1])
-    if depths.size:
-        sketch.right_axis(f"Depth (m) at permittivity {result.permittivity:.3g}", times, depths)
-    return sketch
-
-
-def _overview(result: LineResult, units: Units) -> list[Sketch]:
-    section = _processed(result, None, [])
-    if not result.targets:
-        return [section]
-    x, cover = np.array([target.model[:2] for target in result.targets]).T
-    depths = (0, padded(cover * units.scale)[1])
-    covers = Sketch(section.x, depths, "Position (m)", f"Cover ({units.name})", 900, 200)
-    return [covers.add("dots", x, cover * units.scale), section]

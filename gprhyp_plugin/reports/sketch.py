@@ -3,17 +3,41 @@
 import base64
 import io
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image as Bitmap
 
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports.pictures import Image, Span, nice_ticks
+from gprhyp_plugin.reports.units import Units
+
+
+class Shape(NamedTuple):
+    """`kind` is a class of the style sheet, such as "dots", "curve", "band" or "rule"."""
+
+    kind: str
+    points: FloatArray
+
+    @property
+    def path(self) -> str:
+        count = len(self.points)
+        if "dots" in self.kind:
+            pattern = "M%g %gh0" * count
+        else:
+            pattern = (
+                "M%g %g %g %g" * (count // 2) if "bars" in self.kind else "M" + "%g %g " * count
+            )
+        return pattern % tuple(self.points.round(1).ravel().tolist())
 
 
 @dataclass
 class Sketch:
-    """Everything is in pixels of the plotting area. `y` runs from its top to its bottom."""
+    """Everything is in pixels of the plotting area. `y` runs from its top to its bottom.
+
+    x is labeled with its values times `x_scale`. With a `readout`, a page lets the reader
+    zoom: it holds the units' names, and times with the depths that they stand for.
+    """
 
     x: Span
     y: Span
@@ -21,11 +45,22 @@ class Sketch:
     y_label: str
     width: int = 250
     height: int = 150
-    image: str = ""
-    shapes: list[tuple[str, str]] = field(default_factory=list)
+    jpeg: bytes = b""
+    shapes: list[Shape] = field(default_factory=list)
     labels: list[tuple[int, int, str]] = field(default_factory=list)
     right_label: str = ""
     right_ticks: list[tuple[int, str]] = field(default_factory=list)
+    x_scale: float = 1.0
+    readout: dict[str, Any] | None = None
+
+    @property
+    def image(self) -> str:
+        return data_url(self.jpeg, "jpeg") if self.jpeg else ""
+
+    def along(self, units: Units, label: str = "Position") -> "Sketch":
+        """With its x, which is in m, labeled in these units."""
+        self.x_label, self.x_scale = f"{label} ({units.along})", units.along_scale
+        return self
 
     def across(self, x: FloatArray | float) -> FloatArray:
         return (np.asarray(x) - self.x[0]) * (self.width / (self.x[1] - self.x[0]))
@@ -35,8 +70,10 @@ class Sketch:
 
     @property
     def x_ticks(self) -> list[tuple[int, str]]:
-        ticks = nice_ticks(*self.x, max(4, self.width // 90))
-        return _labeled(self.across(ticks), ticks)
+        ticks = nice_ticks(
+            self.x[0] * self.x_scale, self.x[1] * self.x_scale, max(4, self.width // 90)
+        )
+        return _labeled(self.across(ticks / self.x_scale), ticks)
 
     @property
     def y_ticks(self) -> list[tuple[int, str]]:
@@ -44,10 +81,7 @@ class Sketch:
         return _labeled(self.down(ticks), ticks)
 
     def add(self, kind: str, x: FloatArray, y: FloatArray) -> "Sketch":
-        """`kind` is a class of the style sheet: "dots", "curve", "band" or "rule"."""
-        points = np.column_stack([self.across(x), self.down(y)]).round(1).ravel().tolist()
-        pattern = "M%g %gh0" * len(x) if "dots" in kind else "M" + "%g %g " * len(x)
-        self.shapes.append((kind, pattern % tuple(points)))
+        self.shapes.append(Shape(kind, np.column_stack([self.across(x), self.down(y)])))
         return self
 
     def label(self, x: float, y: float, text: str) -> None:
@@ -81,5 +115,4 @@ def of_image(image: Image, y_label: str, height: int = 300, width: int = 900) ->
     Bitmap.fromarray((image.values * 127.5 + 127.5).astype(np.uint8)).save(
         buffer, "JPEG", quality=88
     )
-    picture = data_url(buffer.getvalue(), "jpeg")
-    return Sketch(image.x, image.t, "Position (m)", y_label, width, height, picture)
+    return Sketch(image.x, image.t, "Position (m)", y_label, width, height, buffer.getvalue())

@@ -72,9 +72,11 @@ class Stored:
             document["format_version"]
             self.inputs, self._exports = inputs_of(document), exports(document)
             self.lines = line_folders(document)
-            names = {RESULT, *self._exports, *self._others(document)}
+            self._digests = {Path(k).name: v for k, v in document.get("files", {}).items()}
+            names = {RESULT, *self._exports, *self._digests, *self._others(document)}
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             self.inputs, self._exports, self.lines, names = [], {}, set(), set()
+            self._digests = {}
         self.files = {name for name in names if (folder / name).is_file()}
 
     def _others(self, document: Entry) -> list[str]:
@@ -94,6 +96,8 @@ class Stored:
         """As far as can be told: a table that a user has changed is the user's."""
         if name in self._exports:
             return holds(self.folder / name, encoded(self._exports[name]))
+        if name in self._digests:
+            return bool(digest_of((self.folder / name).read_bytes()) == self._digests[name])
         if name.endswith(".html") and name in self.files:
             return FOOTER in (self.folder / name).read_bytes()
         return name in self.files

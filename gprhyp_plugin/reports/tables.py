@@ -3,72 +3,35 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
+from gprhyp_plugin.model.quantities import METERS
 from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.reports.units import METRIC, Units, plain, with_interval
+from gprhyp_plugin.reports.wording import for_client, in_units, name_of
 
 ESTIMATES = ("x_m", "cover_m", "permittivity", "radius_m")
 EXTRAS = ("elevation_m", "bore_m")  # estimates that have columns only where a target has them
+# Plain values that have a column only where a target has the key.
+LATER = ("amplitude_db", "condition_db", "cover_check", "crossing_angle_deg", "link")
 ADVICE = {
     "pick noise": "a second pass, or closer traces",
-    "radius": "the radius from drawings (--radius), or one known cover (--known)",
-    "time zero": "one known cover (--known), or a measured --time-zero",
-    "offset": "the antenna's true --offset",
-    "model": "one known cover (--known), the --permittivity, or from the air a --plate",
-    "calibration": "known covers at more targets (--known)",
+    "radius": "the radius from drawings, or one known cover",
+    "time zero": "one known cover, or a measured time zero",
+    "offset": "the antenna's true offset",
+    "model": "one known cover, a known permittivity, or from the air a metal plate",
+    "calibration": "known covers at more targets",
 }
+Rows = tuple[list[str], list[list[str]]]
 
 
-@dataclass(frozen=True)
-class Units:
-    """Covers and radii are shown in mm on a line of shallow targets, and in m otherwise."""
-
-    name: str
-    scale: float
-    decimals: int
-
-    @classmethod
-    def for_targets(cls, targets: Sequence[Entry]) -> "Units":
-        deepest = max((target["cover_m"]["low"] for target in targets), default=0)
-        return cls("mm", 1000, 0) if deepest < 0.3 else cls("m", 1, 3 if deepest < 1 else 2)
-
-    def length(self, value: float | None) -> str:
-        if value is None:
-            return "–"
-        finer = self.name == "mm" and 0 < abs(value) < 0.00995
-        return f"{value * self.scale:.{self.decimals + finer}f}"
-
-    def estimate(self, estimate: Entry) -> str:
-        return with_interval(estimate, self.length)
-
-
-def plain(value: float | None) -> str:
-    return "–" if value is None else f"{value:z.1f}" if value < 1e4 else f"{value:.1e}"
-
-
-def with_interval(estimate: Entry, show: Any = plain) -> str:
-    low, high = show(estimate["low"]), show(estimate["high"])
-    if estimate["status"] == "fixed":
-        return f"{show(estimate['value'])} (given)"
-    if estimate["value"] is None:
-        return "unresolved"
-    return f"{show(estimate['value'])} ({low} to {high})"
-
-
-def target_table(targets: Sequence[Entry], units: Units) -> tuple[list[str], list[list[str]]]:
-    head = [
-        "#",
-        "x (m)",
-        f"Cover ({units.name})",
-        "Permittivity",
-        f"Radius ({units.name})",
-        "Conf.",
-    ]
+def target_table(targets: Sequence[Entry], units: Units) -> Rows:
+    head = ["#", f"x ({units.along})", f"Cover ({units.name})", "Permittivity"]
+    head += [f"Radius ({units.name})", "Conf."]
     rows = [
         [
             str(target["id"]) + "*" * bool(target.get("edited")),
-            f"{target['x_m']['value']:z.3f}",
+            units.position(target["x_m"]["value"]),
             units.estimate(target["cover_m"]),
             with_interval(target["permittivity"]),
             units.estimate(target["radius_m"]),
@@ -76,26 +39,23 @@ def target_table(targets: Sequence[Entry], units: Units) -> tuple[list[str], lis
         ]
         for target in targets
     ]
+    more: dict[str, list[str]] = {}
     if any(target.get("elevation_m") for target in targets):
-        head.append("Elevation (m)")
-        for row, target in zip(rows, targets, strict=True):
-            height = (target.get("elevation_m") or {}).get("value")
-            row.append(
-                "–"
-                if height is None
-                else f"{height:z.{3 if units.name == 'mm' else units.decimals}f}"
-            )
+        heights = [(target.get("elevation_m") or {}).get("value") for target in targets]
+        decimals = 3 if units.name == "mm" else units.decimals
+        more[f"Elevation ({units.along})"] = [units.position(one, decimals) for one in heights]
     if any("waveform" in target["fits"] for target in targets):
-        head.append("Material")
-        rows = [
-            [*row, target["material"] or "–"] for row, target in zip(rows, targets, strict=True)
-        ]
-    return head, rows
+        more["Material"] = [target["material"] or "–" for target in targets]
+    if any("cover_check" in target for target in targets):
+        more["Check"] = [target["cover_check"] for target in targets]
+    return [*head, *more], [
+        [*row, *(cells[k] for cells in more.values())] for k, row in enumerate(rows)
+    ]
 
 
-def layer_table(profile: Entry) -> tuple[list[str], list[list[str]]]:
+def layer_table(profile: Entry, system: str) -> tuple[list[str], list[list[str]]]:
     layers, rows = profile["layers"], []
-    units = Units.for_targets([{"cover_m": one["thickness_m"]} for one in layers])
+    units = Units.for_targets([{"cover_m": one["thickness_m"]} for one in layers], system)
     for number, one in enumerate(layers, 1):
         along = (one["along"] or {}).get("thickness_m")
         rows.append(
@@ -122,7 +82,7 @@ def truth_table(profile: Entry, units: Units) -> tuple[list[str], list[list[str]
         cells = target_table([found], units)[1][0] if found else ["missed", "–", "–", "–", "–"]
         rows.append(
             [
-                *(cells[0], cells[1], f"{true['x_m']:z.3f}"),
+                *(cells[0], cells[1], units.position(true["x_m"])),
                 *(cells[2], units.length(true["cover_m"])),
                 *(cells[3], plain(true["permittivity"])),
                 *(cells[4], units.length(true["radius_m"]), true["material"]),
@@ -133,14 +93,20 @@ def truth_table(profile: Entry, units: Units) -> tuple[list[str], list[list[str]
 
 
 def method_table(target: Entry, units: Units) -> tuple[list[str], list[list[str]]]:
-    head = ["Method", "x (m)", f"Cover ({units.name})", "Permittivity", f"Radius ({units.name})"]
+    head = [
+        "Method",
+        f"x ({units.along})",
+        f"Cover ({units.name})",
+        "Permittivity",
+        f"Radius ({units.name})",
+    ]
     rows = []
     for name, fit in target["fits"].items():
         x, misfit = fit.get("x_m"), fit.get("rms_ns")
         rows.append(
             [
                 name,
-                "–" if x is None else f"{x:z.3f}",
+                units.position(x),
                 units.length(fit.get("cover_m")),
                 plain(fit.get("permittivity")),
                 units.length(fit.get("radius_m")),
@@ -156,7 +122,7 @@ def largest_error(target: Entry) -> str | None:
     return max(errors, key=errors.get) if errors else None
 
 
-def assumption_rows(profile: Entry) -> list[tuple[str, str, str]]:
+def assumption_rows(profile: Entry, units: Units = METRIC) -> list[tuple[str, str, str]]:
     """Name, value and origin of each fact that the result rests on."""
     names = {
         "trace_spacing_m": ("Trace spacing", "m"),
@@ -171,7 +137,7 @@ def assumption_rows(profile: Entry) -> list[tuple[str, str, str]]:
         name, unit = names.get(key, (key, ""))
         error = f" ± {fact['standard_error']:.2g}" if fact["standard_error"] else ""
         origin = ", ".join(filter(None, (fact["origin"], fact["note"])))
-        rows.append((name, f"{profile[key]:.4g}{error} {unit}", origin))
+        rows.append((name, in_units(f"{profile[key]:.4g}{error} {unit}", units), origin))
     if antenna := profile.get("antenna_type"):
         rows.append(("Antenna type", antenna["name"], antenna["origin"]))
     if model := profile.get("antenna_model"):
@@ -180,6 +146,20 @@ def assumption_rows(profile: Entry) -> list[tuple[str, str, str]]:
         match = "" if left is None else f"; it leaves {left:.1%} of the direct wave unexplained"
         rows.append(("Antenna model", model["name"] + scaled, f"from gprMax{match}"))
     return rows
+
+
+def assumed(profile: Entry, units: Units) -> dict[str, list[list[str]]]:
+    """The facts and the settings, for a page that a client may see."""
+    facts = [
+        [name, value, for_client(origin, units)]
+        for name, value, origin in assumption_rows(profile, units)
+    ]
+    named = ("plate", "elevation", "antenna")
+    settings = [
+        [key, name_of(value) if key in named and value else str(value)]
+        for key, value in (profile["settings"] | profile["processing"]).items()
+    ]
+    return {"facts": facts, "settings": settings}
 
 
 def inert(cell: Any) -> Any:
@@ -224,12 +204,28 @@ def target_rows(profiles: Sequence[Entry]) -> tuple[list[str], Iterable[list[Any
     head = ["source", "channel", "id", *estimate_columns(ESTIMATES), *plain_keys, "notes"]
     targets = [target for profile in profiles for target in profile.get("targets", ())]
     extras = [key for key in EXTRAS if any(target.get(key) for target in targets)]
+    later = [key for key in LATER if any(target.get(key) is not None for target in targets)]
+    placed = any("plan_m" in target for target in targets)
+    imperial = any(profile.get("report", {}).get("units") == "imperial" for profile in profiles)
     rows = (
         [profile["source"], profile["channel"], target["id"], *estimate_cells(target, ESTIMATES)]
         + [target[key] for key in plain_keys]
         + ["; ".join(target["notes"])]
         + estimate_cells(target, extras)
+        + [target.get(key) for key in later]
+        + target.get("plan_m", [None, None]) * placed
+        + (imperial_cells(target) if imperial else [])
         for profile in profiles
         for target in profile.get("targets", ())
     )
-    return head + estimate_columns(extras), rows
+    head += [*estimate_columns(extras), *later, *("plan_x_m", "plan_y_m") * placed]
+    return head + [*IMPERIAL] * imperial, rows
+
+
+IMPERIAL = ("x_ft", "cover_in", "cover_low_in", "cover_high_in")
+
+
+def imperial_cells(target: Entry) -> list[float | None]:
+    values = [target["x_m"]["value"], *(target["cover_m"][end] for end in ("value", "low", "high"))]
+    sizes = (METERS[name.rpartition("_")[2]] for name in IMPERIAL)
+    return [value and round(value / size, 3) for value, size in zip(values, sizes, strict=True)]

@@ -1,6 +1,5 @@
 """One target's part of a report: its fit, residuals, trade-off, errors and methods."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ from gprhyp_plugin.model.results import Entry, Target, Traces
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.pictures import waveform_images
 from gprhyp_plugin.reports.sketch import Sketch, of_image, padded
-from gprhyp_plugin.reports.tables import Units
+from gprhyp_plugin.reports.units import Units
+from gprhyp_plugin.reports.wording import for_client
 
 
 def card(
@@ -17,15 +17,15 @@ def card(
 ) -> dict[str, Any]:
     x, t, residuals = target.picks.x, target.picks.t, target.residuals
     across = padded(x)
-    fit = Sketch(across, padded(t), "Position (m)", "Time (ns)")
+    fit = Sketch(across, padded(t), "", "Time (ns)").along(units)
     fit.add("curve", x, t - residuals).add("dots", x, t)
     reach = max(1.15 * float(np.abs(residuals).max()), 1e-4)
-    misfit = Sketch(across, (reach, -reach), "Position (m)", "Pick − fit (ns)")
+    misfit = Sketch(across, (reach, -reach), "", "Pick − fit (ns)").along(units)
     misfit.add("rule", np.array(across), np.zeros(2)).add("dots", x, residuals)
     images = waveform_images(traces) if traces else []
     largest = tables.largest_error(entry)
     errors = sorted(entry["cover_errors_m"].items(), key=lambda item: -item[1])
-    radius = entry["radius_m"]
+    radius, (head, rows) = entry["radius_m"], tables.method_table(entry, units)
     return {
         "id": target.id,
         "summary": tables.target_table([entry], units)[1][0],
@@ -37,11 +37,11 @@ def card(
         "advice": largest and tables.ADVICE[largest],
         "radius_bounds": radius["value"] is None
         and (units.length(radius["low"]), units.length(radius["high"])),
-        "methods": tables.method_table(entry, units),
-        "notes": target.notes,
+        "methods": (head, [[*row[:-1], for_client(row[-1], units)] for row in rows]),
+        "notes": [for_client(note, units) for note in target.notes],
         "waveform": entry["fits"].get("waveform"),
         "traces": [
-            replace(of_image(image, "Time (ns)", 150, 250), x_label=f"{name}, by position (m)")
+            of_image(image, "Time (ns)", 150, 250).along(units, f"{name}, by position")
             for name, image in zip(("Data", "Model", "Residual"), images, strict=False)
         ],
     }

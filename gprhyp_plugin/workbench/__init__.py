@@ -1,1 +1,1 @@
-"""The interactive window. It draws and listens; the physics is in `editing`."""
+"""Looking and editing in a browser. It draws and listens; the physics is in `editing`."""

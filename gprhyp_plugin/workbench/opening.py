@@ -1,46 +1,35 @@
-"""From files and options to an editor and its window."""
+"""What an output folder remembers of the last run or edit on the same files."""
 
+import contextlib
+import json
 import os
-import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from matplotlib.figure import Figure
-
-from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.workbench.grid_window import GridWindow
-from gprhyp_plugin.workbench.line_window import LineWindow
-from gprhyp_plugin.workbench.saving import write_results
-from gprhyp_plugin.workflows.editing.grid import GridEditor
-from gprhyp_plugin.workflows.editing.line import LineEditor
-
-SIZE = (12.5, 7.2)
+from gprhyp_plugin.reports.stored import RESULT
+from gprhyp_plugin.workflows.config import load_config
+from gprhyp_plugin.workflows.editing.history import SAVED, UNSAVED, stored_edits
 
 
-def window_on(figure: Figure, editor: LineEditor | GridEditor) -> LineWindow | GridWindow:
-    return (
-        LineWindow(figure, editor) if isinstance(editor, LineEditor) else GridWindow(figure, editor)
-    )
+class Remembered(NamedTuple):
+    """`survey` lists the files of a survey that holds all of those asked for."""
+
+    options: dict[str, Any]
+    survey: list[Path]
 
 
-def show(editor: LineEditor | GridEditor) -> None:
-    """Returns when the window is closed."""
-    from matplotlib import pyplot
-
-    try:
-        figure = pyplot.figure("gprhyp", figsize=SIZE)
-        interactive = figure.canvas.required_interactive_framework is not None
-    except Exception:  # each toolkit raises its own error for a display that is not there
-        interactive = False
-    if not interactive:
-        report: Path = editor.folder / "report.html"
-        if not editor.unsaved:
-            write_results(editor)
-        headless = sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
-        cause = (
-            "there is no display"
-            if headless
-            else "no display answers, or neither Tk nor Qt is installed"
-        )
-        raise InputError(f"no window can be opened: {cause}; see the report instead: {report}")
-    window_on(figure, editor)
-    pyplot.show()
+def remembered(folder: Path, paths: Sequence[Path]) -> Remembered:
+    options, survey, result = dict[str, Any](), list[Path](), folder / RESULT
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        document = json.loads(result.read_bytes())
+        entries = document.get("profiles") or document["lines"]
+        sources = list(dict.fromkeys(Path(entry["source"]) for entry in entries))
+        if set(map(os.path.realpath, paths)) <= set(map(os.path.realpath, sources)):
+            options = load_config(result)
+            survey = sources if "profiles" in document and len(sources) > 1 else []
+    if not survey and (stored := stored_edits(folder)):
+        edits = folder / (SAVED if stored[1] else UNSAVED)
+        if not options or edits.stat().st_mtime > result.stat().st_mtime:
+            options |= stored[0]["options"]
+    return Remembered(options, survey)

@@ -1,7 +1,7 @@
 """A profile's entry in the JSON, less its targets: what the file holds and what was assumed."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,9 @@ from gprhyp_plugin.model.results import FORMAT_VERSION, number
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.physics.antennas import model_for
 from gprhyp_plugin.processing.distance import Distances, distances
-from gprhyp_plugin.processing.prepare import prepare
+from gprhyp_plugin.processing.prepare import prepare, stated_frequency
+
+PROVISIONAL = "for a usual ground: analyze moves it a little, once it has the permittivity"
 
 
 def document(profiles: list[dict[str, Any]]) -> dict[str, Any]:
@@ -52,6 +54,7 @@ def describe(
         "sample_interval_ns": number(profile.sample_interval, 10),
         **{name: fact and number(fact.value) for name, fact in facts.items()},
         "antenna": profile.antenna,
+        "named_frequency_ghz": stated_frequency(profile, settings),
         "marks": list(profile.marks),
         "gps_fixes": profile.track.traces.size if profile.track else 0,
         "file": dict(profile.facts),
@@ -107,4 +110,8 @@ def preview(profile: Profile, settings: Settings) -> dict[str, Any]:
             warnings.append("analyze will stop: " + str(error).removeprefix(f"{profile.source}: "))
         stated = {"offset_m": settings.offset or profile.offset, "time_zero_ns": profile.time_zero}
         return describe(profile, settings, None, warnings) | stated
-    return describe(profile, settings, prepared.acquisition, [*warnings, *prepared.warnings])
+    acquisition = prepared.acquisition
+    if prepared.arrival is not None and acquisition.on_ground:
+        note = "; ".join(filter(None, (acquisition.time_zero.note, PROVISIONAL)))
+        acquisition = replace(acquisition, time_zero=replace(acquisition.time_zero, note=note))
+    return describe(profile, settings, acquisition, [*warnings, *prepared.warnings])

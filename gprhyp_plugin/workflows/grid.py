@@ -15,7 +15,7 @@ from gprhyp_plugin.fitting.oriented import fit_cylinders
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.gpz import project_of
 from gprhyp_plugin.formats.inputs import expand, natural_key
-from gprhyp_plugin.formats.layout import Ends, read_layout
+from gprhyp_plugin.formats.layout import Ends, read_layout, row_of
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
@@ -28,6 +28,7 @@ from gprhyp_plugin.model.units import ComplexArray
 from gprhyp_plugin.processing import layout as layouts
 from gprhyp_plugin.processing.cube import Cube, assemble
 from gprhyp_plugin.processing.distance import distances
+from gprhyp_plugin.processing.layout import Arrangement
 from gprhyp_plugin.workflows.description import describe
 
 Line = Profile | str | os.PathLike[str]
@@ -42,15 +43,6 @@ LINE_ONLY = (
     "elevation",
 )
 NEEDS_PLACES = "a grid needs either --line-spacing, with or without --zigzag, or --layout"
-
-
-@dataclass(frozen=True)
-class Arrangement:
-    """Either parallel lines `line_spacing` apart, a `layout` table, or a project's own."""
-
-    line_spacing: float | None = None
-    zigzag: bool = False
-    layout: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,20 +97,7 @@ def load(
         return profiles, [] if spaced else _own_ends(profiles)
     table = read_layout(Path(arrangement.layout))
     profiles = given or [read_channels(path, options)[0] for path in paths or table]
-    ends = []
-    for profile in profiles:
-        source = Path(profile.source)
-        rows = [row for file, row in table.items() if file.resolve() == source.resolve()]
-        rows = rows or [
-            row
-            for file, row in table.items()
-            if file.name.lower() in (source.name.lower(), source.stem.lower())
-        ]
-        if len(rows) != 1:
-            raise InputError(
-                f"{arrangement.layout}: needs one row for {source.name}, and has {len(rows)}"
-            )
-        ends += rows
+    ends = [row_of(Path(arrangement.layout), table, Path(one.source)) for one in profiles]
     if len(profiles) < len(table):
         raise InputError(
             f"{arrangement.layout}: lists {len(table)} lines, but {len(profiles)} were given"
@@ -201,8 +180,16 @@ def run_grid(
     entry = describe(profiles[0], settings, cube.acquisition, ())
     about = {
         key: entry[key]
-        for key in (*entry["assumptions"], "assumptions", "antenna_type", "settings", "processing")
+        for key in (
+            *entry["assumptions"],
+            "assumptions",
+            "antenna",
+            "antenna_type",
+            "settings",
+            "processing",
+        )
     }
+    about["named_frequency_ghz"] = entry["named_frequency_ghz"]
     about["data_digest"] = identity(profiles)
     about["arrangement"] = asdict(arrangement)
     about["lines"] = [

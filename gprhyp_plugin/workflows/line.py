@@ -1,13 +1,15 @@
 """Read, process, detect, pick and fit: one line from end to end."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.detection.detect import Findings, detect
+from gprhyp_plugin.detection.detect import Detection, Findings, detect
+from gprhyp_plugin.detection.neighbors import same_target
+from gprhyp_plugin.fitting.amplitude import with_amplitudes
 from gprhyp_plugin.fitting.detected import interpret
 from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.layers.notice import notice
@@ -16,10 +18,11 @@ from gprhyp_plugin.fitting.waveform.fit import fit_waveforms
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.acquisition import Acquisition
+from gprhyp_plugin.model.context import ALONE, Context, Crossing
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.profile import Profile, identity
-from gprhyp_plugin.model.results import Candidate, Model, Target, Traces
+from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, numbers
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.strata import FoundLayer
@@ -29,10 +32,22 @@ from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.workflows.description import describe
-from gprhyp_plugin.workflows.locations import located
+from gprhyp_plugin.workflows.locations import located, outline
 from gprhyp_plugin.workflows.plausibility import cut_short, implausible
 from gprhyp_plugin.workflows.surface import surface_of
 from gprhyp_plugin.workflows.truth import beside_truth
+
+
+@dataclass(frozen=True, eq=False)
+class Examined:
+    """A line with its curves picked. Nothing in it depends on cores or on other lines."""
+
+    profile: Profile
+    settings: Settings
+    x: FloatArray
+    prepared: Prepared
+    found: Findings
+    remarks: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +66,8 @@ class LineResult:
     candidates: tuple[Candidate, ...]
     warnings: tuple[str, ...]
     waveforms: Mapping[Model, Traces] = field(repr=False)
+    examined: Examined = field(repr=False)
+    context: Context = ALONE
 
     @property
     def acquisition(self) -> Acquisition:
@@ -78,7 +95,12 @@ class LineResult:
         entry["data_digest"] = identity([self.profile])
         if self.profile.truth:
             entry["truth"] = beside_truth(self.profile, self.x, self.targets, self.section)
+        calibration = self.prepared.calibration
         return entry | {
+            "extent_m": numbers(self.x[[0, -1]]),
+            "track": outline(self.profile.track, self.x),
+            "cores": [list(core) for core in (*self.settings.known, *self.context.cores)],
+            "calibration": calibration and asdict(calibration) | {"shifts": [*calibration.shifts]},
             "targets": [target.to_dict() for target in self.targets],
             "layers": [layer.to_dict() for layer in self.layers],
             "candidates": [candidate.to_dict() for candidate in self.candidates],
@@ -87,6 +109,10 @@ class LineResult:
 
 def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult:
     """A relative `plate` or `elevation` counts from the folder `base`."""
+    return conclude(examine(profile, settings, base))
+
+
+def examine(profile: Profile, settings: Settings, base: Path = Path()) -> Examined:
     scale = distances(profile, settings)
     relief, remarks = surface_of(profile, scale.x, settings.elevation, base)
     prepared = prepare(profile, settings, scale)
@@ -99,12 +125,27 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
     flat_world = profile.facts.get("dimensions", 2) == 2
     strata = notice(prepared, found, settings, flat_world)
     prepared = replace(prepared, strata=strata, relief=relief)
+    return Examined(profile, settings, scale.x, prepared, found, tuple(remarks))
+
+
+def conclude(line: Examined, context: Context = ALONE) -> LineResult:
+    profile, prepared, found = line.profile, line.prepared, line.found
+    if context.cores and line.settings.permittivity:
+        raise InputError(
+            f"{profile.source}: a core and --permittivity both set the speed; give one"
+        )
+    settings = replace(line.settings, known=(*line.settings.known, *context.cores))
+    if not settings.known and not settings.permittivity:
+        prepared = replace(prepared, calibration=context.calibration)
     first_zero = prepared.acquisition.time_zero.value
+    detections = crossed(found.detections, context.crossings, prepared.section)
     try:
-        prepared, targets, warnings = interpret(prepared, found.detections, settings)
+        prepared, targets, warnings = interpret(prepared, detections, settings)
     except InputError as error:
+        cause = str(error).replace("--known", "the core") if context.cores else error
         slips = unit_slips(settings, prepared.section.wavelength)
-        raise InputError("; ".join([f"{profile.source}: {error}", *slips])) from None
+        raise InputError("; ".join([f"{profile.source}: {cause}", *slips])) from None
+    targets = with_amplitudes(targets, prepared, found.cleaned)
     warnings += implausible(prepared, targets, settings)
     if profile.facts.get("component"):  # a simulation, whose last samples hold no amplified noise
         warnings += cut_short(prepared.section, found.cleaned, targets)
@@ -115,20 +156,35 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
     later = first_zero - prepared.acquisition.time_zero.value
     return LineResult(
         profile=profile,
-        settings=settings,
-        x=scale.x,
+        settings=line.settings,
+        x=line.x,
         prepared=prepared,
         section=replace(
             prepared.section, signal=found.cleaned, background="none", known_background=None
         ),
-        targets=located([plumb(one, relief) for one in targets], profile.track, scale.x),
+        targets=located([plumb(one, prepared.relief) for one in targets], profile.track, line.x),
         candidates=tuple(
             Candidate(apex.x / settings.sine, apex.time + later, apex.confidence)
             for apex in found.candidates
         ),
-        warnings=(*profile.warnings, *prepared.warnings, *remarks, *warnings),
+        warnings=(*profile.warnings, *prepared.warnings, *line.remarks, *warnings),
         waveforms=waveforms,
+        examined=line,
+        context=context,
     )
+
+
+def crossed(
+    detections: list[Detection], crossings: tuple[Crossing, ...], section: Section
+) -> list[Detection]:
+    """Each with the crossing that lies at its apex, if there is one."""
+    if not crossings:
+        return detections
+    (x, time, *_), marked = np.transpose(crossings), []
+    for one in detections:
+        near = same_target(section, (one.curve.x, one.time), x, time, one.curve.ground.index)
+        marked.append(replace(one, crossing=crossings[near.argmax()]) if near.any() else one)
+    return marked
 
 
 def _detect(prepared: Prepared, settings: Settings) -> Findings:

@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 from synthetic import C, drawn_line, exact_line, holds, ricker

@@ -7,7 +7,8 @@ from radar_files import WORDS, dt1
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.formats.files import ReadOptions
-from gprhyp_plugin.workflows.grid import Arrangement, load
+from gprhyp_plugin.processing.layout import Arrangement
+from gprhyp_plugin.workflows.grid import load
 
 ENTRY = """<Line><DataFile name="Line {k}" ext="HD+DT1">
 <Position X="{x}" Y="0" Z="NA" units="ft" normalized_file_pos="0.0"/>

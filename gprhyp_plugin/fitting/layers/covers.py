@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
-from gprhyp_plugin.fitting.joint import IndexErrors, shared_index
+from gprhyp_plugin.fitting.joint import IndexErrors, SharedIndex, shared_index
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.acquisition import GIVEN, MEASURED
 from gprhyp_plugin.model.antenna import Antenna
@@ -108,6 +108,16 @@ class Layering:
 
             strata = strata.told(measure, line.value, line.error, line.shifts[:-1])
         return strata
+
+    def calibrated(self, line: SharedIndex, cover: float, parameters: FloatArray) -> Strata:
+        """The layers with a mean index down to this cover, in the middle of these curves."""
+        core = np.median(parameters, axis=0, keepdims=True)
+        core[:, [COVER, INDEX]] = np.log(cover), line.value
+
+        def measure(ground: Ground) -> float:
+            return float(self.log_index(core, ground)[0])
+
+        return self.before.told(measure, line.value, line.error, line.shifts[:-1])
 
     def indexes(
         self, strata: Strata, parameters: FloatArray, variation: float

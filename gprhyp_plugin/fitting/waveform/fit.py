@@ -18,7 +18,7 @@ from gprhyp_plugin.fitting.waveform.bars import sized
 from gprhyp_plugin.fitting.waveform.patch import Patch
 from gprhyp_plugin.fitting.waveform.search import HopelessError, search
 from gprhyp_plugin.fitting.waveform.unknowns import Prior, State
-from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition
+from gprhyp_plugin.model.acquisition import MEASURED, Acquisition
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.results import FIXED, Model, Target, Traces
@@ -46,7 +46,7 @@ def fit_waveforms(
     section, acquisition = prepared.section, prepared.acquisition
     done, failures, traces = list(targets), 0, dict[Model, Traces]()
     held = settings.permittivity
-    if targets and settings.known:
+    if targets and prepared.calibration:
         held = targets[0].model.permittivity
     for members, judged in _groups(targets):
         passed = [target for target in done if target.method == "waveform"]
@@ -79,10 +79,12 @@ def _obstacle(prepared: Prepared, target: Target, facts: Mapping[str, Any]) -> s
     """What is known beforehand to be outside the model."""
     section, acquisition, relief = prepared.section, prepared.acquisition, prepared.relief
     real = acquisition.antenna_type.skid
-    if acquisition.time_zero.origin == ASSUMED or section.t[0] > 0:
+    if not prepared.has_direct_wave:
         return "it needs the direct wave, which this record lacks"
     if target.apex_time + section.period > section.t[-1]:
         return "the time window ends inside its echo"
+    if target.crossing_angle:
+        return "the line crosses it at a slant"
     if real and not acquisition.antenna.follows_table(section.frequency):
         return "there is no model of a real antenna in the air"
     if not real and facts.get("dimensions") == 3:

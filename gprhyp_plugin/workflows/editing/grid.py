@@ -1,5 +1,6 @@
 """Adding, moving and deleting a grid's cylinders."""
 
+import functools
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from gprhyp_plugin.fitting.oriented import fit_cylinders
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given
-from gprhyp_plugin.model.results import USUAL_RATIO
+from gprhyp_plugin.model.results import USUAL_RATIO, Entry
 from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.workflows.editing.history import Editor
 from gprhyp_plugin.workflows.grid import GridResult, numbered
@@ -25,11 +26,18 @@ SAME_AZIMUTH = 0.2  # its sine: more than another version's fit of one cylinder 
 
 class GridEditor(Editor[Cylinders]):
     def __init__(
-        self, result: GridResult, folder: Path, data: str, options: dict[str, Any]
+        self, result: GridResult, folder: Path, data: str, options: Entry, reader: bool = False
     ) -> None:
         self.automatic, self.cube = result, result.cube
-        self._echoes = Residual(self.cube.whole, self.cube.whole.signal - result.cleaned)
-        super().__init__(result.cylinders, folder, data, options)
+        self._missed: list[Entry] = []  # removed before, and not found by this version
+        super().__init__(folder, data, options, reader)
+
+    @functools.cached_property
+    def _echoes(self) -> Residual:
+        return Residual(self.cube.whole, self.cube.whole.signal - self.automatic.cleaned)
+
+    def _automatic(self) -> Cylinders:
+        return self.automatic.cylinders
 
     @property
     def result(self) -> GridResult:
@@ -98,7 +106,8 @@ class GridEditor(Editor[Cylinders]):
         return {
             "removed": [
                 _plain(one.axis) for one in self.automatic.cylinders if one.axis not in kept
-            ],
+            ]
+            + self._missed,
             "cylinders": [
                 one.to_dict() | {"axis": _plain(one.axis)} for one in self.state if one.edited
             ],
@@ -111,14 +120,22 @@ class GridEditor(Editor[Cylinders]):
         removed = [_axis_from(one) for one in edits["removed"]]
         near = self.cube.whole.wavelength / 4
 
-        def is_removed(axis: Axis) -> bool:
-            return any(
-                np.linalg.norm(np.subtract(axis.point(0), gone.point(0))) < near
-                and abs(np.sin(axis.azimuth - gone.azimuth)) < SAME_AZIMUTH
-                for gone in removed
+        def same(axis: Axis, other: Axis) -> bool:
+            """Its ends, and so its middle, may differ between versions."""
+            aside = other.plan(np.array(complex(axis.x, axis.y)))
+            down = axis.depth - other.depth - aside.real * np.tan(other.dip)
+            return bool(
+                np.hypot(aside.imag, down) < near
+                and abs(aside.real) < near + (other.end - other.start) / 2
+                and abs(np.sin(axis.azimuth - other.azimuth)) < SAME_AZIMUTH
             )
 
-        return numbered([one for one in self.automatic.cylinders if not is_removed(one.axis)] + own)
+        found = self.automatic.cylinders
+        self._missed = [
+            _plain(gone) for gone in removed if not any(same(one.axis, gone) for one in found)
+        ]
+        taken = removed + [one.axis for one in own]
+        return numbered([one for one in found if not any(same(one.axis, k) for k in taken)] + own)
 
 
 def _plain(axis: Axis) -> dict[str, float]:

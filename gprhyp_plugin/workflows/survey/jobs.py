@@ -1,11 +1,12 @@
 """The work on one file, as a function that any process can run."""
 
+import glob
 import hashlib
 import json
 import os
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,22 +15,30 @@ from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.gpz import project_of
 from gprhyp_plugin.formats.reading import files_of, read_channels
+from gprhyp_plugin.model.context import Calibration, Context, Core, Crossing
 from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
+from gprhyp_plugin.model.presentation import PLAIN, Presentation
+from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.physics.antennas import TABLE_SUFFIX
 from gprhyp_plugin.workflows.description import failure
-from gprhyp_plugin.workflows.line import LineResult, run
+from gprhyp_plugin.workflows.editing.history import SAVED
+from gprhyp_plugin.workflows.editing.line import LineEditor
+from gprhyp_plugin.workflows.line import LineResult, conclude, examine
+from gprhyp_plugin.workflows.survey.cores import instrument
 
+RESULTS = "gprhyp-results"
 ONE_SURFACE = "an --elevation table belongs to one line: analyze that line"
-WHICH_LINE = "--known would force one core on several lines: which line was cored? Analyze that one"
+WHICH_LINE = "a known cover would force one core on several lines: which line was cored?"
 
 
 class Writer(NamedTuple):
     """`save` writes a line's `files` into a folder, with more keys for its JSON entry."""
 
-    save: Callable[[LineResult, Path, Entry, Tell], Entry]
+    save: Callable[[LineResult, Path, Entry, Tell, Presentation], Entry]
     files: tuple[str, ...]
+    presentation: Presentation = PLAIN
 
 
 class Outcome(NamedTuple):
@@ -44,7 +53,8 @@ class Outcome(NamedTuple):
 class Job:
     """`source` is the path as the user gave it. A job that is `alone` writes a file's only
     channel straight into `folder`; otherwise each channel goes to `folder`/lines/`name`.
-    `base` is the user's working folder, which need not be a worker's."""
+    `base` is the user's working folder, which need not be a worker's. `lessons` are by
+    instrument, and `crossings` by channel. What is to be done `again` reuses no files."""
 
     source: str
     path: Path
@@ -55,16 +65,47 @@ class Job:
     settings: Settings
     writer: Writer
     base: Path
+    edited: bool = True
+    again: bool = False
+    cores: tuple[Core, ...] = ()
+    lessons: Mapping[str, Calibration] = field(default_factory=dict)
+    crossings: Mapping[int, tuple[Crossing, ...]] = field(default_factory=dict)
 
     def place(self, channel: int) -> str:
         return f"lines/{self.name}" + f"-channel-{channel}" * (channel > 1)
+
+    def edit_folders(self, channel: int) -> list[Path]:
+        """Its own, and those in which `view` keeps the edits of this line when it is opened
+        alone."""
+        folders = [self.folder / self.place(channel), self.folder]
+        return folders + [self.folder.with_name(self.path.stem)] * (
+            self.folder.parent.name == RESULTS
+        )
+
+    def edit_files(self) -> list[Path]:
+        channels = self.folder.glob(f"lines/{glob.escape(self.name)}-channel-*")
+        files = (folder / SAVED for folder in (*self.edit_folders(1), *sorted(channels)))
+        return [path for path in files if self.edited and path.is_file()]
+
+    def context(self, profile: Profile) -> Context:
+        name = instrument(profile.antenna, profile.channel, "lines" in profile.facts)
+        return Context(self.cores, self.lessons.get(name), self.crossings.get(profile.channel, ()))
+
+    def editor(self, profile: Profile, on_top: bool, reader: bool) -> LineEditor:
+        """`on_top` says that this line's results lie straight in `folder`."""
+        folders = self.edit_folders(profile.channel)
+        line, options = examine(profile, self.settings, self.base), asdict(self.settings)
+        folders = [self.folder, *folders] if on_top else folders
+        return LineEditor(
+            line, self.context(profile), folders, options | asdict(self.options), reader
+        )
 
 
 def plan(
     paths: list[Path], folder: Path, options: ReadOptions, settings: Settings, writer: Writer
 ) -> list[Job]:
     if settings.known and len(paths) > 1:
-        raise SettingError(f"{WHICH_LINE} alone, and give the others its --permittivity")
+        raise SettingError(f"{WHICH_LINE} Name it in a table for --cores")
     if settings.elevation not in (None, "gps", "off") and len(paths) > 1:
         raise SettingError(f"{ONE_SURFACE} alone")
     if settings.antenna and settings.antenna.lower().endswith(TABLE_SUFFIX):
@@ -94,12 +135,25 @@ def plan(
 
 
 def fingerprint(job: Job) -> str:
-    """Changes with the content of the file or of its sidecars, a setting, or the version."""
-    digest = hashlib.sha256(
-        repr((__version__, job.source, job.options, job.settings)).encode(errors="replace")
+    """Changes with the content of the file or of its sidecars, a setting, an edit, a core,
+    or the version."""
+    given = (
+        job.source,
+        job.options,
+        job.settings,
+        replace(job.writer.presentation, pdf=False),
+        job.cores,
+        job.lessons,
     )
-    named = (job.settings.plate, job.settings.elevation, job.settings.antenna)
-    others = [job.base / name for name in named if name and (job.base / name).is_file()]
+    digest = hashlib.sha256(repr((__version__, *given)).encode(errors="replace"))
+    named = job.settings.plate, job.settings.elevation, job.settings.antenna
+    others = [
+        job.base / name
+        for name in (*named, job.writer.presentation.logo)
+        if name and (job.base / name).is_file()
+    ]
+    for path in job.edit_files():
+        digest.update(path.read_bytes())
     for path in (path for one in (job.path, *others) for path in files_of(one)):
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
@@ -131,12 +185,12 @@ def work(job: Job) -> Outcome:
     try:
         files_exist = job.path.is_file() or project_of(job.path)
         stamp = None if job.alone or not files_exist else fingerprint(job)
-        done = finished(job, stamp) if stamp else None
+        done = finished(job, stamp) if stamp and not job.again else None
         if done:
             return Outcome(done, reused=True)
         profiles = read_channels(job.path, job.options, shown_as=job.source)
-        if job.settings.known and len(profiles) > 1 and "lines" in profiles[0].facts:
-            raise InputError(f"{job.source}: {WHICH_LINE} with --channel")
+        if (job.settings.known or job.cores) and len(profiles) > 1 and "lines" in profiles[0].facts:
+            raise InputError(f"{job.source}: {WHICH_LINE} Analyze that one with --channel")
         tabled = job.settings.elevation not in (None, "gps", "off")
         if tabled and len(profiles) > 1 and "lines" in profiles[0].facts:
             raise InputError(f"{job.source}: {ONE_SURFACE} with --channel")
@@ -145,13 +199,16 @@ def work(job: Job) -> Outcome:
     entries, notices, read = [], list[str](), {"read": asdict(job.options)}
     for profile in profiles:
         try:
-            result = run(profile, job.settings, job.base)
-            if job.alone and len(profiles) == 1:
-                entries.append(job.writer.save(result, job.folder, read, notices.append))
+            on_top, place = job.alone and len(profiles) == 1, job.place(profile.channel)
+            if job.edit_files():
+                result = job.editor(profile, on_top, reader=True).result
             else:
-                place = job.place(profile.channel)
-                extra = read | {"folder": place, "fingerprint": stamp}
-                entries.append(job.writer.save(result, job.folder / place, extra, notices.append))
+                result = conclude(examine(profile, job.settings, job.base), job.context(profile))
+            folder = job.folder if on_top else job.folder / place
+            extra = read if on_top else read | {"folder": place, "fingerprint": stamp}
+            shown = job.writer.presentation
+            shown = shown if on_top else replace(shown, pdf=False)
+            entries.append(job.writer.save(result, folder, extra, notices.append, shown))
         except Exception as error:
             entries.append(failure(job.source, _explained(job, error), profile.channel))
     return Outcome(entries, notices=tuple(notices))

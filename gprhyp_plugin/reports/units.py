@@ -1,0 +1,80 @@
+"""The units in which people read a result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from gprhyp_plugin.model.quantities import METERS
+from gprhyp_plugin.model.results import Entry
+
+SHALLOW = {"metric": 0.3, "imperial": 0.6}  # m: covers up to these are shown in mm or in inches
+
+
+@dataclass(frozen=True)
+class Units:
+    """`name` is that of covers and radii, and `along` that of positions."""
+
+    name: str
+    decimals: int
+    along: str = "m"
+
+    @classmethod
+    def for_targets(cls, targets: Sequence[Entry], system: str = "metric") -> "Units":
+        deepest = max((target["cover_m"]["low"] for target in targets), default=0)
+        shallow = deepest < SHALLOW[system]
+        if system == "imperial":
+            return cls("in" if shallow else "ft", 2, "ft")
+        return cls("mm", 0) if shallow else cls("m", 3 if deepest < 1 else 2)
+
+    @property
+    def scale(self) -> float:
+        return 1 / METERS[self.name]
+
+    @property
+    def along_scale(self) -> float:
+        return 1 / METERS[self.along]
+
+    @property
+    def imperial(self) -> bool:
+        return self.along == "ft"
+
+    @property
+    def depth(self) -> str:
+        """The unit of a picture's depth axis."""
+        return self.name if self.imperial else "m"
+
+    def length(self, value: float | None) -> str:
+        if value is None:
+            return "–"
+        finer = self.name == "mm" and 0 < abs(value) < 0.00995
+        return f"{value * self.scale:.{self.decimals + finer}f}"
+
+    def with_unit(self, value: float | None) -> str:
+        return f"{self.length(value)} {self.name}"
+
+    def limit(self, value: float) -> str:
+        """A length that was typed, and so is not rounded."""
+        return f"{value * self.scale:.4g} {self.name}"
+
+    def position(self, value: float | None, decimals: int = 3) -> str:
+        if value is None:
+            return "–"
+        return f"{value * self.along_scale:z.{min(decimals, 2) if self.imperial else decimals}f}"
+
+    def estimate(self, estimate: Entry) -> str:
+        return with_interval(estimate, self.length)
+
+
+METRIC = Units("m", 2)
+
+
+def plain(value: float | None) -> str:
+    return "–" if value is None else f"{value:z.1f}" if value < 1e4 else f"{value:.1e}"
+
+
+def with_interval(estimate: Entry, show: Callable[[float], str] = plain) -> str:
+    low, high = show(estimate["low"]), show(estimate["high"])
+    if estimate["status"] == "fixed":
+        return f"{show(estimate['value'])} (given)"
+    if estimate["value"] is None:
+        return "unresolved"
+    return f"{show(estimate['value'])} ({low} to {high})"

@@ -1,0 +1,104 @@
+"""One target of a finished line, fitted anew from a place or set by eye."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gprhyp_plugin.detection.detect import Detection, detect_at
+from gprhyp_plugin.detection.neighbors import same_target
+from gprhyp_plugin.fitting.amplitude import with_amplitudes
+from gprhyp_plugin.fitting.detected import interpret
+from gprhyp_plugin.fitting.relief import plumb
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.results import Estimate, Model, Target
+from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
+from gprhyp_plugin.physics.rays.fermat import shortest_path
+from gprhyp_plugin.physics.rays.refraction import point_depth
+from gprhyp_plugin.workflows.line import LineResult, crossed
+from gprhyp_plugin.workflows.locations import located
+
+LENDERS = 6  # the nearest targets, which are fitted with it and lend it their ground
+NO_CURVE = "there is no curve at that place; click on the top of an arch"
+
+
+def at_apex(line: LineResult, place: tuple[float, float], x: Floats, time: Floats) -> BoolArray:
+    """Whether these apexes are the same target as that at `place`."""
+    index = line.ground.index * line.settings.sine
+    return same_target(line.section, place, x, time, index)
+
+
+def times(line: LineResult, target: Target, model: Model, x: FloatArray) -> FloatArray:
+    """Of rays to the model, under the angle at which the line crosses this target."""
+    sine = line.settings.sine * math.sin(math.radians(target.crossing_angle or 90))
+    antenna = replace(line.section.antenna, offset=line.section.offset * sine)
+    return shortest_path(
+        (x - model.x) * sine, model.cover, model.radius, model.ground, antenna
+    ).time
+
+
+def with_apex(line: LineResult, model: Model, x: float, time: float) -> Model:
+    """The model moved, with the cover that gives this apex time."""
+    antenna = replace(line.section.antenna, offset=line.section.offset * line.settings.sine)
+    return model._replace(x=x, cover=max(float(point_depth(time, model.ground, antenna)), 1e-3))
+
+
+def set_by_eye(line: LineResult, target: Target, model: Model) -> Target:
+    """It has no intervals, and keeps its picks to measure the misfit against."""
+    fixed: dict[str, Any] = {k: Estimate.fixed(float(v)) for k, v in model._asdict().items()}
+    target = replace(
+        target,
+        **fixed,
+        method="manual",
+        edited=True,
+        material=None,
+        bore=None,
+        amplitude=None,
+        cover_errors={},
+        notes=("set by eye",),
+        apex_time=float(times(line, target, model, np.array([model.x]))[0]),
+        model=model,
+        residuals=target.picks.t - times(line, target, model, target.picks.x),
+        trade_off=None,
+    )
+    return _placed(line, target)
+
+
+def delay(line: LineResult) -> float:
+    """What the final time zero adds to the times of the examined line."""
+    return line.examined.prepared.acquisition.time_zero.value - line.acquisition.time_zero.value
+
+
+def picked_at(line: LineResult, x: float, time: float, trusted: bool) -> Detection:
+    """The curve whose apex is near a place. One that is `trusted` to be there may be faint."""
+    sine, examined, index = line.settings.sine, line.examined, float(line.ground.index)
+    section, place = examined.prepared.section.at_right_angles(sine), (x * sine, time - delay(line))
+    found = detect_at(section, examined.found, place, index, line.settings.picker, trusted)
+    if found is None:
+        raise InputError(NO_CURVE)
+    return found.later(delay(line))
+
+
+def fitted_at(line: LineResult, x: float, time: float, trusted: bool = False) -> Target:
+    """Pick and fit the curve near a place, as the automatic pass would have."""
+    found, sine, section = picked_at(line, x, time, trusted), line.settings.sine, line.section
+    lenders = [
+        one.later(delay(line))
+        for one in sorted(
+            line.examined.found.detections, key=lambda one: abs(one.curve.x - x * sine)
+        )[:LENDERS]
+        if not at_apex(
+            line, (found.curve.x / sine, found.time), one.curve.x / sine, one.time + delay(line)
+        )
+    ]
+    detections = crossed([found, *lenders], line.context.crossings, section)
+    # Time zero stays the line's, and its cores count through its calibration.
+    prepared = replace(line.prepared, arrival=None)
+    target = interpret(prepared, detections, replace(line.settings, known=()))[1][0]
+    (target,) = with_amplitudes([replace(target, edited=True)], line.prepared, section.signal)
+    return _placed(line, target)
+
+
+def _placed(line: LineResult, target: Target) -> Target:
+    return located([plumb(target, line.prepared.relief)], line.profile.track, line.x)[0]
