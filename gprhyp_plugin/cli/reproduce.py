@@ -9,7 +9,7 @@ from gprhyp_plugin.cli.options import AsJson, Given, Output, output_folder, with
 from gprhyp_plugin.cli.scenes import GPRMAX, runner_of
 from gprhyp_plugin.model.errors import check_choice
 
-PAPERS = ("bourlier", "giannakis", "direct-lsq")
+PAPERS = ("bourlier", "giannakis", "yufryakov", "direct-lsq")
 
 
 @with_options(GPRMAX)
@@ -36,13 +36,16 @@ def reproduce(
     from gprhyp_plugin.studies.bourlier import bourlier
     from gprhyp_plugin.studies.direct_example import direct_example
     from gprhyp_plugin.studies.giannakis import giannakis, three_pipe_study
+    from gprhyp_plugin.studies.yufryakov import yufryakov
 
     for name in papers or ():
         check_choice("a paper", name, (*PAPERS, "all"))
     wanted = [name for name in PAPERS if not papers or {name, "all"} & set(papers)]
     folder, runner, parts = output_folder(output, "reproduce"), runner_of(given), []
     method = "pso_simplex" if swarm else "ground_coupled"
-    studies = dict(zip(PAPERS, (bourlier, lambda: giannakis(method), direct_example), strict=True))
+    studies = dict(
+        zip(PAPERS, (bourlier, lambda: giannakis(method), yufryakov, direct_example), strict=True)
+    )
     with console.progress("Papers", len(wanted)) as advance:
         for done, name in enumerate(wanted, 1):
             parts += studies[name]()

@@ -40,13 +40,16 @@ def combined(lessons: Sequence[Calibration]) -> Calibration:
     return Calibration(float(weights @ values), tuple(mean.tolist()), cover, own, error, True)
 
 
-def carried(calibration: Calibration, own: SharedIndex, period: float) -> tuple[SharedIndex, bool]:
-    """The line's index, and whether its `own` curves show another ground."""
+def carried(
+    calibration: Calibration, own: SharedIndex, period: float, variation: float
+) -> tuple[SharedIndex, bool]:
+    """The line's index, and whether its `own` curves show another ground. The ground's `variation`
+    within a line is in the calibration's error already."""
     line = SharedIndex(calibration.value, np.array(calibration.shifts), 0.0)
     if not calibration.elsewhere:
         return line, False
     change, noise = own.value - calibration.own, own.shifts[-1] ** 2 + calibration.own_error**2
-    expected = max(GROUND_CHANGE**2, change**2 - noise)
+    expected = max(GROUND_CHANGE**2 - variation**2, change**2 - noise)
     share = expected / (expected + noise)
     by_zero = ZERO_CHANGE * period * C / (2 * calibration.cover * np.exp(calibration.value))
     shifts = np.append(line.shifts[:-1], np.sqrt(line.shifts[-1] ** 2 + share * noise + by_zero**2))

@@ -72,7 +72,7 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
             line = shared_index(IndexErrors.of(cored), constraints.variation)
             lesson = learned(line, own, float(np.median(list(known.values()))))
         elif lent:
-            line, changed = carried(lent, own, constraints.period)
+            line, changed = carried(lent, own, constraints.period, constraints.variation)
             warnings += [OTHER_GROUND] * changed
         elif constraints.measured:
             line = line.combined(*constraints.measured)

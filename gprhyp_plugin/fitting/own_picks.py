@@ -111,7 +111,7 @@ def fit_tables(
             padded(x), t, padding_mask(x), antenna, settings.permittivity, settings.radius
         )
         groups.append(Group(numbers, batch, t, first_guess(batch), errors))
-    targets, warnings, _ = fit_line(
+    targets, warnings, *_ = fit_line(
         groups, Constraints(settings.known, settings.joint), method_names(settings.methods)
     )
     for curve, target in zip(curves, targets, strict=True):

@@ -1,6 +1,7 @@
 """The files of `gprhyp grid`."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from gprhyp_plugin.reports.pictures import Image, cut_image
 from gprhyp_plugin.reports.radargram import CURVE, label_in, png
 from gprhyp_plugin.reports.sketch import Sketch, of_image
 from gprhyp_plugin.reports.units import METRIC, Units
+from gprhyp_plugin.reports.unlisted import unlisted
 from gprhyp_plugin.workflows.grid import GridResult
 from gprhyp_plugin.workflows.measures import judge
 
@@ -72,9 +74,11 @@ def _figure(views: Views) -> Figure:
     return Figure(figsize=(8, height), layout="compressed")
 
 
-def plan_png(views: Views, units: Units = METRIC) -> bytes:
+def plan_png(views: Views, units: Units = METRIC, others: Sequence[Entry] = ()) -> bytes:
     figure = _figure(views)
-    draw_plan(figure.add_subplot(), views, units)
+    draw_plan(axes := figure.add_subplot(), views, units)
+    for one in others:
+        axes.plot(*np.transpose(one["ends_m"]), ":", color="#a000c8", linewidth=3.5)
     return png(figure, 110)
 
 
@@ -136,11 +140,15 @@ def save_grid(
 ) -> Entry:
     document, views = result.to_dict(), Views(result)
     document["report"] = asdict(shown)
+    document["unlisted_lines"] = [one.to_dict() for one in unlisted(views)]
     cylinders = document["cylinders"]
     if shown.min_cover is not None:
         document["cover_check"] = judge(cylinders, shown.min_cover)
     units = Units.for_targets(cylinders, shown.units)
-    pictures = {"plan.png": plan_png(views, units), "slices.png": _slices_png(views, units)}
+    pictures = {
+        "plan.png": plan_png(views, units, document["unlisted_lines"]),
+        "slices.png": _slices_png(views, units),
+    }
     more = {"cover_map.png": _cover_png(views, units, shown.min_cover)} if cylinders else {}
     report = grid_report(document, pictures | more, shown)
     with result_folder(folder, document, tell, more | printed(report, shown)) as stage:

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize, TwoSlopeNorm
+from matplotlib.colors import ListedColormap, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from scipy.spatial import KDTree
@@ -29,6 +30,7 @@ LEAST_RANGE = 0.3  # of the median: a narrower scale would make noise look like 
 WEAK = -12.0  # dB, at the end of the condition's scale at least
 SLICES, FAINTEST = 6, 0.15
 FLATTEST = 6  # a longer plan is drawn with its short side stretched
+AROUND_LIMIT = ListedColormap(colormaps["RdBu"](np.linspace(0.14, 0.86, 256)))
 MARKS = {"pass": "o", "uncertain": "s", "fail": "X"}
 
 
@@ -58,12 +60,10 @@ class Plan:
             for k in (0, 1)
         )
         self.cells = x + 1j * y[:, None]
-        self.scanned = (
-            self.nearest(
-                np.concatenate([self.along(one)[1] for one in self.lines]), 1.05 * self.reach
-            )
-            >= 0
+        found = self.nearest(
+            np.concatenate([self.along(one)[1] for one in self.lines]), 1.05 * self.reach
         )
+        self.scanned = (found >= 0) & ~np.isin(found % CELLS, (0, CELLS - 1))  # not past an end
 
     def _gap(self) -> float:
         """The usual distance from a line to the next one that does not cross it."""
@@ -144,7 +144,7 @@ def cover_scale(covers: FloatArray, limit: float | None) -> dict[str, Any]:
     middle, (low, high) = limit or float(np.median(covers)), np.percentile(covers, [1, 99])
     low, high = min(low, middle * (1 - LEAST_RANGE / 2)), max(high, middle * (1 + LEAST_RANGE / 2))
     if limit:
-        return {"cmap": "RdBu", "norm": TwoSlopeNorm(limit, low, high)}
+        return {"cmap": AROUND_LIMIT, "norm": TwoSlopeNorm(limit, low, high)}
     return {"cmap": "viridis", "norm": Normalize(low, high)}
 
 
@@ -299,7 +299,7 @@ def _slices(plan: Plan, folder: Path) -> bytes:
 
 def slice_title(top: float, bottom: float, brightened: float, units: Units) -> str:
     title = f"{units.length(top) if top else 0} to {units.with_unit(bottom)} deep"
-    return title + f", brightened ×{brightened:.1f}" * bool(brightened > 1.1)
+    return title + f" (×{brightened:.1f})" * bool(brightened > 1.1)
 
 
 def survey_maps(

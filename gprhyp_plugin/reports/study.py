@@ -1,5 +1,6 @@
 """A study's report: parts that each have some text, a table, a figure and a CSV."""
 
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -63,7 +64,9 @@ def _heading(key: str) -> str:
     ('FDTD from MoM (ns)', 'x (m)')
     """
     *words, last = (SPELLINGS.get(word, word) for word in key.split("_"))
-    text = " ".join([*words, f"({last})" if words and last in ("m", "cm", "ns", "%") else last])
+    text = " ".join(
+        [*words, f"({last})" if words and last in ("m", "cm", "ns", "%", "deg") else last]
+    )
     return text if text[0] in "xz" else text[0].upper() + text[1:]
 
 
@@ -82,7 +85,9 @@ def scan_image(profile: Profile, start: float, end: float, scale: float | None =
     return Image(values, (x[0] - half, x[-1] + half), (profile.t[rows][0], profile.t[rows][-1]))
 
 
-def _figure(panels: Sequence[Panel]) -> bytes:
+def _figure(panels: Sequence[Panel]) -> dict[str, bytes]:
+    """As PNG, SVG and PDF, by suffix."""
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     from gprhyp_plugin.reports.radargram import draw_image, png
@@ -104,14 +109,24 @@ def _figure(panels: Sequence[Panel]) -> bytes:
         axes.set_title(panel.title, size=10, loc="left")
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=7)
-    return png(figure, 100)
+    files = {"png": png(figure, 100)}
+    figure.set_layout_engine("none")
+    for kind, undated in (("svg", {"Date": None}), ("pdf", {"CreationDate": None})):
+        with rc_context({"svg.hashsalt": "gprhyp", "svg.fonttype": "none", "pdf.fonttype": 42}):
+            figure.savefig(buffer := io.BytesIO(), format=kind, metadata=undated, dpi=200)
+        files[kind] = buffer.getvalue()
+    return files
 
 
 def save_study(title: str, parts: Sequence[Part], facts: Entry, folder: Path, tell: Tell) -> Entry:
     """Returns the content of `result.json`, which starts with the `facts`."""
     document = {"format_version": FORMAT_VERSION, **facts, "parts": [p.to_dict() for p in parts]}
-    pictures = {}
-    with result_folder(folder, document, tell) as stage:
+    figures = {part.name: _figure(part.panels) for part in parts if part.panels}
+    vectors = {
+        f"{name}.{kind}": own[kind] for name, own in figures.items() for kind in ("svg", "pdf")
+    }
+    pictures = {name: data_url(own["png"]) for name, own in figures.items()}
+    with result_folder(folder, document, tell, vectors) as stage:
         for part in parts:
             for suffix, rows in (("", part.rows), ("_data", part.data)):
                 if rows:
@@ -120,8 +135,6 @@ def save_study(title: str, parts: Sequence[Part], facts: Entry, folder: Path, te
                     )
                     write_text(stage / f"{part.name}{suffix}.csv", csv_text(list(rows[0]), cells))
             if part.panels:
-                picture = _figure(part.panels)
-                write_bytes(stage / f"{part.name}.png", picture)
-                pictures[part.name] = data_url(picture)
+                write_bytes(stage / f"{part.name}.png", figures[part.name]["png"])
         write_page(stage / "report.html", "study", heading=title, parts=parts, pictures=pictures)
     return document

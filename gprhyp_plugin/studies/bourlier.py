@@ -29,6 +29,15 @@ PUBLISHED = {
     6: (4.96, 5.0, 6.22, 6.17, 0.0888, 0.0778, 0.024, 0.004),
 }
 RAYS = ("m1", "m2", "m1_approx", "m2_approx", "m1_hyperbola")
+LEGENDS = {
+    "m1": "M1",
+    "m2": "M2",
+    "m1_approx": "M1+App",
+    "m2_approx": "M2+App",
+    "m1_hyperbola": "M1+App+Hyp",
+    "mom_hyperbola": "MoM, hyperbola",
+    "mom_quartic": "MoM, polynomial",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,7 +197,7 @@ def _figures_4_and_5(solved: dict[int, Solved]) -> Part:
             | {k: float(np.abs(v - one.times).mean()) for k, v in curves.items()}
         )
         lines = [("mom", receiver[::2], one.times[::2], "ko")]
-        lines += [(name, receiver, curves[name], style) for name, style in shown.items()]
+        lines += [(LEGENDS[name], receiver, curves[name], style) for name, style in shown.items()]
         panels.append(
             Panel(f"Scenario {number}", "Receiver (m)", "Time (ns)", lines, downward=True)
         )
@@ -199,7 +208,10 @@ def _figures_4_and_5(solved: dict[int, Solved]) -> Part:
         ]
     for number in (1, 2):
         one = solved[number]
-        lines = [(name, X + 0.05, values - one.times, "-") for name, values in one.curves.items()]
+        lines = [
+            (LEGENDS[name], X + 0.05, values - one.times, "-")
+            for name, values in one.curves.items()
+        ]
         panels.append(
             Panel(f"Scenario {number}, less MoM", "Receiver (m)", "Difference (ns)", lines)
         )

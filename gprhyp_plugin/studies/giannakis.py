@@ -41,14 +41,14 @@ class Study(NamedTuple):
 UTILITY = Study(
     "utility",
     (2, 3),
-    np.linspace(-1, 1, 41),
+    np.linspace(-2, 2, 81),
     ((1, 0.1, 10), (0.97, 0.2, 10.6), (0.91, 0.4, 12.1)),
     "0 to 0.6 m at 2 %",
 )
 REBAR = Study(
     "rebar",
     (4, 5),
-    np.linspace(-0.25, 0.25, 51),
+    np.linspace(-0.5, 0.5, 101),
     ((0.12, 0.01, 8), (0.118, 0.03, 8.5), (0.116, 0.05, 9.1)),
     "0 to 0.06 m under 2 %",
 )
@@ -121,14 +121,15 @@ def giannakis(method: str = "ground_coupled") -> list[Part]:
     rng, parts, levels = np.random.default_rng(0), [], np.array([0, 0.25, 0.5, 1, 1.5, 2])
     for study in (UTILITY, REBAR):
         spreads = np.array([_spread(study, level / 100, 0, rng, method) for level in levels])
-        wide = _spread(study._replace(x=2 * study.x), 0.02, 0, rng, method)
+        half = study.x[np.abs(study.x) < study.x[-1] / 2 + 1e-9]
+        narrow = _spread(study._replace(x=half), 0.02, 0, rng, method)
         text = (
             f"Published radii: {study.widest}. Ours at 2 %: {spreads[-1, 0, 1]:.2g} to "
-            f"{spreads[-1, 2, 1]:.2g} m. The paper defines neither its noise level nor the bounds "
-            "of its search. Our noise is Gaussian, with that share of each time as its standard "
-            "deviation, and only a permittivity of 121 stops our search, so the ranges agree in "
-            f"kind rather than in size. We read its aperture as ±{study.x[-1]:g} m; read as twice "
-            f"that, it gives radii of {wide[0, 1]:.2g} to {wide[2, 1]:.2g} m at 2 %. Eq. 4 is "
+            f"{spreads[-1, 2, 1]:.2g} m. The paper's aperture of {study.x[-1]:g} m can be read in "
+            f"two ways, and it decides the result. We take it to each side of the target. Taken as "
+            f"the whole width, it gives radii of {narrow[0, 1]:.2g} to {narrow[2, 1]:.2g} m. The "
+            "paper does not define its noise; ours is Gaussian, with that share of each time as "
+            "its standard deviation. Only a permittivity of 121 stops our search. Eq. 4 is "
             f"minimized by the method {method}."
         )
         number = study.figures[0]

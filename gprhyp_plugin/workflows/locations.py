@@ -46,7 +46,9 @@ def located(targets: Sequence[Target], track: Track | None, x: FloatArray) -> tu
     share = ((wanted - along[after - 1]) / gaps)[:, None]
     places = (1 - share) * degrees[after - 1] + share * degrees[after]
     outside = np.abs(wanted - np.clip(wanted, along[0], along[-1]))
-    near_fix = (gaps <= max(LONGEST_GAP, 3 * usual)) & (outside <= 2 * np.minimum(gaps, usual))
+    near_fix = (gaps <= max(LONGEST_GAP, 3 * float(usual))) & (
+        outside <= 2 * np.minimum(gaps, usual)
+    )
     return tuple(
         replace(target, latitude=north, longitude=(east + 180) % 360 - 180)
         if sure

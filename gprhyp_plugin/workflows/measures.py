@@ -72,7 +72,7 @@ def measure_line(entry: Entry, limit: float | None) -> Entry:
 def rate_condition(done: Sequence[Entry]) -> None:
     """Gives each target of the top layer its `condition_db`: how much weaker its echo is than the
     strong ones that arrive as late. That takes off the loss of sound ground, and any gain."""
-    groups = defaultdict(list)
+    groups = defaultdict[tuple[str, bool], list[Entry]](list)
     for entry in done:
         kind = instrument_of(entry), entry["assumptions"]["time_zero_ns"]["origin"] == "assumed"
         groups[kind] += [one for one in top_layer(entry) if one["amplitude_db"] is not None]

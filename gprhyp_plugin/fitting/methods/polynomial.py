@@ -14,6 +14,9 @@ from gprhyp_plugin.physics.rays.bourlier import hyperbola_time
 
 TOO_FEW = "a quartic needs five picks"
 NO_APEX = "the quartic has no minimum among the picks"
+FROM_NOISE = "its radius rests on the quartic's last term, which a little noise changes many times"
+# Shares of the axis's depth: a radius this far from that of the exact rays, or this large.
+OFF_THE_PICKS, THICK = 0.1, 0.4
 TERMS = 5  # of a quartic
 
 
@@ -115,7 +118,10 @@ def taylor_hyperbola(curves: Curves, exact: FloatArray) -> Solutions:
         (_has_no_apex(curves, terms), NO_APEX),
         (~(b > 0), "the quartic's flanks steepen outward, which no hyperbola's do"),
     ]
-    return Solutions(times(best), values, failures)
+    radius, depth = values["radius_m"], values["cover_m"] + values["radius_m"]
+    plain = curves.physical(exact)[2][:, 0]
+    wild = (np.abs(radius - plain) > OFF_THE_PICKS * depth) | (radius > THICK * depth)
+    return Solutions(times(best), values, failures, [(wild & (curves.radius is None), FROM_NOISE)])
 
 
 METHODS = [

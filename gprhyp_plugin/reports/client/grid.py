@@ -10,7 +10,8 @@ from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.client import passages
 from gprhyp_plugin.reports.client.blocks import Block, Picture, Report, Table, Text, heading, quiet
 from gprhyp_plugin.reports.units import Units, plain, with_interval
-from gprhyp_plugin.reports.wording import counted
+from gprhyp_plugin.reports.wording import counted, sentence
+from gprhyp_plugin.workflows.measures import rise
 
 PARALLEL = 10.0  # degrees, within which bars are one family
 CROSSING = (
@@ -68,6 +69,36 @@ def _families(cylinders: list[Entry], units: Units) -> Iterator[Block]:
         yield from passages.spacing(np.diff(across), units, f" of the {len(alike)} that run {way}")
 
 
+def _shallowest(cylinders: list[Entry], units: Units) -> list[Block]:
+    ends = {
+        one["id"]: one["cover_m"]["value"] - rise(one)
+        for one in cylinders
+        if one["cover_m"]["value"]
+    }
+    if not ends:
+        return []
+    number = min(ends, key=ends.__getitem__)
+    text = (
+        f"Those are the covers at the middles. The least is {units.with_unit(ends[number])}, at "
+        f"one end of number {number}."
+    )
+    return [Text(text, "item")]
+
+
+def unlisted_text(line: Entry, units: Units) -> str:
+    start, end = (", ".join(units.position(value, 2) for value in at) for at in line["ends_m"])
+    top, bottom = line["depths_m"]
+    return (
+        f"a line that may be a pipe or conduit shows in the slice from {units.length(top)} to "
+        f"{units.with_unit(bottom)} deep, from x, y = {start} to {end} {units.along}; it was not "
+        "fitted, and is dotted in the plan"
+    )
+
+
+def _unlisted(line: Entry, units: Units) -> Block:
+    return Text(sentence(unlisted_text(line, units)), "warning")
+
+
 def grid_report(document: Entry, pictures: Mapping[str, bytes], shown: Presentation) -> Report:
     cylinders, lines = document["cylinders"], document["lines"]
     units = Units.for_targets(cylinders, shown.units)
@@ -82,7 +113,9 @@ def grid_report(document: Entry, pictures: Mapping[str, bytes], shown: Presentat
         heading("Findings"),
         Text(f"{found} found under a grid of {len(lines)} lines, {size} {units.along}.", "lead"),
         *passages.covers(cylinders, units),
+        *_shallowest(cylinders, units),
         *_families(cylinders, units),
+        *(_unlisted(one, units) for one in document["unlisted_lines"]),
         *(
             Text(
                 f"A compact object lies at x = {units.position(one['x_m'], 2)} and y = "
@@ -125,7 +158,8 @@ def grid_report(document: Entry, pictures: Mapping[str, bytes], shown: Presentat
         Picture(pictures["slices.png"], "Depth slices"),
         quiet(
             "The echoes, gathered at their sources and cut by depth. A strong target shows again "
-            "in the slices under it. A line that first appears lower down is another target."
+            "in the slices under it. A line that first appears lower down is another target. A "
+            "factor in brackets says how much a slice is brightened."
         ),
         *passages.method([document], cylinders, CROSSING),
     ]

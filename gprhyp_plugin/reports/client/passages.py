@@ -43,6 +43,8 @@ def spacing(gaps: FloatArray, units: Units, which: str = "") -> list[Block]:
     if gaps.size < 2:
         return []
     low, middle, high = np.percentile(gaps, [10, 50, 90]).tolist()
+    if units.length(low) == units.length(high):
+        return [Text(f"Spacing{which} is {units.with_unit(middle)}.", "item")]
     text = (
         f"Spacing{which} is {units.with_unit(middle)} at the median, and mostly from "
         f"{units.length(low)} to {units.with_unit(high)}."

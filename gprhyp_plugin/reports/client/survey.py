@@ -40,7 +40,8 @@ MAPS = {
     "slices.png": (
         "Depth slices",
         "The echoes of each line, gathered at their sources and cut by depth. Each place shows its "
-        "nearest line. Look here for what runs under the top layer.",
+        "nearest line. A factor in brackets says how much a slice is brightened. Look here for "
+        "what runs under the top layer.",
     ),
 }
 PLANS = {

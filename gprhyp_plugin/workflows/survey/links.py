@@ -118,7 +118,7 @@ def _places(points: list[Point]) -> ComplexArray:
 
 def _chains(rows: list[_Row]) -> list[_Chain]:
     """Every straight run of targets that starts with two on neighboring lines."""
-    chains, covered = [], set()
+    chains, covered = [], set[tuple[tuple[int, int], ...]]()
     for first, (row, after) in enumerate(itertools.pairwise(rows)):
         for k in range(row.along.size if after.along.size else 0):
             gap = _gap(row, k, after)
