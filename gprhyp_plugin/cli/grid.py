@@ -57,7 +57,7 @@ def grid(
     from gprhyp_plugin.cli import summary
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.model.errors import InputError
-    from gprhyp_plugin.reports.client.grid import cylinder_table
+    from gprhyp_plugin.reports.client.grid import cylinder_table, unlisted_text
     from gprhyp_plugin.reports.grid_report import save_grid
     from gprhyp_plugin.reports.units import Units
     from gprhyp_plugin.reports.wording import in_units
@@ -79,6 +79,8 @@ def grid(
     units = Units.for_targets(document["cylinders"], shown.units)
     for warning in result.warnings:
         console.warn(in_units(warning, units))
+    for line in document["unlisted_lines"]:
+        console.warn(unlisted_text(line, units))
     summary.mention_unsaved([folder] * (not ignore_edits and (folder / UNSAVED).is_file()))
     if as_json:
         print(json_text(document, 2))

@@ -35,8 +35,8 @@ LEGENDS = {
     "m1_approx": "M1+App",
     "m2_approx": "M2+App",
     "m1_hyperbola": "M1+App+Hyp",
-    "mom_hyperbola": "MoM, hyperbola",
-    "mom_quartic": "MoM, polynomial",
+    "mom_hyperbola": "MoM+Hyp",
+    "mom_quartic": "MoM+degree of 4",
 }
 
 

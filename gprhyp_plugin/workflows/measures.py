@@ -19,9 +19,15 @@ FEWEST, TIME_SPREAD = 30, 0.1  # targets, and their times' range over their medi
 SLOPES = np.linspace(-20, 8, 113)  # dB for each median apex time; gain can make it rise
 
 
+def rise(target: Entry) -> float:
+    """From the middle of a grid's cylinder up to its shallower end."""
+    first, last = target.get("ends_m", [[0], [0]])
+    return float(abs(first[-1] - last[-1]) / 2)
+
+
 def verdict(target: Entry, limit: float) -> str:
     """A cover that was set by eye has no interval to judge by."""
-    cover = target["cover_m"]
+    cover, limit = target["cover_m"], limit + rise(target)
     by_eye = target.get("method") == "manual" or ("ends_m" in target and cover["status"] == "fixed")
     if by_eye or cover["low"] < limit <= cover["high"]:
         return UNCERTAIN

@@ -150,7 +150,7 @@ def grid_report(document: Entry, pictures: Mapping[str, bytes], shown: Presentat
             quiet(
                 f"{passages.KEY} x, y and cover are those of the middle of the part seen. The "
                 "azimuth runs from +x toward +y, and the dip is positive where a target deepens "
-                "along it."
+                "along it. A check is of the shallower end."
             ),
         ]
     blocks += [
