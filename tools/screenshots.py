@@ -1,48 +1,44 @@
-"""Make the manual's pictures: python tools/screenshots.py"""
+"""Make the manual's pictures: python tools/screenshots.py. It needs Chromium."""
 
-import sys
+import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from PIL import Image
+import numpy as np
+from benchmarks.browser import opened
+from benchmarks.measure import GPRHYP
 
-import gprhyp_plugin as gh
-from gprhyp_plugin.cli.view import open_editor
-from gprhyp_plugin.examples import example_file
-from gprhyp_plugin.formats.files import ReadOptions
-from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.workbench.opening import SIZE, window_on
-from gprhyp_plugin.workflows.editing.grid import GridEditor
-from gprhyp_plugin.workflows.grid import Arrangement, run_grid
+from gprhyp_plugin.formats.writers import dzt_bytes
+from gprhyp_plugin.simulation.rods import over_rods
+from gprhyp_plugin.studies.yufryakov import sandbox
 
-ROOT = Path(__file__).parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
+IMAGES = Path(__file__).parents[1] / "docs/images"
 
 
-def keep(picture, name):
-    picture.convert("RGB").save(ROOT / f"docs/images/{name}.png", optimize=True)
-
-
-def shoot(editor, name):
-    canvas = FigureCanvasAgg(Figure(figsize=SIZE, dpi=90))
-    window = window_on(canvas.figure, editor)
-    window.step(2)
-    window.redraw()
-    keep(Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()), name)
+def shoot(page, name, keys):
+    for key in keys:
+        page.keyboard.press(key)
+        page.wait_for_timeout(700)
+    page.screenshot(path=IMAGES / f"{name}.png")
 
 
 def main():
-    import cubes
-
     with tempfile.TemporaryDirectory() as name:
-        folder, line = Path(name), gh.analyze(example_file(), offset=0.04)
-        keep(Image.open(line.save(folder) / "radargram.png"), "demo")
-        shoot(open_editor([str(example_file())], folder, {"offset": 0.04}), "view_line")
-        lines, arrangement = cubes.grid(cubes.sandbox(30), 1.4, 55, 0.02, 94), Arrangement(0.02)
-        grid = run_grid(lines, arrangement, Settings(joint=True), ReadOptions())
-        shoot(GridEditor(grid, folder, "", {}), "view_grid")
+        folder = Path(name)
+        subprocess.run([*GPRHYP, "demo", "-o", folder], check=True, capture_output=True)
+        shutil.copy(folder / "radargram.png", IMAGES / "demo.png")
+        shutil.copy(folder / "survey/cover_map.png", IMAGES / "cover_map.png")
+        with opened(folder / "deck", "-o", folder / "survey") as page:
+            shoot(page, "view_line", ["ArrowDown"] * 4 + ["n", "p", "p"])
+        (folder / "box").mkdir()
+        x, y = np.linspace(0, 1.4, 94), 0.02 * np.arange(55)
+        for number, line in enumerate(over_rods(sandbox(30), x, y, 1.5, 0.04, 10, 0.03)):
+            (folder / f"box/L{number}.DZT").write_bytes(dzt_bytes(line, bits=16))
+        with opened(
+            folder / "box", "--line-spacing", 0.02, "--no-near-field", "-o", folder / "grid"
+        ) as page:
+            shoot(page, "view_grid", "nn")
 
 
 if __name__ == "__main__":

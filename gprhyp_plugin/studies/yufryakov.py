@@ -23,7 +23,7 @@ TEXT = (
 )
 
 
-def _rods(dip: float) -> list[Axis]:
+def sandbox(dip: float) -> list[Axis]:
     azimuth, tilt = np.radians([AZIMUTH, dip]).tolist()
     cover, ground = SHALLOW_END + LENGTH / 2 * np.sin(tilt), Ground.of(PERMITTIVITY)
     return [
@@ -79,7 +79,7 @@ def _panels(result: GridResult) -> list[Panel]:
 def yufryakov() -> list[Part]:
     parts, x, y = [], np.linspace(0, 1.4, 94), LINE_SPACING * np.arange(55)
     for letter, dip in DIPS.items():
-        rods = _rods(dip)
+        rods = sandbox(dip)
         lines = over_rods(rods, x, y, frequency=1.5, offset=0.04, window=10, noise=0.03)
         result = run_grid(
             lines, Arrangement(LINE_SPACING), Settings(joint=True, near_field=False), ReadOptions()

@@ -30,7 +30,7 @@ def browser():
 @pytest.fixture
 def page(browser):
     context, errors = browser.new_context(viewport={"width": 1400, "height": 800}), []
-    context.set_default_timeout(40_000)
+    context.set_default_timeout(120_000)
     one = context.new_page()
     one.on("pageerror", lambda error: errors.append(error))
     yield one

@@ -69,14 +69,15 @@ def test_a_rejected_target_comes_back_as_it_was_found(user):
     assert user.targets[3].cover.value == pytest.approx(before.cover.value, rel=0.02)
 
 
-def test_a_candidate_is_accepted_or_dismissed(user, gprhyp):
+def test_a_candidate_is_accepted_or_dismissed(gprhyp):
+    user = User(DEMO, "out", offset=0.04, min_confidence=0.91)
     ((x, _, _),) = user.session.line(1)["candidates"]
     assert not user.do("accept", -1)["candidates"]
     assert [one.model.x for one in user.targets if one.edited] == [pytest.approx(x, abs=0.02)]
     user.do("undo")
     user.do("reject", -1)
     user.session.save()
-    assert analyzed(gprhyp, "--offset", 0.04)["candidates"] == []
+    assert analyzed(gprhyp, "--offset", 0.04, "--min-confidence", 0.91)["candidates"] == []
 
 
 def test_unsaved_edits_reopen_but_stay_out_of_results(user, gprhyp):
@@ -109,7 +110,7 @@ def test_a_core_on_an_added_target_calibrates_the_other_lines(gprhyp):
         as_dzt(drawn_line([(0.3, 0.06, 0.5), (0.8, 0.06, strength)]), Path(f"day/{name}.DZT"))
     user = User("day", "out", offset=0.0, min_confidence=0.85)
     assert len(user.targets) == 1
-    user.do("add", x=0.8, time=1.05)
+    user.do("add", x=0.8, time=1.05, force=True)
     user.do("core", 2, cover="57")
     user.session.save()
     a, b = json.loads(Path("out/result.json").read_text())["profiles"]

@@ -1,7 +1,7 @@
 """Each benchmark takes a scratch folder and yields lines of text."""
 
 from benchmarks.fitting import fits, waveform
-from benchmarks.scale import cube, dragging, long_line
+from benchmarks.scale import cube, long_line, workbench
 from benchmarks.solvers import solvers
 from benchmarks.startup import startup
 
@@ -12,5 +12,5 @@ BENCHMARKS = {
     "waveform": waveform,
     "long-line": long_line,
     "cube": cube,
-    "dragging": dragging,
+    "workbench": workbench,
 }

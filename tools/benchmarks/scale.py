@@ -1,23 +1,34 @@
 import json
 import sys
+import time
 
 import numpy as np
-from matplotlib.backend_bases import MouseEvent
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 import gprhyp_plugin as gh
-from benchmarks.measure import GPRHYP, process, timed
-from gprhyp_plugin.cli.view import open_editor
-from gprhyp_plugin.examples import example_file
+from benchmarks.browser import opened
+from benchmarks.measure import GPRHYP, process
 from gprhyp_plugin.formats.writers import dzt_bytes
-from gprhyp_plugin.workbench.opening import SIZE, window_on
 
 T = np.arange(512, dtype=np.float32) * 8 / 512
 READ_AND_TRANSFORM = (
     "import sys, numpy; from readgssi.dzt import readdzt; "
     "[numpy.fft.fft2(readdzt(name, zero=[0] * 4)[1][0]) for name in sys.argv[1:]]"
 )
+MOVING = """async zoom => {
+    const { plot } = bench, start = performance.now();
+    for (let frame = 0; frame < 120; frame++) {
+        const [left, right] = plot.view;
+        if (zoom > 1) plot.zoom([(left + right) / 2, 0], zoom, true);
+        else plot.pan((right - left) / 20, 0);
+        await new Promise(requestAnimationFrame);
+    }
+    return 120e3 / (performance.now() - start);
+}"""
+REFIT = """async number => {
+    const start = performance.now(), [x, time] = bench.mark(bench.selected = number);
+    await bench.show(await bench.edit("move", { x: x + 0.01, time }), number);
+    return (performance.now() - start) / 1e3;
+}"""
 
 
 def ricker(t):
@@ -81,26 +92,13 @@ def cube(folder):
     yield f"{found} of 3 pipes"
 
 
-def dragging(folder):
-    """frames while a curve is dragged, on the Agg canvas, against redrawing the whole window"""
-    files = list(map(str, grid_files(folder, 40, 150)))
-    for name, editor in {
-        "line": open_editor([str(example_file())], folder / "line", {}),
-        "grid": open_editor(files, folder / "grid", {"line_spacing": 0.025}),
-    }.items():
-        canvas = FigureCanvasAgg(Figure(figsize=SIZE))
-        window = window_on(canvas.figure, editor)
-        whole, _ = timed(canvas.draw)
-        axes = window.axes if name == "line" else window.top
-        start = (0.55, editor.state[2].apex_time) if name == "line" else (0.5, 0.5)
-
-        def send(kind, shift, canvas=canvas, axes=axes, start=start):
-            x, y = axes.transData.transform(start)
-            canvas.callbacks.process(kind, MouseEvent(kind, canvas, x + shift, y, button=1))
-
-        send("button_press_event", 0)
-        seconds, _ = timed(
-            lambda send=send: [send("motion_notify_event", 5 + k) for k in range(40)]
-        )
-        assert window.pending is not None
-        yield f"{name}: {40 / seconds:.0f} frames a second, {40 * whole / seconds:.1f} a redraw"
+def workbench(folder):
+    """a line of 100,000 traces in Chromium: frames while it moves, and an edit, against opening"""
+    rebar_line(folder / "line.DZT", 100_000)
+    start = time.perf_counter()
+    with opened(folder / "line.DZT", "-o", folder / "out") as page:
+        whole = time.perf_counter() - start
+        rates = [page.evaluate(MOVING, zoom) for zoom in (1, 1.05)]
+        yield f"{rates[0]:.0f} frames a second panning, and {rates[1]:.0f} zooming out to all of it"
+        seconds = np.median([page.evaluate(REFIT, number) for number in range(100, 900, 100)])
+        yield f"a refit in {1e3 * seconds:.0f} ms, 1/{whole / seconds:.0f} of opening it"

@@ -20,7 +20,7 @@ from gprhyp_plugin.workflows.line import LineResult, crossed
 from gprhyp_plugin.workflows.locations import located
 
 LENDERS = 6  # the nearest targets, which are fitted with it and lend it their ground
-NO_CURVE = "there is no curve at that place; click on the top of an arch"
+NO_CURVE = "there is no curve at that place; click on the top of an arch, with Shift if it is faint"
 
 
 def at_apex(line: LineResult, place: tuple[float, float], x: Floats, time: Floats) -> BoolArray:

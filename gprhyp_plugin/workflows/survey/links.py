@@ -26,6 +26,7 @@ SAME_DEPTH = (0.2, 0.25)  # of the apex time, and periods, from one line to the 
 ASIDE = (0.015, 0.15, 0.04)
 SQUARER = 0.5  # of a rival's slope, under which a link is kept in spite of it
 FEWEST = 3  # targets in a row, for an angle
+BY_CHANCE = 0.02  # the most, for an angle
 SLANTED = 80.0  # degrees: a squarer crossing changes a cover by under 1.5 %
 START_ERROR = (0.005, 0.03)  # of a line's start, in m and in covers
 CERTAIN = 5.0  # degrees: the largest error of an angle that is used
@@ -48,6 +49,7 @@ class _Row:
     time: FloatArray
     cover: FloatArray
     period: float
+    length: float
 
     def like(self, other: "_Row", k: int, low: float, high: float) -> list[int]:
         """Those between two distances that lie about as deep as the other row's target."""
@@ -70,7 +72,9 @@ def link(profiles: Sequence[Entry]) -> tuple[list[Entry], dict[int, tuple[Crossi
     for rows in _families(profiles):
         for chain, sure in _chosen(_chains(rows), len(rows)):
             points = [rows[row].points[k] for row, k in chain.members]
-            entry, slanted = _described(len(links) + 1, points, profiles, sure)
+            entry, slanted = _described(
+                len(links) + 1, points, profiles, sure and _chance(rows, chain) < BY_CHANCE
+            )
             links.append(entry)
             for point, crossing in slanted:
                 crossings[point.line] = (*crossings.get(point.line, ()), crossing)
@@ -108,7 +112,13 @@ def _row(profiles: Sequence[Entry], lines: list[int], way: complex) -> _Row:
     time = np.array([point.target["apex_time_ns"] for point in points])
     cover = np.array([point.target["model"]["cover_m"] for point in points])
     return _Row(
-        points, places.real, places.imag, time, cover, 1 / profiles[lines[0]]["frequency_ghz"]
+        points,
+        places.real,
+        places.imag,
+        time,
+        cover,
+        1 / profiles[lines[0]]["frequency_ghz"],
+        sum(float(np.ptp(profiles[k]["extent_m"])) for k in lines),
     )
 
 
@@ -182,6 +192,17 @@ def _chosen(chains: list[_Chain], rows: int) -> Iterator[tuple[_Chain, bool]]:
             taken |= own
             chosen.append((chain, not rivals))
     return iter(sorted(chosen, key=lambda pair: pair[0].members))
+
+
+def _chance(rows: list[_Row], chain: _Chain) -> float:
+    """That as many scattered objects at this depth would line up as well."""
+    chance = 1.0
+    for number, ((last, k), (place, _)) in enumerate(itertools.pairwise(chain.members)):
+        row, gap = rows[place], _gap(rows[last], k, rows[place])
+        others = len(row.like(rows[last], k, -np.inf, np.inf)) - 0.5
+        reach = np.dot(ASIDE, (1, rows[last].cover[k], gap)) if number else FLATTEST * gap
+        chance *= min(2 * reach * others / row.length, 1) * (place - last)
+    return chance
 
 
 def _described(
