@@ -82,7 +82,7 @@ class OrientedCylinder:
     rms : float
         The misfit of its picks, in ns.
     edited : bool
-        Whether it was added or changed in the viewer.
+        Whether it was added or changed in the workbench.
     axis : named tuple
         The fitted model, complete even where an estimate is unresolved. Its angles are in radians.
 

@@ -208,7 +208,7 @@ class Target:
     material : str or None
         From a waveform fit: "metal", "void", "plastic" or "wet filling".
     edited : bool
-        Whether it was added or changed in the viewer.
+        Whether it was added or changed in the workbench.
     latitude, longitude : float or None
         In degrees, from the line's GPS track.
     elevation : Estimate or None

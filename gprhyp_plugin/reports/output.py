@@ -86,7 +86,7 @@ def _of_another(earlier: Stored) -> str:
 
 
 def _other_edits(folder: Path, inputs: list[Input]) -> list[str]:
-    """The viewer's files, if they belong to other data."""
+    """The workbench's files, if they belong to other data."""
     names = []
     for name in (SAVED, UNSAVED):
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError):

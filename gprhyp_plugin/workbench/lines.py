@@ -126,7 +126,7 @@ class LinesSession(Session):
         shown = replace(self.shown, pdf=pdf)
         if self._alone:
             editor, read = self._open[1].editor, {"read": vars(self.delivery.reading)}
-            editor.save(lambda: save_line(editor.result, self.folder, read, self.tell, shown))
+            editor.save(lambda: save_line(editor.finished(), self.folder, read, self.tell, shown))
             return
         for line in self._open.values():
             if line.editor.unsaved:

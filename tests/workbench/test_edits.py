@@ -67,6 +67,11 @@ def test_a_rejected_target_comes_back_as_it_was_found(user):
     user.do("reject", 4)
     assert user.do("add", x=0.78, time=before.apex_time + 0.1)["selected"] == 4
     assert user.targets[3].cover.value == pytest.approx(before.cover.value, rel=0.02)
+    user.session.save()
+    saved = json.loads(Path("out/result.json").read_text())["profiles"][0]["targets"][3]
+    assert saved["fits"]["m1"]["cover_m"] == pytest.approx(
+        before.fits["m1"].values["cover_m"], rel=0.05
+    )
 
 
 def test_a_candidate_is_accepted_or_dismissed(gprhyp):

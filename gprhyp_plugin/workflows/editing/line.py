@@ -95,6 +95,12 @@ class LineEditor(Editor[Edits]):
             self._shown = self.state, self.state.applied()
         return self._shown[1]
 
+    def finished(self) -> LineResult:
+        """The result for the files, with the papers' methods on the added targets too."""
+        line = self.result
+        targets = (refit.with_methods(line, one) if one.edited else one for one in line.targets)
+        return replace(line, targets=tuple(targets))
+
     def add(self, place: Apex, old: Target | None = None, trusted: bool = False) -> Target:
         """Pick and fit the curve at a place, perhaps in the stead of an `old` target."""
         others = tuple(one for one in self.result.targets if one is not old)

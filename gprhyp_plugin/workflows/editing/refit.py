@@ -9,7 +9,12 @@ import numpy as np
 from gprhyp_plugin.detection.detect import Detection, detect_at
 from gprhyp_plugin.detection.neighbors import same_target
 from gprhyp_plugin.fitting.amplitude import with_amplitudes
+from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.detected import interpret
+from gprhyp_plugin.fitting.layers.covers import with_cautions
+from gprhyp_plugin.fitting.methods import method_names, run_methods
+from gprhyp_plugin.fitting.oblique import on_the_line
+from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
 from gprhyp_plugin.fitting.relief import plumb
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.results import Estimate, Model, Target
@@ -31,7 +36,7 @@ def at_apex(line: LineResult, place: tuple[float, float], x: Floats, time: Float
 
 def times(line: LineResult, target: Target, model: Model, x: FloatArray) -> FloatArray:
     """Of rays to the model, under the angle at which the line crosses this target."""
-    sine = line.settings.sine * math.sin(math.radians(target.crossing_angle or 90))
+    sine = _sine(line, target)
     antenna = replace(line.section.antenna, offset=line.section.offset * sine)
     return shortest_path(
         (x - model.x) * sine, model.cover, model.radius, model.ground, antenna
@@ -81,7 +86,8 @@ def picked_at(line: LineResult, x: float, time: float, trusted: bool) -> Detecti
 
 
 def fitted_at(line: LineResult, x: float, time: float, trusted: bool = False) -> Target:
-    """Pick and fit the curve near a place, as the automatic pass would have."""
+    """Pick and fit the curve near a place, as the automatic pass would have. The papers' methods
+    take most of the time, and wait for `with_methods`."""
     found, sine, section = picked_at(line, x, time, trusted), line.settings.sine, line.section
     lenders = [
         one.later(delay(line))
@@ -95,9 +101,34 @@ def fitted_at(line: LineResult, x: float, time: float, trusted: bool = False) ->
     detections = crossed([found, *lenders], line.context.crossings, section)
     # Time zero stays the line's, and its cores count through its calibration.
     prepared = replace(line.prepared, arrival=None)
-    target = interpret(prepared, detections, replace(line.settings, known=()))[1][0]
+    target = interpret(prepared, detections, replace(line.settings, known=(), methods="fermat"))[1][
+        0
+    ]
     (target,) = with_amplitudes([replace(target, edited=True)], line.prepared, section.signal)
     return _placed(line, target)
+
+
+def with_methods(line: LineResult, target: Target) -> Target:
+    settings, names = line.settings, method_names(line.settings.methods)
+    if target.method == "manual" or set(names) <= set(target.fits):
+        return target
+    sine, origin = _sine(line, target), target.model.x
+    x, t = (origin + (target.picks.x - origin) * sine)[None], target.picks.t[None]
+    antenna = replace(line.section.antenna, offset=line.section.offset * sine)
+    held = (
+        target.model.permittivity
+        if line.prepared.calibration or settings.joint
+        else settings.permittivity
+    )
+    curves = Curves(x, t, np.ones(x.shape, dtype=bool), antenna, held, settings.radius)
+    (fits,) = run_methods(curves, least_squares(curves, first_guess(curves))[0], names)
+    fits = dict(on_the_line(replace(target, fits=fits), sine, origin).fits)
+    target = replace(target, fits=fits | dict(target.fits))
+    return with_cautions(target, line.prepared.strata) if line.prepared.strata else target
+
+
+def _sine(line: LineResult, target: Target) -> float:
+    return line.settings.sine * math.sin(math.radians(target.crossing_angle or 90))
 
 
 def _placed(line: LineResult, target: Target) -> Target:

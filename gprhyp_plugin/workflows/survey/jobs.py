@@ -201,7 +201,7 @@ def work(job: Job) -> Outcome:
         try:
             on_top, place = job.alone and len(profiles) == 1, job.place(profile.channel)
             if job.edit_files():
-                result = job.editor(profile, on_top, reader=True).result
+                result = job.editor(profile, on_top, reader=True).finished()
             else:
                 result = conclude(examine(profile, job.settings, job.base), job.context(profile))
             folder = job.folder if on_top else job.folder / place

@@ -197,10 +197,10 @@ def _chosen(chains: list[_Chain], rows: int) -> Iterator[tuple[_Chain, bool]]:
 def _chance(rows: list[_Row], chain: _Chain) -> float:
     """That as many scattered objects at this depth would line up as well."""
     chance = 1.0
-    for number, ((last, k), (place, _)) in enumerate(itertools.pairwise(chain.members)):
+    for step, ((last, k), (place, _)) in enumerate(itertools.pairwise(chain.members)):
         row, gap = rows[place], _gap(rows[last], k, rows[place])
         others = len(row.like(rows[last], k, -np.inf, np.inf)) - 0.5
-        reach = np.dot(ASIDE, (1, rows[last].cover[k], gap)) if number else FLATTEST * gap
+        reach = np.dot(ASIDE, (1, rows[last].cover[k], gap)) if step else FLATTEST * gap
         chance *= min(2 * reach * others / row.length, 1) * (place - last)
     return chance
 
