@@ -52,8 +52,8 @@ def analyze(
     paths = expand(files, skip=output or Path("gprhyp-results"))
     folder = output_folder(output, paths[0].absolute().stem if len(paths) == 1 else "survey")
     delivery = Delivery(paths, folder, settings, reading, site_of(given), shown, not ignore_edits)
-    with console.progress("Analyzing", len(paths)) as advance:
-        survey = delivery.run(console.warn, advance, jobs, scheduler)
+    with console.steps() as report:
+        survey = delivery.run(console.warn, report, jobs, scheduler)
     for outcome in survey.outcomes:
         summary.report_problems(outcome.entries, shown.units)
     for warning in survey.document.get("warnings", ()):

@@ -1,8 +1,10 @@
 """What goes to the terminal. Results go to stdout; progress, warnings and errors to stderr."""
 
 import contextlib
+import functools
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 TEXT_COLUMNS = ("Method", "Remark", "Quantity", "Value", "Origin", "Line", "Material", "Check")
 
@@ -41,19 +43,36 @@ def show_table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 
 @contextlib.contextmanager
-def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """A bar with a time estimate. The function that it gives takes the number done so far."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+def steps() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar with a time estimate, once there is something to count. The function that it gives
+    takes a step's name, and the number done of all."""
+    with contextlib.ExitStack() as stack:
 
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(
-        *columns,
-        console=console,
-        disable=total < 2,
-        redirect_stdout=False,
-        speed_estimate_period=600,
-    ) as bar:
-        task = bar.add_task(label, total=total)
-        yield lambda done: bar.update(task, completed=done)
+        @functools.cache
+        def bars() -> Any:
+            from rich.console import Console
+            from rich.progress import MofNCompleteColumn, Progress
+
+            columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+            console = Console(stderr=True)
+            return stack.enter_context(
+                Progress(
+                    *columns, console=console, redirect_stdout=False, speed_estimate_period=600
+                )
+            )
+
+        task = functools.cache(lambda label: bars().add_task(label))
+
+        def show(label: str, done: int, total: int) -> None:
+            if total > 1:
+                bars().update(task(label), completed=done, total=total)
+
+        yield show
+
+
+@contextlib.contextmanager
+def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    """For one step. The function that it gives takes the number done so far."""
+    with steps() as show:
+        show(label, 0, total)
+        yield lambda done: show(label, done, total)

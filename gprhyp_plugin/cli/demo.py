@@ -74,5 +74,5 @@ def _survey(folder: Path) -> "Survey":
         min_cover=deck.MIN_COVER, pdf=True, project="Demo", site="A simulated deck"
     )
     delivery = Delivery(paths, folder / "survey", Settings(), site=site, shown=shown)
-    with console.progress("Survey", len(paths)) as advance:
-        return delivery.run(console.warn, advance, processes=1)
+    with console.steps() as report:
+        return delivery.run(console.warn, report, processes=1)

@@ -35,7 +35,7 @@ LineFiles = Annotated[
 
 @with_options(
     ARRANGEMENT
-    | REPORT
+    | {k: v for k, v in REPORT.items() if k != "diagnostics"}
     | ACQUISITION
     | HELD
     | READING

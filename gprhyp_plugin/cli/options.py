@@ -99,6 +99,7 @@ REPORT = {
     "min_cover": text("LENGTH", "Judge each cover against this limit."),
     "units": text("metric|imperial", "For what people read. JSON stays in meters."),
     "pdf": switch("--pdf/--no-pdf", "Also write report.pdf."),
+    "diagnostics": switch("--diagnostics", "Draw each target's fit on a long line too."),
 }
 IgnoreEdits = Annotated[
     bool, typer.Option("--ignore-edits", help="The automatic result, even where edits are saved.")

@@ -3,8 +3,10 @@
 A network proposes apexes. Their echoes are then modelled by rays, parted and picked.
 """
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +23,7 @@ from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.rings import Rings, rings
 from gprhyp_plugin.detection.separation import index_of, separate
 from gprhyp_plugin.model.context import Crossing
+from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import C, ComplexArray
@@ -37,6 +40,7 @@ DIPPING, FARTHEST_TOP = (
     0.3,
     1.5,
 )  # periods from end to end of the picks; their widths from the middle
+Ends = tuple[float, float]  # of the whole line
 SIDES = np.array([-1, 1])
 
 
@@ -84,26 +88,29 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     cleaned, picked = np.empty_like(section.signal), dict[Apex, Detection]()
     likely = [apex for apex in apexes if apex.confidence >= min(SUBTRACTED, min_confidence)]
     doubtful = sorted(apex for apex in apexes if apex.confidence < min_confidence)
-    doubtful_x = np.array([apex.x for apex in doubtful])
-    for core, block in _blocks(section):
-        residual = Residual(section.part(block))
-        echoes = separate(residual, [apex for apex in likely if _lies_in(section, apex, block)])
-        kept = slice(core.start - block.start, core.stop - block.start)
-        cleaned[core] = (residual.section.signal - residual.background)[kept]
-        whole, found = residual.with_echoes(), list(echoes.values())
-        beside = rows(section, *np.reshape([(apex.x, apex.time) for apex in echoes], (-1, 2)).T)
-        for (apex, echo), row in zip(echoes.items(), beside, strict=True):
-            sure = apex.confidence >= min_confidence and echo.time > shallowest
-            # A flank whose apex is off the line has no position that can be trusted.
-            sure = sure and section.x[0] <= echo.curve.x <= section.x[-1]
-            if sure and _lies_in(section, apex, core):
-                arrivals = pick(residual, whole, echo, picker, [found[k] for k in row])
-                if _has_apex(arrivals):
-                    near = doubtful[
-                        slice(*np.searchsorted(doubtful_x, apex.x + apex.width * SIDES))
-                    ]
-                    plain = _detection(section, arrivals, echo, apex.confidence)
-                    picked[apex] = replace(plain, rings=rings(residual, echo, near))
+    traces = np.rint((np.array([apex.x for apex in likely]) - section.x[0]) / section.spacing)
+    traces, blocks = np.clip(traces, 0, section.x.size - 1), list(_blocks(section))
+    doubtful_x, ends = [apex.x for apex in doubtful], (section.x[0], section.x[-1])
+
+    def task(core: slice, block: slice) -> tuple[Any, ...]:
+        inside, own = (
+            [likely[k] for k in np.flatnonzero((traces >= s.start) & (traces < s.stop))]
+            for s in (block, core)
+        )
+        part, wanted = (
+            section.part(block),
+            {apex for apex in own if apex.confidence >= min_confidence},
+        )
+        near = doubtful[
+            slice(*np.searchsorted(doubtful_x, part.x[[0, -1]] + SIDES * section.wavelength))
+        ]
+        return part, inside, wanted, near, picker, ends
+
+    results = spread("Picking", _picked, itertools.starmap(task, blocks), len(blocks))
+    for number, (signal, found) in enumerate(results):
+        core, block = blocks[number]
+        cleaned[core] = signal[core.start - block.start : core.stop - block.start]
+        picked |= found
 
     # Two proposals can settle on one curve.
     detections = [picked[apex] for apex in apexes if apex in picked]
@@ -116,6 +123,32 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
         cleaned,
         proposals,
     )
+
+
+def _picked(
+    section: Section,
+    apexes: list[Apex],
+    wanted: set[Apex],
+    doubtful: list[Apex],
+    picker: str,
+    ends: Ends,
+) -> tuple[ComplexArray, dict[Apex, Detection]]:
+    """One block less its background, and the picks of those of its apexes that are `wanted`."""
+    residual, picked = Residual(section), {}
+    echoes = separate(residual, apexes)
+    whole, found = residual.with_echoes(), list(echoes.values())
+    beside = rows(section, *np.reshape([(apex.x, apex.time) for apex in echoes], (-1, 2)).T)
+    doubtful_x = np.array([apex.x for apex in doubtful])
+    for (apex, echo), row in zip(echoes.items(), beside, strict=True):
+        buried = echo.time > section.surface_time + BURIED * section.period
+        # A flank whose apex is off the line has no position that can be trusted.
+        if apex in wanted and buried and ends[0] <= echo.curve.x <= ends[1]:
+            arrivals = pick(residual, whole, echo, picker, [found[k] for k in row])
+            if _has_apex(arrivals):
+                near = doubtful[slice(*np.searchsorted(doubtful_x, apex.x + apex.width * SIDES))]
+                plain = _detection(ends, arrivals, echo, apex.confidence)
+                picked[apex] = replace(plain, rings=rings(residual, echo, near))
+    return section.signal - residual.background, picked
 
 
 def detect_at(
@@ -166,7 +199,11 @@ def detect_at(
     row = rows(section, *np.transpose([one[:2] for one in echoes]))[list(echoes).index(apex)]
     others = list(echoes.values())
     arrivals = pick(residual, residual.with_echoes(), echo, picker, [others[k] for k in row])
-    return _detection(section, arrivals, echo, apex.confidence) if _has_apex(arrivals) else None
+    return (
+        _detection((section.x[0], section.x[-1]), arrivals, echo, apex.confidence)
+        if _has_apex(arrivals)
+        else None
+    )
 
 
 def _has_apex(arrivals: Arrivals) -> bool:
@@ -177,14 +214,9 @@ def _has_apex(arrivals: Arrivals) -> bool:
     return bool(drop < DIPPING or abs(slope) < 2 * bend * FARTHEST_TOP)
 
 
-def _detection(section: Section, arrivals: Arrivals, echo: Echo, confidence: float) -> Detection:
-    near = np.abs(section.x[[0, -1]] - echo.curve.x) < CUT_OFF * np.ptp(arrivals.x)
+def _detection(ends: Ends, arrivals: Arrivals, echo: Echo, confidence: float) -> Detection:
+    near = np.abs(np.subtract(ends, echo.curve.x)) < CUT_OFF * np.ptp(arrivals.x)
     return Detection(arrivals, echo.curve, echo.time, confidence, bool(near.any()))
-
-
-def _lies_in(section: Section, apex: Apex, traces: slice) -> bool:
-    trace = min(max(round((apex.x - section.x[0]) / section.spacing), 0), section.x.size - 1)
-    return traces.start <= trace < traces.stop
 
 
 def _blocks(section: Section) -> Iterator[tuple[slice, slice]]:

@@ -12,6 +12,7 @@ from scipy.special import expit, logit
 
 from gprhyp_plugin.detection.evidence import contrast, is_crossing, row_support
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled, views
+from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import FloatArray
 
@@ -84,13 +85,23 @@ def log_odds(
 def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
     rows, columns = image.shape
     width = max(BLOCK_STEP * (PIXELS // rows // BLOCK_STEP), 4 * MARGIN)
-    for start in range(0, columns, width):
-        # Whole multiples from both ends of the line, so that it does not matter where blocks end.
-        first = max(start - MARGIN, 0)
-        last = columns - BLOCK_STEP * (max(columns - start - width - MARGIN, 0) // BLOCK_STEP)
-        found = examine(views(np.ascontiguousarray(image[:, first:last]), periods), _run)
-        found[:, 1] += first
-        yield found[(np.clip(found[:, 1], 0, columns - 1) // width) == start // width]
+    starts = range(0, columns, width)
+    # Whole multiples from both ends of the line, so that it does not matter where blocks end.
+    firsts = [max(start - MARGIN, 0) for start in starts]
+    lasts = [
+        columns - BLOCK_STEP * (max(columns - start - width - MARGIN, 0) // BLOCK_STEP)
+        for start in starts
+    ]
+    blocks = (
+        (np.ascontiguousarray(image[:, a:b]), periods) for a, b in zip(firsts, lasts, strict=True)
+    )
+    for number, found in enumerate(spread("Searching", _in_block, blocks, len(starts))):
+        found[:, 1] += firsts[number]
+        yield found[(np.clip(found[:, 1], 0, columns - 1) // width) == number]
+
+
+def _in_block(image: FloatArray, periods: FloatArray) -> FloatArray:
+    return examine(views(image, periods), _run)
 
 
 def examine(seen: FloatArray, run: Callable[[FloatArray], FloatArray]) -> FloatArray:

@@ -17,6 +17,7 @@ from gprhyp_plugin.fitting.pooling import pool
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.results import RESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.units import FloatArray, Floats
@@ -91,17 +92,17 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
         warnings += [DISPUTE] * line.disputed
 
     found: dict[int, Target] = {}
-    unconstrained = [] if indexes else _unconstrained(fitted, constraints.confidence)
-    for place, one in enumerate(fitted):
-        if indexes:
-            value, shifts = indexes[place]
-            fit = one.with_index(value, shifts, value - one.best[:, INDEX] if layering else 0.0)
-            held = replace(one.curves, permittivity=None if layering else float(np.exp(2 * value)))
-            reported, others = _reported(one, fit), run_methods(held, fit.best, methods)
-        else:
-            reported, others = unconstrained[place], run_methods(one.curves, one.best, methods)
+    reported = [] if indexes else _unconstrained(fitted, constraints.confidence)
+    picks = [(one.curves, one.best, methods) for one in fitted]
+    for place, (one, (value, shifts)) in enumerate(zip(fitted, indexes, strict=False)):
+        fit = one.with_index(value, shifts, value - one.best[:, INDEX] if layering else 0.0)
+        held = replace(one.curves, permittivity=None if layering else float(np.exp(2 * value)))
+        reported.append(_reported(one, fit))
+        picks[place] = held, fit.best, methods
+    for place, others in enumerate(spread("Fitting", run_methods, picks, len(picks))):
+        one = fitted[place]
         strays = one.group.curves.counts - one.curves.counts
-        for row, target in enumerate(reported):
+        for row, target in enumerate(reported[place]):
             notes = target.notes + (f"stray picks left out: {strays[row]}",) * bool(strays[row])
             target = replace(target, fits=others[row], notes=notes)
             if (place, row) in known:

@@ -17,6 +17,7 @@ class Presentation:
     units: str = "metric"
     min_cover: float | None = None
     pdf: bool = False
+    diagnostics: bool = False
     project: str | None = None
     client: str | None = None
     site: str | None = None
@@ -26,8 +27,9 @@ class Presentation:
 
     def __post_init__(self) -> None:
         check_choice("units", self.units, SYSTEMS)
-        if not isinstance(self.pdf, bool):
-            raise SettingError(f"pdf must be true or false, not {self.pdf!r}")
+        for name in ("pdf", "diagnostics"):
+            if not isinstance(getattr(self, name), bool):
+                raise SettingError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.min_cover is not None:
             label = "the minimum cover, in meters unless written as 45mm,"
             limit = measured("cover", self.min_cover, label, above=0, at_most=DEEPEST_LIMIT)

@@ -1,12 +1,13 @@
 """From the paths of a survey's lines to a folder with all of its results."""
 
+import contextlib
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.files import ReadOptions
+from gprhyp_plugin.model.parallel import Report, with_helpers
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.reports.files import LINE_FILES, save_line
@@ -35,11 +36,11 @@ class Delivery:
     def run(
         self,
         tell: Tell,
-        advance: Callable[[int], None],
+        report: Report,
         processes: int | None = None,
         scheduler: str | None = None,
     ) -> Survey:
-        """`advance` hears how many files are done."""
+        """One file has all the processes to itself, and many have one each."""
         jobs, done = self.jobs(), set[int]()
         if len(jobs) > 1 and any(map(os.path.exists, self.paths)):
             make_room(self.folder, [job.source for job in jobs], tell)
@@ -48,9 +49,11 @@ class Delivery:
             for notice in notices:
                 tell(notice)
             done.add(number)
-            advance(len(done))
+            report("Analyzing", len(done), len(jobs))
 
-        survey = run_survey(jobs, self.site, processes, scheduler, finished)
+        report("Analyzing", 0, len(jobs))
+        with with_helpers(processes, report) if len(jobs) == 1 else contextlib.nullcontext():
+            survey = run_survey(jobs, self.site, processes, scheduler, finished)
         if "links" in survey.document:
             from gprhyp_plugin.reports.survey_index import save_survey
 

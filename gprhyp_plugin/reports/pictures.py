@@ -84,9 +84,11 @@ def waveform_images(traces: Traces) -> list[Image]:
     return [Image(np.clip(part / scale, -1, 1), _edges(traces.x), span) for part in values]
 
 
-def processed_image(result: LineResult, span: Span | None = None) -> Image:
+def processed_image(
+    result: LineResult, span: Span | None = None, gain: FloatArray | None = None
+) -> Image:
     section = result.section
-    gain = gain_of(section, result.settings.gain)
+    gain = gain_of(section, result.settings.gain) if gain is None else gain
     part = section.part(_columns(section.x, span))
     return section_image(part, part.signal * gain)
 

@@ -27,6 +27,10 @@ class LinePages:
         self.result, self.entry = result, entry
         self.units, strips = Units.for_targets(entry["targets"], shown.units), _strips(result)
         self.pages = [strips[k : k + PAGE_STRIPS] for k in range(0, len(strips), PAGE_STRIPS)]
+        self.gain = pictures.gain_of(result.section, result.settings.gain)
+        self.x = np.array([target.model.x for target in result.targets])
+        self.candidates = np.reshape(result.candidates, (-1, 3)).T
+        self.detailed = shown.diagnostics or len(self.pages) == 1
         whole = self._sections(strips) if len(self.pages) == 1 else [self._section(None, [])]
         self.report = line_report(entry, whole, shown)
 
@@ -45,7 +49,7 @@ class LinePages:
                 **fits,
             )
             ends = (units.position(x, 1) for x in (strips[0][0], strips[-1][1]))
-            listing.append((number, *ends, len(fits["cards"])))
+            listing.append((number, *ends, len(fits["table"][1])))
         write_page(
             folder / "report.html",
             "line",
@@ -56,14 +60,21 @@ class LinePages:
             **({} if listing else self._fits(self.pages[0])),
         )
 
+    def _within(self, span: pictures.Span) -> list[int]:
+        first, last = self.result.section.x[[0, -1]]
+        x = np.clip(self.x, first, np.nextafter(last, -np.inf))
+        return np.flatnonzero((x >= span[0]) & (x < span[1])).tolist()
+
     def _wider(self, span: pictures.Span) -> pictures.Span:
         margin = self.result.section.wavelength / 2
         return span[0] - margin, span[1] + margin
 
     def _fits(self, strips: list[pictures.Span]) -> dict[str, Any]:
         result, units = self.result, self.units
-        mine = _within(result, (strips[0][0], strips[-1][1]))
+        mine = self._within((strips[0][0], strips[-1][1]))
         entries = [self.entry["targets"][k] for k in mine]
+        if not self.detailed:
+            return {"raw": [], "table": tables.target_table(entries, units), "cards": []}
         pairs = zip((result.targets[k] for k in mine), entries, strict=True)
         raw = (pictures.raw_image(result, self._wider(span)) for span in strips)
         return {
@@ -75,15 +86,15 @@ class LinePages:
     def _sections(self, strips: list[pictures.Span]) -> list[Sketch]:
         targets = self.result.targets
         return [
-            self._section(self._wider(span), [targets[k] for k in _within(self.result, span)])
+            self._section(self._wider(span), [targets[k] for k in self._within(span)])
             for span in strips
         ]
 
     def _section(self, span: pictures.Span | None, targets: list[Target]) -> Sketch:
         result, units = self.result, self.units
-        image = pictures.processed_image(result, span)
+        image = pictures.processed_image(result, span, self.gain)
         sketch = of_image(image, "Time from time zero (ns)", 340).along(units)
-        x, time, _ = np.reshape(result.candidates, (-1, 3)).T
+        x, time, _ = self.candidates
         if span and (shown := (x >= span[0]) & (x <= span[1])).any():
             sketch.add("dots doubtful", x[shown], time[shown])
         for course in pictures.interface_courses(result, image.x):
@@ -115,9 +126,3 @@ def _strips(result: LineResult) -> list[pictures.Span]:
     count = int(np.ceil(max(len(result.targets) / STRIP_TARGETS, by_length, 1)))
     edges = np.linspace(start, end, min(count, max(1, section.x.size // 50)) + 1).tolist()
     return [(edges[k], edges[k + 1]) for k in range(len(edges) - 1)]
-
-
-def _within(result: LineResult, span: pictures.Span) -> list[int]:
-    x = np.array([target.model.x for target in result.targets])
-    x = np.clip(x, result.section.x[0], np.nextafter(result.section.x[-1], -np.inf))
-    return np.flatnonzero((x >= span[0]) & (x < span[1])).tolist()

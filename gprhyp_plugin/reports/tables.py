@@ -13,7 +13,7 @@ from gprhyp_plugin.reports.wording import for_client, in_units, name_of
 ESTIMATES = ("x_m", "cover_m", "permittivity", "radius_m")
 EXTRAS = ("elevation_m", "bore_m")  # estimates that have columns only where a target has them
 # Plain values that have a column only where a target has the key.
-LATER = ("amplitude_db", "condition_db", "cover_check", "crossing_angle_deg", "link")
+LATER = ("condition_db", "cover_check", "crossing_angle_deg", "link")
 ADVICE = {
     "pick noise": "a second pass, or closer traces",
     "radius": "the radius from drawings, or one known cover",
@@ -204,7 +204,9 @@ def target_rows(profiles: Sequence[Entry]) -> tuple[list[str], Iterable[list[Any
     head = ["source", "channel", "id", *estimate_columns(ESTIMATES), *plain_keys, "notes"]
     targets = [target for profile in profiles for target in profile.get("targets", ())]
     extras = [key for key in EXTRAS if any(target.get(key) for target in targets)]
-    later = [key for key in LATER if any(target.get(key) is not None for target in targets)]
+    measured = any("extent_m" in profile for profile in profiles)  # which 0.1.0 did not write
+    later = ["amplitude_db"] * measured
+    later += [key for key in LATER if any(target.get(key) is not None for target in targets)]
     placed = any("plan_m" in target for target in targets)
     imperial = any(profile.get("report", {}).get("units") == "imperial" for profile in profiles)
     rows = (

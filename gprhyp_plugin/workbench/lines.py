@@ -11,6 +11,7 @@ import numpy as np
 from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.parallel import with_helpers
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.delivery import Delivery
 from gprhyp_plugin.reports.files import save_line
@@ -66,15 +67,15 @@ class LinesSession(Session):
                     True,
                     [Listed(job, {"source": job.source, "status": "ok"})],
                 )
-                self._open[1] = OpenLine(job.editor(profiles[0], True, False), self.shown)
+                with with_helpers(self._processes, self._report):
+                    self._open[1] = OpenLine(job.editor(profiles[0], True, False), self.shown)
                 return
         self._deliver(self.delivery)
         if all(one.entry["status"] != "ok" for one in self._listed):
             raise InputError(self._listed[0].entry["error"])
 
     def _deliver(self, delivery: Delivery) -> None:
-        total = len(delivery.paths)
-        survey = delivery.run(self.tell, lambda done: self._advance(done, total), self._processes)
+        survey = delivery.run(self.tell, self._report, self._processes)
         jobs = [
             job for job, one in zip(survey.jobs, survey.outcomes, strict=True) for _ in one.entries
         ]

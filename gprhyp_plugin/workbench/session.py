@@ -87,8 +87,8 @@ class Session:
             yield
             self.revision += 1
 
-    def _advance(self, done: int, total: int) -> None:
-        self._busy = (self._busy or {}) | {"done": done, "total": total}
+    def _report(self, label: str, done: int, total: int) -> None:
+        self._busy = {"label": label, "done": done, "total": total}
 
     @contextlib.contextmanager
     def _changing(self, revision: int) -> Iterator[None]:

@@ -1,5 +1,6 @@
 """Read, process, detect, pick and fit: one line from end to end."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -73,12 +74,12 @@ class LineResult:
     def acquisition(self) -> Acquisition:
         return self.prepared.acquisition
 
-    @property
+    @functools.cached_property
     def layers(self) -> tuple[FoundLayer, ...]:
         strata, antenna = self.prepared.strata, self.section.antenna
         return Layering(strata, antenna, 1.0).layers() if strata else ()
 
-    @property
+    @functools.cached_property
     def permittivity(self) -> float | None:
         """The line's typical permittivity, which sets the pictures' depth axis."""
         if not self.targets:

@@ -118,7 +118,7 @@ def test_text_from_files_stays_text(tmp_path):
     hostile = "=cmd|<script>alert(1)</script>$\\frac$.DZT"
     gh.analyze(replace(gh.read(DEMO), source=hostile, antenna="<img src=x>")).save(tmp_path)
     page = (tmp_path / "report.html").read_text()
-    assert "<script" not in page
+    assert page.count("<script") == 1  # its own, for the zoom
     assert "<img src=x" not in page
     assert "http" not in page
     assert (tmp_path / "targets.csv").read_text().splitlines()[1].startswith("'=cmd")

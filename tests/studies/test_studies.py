@@ -48,4 +48,12 @@ def test_reproduce_meets_the_published_values(gprhyp):
     assert gaps[2:] == pytest.approx([0.022, 0.015, 0.011, 0.024], abs=0.001)
     clean, *_, noisy = table("giannakis_figure_4")
     assert float(clean["most_radius_m"]) == pytest.approx(0.01, rel=1e-3)
-    assert float(noisy["most_radius_m"]) > 0.05
+    assert float(noisy["most_radius_m"]) == pytest.approx(0.06, rel=0.25)
+    with open("out/giannakis_figure_2.csv") as file:
+        assert float(list(csv.DictReader(file))[-1]["most_radius_m"]) == pytest.approx(
+            0.6, rel=0.25
+        )
+    with open("out/yufryakov_figure_3b.csv") as file:
+        found = [(float(row["azimuth_deg"]), float(row["dip_deg"])) for row in csv.DictReader(file)]
+    assert np.array(found) == pytest.approx(np.array([[60, 30]] * 3), abs=2)
+    assert "M1+App+Hyp" in Path("out/bourlier_figure_5.svg").read_text()

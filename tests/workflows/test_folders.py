@@ -165,7 +165,7 @@ def test_one_worker_in_another_folder_does_the_work_and_finds_the_plate(
     with distributed.LocalCluster(n_workers=1, **options) as cluster:
         with distributed.Client(cluster) as client:
             client.run(os.chdir, tmp_path)
-        monkeypatch.setattr(jobs, "run", None)  # so this process cannot
+        monkeypatch.setattr(jobs, "examine", None)  # so this process cannot
         outcome = gprhyp(*command, "--scheduler", cluster.scheduler_address)
     assert "surface_permittivity" in local.json["profiles"][0]
     assert outcome.json == local.json

@@ -95,7 +95,7 @@ def test_edits_go_with_their_data_and_are_pointed_out(gprhyp):
     write("day/a.DZT"), write("day/b.DZT", 0.4)
     entry = gprhyp("analyze", "day", "-o", "out", "--json", *QUICK).json["profiles"][0]
     Path("out/lines/a/edits.json").write_text(json.dumps({"data": entry["data_digest"]}))
-    assert "edits in out/lines/a" in gprhyp("analyze", "day", "-o", "out", *QUICK).err
+    assert "out/lines/a/edits.json: is damaged" in gprhyp("analyze", "day", "-o", "out", *QUICK).err
     write("day/a.DZT", 0.5)
     gprhyp("analyze", "day", "-o", "out", *QUICK)
     assert Path("out/lines/a/gprhyp-earlier/1/edits.json").exists()

@@ -12,7 +12,7 @@ let bench, queue = Promise.resolve();
 
 function showBusy({ label, done, total }) {
   $("busy").hidden = false;
-  $("busy-label").textContent = total > 1 ? `${label}: ${done} of ${total} files` : `${label}…`;
+  $("busy-label").textContent = total > 1 ? `${label}: ${done} of ${total}` : `${label}…`;
   if (total > 1 && done < total) $("progress").value = done / total;
   else $("progress").removeAttribute("value");
 }

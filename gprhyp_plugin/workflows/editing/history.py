@@ -15,6 +15,10 @@ SAVED, UNSAVED = "edits.json", "edits.unsaved.json"
 State = TypeVar("State")
 
 
+class UnreadableEditsError(InputError):
+    pass
+
+
 def stored_edits(
     folder: Path, names: Sequence[str] = (UNSAVED, SAVED)
 ) -> tuple[Entry, bool] | None:
@@ -29,13 +33,15 @@ def stored_edits(
             except (ValueError, KeyError, TypeError):
                 raise _damaged(path) from None
             if newer:
-                raise InputError(f"{path}: was saved by a later gprhyp; upgrade to open it")
+                raise UnreadableEditsError(
+                    f"{path}: was saved by a later gprhyp; upgrade to open it"
+                )
             return edits, name == SAVED
     return None
 
 
 def _damaged(path: Path) -> InputError:
-    return InputError(f"{path}: is damaged; move it away, or choose another -o")
+    return UnreadableEditsError(f"{path}: is damaged; move it away, or choose another -o")
 
 
 def folder_of_edits(folders: Sequence[Path], data: str) -> Path:

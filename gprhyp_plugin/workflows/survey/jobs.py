@@ -23,7 +23,7 @@ from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.physics.antennas import TABLE_SUFFIX
 from gprhyp_plugin.workflows.description import failure
-from gprhyp_plugin.workflows.editing.history import SAVED
+from gprhyp_plugin.workflows.editing.history import SAVED, UnreadableEditsError
 from gprhyp_plugin.workflows.editing.line import LineEditor
 from gprhyp_plugin.workflows.line import LineResult, conclude, examine
 from gprhyp_plugin.workflows.survey.cores import instrument
@@ -200,10 +200,7 @@ def work(job: Job) -> Outcome:
     for profile in profiles:
         try:
             on_top, place = job.alone and len(profiles) == 1, job.place(profile.channel)
-            if job.edit_files():
-                result = job.editor(profile, on_top, reader=True).finished()
-            else:
-                result = conclude(examine(profile, job.settings, job.base), job.context(profile))
+            result = _result(job, profile, on_top)
             folder = job.folder if on_top else job.folder / place
             extra = read if on_top else read | {"folder": place, "fingerprint": stamp}
             shown = job.writer.presentation
@@ -212,6 +209,17 @@ def work(job: Job) -> Outcome:
         except Exception as error:
             entries.append(failure(job.source, _explained(job, error), profile.channel))
     return Outcome(entries, notices=tuple(notices))
+
+
+def _result(job: Job, profile: Profile, on_top: bool) -> LineResult:
+    warnings = []
+    if job.edit_files():
+        try:
+            return job.editor(profile, on_top, reader=True).finished()
+        except UnreadableEditsError as error:
+            warnings.append(f"its edits are left out: {error}")
+    result = conclude(examine(profile, job.settings, job.base), job.context(profile))
+    return replace(result, warnings=(*result.warnings, *warnings))
 
 
 def _explained(job: Job, error: Exception) -> str:

@@ -202,7 +202,7 @@ def _chance(rows: list[_Row], chain: _Chain) -> float:
         others = len(row.like(rows[last], k, -np.inf, np.inf)) - 0.5
         reach = np.dot(ASIDE, (1, rows[last].cover[k], gap)) if step else FLATTEST * gap
         chance *= min(2 * reach * others / row.length, 1) * (place - last)
-    return chance
+    return float(chance)
 
 
 def _described(
