@@ -12,6 +12,7 @@ import numpy as np
 
 from gprhyp_plugin.detection.echo import Curve, Echo, Residual
 from gprhyp_plugin.detection.neighbors import (
+    crowded,
     distinct,
     rows,
     same_target,
@@ -21,7 +22,8 @@ from gprhyp_plugin.detection.neighbors import (
 from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.rings import Rings, rings
-from gprhyp_plugin.detection.separation import index_of, separate
+from gprhyp_plugin.detection.separation import INDEXES, index_of, separate
+from gprhyp_plugin.model import large
 from gprhyp_plugin.model.context import Crossing
 from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.profile import MIN_TRACES
@@ -81,11 +83,18 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     apexes = [apex for apex in proposals if apex.confidence >= least]
     early = [apex for apex in apexes if apex.time < shallowest]
     apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
-    places = [(apex.x, apex.time, index_of(section, apex)) for apex in apexes]
+    close = crowded(section, [apex[:2] for apex in apexes], INDEXES[0])  # only then does it matter
+    places = [
+        (apex.x, apex.time, index_of(section, apex) if near else INDEXES[0])
+        for apex, near in zip(apexes, close, strict=True)
+    ]
     apexes = without_rings([apexes[number] for number in distinct(section, places)], section.period)
     apexes = [apex for apex in without_bounces(section, apexes) if apex.confidence >= least]
 
-    cleaned, picked = np.empty_like(section.signal), dict[Apex, Detection]()
+    cleaned, picked = (
+        large.empty(section.signal.shape, section.signal.dtype),
+        dict[Apex, Detection](),
+    )
     likely = [apex for apex in apexes if apex.confidence >= min(SUBTRACTED, min_confidence)]
     doubtful = sorted(apex for apex in apexes if apex.confidence < min_confidence)
     traces = np.rint((np.array([apex.x for apex in likely]) - section.x[0]) / section.spacing)

@@ -38,6 +38,15 @@ def same_target(
     return (np.abs(x - apex[0]) < blur) & (np.abs(time - apex[1]) < SAME_TIME * section.period)
 
 
+def crowded(section: Section, apexes: Sequence[tuple[float, float]], index: float) -> BoolArray:
+    """Which of them could be one target with another, in ground of this index or a higher one."""
+    (x, time), close = np.reshape(apexes, (-1, 2)).T, np.zeros(len(apexes), dtype=bool)
+    for k, near in enumerate(_nearby(x, 2 * section.wavelength)):
+        same = near[same_target(section, apexes[k], x[near], time[near], index)]
+        close[same] |= same.size > 1
+    return close
+
+
 def distinct(section: Section, apexes: Sequence[tuple[float, float, float]]) -> list[int]:
     """Which of (x, time, index) to keep so that no target is there twice: the earlier listed."""
     x, time, index = np.reshape(apexes, (-1, 3)).T

@@ -12,6 +12,7 @@ from scipy.special import expit, logit
 
 from gprhyp_plugin.detection.evidence import contrast, is_crossing, row_support
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled, views
+from gprhyp_plugin.model import large
 from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import FloatArray
@@ -20,7 +21,7 @@ STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it ta
 SCALES = (0.75, 1.0, 1.25)  # an echo's own frequency may be a quarter off that of its line
 BLOCK_STEP = 4 * MULTIPLE  # columns, which are whole multiples at every scale
 MARGIN = BLOCK_STEP * ((WIDE + 240) // BLOCK_STEP)  # that the views and the network reach over
-PIXELS = 1_000_000  # at a time
+PIXELS, REGRIDDED = 500_000, 20_000  # pixels and columns at a time
 LEAST_SCORE = 0.08  # no evidence lifts a lower one to a candidate
 FINER, ANTI_ALIAS = 1.2, 0.3  # traces to a column from which they are smoothed, and over how many
 SMOOTHING = 0.6  # pixels, so that a score does not hang on where an apex falls between two
@@ -69,10 +70,17 @@ def propose(section: Section) -> list[Apex]:
 
 def _regridded(section: Section, count: int) -> FloatArray:
     """As (rows, columns). A section's rows are near enough to the network's as they are."""
-    traces, places = section.signal.real, np.linspace(0, section.x.size - 1, count)
-    if places[1] > FINER:
-        traces = ndimage.gaussian_filter1d(traces, ANTI_ALIAS * places[1], axis=0)
-    return _sampled(traces, places, 0).T
+    places, size = np.linspace(0, section.x.size - 1, count), section.x.size
+    margin = round(4 * ANTI_ALIAS * places[1]) + 2
+
+    def block(part: FloatArray) -> FloatArray:
+        first = max(int(part[0]) - margin, 0)
+        traces = section.signal[first : min(int(part[-1]) + margin + 1, size)].real
+        if places[1] > FINER:
+            traces = ndimage.gaussian_filter1d(traces, ANTI_ALIAS * places[1], axis=0)
+        return _sampled(traces, part - first, 0)
+
+    return large.stacked(map(block, np.array_split(places, -(-count // REGRIDDED))), count).T
 
 
 def log_odds(

@@ -13,6 +13,7 @@ import numpy as np
 from gprhyp_plugin.formats.dzt_header import Header, plain_header, read_headers
 from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, scratch_folder, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
+from gprhyp_plugin.model import large
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import IntArray
 
@@ -29,13 +30,13 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
     check_size(path, scans * first.samples * len(channels))
     warnings += [f"the last trace is cut off after {rest} bytes, and is left out"] * bool(rest)
 
-    data = np.empty((len(channels), scans, first.samples), dtype=np.float32)
+    data = large.empty((len(channels), scans, first.samples), np.float32)
     mark_words = np.empty(scans, dtype=np.int64)
     for rows, block in _decode(path, first, scans):
         mark_words[rows] = block[:, 0, 1]
         for slot, channel in enumerate(channels):
             data[slot, rows] = block[:, channel - 1] - MIDPOINT[first.bits]
-    data[:, :, :2] = data[:, :, 2:3]  # a counter and the marks, not signal
+        data[:, rows, :2] = data[:, rows, 2:3]  # a counter and the marks, not signal
     marks = _marked_traces(mark_words) | _sidecar_marks(path, scans, warnings)
 
     track = read_nmea(path, ".dzg", scans, warnings)

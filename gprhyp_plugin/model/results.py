@@ -1,7 +1,7 @@
 """What a pass finds, as frozen values that turn into JSON."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -307,33 +307,69 @@ class Target:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "id": self.id,
-            "confidence": round(self.confidence, 3),
-            "apex_time_ns": number(self.apex_time),
-            "method": self.method,
-            "material": self.material,
-            "edited": self.edited,
-            "x_m": self.x.to_dict(10),
-            "cover_m": self.cover.to_dict(),
-            "permittivity": self.permittivity.to_dict(),
-            "radius_m": self.radius.to_dict(),
-            "model": dict(zip(MODEL_KEYS, map(number, self.model, (10, 7, 7, 7)), strict=True)),
-            "elevation_m": self.elevation and self.elevation.to_dict(9),
-            "bore_m": self.bore and self.bore.to_dict(),
-            "amplitude_db": number(self.amplitude, 4),
-            "crossing_angle_deg": self.crossing_angle,
-            "latitude": number(self.latitude, 11),
-            "longitude": number(self.longitude, 12),
-            "cover_errors_m": {name: number(size, 3) for name, size in self.cover_errors.items()},
-            "notes": list(self.notes),
-            "picks": {
-                "x_m": numbers(self.picks.x),
-                "t_ns": numbers(self.picks.t),
-                "measured_t_ns": numbers(self.picks.measured),
-                "residual_ns": numbers(self.residuals),
-            },
-            "trade_off": self.trade_off
-            and dict(zip(TRADE_OFF_KEYS, map(numbers, self.trade_off), strict=True)),
-            "fits": {name: fit.to_dict() for name, fit in self.fits.items()},
-        }
+        return {k: v.make() if isinstance(v, Deferred) else v for k, v in brief(self).items()}
+
+
+class Deferred(Mapping[str, Any]):
+    """An object of the JSON that is made when it is read. A long line's would fill the memory."""
+
+    __slots__ = ("_maker", "_target")
+
+    def __init__(self, maker: Callable[[Target], Entry], target: Target) -> None:
+        self._maker, self._target = maker, target
+
+    def make(self) -> Entry:
+        return self._maker(self._target)
+
+    def __getitem__(self, key: str) -> Any:
+        return self.make()[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.make())
+
+    def __len__(self) -> int:
+        return len(self.make())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (self.make(),)
+
+
+def _picks(target: Target) -> Entry:
+    keys = ("x_m", "t_ns", "measured_t_ns", "residual_ns")
+    return dict(zip(keys, map(numbers, (*target.picks, target.residuals)), strict=True))
+
+
+def _trade_off(target: Target) -> Entry:
+    return dict(zip(TRADE_OFF_KEYS, map(numbers, target.trade_off or ()), strict=True))
+
+
+def _fits(target: Target) -> Entry:
+    return {name: fit.to_dict() for name, fit in target.fits.items()}
+
+
+def brief(target: Target) -> Entry:
+    """Its entry, with the bulky parts deferred."""
+    return {
+        "id": target.id,
+        "confidence": round(target.confidence, 3),
+        "apex_time_ns": number(target.apex_time),
+        "method": target.method,
+        "material": target.material,
+        "edited": target.edited,
+        "x_m": target.x.to_dict(10),
+        "cover_m": target.cover.to_dict(),
+        "permittivity": target.permittivity.to_dict(),
+        "radius_m": target.radius.to_dict(),
+        "model": dict(zip(MODEL_KEYS, map(number, target.model, (10, 7, 7, 7)), strict=True)),
+        "elevation_m": target.elevation and target.elevation.to_dict(9),
+        "bore_m": target.bore and target.bore.to_dict(),
+        "amplitude_db": number(target.amplitude, 4),
+        "crossing_angle_deg": target.crossing_angle,
+        "latitude": number(target.latitude, 11),
+        "longitude": number(target.longitude, 12),
+        "cover_errors_m": {name: number(size, 3) for name, size in target.cover_errors.items()},
+        "notes": list(target.notes),
+        "picks": Deferred(_picks, target),
+        "trade_off": target.trade_off and Deferred(_trade_off, target),
+        "fits": Deferred(_fits, target),
+    }

@@ -1,9 +1,11 @@
 """The processing steps in their order: from a Profile to a Section."""
 
+import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gprhyp_plugin.model import large
 from gprhyp_plugin.model.acquisition import (
     ASSUMED,
     FROM_FILE,
@@ -228,22 +230,24 @@ def _filtered(
     grid: FloatArray,
     acquisition: Acquisition,
 ) -> tuple[ComplexArray, float]:
-    matrix, blocks = resampling(x, live, grid), []
-    for start in range(0, grid.size, BLOCK):
+    matrix, wanted = resampling(x, live, grid), 1 / acquisition.frequency.value / SAMPLES_PER_PERIOD
+
+    def filtered(start: int) -> tuple[ComplexArray, float]:
         block = filters.remove_dc(resample(traces, matrix[start : start + BLOCK]))
         if acquisition.dewow:
             block = filters.dewow(block, step, acquisition.dewow)
         if acquisition.band:
             block = filters.band_pass(block, step, *acquisition.band)
-        wanted = 1 / acquisition.frequency.value / SAMPLES_PER_PERIOD
-        signal, new_step = filters.analytic(block, step, wanted)
-        blocks.append(signal)
-    return np.concatenate(blocks), new_step
+        return filters.analytic(block, step, wanted)
+
+    first, new_step = filtered(0)
+    others = (filtered(start)[0] for start in range(BLOCK, grid.size, BLOCK))
+    return large.stacked(itertools.chain([first], others), grid.size), new_step
 
 
 def _advanced(signal: ComplexArray, delays: FloatArray) -> ComplexArray:
-    blocks = [slice(start, start + BLOCK) for start in range(0, len(signal), BLOCK)]
-    return np.concatenate([filters.advance(signal[rows], delays[rows]) for rows in blocks])
+    blocks = (slice(start, start + BLOCK) for start in range(0, len(signal), BLOCK))
+    return large.stacked((filters.advance(signal[k], delays[k]) for k in blocks), len(signal))
 
 
 def _unevenness(signal: ComplexArray) -> float:

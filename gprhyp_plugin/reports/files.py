@@ -13,11 +13,14 @@ from gprhyp_plugin.workflows.description import document
 from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.measures import measure_line
 
+MANY = 200  # targets
 LINE_FILES = ("targets.csv", "radargram.png", "report.html", "result.json", ENVELOPE)
 
 
 def line_entry(result: LineResult, shown: Presentation = PLAIN) -> Entry:
-    return measure_line(result.to_dict(), shown.min_cover) | {"report": asdict(shown)}
+    return measure_line(result.to_dict(deferred=len(result.targets) > MANY), shown.min_cover) | {
+        "report": asdict(shown)
+    }
 
 
 def save_line(
@@ -29,7 +32,6 @@ def save_line(
 ) -> Entry:
     """Returns the line's entry. A survey's line has its `folder` among the `extra` keys."""
     from gprhyp_plugin.reports.client.printing import printed
-    from gprhyp_plugin.reports.radargram import radargram_png
     from gprhyp_plugin.reports.report import LinePages
 
     entry = line_entry(result, shown) | (extra or {})
@@ -38,6 +40,6 @@ def save_line(
     with result_folder(
         folder, document([entry]), tell, more | printed(pages.report, shown)
     ) as stage:
-        write_bytes(stage / "radargram.png", radargram_png(result, pages.units))
+        write_bytes(stage / "radargram.png", pages.radargram())
         pages.write(stage)
     return entry

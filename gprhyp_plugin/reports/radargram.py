@@ -1,4 +1,4 @@
-"""The processed section with its targets, in matplotlib."""
+"""The processed section with its targets, in matplotlib: for notebooks, and what maps share."""
 
 import io
 import warnings
@@ -17,7 +17,7 @@ from gprhyp_plugin.reports.pictures import (
     nice_ticks,
     processed_image,
 )
-from gprhyp_plugin.reports.units import METRIC, Units
+from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.workflows.line import LineResult
 
 SIZE = (11, 4.8)
@@ -55,7 +55,7 @@ def label_in(axis: Axis, units: Units, name: str) -> None:
     axis.set_label_text(f"{name} ({units.along})")
 
 
-def draw_result(axes: Axes, result: LineResult, units: Units = METRIC) -> None:
+def draw_result(axes: Axes, result: LineResult) -> None:
     image, targets = processed_image(result), result.targets
     draw_image(axes, image)
     if courses := interface_courses(result, image.x):
@@ -90,12 +90,11 @@ def draw_result(axes: Axes, result: LineResult, units: Units = METRIC) -> None:
         label.set_in_layout(False)
     if targets or result.candidates or courses:
         axes.legend(loc="lower right", fontsize=8, framealpha=0.85)
-    label_in(axes.xaxis, units, "Position")
-    depths, times = depth_ticks(result, image.t[1], units.depth)
+    depths, times = depth_ticks(result, image.t[1])
     if depths.size:
         right = axes.secondary_yaxis("right")
         right.set_ticks(times, [f"{depth:g}" for depth in depths])
-        right.set_ylabel(f"Depth ({units.depth}) at permittivity {result.permittivity:.3g}")
+        right.set_ylabel(f"Depth (m) at permittivity {result.permittivity:.3g}")
     profile = result.profile
     name = PurePath(profile.source).name.encode(errors="replace").decode()
     channel = f", channel {profile.channel}" * (profile.facts.get("channels", 1) != 1)
@@ -111,7 +110,7 @@ def png(figure: Figure, dpi: int = 130) -> bytes:
     return buffer.getvalue()
 
 
-def radargram_png(result: LineResult, units: Units = METRIC) -> bytes:
+def radargram_png(result: LineResult) -> bytes:
     figure = Figure(figsize=SIZE)
-    draw_result(figure.add_axes((0.06, 0.105, 0.875, 0.83)), result, units)
+    draw_result(figure.add_axes((0.06, 0.105, 0.875, 0.83)), result)
     return png(figure)

@@ -11,13 +11,15 @@ from gprhyp_plugin.reports import pictures, tables
 from gprhyp_plugin.reports.client.line import line_report
 from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.sketch import Sketch, of_image
+from gprhyp_plugin.reports.sketch_png import sketch_png
 from gprhyp_plugin.reports.target_card import card
 from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.reports.wording import name_of
+from gprhyp_plugin.reports.wording import counted, name_of
 from gprhyp_plugin.workflows.line import LineResult
 
 STRIP_TARGETS, STRIP_WAVELENGTHS = 25, 120  # what one picture shows legibly
 PAGE_STRIPS = 4
+MOST_CURVES, PICTURE = 120, (520, 1255)  # in radargram.png; its plot's height and width
 
 
 class LinePages:
@@ -60,6 +62,31 @@ class LinePages:
             **({} if listing else self._fits(self.pages[0])),
         )
 
+    def radargram(self) -> bytes:
+        """The whole line in one picture."""
+        result, count = self.result, len(self.result.targets)
+        few = list(result.targets) * (count <= MOST_CURVES)
+        sketch = self._section(None, few, PICTURE)
+        sketch.labels = sketch.labels[:: 1 if count <= 45 else count // 20]
+        if few:
+            picks = [np.concatenate([one.picks[k] for one in few]) for k in (0, 2)]
+            sketch.shapes.insert(0, sketch.add("dots", *picks).shapes.pop())
+        else:
+            sketch.add("dots curve", self.x, np.array([one.apex_time for one in result.targets]))
+        if count <= MOST_CURVES:
+            sketch.add("dots doubtful", *self.candidates[:2])
+        channel = f", channel {result.profile.channel}" * (
+            result.profile.facts.get("channels", 1) != 1
+        )
+        key = (
+            "Blue: picks. Orange: fits. Yellow: candidates."
+            if few
+            else "Orange: targets." * bool(count)
+        )
+        return sketch_png(
+            sketch, f"{name_of(result.profile.source)}{channel}: {counted(count, 'target')}", key
+        )
+
     def _within(self, span: pictures.Span) -> list[int]:
         first, last = self.result.section.x[[0, -1]]
         x = np.clip(self.x, first, np.nextafter(last, -np.inf))
@@ -90,10 +117,12 @@ class LinePages:
             for span in strips
         ]
 
-    def _section(self, span: pictures.Span | None, targets: list[Target]) -> Sketch:
+    def _section(
+        self, span: pictures.Span | None, targets: list[Target], size: tuple[int, int] = (340, 900)
+    ) -> Sketch:
         result, units = self.result, self.units
         image = pictures.processed_image(result, span, self.gain)
-        sketch = of_image(image, "Time from time zero (ns)", 340).along(units)
+        sketch = of_image(image, "Time from time zero (ns)", *size).along(units)
         x, time, _ = self.candidates
         if span and (shown := (x >= span[0]) & (x <= span[1])).any():
             sketch.add("dots doubtful", x[shown], time[shown])

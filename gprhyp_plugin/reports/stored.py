@@ -62,13 +62,24 @@ def line_folders(document: Entry) -> set[str]:
     }
 
 
+def _lean(entry: Entry) -> Entry:
+    """No table needs a target's bulky parts, which on a long line would fill the memory."""
+    if "picks" in entry:
+        return {
+            key: value for key, value in entry.items() if key not in ("picks", "fits", "trade_off")
+        }
+    return entry
+
+
 class Stored:
     """The result in a folder. If gprhyp did not write one there, it has no inputs and no files."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         try:
-            document = json.loads((folder / RESULT).read_bytes())
+            document = json.loads(
+                (folder / RESULT).read_text(encoding="utf-8-sig"), object_hook=_lean
+            )
             document["format_version"]
             self.inputs, self._exports = inputs_of(document), exports(document)
             self.lines = line_folders(document)

@@ -23,7 +23,7 @@ from gprhyp_plugin.model.context import ALONE, Context, Crossing
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.profile import Profile, identity
-from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, numbers
+from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, brief, numbers
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.strata import FoundLayer
@@ -91,7 +91,8 @@ class LineResult:
         """For pictures and first guesses: the one measured, or else a usual one."""
         return Ground.of(self.permittivity or USUAL_PERMITTIVITY)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, deferred: bool = False) -> dict[str, Any]:
+        """With `deferred`, it is fit for `json_text` alone, and takes far less memory."""
         entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
         entry["data_digest"] = identity([self.profile])
         if self.profile.truth:
@@ -102,7 +103,7 @@ class LineResult:
             "track": outline(self.profile.track, self.x),
             "cores": [list(core) for core in (*self.settings.known, *self.context.cores)],
             "calibration": calibration and asdict(calibration) | {"shifts": [*calibration.shifts]},
-            "targets": [target.to_dict() for target in self.targets],
+            "targets": list(map(brief if deferred else Target.to_dict, self.targets)),
             "layers": [layer.to_dict() for layer in self.layers],
             "candidates": [candidate.to_dict() for candidate in self.candidates],
         }

@@ -92,5 +92,23 @@ def test_a_long_line_finds_each_bar_once_and_is_paged(tmp_path, monkeypatch):
     )
     assert places(analysis) == pytest.approx(bars, abs=0.003)
     pages = sorted((analysis.save(tmp_path) / "pages").iterdir())
-    assert sum(page.read_text().count('class="card"') for page in pages) == bars.size
+    assert sum(page.read_text().count("<tr><td>") for page in pages) == bars.size
     assert f"pages/{pages[-1].name}" in (tmp_path / "report.html").read_text()
+
+
+def test_a_long_line_is_the_same_on_two_cores_from_disk_and_in_other_blocks(gprhyp, monkeypatch):
+    bars = np.arange(0.2, 23.9, 0.11)
+    line = as_dzt(drawn_line([(x, 0.06, 1) for x in bars], length=24, window=4), Path("a.DZT"))
+
+    def targets(block, jobs):
+        monkeypatch.setattr("gprhyp_plugin.detection.detect.BLOCK", block)
+        outcome = gprhyp("analyze", line, "--jobs", jobs, "--methods", "fermat", "--json")
+        assert ("Picking" in outcome.err) == (block < 1000)
+        return outcome.json["profiles"][0]["targets"]
+
+    whole, blocks = targets(5000, 1), targets(500, 1)
+    monkeypatch.setattr("gprhyp_plugin.model.large.LARGE", 1000)
+    assert targets(500, 2) == blocks
+    for key, tolerance in (("x_m", 2e-4), ("cover_m", 3e-4)):
+        one, other = ([target[key]["value"] for target in own] for own in (whole, blocks))
+        assert (len(one), one) == (bars.size, pytest.approx(other, abs=tolerance))

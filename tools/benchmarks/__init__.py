@@ -1,7 +1,7 @@
 """Each benchmark takes a scratch folder and yields lines of text."""
 
 from benchmarks.fitting import fits, waveform
-from benchmarks.scale import cube, long_line, workbench
+from benchmarks.scale import cluster, conquest, cube, long_line, million, workbench
 from benchmarks.solvers import solvers
 from benchmarks.startup import startup
 
@@ -12,5 +12,8 @@ BENCHMARKS = {
     "waveform": waveform,
     "long-line": long_line,
     "cube": cube,
+    "million": million,
+    "cluster": cluster,
+    "conquest": conquest,
     "workbench": workbench,
 }

@@ -4,8 +4,13 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 GPRHYP = [sys.executable, "-m", "gprhyp_plugin"]
+DATA = Path(os.environ.get("GPRHYP_TEST_DATA", Path(__file__).parents[3] / "shared"))
+SLAB = DATA / "data/public/charisma/Lab_specimen_data.DZT"
+MESH = DATA / "data/field/conquest/mesh.gpz"
+READ = "import sys; from readgssi.dzt import readdzt; readdzt(sys.argv[1], zero=[0] * 4)"
 
 
 def timed(call, repeats=3):
@@ -19,10 +24,15 @@ def timed(call, repeats=3):
 
 
 def process(command, repeats=3):
-    """The best time in seconds and the peak memory in GB of a whole process."""
+    """The best time in seconds and the peak memory in GB of a whole process, or of its largest
+    helper."""
+
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
 
     def run():
-        child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+        child = subprocess.Popen(
+            list(map(str, command)), stdout=subprocess.DEVNULL, env=environment
+        )
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
         if child.returncode:

@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 import time
 
@@ -6,7 +7,7 @@ import numpy as np
 
 import gprhyp_plugin as gh
 from benchmarks.browser import opened
-from benchmarks.measure import GPRHYP, process
+from benchmarks.measure import GPRHYP, MESH, READ, SLAB, process
 from gprhyp_plugin.formats.writers import dzt_bytes
 
 T = np.arange(512, dtype=np.float32) * 8 / 512
@@ -56,17 +57,76 @@ def rebar_line(path, traces):
     return bars.size
 
 
+def deck_line(path, traces):
+    """Traces 21 to 307 of the FHWA slab and their mirror image, repeated. Returns its bars."""
+    if not SLAB.exists():
+        return rebar_line(path, traces)
+    stored = SLAB.read_bytes()
+    slab = np.frombuffer(stored[1024:], "<u2").reshape(-1, 512)[21:308]
+    both = np.vstack([slab, slab[::-1]])
+    with path.open("wb") as file:
+        file.write(stored[:1024])
+        for start in range(0, traces, len(both)):
+            file.write(both[: traces - start].tobytes())
+    return round(traces * 12 / len(slab))
+
+
+def _analyzed(folder, traces):
+    bars, out = deck_line(folder / "line.DZT", traces), folder / str(traces)
+    seconds, memory = process([*GPRHYP, "analyze", folder / "line.DZT", "-o", out], 1)
+    found = (out / "targets.csv").read_text().count("\n") - 1
+    kind = "real" if SLAB.exists() else "drawn, for want of the slab's file,"
+    return (
+        seconds,
+        f"{traces} {kind} traces: {seconds:.1f} s, {memory:.2f} GB, {found} targets for {bars} "
+        "bars",
+    )
+
+
 def long_line(folder):
-    """a dense rebar line of 512 samples, against reading it with readgssi and one 2-D FFT"""
+    """a deck of 512 samples, report included, against reading it with readgssi and one 2-D FFT"""
     seconds = {}
     for traces in (10_000, 100_000):
-        bars, out = rebar_line(folder / "line.DZT", traces), folder / str(traces)
-        seconds[traces], memory = process([*GPRHYP, "analyze", folder / "line.DZT", "-o", out], 1)
-        found = len(json.loads((out / "result.json").read_text())["profiles"][0]["targets"])
-        yield f"{traces} traces: {seconds[traces]:.1f} s, {memory:.2f} GB, {found} of {bars} bars"
+        seconds[traces], text = _analyzed(folder, traces)
+        yield text
     baseline, _ = process([sys.executable, "-c", READ_AND_TRANSFORM, folder / "line.DZT"], 2)
     yield f"{seconds[100_000] / baseline:.1f} times the baseline of {baseline:.1f} s"
     yield f"{seconds[100_000] / seconds[10_000]:.1f} times the shorter line"
+
+
+def million(folder):
+    """a million traces of that deck, against 100,000"""
+    (short, text), (long, other) = (_analyzed(folder, traces) for traces in (100_000, 1_000_000))
+    yield from (text, other, f"{long / short:.1f} times the shorter line")
+
+
+def cluster(folder, count=200):
+    """200 short lines on two local Dask workers and on two processes, against one process"""
+    from distributed import LocalCluster
+
+    (folder / "day").mkdir()
+    for number in range(count):
+        deck_line(folder / f"day/L{number}.DZT", 200 + number % 7)
+
+    def run(name, *options):
+        return process([*GPRHYP, "analyze", folder / "day", "-o", folder / name, *options], 1)[0]
+
+    one, two = run("one", "--jobs", 1), run("two", "--jobs", 2)
+    with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as workers:
+        dask = run("dask", "--scheduler", workers.scheduler_address)
+    yield f"one process {one:.0f} s; two are {one / two:.2f} times faster, and Dask {one / dask:.2f}"
+
+
+def conquest(folder):
+    """grid on the Conquest project, in processor time, against a process that only reads a slab"""
+    if not MESH.exists():
+        yield "needs the Conquest project: set GPRHYP_TEST_DATA"
+        return
+    before = os.times()
+    process([*GPRHYP, "grid", MESH, "-o", folder], 1)
+    seconds = sum(os.times()[2:4]) - sum(before[2:4])
+    baseline, _ = process([sys.executable, "-c", READ, SLAB])
+    yield f"{seconds:.1f} s, {seconds / baseline:.0f} times the baseline"
 
 
 def grid_files(folder, lines, traces):
@@ -94,7 +154,7 @@ def cube(folder):
 
 def workbench(folder):
     """a line of 100,000 traces in Chromium: frames while it moves, and an edit, against opening"""
-    rebar_line(folder / "line.DZT", 100_000)
+    deck_line(folder / "line.DZT", 100_000)
     start = time.perf_counter()
     with opened(folder / "line.DZT", "-o", folder / "out") as page:
         whole = time.perf_counter() - start

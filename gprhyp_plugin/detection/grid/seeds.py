@@ -100,7 +100,9 @@ def _run(
     for reach in GROWTH:
         if np.ptp(apart[members]) == 0:
             return members[:1]
-        slope, level = np.polyfit(apart[members], points[members], 1)
+        away, middle = apart[members] - apart[members].mean(), points[members].mean(axis=0)
+        slope = away @ points[members] / (away @ away)
+        level = middle - slope * apart[members].mean()
         miss = np.abs(points - level - np.outer(apart, slope)).max(axis=1)
         close = np.flatnonzero((miss < 1) & (np.abs(rank - rank[first]) <= reach))
         if close.size < 2:

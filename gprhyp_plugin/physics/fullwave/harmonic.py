@@ -14,6 +14,7 @@ from gprhyp_plugin.physics.fullwave.cylinder import orders_needed, powers, respo
 from gprhyp_plugin.physics.fullwave.halfspace import contour
 from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack, wavenumber
 
+SINGLE_DIGITS = 6  # fewer need only single precision
 MOST_FOR_NEARNESS = 12  # harmonics that are added for a cylinder close to an interface
 
 
@@ -70,8 +71,12 @@ def harmonic_field(
     kappa = np.column_stack([half, -half]).ravel()
     weights = np.repeat(half_weights, 2)
     middle = (span.min() + span.max()) / 2
-    from_transmitter = np.exp(-1j * np.outer(kappa, x - scene.offset / 2 - middle))
-    to_receiver = np.exp(1j * np.outer(kappa, x + scene.offset / 2 - middle))
+    # The waves at the midpoints serve both antennas: those of -kappa are their reciprocals.
+    precision = np.complex64 if digits < SINGLE_DIGITS else np.complex128
+    waves = np.empty((kappa.size, x.size), dtype=precision)
+    waves[::2] = np.exp(1j * np.outer(half, x - middle))
+    waves[1::2] = 1 / waves[::2]
+    to_antenna = np.exp(0.5j * kappa * scene.offset)
 
     responses = [_responses(one, ground, frequencies, polarization) for one in cylinders]
     for row, frequency in enumerate(frequencies):
@@ -81,17 +86,26 @@ def harmonic_field(
         sides, coupling = _sides(cylinders, own, ground, stack, kappa[used], middle)
         incident = np.zeros((len(coupling), x.size), dtype=complex)
         received, step = np.zeros_like(incident), weights[used] / np.pi
-        in_air = step * np.exp(1j * stack.vertical[0] * scene.height)
+        in_air = step * np.exp(1j * stack.vertical[0] * scene.height) * to_antenna[used]
         for side in sides:
             through = in_air * stack.passage(side.face, SURFACE)
-            incident[side.rows] += 0.25j * (side.inward * through) @ from_transmitter[used]
-            received[side.rows] += (side.outward * through) @ to_receiver[used]
+            mirrored = (side.inward * through)[:, np.arange(used.stop) ^ 1]
+            incident[side.rows] += 0.25j * _summed(mirrored, waves[used])
+            received[side.rows] += _summed(side.outward * through, waves[used])
             for other in sides:
                 between = step * stack.passage(side.face, other.face)
                 coupling[side.rows, other.rows] += (side.inward * between) @ other.outward.T
         outgoing = np.linalg.solve(np.eye(len(coupling)) - coupling, incident)
         field[row] = np.sum(received * outgoing, axis=0)
     return field
+
+
+def _summed(terms: ComplexArray, waves: ComplexArray) -> ComplexArray:
+    """In the waves' precision. Terms that it could hold only as subnormal numbers would be slow."""
+    terms = terms.astype(waves.dtype, order="C")
+    parts = terms.view(terms.real.dtype)
+    parts[np.abs(parts) < 1e-25] = 0
+    return terms @ waves
 
 
 def _responses(

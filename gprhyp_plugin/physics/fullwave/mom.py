@@ -5,8 +5,11 @@ field's vertical slope. That unknown is eliminated first. What remains is the cy
 alone, so the solution without them never has to be subtracted.
 """
 
+import functools
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
+import joblib
 import numpy as np
 from scipy import linalg
 from scipy.interpolate import make_interp_spline
@@ -20,10 +23,13 @@ from gprhyp_plugin.physics.fullwave.mom_kernels import (
     between,
     line_kernel,
     solve_toeplitz,
+    times_toeplitz,
     to_surface,
 )
 
 PER_GROUND_WAVELENGTH = 10  # the paper's 20 points a free-space wavelength, at permittivity 4
+SIDE_BY_SIDE = 1e9  # bytes, for all frequencies that are solved at once
+NEGLIGIBLE = 1e-4  # of the strongest mode's field outside its cylinder
 
 
 @dataclass(frozen=True)
@@ -61,9 +67,11 @@ def mom_field(
     meshes = [_mesh(scene, cylinders, x, f, sampling, surface_length) for f in frequencies]
     largest = max(mesh.bytes + 64.0 * sum(mesh.around) * x.size for mesh in meshes)
     check_memory(largest, "the method of moments", "use a lower --sampling or the harmonic solver")
-    for row, (frequency, mesh) in enumerate(zip(frequencies, meshes, strict=True)):
-        field[row] = _solve(scene, cylinders, x, frequency, polarization, mesh)
-    return field
+    solve = functools.partial(_solve, scene, cylinders, x, polarization)
+    with ThreadPoolExecutor(
+        min(joblib.cpu_count(), max(int(SIDE_BY_SIDE / largest), 1))
+    ) as threads:
+        return np.array(list(threads.map(solve, frequencies, meshes)))
 
 
 def _ground(scene: Scene, frequency: float) -> complex:
@@ -116,8 +124,8 @@ def _solve(
     scene: Scene,
     cylinders: list[Cylinder],
     x: FloatArray,
-    frequency: float,
     polarization: str,
+    frequency: float,
     mesh: Mesh,
 ) -> ComplexArray:
     ground, k0 = _ground(scene, frequency), 2 * np.pi * frequency / C
@@ -131,26 +139,9 @@ def _solve(
 
     # What each unknown radiates onto the surface, and how it senses a source there.
     pairs = [(one, *to_surface(k1, one, nodes)) for one in boundaries]
-    radiated = np.vstack(
-        [one.value.T @ normal - one.slope.T @ plain for one, plain, normal in pairs]
-    )
-    sensed = np.vstack([normal - 1j * one.eta * plain for one, plain, normal in pairs])
-    # A field that fades out before the surface ends raises no edge waves.
-    inside = np.minimum(np.minimum(nodes - nodes[0], nodes[-1] - nodes) / mesh.taper, 1)
-    window = inside - np.sin(2 * np.pi * inside) / (2 * np.pi)
-    column = line_kernel(k0, mesh.step, mesh.count) + jump * line_kernel(k1, mesh.step, mesh.count)
-    slopes = -solve_toeplitz(column, np.vstack([radiated, sensed]) * window)
-
-    upward = line_kernel(k0, mesh.step, mesh.count, scene.height)
-    aloft = -2 * linalg.matmul_toeplitz((upward, upward), slopes.T)
-    near = np.abs(nodes - (x.min() + x.max()) / 2) < (np.ptp(x) + scene.offset) / 2 + 8 * mesh.step
-    at_antenna = make_interp_spline(nodes[near], aloft[near], k=5)
-    unknowns = len(radiated)
-    received = at_antenna(x + scene.offset / 2)[:, :unknowns]
-    incident = jump * at_antenna(x - scene.offset / 2)[:, unknowns:]  # by reciprocity
-
-    coupling = 2 * jump * mesh.step * (sensed * window) @ slopes[:unknowns].T
-    coupling += np.block(
+    radiated = np.vstack([one.radiated(plain, normal) for one, plain, normal in pairs])
+    sensed = np.vstack([one.sensed(normal - 1j * one.eta * plain) for one, plain, normal in pairs])
+    mutual = np.block(
         [
             [
                 between(k1, seen, source, True)
@@ -160,5 +151,26 @@ def _solve(
             for seen in boundaries
         ]
     )
+    # Most modes vary so quickly around their cylinder that they reach nothing else.
+    reach = [np.linalg.norm(one, axis=1) for one in (radiated, mutual.T)]
+    kept = np.any([one > NEGLIGIBLE * one.max() for one in reach], axis=0)
+    radiated, sensed, mutual = radiated[kept], sensed[kept], mutual[np.ix_(kept, kept)]
+
+    # A field that fades out before the surface ends raises no edge waves.
+    inside = np.minimum(np.minimum(nodes - nodes[0], nodes[-1] - nodes) / mesh.taper, 1)
+    window = inside - np.sin(2 * np.pi * inside) / (2 * np.pi)
+    column = line_kernel(k0, mesh.step, mesh.count) + jump * line_kernel(k1, mesh.step, mesh.count)
+    slopes = -solve_toeplitz(column, (np.vstack([radiated, sensed]) * window).astype(np.complex64))
+
+    upward = line_kernel(k0, mesh.step, mesh.count, scene.height)
+    aloft = -2 * times_toeplitz(upward, slopes).T
+    near = np.abs(nodes - (x.min() + x.max()) / 2) < (np.ptp(x) + scene.offset) / 2 + 8 * mesh.step
+    at_antenna = make_interp_spline(nodes[near], aloft[near], k=5, check_finite=False)
+    unknowns = len(radiated)
+    received = at_antenna(x + scene.offset / 2)[:, :unknowns]
+    incident = jump * at_antenna(x - scene.offset / 2)[:, unknowns:]  # by reciprocity
+
+    coupling = 2 * jump * mesh.step * (sensed * window) @ slopes[:unknowns].T
+    coupling += mutual
     combined = linalg.solve(np.eye(unknowns) - coupling, incident.T)
     return np.sum(received * combined.T, axis=1)

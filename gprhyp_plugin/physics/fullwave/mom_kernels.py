@@ -12,6 +12,8 @@ from scipy import fft, linalg, special
 from gprhyp_plugin.model.scene import Cylinder
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
+TABLE_STEP = 0.02  # radians, or shares of the least distance: a straight line then errs by 5e-5
+
 
 def green(k: complex, distance: FloatArray, order: int = 0) -> ComplexArray:
     """(i/4) H(k r). The real functions are ten times faster, where the medium has no loss."""
@@ -45,18 +47,26 @@ def solve_toeplitz(column: ComplexArray, rows: ComplexArray) -> ComplexArray:
     size = fft.next_fast_len(2 * count)
     spectrum, total = fft.fft(rows[:, ::-1], size), 0
     for sign, factor in ((1, first), (-1, np.append(0, first[:0:-1]))):
-        lower = fft.fft(factor, size)
+        lower = fft.fft(factor, size).astype(spectrum.dtype)
         upper_part = fft.ifft(spectrum * lower)[:, count - 1 :: -1]
-        total = total + fft.fft(upper_part, size) * (sign * lower / first[0])
+        total = total + fft.fft(upper_part, size) * (lower * complex(sign / first[0]))
     return fft.ifft(total)[:, :count]
+
+
+def times_toeplitz(column: ComplexArray, rows: ComplexArray) -> ComplexArray:
+    """Each row times a symmetric Toeplitz matrix, in the rows' own precision."""
+    size = fft.next_fast_len(2 * column.size)
+    ring = np.r_[column, np.zeros(size - 2 * column.size + 1), column[:0:-1]]
+    return fft.ifft(fft.fft(rows, size) * fft.fft(ring).astype(rows.dtype))[:, : column.size]
 
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
     """A meshed cylinder. Points and normals are complex numbers x + iz.
 
-    Its unknown is the combined field du/dn - i eta u of everything else, which has no interior
-    resonance. `value` and `slope` turn that into u and du/dn on it, times a cell's length.
+    Its unknowns are the Fourier modes, around it, of the combined field du/dn - i eta u of
+    everything else, which has no interior resonance. `value` and `slope` turn each into the same
+    mode of u and du/dn on it, times a cell's length.
     """
 
     points: ComplexArray
@@ -84,8 +94,17 @@ class Boundary:
             0.5 + double - 1j * eta * single
         ) * slope
         cell = 2 * np.pi * radius / count
-        matrices = (linalg.circulant(fft.ifft(cell * part / combined)) for part in (value, slope))
-        return cls(cylinder.x - 1j * cylinder.depth + radius * normals, normals, eta, *matrices)
+        points = cylinder.x - 1j * cylinder.depth + radius * normals
+        return cls(points, normals, eta, cell * value / combined, cell * slope / combined)
+
+    def radiated(self, plain: np.ndarray, normal: np.ndarray) -> ComplexArray:
+        """By each mode, from what a source and a dipole at each point radiate. Those are rows."""
+        of_slope, of_value = (fft.ifft(one, axis=0, norm="ortho") for one in (plain, normal))
+        return self.value[:, None] * of_value - self.slope[:, None] * of_slope
+
+    def sensed(self, field: ComplexArray) -> ComplexArray:
+        """The modes of a field that has a row for each point."""
+        return fft.fft(field, axis=0, norm="ortho")
 
 
 def _circle_operators(k: complex, radius: float, count: int) -> tuple[ComplexArray, ...]:
@@ -105,7 +124,26 @@ def to_surface(k: complex, boundary: Boundary, x: FloatArray) -> tuple[ComplexAr
     apart = boundary.points[:, None] - x
     distance = np.abs(apart)
     facing = (apart * boundary.normals[:, None].conj()).real / distance
-    return green(k, distance), -k * green(k, distance, 1) * facing
+    plain, first = _tabulated(k, distance)
+    return plain, first * facing.astype(np.float32)
+
+
+def _tabulated(k: complex, distance: FloatArray) -> tuple[ComplexArray, ComplexArray]:
+    """The Green function and its derivative by the distance, in single precision, from straight
+    lines between far fewer exact values."""
+    least = float(distance.min())
+    step = TABLE_STEP * min(1 / abs(k), least)
+    knots = least + step * np.arange((distance.max() - least) / step + 2)
+    if knots.size > distance.size / 2:
+        return green(k, distance), -k * green(k, distance, 1)
+    place = (distance - least) / step
+    below = place.astype(np.intp)
+    share = (place - below).astype(np.float32)
+    plain, first = (
+        table.astype(np.complex64) for table in (green(k, knots), -k * green(k, knots, 1))
+    )
+    plain, first = (one.take(below) + share * np.diff(one).take(below) for one in (plain, first))
+    return plain, first
 
 
 def between(k: complex, seen: Boundary, source: Boundary, mirrored: bool) -> ComplexArray:
@@ -122,4 +160,4 @@ def between(k: complex, seen: Boundary, source: Boundary, mirrored: bool) -> Com
     both = at_seen * at_source * (k**2 * plain - 2 * first / distance) + parallel * first / distance
     of_value = both - 1j * seen.eta * first * at_source
     of_slope = -first * at_seen - 1j * seen.eta * plain
-    return of_value @ source.value - of_slope @ source.slope
+    return seen.sensed(source.radiated(of_slope.T, of_value.T).T)

@@ -2,11 +2,9 @@
 
 import functools
 import io
-from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
-import matplotlib
 from reportlab import platypus
 from reportlab.lib import pagesizes
 from reportlab.lib.colors import HexColor
@@ -16,8 +14,9 @@ from reportlab.pdfbase import pdfmetrics, ttfonts
 
 from gprhyp_plugin._version import __version__
 from gprhyp_plugin.reports.client.blocks import Block, Picture, Report, Table, Text
-from gprhyp_plugin.reports.client.pdf_sketch import BOLD, FONT, INK, VERDICTS, DrawnSketch
+from gprhyp_plugin.reports.client.pdf_sketch import DrawnSketch
 from gprhyp_plugin.reports.sketch import Sketch
+from gprhyp_plugin.reports.sketch_style import BOLD, FONT, INK, VERDICTS, font_file
 
 MARGIN, TALLEST, LOGO = 48, 0.47, (150, 48)  # points; of a page, for a picture; points
 GRAY, RULE, SHADE = HexColor("#5a6570"), HexColor("#d5dae0"), HexColor("#f2f4f6")
@@ -26,10 +25,8 @@ SIGNATURE = "Checked by  ______________________________      Date  _____________
 
 @functools.cache
 def _styles() -> dict[str, Any]:
-    """In matplotlib's font, which has the letters of most alphabets."""
     for name in (FONT, BOLD):
-        file = Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf")
-        pdfmetrics.registerFont(ttfonts.TTFont(name, str(file)))
+        pdfmetrics.registerFont(ttfonts.TTFont(name, font_file(name)))
     plain = ParagraphStyle(
         "plain", fontName=FONT, fontSize=8.8, leading=12.2, spaceAfter=4, textColor=INK
     )

@@ -8,24 +8,8 @@ from reportlab.lib.utils import ImageReader
 from reportlab.platypus import Flowable
 
 from gprhyp_plugin.reports.sketch import Shape, Sketch
+from gprhyp_plugin.reports.sketch_style import BAND, BOLD, FONT, FRAME, INK, STROKES
 
-FONT, BOLD, INK = "DejaVuSans", "DejaVuSans-Bold", HexColor("#1d2329")
-VERDICTS = {
-    "pass": HexColor("#17692f"),
-    "fail": HexColor("#b3261e"),
-    "uncertain": HexColor("#b36b00"),
-}
-STROKES = {  # color and width, by the last word of a shape's kind
-    "dots": (HexColor("#0098d4"), 3.5),
-    "large": (HexColor("#0b5cad"), 7),
-    "doubtful": (HexColor("#ffd4008c", hasAlpha=True), 9),
-    "curve": (HexColor("#ff5a1f"), 1.4),
-    "interface": (HexColor("#3ddc84"), 1.4),
-    "band": (HexColor("#0098d4"), 1),
-    "bars": (HexColor("#7b8794"), 1.2),
-    "limit": (VERDICTS["fail"], 1.2),
-    **{word: (color, 7) for word, color in VERDICTS.items()},
-}
 LEFT, RIGHT, TOP, BOTTOM = 58, 58, 8, 40  # pixels around the plotting area
 
 
@@ -64,7 +48,7 @@ class DrawnSketch(Flowable):
         word = shape.kind.split()[-1]
         color, size = STROKES[word]
         points = [(x, self.sketch.height - y) for x, y in shape.points.tolist()]
-        canvas.setStrokeColor(color)
+        canvas.setStrokeColor(HexColor(color, hasAlpha=len(color) > 7))
         canvas.setLineWidth(size)
         canvas.setDash([6, 4] if word in ("interface", "limit") else [])
         if "dots" in shape.kind:
@@ -76,13 +60,13 @@ class DrawnSketch(Flowable):
             path.moveTo(*points[0])
             for point in points[1:]:
                 path.lineTo(*point)
-            canvas.setFillColor(HexColor("#bfe3f2"))
+            canvas.setFillColor(BAND)
             canvas.drawPath(path, fill=word == "band")
 
     def _axes(self, canvas: Any) -> None:
         sketch = self.sketch
         width, height = sketch.width, sketch.height
-        canvas.setStrokeColor(STROKES["bars"][0])
+        canvas.setStrokeColor(FRAME)
         canvas.setFillColor(INK)
         canvas.setFont(FONT, 13)
         canvas.rect(0, 0, width, height)
