@@ -100,6 +100,8 @@ def test_a_long_line_is_the_same_on_two_cores_from_disk_and_in_other_blocks(gprh
     bars = np.arange(0.2, 23.9, 0.11)
     line = as_dzt(drawn_line([(x, 0.06, 1) for x in bars], length=24, window=4), Path("a.DZT"))
 
+    monkeypatch.setattr("gprhyp_plugin.model.parallel.FEWEST", 2)
+
     def targets(block, jobs):
         monkeypatch.setattr("gprhyp_plugin.detection.detect.BLOCK", block)
         outcome = gprhyp("analyze", line, "--jobs", jobs, "--methods", "fermat", "--json")

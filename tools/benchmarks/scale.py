@@ -114,7 +114,7 @@ def cluster(folder, count=200):
     one, two = run("one", "--jobs", 1), run("two", "--jobs", 2)
     with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as workers:
         dask = run("dask", "--scheduler", workers.scheduler_address)
-    yield f"one process {one:.0f} s; two are {one / two:.2f} times faster, and Dask {one / dask:.2f}"
+    yield f"one process {one:.0f} s; two are {one / two:.2f} times faster, Dask {one / dask:.2f}"
 
 
 def conquest(folder):

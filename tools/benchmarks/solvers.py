@@ -38,7 +38,8 @@ def solvers(folder):
             raise SystemExit("gprMax failed")
 
     whole = timed(on_each_core, 2)[0] * X.size / cores
-    yield f"gprMax: {whole:.0f} s, scaled from {cores} traces of {'the reference' if TRACE.exists() else 'our own'} model"
+    model = "the reference" if TRACE.exists() else "our own"
+    yield f"gprMax: {whole:.0f} s, scaled from {cores} traces of {model} model"
     for solver in ("mom", "harmonic"):
         seconds, _ = timed(lambda s=solver: gh.scattered_field(gh.scenario(1), X, FREQUENCIES, s))
         _, memory = process([sys.executable, "-c", CALL.format(solver)], 1)
