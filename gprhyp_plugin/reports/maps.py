@@ -26,6 +26,7 @@ from gprhyp_plugin.workflows.survey.places import on_the_plan
 
 CELLS = 420  # along a map's longer side
 MOST_NAMES, MOST_LARGE = 30, 400  # lines that are named, and targets that get large marks
+REACH = 7  # covers to each side, up to which a line stands for the ground beside it
 LEAST_RANGE = 0.3  # of the median: a narrower scale would make noise look like a pattern
 WEAK = -12.0  # dB, at the end of the condition's scale at least
 SLICES, FAINTEST = 6, 0.15
@@ -44,7 +45,11 @@ class Plan:
         corner = complex(min(p.real.min() for p in paths), min(p.imag.min() for p in paths))
         self.origin = complex(np.floor(corner.real), np.floor(corner.imag)) * (abs(corner) > 1e3)
         self.paths = [path - self.origin for path in paths]
-        self.reach = self._gap() / 2
+        covers = [one["model"]["cover_m"] for line in self.lines for one in line["targets"]]
+        longest = max(float(np.ptp(line["extent_m"])) for line in self.lines)
+        self.reach = min(
+            self._gap() / 2, max(REACH * float(np.median(covers or [0])), longest / 50)
+        )
         places = np.concatenate(self.paths)
         low, high = (
             complex(pick(places.real), pick(places.imag)) + side * 1.1 * self.reach * (1 + 1j)

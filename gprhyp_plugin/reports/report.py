@@ -73,8 +73,6 @@ class LinePages:
             sketch.shapes.insert(0, sketch.add("dots", *picks).shapes.pop())
         else:
             sketch.add("dots curve", self.x, np.array([one.apex_time for one in result.targets]))
-        if count <= MOST_CURVES:
-            sketch.add("dots doubtful", *self.candidates[:2])
         channel = f", channel {result.profile.channel}" * (
             result.profile.facts.get("channels", 1) != 1
         )
@@ -124,7 +122,7 @@ class LinePages:
         image = pictures.processed_image(result, span, self.gain)
         sketch = of_image(image, "Time from time zero (ns)", *size).along(units)
         x, time, _ = self.candidates
-        if span and (shown := (x >= span[0]) & (x <= span[1])).any():
+        if 0 < np.count_nonzero(shown := (x >= image.x[0]) & (x <= image.x[1])) <= MOST_CURVES:
             sketch.add("dots doubtful", x[shown], time[shown])
         for course in pictures.interface_courses(result, image.x):
             sketch.add("interface", *course)

@@ -1,12 +1,13 @@
 """The units in which people read a result."""
 
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from gprhyp_plugin.model.quantities import METERS
 from gprhyp_plugin.model.results import Entry
 
-SHALLOW = {"metric": 0.3, "imperial": 0.6}  # m: covers up to these are shown in mm or in inches
+IN_MILLIMETERS, IN_INCHES = 0.3, 0.6  # m: up to this deepest cover, and this usual one
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,10 @@ class Units:
     @classmethod
     def for_targets(cls, targets: Sequence[Entry], system: str = "metric") -> "Units":
         deepest = max((target["cover_m"]["low"] for target in targets), default=0)
-        shallow = deepest < SHALLOW[system]
         if system == "imperial":
-            return cls("in" if shallow else "ft", 2, "ft")
-        return cls("mm", 0) if shallow else cls("m", 3 if deepest < 1 else 2)
+            usual = statistics.median([target["cover_m"]["low"] for target in targets] or [0])
+            return cls("in" if usual < IN_INCHES else "ft", 2, "ft")
+        return cls("mm", 0) if deepest < IN_MILLIMETERS else cls("m", 3 if deepest < 1 else 2)
 
     @property
     def scale(self) -> float:

@@ -30,7 +30,12 @@ def line_report(entry: Entry, sections: list[Sketch], shown: Presentation) -> Re
         Text(f"{found} found along {length}.", "lead"),
         *passages.covers(targets, units),
         *passages.spacing(spacings(entry), units),
-        *passages.doubtful(len(entry["candidates"]), "marked yellow in the section"),
+        *passages.doubtful(
+            len(entry["candidates"]),
+            "marked yellow in the section"
+            if len(targets) <= MOST_ROWS
+            else "marked on the detailed pages",
+        ),
         *passages.edits(targets),
         *passages.warnings(entry["warnings"], units, [source]),
         *passages.check(entry.get("cover_check"), units),

@@ -19,7 +19,7 @@ from gprhyp_plugin.workflows.survey.places import on_the_plan
 PARALLEL = np.radians(20)  # lines within this angle are neighbors
 SAME_ROW = 0.005  # m across: lines as close go on from one another
 FLATTEST, SQUARE = 1 / np.tan(np.radians(28)), 1 / np.tan(np.radians(75))  # slopes along the line
-WIDEST_GAP = (25, 10.0)  # between two lines: in covers, and in m
+WIDEST_GAP, PAIR_GAP = (25, 10.0), (15, 2.0)  # between two lines: in covers, and in m
 SAME_DEPTH = (0.2, 0.25)  # of the apex time, and periods, from one line to the next
 # How far a target may lie off its link: in m, as a share of its cover, and of the gap that it
 # spans.
@@ -70,7 +70,7 @@ def link(profiles: Sequence[Entry]) -> tuple[list[Entry], dict[int, tuple[Crossi
     target gets its `link`."""
     links, crossings = list[Entry](), dict[int, tuple[Crossing, ...]]()
     for rows in _families(profiles):
-        for chain, sure in _chosen(_chains(rows), len(rows)):
+        for chain, sure in _chosen([one for one in _chains(rows) if _counts(rows, one)]):
             points = [rows[row].points[k] for row, k in chain.members]
             entry, slanted = _described(
                 len(links) + 1, points, profiles, sure and _chance(rows, chain) < BY_CHANCE
@@ -168,7 +168,16 @@ def _extended(rows: list[_Row], members: list[tuple[int, int]]) -> _Chain:
     return _Chain(tuple(members), slope())
 
 
-def _chosen(chains: list[_Chain], rows: int) -> Iterator[tuple[_Chain, bool]]:
+def _counts(rows: list[_Row], chain: _Chain) -> bool:
+    """Any two targets lie on a straight line, so a pair must be close, and square if it can."""
+    (first, k), (last, _) = chain.members[0], chain.members[-1]
+    close = _gap(rows[first], k, rows[last]) <= min(PAIR_GAP[0] * rows[first].cover[k], PAIR_GAP[1])
+    return len(chain.members) >= FEWEST or bool(
+        close and (len(rows) == 2 or abs(chain.slope) < SQUARE)
+    )
+
+
+def _chosen(chains: list[_Chain]) -> Iterator[tuple[_Chain, bool]]:
     """Each target in one chain at most, and whether that has no rival."""
     through: dict[tuple[int, int], list[_Chain]] = {}
     for chain in chains:
@@ -177,8 +186,7 @@ def _chosen(chains: list[_Chain], rows: int) -> Iterator[tuple[_Chain, bool]]:
     taken, chosen = set[tuple[int, int]](), []
     for chain in sorted(chains, key=lambda one: (-len(one.members), abs(one.slope))):
         own, size = set(chain.members), len(chain.members)
-        # Any two targets lie on a straight line.
-        if own & taken or (size < min(FEWEST, rows) and abs(chain.slope) > SQUARE):
+        if own & taken:
             continue
         rivals = [
             abs(other.slope)
