@@ -26,7 +26,7 @@ def check(arrangement: Arrangement, paths: Sequence[Path]) -> None:
         raise SettingError("give either --line-spacing, with or without --zigzag, or --layout")
     if spaced:
         check_number("line spacing", arrangement.line_spacing, at_least=1e-4, at_most=1e3)
-    if arrangement.layout:
+    if arrangement.layout and len(paths) > 1:
         _laid_out(Path(arrangement.layout), paths)
 
 
