@@ -14,8 +14,12 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import DTypeLike
 
-LARGE = 2**27  # bytes
+LARGE = 2**28  # bytes
 PAUSE = 0.05  # s, after which the pages that were touched are handed back
+# Or else a look at every thousandth trace would bring in megabytes around each.
+ONE_PAGE = [
+    getattr(mmap, name) for name in ("MADV_RANDOM", "MADV_NOHUGEPAGE") if hasattr(mmap, name)
+]
 _MAPPED = weakref.WeakSet[mmap.mmap]()
 _LOCK = threading.Lock()
 
@@ -28,6 +32,9 @@ def empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
             os.posix_fallocate(file.fileno(), 0, size)
             with _LOCK:
                 _MAPPED.add(pages := mmap.mmap(file.fileno(), size))
+            for advice in ONE_PAGE:
+                with contextlib.suppress(OSError):
+                    pages.madvise(advice)
             _sweeper()
             return np.frombuffer(pages, dtype).reshape(shape)
     return np.empty(shape, dtype)
@@ -53,7 +60,10 @@ def _sweep() -> None:
     """The data stay in the file, and in the system's cache while that has room."""
     while True:
         time.sleep(PAUSE)
-        with _LOCK:
-            for pages in _MAPPED:
-                pages.madvise(mmap.MADV_DONTNEED)
-            pages = None  # type: ignore[assignment]
+        _hand_back()
+
+
+def _hand_back() -> None:
+    with _LOCK:
+        for pages in _MAPPED:
+            pages.madvise(mmap.MADV_DONTNEED)
