@@ -56,4 +56,4 @@ def test_reproduce_meets_the_published_values(gprhyp):
     with open("out/yufryakov_figure_3b.csv") as file:
         found = [(float(row["azimuth_deg"]), float(row["dip_deg"])) for row in csv.DictReader(file)]
     assert np.array(found) == pytest.approx(np.array([[60, 30]] * 3), abs=2)
-    assert "M1+App+Hyp" in Path("out/bourlier_figure_5.svg").read_text()
+    assert "M1+App+Hyp" in Path("out/bourlier_figures_4_5.svg").read_text()
