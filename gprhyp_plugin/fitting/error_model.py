@@ -24,7 +24,8 @@ class ErrorModel:
     `apex` is the echo's own delay, `stretch` a relative error of the moveout, `tail` an error at
     its far end, `near_field` that of the correction at each pick, and `shift` one of x, in m.
     However many picks a curve has, they count as no more than `independent` ones. Time zero
-    is the whole line's, so one curve may move it by about `own_zero` at most.
+    is the whole line's, so one curve may move it by about `own_zero` at most. Of the stretch,
+    only `own_stretch` may bend a curve: the rest is the distance scale's, which no shape can tell.
     """
 
     time_zero: float = 0.0
@@ -38,6 +39,7 @@ class ErrorModel:
     least_noise: float = 0.0
     independent: Floats = np.inf
     own_zero: float = np.inf
+    own_stretch: float = 1.0
 
     @property
     def heeded(self) -> FloatArray:

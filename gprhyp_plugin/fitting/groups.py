@@ -52,7 +52,10 @@ class GroupFit:
     def alone(self) -> Posterior:
         columns = self.group.errors.columns(self.curves, self.best)
         free = self.curves.free
-        heeded = 1.0 if free[INDEX] else self._heeded
+        by_shape = np.where(
+            np.arange(columns.shape[2]) == STRETCH, self.group.errors.own_stretch, 1
+        )
+        heeded = by_shape if free[INDEX] else self._heeded
         return posterior(
             self.curves, self.best, free, columns, self.noise, self.freedom, None, heeded
         )

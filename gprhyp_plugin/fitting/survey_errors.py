@@ -3,6 +3,8 @@
 The sizes are set so that intervals hold on the scorecard's tuning lines.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import COVER, INDEX
@@ -49,6 +51,8 @@ def survey_errors(
         shift=SHIFT * (in_ground + np.exp(parameters[:, COVER, None])),
         least_noise=LEAST_NOISE * period,
         own_zero=OWN_ZERO * period,
+        own_stretch=_stretch(replace(acquisition, spacing=None), settings)
+        / _stretch(acquisition, settings),
     )
 
 

@@ -114,3 +114,12 @@ def test_a_long_line_is_the_same_on_two_cores_from_disk_and_in_other_blocks(gprh
     for key, tolerance in (("x_m", 2e-4), ("cover_m", 3e-4)):
         one, other = ([target[key]["value"] for target in own] for own in (whole, blocks))
         assert (len(one), one) == (bars.size, pytest.approx(other, abs=tolerance))
+
+
+def test_an_uncertain_pace_widens_a_cover_but_does_not_move_it():
+    line = replace(drawn_line([(0.7, 0.15, 0.5)]), antenna="3101", offset=0.05)
+    (by_wheel,) = gh.analyze(line).targets
+    by_time = replace(line, x=None, marks=tuple(range(0, 150, 25)))
+    (by_marks,) = gh.analyze(by_time, mark_spacing=0.25).targets
+    assert by_marks.cover.value == pytest.approx(by_wheel.cover.value, rel=0.02)
+    assert by_marks.cover.low < 0.95 * by_wheel.cover.low
