@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import Curve, Echo, Residual
+from gprhyp_plugin.detection.echo import Curve
 from gprhyp_plugin.detection.neighbors import (
-    crowded,
     distinct,
     rows,
     same_target,
@@ -21,14 +20,16 @@ from gprhyp_plugin.detection.neighbors import (
 )
 from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
+from gprhyp_plugin.detection.residual import Residual
 from gprhyp_plugin.detection.rings import Rings, rings
-from gprhyp_plugin.detection.separation import INDEXES, index_of, separate
+from gprhyp_plugin.detection.separation import anchors_of, batches, ranked, ranks_of, separate
 from gprhyp_plugin.model import large
 from gprhyp_plugin.model.context import Crossing
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.section import Section
-from gprhyp_plugin.model.units import C, ComplexArray
+from gprhyp_plugin.model.units import C, ComplexArray, IntArray
 
 BLOCK = 3000  # traces, unless the curves are so wide that the overlaps would dominate
 DOUBTFUL = 0.15  # the confidence from which an echo is worth showing
@@ -38,10 +39,6 @@ CUT_OFF = 0.3  # of the picks' width: an apex this near the line's end has lost 
 AS_POINT = 0.9  # of the ground's index: a thick cylinder's curve is a point's in faster ground
 GRAB = 0.8  # periods, and wavelengths in the ground, from a click to its apex
 CROSSING = 3.0  # times their widths together, within which two curves disturb each other
-DIPPING, FARTHEST_TOP = (
-    0.3,
-    1.5,
-)  # periods from end to end of the picks; their widths from the middle
 Ends = tuple[float, float]  # of the whole line
 SIDES = np.array([-1, 1])
 
@@ -83,11 +80,7 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     apexes = [apex for apex in proposals if apex.confidence >= least]
     early = [apex for apex in apexes if apex.time < shallowest]
     apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
-    close = crowded(section, [apex[:2] for apex in apexes], INDEXES[0])  # only then does it matter
-    places = [
-        (apex.x, apex.time, index_of(section, apex) if near else INDEXES[0])
-        for apex, near in zip(apexes, close, strict=True)
-    ]
+    places = np.hstack(anchors_of(section, apexes)[:3]).tolist()
     apexes = without_rings([apexes[number] for number in distinct(section, places)], section.period)
     apexes = [apex for apex in without_bounces(section, apexes) if apex.confidence >= least]
 
@@ -100,20 +93,20 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     traces = np.rint((np.array([apex.x for apex in likely]) - section.x[0]) / section.spacing)
     traces, blocks = np.clip(traces, 0, section.x.size - 1), list(_blocks(section))
     doubtful_x, ends = [apex.x for apex in doubtful], (section.x[0], section.x[-1])
+    ranks = ranks_of(section, likely)  # of the whole line, so that they do not hang on its blocks
 
     def task(core: slice, block: slice) -> tuple[Any, ...]:
         inside, own = (
-            [likely[k] for k in np.flatnonzero((traces >= s.start) & (traces < s.stop))]
-            for s in (block, core)
+            np.flatnonzero((traces >= s.start) & (traces < s.stop)) for s in (block, core)
         )
         part, wanted = (
             section.part(block),
-            {apex for apex in own if apex.confidence >= min_confidence},
+            {likely[k] for k in own if likely[k].confidence >= min_confidence},
         )
         near = doubtful[
             slice(*np.searchsorted(doubtful_x, part.x[[0, -1]] + SIDES * section.wavelength))
         ]
-        return part, inside, wanted, near, picker, ends
+        return part, [likely[k] for k in inside], ranks[inside], wanted, near, picker, ends
 
     results = spread("Picking", _picked, itertools.starmap(task, blocks), len(blocks))
     for number, (signal, found) in enumerate(results):
@@ -137,27 +130,40 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
 def _picked(
     section: Section,
     apexes: list[Apex],
+    ranks: IntArray,
     wanted: set[Apex],
     doubtful: list[Apex],
     picker: str,
     ends: Ends,
 ) -> tuple[ComplexArray, dict[Apex, Detection]]:
     """One block less its background, and the picks of those of its apexes that are `wanted`."""
-    residual, picked = Residual(section), {}
-    echoes = separate(residual, apexes)
-    whole, found = residual.with_echoes(), list(echoes.values())
-    beside = rows(section, *np.reshape([(apex.x, apex.time) for apex in echoes], (-1, 2)).T)
-    doubtful_x = np.array([apex.x for apex in doubtful])
-    for (apex, echo), row in zip(echoes.items(), beside, strict=True):
-        buried = echo.time > section.surface_time + BURIED * section.period
-        # A flank whose apex is off the line has no position that can be trusted.
-        if apex in wanted and buried and ends[0] <= echo.curve.x <= ends[1]:
-            arrivals = pick(residual, whole, echo, picker, [found[k] for k in row])
-            if _has_apex(arrivals):
-                near = doubtful[slice(*np.searchsorted(doubtful_x, apex.x + apex.width * SIDES))]
-                plain = _detection(ends, arrivals, echo, apex.confidence)
-                picked[apex] = replace(plain, rings=rings(residual, echo, near))
-    return section.signal - residual.background, picked
+    residual = Residual(section)
+    apexes, echoes = separate(residual, apexes, ranks)
+    cleaned, picked = section.signal - residual.background, dict[Apex, Detection]()
+    x, time = echoes.apexes.T[:2]
+    # A flank whose apex is off the line has no position that can be trusted.
+    sound = (
+        (time > section.surface_time + BURIED * section.period) & (ends[0] <= x) & (x <= ends[1])
+    )
+    chosen = np.array([k for k in np.flatnonzero(sound) if apexes[k] in wanted], dtype=int)
+    if not chosen.size:
+        return cleaned, picked
+    whole, wavelets = residual.with_echoes(), echoes.signed_wavelet()
+    members, in_row = rows(section, *np.transpose(apexes)[:2])
+    in_row &= members != np.arange(len(apexes))[:, None]
+    for batch in batches(ranked(echoes.traces[:, 0], echoes.traces.max(axis=1), 0 * x), chosen):
+        some, row = echoes[batch], wavelets[members[batch]] * in_row[batch, :, None]
+        some.add_to(residual, +1)
+        picks = pick(residual, whole, some, picker, row)
+        parallel = rings(residual, some, np.reshape(doubtful, (-1, 4)))
+        some.add_to(residual, -1)
+        for k, arrivals, own in zip(batch.tolist(), picks, parallel, strict=True):
+            if arrivals:
+                place, delay, depth, index = echoes.apexes[k].tolist()
+                cut = min(place - ends[0], ends[1] - place) < CUT_OFF * np.ptp(arrivals.x)
+                curve, confidence = Curve(place, depth, Ground(index)), apexes[k].confidence
+                picked[apexes[k]] = Detection(arrivals, curve, delay, confidence, bool(cut), own)
+    return cleaned, picked
 
 
 def detect_at(
@@ -200,32 +206,11 @@ def detect_at(
         and abs(one.x - apex.x) < CROSSING * (one.width + apex.width)
         and any(same_target(section, one[:2], k.curve.x, k.time, index) for k in sure)
     ]
-    residual = Residual(section.part(slice(first, last)))
-    echoes = separate(residual, [*sorted(beside, key=lambda one: -one.confidence), apex])
-    echo = echoes.get(apex)
-    if echo is None or echo.time < shallowest or not section.x[0] <= echo.curve.x <= section.x[-1]:
-        return None
-    row = rows(section, *np.transpose([one[:2] for one in echoes]))[list(echoes).index(apex)]
-    others = list(echoes.values())
-    arrivals = pick(residual, residual.with_echoes(), echo, picker, [others[k] for k in row])
-    return (
-        _detection((section.x[0], section.x[-1]), arrivals, echo, apex.confidence)
-        if _has_apex(arrivals)
-        else None
-    )
-
-
-def _has_apex(arrivals: Arrivals) -> bool:
-    """False for picks that have followed a dipping layer: their top lies far outside them."""
-    along = (arrivals.x - arrivals.x.mean()) / np.ptp(arrivals.x)
-    bend, slope, _ = np.polyfit(along, arrivals.t, 2)
-    drop = abs(slope) * arrivals.frequency
-    return bool(drop < DIPPING or abs(slope) < 2 * bend * FARTHEST_TOP)
-
-
-def _detection(ends: Ends, arrivals: Arrivals, echo: Echo, confidence: float) -> Detection:
-    near = np.abs(np.subtract(ends, echo.curve.x)) < CUT_OFF * np.ptp(arrivals.x)
-    return Detection(arrivals, echo.curve, echo.time, confidence, bool(near.any()))
+    part, apexes = section.part(slice(first, last)), [*beside, apex]
+    ends = section.x[0], section.x[-1]
+    new = _picked(part, apexes, ranks_of(part, apexes), {apex}, [], picker, ends)[1].get(apex)
+    # The user has said which echo is the target's top.
+    return new and replace(new, rings=Rings())
 
 
 def _blocks(section: Section) -> Iterator[tuple[slice, slice]]:

@@ -1,30 +1,21 @@
-"""One target's echo as a wavelet that rides along a curve, with a smooth complex amplitude.
+"""A target's echo as a wavelet that rides along a curve, with a smooth complex amplitude.
 
-Subtracting such models from the section is what separates flanks that cross.
+Subtracting such models from the section is what separates flanks that cross. Many are worked on
+at once: each has a row in every array, and its single values stand in columns.
 """
 
-import functools
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 
+from gprhyp_plugin.detection.residual import LEAD, NO_TRACE, Residual
 from gprhyp_plugin.model.ground import SLOWEST, Ground
-from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
-from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, Floats, IntArray
+from gprhyp_plugin.model.section import Section
+from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray, Floats, IntArray
 from gprhyp_plugin.physics.rays.refraction import leg, point_depth
-from gprhyp_plugin.processing.background import background_of
 
-# The window around a curve, in samples, and its weights when matching and when subtracting.
-LEAD, TAIL = round(1.6 * SAMPLES_PER_PERIOD), round(1.75 * SAMPLES_PER_PERIOD)
-OFFSETS = np.arange(-LEAD, TAIL + 1)
-CORE = np.exp(-((OFFSETS / (0.55 * SAMPLES_PER_PERIOD)) ** 2)).astype(np.float32)
-TAPER = (
-    np.sin(np.pi / 2 * np.minimum(np.minimum(OFFSETS + LEAD, TAIL - OFFSETS) / 4, 1)) ** 2
-).astype(np.float32)
-PAD = OFFSETS.size + 2
-NARROWER = 0.55  # of the background's usual window, once the apexes are out of it
 SHALLOWEST = 0.125  # wavelengths in the ground: a shallower curve has a corner for its apex
 # Near the index at which an echo only just crosses the offset, a curve is a narrow flat top that
 # fits any bright spot. Above the index of damp ground, it must stay this factor under that limit.
@@ -32,105 +23,89 @@ DAMP, LIMIT_MARGIN = 3.5, 1.7
 # In wavelengths in the ground and in depths, whichever is more: enough to average out a crossing
 # flank, and too little to hide the antenna's beam.
 SMOOTHING = (0.17, 0.1)
+ENDS = np.array([-0.5, 0.5])[:, None, None]  # of the offset
 
 
 class Curve(NamedTuple):
     """The echo of a point at `x` and `depth`, under uniform `ground`."""
 
-    x: float
-    depth: float
+    x: Any  # floats, or columns of them
+    depth: Any
     ground: Ground
 
 
 @dataclass(eq=False)
-class Echo:
-    """`times` and `amplitude` run over the traces from `first`. The wavelet has unit energy."""
+class Echoes:
+    """Each row of `apexes` is x, time, depth and index. `times` and `amplitude` run over the
+    `traces`, which end in NO_TRACE where a curve is shorter. The wavelets have unit energy."""
 
-    curve: Curve
-    time: float
-    first: int
+    apexes: FloatArray
+    traces: IntArray
     times: FloatArray
     amplitude: ComplexArray
     wavelet: ComplexArray
 
-    @property
-    def traces(self) -> slice:
-        return slice(self.first, self.first + self.times.size)
+    def __len__(self) -> int:
+        return len(self.apexes)
 
-    @functools.cached_property
+    def __getitem__(self, rows: IntArray | BoolArray) -> "Echoes":
+        along = rows, slice(np.count_nonzero(self.traces[rows].max(0, initial=NO_TRACE) >= 0))
+        parts = self.traces[along], self.times[along], self.amplitude[along]
+        return Echoes(self.apexes[rows], *parts, self.wavelet[rows])
+
+    def __setitem__(self, rows: IntArray, new: "Echoes") -> None:
+        size = new.traces.shape[1]
+        for name, filling in (("traces", NO_TRACE), ("times", 0), ("amplitude", 0)):
+            values = getattr(self, name)
+            if size > values.shape[1]:
+                more = (0, 0), (0, size - values.shape[1])
+                setattr(self, name, values := np.pad(values, more, constant_values=filling))
+            values[rows, :size], values[rows, size:] = getattr(new, name), filling
+        self.apexes[rows], self.wavelet[rows] = new.apexes, new.wavelet
+
+    @property
+    def curve(self) -> Curve:
+        return curve_of(self.apexes)
+
+    @property
+    def time(self) -> FloatArray:
+        return self.apexes[:, 1:2]
+
+    @property
+    def inside(self) -> BoolArray:
+        return self.traces != NO_TRACE
+
+    @property
+    def delay(self) -> FloatArray:
+        """Behind the apex, and endless where there is no trace."""
+        return np.where(self.inside, self.times - self.time, np.inf)
+
+    def _top(self) -> BoolArray:
+        delay = self.delay
+        return delay <= np.partition(delay, 2)[:, 2:3]
+
     def signed_wavelet(self) -> ComplexArray:
         """With the phase that it has at the apex."""
-        near = self.times <= np.partition(self.times, 2)[2]
-        return self.wavelet * np.exp(1j * np.angle(self.amplitude[near].sum()))
+        top = np.sum(self.amplitude * self._top(), axis=1, keepdims=True)
+        return self.wavelet * np.exp(1j * np.angle(top))
 
-    @functools.cached_property
-    def strength(self) -> float:
+    def strength(self) -> FloatArray:
         """The envelope's peak near the apex."""
-        near = self.times <= np.partition(self.times, 2)[2]
-        return float(np.abs(self.amplitude[near]).mean() * np.abs(self.wavelet[LEAD]))
+        top = self._top()
+        return (np.abs(self.amplitude) * top).sum(1) / top.sum(1) * np.abs(self.wavelet[:, LEAD])
+
+    def add_to(self, residual: Residual, sign: int) -> None:
+        first, last = self.traces[:, 0], self.traces.max(axis=1)
+        order = np.argsort(first)
+        if np.any(first[order[1:]] <= last[order[:-1]]):
+            for every_other in (order[::2], order[1::2]):
+                self[every_other].add_to(residual, sign)
+        else:
+            residual.add(self.traces, self.times, sign * self.amplitude, self.wavelet)
 
 
-class Residual:
-    """What is left of a section, in baseband, as echoes and background are taken out of it."""
-
-    def __init__(self, section: Section, background: ComplexArray | None = None) -> None:
-        self.section = section
-        self.omega = 2 * np.pi * section.frequency
-        self.carrier = np.exp(1j * self.omega * section.t).astype(np.complex64)
-        self._padded = np.zeros((section.x.size, section.t.size + 2 * PAD), dtype=np.complex64)
-        self._windows = sliding_window_view(self._padded, OFFSETS.size + 1, 1, writeable=True)
-        self.values = self._padded[:, PAD:-PAD]
-        self.background = (
-            background_of(section, section.signal) if background is None else background
-        )
-        self.values[:] = (section.signal - self.background) * self.carrier.conj()
-
-    def with_echoes(self) -> "Residual":
-        return Residual(self.section, self.background)
-
-    def renew_background(self) -> None:
-        """Estimate the background again, now that fewer echoes disturb it.
-
-        With their apexes gone, a narrower window is safe, and follows patches in the surface.
-        """
-        signal = self.values * self.carrier + self.background
-        self.background = background_of(self.section, signal, NARROWER)
-        self.values[:] = (signal - self.background) * self.carrier.conj()
-
-    def _place(self, times: FloatArray) -> tuple[IntArray, FloatArray, ComplexArray]:
-        place = (times - self.section.t[0]) / self.section.step + (PAD - LEAD)
-        place = np.minimum(np.maximum(place, 0), self._windows.shape[1] - 1)
-        whole = place.astype(int)
-        turn = np.exp(1j * self.omega * times).astype(np.complex64)
-        return whole, (place - whole).astype(np.float32)[..., None], turn[..., None]
-
-    def gather(self, first: int, times: FloatArray) -> ComplexArray:
-        """The windows around a curve, flattened, as (traces, window)."""
-        return self.gather_at(np.arange(first, first + times.size), times)
-
-    def gather_at(self, traces: IntArray, times: FloatArray) -> ComplexArray:
-        whole, share, turn = self._place(times)
-        cut = self._windows[traces, whole]
-        return (cut[..., :-1] + share * (cut[..., 1:] - cut[..., :-1])) * turn
-
-    def add(self, echo: Echo, sign: float) -> None:
-        traces = np.arange(echo.first, echo.first + echo.times.size)
-        self.add_at(traces, echo.times, sign * echo.amplitude, echo.wavelet)
-
-    def add_at(
-        self, traces: IntArray, times: FloatArray, amplitude: ComplexArray, wavelet: ComplexArray
-    ) -> None:
-        whole, share, turn = self._place(times)
-        tapered = np.zeros(OFFSETS.size + 2, dtype=np.complex64)
-        tapered[1:-1] = wavelet * TAPER
-        shifted = tapered[1:] + share * (tapered[:-1] - tapered[1:])
-        scale = amplitude.astype(np.complex64)[:, None] * turn.conj()
-        self._windows[traces, whole] += scale * shifted
-        self._padded[traces, :PAD] = self._padded[traces, -PAD:] = 0
-
-
-def shallowest(section: Section, index: Floats) -> Floats:
-    return SHALLOWEST * section.wavelength / index
+def curve_of(apexes: FloatArray) -> Curve:
+    return Curve(apexes[:, :1], apexes[:, 2:3], Ground(apexes[:, 3:]))
 
 
 def highest_index(section: Section, time: Floats) -> Floats:
@@ -139,61 +114,72 @@ def highest_index(section: Section, time: Floats) -> Floats:
         return SLOWEST
     path = np.sqrt(np.maximum((time * C) ** 2 - (section.wavelength / 4) ** 2, 0))
     limit = path / max(section.offset, 1e-6)
-    return np.clip(np.maximum(np.minimum(limit, DAMP), limit / LIMIT_MARGIN), 1.0, SLOWEST)
+    return np.minimum(np.maximum(np.minimum(limit, DAMP), limit / LIMIT_MARGIN), SLOWEST)
 
 
-def curve_through(section: Section, x: float, time: float, index: float) -> Curve:
-    index = min(max(index, 1.0), float(highest_index(section, time)))
-    ground = Ground(index)
-    depth = float(point_depth(time, ground, section.antenna))
-    return Curve(x, max(depth, float(shallowest(section, index))), ground)
+def apexes_at(section: Section, x: FloatArray, time: FloatArray, index: FloatArray) -> FloatArray:
+    """As Echoes holds them, from three columns."""
+    index = np.maximum(np.minimum(index, highest_index(section, time)), 1)
+    depth = point_depth(time, Ground(index), section.antenna)
+    depth = np.maximum(depth, SHALLOWEST * section.wavelength / index)
+    return np.concatenate([x, time, depth, index], axis=1)
 
 
 def moveout(
     section: Section, curve: Curve, x: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The delay behind the apex, its slope, and its derivative by log index at a fixed apex."""
-    away = np.concatenate([x - curve.x, [0.0]])
-    ends = away + np.array([[-0.5], [0.5]]) * section.offset
-    rays = leg(ends, curve.depth, curve.ground, section.antenna)
+    away = np.concatenate([x, curve.x], axis=1) - curve.x
+    rays = leg(away + ENDS * section.offset, curve.depth, curve.ground, section.antenna)
+    air, ground, sine, cosine = (down + up for down, up in rays)
     slowness = curve.ground.index / C
-    ground, cosine = rays.buried.sum(axis=0), rays.cosine.sum(axis=0)
-    time = rays.air.sum(axis=0) / C + slowness * ground
-    by_index = slowness * (ground - cosine * (ground[-1] / cosine[-1]))
-    return time[:-1] - time[-1], slowness * rays.sine.sum(axis=0)[:-1], by_index[:-1]
+    time = air / C + slowness * ground
+    by_index = slowness * (ground - cosine * (ground[:, -1:] / cosine[:, -1:]))
+    return time[:, :-1] - time[:, -1:], slowness * sine[:, :-1], by_index[:, :-1]
 
 
-@functools.lru_cache(maxsize=4096)
-def _kernel(width: float, size: int) -> tuple[FloatArray, slice, FloatArray]:
-    half = int(2.5 * width + 1)
-    kernel, kept = (
-        np.exp(-0.5 * (np.arange(-half, half + 1) / width) ** 2),
-        slice(half, half + size),
-    )
-    return kernel, kept, np.convolve(np.ones(size), kernel)[kept]
+class Smoother:
+    """Gaussian averages along each row, over its own `width` in traces, of what is `inside`.
+    They do not fade at the ends, and are 0 beyond."""
+
+    def __init__(self, width: FloatArray, inside: BoolArray) -> None:
+        width, self.count = np.maximum(width, 0.5).round(1), inside.shape[1]
+        half = np.minimum(np.floor(2.5 * width + 1), self.count)
+        self.size = fft.next_fast_len(self.count + int(half.max()) + 1)
+        lags = np.minimum(np.arange(self.size), np.arange(self.size, 0, -1))
+        kernel = np.exp(-0.5 * (np.minimum(lags, half) / width) ** 2) * (lags <= half)
+        own, weights = fft.fft(np.array([kernel, _filled(inside, self.size)], dtype=np.float32))
+        self.spectrum = own.real.copy()
+        total = fft.ifft(weights * self.spectrum)[:, : self.count].real
+        self.scale = inside / np.maximum(total, np.float32(0.5))
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        sums = fft.ifft(fft.fft(values, self.size) * self.spectrum)[:, : self.count]
+        return (sums if np.iscomplexobj(values) else sums.real) * self.scale
 
 
-def smooth(values: np.ndarray, width: float) -> np.ndarray:
-    """A Gaussian average over `width` traces that does not fade at the ends."""
-    kernel, kept, total = _kernel(round(float(max(width, 0.5)), 1), values.size)
-    return np.convolve(values, kernel)[kept] / total
+def _filled(values: np.ndarray, size: int) -> np.ndarray:
+    return np.concatenate([values, np.zeros((len(values), size - values.shape[1]))], axis=1)
 
 
-def smoothing_length(section: Section, depth: float, ground: Ground) -> float:
+def smoothing_length(section: Section, depth: Floats, ground: Ground) -> Floats:
     in_ground = section.wavelength / ground.index
-    return max(SMOOTHING[0] * in_ground, SMOOTHING[1] * (depth + section.height))
+    return np.maximum(SMOOTHING[0] * in_ground, SMOOTHING[1] * (depth + section.height))
 
 
-def smoothing_width(section: Section, curve: Curve) -> float:
+def smoothing_width(section: Section, curve: Curve) -> FloatArray:
     """In traces."""
-    return smoothing_length(section, curve.depth, curve.ground) / section.spacing
+    return np.divide(smoothing_length(section, curve.depth, curve.ground), section.spacing)
 
 
-def project(gather: ComplexArray, wavelet: ComplexArray) -> ComplexArray:
-    """Each trace's complex amplitude of a wavelet with unit core energy."""
-    return gather @ (wavelet.conj() * CORE)
+def least_so_far(values: FloatArray, start: IntArray) -> FloatArray:
+    """Along each row, outward from its place `start`."""
+    away = np.arange(values.shape[1]) - start
+    right = np.minimum.accumulate(np.where(away < 0, np.inf, values), axis=1)
+    left = np.minimum.accumulate(np.where(away > 0, np.inf, values)[:, ::-1], axis=1)
+    return np.minimum(right, left[:, ::-1])
 
 
-def stack(gather: ComplexArray, weights: np.ndarray) -> ComplexArray:
-    wavelet = weights.conj().astype(np.complex64) @ gather
-    return wavelet / np.float32(np.sqrt(np.sum(CORE * np.abs(wavelet) ** 2)) + 1e-30)
+def at(values: np.ndarray, places: IntArray) -> np.ndarray:
+    """Of each row, the values at its own places."""
+    return values[np.arange(len(values))[:, None], places]

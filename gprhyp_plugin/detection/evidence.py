@@ -4,10 +4,11 @@ Peaks are rows of (row, column, score, width), in the pixels of the views.
 """
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
 from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray
+from gprhyp_plugin.processing.filters import phasor
 
 TOP, FLANK = np.linspace(0, 0.4, 8), np.linspace(0.3, 2.2, 20)  # periods behind the apex
 WIDTHS = np.geomspace(0.6, 1.4, 11)  # of the network's own, which is rough
@@ -17,7 +18,7 @@ SIDES = np.array([[-1], [1]])
 ARMS = np.outer([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j], np.linspace(0.5, 2.5, 12))  # periods + i aside
 SLOPES = np.geomspace(0.5, 2.5, 16)  # widths to a period
 CROSSED = 0.7  # the weakest arm's sum over the level of all four; targets stay under 0.6
-BATCH = 200
+BATCH = 24  # peaks, whose samples stay in the processor's cache
 SURE = 0.45  # a score that only a plain apex reaches
 ROW_REACH = 3 * COLUMNS_PER_WAVELENGTH
 SURER = 0.1  # above that, from which a peak counts in full
@@ -27,27 +28,39 @@ LEAST_RATIO = 0.1  # keeps the logarithm of a blank stretch finite
 USUAL_CLUTTER = 0.3  # levelled power, counted in once: a short line has little beside a curve
 
 
-class _Wave:
+class Wave:
     """A section's analytic signal at any place, and 0 off it."""
 
     def __init__(self, wave: FloatArray) -> None:
-        rows, self.turn = len(wave), np.float32(2 * np.pi / ROWS_PER_PERIOD)
+        self.rows, self.columns = rows, columns = wave.shape
         signal = 2 * fft.ifft(fft.rfft(wave, 2 * rows, axis=0), 2 * rows, axis=0)[:rows]
         # In baseband, where a straight line between two rows is a good enough guess.
-        self.values = signal * np.exp(-1j * self.turn * np.arange(rows, dtype=np.float32))[:, None]
+        self.values = np.zeros((columns + 1, rows + 1), dtype=np.complex64)
+        self.values[:-1, :-1] = signal.T * phasor(-np.arange(rows) / ROWS_PER_PERIOD)
+        self.steps = np.diff(self.values, axis=0, append=np.complex64(0))
 
     def __call__(self, row: FloatArray, column: FloatArray) -> ComplexArray:
-        values = ndimage.map_coordinates(self.values, np.broadcast_arrays(row, column), order=1)
-        return values * np.exp(1j * self.turn * row.astype(np.float32))
+        """Quick where the two are much smaller than what they broadcast to."""
+        turn = phasor(row / ROWS_PER_PERIOD) * ((row >= 0) & (row <= self.rows - 1))
+        row = row.clip(0, self.rows - 1)
+        column = np.where((column >= 0) & (column <= self.columns - 1), column, self.columns)
+        above, left = row.astype(int), column.astype(int)
+        down, across = (row - above).astype(np.float32), (column - left).astype(np.complex64)
+        cells, parts = left * (self.rows + 1) + above, []
+        for below, weight in enumerate((1 - down, down)):
+            part = self.steps.ravel()[below:].take(cells)
+            part *= across
+            part += self.values.ravel()[below:].take(cells)
+            parts.append(np.multiply(part, weight * turn, out=part))
+        return np.add(*parts, out=parts[0])
 
 
-def contrast(wave: FloatArray, periods: FloatArray, peaks: FloatArray) -> FloatArray:
-    """How far each curve stands out of a levelled `wave`, as a logarithm.
+def contrast(signal: Wave, periods: FloatArray, peaks: FloatArray) -> FloatArray:
+    """How far each curve stands out of a levelled `signal`, as a logarithm.
 
     It is the better of two ratios: of its top to all that lies beside it, and of its weaker flank
     to what has the same dip.
     """
-    signal = _Wave(wave)
     time = np.maximum(np.interp(peaks[:, 0], np.arange(periods.size), periods), 1)
     ratios = np.zeros(len(peaks))
     for start in range(0, len(peaks), BATCH):
@@ -57,7 +70,7 @@ def contrast(wave: FloatArray, periods: FloatArray, peaks: FloatArray) -> FloatA
     return np.log(ratios + LEAST_RATIO)
 
 
-def _ratio(signal: _Wave, peaks: FloatArray, time: FloatArray, delays: FloatArray) -> FloatArray:
+def _ratio(signal: Wave, peaks: FloatArray, time: FloatArray, delays: FloatArray) -> FloatArray:
     # Arrays are (peaks, widths or places aside, rows later, sides, points).
     row, column, _, width, time = (v.reshape(-1, 1, 1, 1, 1) for v in (*peaks.T, time))
     away = SIDES * width * np.sqrt(delays * (2 * time + delays) / (time + 0.25))
@@ -75,9 +88,9 @@ def _ratio(signal: _Wave, peaks: FloatArray, time: FloatArray, delays: FloatArra
     )
 
 
-def is_crossing(wave: FloatArray, peaks: FloatArray) -> BoolArray:
+def is_crossing(signal: Wave, peaks: FloatArray) -> BoolArray:
     """Whether both flanks are straight and go on upward, as where two layers cross."""
-    signal, shares = _Wave(wave), np.zeros(len(peaks))
+    shares = np.zeros(len(peaks))
     for start in range(0, len(peaks), BATCH):
         # Arrays are (peaks, slopes, rows later, arms, points).
         row, column, _, width = (v.reshape(-1, 1, 1, 1, 1) for v in peaks[start : start + BATCH].T)

@@ -8,7 +8,7 @@ import numpy as np
 from gprhyp_plugin.detection.network import Apex
 from gprhyp_plugin.model.ground import USUAL_INDEX
 from gprhyp_plugin.model.section import Section
-from gprhyp_plugin.model.units import BoolArray, C, FloatArray, Floats
+from gprhyp_plugin.model.units import BoolArray, C, FloatArray, Floats, IntArray
 
 ROW_REACH, ROW_STEP = 3.0, 0.7  # wavelengths in air along the line, and periods up or down
 ALIGNED, CENTERED = 0.3, 0.12  # of the upper curve's width: a ring's offset, and a shadow's
@@ -36,15 +36,6 @@ def same_target(
         SAME_PLACE * section.wavelength / index * np.sqrt(max(apex[1] / section.period / DEEP, 1))
     )
     return (np.abs(x - apex[0]) < blur) & (np.abs(time - apex[1]) < SAME_TIME * section.period)
-
-
-def crowded(section: Section, apexes: Sequence[tuple[float, float]], index: float) -> BoolArray:
-    """Which of them could be one target with another, in ground of this index or a higher one."""
-    (x, time), close = np.reshape(apexes, (-1, 2)).T, np.zeros(len(apexes), dtype=bool)
-    for k, near in enumerate(_nearby(x, 2 * section.wavelength)):
-        same = near[same_target(section, apexes[k], x[near], time[near], index)]
-        close[same] |= same.size > 1
-    return close
 
 
 def distinct(section: Section, apexes: Sequence[tuple[float, float, float]]) -> list[int]:
@@ -125,12 +116,14 @@ def _doubted(confidence: float, share: float) -> float:
     return share * confidence / (share * confidence + 1 - confidence)
 
 
-def rows(section: Section, x: FloatArray, time: FloatArray) -> list[list[int]]:
-    """For each apex, the others beside it at about its depth."""
-    return [
-        near[(near != k) & (np.abs(time[near] - time[k]) < ROW_STEP * section.period)].tolist()
-        for k, near in enumerate(_nearby(x, ROW_REACH * section.wavelength))
-    ]
+def rows(section: Section, x: FloatArray, time: FloatArray) -> tuple[IntArray, BoolArray]:
+    """For each apex, the numbers of those around it, and which of them stand in its row: beside it
+    at about its depth. It is among them itself."""
+    order, reach = np.argsort(x), ROW_REACH * section.wavelength
+    firsts, lasts = np.searchsorted(x[order], [x - reach, x + reach])[..., None]
+    places = firsts + np.arange(np.max(lasts - firsts, initial=1))
+    near = order[np.minimum(places, x.size - 1)]
+    return near, (places < lasts) & (np.abs(time[near] - time[:, None]) < ROW_STEP * section.period)
 
 
 def _nearby(x: FloatArray, reach: Floats) -> list[np.ndarray]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import expit, logit
 
-from gprhyp_plugin.detection.evidence import contrast, is_crossing, row_support
+from gprhyp_plugin.detection.evidence import Wave, contrast, is_crossing, row_support
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled, views
 from gprhyp_plugin.model import large
 from gprhyp_plugin.model.parallel import spread
@@ -123,8 +123,9 @@ def examine(seen: FloatArray, run: Callable[[FloatArray], FloatArray]) -> FloatA
     )
     found = _peaks(maps)
     wave, periods = levelled(seen)
-    found = found[~is_crossing(wave, found)]
-    return np.column_stack([found, contrast(wave, periods, found), row_support(found)])
+    signal = Wave(wave)
+    found = found[~is_crossing(signal, found)]
+    return np.column_stack([found, contrast(signal, periods, found), row_support(found)])
 
 
 def _maps(seen: FloatArray, scale: float, run: Callable[[FloatArray], FloatArray]) -> FloatArray:

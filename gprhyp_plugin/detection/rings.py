@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import Echo, Residual
+from gprhyp_plugin.detection.echo import Echoes, at, least_so_far
 from gprhyp_plugin.detection.neighbors import ALIGNED
-from gprhyp_plugin.detection.network import Apex
+from gprhyp_plugin.detection.residual import NO_TRACE, Residual
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD
-from gprhyp_plugin.processing.time_zero import peaks, refine_peak
+from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.processing.time_zero import refine_peaks
 
 # Periods from a pipe's top to its bottom, within which the two are apart and are looked for. At
 # 400 MHz those are bores of 45 to 190 mm.
@@ -29,39 +30,34 @@ class Rings(NamedTuple):
     after: float | None = None
 
 
-def rings(residual: Residual, echo: Echo, doubtful: list[Apex]) -> Rings:
-    """Of an echo that has been subtracted from `residual`. `doubtful` are the apexes near it that
-    are no targets."""
-    section, near = residual.section, echo.times < echo.time + MOVEOUT * residual.section.period
-    if near.sum() < 3:
-        return Rings()
-    times, traces = echo.times[near, None], echo.first + np.flatnonzero(near)[:, None]
-    place = np.clip((times - section.t[0]) / section.step + LAGS, 0, section.t.size - 1.001)
-    whole = place.astype(int)
-    residual.add(echo, +1)
-    early, late = (residual.values[traces, whole + step] for step in (0, 1))
-    residual.add(echo, -1)
-    gather = (early + (place - whole) * (late - early)) * np.exp(1j * residual.omega * times)
-    stack, level = np.abs(gather.mean(axis=0)), np.sqrt(np.mean(np.abs(gather) ** 2, axis=0))
-    own = int(np.argmax(stack * (np.abs(LAGS) <= 2)))
+def rings(residual: Residual, echoes: Echoes, doubtful: FloatArray) -> list[Rings]:
+    """Of echoes that `residual` holds without their neighbors. `doubtful` has a row for each Apex
+    that is no target."""
+    section, near = residual.section, echoes.delay < MOVEOUT * residual.section.period
+    count = near.sum(axis=1, keepdims=True)
+    chosen = np.argsort(~near, axis=1, kind="stable")[:, : count.max(initial=1)]
+    traces = np.where(at(near, chosen), at(echoes.traces, chosen), NO_TRACE)
+    gather = residual.around(traces, at(echoes.times, chosen), LAGS)
+    stack = np.abs(gather.sum(axis=1))
+    level = np.sqrt(count * np.sum(gather.real**2 + gather.imag**2, axis=1))
+    own = np.argmax(stack * (np.abs(LAGS) <= 2), axis=1)[:, None]
 
-    found = {}
-    for k in peaks(stack):
-        lag = (refine_peak(stack, k) - refine_peak(stack, own)) * section.step
-        between = stack[min(k, own) : max(k, own) + 1].min()
-        if (
-            abs(lag) > APART[0] * section.period
-            and stack[k] > max(COHERENT * level[k], STRENGTHS[bool(lag > 0)] * stack[own])
-            and between < DIP * min(stack[k], stack[own])
-            and echo.time + lag > section.surface_time + section.period
-            and abs(lag + section.surface_time - echo.time) > AS_MULTIPLE * section.period
-        ):
-            found[lag] = stack[k]
-    above = [-lag for lag in found if lag < 0] + [
-        echo.time - apex.time
-        for apex in doubtful
-        if APART[0] < (echo.time - apex.time) / section.period < TOP_APART
-        and abs(apex.x - echo.curve.x) < ALIGNED * apex.width
-    ]
-    below = max((lag for lag in found if lag > 0), key=found.__getitem__, default=None)
-    return Rings(max(above, default=None), below)
+    places, strength = refine_peaks(stack, np.arange(LAGS.size)[None]), at(stack, own)
+    lag, period = (places - at(places, own)) * section.step, section.period
+    found = np.zeros(stack.shape, dtype=bool)
+    found[:, 1:-1] = (stack[:, 1:-1] > stack[:, :-2]) & (stack[:, 1:-1] >= stack[:, 2:])
+    found &= (
+        (np.abs(lag) > APART[0] * period)
+        & (stack > np.maximum(COHERENT * level, np.take(STRENGTHS, lag > 0) * strength))
+        & (least_so_far(stack, own) < DIP * np.minimum(stack, strength))
+        & (echoes.time + lag > section.surface_time + period)
+        & (np.abs(lag + section.surface_time - echoes.time) > AS_MULTIPLE * period)
+    )
+    x, time, _, width = doubtful.T
+    sooner = echoes.time - time
+    tops = (APART[0] * period < sooner) & (sooner < TOP_APART * period)
+    tops &= np.abs(x - echoes.curve.x) < ALIGNED * width
+    above = np.hstack([-lag * found, sooner * tops]).max(axis=1)
+    below = at(lag * found, np.argmax(stack * (found & (lag > 0)), axis=1)[:, None])[:, 0]
+    lags = np.column_stack([above, below]) * (count >= 3)
+    return [Rings(*(one if one > 0 else None for one in pair)) for pair in lags.tolist()]

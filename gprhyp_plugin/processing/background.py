@@ -1,10 +1,10 @@
 """What every trace has in common: the direct wave, ringing and flat layers."""
 
 import numpy as np
-from scipy import ndimage
 
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.processing.running_median import running_median
 
 NEARLY_ALL = 0.8  # of the line: so wide a window is the whole line's, which has no edges
 # The window in wavelengths in air, for each root of a period. Curves from the air are flatter.
@@ -21,18 +21,13 @@ def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexAr
         return np.zeros_like(signal)
     if kind == "mean":
         return np.broadcast_to(signal.mean(axis=0), signal.shape).copy()
-    rows = np.stack([signal.real.T, signal.imag.T])
-    halves = np.maximum(np.rint(np.minimum(widths, len(signal)) / 2), 4).astype(int)
+    rows = np.ascontiguousarray(signal).view(signal.real.dtype).T.copy()
+    halves = np.maximum(np.rint(np.minimum(widths, len(signal)) / 2), 4).astype(int).repeat(2)
     whole = 2 * halves >= NEARLY_ALL * len(signal)
-    rows[:, whole] = np.median(rows[:, whole], axis=2, keepdims=True)
-    for half in np.unique(halves[~whole]):
-        # End to end, because scipy's fast median is for one dimension.
-        mine = np.pad(
-            rows[:, ~whole & (halves == half)], ((0, 0), (0, 0), (half, half)), "symmetric"
-        )
-        medians = ndimage.median_filter(mine.ravel(), 2 * half + 1).reshape(mine.shape)
-        rows[:, ~whole & (halves == half)] = medians[..., half:-half]
-    return np.ascontiguousarray((rows[0] + 1j * rows[1]).T)
+    if whole.any():
+        rows[whole] = np.median(rows[whole], axis=1, keepdims=True)
+    rows[~whole] = running_median(rows[~whole], halves[~whole])
+    return np.ascontiguousarray(rows.T).view(signal.dtype)
 
 
 def background_widths(periods: FloatArray, wavelength: float, air_coupled: bool) -> FloatArray:

@@ -11,6 +11,14 @@ BOX = 0.7  # four running means of this share of a window make a bell as wide as
 FILTER_PADDING, SHIFT_PADDING = 1.5, 1.3  # so that a record's end does not wrap onto its start
 
 
+def phasor(turns: FloatArray) -> ComplexArray:
+    """exp(2 pi i turns) in single precision, where a sine and a cosine are ten times as fast."""
+    angle = (turns - np.rint(turns)).astype(np.float32, copy=False) * np.float32(2 * np.pi)
+    values = np.empty(angle.shape, dtype=np.complex64)
+    values.real, values.imag = np.cos(angle), np.sin(angle)
+    return values
+
+
 def remove_dc(traces: FloatArray) -> FloatArray:
     return traces - np.median(traces[:, :: max(1, traces.shape[1] // 64)], axis=1, keepdims=True)
 
@@ -66,4 +74,4 @@ def advance(signal: ComplexArray, samples: FloatArray) -> ComplexArray:
     # Its band lies above 0, so the spectrum's seam is put well away from it.
     frequencies = (np.arange(size) / size + 0.25) % 1 - 0.25
     turns = np.outer(samples, frequencies).astype(np.float32)
-    return fft.ifft(fft.fft(signal, size) * np.exp(2j * np.pi * turns))[:, : signal.shape[1]]
+    return fft.ifft(fft.fft(signal, size) * phasor(turns))[:, : signal.shape[1]]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import Residual
 from gprhyp_plugin.detection.grid.hodograph import follow, fresnel
+from gprhyp_plugin.detection.residual import Residual
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.physics.rays.oriented import Stations, foot
 

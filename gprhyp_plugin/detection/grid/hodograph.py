@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.detection.echo import CORE, LEAD, Residual, project, smoothing_length, stack
+from gprhyp_plugin.detection.echo import smoothing_length
 from gprhyp_plugin.detection.grid.geometry_fit import CYLINDER, POINT, fit_geometry
 from gprhyp_plugin.detection.picking import envelope_tops, own_frequency
+from gprhyp_plugin.detection.residual import CORE, LEAD, Residual, project, stack
 from gprhyp_plugin.detection.tracking import NEAR_MOVEOUT
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, IntArray
@@ -114,19 +115,19 @@ def follow(residual: Residual, stations: Stations, axis: Axis, periods: float) -
         plan.imag[near[kept]],
     )
 
-    gather = residual.gather_at(traces, times)
+    gather = residual.gather(traces, times)
     own = np.exp(-delay / section.period) * np.where(
         (along >= axis.start) & (along <= axis.end), 1, BEYOND_ENDS
     )
-    width = smoothing_length(section, axis.depth, axis.ground)
+    width = float(smoothing_length(section, axis.depth, axis.ground))
     widths = (width if axis.start == axis.end else 2 * width, width)
     wavelet = stack(gather, own**2)
     wavelet = stack(gather, own * _smooth(project(gather, wavelet), along, across, widths))
     raw = project(gather, wavelet)
     amplitude = _smooth(raw, along, across, widths)
     energy = _smooth(np.abs(gather) ** 2 @ CORE, along, across, widths)
-    frequency = own_frequency(wavelet, section)
-    top = envelope_tops(np.abs(wavelet)[None], np.zeros(1))[0] * section.step
+    frequency = float(own_frequency(wavelet, section))
+    top = envelope_tops(np.abs(wavelet)) * section.step
     phase = np.angle(amplitude) + np.angle(raw * amplitude.conj())
     late, purity = top - phase / (2 * np.pi * frequency), np.abs(amplitude) ** 2 / (energy + 1e-30)
     return Hodograph(
@@ -171,4 +172,4 @@ def coherent_energy(echo: Hodograph, cells: int = 4) -> float:
 
 
 def subtract(residual: Residual, echo: Hodograph, sign: float = -1) -> None:
-    residual.add_at(echo.traces, echo.times, sign * echo.amplitude, echo.wavelet)
+    residual.add(echo.traces, echo.times, sign * echo.amplitude, echo.wavelet)

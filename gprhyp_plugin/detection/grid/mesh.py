@@ -6,10 +6,10 @@ bars that cross it, since those lie along its antennas.
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import OFFSETS
 from gprhyp_plugin.detection.grid.hodograph import Hodograph
 from gprhyp_plugin.detection.grid.seeds import Seed
 from gprhyp_plugin.detection.neighbors import same_target
+from gprhyp_plugin.detection.residual import OFFSETS
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.physics.rays.oriented import oriented_time

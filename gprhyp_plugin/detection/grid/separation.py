@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import Residual
 from gprhyp_plugin.detection.grid.extent import Extent, measure_extent
 from gprhyp_plugin.detection.grid.hodograph import (
     Hodograph,
@@ -16,6 +15,7 @@ from gprhyp_plugin.detection.grid.hodograph import (
 )
 from gprhyp_plugin.detection.grid.mesh import as_picked, in_mesh, open_ends, same_cylinder
 from gprhyp_plugin.detection.grid.seeds import Seed
+from gprhyp_plugin.detection.residual import Residual
 from gprhyp_plugin.detection.tracking import NEAR_MOVEOUT
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.processing.cube import Cube

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import CORE, OFFSETS, project, stack
-from gprhyp_plugin.detection.picking import envelope_tops, unwrap_from
+from gprhyp_plugin.detection.picking import envelope_tops
+from gprhyp_plugin.detection.residual import CORE, OFFSETS, project, stack
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.results import USUAL_RATIO
@@ -73,7 +73,7 @@ def _picked(
         gather /= np.abs(gather).max()
         wavelet = stack(gather, project(gather, gather[0]) * fading) if turn else gather[0]
         omega = np.angle(np.sum(CORE[1:] * wavelet[1:] * wavelet[:-1].conj()))
-        phase = unwrap_from(np.angle(project(gather, wavelet)), 0)
-        change = envelope_tops(np.abs(wavelet)[None], np.zeros(1))[0] - phase / omega
+        phase = np.unwrap(np.angle(project(gather, wavelet)))
+        change = envelope_tops(np.abs(wavelet)) - phase / omega
         envelope, late = late + envelope_tops(np.abs(gather), change), late + change
     return step * np.array([late, envelope])

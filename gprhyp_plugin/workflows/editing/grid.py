@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.detection.echo import Residual
 from gprhyp_plugin.detection.grid.hodograph import follow, subtract
 from gprhyp_plugin.detection.grid.separation import FAR, grow
+from gprhyp_plugin.detection.residual import Residual
 from gprhyp_plugin.fitting.oriented import fit_cylinders
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import Ground
