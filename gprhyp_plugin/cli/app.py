@@ -24,6 +24,7 @@ from gprhyp_plugin.cli import (
 )
 from gprhyp_plugin.cli.console import complain
 from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
+from gprhyp_plugin.model.heap import keep_freed_memory
 
 app = typer.Typer(
     add_completion=False,
@@ -88,6 +89,7 @@ def main() -> None:
         os.environ.setdefault(name, "1")
     # Imports make millions of lasting objects, which the collector would scan again and again.
     gc.set_threshold(100_000, 20, 20)
+    keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -31,7 +31,7 @@ from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import C, ComplexArray, IntArray
 
-BLOCK = 3000  # traces, unless the curves are so wide that the overlaps would dominate
+BLOCK = 5000  # traces, unless the curves are so wide that the overlaps would dominate
 DOUBTFUL = 0.15  # the confidence from which an echo is worth showing
 SUBTRACTED = 0.35  # and from which it is taken out of its neighbors' way
 BURIED = 0.2  # periods behind the surface's echo: an earlier apex cannot be told from it

@@ -26,14 +26,17 @@ DEEP = 4  # periods, from which the resolution along the line coarsens
 
 
 def same_target(
-    section: Section, apex: tuple[float, float], x: Floats, time: Floats, index: Floats
+    section: Section, apex: tuple[Floats, Floats], x: Floats, time: Floats, index: Floats
 ) -> BoolArray:
     """Whether apexes at `x` and `time` are too close to `apex` for the antenna to tell apart.
 
     That is under half a wavelength in the ground, and more at depth, where curves grow flat.
     """
     blur = (
-        SAME_PLACE * section.wavelength / index * np.sqrt(max(apex[1] / section.period / DEEP, 1))
+        SAME_PLACE
+        * section.wavelength
+        / index
+        * np.sqrt(np.maximum(apex[1] / section.period / DEEP, 1))
     )
     return (np.abs(x - apex[0]) < blur) & (np.abs(time - apex[1]) < SAME_TIME * section.period)
 
@@ -41,10 +44,12 @@ def same_target(
 def distinct(section: Section, apexes: Sequence[tuple[float, float, float]]) -> list[int]:
     """Which of (x, time, index) to keep so that no target is there twice: the earlier listed."""
     x, time, index = np.reshape(apexes, (-1, 3)).T
-    kept = np.zeros(x.size, dtype=bool)
-    for k, near in enumerate(_nearby(x, 2 * section.wavelength)):
-        near = near[kept[near]]
-        kept[k] = not same_target(section, (x[k], time[k]), x[near], time[near], index[near]).any()
+    near, close = _nearby(x, 2 * section.wavelength)
+    close &= same_target(section, (x[:, None], time[:, None]), x[near], time[near], index[near])
+    close &= near < np.arange(x.size)[:, None]
+    kept = ~close.any(axis=1)
+    for k in np.flatnonzero(~kept):
+        kept[k] = not kept[near[k, close[k]]].any()
     return np.flatnonzero(kept).tolist()
 
 
@@ -55,22 +60,20 @@ def without_rings(apexes: list[Apex], period: float) -> list[Apex]:
     network to connect the two. Another target down there would have a wider curve. Close behind a
     target, its own tail may peak a little aside, so there only a plain curve counts as another.
     """
-    x, time, confidence, width = np.reshape(apexes, (-1, 4)).T
-    kept = []
-    for apex, near in zip(apexes, _nearby(x, TAIL_ASIDE * width.max(initial=0)), strict=True):
-        own, aside = apex.confidence, np.abs(x[near] - apex.x) / width[near]
-        above = (time[near] < apex.time - SAME_TIME * period) & (
-            confidence[near] > max(0.5, own - AS_SURE)
-        )
-        # Halfway from the upper curve's width to that of another target at this time.
-        widest = np.clip((1 + np.sqrt(apex.time / np.maximum(time[near], period))) / 2, *WIDER)
-        widest[aside < CENTERED] = WIDER[1]
-        if np.any(above & (aside < ALIGNED) & (apex.width < widest * width[near])):
-            own *= RING
-        elif np.any(above & (aside < TAIL_ASIDE) & (apex.time - time[near] < TAIL * period)):
-            own = _doubted(own, SUSPECT)
-        kept.append(apex._replace(confidence=own))
-    return kept
+    table = np.reshape(apexes, (-1, 4))
+    near, above = _nearby(table[:, 0], TAIL_ASIDE * table[:, 3].max(initial=0))
+    x, time, confidence, width = table.T[..., None]
+    other_x, other_time, other_confidence, other_width = table.T[:, near]
+    aside = np.abs(other_x - x) / other_width
+    above &= other_time < time - SAME_TIME * period
+    above &= other_confidence > np.maximum(0.5, confidence - AS_SURE)
+    # Halfway from the upper curve's width to that of another target at this time.
+    widest = np.clip((1 + np.sqrt(time.clip(0) / np.maximum(other_time, period))) / 2, *WIDER)
+    widest[aside < CENTERED] = WIDER[1]
+    ring = np.any(above & (aside < ALIGNED) & (width < widest * other_width), axis=1)
+    tail = np.any(above & (aside < TAIL_ASIDE) & (time - other_time < TAIL * period), axis=1)
+    own = table[:, 2]
+    return _with(apexes, np.select([ring, tail], [RING * own, _doubted(own, SUSPECT)], own))
 
 
 def without_bounces(section: Section, apexes: list[Apex]) -> list[Apex]:
@@ -78,18 +81,23 @@ def without_bounces(section: Section, apexes: list[Apex]) -> list[Apex]:
     under the two. Only a plain curve at that place counts as a target."""
     table, period = np.reshape(apexes, (-1, 4)), section.period
     x, time, confidence, width = table.T
-    amplitude, kept = _amplitudes(section, x, time), []
-    for apex, own, near in zip(apexes, amplitude, _nearby(x, PAIR_REACH * width), strict=True):
-        surer = confidence[near] > max(0.5, apex.confidence)
-        near = near[surer & (time[near] < apex.time - period)]
-        pairs = itertools.product(near[x[near] < apex.x][-2:], near[x[near] > apex.x][:2])
-        shares = [
-            SUSPECT * min(own / (FAINT * amplitude[pair].mean()), 1)
-            for pair in map(list, pairs)
-            if _is_bounce(section, apex, table[pair])
-        ]
-        kept.append(apex._replace(confidence=_doubted(apex.confidence, min(shares, default=1))))
-    return kept
+    amplitude, shares = _amplitudes(section, x, time), np.ones(x.size)
+    near, above = _nearby(x, PAIR_REACH * width)
+    above &= confidence[near] > np.maximum(0.5, confidence)[:, None]
+    above &= time[near] < time[:, None] - period
+    for k in np.flatnonzero(above.sum(axis=1) >= 2):
+        some = near[k, above[k]]
+        pairs = itertools.product(some[x[some] < x[k]][-2:], some[x[some] > x[k]][:2])
+        for pair in map(list, pairs):
+            if _is_bounce(section, apexes[k], table[pair]):
+                faint = min(amplitude[k] / (FAINT * amplitude[pair].mean()), 1)
+                shares[k] = min(shares[k], SUSPECT * faint)
+    return _with(apexes, _doubted(confidence, shares))
+
+
+def _with(apexes: list[Apex], confidence: FloatArray) -> list[Apex]:
+    pairs = zip(apexes, confidence.tolist(), strict=True)
+    return [Apex(x, time, own, width) for (x, time, _, width), own in pairs]
 
 
 def _amplitudes(section: Section, x: FloatArray, time: FloatArray) -> FloatArray:
@@ -112,21 +120,20 @@ def _is_bounce(section: Section, apex: Apex, pair: FloatArray) -> bool:
     return bool(on_time and abs(apex.x - place) < ALIGNED * apex.width)
 
 
-def _doubted(confidence: float, share: float) -> float:
+def _doubted(confidence: FloatArray, share: Floats) -> FloatArray:
     return share * confidence / (share * confidence + 1 - confidence)
 
 
 def rows(section: Section, x: FloatArray, time: FloatArray) -> tuple[IntArray, BoolArray]:
     """For each apex, the numbers of those around it, and which of them stand in its row: beside it
     at about its depth. It is among them itself."""
-    order, reach = np.argsort(x), ROW_REACH * section.wavelength
+    near, exists = _nearby(x, ROW_REACH * section.wavelength)
+    return near, exists & (np.abs(time[near] - time[:, None]) < ROW_STEP * section.period)
+
+
+def _nearby(x: FloatArray, reach: Floats) -> tuple[IntArray, BoolArray]:
+    """For each, a row of numbers from left to right, and which of them lie within its reach."""
+    order = np.argsort(x)
     firsts, lasts = np.searchsorted(x[order], [x - reach, x + reach])[..., None]
     places = firsts + np.arange(np.max(lasts - firsts, initial=1))
-    near = order[np.minimum(places, x.size - 1)]
-    return near, (places < lasts) & (np.abs(time[near] - time[:, None]) < ROW_STEP * section.period)
-
-
-def _nearby(x: FloatArray, reach: Floats) -> list[np.ndarray]:
-    order = np.argsort(x)
-    firsts, lasts = np.searchsorted(x[order], [x - reach, x + reach])
-    return [order[first:last] for first, last in zip(firsts, lasts, strict=True)]
+    return order[np.minimum(places, x.size - 1)], places < lasts

@@ -21,7 +21,7 @@ STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it ta
 SCALES = (0.75, 1.0, 1.25)  # an echo's own frequency may be a quarter off that of its line
 BLOCK_STEP = 4 * MULTIPLE  # columns, which are whole multiples at every scale
 MARGIN = BLOCK_STEP * ((WIDE + 240) // BLOCK_STEP)  # that the views and the network reach over
-PIXELS, REGRIDDED = 500_000, 20_000  # pixels and columns at a time
+PIXELS, REGRIDDED = 450_000, 20_000  # pixels and columns at a time
 LEAST_SCORE = 0.08  # no evidence lifts a lower one to a candidate
 FINER, ANTI_ALIAS = 1.2, 0.3  # traces to a column from which they are smoothed, and over how many
 SMOOTHING = 0.6  # pixels, so that a score does not hang on where an apex falls between two
@@ -43,7 +43,6 @@ def _session() -> Any:
     options = onnxruntime.SessionOptions()
     # One thread gives the same sums every time, and leaves the other cores to other lines.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.enable_cpu_mem_arena = False
     weights = resources.files(__package__).joinpath("apexes.onnx").read_bytes()
     return onnxruntime.InferenceSession(weights, options, providers=["CPUExecutionProvider"])
 
@@ -92,7 +91,9 @@ def log_odds(
 
 def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
     rows, columns = image.shape
-    width = max(BLOCK_STEP * (PIXELS // rows // BLOCK_STEP), 4 * MARGIN)
+    count = -(-columns // max(PIXELS // rows, 4 * MARGIN))
+    count += count % 2 * (count > 1)  # so that no core waits for a last one
+    width = BLOCK_STEP * -(-columns // (count * BLOCK_STEP))
     starts = range(0, columns, width)
     # Whole multiples from both ends of the line, so that it does not matter where blocks end.
     firsts = [max(start - MARGIN, 0) for start in starts]
@@ -140,7 +141,7 @@ def _stretched(images: FloatArray, step: float, shape: list[int]) -> FloatArray:
     """So many rows and columns, `step` apart from the first."""
     if step == 1:
         return images[:, : shape[0], : shape[1]]
-    for axis, count in enumerate(shape, 1):
+    for axis, count in sorted(enumerate(shape, 1), reverse=step < 1):  # columns while they are few
         images = _sampled(images, np.minimum(step * np.arange(count), images.shape[axis] - 1), axis)
     return images
 
@@ -148,7 +149,10 @@ def _stretched(images: FloatArray, step: float, shape: list[int]) -> FloatArray:
 def _sampled(values: FloatArray, places: FloatArray, axis: int) -> FloatArray:
     before = np.minimum(places.astype(int), values.shape[axis] - 2)
     share = (places - before).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1 - axis))
-    return values.take(before, axis) * (1 - share) + values.take(before + 1, axis) * share
+    near, sampled = values.take(before, axis), values.take(before + 1, axis)
+    sampled -= near
+    sampled *= share
+    return np.add(sampled, near, out=sampled)
 
 
 def _peaks(maps: FloatArray) -> FloatArray:

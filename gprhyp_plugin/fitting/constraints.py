@@ -66,7 +66,7 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
     lent = constraints.calibration if free and not cored else None
     shared = bool(cored or lent or (free and (constraints.joint or constraints.measured)))
     strata, indexes = layering.strata if layering else None, list[tuple[Floats, FloatArray]]()
-    alone, lesson = [one.alone() for one in fitted] if shared or layering else [], None
+    alone, lesson = _alone(fitted) if shared or layering else [], None
     if shared:
         own = line = shared_index(IndexErrors.of(alone), constraints.variation)
         if cored:
@@ -94,12 +94,16 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
     found: dict[int, Target] = {}
     reported = [] if indexes else _unconstrained(fitted, constraints.confidence)
     picks = [(one.curves, one.best, methods) for one in fitted]
-    for place, (one, (value, shifts)) in enumerate(zip(fitted, indexes, strict=False)):
-        fit = one.with_index(value, shifts, value - one.best[:, INDEX] if layering else 0.0)
+    given = [
+        (one, value, shifts, value - one.best[:, INDEX] if layering else 0.0)
+        for one, (value, shifts) in zip(fitted, indexes, strict=False)
+    ]
+    for place, fit in enumerate(spread("Refitting", GroupFit.with_index, given, len(given))):
+        one, value, *_ = given[place]
         held = replace(one.curves, permittivity=None if layering else float(np.exp(2 * value)))
         reported.append(_reported(one, fit))
         picks[place] = held, fit.best, methods
-    for place, others in enumerate(spread("Fitting", run_methods, picks, len(picks))):
+    for place, others in enumerate(spread("Comparing", run_methods, picks, len(picks))):
         one = fitted[place]
         strays = one.group.curves.counts - one.curves.counts
         for row, target in enumerate(reported[place]):
@@ -111,26 +115,32 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
     return LineFit([found[number] for number in sorted(found)], warnings, strata, lesson)
 
 
+def _alone(fitted: list[GroupFit]) -> list[Posterior]:
+    return list(spread("Fitting", GroupFit.alone, zip(fitted), len(fitted)))
+
+
 def _reported(one: GroupFit, fit: Posterior) -> list[Target]:
     return targets(one.curves, fit, one.group.measured)
 
 
 def _unconstrained(fitted: list[GroupFit], confidence: FloatArray | None) -> list[list[Target]]:
-    fits = [one.alone() for one in fitted]
+    fits = _alone(fitted)
     found = [_reported(one, fit) for one, fit in zip(fitted, fits, strict=True)]
     if confidence is None or not fitted or not fitted[0].curves.free[INDEX]:
         return found
     times = np.array([target.apex_time for group in found for target in group])
     pooled = pool(fits, times, confidence[np.concatenate([one.group.numbers for one in fitted])])
-    edges = np.cumsum([0, *map(len, found)])
-    for one, fit, group, first, last in zip(fitted, fits, found, edges, edges[1:], strict=False):
-        value, own, usual = (
-            v[first:last] for v in (pooled.value, pooled.own_share, pooled.usual_share)
-        )
-        if own.min() > ENOUGH_ALONE:
-            continue
-        helped = one.with_index(value, pooled.shifts[first:last], value - fit.best[:, INDEX])
-        for row, target in enumerate(_reported(one, helped)):
+    edges, given, places = np.cumsum([0, *map(len, found)]), [], []
+    for place, (one, fit) in enumerate(zip(fitted, fits, strict=True)):
+        rows = slice(*edges[place : place + 2])
+        if pooled.own_share[rows].min() <= ENOUGH_ALONE:
+            value = pooled.value[rows]
+            given.append((one, value, pooled.shifts[rows], value - fit.best[:, INDEX]))
+            places.append((place, pooled.own_share[rows], pooled.usual_share[rows]))
+    for number, helped in enumerate(spread("Refitting", GroupFit.with_index, given, len(given))):
+        place, own, usual = places[number]
+        fit, group = fits[place], found[place]
+        for row, target in enumerate(_reported(fitted[place], helped)):
             if own[row] <= ENOUGH_ALONE and group[row].radius.status != RESOLVED:
                 source = "is only a usual one" if usual[row] > 0.5 else "comes from the line"
                 loose = fit.high[row, INDEX] - fit.low[row, INDEX] > LOOSE

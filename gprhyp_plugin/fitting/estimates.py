@@ -40,7 +40,7 @@ def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target
         for end in (fit.low, fit.high)
     )
     errors = {name: (size * cover).tolist() for name, size in _cover_errors(fit).items()}
-    found, densest = [], curves.bounds.upper[INDEX]
+    found, densest, trade_offs = [], curves.bounds.upper[INDEX], _trade_offs(fit.trade_off)
     for row, used in enumerate(curves.used):
         permittivity, sizes = index[row] ** 2, fit.radius_range[row].tolist()
         plausible = 1e-3 < fit.best[row, INDEX] < densest - 1e-3 or not curves.free[INDEX]
@@ -64,17 +64,20 @@ def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target
                 notes=() if plausible else ("the permittivity is at the limit of what ground has",),
                 model=Model(x[row], cover[row], permittivity, radius[row]),
                 residuals=residuals[row, used],
-                trade_off=_trade_off(fit.trade_off[row]),
+                trade_off=trade_offs[row],
             )
         )
     return found
 
 
-def _trade_off(steps: FloatArray) -> TradeOff:
-    allowed = steps[np.isfinite(steps[:, 1])]
-    kept = np.rint(np.linspace(0, len(allowed) - 1, min(len(allowed), OUTLINE))).astype(int)
-    radius, low, high = allowed[kept].T
-    return TradeOff(radius, low**2, high**2)
+def _trade_offs(steps: FloatArray) -> list[TradeOff]:
+    allowed = np.isfinite(steps[..., 1])
+    last = allowed.sum(axis=1, keepdims=True) - 1
+    stride = np.maximum(last / (OUTLINE - 1), 1)
+    places = np.minimum(np.rint(stride * np.arange(OUTLINE)).astype(int), last)
+    rows = np.arange(len(steps))[:, None]
+    kept = steps[rows, np.argsort(~allowed, axis=1, kind="stable")[rows, places]] ** [1, 2, 2]
+    return [TradeOff(*own[: end + 1].T) for own, end in zip(kept, last[:, 0], strict=True)]
 
 
 def _cover_errors(fit: Posterior) -> dict[str, FloatArray]:

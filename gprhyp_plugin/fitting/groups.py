@@ -11,7 +11,7 @@ from gprhyp_plugin.fitting.posterior import Posterior, posterior
 from gprhyp_plugin.fitting.ray_fit import robust_fit
 from gprhyp_plugin.model.units import FloatArray, Floats, IntArray
 
-MOST_PICKS = 20_000  # in a group, which bounds the memory
+MOST_PICKS = 10_000  # in a group, which bounds the memory
 # No pick is a stray one within this share of its curve's moveout, or so many times the least noise.
 NEAR_MOVEOUT, NEAR_NOISE = 0.02, 8
 FREE_SHAPE = 0.5  # a relative error of the moveout that leaves a curve's shape no say

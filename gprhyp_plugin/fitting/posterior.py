@@ -9,7 +9,7 @@ The radius's own interval is the profile likelihood's, and owes nothing to the p
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
+from scipy.special import stdtrit
 
 from gprhyp_plugin.fitting.curves import COVER, INDEX, SIZE, Curves
 from gprhyp_plugin.fitting.ray_fit import misfit
@@ -24,6 +24,7 @@ USUAL_BAR = 0.008  # m, a radius
 BETWEEN = np.arange(6) / 6  # the steps interpolated between two trials
 INDEX_SPREAD = 0.55  # a prior on the log index for antennas in the air: permittivity 1 to 58
 REGION_95 = 5.99  # chi-square with two degrees of freedom: radius and permittivity together
+ODD_TERMS = (0.7977043, 0.03681943, -3.206068e-4)  # by least squares, for `_normal_share`
 TOLERANCE, STEPS = 1e-4, 25  # of each trial's fit, far finer than its intervals
 
 
@@ -180,15 +181,28 @@ def _mixture_quantile(
     weights: FloatArray, means: FloatArray, spreads: FloatArray, share: float
 ) -> FloatArray:
     """Of a mixture of Gaussians, by bisection between its parts' own quantiles."""
-    spreads = np.maximum(spreads, 1e-12)
+    means, spreads = means.transpose(0, 2, 1), np.maximum(spreads, 1e-12).transpose(0, 2, 1)
     own = means + spreads * (Z95 if share > 0.5 else -Z95)
-    counted = (weights > 1e-5)[..., None]
-    low, high = np.where(counted, own, np.inf).min(1), np.where(counted, own, -np.inf).max(1)
+    counted = (weights > 1e-5)[:, None]
+    low, high = np.where(counted, own, np.inf).min(2), np.where(counted, own, -np.inf).max(2)
+    # From the lower end, so that single precision will do.
+    means, steepness = (
+        (means - low[..., None]).astype(np.float32, order="C"),
+        (1 / spreads).astype(np.float32, order="C"),
+    )
+    weights, width, passed = weights.astype(np.float32)[..., None], high - low, np.zeros(low.shape)
     for _ in range(11):
-        trial = (low + high) / 2
-        under = (weights[:, None] @ ndtr((trial[:, None] - means) / spreads))[:, 0] < share
-        low, high = np.where(under, trial, low), np.where(under, high, trial)
-    return (low + high) / 2
+        width = width / 2
+        trial = (passed + width).astype(np.float32)[..., None]
+        passed += width * ((_normal_share((trial - means) * steepness) @ weights)[..., 0] < share)
+    return low + passed + width / 2
+
+
+def _normal_share(z: FloatArray) -> FloatArray:
+    """The normal distribution function to within 3e-5, and far quicker than scipy's."""
+    z = z.clip(-6, 6)
+    square = z * z
+    return 0.5 + 0.5 * np.tanh(z * (ODD_TERMS[0] + square * (ODD_TERMS[1] + square * ODD_TERMS[2])))
 
 
 def _radius_range(radii: FloatArray, distance: FloatArray, scale_error: FloatArray) -> FloatArray:

@@ -4,18 +4,38 @@ The blocks are the same however many processes there are, and so is the result.
 """
 
 import contextlib
+import gc
+import importlib
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from gprhyp_plugin.model.heap import keep_freed_memory
 
 Result = TypeVar("Result")
 Report = Callable[[str, int, int], None]  # a step's name, and the blocks done of all
 FEWEST = 4  # blocks, for which starting processes pays
 
 
-class _Helpers(NamedTuple):
+@dataclass
+class _Helpers:
     processes: int | None
     report: Report
+    starting: Iterable[None] = ()
+
+    def run(self, work: Callable[..., Result], blocks: Iterable[Any]) -> Iterator[Result]:
+        import joblib
+
+        self.wait()
+        parallel = joblib.Parallel(
+            self.processes or -1, return_as="generator", batch_size=1, max_nbytes=None
+        )
+        return parallel(joblib.delayed(_in_a_helper)(work, *block) for block in blocks)
+
+    def wait(self) -> None:
+        starting, self.starting = self.starting, ()
+        list(starting)
 
 
 _HELPERS = ContextVar[_Helpers | None]("helpers", default=None)
@@ -24,28 +44,45 @@ _HELPERS = ContextVar[_Helpers | None]("helpers", default=None)
 @contextlib.contextmanager
 def with_helpers(processes: int | None, report: Report) -> Iterator[None]:
     """None is one process a core. Outside this, all work stays in the caller's process."""
-    token = _HELPERS.set(_Helpers(processes, report))
+    token = _HELPERS.set(helpers := _Helpers(processes, report))
     try:
         yield
+        helpers.wait()
     finally:
         _HELPERS.reset(token)
+
+
+def start_helpers(module: str, count: int) -> None:
+    """Have them import `module` while the caller goes on, ahead of about `count` blocks."""
+    helpers = _HELPERS.get()
+    if helpers and helpers.processes != 1 and count >= FEWEST:
+        import joblib
+
+        each = [(module,)] * (helpers.processes or joblib.cpu_count())
+        helpers.starting = helpers.run(_load, each)
+
+
+def _load(module: str) -> None:
+    importlib.import_module(module)
+    gc.freeze()  # or else the collector would scan all that was imported again and again
+
+
+def _in_a_helper(work: Callable[..., Result], *arguments: Any) -> Result:
+    keep_freed_memory()
+    return work(*arguments)
 
 
 def spread(
     step: str, work: Callable[..., Result], blocks: Iterable[tuple[Any, ...]], count: int
 ) -> Iterator[Result]:
     """`work` on the arguments of each of `count` blocks, in their order."""
-    helpers, results = _HELPERS.get(), (work(*block) for block in blocks)
+    helpers = _HELPERS.get()
+    results: Iterator[Result] = (work(*block) for block in blocks)
     if helpers is None or count < FEWEST:
         yield from results
         return
     if helpers.processes != 1:
-        import joblib
-
-        parallel = joblib.Parallel(
-            helpers.processes or -1, return_as="generator", batch_size=1, max_nbytes=None
-        )
-        results = parallel(joblib.delayed(work)(*block) for block in blocks)
+        results = helpers.run(work, blocks)
     helpers.report(step, 0, count)
     for done, result in enumerate(results, 1):
         helpers.report(step, done, count)

@@ -1,5 +1,7 @@
 """Filters along time. Arrays are (traces, samples), and no filter shifts a phase."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft, ndimage
 
@@ -9,6 +11,8 @@ BAND = (0.45, 2.0)  # times the frequency: a narrow band rings, which looks like
 DEWOW = 2.0  # periods in the usual window
 BOX = 0.7  # four running means of this share of a window make a bell as wide as it
 FILTER_PADDING, SHIFT_PADDING = 1.5, 1.3  # so that a record's end does not wrap onto its start
+LONGEST_AS_MATRIX = 2048  # samples, beyond which transforms are quicker
+Filter = Callable[[FloatArray], ComplexArray]
 
 
 def phasor(turns: FloatArray) -> ComplexArray:
@@ -20,7 +24,9 @@ def phasor(turns: FloatArray) -> ComplexArray:
 
 
 def remove_dc(traces: FloatArray) -> FloatArray:
-    return traces - np.median(traces[:, :: max(1, traces.shape[1] // 64)], axis=1, keepdims=True)
+    ranked = np.sort(traces[:, :: max(1, traces.shape[1] // 64)])  # far quicker than np.median
+    count = ranked.shape[1]
+    return traces - (ranked[:, (count - 1) // 2] + ranked[:, count // 2])[:, None] / 2
 
 
 def dewow(traces: FloatArray, step: float, window: float) -> FloatArray:
@@ -66,6 +72,14 @@ def analytic(traces: FloatArray, step: float, wanted_step: float) -> tuple[Compl
     kept = int((traces.shape[1] - 1) * step / new_step) + 1
     signal = fft.ifft(spectrum, new_size)[:, :kept] * (2 * new_size / size)
     return signal.astype(np.complex64), new_step
+
+
+def at_best_speed(linear: Filter, traces: int, samples: int) -> Filter:
+    """The same filter. For many short traces, it is one product with its impulse responses."""
+    if samples > LONGEST_AS_MATRIX or traces < 4 * samples:
+        return linear
+    responses = np.ascontiguousarray(linear(np.eye(samples, dtype=np.float32))).view(np.float32)
+    return lambda block: (block @ responses).view(np.complex64)
 
 
 def advance(signal: ComplexArray, samples: FloatArray) -> ComplexArray:

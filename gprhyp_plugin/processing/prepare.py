@@ -1,6 +1,5 @@
 """The processing steps in their order: from a Profile to a Section."""
 
-import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -232,17 +231,19 @@ def _filtered(
 ) -> tuple[ComplexArray, float]:
     matrix, wanted = resampling(x, live, grid), 1 / acquisition.frequency.value / SAMPLES_PER_PERIOD
 
-    def filtered(start: int) -> tuple[ComplexArray, float]:
-        block = filters.remove_dc(resample(traces, matrix[start : start + BLOCK]))
+    def filtered(block: FloatArray) -> tuple[ComplexArray, float]:
         if acquisition.dewow:
             block = filters.dewow(block, step, acquisition.dewow)
         if acquisition.band:
             block = filters.band_pass(block, step, *acquisition.band)
         return filters.analytic(block, step, wanted)
 
-    first, new_step = filtered(0)
-    others = (filtered(start)[0] for start in range(BLOCK, grid.size, BLOCK))
-    return large.stacked(itertools.chain([first], others), grid.size), new_step
+    samples = traces.shape[1]
+    new_step = filtered(np.zeros((1, samples), dtype=np.float32))[1]
+    apply = filters.at_best_speed(lambda block: filtered(block)[0], grid.size, samples)
+    parts = (matrix[start : start + BLOCK] for start in range(0, grid.size, BLOCK))
+    blocks = (apply(filters.remove_dc(resample(traces, part))) for part in parts)
+    return large.stacked(blocks, grid.size), new_step
 
 
 def _advanced(signal: ComplexArray, delays: FloatArray) -> ComplexArray:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.detection.detect import Detection, Findings, detect
+from gprhyp_plugin.detection.detect import BLOCK, Detection, Findings, detect
 from gprhyp_plugin.detection.neighbors import same_target
 from gprhyp_plugin.fitting.amplitude import with_amplitudes
 from gprhyp_plugin.fitting.detected import interpret
@@ -22,6 +22,7 @@ from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.context import ALONE, Context, Crossing
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
+from gprhyp_plugin.model.parallel import start_helpers
 from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, brief, numbers
 from gprhyp_plugin.model.section import Section
@@ -115,6 +116,7 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
 
 
 def examine(profile: Profile, settings: Settings, base: Path = Path()) -> Examined:
+    start_helpers(__name__, profile.traces // BLOCK)
     scale = distances(profile, settings)
     relief, remarks = surface_of(profile, scale.x, settings.elevation, base)
     prepared = prepare(profile, settings, scale)

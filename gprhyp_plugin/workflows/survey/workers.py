@@ -1,16 +1,12 @@
 """Jobs in this process, in local processes, or on a Dask cluster."""
 
-import ctypes
-import functools
-import os
-import platform
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.heap import keep_freed_memory
 from gprhyp_plugin.workflows.survey.jobs import Job, Outcome, work
 
-M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 KILLED = (
     "a worker was killed, perhaps for lack of memory; run the same command with --jobs 1 to finish "
     "the rest"
@@ -19,6 +15,11 @@ KILLED = (
 
 def _numbered(number: int, job: Job) -> tuple[int, Outcome]:
     return number, work(job)
+
+
+def _on_a_worker(number: int, job: Job) -> tuple[int, Outcome]:
+    keep_freed_memory()
+    return _numbered(number, job)
 
 
 def run_jobs(
@@ -38,23 +39,9 @@ def _in_processes(jobs: list[Job], processes: int | None) -> Iterator[tuple[int,
     count = min(processes or joblib.cpu_count(), len(jobs))
     parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
     try:
-        yield from parallel(joblib.delayed(_numbered)(*item) for item in enumerate(jobs))
+        yield from parallel(joblib.delayed(_on_a_worker)(*item) for item in enumerate(jobs))
     except BrokenExecutor:
         raise InputError(KILLED) from None
-
-
-@functools.cache
-def _keep_freed_memory() -> None:
-    """Dask tells glibc to give every freed array back to the system, and to ask for the next one
-    anew. These are the limits that glibc would have grown to by itself."""
-    if "MALLOC_TRIM_THRESHOLD_" in os.environ and platform.libc_ver()[0] == "glibc":
-        for option, limit in ((M_TRIM_THRESHOLD, 2**26), (M_MMAP_THRESHOLD, 2**25)):
-            ctypes.CDLL(None).mallopt(option, limit)
-
-
-def _on_a_worker(number: int, job: Job) -> tuple[int, Outcome]:
-    _keep_freed_memory()
-    return _numbered(number, job)
 
 
 def _on_cluster(jobs: list[Job], address: str) -> Iterator[tuple[int, Outcome]]:
