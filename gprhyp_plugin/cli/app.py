@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
@@ -26,29 +27,10 @@ from gprhyp_plugin.cli.console import complain
 from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
 from gprhyp_plugin.model.heap import keep_freed_memory
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for module in (
-    demo,
-    analyze,
-    info,
-    fit,
-    grid,
-    view,
-    generate,
-    simulate,
-    antenna,
-    crosscheck,
-    reproduce,
-):
-    app.command()(getattr(module, module.__name__.rpartition(".")[2]))
+MODULES = (demo, analyze, info, fit, grid, view, generate, simulate, antenna, crosscheck, reproduce)
+COMMANDS = {module.__name__.rpartition(".")[2]: module for module in MODULES}
 
 
-@app.callback(invoke_without_command=True)
 def program(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -62,10 +44,28 @@ def program(
         raise typer.Exit()
 
 
+def application(names: Iterable[str]) -> typer.Typer:
+    commands = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    commands.callback(invoke_without_command=True)(program)
+    for name in names:
+        commands.command()(getattr(COMMANDS[name], name))
+    return commands
+
+
+app = application(COMMANDS)
+
+
 def run(arguments: list[str]) -> int:
     """The exit status: 0 done, 1 some input failed, 2 wrong usage."""
+    # typer builds the options of every command that it has before it runs one.
+    chosen = application(arguments[:1]) if COMMANDS.keys() & arguments[:1] else app
     try:
-        return app(arguments, prog_name="gprhyp", standalone_mode=False) or 0
+        return chosen(arguments, prog_name="gprhyp", standalone_mode=False) or 0
     except InputError as error:
         complain(str(error))
         return 2 if isinstance(error, SettingError) else 1

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from gprhyp_plugin.formats.dzt_decoder import decoder
 from gprhyp_plugin.formats.dzt_header import Header, plain_header, read_headers
 from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, scratch_folder, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
@@ -71,9 +72,7 @@ def _decode(path: Path, header: Header, scans: int) -> Iterator[tuple[slice, Int
 
     readgssi gets each block as a file of its own under a plain header, away from the sidecars.
     """
-    from readgssi.dzt import readdzt
-
-    step = max(1, BLOCK_BYTES // header.scan_bytes)
+    readdzt, step = decoder(), max(1, BLOCK_BYTES // header.scan_bytes)
     with path.open("rb") as source, scratch_folder(path) as folder:
         source.seek(header.data_start)
         copy = folder / "block.DZT"

@@ -1,5 +1,6 @@
 """The DZT header. readgssi raises on ordinary ones and uses the first for every channel."""
 
+import functools
 import itertools
 import math
 import struct
@@ -110,10 +111,11 @@ def _borne_out(path: Path, header: Header) -> tuple[int, int]:
     """The samples in a trace and their bits. Others than the header's need plain evidence."""
     content = np.fromfile(path, "u1", EVIDENCE_BYTES, offset=header.data_start)
 
+    @functools.cache
     def words(bits: int) -> np.ndarray:
         values = content[: content.size // 4 * 4].view(WORDS[bits]).astype(float)
         # The two words that start a trace are no signal, and may dwarf it.
-        return np.clip(values, *np.percentile(values, [2, 98]))
+        return np.clip(values, *np.percentile(values[::13], [2, 98]))
 
     def alike(values: np.ndarray, size: int, lag: int = 1) -> float:
         rows = values[: values.size // size * size].reshape(-1, size)

@@ -1,7 +1,5 @@
 """Refusing, before it starts, work that this machine cannot hold."""
 
-import psutil
-
 from gprhyp_plugin.model.errors import InputError
 
 CONTAINER_LIMIT = "/sys/fs/cgroup/memory.max"
@@ -9,6 +7,8 @@ CONTAINER_LIMIT = "/sys/fs/cgroup/memory.max"
 
 def installed() -> float:
     """Bytes of memory, or a container's share of them."""
+    import psutil
+
     total = psutil.virtual_memory().total
     try:
         with open(CONTAINER_LIMIT) as file:

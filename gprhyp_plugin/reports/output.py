@@ -8,8 +8,6 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-import psutil
-
 from gprhyp_plugin.formats.atomic import Tell, set_aside, write_bytes, write_text
 from gprhyp_plugin.formats.json_files import write_json
 from gprhyp_plugin.model.results import Entry
@@ -28,6 +26,8 @@ def result_folder(
     places, and `result.json` comes last, so that it vouches for the others. It lists any
     `more` files with their digests, so that a signed PDF is told from gprhyp's own."""
     for left in folder.glob(f"{STAGE}*"):  # by a process that was killed
+        import psutil
+
         number = left.name.removeprefix(STAGE)
         if number.isdecimal() and (
             int(number) == os.getpid() or not psutil.pid_exists(int(number))

@@ -15,7 +15,6 @@ from gprhyp_plugin.fitting.detected import interpret
 from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.layers.notice import notice
 from gprhyp_plugin.fitting.relief import plumb
-from gprhyp_plugin.fitting.waveform.fit import fit_waveforms
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.acquisition import Acquisition
@@ -155,6 +154,8 @@ def conclude(line: Examined, context: Context = ALONE) -> LineResult:
         warnings += cut_short(prepared.section, found.cleaned, targets)
     waveforms: dict[Model, Traces] = {}
     if settings.waveform:
+        from gprhyp_plugin.fitting.waveform.fit import fit_waveforms
+
         targets, waveforms, refusals = fit_waveforms(prepared, targets, settings, profile.facts)
         warnings += refusals
     later = first_zero - prepared.acquisition.time_zero.value
