@@ -8,7 +8,7 @@ from scipy import fft
 
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
 from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray
-from gprhyp_plugin.processing.filters import phasor
+from gprhyp_plugin.physics.phasors import phasor
 
 TOP, FLANK = np.linspace(0, 0.4, 8), np.linspace(0.3, 2.2, 20)  # periods behind the apex
 WIDTHS = np.geomspace(0.6, 1.4, 11)  # of the network's own, which is rough
@@ -52,7 +52,7 @@ class Wave:
             part *= across
             part += self.values.ravel()[below:].take(cells)
             parts.append(np.multiply(part, weight * turn, out=part))
-        return np.add(*parts, out=parts[0])
+        return parts[0] + parts[1]
 
 
 def contrast(signal: Wave, periods: FloatArray, peaks: FloatArray) -> FloatArray:

@@ -47,7 +47,7 @@ def distinct(section: Section, apexes: Sequence[tuple[float, float, float]]) -> 
     near, close = _nearby(x, 2 * section.wavelength)
     close &= same_target(section, (x[:, None], time[:, None]), x[near], time[near], index[near])
     close &= near < np.arange(x.size)[:, None]
-    kept = ~close.any(axis=1)
+    kept = close.sum(axis=1) == 0
     for k in np.flatnonzero(~kept):
         kept[k] = not kept[near[k, close[k]]].any()
     return np.flatnonzero(kept).tolist()

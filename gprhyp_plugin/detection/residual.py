@@ -5,8 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.physics.phasors import phasor
 from gprhyp_plugin.processing.background import background_of
-from gprhyp_plugin.processing.filters import phasor
 
 # The window around a curve, in samples, and its weights when matching and when subtracting.
 LEAD, TAIL = round(1.6 * SAMPLES_PER_PERIOD), round(1.75 * SAMPLES_PER_PERIOD)

@@ -59,9 +59,9 @@ def span(section: Section, curve: Curve, periods: float) -> tuple[FloatArray, Fl
 
 def _along(section: Section, curve: Curve, periods: float) -> tuple[IntArray, FloatArray]:
     """The traces of that span, and their x."""
-    first, last = span(section, curve, periods)
-    first = np.maximum(np.ceil(first), 0).astype(int)
-    traces = _run(first, np.minimum(np.floor(last), section.x.size - 1).astype(int) + 1 - first)
+    left, right = span(section, curve, periods)
+    first = np.maximum(np.ceil(left), 0).astype(int)
+    traces = _run(first, np.minimum(np.floor(right), section.x.size - 1).astype(int) + 1 - first)
     return traces, np.where(traces == NO_TRACE, curve.x, section.x[traces])
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.physics.phasors import phasor
 
 BAND = (0.45, 2.0)  # times the frequency: a narrow band rings, which looks like a second target
 DEWOW = 2.0  # periods in the usual window
@@ -13,14 +14,6 @@ BOX = 0.7  # four running means of this share of a window make a bell as wide as
 FILTER_PADDING, SHIFT_PADDING = 1.5, 1.3  # so that a record's end does not wrap onto its start
 LONGEST_AS_MATRIX = 2048  # samples, beyond which transforms are quicker
 Filter = Callable[[FloatArray], ComplexArray]
-
-
-def phasor(turns: FloatArray) -> ComplexArray:
-    """exp(2 pi i turns) in single precision, where a sine and a cosine are ten times as fast."""
-    angle = (turns - np.rint(turns)).astype(np.float32, copy=False) * np.float32(2 * np.pi)
-    values = np.empty(angle.shape, dtype=np.complex64)
-    values.real, values.imag = np.cos(angle), np.sin(angle)
-    return values
 
 
 def remove_dc(traces: FloatArray) -> FloatArray:

@@ -28,7 +28,7 @@ from gprhyp_plugin.fitting.waveform.unknowns import (
     solve,
 )
 from gprhyp_plugin.model.ground import WATER
-from gprhyp_plugin.model.units import BoolArray
+from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray
 from gprhyp_plugin.processing.time_zero import peaks
 
 RADII = (0.04, 0.09, 0.17, 0.3, 0.5)  # wavelengths in the ground
@@ -39,6 +39,7 @@ PROMISING, HOPELESS = 0.35, 0.45
 # Under an antenna unlike its model, one step sooner tells the end, and a start may be this weak.
 HOPELESS_UNLIKE, WEAKEST_UNLIKE = 0.2, 0.15
 SHIFTS = np.arange(-1.25, 1.26, 1 / 16)  # periods
+NEGLIGIBLE = 1e-6  # of a mask
 OFF_SCALE = 0.05  # the cost of a wrong amplitude, which only breaks ties
 HALF_CYCLE = 0.25  # of DELAY, which counts one way
 STEPS = 6  # of the whole fit
@@ -68,25 +69,43 @@ def _starts(state: State, number: int, sized: bool, bore: float | None) -> Itera
             yield state.changed(number, kind, radius=radius, filling=filling, wall=WALLS[kind][0])
 
 
+class _Shifted:
+    """An echo's energy under a mask, and its product with the data, at each of the SHIFTS. Both
+    follow from its spectra, without making its traces."""
+
+    def __init__(self, patch: Patch, mask: FloatArray) -> None:
+        window, self.columns = patch.window, np.flatnonzero(mask.max(axis=0) > NEGLIGIBLE)
+        self.turns = np.exp(2j * np.pi * np.outer(SHIFTS * patch.period, window.frequencies))
+        self.data = window.synthesis.T @ (mask * patch.data.conj())[:, self.columns]
+        # The frequencies are evenly spaced, so two of them meet under the mask by their distance.
+        beats = window.synthesis * window.synthesis[:, :1].conj()
+        self.overlaps = beats.T @ mask[:, self.columns]
+        self.overlaps[1:] *= 2
+
+    def __call__(self, spectra: ComplexArray) -> tuple[FloatArray, FloatArray]:
+        near = spectra[:, self.columns]
+        lower, count = near.conj(), len(near)
+        beats = [
+            np.sum(near[k:] * lower[: count - k], axis=0) @ self.overlaps[k] for k in range(count)
+        ]
+        energy = (self.turns * self.turns[:, :1].conj()) @ beats
+        return energy.real, (self.turns @ np.sum(near * self.data, axis=1)).real
+
+
 def candidates(
     patch: Patch, state: State, number: int, sized: bool, bore: float | None
 ) -> list[tuple[float, State]]:
     """Each material's best radius at each cycle, by the share of the echo's energy that it
     explains, the best first."""
-    delay, window = state.own(number)[DELAY], patch.window
-    mask = patch.masks[number]
-    whole = np.sum(mask * np.abs(patch.data) ** 2)
-    turns = np.exp(2j * np.pi * np.outer(SHIFTS * patch.period, window.frequencies))
+    delay, mask = state.own(number)[DELAY], patch.masks[number]
+    whole, shifted = np.sum(mask * np.abs(patch.data) ** 2), _Shifted(patch, mask)
     best: dict[tuple[str, int], tuple[float, State]] = {}
     for trial in _starts(state, number, sized, bore):
         kind = trial.kinds[number]
         if kind != METAL and not patch.calibrated:
             break
         spectra = trial.spectra(patch, only=number) * np.exp(state.values[SCALE])
-        spectra = spectra - spectra.mean(axis=1, keepdims=True)
-        traces = (window.synthesis * turns[:, None]) @ spectra
-        energy = np.sum(mask * np.abs(traces) ** 2, axis=(1, 2))
-        match = np.sum(traces.conj() * (mask * patch.data), axis=(1, 2)).real
+        energy, match = shifted(spectra - spectra.mean(axis=1, keepdims=True))
         # The amplitude is trusted to a factor of two only, until the loss has been fitted.
         scale = np.clip(match / energy, 0.5 if patch.calibrated else WEAKEST_UNLIKE, 2)
         explained = 2 * scale * match - energy * (

@@ -10,11 +10,12 @@ from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.scene import Scene
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.physics.fullwave.halfspace import direct_field
-from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
+from gprhyp_plugin.physics.fullwave.harmonic import HarmonicSolver
 from gprhyp_plugin.physics.fullwave.real_antenna import Beam, Radiator
 
 BEFORE, AFTER = 2.0, 2.5  # the wavelet's reach in periods; later flat echoes are not part of it
 DIGITS = 3.0  # more costs time, and changes no result
+MEMORY = 48  # two scenes of six cylinders, each in four groups of frequencies
 LEAST_OFFSET = 0.003  # m for each ns of the period: the field is infinite on the source itself
 REPEATS = 1.35  # the model repeats after so many times its window, when the flanks have faded
 BAND = (0.18, 2.3)  # times the center frequency: all that the band-pass leaves
@@ -62,6 +63,8 @@ class Source:
         self.extent = NEAREST * cover, reach
         # Most of a fit's trials change one cylinder, and leave the rest as it was.
         self.direct = functools.lru_cache(4)(self._direct)
+        self._field = functools.lru_cache(8)(lambda solver, *scene: solver.field(*scene))
+        self._solver = functools.cache(self._new_solver)
         self._beam = functools.lru_cache(3)(self._new_beam)
         self._echo = functools.lru_cache(24)(lambda beam, one, x: beam.echo(one, np.array(x)))
 
@@ -71,11 +74,14 @@ class Source:
         antenna = Antenna(height, max(offset, LEAST_OFFSET * self.period), self.polarization)
         return direct_field(window.frequencies, ground, antenna)
 
+    def _new_solver(self, window: Window, x: tuple[float, ...]) -> HarmonicSolver:
+        return HarmonicSolver(np.array(x), window.frequencies, self.polarization, DIGITS, MEMORY)
+
     def _new_beam(self, radiator: Radiator, window: Window, ground: Ground) -> Beam:
         return Beam(radiator, window.frequencies, ground, *self.extent)
 
     def echoes(self, window: Window, scene: Scene, ground: Ground, x: FloatArray) -> ComplexArray:
         if self.radiator is None:
-            return harmonic_field(scene, x, window.frequencies, self.polarization, DIGITS, ground)
+            return self._field(self._solver(window, tuple(x)), scene, ground)
         beam = self._beam(replace(self.radiator, offset=scene.offset), window, ground)
         return np.sum([self._echo(beam, one, tuple(x)) for one in scene.cylinders], axis=0)

@@ -17,7 +17,9 @@ from gprhyp_plugin.physics.antennas import model_for
 from gprhyp_plugin.physics.antennas.table import AntennaTable, across_the_line, sheet_waves
 from gprhyp_plugin.physics.fullwave.cylinder import orders_needed, powers, response, turning
 from gprhyp_plugin.physics.fullwave.halfspace import contour
+from gprhyp_plugin.physics.fullwave.plane_waves import TINY
 from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack, wavenumber
+from gprhyp_plugin.physics.phasors import decaying
 
 IMPEDANCE = 376.730313  # of free space, in ohms
 DECAY = 3.5  # nepers on the way down, at which the sums stop
@@ -113,6 +115,7 @@ class Beam:
         waves = sheet_waves(np.transpose(spectra, (2, 1, 0, 3, 4)), self.kx, self.ky, q0 / self.k0)
         # As (polarizations, ports, ...). A larger copy has the same echo from a larger scene.
         self.waves = np.array(waves) * (scale * np.exp(1j * q0 * radiator.height))
+        self._arriving: dict[int, tuple[ComplexArray, ComplexArray, float]] = {}
 
     def from_layers(self) -> ComplexArray:
         """The interfaces' echoes."""
@@ -125,34 +128,40 @@ class Beam:
         both *= self.k0 / self.stacks[0].vertical[0] / self.squared * self.y_weights
         return np.sum(both @ self.x_weights, axis=1) / (4 * np.pi**2 * IMPEDANCE)
 
-    def echo(self, cylinder: Cylinder, x: FloatArray) -> ComplexArray:
-        """As (frequencies, midpoints)."""
-        medium = self.ground.medium_at(cylinder.depth)
-        permittivity, q = (
-            part[medium + 1] for part in (self.stacks[0].permittivities, self.stacks[0].vertical)
-        )
-        across = np.sqrt(self.k0**2 * permittivity - self.ky**2)
-        down = np.exp(1j * q * (cylinder.depth - self.ground.tops[medium]))
-        down *= self.k0 / self.squared * self.x_weights / (4 * np.pi)
+    def _new_arriving(self, medium: int) -> tuple[ComplexArray, ComplexArray, float]:
+        """At the top of a medium: the waves' axial E and H over their size, as (frequencies,
+        fields, ports, ky, kx); the turn of each from one order to the next; and that size."""
+        stack, face = self.stacks[0], Face(medium + 1, False)
+        permittivity, q = stack.permittivities[medium + 1], stack.vertical[medium + 1]
+        weights = self.k0 / self.squared * self.x_weights / (4 * np.pi)
         with_e, with_h = (
-            sign * waves * (down * stack.passage(SURFACE, Face(medium + 1, False)))
+            sign * waves * (weights * stack.passage(SURFACE, face))
             for sign, waves, stack in zip((-1, 1), self.waves, self.stacks, strict=True)
         )
         slant = q * self.ky / self.k0
-        axial = [
-            with_e * self.kx - with_h * slant / permittivity,
-            with_h * self.kx + with_e * slant,
-        ]
+        axial = np.array(
+            [with_e * self.kx - with_h * slant / permittivity, with_h * self.kx + with_e * slant]
+        )
+        size = float(np.abs(axial).max()) + 1e-300
+        turns = 1j / turning(self.kx, q, np.sqrt(self.k0**2 * permittivity - self.ky**2))
+        axial = np.moveaxis(axial / size, 2, 0).astype(np.complex64, order="C")
+        return axial, turns.astype(np.complex64), size
+
+    def echo(self, cylinder: Cylinder, x: FloatArray) -> ComplexArray:
+        """As (frequencies, midpoints)."""
+        medium, stack = self.ground.medium_at(cylinder.depth), self.stacks[0]
+        permittivity, q = stack.permittivities[medium + 1], stack.vertical[medium + 1]
+        across = np.sqrt(self.k0**2 * permittivity - self.ky**2)
+        if medium not in self._arriving:
+            self._arriving[medium] = self._new_arriving(medium)
+        axial, turns, size = self._arriving[medium]
+        down = decaying(q * (cylinder.depth - self.ground.tops[medium]))
+        shifts = decaying(np.outer(self.kx, cylinder.x - x))
 
         # Less than for a line source: the highest frequencies carry little.
-        last = int(orders_needed(cylinder.radius, 0.7 * float(np.abs(across).max())))
+        widest = np.abs(across).max(axis=(1, 2))
+        last = int(orders_needed(cylinder.radius, 0.7 * widest.max()))
         orders = np.arange(-last, last + 1)
-        turns = powers((1j / turning(self.kx, q, across)).astype(np.complex64), last)
-        size = np.abs(axial).max(axis=(0, 2, 3, 4), keepdims=True)[0] + 1e-300
-        terms = (np.array(axial) / size).astype(np.complex64)[:, :, None] * turns
-        shifts = np.exp(1j * np.outer(self.kx, cylinder.x - x)).astype(np.complex64)
-        harmonics = (terms.reshape(-1, self.kx.size) @ shifts).reshape(*terms.shape[:-1], x.size)
-
         frequencies, ky = self.frequencies[..., 0], self.ky[..., 0]
         matrix = response(cylinder, last, frequencies, permittivity[..., 0], ky)[
             :, :, np.abs(orders)
@@ -160,10 +169,22 @@ class Beam:
         matrix[..., [0, 1], [1, 0]] *= np.sign(orders)[:, None]
         matrix[..., 0, :] *= permittivity[..., None]
         matrix *= ((-1.0) ** orders * self.k0 / across**2 * self.y_weights)[..., None, None]
-        matrix = np.transpose(matrix, (3, 4, 2, 0, 1))[..., None]
-        sent, heard = harmonics[:, 0], harmonics[:, 1, ::-1]
-        total = np.sum((matrix[:, 0] * sent[0] + matrix[:, 1] * sent[1]) * heard, axis=(0, 1, 3))
-        return total * (-4 / (np.pi * IMPEDANCE) * size.prod())
+        matrix = np.transpose(matrix, (0, 3, 4, 2, 1))[..., None]
+        total: ComplexArray = np.empty((len(matrix), x.size), dtype=complex)
+        for row, k in enumerate(widest.tolist()):
+            own = min(last, int(orders_needed(cylinder.radius, k)))
+            # Each order is shrunk by the root of its response, so that single precision holds it.
+            part = matrix[row, :, :, last - own : last + own + 1]
+            scale = np.sqrt(np.abs(part).max(axis=(0, 1))) + 1e-150
+            waves = powers(turns[row], own) * down[row] * scale.astype(np.float32)
+            terms = axial[row, :, :, None] * waves + TINY
+            harmonics = (terms.reshape(-1, self.kx.size) @ shifts).reshape(*terms.shape[:-1], -1)
+            sent, heard = harmonics[:, 0], harmonics[:, 1, ::-1]
+            part = (part / scale / scale[::-1]).astype(np.complex64)
+            outgoing = part[:, 0] * sent[0] + part[:, 1] * sent[1]
+            total[row] = np.sum((outgoing * heard).reshape(-1, x.size), axis=0)
+        total *= -4 / (np.pi * IMPEDANCE) * size**2
+        return total
 
 
 def _along_the_axis(

@@ -1,0 +1,148 @@
+"""The plane waves that carry a cylinder's harmonics to the antennas and to the interfaces.
+
+A cylinder's harmonics are cos(m angle) for m from 0, and then sin(m angle) for m from 1. Waves to
+the left and to the right then pair up into standing ones, which halves every sum.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.physics.fullwave.halfspace import contour
+from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack
+
+TINY = 1e-15 + 1e-15j  # added, so that no product is a subnormal number, which would be slow
+
+
+class Path(NamedTuple):
+    """The first `length` nodes of `contour`, and the digits that they are good for."""
+
+    smallest: float
+    reach: float
+    digits: float
+    length: int
+
+    @property
+    def density(self) -> float:
+        return (np.log(10) * self.digits + 1.5) / (2 * np.pi)
+
+    @property
+    def step(self) -> float:
+        return min(self.smallest / 2, 3 / self.reach) / self.density
+
+    @property
+    def precision(self) -> type[np.complexfloating]:
+        return np.complex64 if self.digits < 6 else np.complex128
+
+    def nodes(self) -> tuple[ComplexArray, ComplexArray]:
+        return contour(self.smallest, self.length * self.step, self.reach, self.density)
+
+    def standing(self, x: FloatArray) -> ComplexArray:
+        """The cosine and the sine of each wave at these places, as (2, nodes, places)."""
+        kappa, real = self.nodes()[0][:, None], np.finfo(self.precision).dtype
+        turns = kappa.real * x / (2 * np.pi)
+        angle, growth = (2 * np.pi * (turns - np.rint(turns))).astype(real), kappa.imag * x
+        cosine, sine, growth = np.cos(angle), np.sin(angle), growth.astype(real)
+        waves, even, odd = (
+            np.empty((2, *angle.shape), self.precision),
+            np.cosh(growth),
+            np.sinh(growth),
+        )
+        waves.real, waves.imag = (cosine * even, sine * even), (-sine * odd, cosine * odd)
+        return waves
+
+
+class PlaneWaves:
+    """Along a path, at a few frequencies. The last axis of every array runs over the nodes."""
+
+    def __init__(
+        self, path: Path, frequencies: FloatArray, ground: Ground, height: float, polarization: str
+    ) -> None:
+        self.path, self.ground, (self.kappa, weights) = path, ground, path.nodes()
+        self.stack = Stack(frequencies[:, None], self.kappa**2, ground, polarization)
+        self.steps, self.height = 2 * weights / np.pi, height
+        # Those that have not faded in the air.
+        faded = np.hypot(self.stack.k0.max(), np.log(10) * path.digits / max(height, 1e-9))
+        self.airborne = min(int(np.searchsorted(self.kappa.real, faded)) + 1, path.length)
+        self._harmonics: dict[int, ComplexArray] = {}
+        self.between = functools.cache(self._between)
+
+    def wavenumber(self, medium: int) -> ComplexArray:
+        return self.stack.k0 * np.sqrt(self.stack.permittivities[medium])
+
+    def _between(self, one: Face, other: Face) -> ComplexArray:
+        """Each wave's weight in a sum from one face to another. SURFACE stands for the antenna."""
+        passage = self.steps * self.stack.passage(one, other)
+        if other == SURFACE:
+            passage *= np.exp(1j * self.stack.vertical[0] * self.height)
+        return passage.astype(self.path.precision)[:, None]
+
+    def _by_angle(self, medium: int, last: int) -> ComplexArray:
+        """As (orders, cosine and sine, frequencies, nodes), by Chebyshev's recurrence."""
+        if len(self._harmonics.get(medium, ())) <= last:
+            k, q = self.wavenumber(medium), self.stack.vertical[medium]
+            table, twice = np.empty((last + 1, 2, *q.shape), dtype=complex), -2 * q / k
+            table[0, 0], table[0, 1], table[1] = 1, 0, (twice / 2, self.kappa / k)
+            for order in range(2, last + 1):
+                np.multiply(table[order - 1], twice, out=table[order])
+                table[order] -= table[order - 2]
+            self._harmonics[medium] = table
+        return self._harmonics[medium][: last + 1]
+
+    def sides(self, depth: float, scales: FloatArray) -> dict[Face, ComplexArray]:
+        """The harmonics around an axis of the waves through each face of its medium, as
+        (frequencies, harmonics, nodes). Each order is multiplied by its own of the `scales`."""
+        number, last = self.ground.medium_at(depth), scales.shape[1] - 1
+        top, table = self.ground.tops[number], self._by_angle(number + 1, last)
+        found, levels = {}, [(False, top), (True, top + self.ground.media[number].thickness)]
+        for lower, level in levels[: 1 + np.isfinite(levels[1][1])]:
+            way = np.exp(1j * self.stack.vertical[number + 1] * abs(depth - level))
+            sign = -1.0 if lower else 1.0  # from below, the angles count from the other side
+            sizes = (scales * sign ** np.arange(last + 1)).T[..., None]
+            side = np.empty((2 * last + 1, *way.shape), dtype=self.path.precision)
+            np.multiply(table[:, 0], sizes, out=side[: last + 1])
+            np.multiply(table[1:, 1], sign * sizes[1:], out=side[last + 1 :])
+            side *= way.astype(side.dtype)
+            side += TINY
+            found[Face(number + 1, lower)] = side.transpose(1, 0, 2)
+        return found
+
+    def at_antennas(self, sides: dict[Face, ComplexArray], standing: ComplexArray) -> ComplexArray:
+        """As (frequencies, harmonics, places), given their `standing` waves at the axis."""
+        used = slice(self.airborne)
+        parts = (
+            side[..., used] * self.between(face, SURFACE)[..., used] for face, side in sides.items()
+        )
+        terms = np.ascontiguousarray(functools.reduce(np.add, parts).transpose(1, 0, 2))
+        terms += TINY
+        found = np.empty((*terms.shape[:2], standing.shape[2]), dtype=terms.dtype)
+        flat, sums = terms.reshape(-1, self.airborne), found.reshape(-1, standing.shape[2])
+        edge = (len(terms) + 1) // 2 * terms.shape[1]
+        np.matmul(flat[:edge], standing[0, used], out=sums[:edge])
+        np.matmul(flat[edge:], standing[1, used], out=sums[edge:])
+        return found.transpose(1, 0, 2)
+
+    def returned(
+        self, one: dict[Face, ComplexArray], other: dict[Face, ComplexArray], apart: float
+    ) -> ComplexArray:
+        """The harmonics that the interfaces send to one axis for each of another's, which lies
+        `apart` to its left. As (frequencies, harmonics, harmonics)."""
+        blocks = []
+        cosine, sine = (f(self.kappa * apart).astype(self.path.precision) for f in (np.cos, np.sin))
+        for face, side in one.items():
+            parts = (far * self.between(face, its) for its, far in other.items())
+            far = functools.reduce(np.add, parts).transpose(0, 2, 1)
+            rows, columns = ((count + 1) // 2 for count in (side.shape[1], far.shape[2]))
+            block = np.zeros((len(side), side.shape[1], far.shape[2]), dtype=side.dtype)
+            alike = side * cosine if apart else side
+            block[:, :rows, :columns] = alike[:, :rows] @ far[..., :columns]
+            block[:, rows:, columns:] = alike[:, rows:] @ far[..., columns:]
+            if apart:
+                unlike = side * sine
+                block[:, :rows, columns:] = -(unlike[:, :rows] @ far[..., columns:])
+                block[:, rows:, :columns] = unlike[:, rows:] @ far[..., :columns]
+            blocks.append(block)
+        return functools.reduce(np.add, blocks)
