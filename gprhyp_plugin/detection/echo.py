@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import fft
+from numpy.lib.stride_tricks import as_strided
 
 from gprhyp_plugin.detection.residual import LEAD, NO_TRACE, Residual
 from gprhyp_plugin.model.ground import SLOWEST, Ground
@@ -143,23 +143,24 @@ class Smoother:
     They do not fade at the ends, and are 0 beyond."""
 
     def __init__(self, width: FloatArray, inside: BoolArray) -> None:
-        width, self.count = np.maximum(width, 0.5).round(1), inside.shape[1]
-        half = np.minimum(np.floor(2.5 * width + 1), self.count)
-        self.size = fft.next_fast_len(self.count + int(half.max()) + 1)
-        lags = np.minimum(np.arange(self.size), np.arange(self.size, 0, -1))
-        kernel = np.exp(-0.5 * (np.minimum(lags, half) / width) ** 2) * (lags <= half)
-        own, weights = fft.fft(np.array([kernel, _filled(inside, self.size)], dtype=np.float32))
-        self.spectrum = own.real.copy()
-        total = fft.ifft(weights * self.spectrum)[:, : self.count].real
-        self.scale = inside / np.maximum(total, np.float32(0.5))
+        width, (rows, count) = np.maximum(width, 0.5).round(1), inside.shape
+        half = np.floor(2.5 * width + 1)
+        self.margin = min(int(half.max()), count)
+        lags = np.minimum(np.abs(np.arange(-self.margin, self.margin + 1)), half + 1)
+        kernel = np.exp(-0.5 * (lags / width) ** 2) * (lags <= half)
+        self.kernel = kernel.astype(np.complex64)[..., None]
+        self.padded = np.zeros((rows, count + 2 * self.margin), dtype=np.complex64)
+        down, along = self.padded.strides
+        self.windows = as_strided(self.padded, (rows, count, lags.shape[1]), (down, along, along))
+        self.scale = inside / np.maximum(self._sums(inside).real, np.float32(0.5))
+
+    def _sums(self, values: np.ndarray) -> ComplexArray:
+        self.padded[:, self.margin : -self.margin] = values
+        return (self.windows @ self.kernel)[..., 0]
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        sums = fft.ifft(fft.fft(values, self.size) * self.spectrum)[:, : self.count]
+        sums = self._sums(values)
         return (sums if np.iscomplexobj(values) else sums.real) * self.scale
-
-
-def _filled(values: np.ndarray, size: int) -> np.ndarray:
-    return np.concatenate([values, np.zeros((len(values), size - values.shape[1]))], axis=1)
 
 
 def smoothing_length(section: Section, depth: Floats, ground: Ground) -> Floats:

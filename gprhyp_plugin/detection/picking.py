@@ -18,7 +18,7 @@ from gprhyp_plugin.detection.residual import (
 )
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray, Floats, IntArray
-from gprhyp_plugin.processing.time_zero import refine_peaks
+from gprhyp_plugin.processing.time_zero import vertex
 
 STEEPEST = 1.3  # tangent of the last ray picked: beyond it, waves along the surface take over
 LEAST_MOVEOUT = 0.8  # periods, which a shallow target is allowed whatever the angle
@@ -133,10 +133,11 @@ def _shared_wavelet(own: ComplexArray, row: ComplexArray) -> ComplexArray:
 
 def envelope_tops(envelopes: FloatArray, near: Floats = 0.0) -> FloatArray:
     """Each window's top within half a period of `near`, in samples from the curve."""
-    window = np.abs(OFFSETS - np.clip(near, -4, 4)[..., None]) <= SAMPLES_PER_PERIOD / 2
-    tops = (envelopes * window).argmax(axis=-1)[..., None]
-    logs = np.log(envelopes + 1e-30)  # a Gaussian's logarithm is the parabola that is fitted
-    return refine_peaks(logs, tops)[..., 0] - LEAD
+    window = np.abs(OFFSETS - np.asarray(near).clip(-4, 4)[..., None]) <= SAMPLES_PER_PERIOD / 2
+    tops = (envelopes * window).argmax(axis=-1)
+    # A Gaussian's logarithm is the parabola that is fitted.
+    three = at(envelopes.reshape(-1, OFFSETS.size), tops.reshape(-1, 1) + np.arange(-1, 2))
+    return tops - LEAD + vertex(*np.log(three.T + 1e-30)).reshape(tops.shape)
 
 
 def _connected(good: BoolArray, apex: IntArray, gap: FloatArray) -> BoolArray:

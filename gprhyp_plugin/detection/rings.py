@@ -9,7 +9,7 @@ from gprhyp_plugin.detection.neighbors import ALIGNED
 from gprhyp_plugin.detection.residual import NO_TRACE, Residual
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD
 from gprhyp_plugin.model.units import FloatArray
-from gprhyp_plugin.processing.time_zero import refine_peaks
+from gprhyp_plugin.processing.time_zero import vertex
 
 # Periods from a pipe's top to its bottom, within which the two are apart and are looked for. At
 # 400 MHz those are bores of 45 to 190 mm.
@@ -42,10 +42,10 @@ def rings(residual: Residual, echoes: Echoes, doubtful: FloatArray) -> list[Ring
     level = np.sqrt(count * np.sum(gather.real**2 + gather.imag**2, axis=1))
     own = np.argmax(stack * (np.abs(LAGS) <= 2), axis=1)[:, None]
 
-    places, strength = refine_peaks(stack, np.arange(LAGS.size)[None]), at(stack, own)
+    before, inner, after, strength = stack[:, :-2], stack[:, 1:-1], stack[:, 2:], at(stack, own)
+    places = LAGS + np.pad(vertex(before, inner, after), ((0, 0), (1, 1)))
     lag, period = (places - at(places, own)) * section.step, section.period
-    found = np.zeros(stack.shape, dtype=bool)
-    found[:, 1:-1] = (stack[:, 1:-1] > stack[:, :-2]) & (stack[:, 1:-1] >= stack[:, 2:])
+    found = np.pad((inner > before) & (inner >= after), ((0, 0), (1, 1)))
     found &= (
         (np.abs(lag) > APART[0] * period)
         & (stack > np.maximum(COHERENT * level, np.take(STRENGTHS, lag > 0) * strength))

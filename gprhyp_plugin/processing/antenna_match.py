@@ -18,10 +18,8 @@ from gprhyp_plugin.processing.traces import sampled
 CREST = 0.25  # periods behind its peak, up to which it is compared: echoes spoil what comes later
 SHIFTS, INDEXES = np.linspace(-0.3, 0.3, 151), 36  # periods, and grounds, that are tried
 BAND, REPEATS = (0.1, 3.0), 6  # times the frequency; periods after which the model repeats
-PERMITTIVITY_ERRORS = (
-    0.04,
-    0.2,
-)  # relative: at a perfect match, and more at the poorest that counts
+# Relative: at a perfect match, and more at the poorest that counts.
+PERMITTIVITY_ERRORS = (0.04, 0.2)
 SHORT = 2.0  # wavelengths in air: on a shorter line, a curve is in most traces and so in a median
 
 
@@ -38,7 +36,7 @@ def matched(
 
     def modelled(t: np.ndarray, grounds: np.ndarray, periods: float) -> ComplexArray:
         frequencies = np.arange(*BAND, 1 / periods) / period
-        spectra = np.array([radiator.direct(frequencies, Ground(index)) for index in grounds]).T
+        spectra = radiator.direct(frequencies, Ground(grounds))
         passed = response(frequencies, acquisition.band, acquisition.dewow)[:, None]
         return analytic_traces(spectra * passed, frequencies, t).conj()
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
-from gprhyp_plugin.processing.running_median import running_median
+from gprhyp_plugin.processing.running_median import row_medians, running_median
 
 NEARLY_ALL = 0.8  # of the line: so wide a window is the whole line's, which has no edges
 # The window in wavelengths in air, for each root of a period. Curves from the air are flatter.
@@ -24,8 +24,7 @@ def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexAr
     rows = np.ascontiguousarray(signal).view(signal.real.dtype).T.copy()
     halves = np.maximum(np.rint(np.minimum(widths, len(signal)) / 2), 4).astype(int).repeat(2)
     whole = 2 * halves >= NEARLY_ALL * len(signal)
-    if whole.any():
-        rows[whole] = np.median(rows[whole], axis=1, keepdims=True)
+    rows[whole] = row_medians(rows[whole])
     rows[~whole] = running_median(rows[~whole], halves[~whole])
     return np.ascontiguousarray(rows.T).view(signal.dtype)
 

@@ -7,6 +7,7 @@ from scipy import fft, ndimage
 
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.physics.phasors import phasor
+from gprhyp_plugin.processing.running_median import row_medians
 
 BAND = (0.45, 2.0)  # times the frequency: a narrow band rings, which looks like a second target
 DEWOW = 2.0  # periods in the usual window
@@ -17,9 +18,7 @@ Filter = Callable[[FloatArray], ComplexArray]
 
 
 def remove_dc(traces: FloatArray) -> FloatArray:
-    ranked = np.sort(traces[:, :: max(1, traces.shape[1] // 64)])  # far quicker than np.median
-    count = ranked.shape[1]
-    return traces - (ranked[:, (count - 1) // 2] + ranked[:, count // 2])[:, None] / 2
+    return traces - row_medians(traces[:, :: max(1, traces.shape[1] // 64)])
 
 
 def dewow(traces: FloatArray, step: float, window: float) -> FloatArray:

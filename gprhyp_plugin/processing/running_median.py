@@ -14,6 +14,12 @@ LARGEST_GROUP = 32
 AT_ONCE = 150_000  # samples, which bounds the working memory
 
 
+def row_medians(rows: FloatArray) -> FloatArray:
+    """As a column. Sorting is far quicker than np.median."""
+    ranked, count = np.sort(rows), rows.shape[1]
+    return (ranked[:, (count - 1) // 2] + ranked[:, count // 2])[:, None] / 2
+
+
 def running_median(rows: FloatArray, halves: IntArray) -> FloatArray:
     """Along each row, over its own `halves` of samples to each side. The ends are mirrored."""
     medians, count = np.empty_like(rows), rows.shape[1]

@@ -26,16 +26,16 @@ def peaks(envelope: FloatArray) -> IntArray:
     return np.flatnonzero((inner > envelope[:-2]) & (inner >= envelope[2:])) + 1
 
 
-def refine_peaks(values: FloatArray, places: IntArray) -> FloatArray:
-    """Along the last axis, the tops of the parabolas through these samples and their neighbors."""
-    before, at, after = values[..., :-2], values[..., 1:-1], values[..., 2:]
-    bend, shifts = 2 * (before - 2 * at + after), np.zeros(values.shape)
-    np.divide(before - after, bend, out=shifts[..., 1:-1], where=bend < 0, dtype=float)
-    return places + np.take_along_axis(shifts, places, -1).clip(-1, 1)
+def vertex(before: FloatArray, at: FloatArray, after: FloatArray) -> FloatArray:
+    """The top of the parabola through three samples, from the middle one; 0 if it has none."""
+    bend = 2 * (before - 2 * at + after)
+    return ((before - after) / np.where(bend < 0, bend, np.inf)).clip(-1, 1)
 
 
 def refine_peak(envelope: FloatArray, index: int) -> float:
-    return float(refine_peaks(envelope, np.array([index]))[0])
+    if not 0 < index < envelope.size - 1:
+        return float(index)
+    return index + float(vertex(*envelope[index - 1 : index + 2]))
 
 
 def first_arrival(envelope: FloatArray, period: float, significant: float = SIGNIFICANT) -> float:

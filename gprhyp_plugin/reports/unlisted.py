@@ -45,10 +45,10 @@ def unlisted(views: Views) -> list[Unlisted]:
         )
         counts = inside.sum(axis=1)
         long = counts * step > LONGEST * min(np.ptp(x), np.ptp(y))
+        turned, cells = np.full(inside.shape, np.inf), [part[inside] for part in cells]
         for number, values in enumerate(slices):
-            ranked = np.sort(
-                np.where(inside, ndimage.map_coordinates(values, cells, order=1), np.inf)
-            )
+            turned[inside] = ndimage.map_coordinates(values, cells, order=1)
+            ranked = np.sort(turned)
             level, middle = (_percentile(ranked, counts, share) for share in (MOSTLY, 50))
             beside = np.maximum(np.roll(middle, side), np.roll(middle, -side))
             for row in np.flatnonzero(long & (level > np.maximum(STANDS_OUT * beside, FAINTEST))):

@@ -96,21 +96,23 @@ def _chains(cube: Cube, found: list[tuple[Slice, Detection]]) -> Iterator[IntArr
 def _run(
     points: FloatArray, apart: FloatArray, rank: IntArray, first: int, second: int
 ) -> IntArray:
-    members = np.array([first, second])
+    members, steps = np.array([first, second]), np.abs(rank - rank[first])
     for reach in GROWTH:
-        if np.ptp(apart[members]) == 0:
+        own, places = apart[members], points[members]
+        if own.min() == own.max():
             return members[:1]
-        away, middle = apart[members] - apart[members].mean(), points[members].mean(axis=0)
-        slope = away @ points[members] / (away @ away)
-        level = middle - slope * apart[members].mean()
-        miss = np.abs(points - level - np.outer(apart, slope)).max(axis=1)
-        close = np.flatnonzero((miss < 1) & (np.abs(rank - rank[first]) <= reach))
+        away = own - (middle := own.sum() / own.size)
+        line = places.sum(axis=0) / own.size + (apart - middle)[:, None] * (
+            away @ places / (away @ away)
+        )
+        miss = np.maximum(*np.abs(points - line).T)
+        (close,) = np.nonzero((miss < 1) & (steps <= reach))
         if close.size < 2:
             return close
         close = close[np.lexsort((miss[close], rank[close]))]
-        close = close[np.unique(rank[close], return_index=True)[1]]
-        stretch = np.r_[0, np.cumsum(np.diff(rank[close]) > 4)]
-        members = close[stretch == stretch[np.abs(rank[close] - rank[first]).argmin()]]
+        leaps = rank[close] - np.concatenate([[rank[close[0]] - 1], rank[close[:-1]]])
+        close, stretch = close[leaps > 0], np.cumsum(leaps[leaps > 0] > 4)
+        members = close[stretch == stretch[steps[close].argmin()]]
     return members
 
 

@@ -57,16 +57,15 @@ class AntennaTable:
     def offset(self) -> float:
         return round(float(np.ptp(self.feeds)), 6)
 
-    def at(self, values: ComplexArray, index: float, frequencies: FloatArray) -> ComplexArray:
+    def at(self, values: ComplexArray, index: Floats, frequencies: FloatArray) -> ComplexArray:
         """`currents` or `direct` in between. Outside, the index stays at its last value, and the
-        spectrum is 0."""
-        by_index = _cubic(self.indexes, np.clip([index], *self.indexes[[0, -1]]))[0]
+        spectrum is 0. A list of indexes adds an axis behind the frequencies."""
+        by_index = _cubic(self.indexes, np.ravel(index).clip(*self.indexes[[0, -1]]))
         inside = np.clip(frequencies, *self.frequencies[[0, -1]])
         by_frequency = _cubic(self.frequencies, inside) * (inside == frequencies)[:, None]
-        kind = values.dtype
-        return np.tensordot(
-            by_frequency.astype(kind), np.tensordot(by_index.astype(kind), values, 1), 1
-        )
+        tabled = np.tensordot(by_index.astype(values.dtype), values, 1)
+        found = np.tensordot(by_frequency.astype(values.dtype), tabled, (1, 1))
+        return found if np.ndim(index) else found[:, 0]
 
     def toned(self, frequencies: FloatArray, tone: float) -> FloatArray:
         """A filter that moves the center of its echoes down to about this share."""

@@ -99,5 +99,8 @@ def dipole_field(
     te, tm = 1 / (q0 + q1), q0 * q1 / (k0**2 * (index**2 * q0 + q1))
     down = np.exp(1j * (q0 * height + q1 * depths[:, None, None])) * kappa * weights / (2 * np.pi)
     terms = {0: (te + tm) / 2, 2: (te - tm) / 2, 1: -1j * tm * kappa / q1}
-    fields = [1j * down * term @ jv(order, np.outer(kappa, reach)) for order, term in terms.items()]
+    around = np.outer(kappa, reach)
+    rings = [jv(0, around), jv(1, around)]
+    rings.append(np.where(around, 2 * rings[1] / np.where(around, around, 1) - rings[0], 0))
+    fields = [1j * down * term @ rings[order] for order, term in terms.items()]
     return np.transpose(fields, (1, 3, 0, 2))

@@ -13,36 +13,34 @@ from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.memory import check_memory
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
-from gprhyp_plugin.physics.fullwave.bessel import hankels
 from gprhyp_plugin.physics.fullwave.cylinder import orders_needed, response
-from gprhyp_plugin.physics.fullwave.plane_waves import TINY, Path, PlaneWaves
-from gprhyp_plugin.physics.fullwave.stack import Face, wavenumber
+from gprhyp_plugin.physics.fullwave.plane_waves import TINY, Path, PlaneWaves, Sides
+from gprhyp_plugin.physics.fullwave.stack import wavenumber
+from gprhyp_plugin.physics.fullwave.translation import Placed, translation
 
 MOST_FOR_NEARNESS = 12  # harmonics that are added for a cylinder close to an interface
 TERMS = 120_000  # frequencies times nodes times harmonics that are worked on at once
 # Rounded up to these, so that scenes which differ little share their plane waves.
 REACH_STEP, NODE_STEP = 1.1, 8
+SURELY_FREE = 1e8  # bytes
 Rows = tuple[int, ...]  # of the frequencies
 
 
-class _Place(NamedTuple):
-    """All that a cylinder's harmonics owe nothing to its material for."""
-
-    x: float
-    depth: float
-    radius: float
-    last: int
-
-
 @dataclass(frozen=True, eq=False)
-class _Harmonics:
+class _Standing:
+    """The standing waves at the transmitters and then the receivers, counted from `origin`."""
+
+    waves: ComplexArray
+    origin: float
+    alone: bool  # whether that is a lone cylinder's axis
+
+
+class _Harmonics(NamedTuple):
     """`scales` shrink the higher orders, which keeps the system well conditioned. `antennas` is
     (frequencies, harmonics, transmitters and then receivers)."""
 
-    place: _Place
-    medium: int
     scales: FloatArray
-    sides: dict[Face, ComplexArray]
+    sides: Sides
     antennas: ComplexArray
 
 
@@ -77,33 +75,33 @@ class HarmonicSolver:
         self.polarization, self.digits = polarization, digits
         self._waves = functools.lru_cache(memory // 4)(self._new_waves)
         self._standing = functools.lru_cache(memory // 4)(self._new_standing)
-        self._harmonics = functools.lru_cache(memory)(self._new_harmonics)
+        self._harmonics = functools.lru_cache(memory)(_harmonics)
         self._response = functools.lru_cache(memory)(self._new_response)
-        self._coupling = functools.lru_cache(3 * memory)(_coupling)
 
     def field(self, scene: Scene, ground: Ground) -> ComplexArray:
         """As (frequencies, x). `ground` replaces the scene's."""
-        cylinders = [cylinder for cylinder in scene.cylinders if cylinder.radius > 0]
+        cylinders = sorted(
+            (one for one in scene.cylinders if one.radius > 0),
+            key=lambda one: ground.medium_at(one.depth),
+        )
         field = np.zeros((self.frequencies.size, self.x.size), dtype=complex)
         if not cylinders:
             return field
-        indexes = np.sqrt(np.abs(ground.permittivities_at(self.frequencies)))
-        k, media = (
-            wavenumber(self.frequencies) * indexes,
-            [ground.medium_at(one.depth) for one in cylinders],
-        )
+        k = wavenumber(self.frequencies) * np.abs(ground.permittivities_at(self.frequencies)) ** 0.5
+        alone = len(cylinders) == 1
+        origin = cylinders[0].x if alone else (self.x.min() + self.x.max()) / 2
         for whole, bands in self._bands(scene, cylinders, ground, k.max(axis=0)):
-            standing = [self._standing(whole, one.x, scene.offset) for one in cylinders]
+            standing = self._standing(whole, origin, alone, scene.offset)
             for rows, path in bands:
-                waves, views, responses = self._waves(path, rows, ground, scene.height), [], []
-                for one, medium, own in zip(cylinders, media, standing, strict=True):
+                axes, responses = [], []
+                for one in cylinders:
+                    medium = ground.medium_at(one.depth)
                     last = _last_order(one, ground, k[medium, rows].max())
-                    views.append(
-                        self._harmonics(waves, _Place(one.x, one.depth, one.radius, last), own)
-                    )
-                    material = replace(one, x=0.0, cover=1.0)
+                    axes.append(Placed(one.x, one.depth, one.radius, medium + 1, last))
+                    material = replace(one, x=0.0, cover=1.0)  # wherever it lies in its medium
                     responses.append(self._response(material, medium, last, rows, ground))
-                field[list(rows)] = self._solved(waves, views, responses)
+                waves = self._waves(path, rows, ground, scene.height)
+                field[list(rows)] = self._solved(waves, standing, axes, np.hstack(responses))
         return field
 
     def _bands(
@@ -127,13 +125,9 @@ class HarmonicSolver:
             counts = NODE_STEP * np.ceil(limits[rows] / path.step / NODE_STEP)
             nodes = int(counts.max())
             unknowns = sum(2 * _last_order(one, ground, k[rows].max()) + 1 for one in cylinders)
-            if (
-                needed := 16.0
-                * (
-                    nodes * (4 * self.x.size * len(cylinders) + 6 * unknowns)
-                    + 4 * unknowns * (unknowns + self.x.size)
-                )
-            ) > 1e8:
+            size = self.x.size
+            needed = 16.0 * (nodes * (6 * size + 8 * unknowns) + 6 * unknowns * (unknowns + size))
+            if needed > SURELY_FREE:
                 check_memory(needed, "the harmonic solver", "use a shorter line or fewer positions")
             work = rows.size * unknowns * max(nodes, unknowns, self.x.size // 2)
             parts = np.array_split(np.arange(rows.size), min(rows.size, 1 + work // TERMS))
@@ -148,18 +142,9 @@ class HarmonicSolver:
     def _new_waves(self, path: Path, rows: Rows, ground: Ground, height: float) -> PlaneWaves:
         return PlaneWaves(path, self.frequencies[list(rows)], ground, height, self.polarization)
 
-    def _new_standing(self, path: Path, x: float, offset: float) -> "_Standing":
-        return _Standing(
-            path.standing(x - np.concatenate([self.x - offset / 2, self.x + offset / 2]))
-        )
-
-    def _new_harmonics(self, waves: PlaneWaves, place: _Place, standing: "_Standing") -> _Harmonics:
-        medium = waves.ground.medium_at(place.depth) + 1
-        scales = _scales(waves.wavenumber(medium) * place.radius, place.last)
-        sides = waves.sides(place.depth, scales)
-        return _Harmonics(
-            place, medium, _both(scales), sides, waves.at_antennas(sides, standing.waves)
-        )
+    def _new_standing(self, path: Path, origin: float, alone: bool, offset: float) -> _Standing:
+        places = np.concatenate([self.x - offset / 2, self.x + offset / 2])
+        return _Standing(path.standing(origin - places), origin, alone)
 
     def _new_response(
         self, cylinder: Cylinder, medium: int, last: int, rows: Rows, ground: Ground
@@ -175,34 +160,31 @@ class HarmonicSolver:
         return own / outside[:, None] if field else own
 
     def _solved(
-        self, waves: PlaneWaves, views: list[_Harmonics], responses: list[ComplexArray]
+        self, waves: PlaneWaves, standing: _Standing, axes: list[Placed], responses: ComplexArray
     ) -> ComplexArray:
-        edges = np.cumsum([0, *(one.scales.shape[1] for one in views)]).tolist()
-        parts = [slice(*pair) for pair in itertools.pairwise(edges)]
-        coupling = np.empty((len(responses[0]), edges[-1], edges[-1]), dtype=complex)
-        for p, q in itertools.combinations_with_replacement(range(len(views)), 2):
-            block = self._coupling(waves, views[p], views[q])
-            coupling[:, parts[p], parts[q]], coupling[:, parts[q], parts[p]] = (
-                block,
-                block.transpose(0, 2, 1),
-            )
-        own = np.hstack(responses) / np.hstack([one.scales for one in views]) ** 2
-        coupling *= -own[:, None]
-        np.einsum("fii->fi", coupling)[:] += 1
-        # Joined as they lie in memory.
-        laid = [one.antennas.transpose(1, 0, 2) for one in views]
-        antennas = (np.concatenate(laid) if laid[1:] else laid[0]).transpose(1, 0, 2)
-        scattering = (own[..., None] * np.linalg.inv(coupling)).astype(antennas.dtype) + TINY
+        each = [self._harmonics(waves, axis, standing) for axis in axes]
+        scales = np.hstack([one.scales for one in each])
+        coupling, own = _from_interfaces(waves, each), responses / scales**2
+        if len(axes) > 1:
+            k = np.hstack([waves.wavenumber(axis.medium) for axis in axes])
+            ratios = [waves.stack.ratios[axis.medium] for axis in axes]
+            given = np.hstack([one.scales / ratio for one, ratio in zip(each, ratios, strict=True)])
+            coupling = coupling + given[..., None] * translation(axes, k) * scales[:, None]
+        system = np.eye(scales.shape[1]) - coupling * own[:, None]
+        antennas = _joined([one.antennas for one in each])
+        scattering = (own[..., None] * np.linalg.inv(system)).astype(antennas.dtype) + TINY
         outgoing = scattering @ antennas[..., : self.x.size]
         outgoing *= antennas[..., self.x.size :]
         return 0.25j * outgoing.sum(axis=1)
 
 
-@dataclass(frozen=True, eq=False)
-class _Standing:
-    """An array that can be part of a cache's key."""
-
-    waves: ComplexArray
+def _harmonics(waves: PlaneWaves, axis: Placed, standing: _Standing) -> _Harmonics:
+    scales = _scales(waves.wavenumber(axis.medium) * axis.radius, axis.last)
+    sides = waves.sides(axis.depth, scales)
+    if not standing.alone:
+        sides = {face: waves.shifted(one, standing.origin - axis.x) for face, one in sides.items()}
+    both = np.hstack([scales, scales[:, 1:]])
+    return _Harmonics(both, sides, waves.at_antennas(sides, standing.waves))
 
 
 def _scales(size: ComplexArray, last: int) -> FloatArray:
@@ -212,45 +194,20 @@ def _scales(size: ComplexArray, last: int) -> FloatArray:
     return np.cumprod(ratios, axis=1) * np.exp(size.imag)
 
 
-def _both(orders: np.ndarray) -> np.ndarray:
-    """From a value for each order to one for each harmonic."""
-    return np.concatenate([orders, orders[:, 1:]], axis=1)
+def _from_interfaces(waves: PlaneWaves, each: list[_Harmonics]) -> ComplexArray:
+    """Their share of G."""
+    media = []
+    for faces, run in itertools.groupby((one.sides for one in each), tuple):
+        inside = list(run)
+        media.append({face: _joined([sides[face] for sides in inside]) for face in faces})
+    return np.block([[waves.returned(one, other) for other in media] for one in media])
 
 
-def _coupling(waves: PlaneWaves, one: _Harmonics, other: _Harmonics) -> ComplexArray:
-    """G from another cylinder to this one, or from itself. The other way round it is transposed."""
-    block = waves.returned(one.sides, other.sides, one.place.x - other.place.x)
-    if one.place == other.place or one.medium != other.medium:
-        return block
-    direct = _translation(one.place, other.place, waves.wavenumber(one.medium)[:, 0])
-    ratio = np.reshape(waves.stack.ratios[one.medium], (-1, 1, 1))
-    return block + one.scales[..., None] / ratio * direct * other.scales[:, None]
-
-
-def _translation(one: _Place, other: _Place, k: ComplexArray) -> ComplexArray:
-    """Graf's addition theorem: another cylinder's outgoing harmonics as seen from this one."""
-    across, up, last = one.x - other.x, other.depth - one.depth, one.last + other.last
-    angles = np.arange(last + 1) * math.atan2(up, across)
-    values = hankels(last, k * math.hypot(across, up))
-    terms = np.concatenate([values * np.cos(angles), 1j * values * np.sin(angles)], axis=1)
-    places, factors = _graf_terms(one.last, other.last)
-    return terms[:, places[0]] * factors[0] + terms[:, places[1]] * factors[1]
-
-
-@functools.lru_cache(maxsize=64)
-def _graf_terms(last: int, other_last: int) -> tuple[np.ndarray, FloatArray]:
-    """Each pair of harmonics takes two terms, at the difference and the sum of their orders."""
-    own, other = (np.r_[: n + 1, 1 : n + 1] for n in (last, other_last))
-    is_sine, other_is_sine = np.arange(own.size)[:, None] > last, np.arange(other.size) > other_last
-    places, factors = [], []
-    for side in (1, -1):
-        n = other - side * own[:, None]
-        # With orders of either sign, t(-n) is (-1)^n t(n) with its sine turned over.
-        odd = (is_sine ^ other_is_sine) ^ ((other + own[:, None]) % 2 == 1)
-        places.append(np.abs(n) + odd * (last + other_last + 1))
-        mirrored = np.where(n < 0, (-1.0) ** n * np.where(odd, -1, 1), 1)
-        factors.append(mirrored * (-1.0) ** other * np.where(is_sine, -side, 1) / 2)
-    return np.array(places), np.array(factors)
+def _joined(parts: list[ComplexArray]) -> ComplexArray:
+    """Along the harmonics, which come first in memory."""
+    if len(parts) == 1:
+        return parts[0]
+    return np.concatenate([one.swapaxes(0, 1) for one in parts]).swapaxes(0, 1)
 
 
 def _dispersion(cylinder: Cylinder, ground: Ground) -> float:

@@ -15,6 +15,7 @@ from gprhyp_plugin.physics.fullwave.halfspace import contour
 from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack
 
 TINY = 1e-15 + 1e-15j  # added, so that no product is a subnormal number, which would be slow
+Sides = dict[Face, ComplexArray]  # each as (frequencies, harmonics, nodes)
 
 
 class Path(NamedTuple):
@@ -92,9 +93,9 @@ class PlaneWaves:
             self._harmonics[medium] = table
         return self._harmonics[medium][: last + 1]
 
-    def sides(self, depth: float, scales: FloatArray) -> dict[Face, ComplexArray]:
-        """The harmonics around an axis of the waves through each face of its medium, as
-        (frequencies, harmonics, nodes). Each order is multiplied by its own of the `scales`."""
+    def sides(self, depth: float, scales: FloatArray) -> Sides:
+        """The harmonics around an axis of the waves through each face of its medium. Each order is
+        multiplied by its own of the `scales`."""
         number, last = self.ground.medium_at(depth), scales.shape[1] - 1
         top, table = self.ground.tops[number], self._by_angle(number + 1, last)
         found, levels = {}, [(False, top), (True, top + self.ground.media[number].thickness)]
@@ -110,39 +111,40 @@ class PlaneWaves:
             found[Face(number + 1, lower)] = side.transpose(1, 0, 2)
         return found
 
-    def at_antennas(self, sides: dict[Face, ComplexArray], standing: ComplexArray) -> ComplexArray:
-        """As (frequencies, harmonics, places), given their `standing` waves at the axis."""
-        used = slice(self.airborne)
-        parts = (
-            side[..., used] * self.between(face, SURFACE)[..., used] for face, side in sides.items()
-        )
-        terms = np.ascontiguousarray(functools.reduce(np.add, parts).transpose(1, 0, 2))
-        terms += TINY
-        found = np.empty((*terms.shape[:2], standing.shape[2]), dtype=terms.dtype)
-        flat, sums = terms.reshape(-1, self.airborne), found.reshape(-1, standing.shape[2])
-        edge = (len(terms) + 1) // 2 * terms.shape[1]
-        np.matmul(flat[:edge], standing[0, used], out=sums[:edge])
-        np.matmul(flat[edge:], standing[1, used], out=sums[edge:])
-        return found.transpose(1, 0, 2)
+    def shifted(self, side: ComplexArray, x: float) -> ComplexArray:
+        """A side against the standing waves that count from `x` beside its axis. The nodes then
+        come twice, for cosines and for sines: unshifted, a harmonic meets only its own kind."""
+        (cosine, sine), edge = self.path.standing(np.array([x]))[..., 0], (side.shape[1] + 1) // 2
+        even, odd = side[:, :edge], side[:, edge:]
+        return np.block([[even * cosine, even * sine], [odd * -sine, odd * cosine]])
 
-    def returned(
-        self, one: dict[Face, ComplexArray], other: dict[Face, ComplexArray], apart: float
-    ) -> ComplexArray:
-        """The harmonics that the interfaces send to one axis for each of another's, which lies
-        `apart` to its left. As (frequencies, harmonics, harmonics)."""
+    def at_antennas(self, sides: Sides, standing: ComplexArray) -> ComplexArray:
+        """As (frequencies, harmonics, places), given the `standing` waves at those places."""
+        used, terms = self.airborne, []
+        for face, side in sides.items():
+            halves = side.reshape(*side.shape[:2], -1, self.path.length)[..., :used]
+            terms.append(halves * self.between(face, SURFACE)[..., None, :used])
+        summed = np.ascontiguousarray(functools.reduce(np.add, terms).swapaxes(0, 1))
+        summed += TINY
+        flat, edge = summed.reshape(-1, summed[0, 0].size), (len(summed) + 1) // 2 * summed.shape[1]
+        sums = np.empty((len(flat), standing.shape[2]), dtype=flat.dtype)
+        if summed.shape[2] == 1:
+            np.matmul(flat[:edge], standing[0, :used], out=sums[:edge])
+            np.matmul(flat[edge:], standing[1, :used], out=sums[edge:])
+        else:
+            np.matmul(flat, standing[:, :used].reshape(2 * used, -1), out=sums)
+        return sums.reshape(*summed.shape[:2], -1).swapaxes(0, 1)
+
+    def returned(self, one: Sides, other: Sides) -> ComplexArray:
+        """The harmonics that the interfaces send to some axes for each of those around others, as
+        (frequencies, harmonics, harmonics)."""
         blocks = []
-        cosine, sine = (f(self.kappa * apart).astype(self.path.precision) for f in (np.cos, np.sin))
         for face, side in one.items():
-            parts = (far * self.between(face, its) for its, far in other.items())
-            far = functools.reduce(np.add, parts).transpose(0, 2, 1)
-            rows, columns = ((count + 1) // 2 for count in (side.shape[1], far.shape[2]))
-            block = np.zeros((len(side), side.shape[1], far.shape[2]), dtype=side.dtype)
-            alike = side * cosine if apart else side
-            block[:, :rows, :columns] = alike[:, :rows] @ far[..., :columns]
-            block[:, rows:, columns:] = alike[:, rows:] @ far[..., columns:]
-            if apart:
-                unlike = side * sine
-                block[:, :rows, columns:] = -(unlike[:, :rows] @ far[..., columns:])
-                block[:, rows:, :columns] = unlike[:, rows:] @ far[..., :columns]
-            blocks.append(block)
-        return functools.reduce(np.add, blocks)
+            halves = side.shape[2] // self.path.length
+            parts = (far * np.tile(self.between(face, its), halves) for its, far in other.items())
+            blocks.append(side @ functools.reduce(np.add, parts).swapaxes(1, 2))
+        block = functools.reduce(np.add, blocks)
+        if halves == 1:
+            edge = (block.shape[1] + 1) // 2
+            block[:, :edge, edge:] = block[:, edge:, :edge] = 0
+        return block

@@ -57,8 +57,7 @@ class Radiator:
 
     def direct(self, frequencies: FloatArray, ground: Ground) -> ComplexArray:
         """What it sees with no cylinder. The direct wave is the table's, whatever the offset."""
-        index = float(ground.at_surface.index)
-        field = self.table.at(self.table.direct, index, frequencies * self.scale)
+        field = self.table.at(self.table.direct, ground.at_surface.index, frequencies * self.scale)
         if not ground.layers:
             return field
         beam = Beam(self, frequencies, ground, ground.tops[1], ground.tops[-1])

@@ -71,7 +71,10 @@ def _fields(
     ray = leg(reaches[None], depths[:, None], ground, for_rays).time(ground)
     table = dipole_field(reaches, depths, frequencies, ground, antenna)
     table = table * np.exp(-2j * np.pi * ray[..., None, None] * frequencies)
-    places = np.stack(np.broadcast_arrays(depth, reach), axis=-1)
-    from scipy.interpolate import RegularGridInterpolator  # slow to import, and for grids alone
-
-    return np.moveaxis(RegularGridInterpolator((depths, reaches), table)(places), -2, 0)
+    above = np.searchsorted(depths, depth) - 1
+    down = ((depth - depths[above]) / np.diff(depths)[above])[..., None, None].astype(np.float32)
+    inner, out = np.divmod(reach / reaches[1], 1)
+    cells, out = above * REACHES + inner.astype(int), out[..., None, None].astype(np.float32)
+    nodes = table.reshape(-1, *table.shape[2:]).astype(np.complex64)
+    upper, lower = (nodes[k] * (1 - out) + nodes[k + 1] * out for k in (cells, cells + REACHES))
+    return np.moveaxis(upper + down * (lower - upper), -2, 0)
