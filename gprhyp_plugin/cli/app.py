@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Iterable
 from typing import Annotated
 
@@ -90,6 +91,8 @@ def main() -> None:
     # Imports make millions of lasting objects, which the collector would scan again and again.
     gc.set_threshold(100_000, 20, 20)
     keep_freed_memory()
+    # joblib replaces a worker that has grown by 300 MB. No work is lost by that.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -21,7 +21,7 @@ STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it ta
 SCALES = (0.75, 1.0, 1.25)  # an echo's own frequency may be a quarter off that of its line
 BLOCK_STEP = 4 * MULTIPLE  # columns, which are whole multiples at every scale
 MARGIN = BLOCK_STEP * ((WIDE + 240) // BLOCK_STEP)  # that the views and the network reach over
-PIXELS, REGRIDDED = 450_000, 20_000  # pixels and columns at a time
+PIXELS, REGRIDDED = 320_000, 20_000  # pixels and columns at a time
 LEAST_SCORE = 0.08  # no evidence lifts a lower one to a candidate
 FINER, ANTI_ALIAS = 1.2, 0.3  # traces to a column from which they are smoothed, and over how many
 SMOOTHING = 0.6  # pixels, so that a score does not hang on where an apex falls between two
@@ -43,6 +43,7 @@ def _session() -> Any:
     options = onnxruntime.SessionOptions()
     # One thread gives the same sums every time, and leaves the other cores to other lines.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_mem_pattern = False  # it would keep a buffer for each size of input
     weights = resources.files(__package__).joinpath("apexes.onnx").read_bytes()
     return onnxruntime.InferenceSession(weights, options, providers=["CPUExecutionProvider"])
 

@@ -92,7 +92,10 @@ def _settle(residual: Residual, echoes: Echoes, anchors: Anchors, ranks: IntArra
     fills = len(echoes) < 3 and bool(np.any(echoes.inside.sum(axis=1) == section.x.size))
     moving, strength = np.ones(len(echoes), dtype=bool), echoes.strength()
     for _ in range(SHORT_LINE_TURNS if fills else TURNS):
+        # Also once all have settled, or it would matter whether a far one in the block still moves.
         residual.renew_background()
+        if not moving.any():
+            break
         indexes = np.log(echoes.apexes[members, 3]) * exists
         of_row = np.exp(indexes.sum(axis=1) / exists.sum(axis=1))[:, None]
         expected = anchors._replace(ground_index=np.where(shared, of_row, anchors.ground_index))
@@ -105,8 +108,6 @@ def _settle(residual: Residual, echoes: Echoes, anchors: Anchors, ranks: IntArra
         change = np.abs(strength - weaker) / (strength + 1e-30) / 3
         moved = np.maximum(change, _change(section, earlier, echoes.apexes)) > SETTLED
         moving = np.any(moved[members] & exists, axis=1) | fills
-        if not moving.any():
-            break
 
 
 def _change(section: Section, before: FloatArray, after: FloatArray) -> FloatArray:

@@ -7,6 +7,7 @@ import contextlib
 import gc
 import importlib
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -47,9 +48,10 @@ def with_helpers(processes: int | None, report: Report) -> Iterator[None]:
     token = _HELPERS.set(helpers := _Helpers(processes, report))
     try:
         yield
-        helpers.wait()
     finally:
         _HELPERS.reset(token)
+        with contextlib.suppress(BrokenExecutor):  # an interrupt may have stopped them too
+            helpers.wait()
 
 
 def start_helpers(module: str, count: int) -> None:

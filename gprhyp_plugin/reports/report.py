@@ -122,7 +122,8 @@ class LinePages:
         image = pictures.processed_image(result, span, self.gain)
         sketch = of_image(image, "Time from time zero (ns)", *size).along(units)
         x, time, _ = self.candidates
-        if 0 < np.count_nonzero(shown := (x >= image.x[0]) & (x <= image.x[1])) <= MOST_CURVES:
+        shown = (x >= image.x[0]) & (x <= image.x[1])
+        if shown.any() and (span or shown.sum() <= MOST_CURVES):  # more would hide an overview
             sketch.add("dots doubtful", x[shown], time[shown])
         for course in pictures.interface_courses(result, image.x):
             sketch.add("interface", *course)

@@ -44,7 +44,7 @@ def target_table(targets: Sequence[Entry], units: Units) -> Rows:
         heights = [(target.get("elevation_m") or {}).get("value") for target in targets]
         decimals = 3 if units.name == "mm" else units.decimals
         more[f"Elevation ({units.along})"] = [units.position(one, decimals) for one in heights]
-    if any("waveform" in target["fits"] for target in (*targets[:1], *targets[-1:])):
+    if any(target["material"] for target in targets):
         more["Material"] = [target["material"] or "–" for target in targets]
     if any("cover_check" in target for target in targets):
         more["Check"] = [target["cover_check"] for target in targets]

@@ -1,5 +1,6 @@
 """Jobs in this process, in local processes, or on a Dask cluster."""
 
+import pickle
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 
@@ -44,6 +45,11 @@ def _in_processes(jobs: list[Job], processes: int | None) -> Iterator[tuple[int,
         raise InputError(KILLED) from None
 
 
+def _packed(number: int, job: bytes) -> bytes:
+    """Dask would walk through every value of a job and of its outcome, to weigh and to send it."""
+    return pickle.dumps(_on_a_worker(number, pickle.loads(job)))
+
+
 def _on_cluster(jobs: list[Job], address: str) -> Iterator[tuple[int, Outcome]]:
     try:
         from distributed import Client, KilledWorker, as_completed
@@ -61,9 +67,8 @@ def _on_cluster(jobs: list[Job], address: str) -> Iterator[tuple[int, Outcome]]:
         except TimeoutError:
             raise InputError(f"the scheduler at {address} has no workers; start some") from None
         try:
-            for future in as_completed(
-                client.map(_on_a_worker, range(len(jobs)), jobs, pure=False)
-            ):
-                yield future.result()
+            futures = client.map(_packed, range(len(jobs)), [*map(pickle.dumps, jobs)], pure=False)
+            for _, packed in as_completed(futures, with_results=True):
+                yield pickle.loads(packed)
         except KilledWorker:
             raise InputError(KILLED) from None
