@@ -22,6 +22,7 @@ from gprhyp_plugin.cli.options import (
     site_of,
     with_options,
 )
+from gprhyp_plugin.model.folders import RESULTS
 
 
 @with_options(SITE | REPORT | ANALYSIS)
@@ -49,7 +50,7 @@ def analyze(
     from gprhyp_plugin.workflows.survey.whole import unsaved_edits
 
     (settings, reading), shown = settings_of(given), presentation_of(given)
-    paths = expand(files, skip=output or Path("gprhyp-results"))
+    paths = expand(files, skip=output or Path(RESULTS))
     folder = output_folder(output, paths[0].absolute().stem if len(paths) == 1 else "survey")
     delivery = Delivery(paths, folder, settings, reading, site_of(given), shown, not ignore_edits)
     with console.steps() as report:

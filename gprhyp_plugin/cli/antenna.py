@@ -9,6 +9,7 @@ from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import Given, text, with_options
 from gprhyp_plugin.cli.scenes import GPRMAX, runner_of
 from gprhyp_plugin.model.errors import SettingError, check_number
+from gprhyp_plugin.model.folders import RESULTS
 
 COARSEST = 0.01  # m GHz: three cells to the shortest wave in the slowest ground
 OPTIONS = {
@@ -45,7 +46,7 @@ def antenna(
         raise SettingError("give the antenna's --frequency, and the --cell size of its model")
     frequency = check_number("--frequency (in GHz)", given["frequency"], at_least=1e-3, at_most=100)
     cell = check_number("--cell (in m)", given["cell"], above=0, at_most=COARSEST / frequency)
-    path = output or Path("gprhyp-results", model.rpartition(":")[2] + TABLE_SUFFIX)
+    path = output or Path(RESULTS, model.rpartition(":")[2] + TABLE_SUFFIX)
     if path.suffix.lower() != TABLE_SUFFIX or path.is_dir():
         raise SettingError(f"-o must name a file that ends in {TABLE_SUFFIX}, not {path}")
     built = AntennaModel(model, frequency, cell)

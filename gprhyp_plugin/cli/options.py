@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gprhyp_plugin.model.errors import InputError, SettingError
+from gprhyp_plugin.model.folders import RESULTS
 from gprhyp_plugin.model.quantities import TEXT_FORMS
 
 if TYPE_CHECKING:
@@ -188,7 +189,7 @@ def presentation_of(given: Given, **defaults: Any) -> "Presentation":
 
 def output_folder(output: Path | None, name: str) -> Path:
     """The folder to write to, checked before any work is done."""
-    folder = output or Path("gprhyp-results", name)
+    folder = output or Path(RESULTS, name)
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"{nearest}: is a file, and -o needs a folder")

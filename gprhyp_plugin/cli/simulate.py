@@ -9,6 +9,7 @@ from gprhyp_plugin.cli import console
 from gprhyp_plugin.cli.options import AsJson, Given, switch, text, with_options
 from gprhyp_plugin.cli.scenes import GPRMAX, SCENE, runner_of, setups_of
 from gprhyp_plugin.model.errors import SettingError
+from gprhyp_plugin.model.folders import RESULTS
 
 WAVES = {
     "antenna": text("NAME|FILE", "A real antenna, such as gssi-1500 or mala-1200, on the ground."),
@@ -53,7 +54,7 @@ def simulate(
     one, *others = setups_of(given, 1.0 if solver != "fdtd" else 0.5, 0.02)
     if others:
         raise SettingError("simulate makes one B-scan: name one scenario and one polarization")
-    path = output or Path("gprhyp-results", f"{one.name}_{one.polarization}_{solver}.h5")
+    path = output or Path(RESULTS, f"{one.name}_{one.polarization}_{solver}.h5")
     if path.suffix.lower() not in SUFFIXES or path.is_dir():
         raise SettingError(f"-o must name a file that ends in .h5 or .DZT, not {path}")
     options = {name: given[name] for name in (*WAVES, "cell") if name in given}

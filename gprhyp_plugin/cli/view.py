@@ -26,6 +26,7 @@ from gprhyp_plugin.cli.options import (
     with_options,
 )
 from gprhyp_plugin.model.errors import SettingError
+from gprhyp_plugin.model.folders import RESULTS
 
 if TYPE_CHECKING:
     from gprhyp_plugin.workbench.session import Session
@@ -107,13 +108,13 @@ def open_session(
     from gprhyp_plugin.workbench.lines import LinesSession
     from gprhyp_plugin.workbench.opening import remembered
 
-    paths = expand(files, skip=output or Path("gprhyp-results"))
+    paths = expand(files, skip=output or Path(RESULTS))
     if not paths and "layout" not in given:
         raise SettingError("name a file, a folder, or the files of a grid")
     if as_grid is None:
         # Without -o, a grid and a survey have a folder each.
-        of_lines = remembered(output or Path("gprhyp-results/survey"), paths)
-        known = of_lines if output else remembered(Path("gprhyp-results/grid"), paths)
+        of_lines = remembered(output or Path(RESULTS, "survey"), paths)
+        known = of_lines if output else remembered(Path(RESULTS, "grid"), paths)
         site = site_of(given, **known.options if len(paths) != 1 else {})
         placed = site.arrangement.line_spacing or site.arrangement.layout
         in_project = len(paths) > 1 and all(map(project_of, paths))

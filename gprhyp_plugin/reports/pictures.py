@@ -15,6 +15,7 @@ from gprhyp_plugin.processing.traces import fill_holes
 from gprhyp_plugin.workflows.line import LineResult
 
 COLUMNS = 2000  # more than a page can show
+MOST_CURVES = 120  # beyond this many, an overview shows apexes alone
 Span = tuple[float, float]
 
 
@@ -32,6 +33,11 @@ def nice_ticks(low: float, high: float, most: int = 7) -> FloatArray:
     decade = 10 ** np.floor(np.log10(rough))
     step = decade * next(factor for factor in (1, 2, 5, 10) if decade * factor >= rough * 0.999)
     return np.round(np.arange(np.ceil(low / step - 1e-9), high / step + 1e-9) * step, 12) + 0.0
+
+
+def label_step(targets: int) -> int:
+    """Every so many targets of an overview get their number."""
+    return 1 if targets <= 45 else targets // 20
 
 
 def _edges(axis: FloatArray) -> Span:

@@ -10,10 +10,12 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from gprhyp_plugin.reports.pictures import (
+    MOST_CURVES,
     Image,
     depth_ticks,
     fitted_curve,
     interface_courses,
+    label_step,
     nice_ticks,
     processed_image,
 )
@@ -23,7 +25,6 @@ from gprhyp_plugin.workflows.line import LineResult
 SIZE = (11, 4.8)
 PICKS, CURVE, DOUBT = "#00c2ff", "#ff5a1f", "#ffd400b0"
 INTERFACE = "#3ddc84"
-MOST_CURVES = 120  # beyond this many, an overview shows apexes alone
 
 
 def draw_image(axes: Axes, image: Image) -> None:
@@ -73,7 +74,7 @@ def draw_result(axes: Axes, result: LineResult) -> None:
         picked = joined([target.picks.measured for target in targets])
         axes.plot(x, picked, ".", color=PICKS, markersize=3.5, label="picks")
         axes.plot(x, t, color=CURVE, linewidth=1.2, label="fitted curves")
-    for target in targets[:: 1 if len(targets) <= 45 else len(targets) // 20]:
+    for target in targets[:: label_step(len(targets))]:
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": CURVE, "alpha": 0.9}
         above = max(
             target.apex_time - 0.8 * result.section.period, image.t[0] + np.ptp(image.t) / 40

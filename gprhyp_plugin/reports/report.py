@@ -19,7 +19,7 @@ from gprhyp_plugin.workflows.line import LineResult
 
 STRIP_TARGETS, STRIP_WAVELENGTHS = 25, 120  # what one picture shows legibly
 PAGE_STRIPS = 4
-MOST_CURVES, PICTURE = 120, (520, 1255)  # in radargram.png; its plot's height and width
+PICTURE = (520, 1255)  # the height and width of the plot in radargram.png
 
 
 class LinePages:
@@ -65,9 +65,9 @@ class LinePages:
     def radargram(self) -> bytes:
         """The whole line in one picture."""
         result, count = self.result, len(self.result.targets)
-        few = list(result.targets) * (count <= MOST_CURVES)
+        few = list(result.targets) * (count <= pictures.MOST_CURVES)
         sketch = self._section(None, few, PICTURE)
-        sketch.labels = sketch.labels[:: 1 if count <= 45 else count // 20]
+        sketch.labels = sketch.labels[:: pictures.label_step(count)]
         if few:
             picks = [np.concatenate([one.picks[k] for one in few]) for k in (0, 2)]
             sketch.shapes.insert(0, sketch.add("dots", *picks).shapes.pop())
@@ -123,7 +123,7 @@ class LinePages:
         sketch = of_image(image, "Time from time zero (ns)", *size).along(units)
         x, time, _ = self.candidates
         shown = (x >= image.x[0]) & (x <= image.x[1])
-        if shown.any() and (span or shown.sum() <= MOST_CURVES):  # more would hide an overview
+        if shown.any() and (span or shown.sum() <= pictures.MOST_CURVES):
             sketch.add("dots doubtful", x[shown], time[shown])
         for course in pictures.interface_courses(result, image.x):
             sketch.add("interface", *course)

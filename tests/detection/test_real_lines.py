@@ -95,3 +95,16 @@ def test_curves_lie_on_their_picks_where_time_zero_is_a_guess(shared):
     line = gh.analyze(shared / "data/field/decks/image127.DZT", methods="fermat")
     assert "time zero is a guess" in line.warnings[0]
     assert max(abs(one.residuals.mean()) for one in line.targets) < 0.08  # ns: a tenth of a period
+
+
+def test_a_real_deck_is_the_same_wherever_its_blocks_end(shared, monkeypatch):
+    slab = gh.read(shared / "data/public/charisma/Lab_specimen_data.DZT")
+    traces = np.tile(np.hstack([slab.data[:, 21:308], slab.data[:, 307:20:-1]]), 18)[:, :10_000]
+    deck = replace(slab, data=traces, x=slab.trace_spacing * np.arange(10_000), marks=())
+    results = []
+    for block, pixels in ((10**6, 10**7), (3300, 130_000)):
+        monkeypatch.setattr("gprhyp_plugin.detection.detect.BLOCK", block)
+        monkeypatch.setattr("gprhyp_plugin.detection.network.PIXELS", pixels)
+        results.append(found(deck))
+    assert len(results[0]) == 418
+    assert results[0] == pytest.approx(results[1], abs=1e-5)

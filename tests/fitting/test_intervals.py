@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+from scipy.special import ndtr
 from synthetic import exact_line, holds
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.fitting.own_picks import fit_tables
+from gprhyp_plugin.fitting.posterior import _mixture_quantile
 from gprhyp_plugin.model.picked_curve import PickedCurve
 from gprhyp_plugin.model.settings import Settings
 
@@ -110,3 +112,13 @@ def test_joint_gives_one_permittivity(thick_bars):
 def test_a_known_cover_that_fits_no_target_is_refused(thick_bars, known, cause):
     with pytest.raises(gh.InputError, match=cause):
         gh.analyze(thick_bars, known=[known])
+
+
+def test_a_mixtures_quantile_leaves_its_share_below_it():
+    rng = np.random.default_rng(0)
+    weights, means = rng.dirichlet(np.ones(9), 20), 5000 + rng.normal(0, 0.01, (20, 9, 4))
+    spreads = rng.uniform(0.005, 0.02, means.shape)
+    for share in (0.025, 0.975):
+        found = _mixture_quantile(weights, means, spreads, share)
+        below = weights[:, None] @ ndtr((found[:, None] - means) / spreads)
+        assert below == pytest.approx(share, abs=2e-4)

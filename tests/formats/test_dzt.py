@@ -1,4 +1,6 @@
 import struct
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -120,3 +122,19 @@ def test_a_count_that_the_data_contradict_gives_way(tmp_path, at, wrong, channel
     assert np.array_equal(profile.data, right.data)
     assert np.array_equal(profile.t, right.t)
     assert "the header" in profile.warnings[0]
+
+
+def test_reading_imports_no_pandas_and_leaves_a_programs_own_readgssi_whole(tmp_path):
+    program = """
+import sys, gprhyp_plugin as gh
+ours = gh.read(sys.argv[1]).data
+assert "pandas" not in sys.modules
+import pandas
+from readgssi.dzt import readdzt
+_, theirs, gps = readdzt(sys.argv[1], zero=[0] * 4)
+assert isinstance(gps, pandas.DataFrame)
+assert (ours[2:] == theirs[0][2:] - 2**15).all() and (gh.read(sys.argv[1]).data == ours).all()
+"""
+    path = as_dzt(drawn_line([(0.7, 0.1, 1)]), tmp_path / "line.DZT", bits=16)
+    done = subprocess.run([sys.executable, "-c", program, path], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -2,10 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from synthetic import LEAD_IN, drawn_line, exact_line, holds, places, ricker
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.processing import filters
+from gprhyp_plugin.processing.running_median import running_median
 
 T = np.arange(512) * 0.02
 X = np.arange(0, 0.6, 0.01)
@@ -186,3 +189,23 @@ def test_a_layer_under_a_muted_top_is_not_the_direct_wave(noise):
     assert not any("no direct wave" in warning for warning in padded.warnings)
     assert "no direct wave" in muted.warnings[0]
     assert holds(muted.targets[0].cover, 0.12)
+
+
+@given(st.integers(1, 150), st.lists(st.integers(1, 80), max_size=6), st.sampled_from([3, 1000]))
+def test_the_running_median_is_exact(count, halves, levels):
+    rows = np.random.default_rng(count).integers(levels, size=(len(halves), count)).astype("f4")
+    found = running_median(rows, np.array(halves, dtype=int))
+    for row, half, own in zip(rows, halves, found, strict=True):
+        padded = np.pad(row, half, "symmetric")
+        assert own.tolist() == [np.median(padded[k : k + 2 * half + 1]) for k in range(count)]
+
+
+def test_a_long_lines_filter_matrix_does_what_the_filters_do():
+    def chain(block):
+        passed = filters.band_pass(filters.dewow(block, 0.02, 1.3), 0.02, 0.7, 3)
+        return filters.analytic(passed, 0.02, 0.08)[0]
+
+    traces = np.random.default_rng(0).standard_normal((5, 512), dtype=np.float32)
+    quick = filters.at_best_speed(chain, 100_000, 512)
+    assert quick is not chain
+    assert np.abs(quick(traces) - chain(traces)).max() < 1e-5

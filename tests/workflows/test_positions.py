@@ -111,9 +111,9 @@ def test_a_long_line_is_the_same_on_two_cores_from_disk_and_in_other_blocks(gprh
     whole, blocks = targets(5000, 1), targets(500, 1)
     monkeypatch.setattr("gprhyp_plugin.model.large.LARGE", 1000)
     assert targets(500, 2) == blocks
-    for key, tolerance in (("x_m", 2e-4), ("cover_m", 3e-4)):
+    for key in ("x_m", "cover_m"):
         one, other = ([target[key]["value"] for target in own] for own in (whole, blocks))
-        assert (len(one), one) == (bars.size, pytest.approx(other, abs=tolerance))
+        assert (len(one), one) == (bars.size, pytest.approx(other, abs=2e-6))
 
 
 def test_an_uncertain_pace_widens_a_cover_but_does_not_move_it():

@@ -40,4 +40,4 @@ def waveform(folder):
     plain, _ = timed(lambda: gh.analyze(line, offset=0.04))
     whole, found = timed(lambda: gh.analyze(line, offset=0.04, waveform=True), 1)
     each = (whole - plain) / len(found.targets)
-    yield f"{each:.1f} s a target, {whole / plain:.0f} times the pass"
+    yield f"{each:.2f} s a target, {whole / plain:.0f} times the pass"

@@ -1,10 +1,14 @@
 """Timing of calls and of whole processes."""
 
+import contextlib
 import os
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
+
+import psutil
 
 GPRHYP = [sys.executable, "-m", "gprhyp_plugin"]
 DATA = Path(os.environ.get("GPRHYP_TEST_DATA", Path(__file__).parents[3] / "shared"))
@@ -40,3 +44,21 @@ def process(command, repeats=3):
         return usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
 
     return timed(run, repeats)
+
+
+@contextlib.contextmanager
+def memory_together():
+    """Gives a list that fills with the memory in GB of all processes under this one."""
+    seen, done = [0.0], threading.Event()
+
+    def watch():
+        while not done.wait(0.25):
+            with contextlib.suppress(psutil.Error):
+                children = psutil.Process().children(recursive=True)
+                seen.append(sum(one.memory_info().rss for one in children) / 1e9)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield seen
+    finally:
+        done.set()

@@ -7,7 +7,7 @@ import numpy as np
 
 import gprhyp_plugin as gh
 from benchmarks.browser import opened
-from benchmarks.measure import GPRHYP, MESH, READ, SLAB, process
+from benchmarks.measure import GPRHYP, MESH, READ, SLAB, memory_together, process
 from gprhyp_plugin.formats.writers import dzt_bytes
 
 T = np.arange(512, dtype=np.float32) * 8 / 512
@@ -73,13 +73,14 @@ def deck_line(path, traces):
 
 def _analyzed(folder, traces):
     bars, out = deck_line(folder / "line.DZT", traces), folder / str(traces)
-    seconds, memory = process([*GPRHYP, "analyze", folder / "line.DZT", "-o", out], 1)
+    with memory_together() as together:
+        seconds, memory = process([*GPRHYP, "analyze", folder / "line.DZT", "-o", out], 1)
     found = (out / "targets.csv").read_text().count("\n") - 1
     kind = "real" if SLAB.exists() else "drawn, for want of the slab's file,"
     return (
         seconds,
-        f"{traces} {kind} traces: {seconds:.1f} s, {memory:.2f} GB, {found} targets for {bars} "
-        "bars",
+        f"{traces} {kind} traces: {seconds:.1f} s, {found} targets for {bars} bars, {memory:.2f} GB "
+        f"in the largest process and {max(together):.2f} in all",
     )
 
 
@@ -89,7 +90,7 @@ def long_line(folder):
     for traces in (10_000, 100_000):
         seconds[traces], text = _analyzed(folder, traces)
         yield text
-    baseline, _ = process([sys.executable, "-c", READ_AND_TRANSFORM, folder / "line.DZT"], 2)
+    baseline, _ = process([sys.executable, "-c", READ_AND_TRANSFORM, folder / "line.DZT"], 5)
     yield f"{seconds[100_000] / baseline:.1f} times the baseline of {baseline:.1f} s"
     yield f"{seconds[100_000] / seconds[10_000]:.1f} times the shorter line"
 

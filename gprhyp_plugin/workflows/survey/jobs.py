@@ -17,6 +17,7 @@ from gprhyp_plugin.formats.gpz import project_of
 from gprhyp_plugin.formats.reading import files_of, read_channels
 from gprhyp_plugin.model.context import Calibration, Context, Core, Crossing
 from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
+from gprhyp_plugin.model.folders import RESULTS
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.results import Entry
@@ -28,7 +29,6 @@ from gprhyp_plugin.workflows.editing.line import LineEditor
 from gprhyp_plugin.workflows.line import LineResult, conclude, examine
 from gprhyp_plugin.workflows.survey.cores import instrument
 
-RESULTS = "gprhyp-results"
 ONE_SURFACE = "an --elevation table belongs to one line: analyze that line"
 WHICH_LINE = "a known cover would force one core on several lines: which line was cored?"
 

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import h5py
 import numpy as np
@@ -7,6 +8,8 @@ from scipy.special import hankel1, jv
 from synthetic import DATA
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.physics.fullwave.bessel import bessels, hankels
+from gprhyp_plugin.physics.fullwave.harmonic import HarmonicSolver, harmonic_field
 
 X = np.linspace(-0.3, 0.3, 7)
 OTHER_SCENES = {
@@ -143,3 +146,30 @@ def test_gprmax_and_readgssi_open_a_simulation(gprhyp):
         assert data.shape == (file.attrs["Iterations"], 101)
     assert (step, header["rhf_spm"]) == pytest.approx((1e-11, 50))
     assert np.corrcoef(data[2:].ravel(), channels[0][2:].ravel())[0, 1] > 0.999999
+
+
+def test_recurrences_give_scipys_bessel_functions():
+    z, orders = np.array([0.01, 1, 7 + 0.3j, 60 + 9j, 0.4 + 12j]), np.arange(41)
+    assert hankels(40, z) == pytest.approx(hankel1(orders, z[:, None]), rel=1e-9, abs=0)
+    assert bessels(40, z) == pytest.approx(jv(orders, z[:, None]), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("conductivity", [0, 0.5])
+def test_single_precision_holds_a_cylinder_of_many_wavelengths(conductivity):
+    thick = gh.Cylinder(0, 0.5, 0.5)
+    scene = gh.Scene(permittivity=16, conductivity=conductivity, offset=0.1, cylinders=[thick])
+    f = np.array([3.5, 0.05, 1.0])
+    for usual, fine in zip(*(harmonic_field(scene, X, f, "e", d) for d in (5.5, 9)), strict=True):
+        assert apart(usual, fine) < 1e-4
+
+
+def test_a_solver_that_remembers_gives_each_scene_its_own_field():
+    scene, f = OTHER_SCENES["lossy, three kinds, on the ground"], np.array([0.4, 1.5, 3])
+    first, *others = scene.cylinders
+    changes = [{"x": 0.01}, {"cover": 0.051}, {"radius": 0.011}, {"permittivity": 2.0}]
+    scenes = [replace(scene, cylinders=[replace(first, **one), *others]) for one in changes]
+    changes = [{"permittivity": 7.1}, {"conductivity": 0}, {"height": 1e-3}, {"offset": 0.041}]
+    scenes += [replace(scene, **one) for one in changes] + [replace(scene, cylinders=[first])]
+    solver = HarmonicSolver(X, f, "h", 5.5, memory=48)
+    for one in (scene, *scenes, scene):
+        assert apart(solver.field(one, one.ground), harmonic_field(one, X, f, "h")) < 1e-6

@@ -1,0 +1,3 @@
+"""Where files go unless the user says otherwise."""
+
+RESULTS = "gprhyp-results"
