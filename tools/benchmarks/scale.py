@@ -79,8 +79,8 @@ def _analyzed(folder, traces):
     kind = "real" if SLAB.exists() else "drawn, for want of the slab's file,"
     return (
         seconds,
-        f"{traces} {kind} traces: {seconds:.1f} s, {found} targets for {bars} bars, {memory:.2f} GB "
-        f"in the largest process and {max(together):.2f} in all",
+        f"{traces} {kind} traces: {seconds:.1f} s, {found} targets for {bars} bars, "
+        f"{memory:.2f} GB in the largest process and {max(together):.2f} in all",
     )
 
 
