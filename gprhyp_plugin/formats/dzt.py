@@ -76,14 +76,14 @@ def _decode(path: Path, header: Header, scans: int) -> Iterator[tuple[slice, Int
     with path.open("rb") as source, scratch_folder(path) as folder:
         source.seek(header.data_start)
         copy = folder / "block.DZT"
-        for start in range(0, scans, step):
-            count = min(step, scans - start)
+        for rows in large.in_order(scans, step):
+            count = rows.stop - rows.start
             with copy.open("wb") as file:
                 file.write(plain_header(header.samples, header.bits))
                 file.write(source.read(count * header.scan_bytes))
             with contextlib.redirect_stdout(io.StringIO()):
                 decoded = readdzt(str(copy), zero=[0, 0, 0, 0])[1][0]
-            yield slice(start, start + count), decoded.T.reshape(count, header.channels, -1)
+            yield rows, decoded.T.reshape(count, header.channels, -1)
 
 
 def _as_typed(value: float) -> float:

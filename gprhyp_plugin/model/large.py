@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import math
 import mmap
 import os
@@ -9,19 +10,15 @@ import tempfile
 import threading
 import time
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 LARGE = 2**28  # bytes
 PAUSE = 0.05  # s, after which the pages that were touched are handed back
-# Or else a look at every thousandth trace would bring in megabytes around each.
-ONE_PAGE = [
-    getattr(mmap, name) for name in ("MADV_RANDOM", "MADV_NOHUGEPAGE") if hasattr(mmap, name)
-]
 _MAPPED = weakref.WeakSet[mmap.mmap]()
-_LOCK = threading.Lock()
+_LOCK = threading.RLock()
 
 
 def empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
@@ -32,12 +29,22 @@ def empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
             os.posix_fallocate(file.fileno(), 0, size)
             with _LOCK:
                 _MAPPED.add(pages := mmap.mmap(file.fileno(), size))
-            for advice in ONE_PAGE:
-                with contextlib.suppress(OSError):
-                    pages.madvise(advice)
+            # Or else a look at every thousandth trace would bring in megabytes around each.
+            _advise("MADV_NOHUGEPAGE", "MADV_RANDOM")
             _sweeper()
             return np.frombuffer(pages, dtype).reshape(shape)
     return np.empty(shape, dtype)
+
+
+def in_order(count: int, size: int) -> Iterator[slice]:
+    """Blocks of rows for one pass through arrays, in which the system may read ahead. What has
+    left its cache would otherwise come from the disk one page at a time."""
+    try:
+        for start in range(0, count, size):
+            _advise("MADV_DONTNEED", "MADV_NORMAL")
+            yield slice(start, min(start + size, count))
+    finally:
+        _advise("MADV_RANDOM")
 
 
 def stacked(blocks: Iterable[np.ndarray], rows: int) -> np.ndarray:
@@ -60,10 +67,11 @@ def _sweep() -> None:
     """The data stay in the file, and in the system's cache while that has room."""
     while True:
         time.sleep(PAUSE)
-        _hand_back()
+        _advise("MADV_DONTNEED")
 
 
-def _hand_back() -> None:
+def _advise(*names: str) -> None:
     with _LOCK:
-        for pages in _MAPPED:
-            pages.madvise(mmap.MADV_DONTNEED)
+        for pages, name in itertools.product(_MAPPED, names):
+            with contextlib.suppress(OSError, AttributeError):  # not every system knows each
+                pages.madvise(getattr(mmap, name))

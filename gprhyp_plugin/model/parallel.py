@@ -79,13 +79,17 @@ def spread(
 ) -> Iterator[Result]:
     """`work` on the arguments of each of `count` blocks, in their order."""
     helpers = _HELPERS.get()
-    results: Iterator[Result] = (work(*block) for block in blocks)
-    if helpers is None or count < FEWEST:
-        yield from results
-        return
-    if helpers.processes != 1:
-        results = helpers.run(work, blocks)
-    helpers.report(step, 0, count)
-    for done, result in enumerate(results, 1):
-        helpers.report(step, done, count)
-        yield result
+    if helpers and helpers.processes != 1 and count >= FEWEST:
+        return counted(step, helpers.run(work, blocks), count)
+    return counted(step, (work(*block) for block in blocks), count)
+
+
+def counted(step: str, items: Iterable[Result], count: int) -> Iterator[Result]:
+    """The same items, with a word after each if they are many."""
+    helpers = _HELPERS.get() if count >= FEWEST else None
+    if helpers:
+        helpers.report(step, 0, count)
+    for done, item in enumerate(items, 1):
+        if helpers:
+            helpers.report(step, done, count)
+        yield item

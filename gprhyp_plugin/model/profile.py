@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.model import large
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.quantities import measured
 from gprhyp_plugin.model.units import BoolArray, FloatArray
@@ -175,7 +176,7 @@ def identity(profiles: Iterable[Profile]) -> str:
     """The same for the same samples, wherever their files have been moved."""
     digest = hashlib.sha256()
     for profile in profiles:
-        for start in range(0, profile.traces, HASHED_TRACES):
-            block = profile.data[2:, start : start + HASHED_TRACES]
+        for traces in large.in_order(profile.traces, HASHED_TRACES):
+            block = profile.data[2:, traces]
             digest.update(np.ascontiguousarray(block.T, dtype="<f4").data)
     return digest.hexdigest()[:32]

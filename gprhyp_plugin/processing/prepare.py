@@ -18,6 +18,7 @@ from gprhyp_plugin.model.acquisition import (
 from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
+from gprhyp_plugin.model.parallel import counted
 from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
@@ -241,13 +242,13 @@ def _filtered(
     samples = traces.shape[1]
     new_step = filtered(np.zeros((1, samples), dtype=np.float32))[1]
     apply = filters.at_best_speed(lambda block: filtered(block)[0], grid.size, samples)
-    parts = (matrix[start : start + BLOCK] for start in range(0, grid.size, BLOCK))
+    parts = (matrix[rows] for rows in large.in_order(grid.size, BLOCK))
     blocks = (apply(filters.remove_dc(resample(traces, part))) for part in parts)
-    return large.stacked(blocks, grid.size), new_step
+    return large.stacked(counted("Filtering", blocks, -(-grid.size // BLOCK)), grid.size), new_step
 
 
 def _advanced(signal: ComplexArray, delays: FloatArray) -> ComplexArray:
-    blocks = (slice(start, start + BLOCK) for start in range(0, len(signal), BLOCK))
+    blocks = large.in_order(len(signal), BLOCK)
     return large.stacked((filters.advance(signal[k], delays[k]) for k in blocks), len(signal))
 
 

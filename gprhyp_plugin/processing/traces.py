@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from gprhyp_plugin.model import large
 from gprhyp_plugin.model.units import BoolArray, FloatArray
 
 BLOCK = 4096  # traces at a time, which bounds the working memory
@@ -20,7 +21,8 @@ def sampled(rows: np.ndarray) -> np.ndarray:
 
 def inspect_traces(traces: FloatArray) -> tuple[BoolArray, list[str]]:
     """Which traces hold a signal, and warnings about the damage found."""
-    high, low = traces.max(axis=1), traces.min(axis=1)
+    blocks = (traces[rows] for rows in large.in_order(len(traces), BLOCK))
+    high, low = np.hstack([(one.max(axis=1), one.min(axis=1)) for one in blocks])
     holed = np.flatnonzero(~np.isfinite(high) | ~np.isfinite(low))
     for row in holed:
         finite = traces[row][np.isfinite(traces[row])]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gprhyp_plugin.model import parallel
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry, Target
 from gprhyp_plugin.reports import pictures, tables
@@ -38,7 +39,9 @@ class LinePages:
 
     def write(self, folder: Path) -> None:
         listing, units, count = [], self.units, len(self.pages)
-        for number, strips in enumerate(self.pages if count > 1 else (), 1):
+        for number, strips in enumerate(
+            parallel.counted("Drawing", self.pages, count) if count > 1 else (), 1
+        ):
             fits = self._fits(strips)
             write_page(
                 folder / f"pages/page_{number:04}.html",

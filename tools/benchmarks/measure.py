@@ -48,14 +48,16 @@ def process(command, repeats=3):
 
 @contextlib.contextmanager
 def memory_together():
-    """Gives a list that fills with the memory in GB of all processes under this one."""
+    """Gives a list that fills with the memory in GB of all processes under this one. On
+    Linux, what they share counts once."""
     seen, done = [0.0], threading.Event()
 
     def watch():
-        while not done.wait(0.25):
+        while not done.wait(0.5):
             with contextlib.suppress(psutil.Error):
                 children = psutil.Process().children(recursive=True)
-                seen.append(sum(one.memory_info().rss for one in children) / 1e9)
+                sizes = (one.memory_full_info() for one in children)
+                seen.append(sum(getattr(size, "pss", size.rss) for size in sizes) / 1e9)
 
     threading.Thread(target=watch, daemon=True).start()
     try:
