@@ -64,5 +64,5 @@ def sketch_png(sketch: Sketch, title: str, key: str) -> bytes:
         ImageDraw.Draw(strip).text((sketch.height / 2, 12), text, INK, usual, "mm")
         picture.paste(strip.rotate(90, expand=True), (x, TOP))
     buffer = io.BytesIO()
-    picture.save(buffer, "PNG", compress_level=2)
+    picture.save(buffer, "PNG", compress_level=1)
     return buffer.getvalue()

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from functools import partial
 
 import joblib
 import numpy as np
@@ -41,6 +42,6 @@ def solvers(folder):
     model = "the reference" if TRACE.exists() else "our own"
     yield f"gprMax: {whole:.0f} s, scaled from {cores} traces of {model} model"
     for solver in ("mom", "harmonic"):
-        seconds, _ = timed(lambda s=solver: gh.scattered_field(gh.scenario(1), X, FREQUENCIES, s))
+        seconds, _ = timed(partial(gh.scattered_field, gh.scenario(1), X, FREQUENCIES, solver), 10)
         _, memory = process([sys.executable, "-c", CALL.format(solver)], 1)
         yield f"{solver}: {seconds:.3f} s, {whole / seconds:.0f} times faster, {memory:.2f} GB"

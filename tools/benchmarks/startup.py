@@ -7,11 +7,13 @@ from gprhyp_plugin.examples import example_file
 def startup(folder):
     """whole processes, against one that only reads the line with readgssi"""
     line = SLAB if SLAB.exists() else example_file()
-    baseline, _ = process([sys.executable, "-c", READ, line], 5)
-    yield f"reading alone {baseline:.2f} s"
-    for name, arguments in {
-        "--help": ["--help"],
-        f"analyze {line.name}": ["analyze", line, "-o", folder],
-    }.items():
-        seconds, _ = process([*GPRHYP, *arguments], 5)
-        yield f"{name}: {seconds:.2f} s, {seconds / baseline:.2f} times that"
+    commands = {
+        "reading alone": [sys.executable, "-c", READ, line],
+        "--help": [*GPRHYP, "--help"],
+        f"analyze {line.name}": [*GPRHYP, "analyze", line, "-o", folder],
+    }
+    # In turns, so that a slow spell of the machine meets them all.
+    rounds = [[process(command, 1)[0] for command in commands.values()] for _ in range(9)]
+    best = [min(times) for times in zip(*rounds, strict=True)]
+    for name, seconds in zip(commands, best, strict=True):
+        yield f"{name}: {seconds:.2f} s, {seconds / best[0]:.2f} times the read"
