@@ -89,7 +89,7 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     # Imports make millions of lasting objects, which the collector would scan again and again.
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(500_000, 20, 20)
     keep_freed_memory()
     # joblib replaces a worker that has grown by 300 MB. No work is lost by that.
     warnings.filterwarnings("ignore", "A worker stopped while some jobs")

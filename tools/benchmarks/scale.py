@@ -123,9 +123,11 @@ def conquest(folder):
     if not MESH.exists():
         yield "needs the Conquest project: set GPRHYP_TEST_DATA"
         return
-    before = os.times()
-    process([*GPRHYP, "grid", MESH, "-o", folder], 1)
-    seconds = sum(os.times()[2:4]) - sum(before[2:4])
+    spent = [sum(os.times()[2:4])]
+    for run in range(3):
+        process([*GPRHYP, "grid", MESH, "-o", folder / str(run)], 1)
+        spent.append(sum(os.times()[2:4]))
+    seconds = np.diff(spent).min()
     baseline, _ = process([sys.executable, "-c", READ, SLAB])
     yield f"{seconds:.1f} s, {seconds / baseline:.0f} times the baseline"
 

@@ -44,6 +44,7 @@ OFF_SCALE = 0.05  # the cost of a wrong amplitude, which only breaks ties
 HALF_CYCLE = 0.25  # of DELAY, which counts one way
 STEPS = 6  # of the whole fit
 TRIAL_STEPS, TRIAL_GAIN = 2, 0.02  # of an alternative, which only has to be ranked
+CLOSE = 0.15  # a margin under which it is fitted in full, since it then decides the material
 
 
 class HopelessError(Exception):
@@ -183,5 +184,10 @@ def _best_alternative(
         return 1.0, alone
     alternative = min(fits, key=lambda fit: fit.cost)
     left = np.linalg.norm(rest.weights * (rest.data - own)) ** 2
-    margin = (alternative.cost * energy - left) / np.linalg.norm(rest.weights * own) ** 2
-    return float(margin), alternative.state
+
+    def margin(fit: Solution) -> float:
+        return float((fit.cost * energy - left) / np.linalg.norm(rest.weights * own) ** 2)
+
+    if 0 < margin(alternative) < CLOSE:
+        alternative = solve(rest, alternative.state, loose, STEPS)
+    return margin(alternative), alternative.state

@@ -1,7 +1,7 @@
 """The fields of a patch's scene, from a line source or a real antenna, and the wavelet."""
 
-import functools
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -59,29 +59,40 @@ class Source:
         cover: float,
         reach: float,
     ) -> None:
-        self.polarization, self.radiator, self.period = polarization, radiator, period
-        self.extent = NEAREST * cover, reach
-        # Most of a fit's trials change one cylinder, and leave the rest as it was.
-        self.direct = functools.lru_cache(4)(self._direct)
-        self._field = functools.lru_cache(8)(lambda solver, *scene: solver.field(*scene))
-        self._solver = functools.cache(self._new_solver)
-        self._beam = functools.lru_cache(3)(self._new_beam)
-        self._echo = functools.lru_cache(24)(lambda beam, one, x: beam.echo(one, np.array(x)))
-
-    def _direct(self, window: Window, ground: Ground, height: float, offset: float) -> ComplexArray:
-        if self.radiator:
-            return self.radiator.direct(window.frequencies, ground)
-        antenna = Antenna(height, max(offset, LEAST_OFFSET * self.period), self.polarization)
-        return direct_field(window.frequencies, ground, antenna)
-
-    def _new_solver(self, window: Window, x: tuple[float, ...]) -> HarmonicSolver:
-        return HarmonicSolver(np.array(x), window.frequencies, self.polarization, DIGITS, MEMORY)
-
-    def _new_beam(self, radiator: Radiator, window: Window, ground: Ground) -> Beam:
-        return Beam(radiator, window.frequencies, ground, *self.extent)
+        self.radiator = radiator
+        # Most of a fit's trials change one cylinder, and leave the rest as it was. No cache refers
+        # to this object, so all are freed with it.
+        self.direct = lru_cache(4)(partial(_direct, polarization, radiator, period))
+        self._solver = cache(
+            lambda window, x: HarmonicSolver(
+                np.array(x), window.frequencies, polarization, DIGITS, MEMORY
+            )
+        )
+        self._field = lru_cache(8)(HarmonicSolver.field)
+        self._beam = lru_cache(3)(
+            lambda own, window, ground: Beam(
+                own, window.frequencies, ground, NEAREST * cover, reach
+            )
+        )
+        self._echo = lru_cache(24)(lambda beam, one, x: beam.echo(one, np.array(x)))
 
     def echoes(self, window: Window, scene: Scene, ground: Ground, x: FloatArray) -> ComplexArray:
         if self.radiator is None:
             return self._field(self._solver(window, tuple(x)), scene, ground)
         beam = self._beam(replace(self.radiator, offset=scene.offset), window, ground)
         return np.sum([self._echo(beam, one, tuple(x)) for one in scene.cylinders], axis=0)
+
+
+def _direct(
+    polarization: str,
+    radiator: Radiator | None,
+    period: float,
+    window: Window,
+    ground: Ground,
+    height: float,
+    offset: float,
+) -> ComplexArray:
+    if radiator:
+        return radiator.direct(window.frequencies, ground)
+    antenna = Antenna(height, max(offset, LEAST_OFFSET * period), polarization)
+    return direct_field(window.frequencies, ground, antenna)

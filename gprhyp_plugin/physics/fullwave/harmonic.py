@@ -1,10 +1,10 @@
 """The exact field of circular cylinders in flat ground, in cylindrical harmonics."""
 
-import functools
 import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -71,12 +71,11 @@ class HarmonicSolver:
         digits: float,
         memory: int = 0,
     ) -> None:
-        self.x, self.frequencies = x, frequencies
-        self.polarization, self.digits = polarization, digits
-        self._waves = functools.lru_cache(memory // 4)(self._new_waves)
-        self._standing = functools.lru_cache(memory // 4)(self._new_standing)
-        self._harmonics = functools.lru_cache(memory)(_harmonics)
-        self._response = functools.lru_cache(memory)(self._new_response)
+        self.x, self.frequencies, self.digits = x, frequencies, digits
+        self._waves = lru_cache(memory // 4)(partial(_waves, frequencies, polarization))
+        self._standing = lru_cache(memory // 4)(partial(_standing, x))
+        self._harmonics = lru_cache(memory)(_harmonics)
+        self._response = lru_cache(memory)(partial(_response, frequencies, polarization))
 
     def field(self, scene: Scene, ground: Ground) -> ComplexArray:
         """As (frequencies, x). `ground` replaces the scene's."""
@@ -139,26 +138,6 @@ class HarmonicSolver:
                 ],
             )
 
-    def _new_waves(self, path: Path, rows: Rows, ground: Ground, height: float) -> PlaneWaves:
-        return PlaneWaves(path, self.frequencies[list(rows)], ground, height, self.polarization)
-
-    def _new_standing(self, path: Path, origin: float, alone: bool, offset: float) -> _Standing:
-        places = np.concatenate([self.x - offset / 2, self.x + offset / 2])
-        return _Standing(path.standing(origin - places), origin, alone)
-
-    def _new_response(
-        self, cylinder: Cylinder, medium: int, last: int, rows: Rows, ground: Ground
-    ) -> ComplexArray:
-        frequencies, field = self.frequencies[list(rows)], int(self.polarization == "h")
-        outside, dispersion = (
-            ground.permittivities_at(frequencies)[medium],
-            _dispersion(cylinder, ground),
-        )
-        own = response(cylinder, last, frequencies, outside, 0, dispersion)[..., field, field]
-        own[:, 1:] *= 2 * (-1.0) ** np.arange(1, last + 1)
-        own = np.concatenate([own, -own[:, 1:]], axis=1)
-        return own / outside[:, None] if field else own
-
     def _solved(
         self, waves: PlaneWaves, standing: _Standing, axes: list[Placed], responses: ComplexArray
     ) -> ComplexArray:
@@ -176,6 +155,42 @@ class HarmonicSolver:
         outgoing = scattering @ antennas[..., : self.x.size]
         outgoing *= antennas[..., self.x.size :]
         return 0.25j * outgoing.sum(axis=1)
+
+
+def _waves(
+    frequencies: FloatArray,
+    polarization: str,
+    path: Path,
+    rows: Rows,
+    ground: Ground,
+    height: float,
+) -> PlaneWaves:
+    return PlaneWaves(path, frequencies[list(rows)], ground, height, polarization)
+
+
+def _standing(x: FloatArray, path: Path, origin: float, alone: bool, offset: float) -> _Standing:
+    places = np.concatenate([x - offset / 2, x + offset / 2])
+    return _Standing(path.standing(origin - places), origin, alone)
+
+
+def _response(
+    frequencies: FloatArray,
+    polarization: str,
+    cylinder: Cylinder,
+    medium: int,
+    last: int,
+    rows: Rows,
+    ground: Ground,
+) -> ComplexArray:
+    frequencies, field = frequencies[list(rows)], int(polarization == "h")
+    outside, dispersion = (
+        ground.permittivities_at(frequencies)[medium],
+        _dispersion(cylinder, ground),
+    )
+    own = response(cylinder, last, frequencies, outside, 0, dispersion)[..., field, field]
+    own[:, 1:] *= 2 * (-1.0) ** np.arange(1, last + 1)
+    own = np.concatenate([own, -own[:, 1:]], axis=1)
+    return own / outside[:, None] if field else own
 
 
 def _harmonics(waves: PlaneWaves, axis: Placed, standing: _Standing) -> _Harmonics:

@@ -69,17 +69,19 @@ class PlaneWaves:
         faded = np.hypot(self.stack.k0.max(), np.log(10) * path.digits / max(height, 1e-9))
         self.airborne = min(int(np.searchsorted(self.kappa.real, faded)) + 1, path.length)
         self._harmonics: dict[int, ComplexArray] = {}
-        self.between = functools.cache(self._between)
+        self._weights: dict[tuple[Face, Face], ComplexArray] = {}
 
     def wavenumber(self, medium: int) -> ComplexArray:
         return self.stack.k0 * np.sqrt(self.stack.permittivities[medium])
 
-    def _between(self, one: Face, other: Face) -> ComplexArray:
+    def between(self, one: Face, other: Face) -> ComplexArray:
         """Each wave's weight in a sum from one face to another. SURFACE stands for the antenna."""
-        passage = self.steps * self.stack.passage(one, other)
-        if other == SURFACE:
-            passage *= np.exp(1j * self.stack.vertical[0] * self.height)
-        return passage.astype(self.path.precision)[:, None]
+        if (one, other) not in self._weights:
+            passage = self.steps * self.stack.passage(one, other)
+            if other == SURFACE:
+                passage *= np.exp(1j * self.stack.vertical[0] * self.height)
+            self._weights[one, other] = passage.astype(self.path.precision)[:, None]
+        return self._weights[one, other]
 
     def _by_angle(self, medium: int, last: int) -> ComplexArray:
         """As (orders, cosine and sine, frequencies, nodes), by Chebyshev's recurrence."""

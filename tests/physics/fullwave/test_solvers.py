@@ -1,4 +1,5 @@
 import csv
+import gc
 from dataclasses import replace
 
 import h5py
@@ -10,6 +11,7 @@ from synthetic import DATA
 import gprhyp_plugin as gh
 from gprhyp_plugin.physics.fullwave.bessel import bessels, hankels
 from gprhyp_plugin.physics.fullwave.harmonic import HarmonicSolver, harmonic_field
+from gprhyp_plugin.physics.fullwave.plane_waves import PlaneWaves
 
 X = np.linspace(-0.3, 0.3, 7)
 OTHER_SCENES = {
@@ -173,3 +175,16 @@ def test_a_solver_that_remembers_gives_each_scene_its_own_field():
     solver = HarmonicSolver(X, f, "h", 5.5, memory=48)
     for one in (scene, *scenes, scene):
         assert apart(solver.field(one, one.ground), harmonic_field(one, X, f, "h")) < 1e-6
+
+
+def test_what_a_solver_remembers_is_freed_with_it_and_needs_no_collector():
+    scene, solver = gh.scenario(1), HarmonicSolver(X, np.array([1.0, 2.0]), "e", 3, memory=48)
+    gc.collect()
+    gc.disable()
+    try:
+        solver.field(scene, scene.ground)
+        assert any(isinstance(one, PlaneWaves) for one in gc.get_objects(0))
+        del solver
+        assert not any(isinstance(one, PlaneWaves) for one in gc.get_objects(0))
+    finally:
+        gc.enable()
