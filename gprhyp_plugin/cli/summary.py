@@ -71,7 +71,7 @@ def show_line(entry: Entry, folder: Path, shown: Presentation) -> None:
         console.show_table(*tables.truth_table(entry, units))
     if count := len(entry["candidates"]):
         doubtful = counted(count, "doubtful echo", "doubtful echoes")
-        console.say(f"Candidates: {doubtful}, ringed in radargram.png and listed in result.json.")
+        console.say(f"Candidates: {doubtful}, ringed in the report and listed in result.json.")
     for name, value, origin in tables.assumption_rows(entry, units):
         if origin.startswith("assumed") or (origin.startswith("measured,") and name != "Time zero"):
             console.say(f"{name}: {value}, {origin}.")

@@ -92,7 +92,7 @@ class Patch:
             masks.append(mask)
         radiator = Radiator.of(acquisition.antenna, section.frequency) if real else None
         cover = min(one.model.cover for one in targets)
-        reach = max(np.abs(x - one.model.x).max() + one.model.cover for one in targets)
+        reach = max(radiator.reach(*one.model[:2], x) for one in targets) if radiator else np.inf
         return cls(
             data=data - data.mean(axis=1, keepdims=True),
             mean=direct.mean(axis=1),

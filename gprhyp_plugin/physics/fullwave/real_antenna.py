@@ -63,22 +63,23 @@ class Radiator:
         beam = Beam(self, frequencies, ground, ground.tops[1], ground.tops[-1])
         return field + beam.from_layers()
 
+    def reach(self, place: float, depth: float, x: FloatArray) -> float:
+        """Of a Beam that serves these midpoints, as far as a cylinder's echo comes to them."""
+        faded = FADED * self.table.lag_reach(depth / self.scale) * self.scale
+        return float(min(np.abs(x - place).max(), faded) + depth)
+
     def fields(
         self, scene: Scene, x: FloatArray, frequencies: FloatArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """The cylinders' share as (frequencies, x), and the rest as (frequencies, 1)."""
         echoes = np.zeros((frequencies.size, x.size), dtype=complex)
         for one in (one for one in scene.cylinders if one.radius):
-            near = np.flatnonzero(
-                np.abs(x - one.x)
-                < FADED * self.table.lag_reach(one.depth / self.scale) * self.scale
-            )
-            reach = np.abs(x[near] - one.x).max(initial=0) + one.depth
+            reach = self.reach(one.x, one.depth, x)
             for rows in np.array_split(
                 np.arange(frequencies.size), -(-frequencies.size // AT_ONCE)
             ):
                 beam = Beam(self, frequencies[rows], scene.ground, one.cover, reach)
-                echoes[np.ix_(rows, near)] += beam.echo(one, x[near])
+                echoes[rows] += beam.echo(one, x)
         return echoes, self.direct(frequencies, scene.ground)[:, None]
 
 
@@ -94,7 +95,7 @@ class Beam:
         depth: float,
         reach: float,
     ) -> None:
-        table, scale, self.ground = radiator.table, radiator.scale, ground
+        table, scale, self.ground, self.reach = radiator.table, radiator.scale, ground, reach
         self.frequencies, k0 = frequencies[:, None, None], wavenumber(frequencies)
         k1 = k0 * max(one.permittivity for one in ground.media) ** 0.5
         x = scale * table.x + radiator.offset / 2 * np.sign(table.feeds)[:, None]
@@ -147,7 +148,13 @@ class Beam:
         return axial, turns.astype(np.complex64), size
 
     def echo(self, cylinder: Cylinder, x: FloatArray) -> ComplexArray:
-        """As (frequencies, midpoints)."""
+        """As (frequencies, midpoints), and 0 beyond the reach."""
+        echo = np.zeros((len(self.frequencies), x.size), dtype=complex)
+        if (near := np.abs(x - cylinder.x) < self.reach).any():
+            echo[:, near] = self._echo(cylinder, x[near])
+        return echo
+
+    def _echo(self, cylinder: Cylinder, x: FloatArray) -> ComplexArray:
         medium, stack = self.ground.medium_at(cylinder.depth), self.stacks[0]
         permittivity, q = stack.permittivities[medium + 1], stack.vertical[medium + 1]
         across = np.sqrt(self.k0**2 * permittivity - self.ky**2)
