@@ -104,11 +104,11 @@ class PlaneWaves:
         for lower, level in levels[: 1 + np.isfinite(levels[1][1])]:
             way = np.exp(1j * self.stack.vertical[number + 1] * abs(depth - level))
             sign = -1.0 if lower else 1.0  # from below, the angles count from the other side
-            sizes = (scales * sign ** np.arange(last + 1)).T[..., None]
+            # In double precision, as only their product with the table is of a modest size.
+            sizes = (scales * sign ** np.arange(last + 1)).T[..., None] * way
             side = np.empty((2 * last + 1, *way.shape), dtype=self.path.precision)
             np.multiply(table[:, 0], sizes, out=side[: last + 1])
-            np.multiply(table[1:, 1], sign * sizes[1:], out=side[last + 1 :])
-            side *= way.astype(side.dtype)
+            np.multiply(table[1:, 1], -sizes[1:] if lower else sizes[1:], out=side[last + 1 :])
             side += TINY
             found[Face(number + 1, lower)] = side.transpose(1, 0, 2)
         return found
