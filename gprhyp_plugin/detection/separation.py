@@ -104,8 +104,8 @@ def _settle(residual: Residual, echoes: Echoes, anchors: Anchors, ranks: IntArra
             (before := echoes[batch]).add_to(residual, +1)
             echoes[batch] = after = track(residual, before, expected.rows(batch), rounds=2)
             after.add_to(residual, -1)
-        weaker, strength = strength, echoes.strength()
-        change = np.abs(strength - weaker) / (strength + 1e-30) / 3
+        former, strength = strength, echoes.strength()
+        change = np.abs(strength - former) / (strength + 1e-30) / 3
         moved = np.maximum(change, _change(section, earlier, echoes.apexes)) > SETTLED
         moving = np.any(moved[members] & exists, axis=1) | fills
 

@@ -1,7 +1,7 @@
 """readgssi's decoder, without the libraries that only its GPS reader needs.
 
-Importing pandas and geopy takes longer than analyzing a slab. gprhyp keeps all sidecars from
-readgssi, so the decoder gets no further with them than making an empty table.
+Importing pandas and geopy takes nearly as long as analyzing a slab. gprhyp keeps all sidecars
+from readgssi, so the decoder gets no further with them than making an empty table.
 """
 
 import builtins

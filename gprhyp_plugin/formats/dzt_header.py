@@ -114,7 +114,8 @@ def _borne_out(path: Path, header: Header) -> tuple[int, int]:
     @functools.cache
     def words(bits: int) -> np.ndarray:
         values = content[: content.size // 4 * 4].view(WORDS[bits]).astype(float)
-        # The two words that start a trace are no signal, and may dwarf it.
+        # The two words that start a trace are no signal, and may dwarf it. A prime stride
+        # meets every sample of a trace alike.
         return np.clip(values, *np.percentile(values[::13], [2, 98]))
 
     def alike(values: np.ndarray, size: int, lag: int = 1) -> float:

@@ -3,7 +3,10 @@
 import ctypes
 import functools
 import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
 
+Result = TypeVar("Result")
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 KEPT, LARGEST_FROM_HEAP = 2**28, 2**25  # bytes; the second is the most that glibc allows
 
@@ -15,3 +18,9 @@ def keep_freed_memory() -> None:
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(M_TRIM_THRESHOLD, KEPT)
         mallopt(M_MMAP_THRESHOLD, LARGEST_FROM_HEAP)
+
+
+def in_a_worker(work: Callable[..., Result], *arguments: Any) -> Result:
+    """For a process that joblib or Dask started, which has not been through the program's start."""
+    keep_freed_memory()
+    return work(*arguments)

@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from gprhyp_plugin.model.heap import keep_freed_memory
+from gprhyp_plugin.model.heap import in_a_worker
 
 Result = TypeVar("Result")
 Report = Callable[[str, int, int], None]  # a step's name, and the blocks done of all
@@ -32,7 +32,7 @@ class _Helpers:
         parallel = joblib.Parallel(
             self.processes or -1, return_as="generator", batch_size=1, max_nbytes=None
         )
-        return parallel(joblib.delayed(_in_a_helper)(work, *block) for block in blocks)
+        return parallel(joblib.delayed(in_a_worker)(work, *block) for block in blocks)
 
     def wait(self) -> None:
         starting, self.starting = self.starting, ()
@@ -67,11 +67,6 @@ def start_helpers(module: str, count: int) -> None:
 def _load(module: str) -> None:
     importlib.import_module(module)
     gc.freeze()  # or else the collector would scan all that was imported again and again
-
-
-def _in_a_helper(work: Callable[..., Result], *arguments: Any) -> Result:
-    keep_freed_memory()
-    return work(*arguments)
 
 
 def spread(

@@ -8,7 +8,7 @@ from scipy import ndimage
 from gprhyp_plugin.detection.echo import smoothing_length
 from gprhyp_plugin.detection.grid.geometry_fit import CYLINDER, POINT, fit_geometry
 from gprhyp_plugin.detection.picking import envelope_tops, own_frequency
-from gprhyp_plugin.detection.residual import CORE, LEAD, Residual, project, stack
+from gprhyp_plugin.detection.residual import LEAD, Residual, energy, project, stack
 from gprhyp_plugin.detection.tracking import NEAR_MOVEOUT
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray, IntArray
@@ -125,11 +125,11 @@ def follow(residual: Residual, stations: Stations, axis: Axis, periods: float) -
     wavelet = stack(gather, own * _smooth(project(gather, wavelet), along, across, widths))
     raw = project(gather, wavelet)
     amplitude = _smooth(raw, along, across, widths)
-    energy = _smooth(np.abs(gather) ** 2 @ CORE, along, across, widths)
+    power = _smooth(energy(gather), along, across, widths)
     frequency = float(own_frequency(wavelet, section))
     top = envelope_tops(np.abs(wavelet)) * section.step
     phase = np.angle(amplitude) + np.angle(raw * amplitude.conj())
-    late, purity = top - phase / (2 * np.pi * frequency), np.abs(amplitude) ** 2 / (energy + 1e-30)
+    late, purity = top - phase / (2 * np.pi * frequency), np.abs(amplitude) ** 2 / (power + 1e-30)
     return Hodograph(
         axis, traces, times, along, across, delay, raw, amplitude, wavelet, late, purity, frequency
     )

@@ -22,6 +22,11 @@ def vertical_wavenumber(k: FloatArray | ComplexArray, kappa: ComplexArray) -> Co
     return np.sqrt(k**2 - kappa**2)
 
 
+def contour_dip(smallest: float, reach: float) -> float:
+    """How far `contour` lies under the real axis. Its nodes are this over `density` apart."""
+    return min(smallest / 2, 3 / reach)
+
+
 def contour(
     smallest: float, largest: float, reach: float, density: float = 1.5
 ) -> tuple[ComplexArray, ComplexArray]:
@@ -31,7 +36,7 @@ def contour(
     wave can grow over `reach`. One path serves every frequency, so the sum over positions is one
     matrix product. The midpoint rule's error falls as exp(-2 pi `density`).
     """
-    dip = min(smallest / 2, 3 / reach)
+    dip = contour_dip(smallest, reach)
     step = dip / density
     along = np.arange(step / 2, largest, step)
     bend = np.tanh(along / (BEND * dip))

@@ -11,7 +11,7 @@ import numpy as np
 
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
-from gprhyp_plugin.physics.fullwave.halfspace import contour
+from gprhyp_plugin.physics.fullwave.halfspace import contour, contour_dip
 from gprhyp_plugin.physics.fullwave.stack import SURFACE, Face, Stack
 
 TINY = 1e-15 + 1e-15j  # added, so that no product is a subnormal number, which would be slow
@@ -32,7 +32,7 @@ class Path(NamedTuple):
 
     @property
     def step(self) -> float:
-        return min(self.smallest / 2, 3 / self.reach) / self.density
+        return contour_dip(self.smallest, self.reach) / self.density
 
     @property
     def precision(self) -> type[np.complexfloating]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.heap import keep_freed_memory
+from gprhyp_plugin.model.heap import in_a_worker
 from gprhyp_plugin.workflows.survey.jobs import Job, Outcome, work
 
 KILLED = (
@@ -16,11 +16,6 @@ KILLED = (
 
 def _numbered(number: int, job: Job) -> tuple[int, Outcome]:
     return number, work(job)
-
-
-def _on_a_worker(number: int, job: Job) -> tuple[int, Outcome]:
-    keep_freed_memory()
-    return _numbered(number, job)
 
 
 def run_jobs(
@@ -40,14 +35,16 @@ def _in_processes(jobs: list[Job], processes: int | None) -> Iterator[tuple[int,
     count = min(processes or joblib.cpu_count(), len(jobs))
     parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
     try:
-        yield from parallel(joblib.delayed(_on_a_worker)(*item) for item in enumerate(jobs))
+        yield from parallel(
+            joblib.delayed(in_a_worker)(_numbered, *item) for item in enumerate(jobs)
+        )
     except BrokenExecutor:
         raise InputError(KILLED) from None
 
 
 def _packed(number: int, job: bytes) -> bytes:
     """Dask would walk through every value of a job and of its outcome, to weigh and to send it."""
-    return pickle.dumps(_on_a_worker(number, pickle.loads(job)))
+    return pickle.dumps(in_a_worker(_numbered, number, pickle.loads(job)))
 
 
 def _on_cluster(jobs: list[Job], address: str) -> Iterator[tuple[int, Outcome]]:
