@@ -52,5 +52,26 @@ def keys(document, path=""):
     return {path}
 
 
+def check(released):
+    """Every name, argument and option of a release is still there, and nothing new is required."""
+    now = python_names()
+    for name, arguments in released["python"].items():
+        for argument, (place, default) in arguments.items():
+            new_place, new_default = now[name][argument]
+            assert place in (None, new_place), (name, argument)
+            assert default == new_default or "empty" in default, (name, argument)
+        added = [now[name][key][1] for key in now[name].keys() - arguments.keys()]
+        assert not any("empty" in default for default in added), name
+    flags = options()
+    for command, old in released["options"].items():
+        assert set(old) <= set(flags[command]), command
+
+
+def missing_keys(released, document):
+    # These appear only where a method fails, or its assumptions are broken.
+    gone = set(released) - keys(document)
+    return {key for key in gone if not key.endswith(("/reason", "/caution"))}
+
+
 if __name__ == "__main__":
     print(json.dumps({"python": python_names(), "options": options()}))

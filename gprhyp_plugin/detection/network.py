@@ -2,6 +2,7 @@
 
 import functools
 import json
+import os
 from collections.abc import Callable, Iterator
 from importlib import resources
 from typing import Any, NamedTuple
@@ -38,8 +39,12 @@ class Apex(NamedTuple):
 
 @functools.cache
 def _session() -> Any:
+    # Its builds report to their maker unless this is set before they start. The call covers
+    # Windows' own tracing, and a program that has imported it already.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     import onnxruntime
 
+    onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     # One thread gives the same sums every time, and leaves the other cores to other lines.
     options.intra_op_num_threads = options.inter_op_num_threads = 1

@@ -22,26 +22,13 @@ def within(old, new):
     return old == new
 
 
-def test_every_python_name_and_argument_stays():
-    now = interface.python_names()
-    for name, arguments in RELEASED["python"].items():
-        for argument, (place, default) in arguments.items():
-            new_place, new_default = now[name][argument]
-            assert place in (None, new_place), (name, argument)
-            assert default == new_default or "empty" in default, (name, argument)
-        added = [now[name][key][1] for key in now[name].keys() - arguments.keys()]
-        assert not any("empty" in default for default in added), name
+def test_every_python_name_argument_and_option_stays():
+    interface.check(RELEASED)
 
 
 def test_every_setting_stays_with_its_default():
     keywords = interface.parameters(gh.analyze)
     assert {name: keywords[name][1] for name in RELEASED["settings"]} == RELEASED["settings"]
-
-
-def test_every_option_stays():
-    now = interface.options()
-    for command, flags in RELEASED["options"].items():
-        assert set(flags) <= set(now[command]), command
 
 
 @pytest.mark.parametrize("command", RELEASED["json"], ids=lambda command: command.split()[0])
@@ -53,11 +40,8 @@ def test_every_json_key_stays(gprhyp, command):
         rod = cubes.Rod(0.4, 0.3, 0.1, 70, 0, 0.35, 0.01)
         for k, line in enumerate(cubes.grid([rod], width=0.8, lines=21, traces=54, window=6)):
             as_dzt(line, Path(f"g/L{k}.DZT"), antenna=b"?")
-    missing = set(RELEASED["json"][command]) - interface.keys(
-        gprhyp(*command.split(), "--json").json
-    )
-    # These appear only where a method fails, or its assumptions are broken.
-    assert not {key for key in missing if not key.endswith(("/reason", "/caution"))}
+    result = gprhyp(*command.split(), "--json").json
+    assert not interface.missing_keys(RELEASED["json"][command], result)
 
 
 def test_stored_targets_open_whole_and_get_their_model():

@@ -1,0 +1,81 @@
+"""A line, a survey and a grid, as a release analyzes and edits them.
+
+Run with that release installed, `python tests/released.py FOLDER` records what it wrote and the
+interface that it offered. Pictures and pages are left out, since they follow from the rest.
+"""
+
+import contextlib
+import io
+import json
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import cubes
+import interface
+from synthetic import DEMO, as_dzt, drawn_line
+
+from gprhyp_plugin.cli.app import run
+from gprhyp_plugin.cli.view import open_session
+
+COMMANDS = {
+    "line": "analyze slab.DZT --offset 4cm --min-cover 6cm -o line",
+    "survey": "analyze deck --offset 0 --line-spacing 0.2 --min-cover 5cm --jobs 1 -o survey",
+    "grid": "grid rods --line-spacing 3cm --offset 4cm --min-cover 5cm -o grid",
+}
+RODS = [cubes.Rod(x, 0.3, 0.1, 80, 0, 0.35, 0.01) for x in (0.2, 0.5, 0.8)]
+
+
+def write_inputs(kind):
+    """Into the working folder. Returns what `view` opens."""
+    if kind == "line":
+        Path("slab.DZT").write_bytes(DEMO.read_bytes())
+    for k in range(3 * (kind == "survey")):
+        bars = [(x + 0.004 * k, 0.06, 0.5) for x in (0.2, 0.5, 0.8)]
+        as_dzt(drawn_line(bars, length=1.0), Path(f"deck/L{k}.DZT"))
+    if kind == "grid":
+        for k, line in enumerate(cubes.grid(RODS, width=1.0, lines=21, traces=67, window=6)):
+            as_dzt(line, Path(f"rods/L{k}.DZT"), antenna=b"?")
+    return COMMANDS[kind].split()[1]
+
+
+def edit(kind, files):
+    session = open_session([files], Path(kind), {}, jobs=1)
+    session.load()
+
+    def do(action, number, line=1, **values):
+        where = () if kind == "grid" else (line,)
+        session.edit(*where, session.revision, action, number, values)
+
+    if kind == "line":
+        do("core", 3, cover="102mm")
+        do("set", 2, cover=0.075)
+        do("accept", 4)
+        do("reject", 1)
+    elif kind == "survey":
+        do("core", 1, cover="58mm")
+        do("reject", 2, line=2)
+    else:
+        do("set", 2, azimuth=70, cover=0.12)
+        do("reject", 1)
+    session.save()
+    do("reject", *{"line": (4,), "survey": (3, 3), "grid": (2,)}[kind])  # and left unsaved
+
+
+def record(folder):
+    found = {"python": interface.python_names(), "options": interface.options(), "json": {}}
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        for kind, command in COMMANDS.items():
+            files = write_inputs(kind)
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                run([*command.split(), "--json"])
+            found["json"][kind] = sorted(interface.keys(json.loads(printed.getvalue())))
+            edit(kind, files)
+            bulky = shutil.ignore_patterns("*.png", "*.html", "*.npz")
+            shutil.copytree(kind, folder / kind, ignore=bulky)
+    (folder / "interface.json").write_text(json.dumps(found))
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]).absolute())
