@@ -9,10 +9,12 @@ if TYPE_CHECKING:
     from gprhyp_plugin.api.analysis import Analysis, analyze
     from gprhyp_plugin.api.grid import GridAnalysis, analyze_grid
     from gprhyp_plugin.api.simulation import generate, simulate
+    from gprhyp_plugin.api.site import SiteAnalysis, analyze_site
     from gprhyp_plugin.examples import example_file
     from gprhyp_plugin.fitting.own_picks import fit_picks
     from gprhyp_plugin.formats.reading import read
     from gprhyp_plugin.model.errors import InputError
+    from gprhyp_plugin.model.objects import BuriedObject
     from gprhyp_plugin.model.oriented import OrientedCylinder
     from gprhyp_plugin.model.profile import Profile
     from gprhyp_plugin.model.results import Estimate, Fit, Target
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `gprhyp --help` needs neither numpy nor scipy.
 _HOMES = {
     "Analysis": "api.analysis",
+    "BuriedObject": "model.objects",
     "Cylinder": "model.scene",
     "Estimate": "model.results",
     "Fit": "model.results",
@@ -31,9 +34,11 @@ _HOMES = {
     "OrientedCylinder": "model.oriented",
     "Profile": "model.profile",
     "Scene": "model.scene",
+    "SiteAnalysis": "api.site",
     "Target": "model.results",
     "analyze": "api.analysis",
     "analyze_grid": "api.grid",
+    "analyze_site": "api.site",
     "example_file": "examples",
     "fit_picks": "fitting.own_picks",
     "generate": "api.simulation",

@@ -14,8 +14,9 @@ from gprhyp_plugin.model.quantities import Quantity, parsed
 from gprhyp_plugin.model.results import Candidate, Target
 from gprhyp_plugin.model.strata import FoundLayer
 from gprhyp_plugin.workflows.config import checked_settings
-from gprhyp_plugin.workflows.description import document
 from gprhyp_plugin.workflows.line import LineResult, run
+from gprhyp_plugin.workflows.site.lines import SiteLine
+from gprhyp_plugin.workflows.site.lone import lone_site
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,14 +74,14 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
-        return document([self._result.to_dict()])
+        return lone_site(SiteLine.of(self._result)).to_dict()
 
     def to_dataframe(self) -> "DataFrame":
         """A row for each target, with the columns of `targets.csv`. Unresolved values are NaN."""
         from gprhyp_plugin.reports.notebook import data_frame
         from gprhyp_plugin.reports.tables import target_rows
 
-        return data_frame(*target_rows([self._result.to_dict()]))
+        return data_frame(*target_rows(self.to_dict()["profiles"]))
 
     def _repr_html_(self) -> str:
         from gprhyp_plugin.reports.notebook import line_html
@@ -110,10 +111,10 @@ class Analysis:
         Each cover is judged against any `min_cover`, in m or as text such as "45mm". `units` are
         those of the report, and `pdf` adds `report.pdf`.
         """
-        from gprhyp_plugin.reports.files import save_line
+        from gprhyp_plugin.reports.files import save_lone_line
 
         shown = Presentation(units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf)
-        save_line(self._result, Path(folder), shown=shown)
+        save_lone_line(SiteLine.of(self._result), Path(folder), shown=shown)
         return Path(folder)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from gprhyp_plugin.api.keywords import explaining_keywords
 from gprhyp_plugin.formats.files import ReadOptions
+from gprhyp_plugin.model.objects import BuriedObject
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.quantities import Quantity, parsed
@@ -14,6 +15,7 @@ from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.processing.layout import Arrangement
 from gprhyp_plugin.workflows.config import checked_settings
 from gprhyp_plugin.workflows.grid import GridResult, Line, run_grid
+from gprhyp_plugin.workflows.site.options import SiteOptions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +29,9 @@ class GridAnalysis:
     Attributes
     ----------
     cylinders : list of OrientedCylinder
-        With lengths in m and angles in degrees.
+        The straight bars and pipes that were found, with lengths in m and angles in degrees.
+    objects : list of BuriedObject
+        Everything under the grid: also what bends, what is only suspected, and compact objects.
     warnings : list of str
         What may make the result wrong.
 
@@ -53,9 +57,14 @@ class GridAnalysis:
         return list(self._result.cylinders)
 
     @property
+    def objects(self) -> list[BuriedObject]:
+        """As `analyze_site` gives them."""
+        return list(self._result.site.objects)
+
+    @property
     def warnings(self) -> list[str]:
         """What may make the result wrong. Read them before you use it."""
-        return list(self._result.warnings)
+        return list(self._result.site.all_warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
@@ -69,20 +78,15 @@ class GridAnalysis:
         return data_frame(*cylinder_rows([one.to_dict() for one in self.cylinders]))
 
     def _repr_html_(self) -> str:
-        from gprhyp_plugin.reports.notebook import grid_html
+        from gprhyp_plugin.reports.notebook import site_html
 
-        return grid_html(self._result)
+        return site_html(self._result.site, self.warnings)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the plan view, on `ax` or on a new figure."""
-        from matplotlib import pyplot
+        from gprhyp_plugin.reports.notebook import plot_plan
 
-        from gprhyp_plugin.reports.grid_report import draw_plan
-        from gprhyp_plugin.reports.grid_views import Views
-
-        axes = ax or pyplot.subplots(layout="constrained")[1]
-        draw_plan(axes, Views(self._result))
-        return axes.figure  # type: ignore[return-value]
+        return plot_plan(self._result.site, ax)
 
     def save(
         self,
@@ -96,7 +100,7 @@ class GridAnalysis:
 
         The keywords are those of `Analysis.save`.
         """
-        from gprhyp_plugin.reports.grid_report import save_grid
+        from gprhyp_plugin.reports.site_files import save_grid
 
         shown = Presentation(units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf)
         save_grid(self._result, Path(folder), shown=shown)
@@ -128,6 +132,10 @@ def analyze_grid(
     gain: float | bool = True,
     near_field: bool = True,
     min_confidence: float = 0.5,
+    cores: str | os.PathLike[str] | None = None,
+    layer: Quantity | Sequence[Quantity | tuple[Quantity, float]] = (),
+    elevation: str | os.PathLike[str] | None = None,
+    slices: tuple[Quantity, Quantity, Quantity] | str | None = None,
 ) -> GridAnalysis:
     """Find pipes and bars at any azimuth and dip under a grid of lines.
 
@@ -146,7 +154,9 @@ def analyze_grid(
     channel : int
         Of each file, from 1.
     joint : bool
-        Give all cylinders one permittivity.
+        Let the lines share what they know of the ground. Without it, each stands alone.
+    cores, layer, elevation, slices
+        As for `analyze_site`.
     height, offset, antenna, trace_spacing, mark_spacing, time_zero, permittivity, radius
         As for `analyze`.
     frequency, dewow, band, drift, background, gain, near_field, min_confidence
@@ -167,7 +177,8 @@ def analyze_grid(
     [90]
     """
     settings = checked_settings({k: v for k, v in locals().items() if k in vars(Settings())})
-    table = None if layout is None else os.fspath(layout)
+    table, cored = (None if path is None else os.fspath(path) for path in (layout, cores))
     arrangement = Arrangement(parsed("line_spacing", line_spacing), zigzag, table)
     listed = [lines] if isinstance(lines, str | os.PathLike) else list(lines)
-    return GridAnalysis(run_grid(listed, arrangement, settings, ReadOptions(channel)))
+    options = SiteOptions(arrangement, cored, slices=slices)  # type: ignore[arg-type]
+    return GridAnalysis(run_grid(listed, options, settings, ReadOptions(channel)))

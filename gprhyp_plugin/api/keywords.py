@@ -26,11 +26,23 @@ def explaining_keywords(function: Callable[Arguments, Result]) -> Callable[Argum
     def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         for name in [name for name in keywords if name not in names]:
             if name not in defaults:
-                nearest = difflib.get_close_matches(name, names, 1)
-                hint = f"did you mean {nearest[0]!r}?" if nearest else f"use {', '.join(names[1:])}"
-                raise SettingError(f"{name!r} is not a setting; {hint}")
+                raise _unknown(name, names)
             if getattr(checked_settings({name: keywords.pop(name)}), name) != defaults[name]:
                 raise SettingError(f"{name} applies to single lines, not to a grid")
         return function(*arguments, **keywords)
 
     return checked
+
+
+def _unknown(name: str, names: list[str]) -> SettingError:
+    nearest = difflib.get_close_matches(name, names, 1)
+    hint = f"did you mean {nearest[0]!r}?" if nearest else f"use {', '.join(names[1:])}"
+    return SettingError(f"{name!r} is not a setting; {hint}")
+
+
+def settings_from(keywords: dict[str, object], function: Callable[..., object]) -> Settings:
+    """For a function that takes the settings as its further keywords."""
+    names = [*inspect.signature(function).parameters][:-1] + list(vars(Settings()))
+    for name in keywords.keys() - names:
+        raise _unknown(name, names)
+    return checked_settings(keywords)

@@ -40,34 +40,31 @@ def analyze(
 ) -> int:
     """Find every pipe or bar, and say where it is and how deep.
 
-    Writes targets.csv, result.json and a report, by default under gprhyp-results. Lines with places
-    also get maps. With many files, a second run does only what is missing or has changed.
+    Writes targets.csv, result.json and a report, by default under gprhyp-results. Under lines with
+    places, each object is traced from line to line and mapped. With many files, a second run does
+    only what is missing or has changed.
     """
     from gprhyp_plugin.cli import summary
+    from gprhyp_plugin.delivery.site import Delivery
     from gprhyp_plugin.formats.inputs import expand
     from gprhyp_plugin.formats.json_files import json_text
-    from gprhyp_plugin.reports.delivery import Delivery
-    from gprhyp_plugin.workflows.survey.whole import unsaved_edits
+    from gprhyp_plugin.workflows.site.jobs import unsaved_edits
 
     (settings, reading), shown = settings_of(given), presentation_of(given)
     paths = expand(files, skip=output or Path(RESULTS))
     folder = output_folder(output, paths[0].absolute().stem if len(paths) == 1 else "survey")
     delivery = Delivery(paths, folder, settings, reading, site_of(given), shown, not ignore_edits)
     with console.steps() as report:
-        survey = delivery.run(console.warn, report, jobs, scheduler)
-    for outcome in survey.outcomes:
-        summary.report_problems(outcome.entries, shown.units)
-    for warning in survey.document.get("warnings", ()):
-        console.warn(warning)
+        run = delivery.run(console.warn, report, jobs, scheduler)
+    summary.report_run(run, shown.units)
     if not ignore_edits:
-        summary.mention_unsaved(unsaved_edits(survey.jobs))
+        summary.mention_unsaved(unsaved_edits(run.jobs))
 
-    profiles = survey.document["profiles"]
-    done = [entry for entry in profiles if entry["status"] == "ok"]
+    site = run.site
     if as_json:
-        print(json_text(survey.document))
-    elif len(profiles) == 1 and done:
-        summary.show_line(done[0], folder, shown)
-    elif done:
-        summary.show_survey(survey, folder, shown)
-    return int(len(done) < len(profiles))
+        print(json_text(site.to_dict(shown, deferred=True)))
+    elif len(site.listed) == 1 and site.lines:
+        summary.show_line(site.lines[0].to_dict(shown, deferred=True), folder, shown)
+    elif site.lines:
+        summary.show_site(run, folder, shown)
+    return int(len(site.lines) < len(site.listed))

@@ -11,7 +11,7 @@ from gprhyp_plugin.examples import example_file
 from gprhyp_plugin.model.presentation import Presentation
 
 if TYPE_CHECKING:
-    from gprhyp_plugin.workflows.survey.whole import Survey
+    from gprhyp_plugin.workflows.site.run import Run
 
 
 def demo(output: Output = None, as_json: AsJson = False) -> None:
@@ -22,22 +22,24 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     from gprhyp_plugin.formats.reading import read
     from gprhyp_plugin.model.settings import Settings
     from gprhyp_plugin.reports import tables
-    from gprhyp_plugin.reports.files import save_line
+    from gprhyp_plugin.reports.files import save_lone_line
     from gprhyp_plugin.reports.units import Units
-    from gprhyp_plugin.workflows.description import document
     from gprhyp_plugin.workflows.line import run
+    from gprhyp_plugin.workflows.site.lines import SiteLine
 
     example = example_file()
     truth = json.loads(example.with_suffix(".json").read_text())
     folder = output_folder(output, "demo")
     profile = replace(read(example), source=example.name)
-    entry = save_line(run(profile, Settings(offset=truth["offset_m"])), folder, tell=console.warn)
+    line = SiteLine.of(run(profile, Settings(offset=truth["offset_m"])))
+    document = save_lone_line(line, folder, console.warn)
+    (entry,) = document["profiles"]
     copy = folder / example.name
     if not copy.exists():
         write_bytes(copy, example.read_bytes())
     survey = _survey(folder)
     if as_json:
-        print(json_text(document([entry])))
+        print(json_text(document))
         return
 
     units, rows = Units.for_targets(entry["targets"]), []
@@ -54,25 +56,25 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     console.say(f"Report: {folder / 'report.html'}")
     console.say()
     console.say("A bridge deck of six lines with one core, simulated with gprhyp's own solver.")
-    summary.show_survey(survey, folder / "survey", Presentation(pdf=True))
+    summary.show_site(survey, folder / "survey", Presentation(pdf=True))
     console.say(
         f"Next: gprhyp view {folder / 'deck'} -o {folder / 'survey'}, or a line of your own"
     )
 
 
-def _survey(folder: Path) -> "Survey":
+def _survey(folder: Path) -> "Run":
+    from gprhyp_plugin.delivery.site import Delivery
     from gprhyp_plugin.examples import deck
     from gprhyp_plugin.model.settings import Settings
     from gprhyp_plugin.processing.layout import Arrangement
-    from gprhyp_plugin.reports.delivery import Delivery
     from gprhyp_plugin.studies.demo_deck import write_deck
-    from gprhyp_plugin.workflows.survey.whole import Site
+    from gprhyp_plugin.workflows.site.options import SiteOptions
 
     paths = write_deck(folder / "deck", console.warn)
-    site = Site(Arrangement(deck.LINE_SPACING), str(folder / "deck" / "cores.csv"))
+    site = SiteOptions(Arrangement(deck.LINE_SPACING), str(folder / "deck" / "cores.csv"))
     shown = Presentation(
         min_cover=deck.MIN_COVER, pdf=True, project="Demo", site="A simulated deck"
     )
-    delivery = Delivery(paths, folder / "survey", Settings(), site=site, shown=shown)
+    delivery = Delivery(paths, folder / "survey", Settings(), options=site, shown=shown)
     with console.steps() as report:
         return delivery.run(console.warn, report, processes=1)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from gprhyp_plugin.formats.files import ReadOptions
     from gprhyp_plugin.model.presentation import Presentation
     from gprhyp_plugin.model.settings import Settings
-    from gprhyp_plugin.workflows.survey.whole import Site
+    from gprhyp_plugin.workflows.site.options import SiteOptions
 
 Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")]
 Output = Annotated[
@@ -63,7 +63,7 @@ CONSTRAINTS = {
     "permittivity": text("VALUE", "Hold the ground's relative permittivity fixed."),
     "radius": text("LENGTH", "Hold the radius fixed."),
     "known": text("X:COVER", "A target of known cover calibrates the line. Repeatable.", list[str]),
-    "joint": switch("--joint/--no-joint", "One permittivity for all targets of a line."),
+    "joint": switch("--joint/--no-joint", "One permittivity for all targets."),
     "methods": text("NAMES", "default, all (adds pso_simplex), or names with commas."),
 }
 PROCESSING = {
@@ -85,7 +85,9 @@ ONE_LINE = {
         "A layer, from the top down. Repeatable. auto follows its echo.",
         list[str],
     ),
-    "elevation": text("FILE|gps|off", "Surface heights along the line (default: from RTK GPS)."),
+    "elevation": text(
+        "FILE|gps|off", "Heights along the line, or on the plan (default: from RTK GPS)."
+    ),
     "crossing_angle": text("DEGREES", "Between the line and its targets (default 90)."),
     "waveform": switch("--waveform/--no-waveform", "Fit the traces too, for radius and material."),
     "plate": text("FILE", "A metal plate, recorded from the same height, gives the permittivity."),
@@ -95,7 +97,11 @@ ARRANGEMENT = {
     "zigzag": switch("--zigzag", "Every second line was walked back."),
     "layout": text("FILE", "Or a table of file, start x, start y, end x, end y."),
 }
-SITE = ARRANGEMENT | {"cores": text("FILE", "A table of line, x and cover calibrates all lines.")}
+SITE = ARRANGEMENT | {
+    "channel_offsets": text("A,B,...", "Each channel's place to the left of the track."),
+    "cores": text("FILE", "A table of line, x and cover calibrates all lines."),
+    "slices": text("FROM:TO:THICKNESS", "Depth slices (default: as deep as the objects)."),
+}
 REPORT = {
     "min_cover": text("LENGTH", "Judge each cover against this limit."),
     "units": text("metric|imperial", "For what people read. JSON stays in meters."),
@@ -165,15 +171,18 @@ def _stored(given: Given, defaults: Given) -> Given:
     return defaults | (load_config(given["config"]) if "config" in given else {})
 
 
-def site_of(given: Given, **defaults: Any) -> "Site":
+def site_of(given: Given, **defaults: Any) -> "SiteOptions":
     """One way to place the lines overrides any other that is stored."""
     from gprhyp_plugin.processing.layout import Arrangement
-    from gprhyp_plugin.workflows.survey.whole import Site
+    from gprhyp_plugin.workflows.site.options import SiteOptions
 
     stored = _stored(given, defaults)
     placed = given if {"line_spacing", "layout"} & set(given) else stored | given
     arrangement = Arrangement(**{name: placed[name] for name in ARRANGEMENT if name in placed})
-    return Site(arrangement, (stored | given).get("cores"))
+    values = stored | given
+    return SiteOptions(
+        arrangement, values.get("cores"), values.get("channel_offsets", ()), values.get("slices")
+    )
 
 
 def presentation_of(given: Given, **defaults: Any) -> "Presentation":

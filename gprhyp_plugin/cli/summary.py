@@ -10,9 +10,11 @@ from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, in_units, line_names
-from gprhyp_plugin.workflows.survey.whole import Survey
+from gprhyp_plugin.workflows.site.jobs import Failure
+from gprhyp_plugin.workflows.site.result import Site
+from gprhyp_plugin.workflows.site.run import Run
 
-MOST_ROWS = 60
+MOST_ROWS, MOST_OBJECTS = 60, 20
 
 
 def mention_unsaved(folders: Iterable[Path]) -> None:
@@ -31,6 +33,14 @@ def report_problems(entries: list[Entry], system: str = "metric") -> None:
             console.warn(
                 f"{entry['source']}: {channel}{in_units(warning, Units.for_targets([], system))}"
             )
+
+
+def report_run(run: Run, system: str) -> None:
+    for outcome in run.outcomes:
+        entries = [k.to_dict() if isinstance(k, Failure) else k.description for k in outcome.lines]
+        report_problems(entries, system)
+    for warning in run.site.warnings:
+        console.warn(in_units(warning, Units.for_targets([], system)))
 
 
 def show_check(summary: Entry | None, units: Units) -> None:
@@ -78,22 +88,35 @@ def show_line(entry: Entry, folder: Path, shown: Presentation) -> None:
     show_files(folder / "report.html", shown)
 
 
-def show_survey(survey: Survey, folder: Path, shown: Presentation) -> None:
-    from gprhyp_plugin.reports.client.survey import line_table
+def show_objects(site: Site, folder: Path, units: Units) -> None:
+    from gprhyp_plugin.reports.client import objects
 
-    document = survey.document
-    done = [entry for entry in document["profiles"] if entry["status"] == "ok"]
-    targets = [target for entry in done for target in entry["targets"]]
-    units = Units.for_targets(targets, shown.units)
-    head, rows = line_table(done, line_names(done), units)
-    console.show_table(head, rows[:MOST_ROWS])
-    kept = f" {survey.reused} files were already done." * bool(survey.reused)
-    failed = len(document["profiles"]) - len(done)
-    console.say(f"{len(targets)} targets on {len(done)} lines; {failed} failed.{kept}")
-    show_check(document.get("cover_check"), units)
-    if document["plan"]:
-        linked = counted(len(document["links"]), "bar or pipe", "bars or pipes")
-        console.say(f"Linked across lines: {linked}. Map: {folder / 'cover_map.png'}")
+    console.say(objects.census(site.objects))
+    by_gps = bool(site.underground and site.underground.placing.crs)
+    for text in objects.group_sentences(site.objects, units, by_gps):
+        console.say(text)
+    if shown := objects.worth_a_row(site.objects, MOST_OBJECTS):
+        console.show_table(*objects.object_table(shown, units))
+    console.say(f"Every object is in {folder / 'objects.csv'}. Plan: {folder / 'plan.png'}")
+
+
+def show_site(run: Run, folder: Path, shown: Presentation) -> None:
+    from gprhyp_plugin.reports.client.objects import units_of
+    from gprhyp_plugin.reports.client.site import line_table
+
+    site, units = run.site, units_of(run.site, shown.units)
+    done = [line.to_dict(shown, deferred=True) for line in site.lines]
+    if len(done) <= MOST_OBJECTS or not site.placed:
+        head, rows = line_table(done, line_names(done), units)
+        console.show_table(head, rows[:MOST_ROWS])
+    text = (
+        f"{len(site.targets)} targets on {len(done)} lines; {len(site.listed) - len(done)} failed."
+    )
+    reused = sum(outcome.reused for outcome in run.outcomes)
+    console.say(f"{text} {reused} files were already done." if reused else text)
+    show_check(site.cover_check(shown.min_cover), units)
+    if site.placed:
+        show_objects(site, folder, units)
     else:
-        console.say("For maps, say where the lines lie: --line-spacing or --layout.")
+        console.say("To trace objects across the lines, place them: --line-spacing or --layout.")
     show_files(folder / "index.html", shown)

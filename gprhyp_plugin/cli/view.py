@@ -4,7 +4,7 @@ import contextlib
 import os
 import sys
 import threading
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -102,9 +102,9 @@ def open_session(
     as_grid: bool | None = None,
     jobs: int | None = None,
 ) -> "Session":
+    from gprhyp_plugin.delivery.site import Delivery
     from gprhyp_plugin.formats.gpz import project_of
     from gprhyp_plugin.formats.inputs import expand
-    from gprhyp_plugin.reports.delivery import Delivery
     from gprhyp_plugin.workbench.lines import LinesSession
     from gprhyp_plugin.workbench.opening import remembered
 
@@ -137,20 +137,16 @@ def _grid_session(files: list[str], paths: list[Path], folder: Path, given: Give
     from gprhyp_plugin.workflows.editing.grid import GridEditor
     from gprhyp_plugin.workflows.grid import run_grid
 
-    if "cores" in given:
-        raise SettingError("--cores applies to --lines, not to a grid")
     earlier, survey = remembered(folder, paths)
     settings, reading = settings_of(
         given, **{"joint": True} | earlier | ({"joint": True} if survey else {})
     )
-    arrangement, reading = (
-        site_of(given, **earlier).arrangement,
-        replace(reading, channel=reading.channel or 1),
-    )
+    site = site_of(given, **earlier)
 
     def opened() -> GridEditor:
-        result = run_grid(files, arrangement, settings, reading)
-        options = asdict(settings) | asdict(reading) | asdict(arrangement)
-        return GridEditor(result, folder, result.about["data_digest"], options)
+        result = run_grid(files, site, settings, reading)
+        options = asdict(settings) | asdict(reading) | asdict(site.arrangement)
+        options |= {name: getattr(site, name) for name in ("cores", "channel_offsets", "slices")}
+        return GridEditor(result, folder, result.digest, options)
 
     return GridSession(opened, folder, presentation_of(given, **earlier), console.warn)

@@ -16,6 +16,14 @@ DOWN = np.arange(-SAMPLES_PER_PERIOD // 4, SAMPLES_PER_PERIOD // 4 + 1)
 SCATTERED = 0.5  # the power of the distance that a cylinder adds to its antenna's own spreading
 
 
+def direct_level(prepared: Prepared) -> float:
+    """The direct wave's amplitude in the section, or without one a count of the file."""
+    section = prepared.section
+    early = section.t < section.surface_time + section.period
+    direct = np.median(np.abs(sampled(section.signal)[:, early]).max(axis=1, initial=0))
+    return float(direct) if direct and prepared.has_direct_wave else 1 / prepared.scale
+
+
 def with_amplitudes(
     targets: Sequence[Target], prepared: Prepared, cleaned: ComplexArray
 ) -> list[Target]:
@@ -34,11 +42,8 @@ def with_amplitudes(
     ]
     echo = np.abs(around.mean(axis=1)).max(axis=1).astype(float) + 1e-12
 
-    early = section.t < section.surface_time + section.period
-    direct = np.median(np.abs(sampled(section.signal)[:, early]).max(axis=1, initial=0))
-    reference = float(direct) if direct and prepared.has_direct_wave else 1 / prepared.scale
     depth = cover + np.minimum(radius, cover) / 2 + section.height * np.sqrt(permittivity)
     distance = np.hypot(depth, section.offset / 2) / section.wavelength
     power = acquisition.antenna_type.spreading + SCATTERED
-    decibels = 20 * np.log10(echo / reference * distance**power)
+    decibels = 20 * np.log10(echo / direct_level(prepared) * distance**power)
     return [replace(one, amplitude=db) for one, db in zip(targets, decibels.tolist(), strict=True)]

@@ -1,29 +1,40 @@
 """Fit a line's curves under what is known on site, and under what they say of each other."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.fitting.calibration import OTHER_GROUND, carried, learned
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
-from gprhyp_plugin.fitting.estimates import targets
+from gprhyp_plugin.fitting.estimates import apex_times, targets
+from gprhyp_plugin.fitting.ground_model import (
+    SPOT,
+    Indexes,
+    SharedIndex,
+    doubt,
+    evidence_of,
+    local_index,
+    path_shifts,
+    reconciled,
+    uniform_index,
+)
 from gprhyp_plugin.fitting.groups import Group, GroupFit
-from gprhyp_plugin.fitting.joint import IndexErrors, shared_index
 from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.methods import run_methods
-from gprhyp_plugin.fitting.pooling import pool
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.results import RESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import Strata
-from gprhyp_plugin.model.units import FloatArray, Floats
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 DISPUTE = "the measures of the permittivity disagree: one value may not fit this line"
-ENOUGH_ALONE = 0.9  # a curve that gives this share of its pooled permittivity keeps its own
+OTHER_GROUND = "its curves show another ground than the cored line's, so a core here would help"
+CHANGED = 0.06  # of the log index, from the cores' to a line's: three times what one pour varies by
+ENOUGH_ALONE = 0.9  # a curve that gives this share of its permittivity keeps its own
 LOOSE = 0.5  # the width of an interval of the log index that is worth a note
 NEAR_KNOWN = (0.5, 0.03)  # a known cover's target lies within this share of it, or so many m
 POSSIBLE = (0.7, 130)  # permittivities that a known cover may imply: 1 to 81, and a fit's error
@@ -31,121 +42,231 @@ POSSIBLE = (0.7, 130)  # permittivities that a known cover may imply: 1 to 81, a
 
 @dataclass(frozen=True)
 class Constraints:
-    """`known` holds (x, cover) pairs. `variation` is the ground's spread in log index.
+    """What is known of a line beside its picks.
 
-    `measured` is a permittivity found by other means, with its standard error. Given each one's
-    `confidence`, targets pool their permittivities where nothing else gives one. A `calibration`
-    stands in for known covers, on a line whose wave has this `period`.
+    Attributes
+    ----------
+    known : list of (x, cover)
+        Its cores, in m.
+    joint : bool
+        Whether all targets have one permittivity.
+    confidence : (curves,) or None
+        The detector's, for each curve. Curves without one were picked by a user: they lie in
+        uniform ground if they have a core or are `joint`, and are otherwise fitted each alone.
+    on_ground : bool
+        From the air, each curve's permittivity is mostly the same prior, so curves alone share
+        nothing.
+    plate : pair or None
+        A permittivity that was measured by other means, and its standard error.
+    elsewhere : IndexEvidence or None
+        From the rest of the site.
+    on_the_plan : function
+        From a curve's x to its place among those of `elsewhere`.
     """
 
     known: Sequence[tuple[float, float]] = ()
     joint: bool = False
-    variation: float = 0.0
-    measured: tuple[float, float] | None = None
     confidence: FloatArray | None = None
+    on_ground: bool = True
+    plate: tuple[float, float] | None = None
     layering: Layering | None = None
-    calibration: Calibration | None = None
-    period: float = 0.0
+    elsewhere: IndexEvidence | None = None
+    on_the_plan: Callable[[FloatArray], ComplexArray] = lambda x: x + 0j
 
 
 class LineFit(NamedTuple):
-    """The targets in the order of the groups' `numbers`, the layers as now known, and what
-    its known covers teach."""
+    """The targets in the order of the groups' `numbers`, the layers as now known, the cores in
+    sum, and what the line's own curves and cores say of the ground."""
 
     targets: list[Target]
     warnings: list[str]
     strata: Strata | None = None
     calibration: Calibration | None = None
+    evidence: IndexEvidence | None = None
+
+
+class _Speeds(NamedTuple):
+    """`indexes` runs over the rows of all groups. Without them, each curve stands alone. Where
+    they are `binding`, no curve keeps its own."""
+
+    indexes: Indexes | None
+    binding: bool
+    warnings: list[str]
+    strata: Strata | None
+    calibration: Calibration | None
 
 
 def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[str]) -> LineFit:
-    fitted, warnings = [GroupFit(group) for group in groups], []
+    """Each curve is fitted alone, and then again with the index that the ground's model gives."""
+    fitted, layering = [GroupFit(group) for group in groups], constraints.layering
     known = _match_known(fitted, constraints.known)
-    cored = [fitted[group].with_cover(row, cover) for (group, row), cover in known.items()]
-    free, layering = bool(fitted) and fitted[0].curves.permittivity is None, constraints.layering
-    lent = constraints.calibration if free and not cored else None
-    shared = bool(cored or lent or (free and (constraints.joint or constraints.measured)))
-    strata, indexes = layering.strata if layering else None, list[tuple[Floats, FloatArray]]()
-    alone, lesson = _alone(fitted) if shared or layering else [], None
-    if shared:
-        own = line = shared_index(IndexErrors.of(alone), constraints.variation)
-        if cored:
-            line = shared_index(IndexErrors.of(cored), constraints.variation)
-            lesson = learned(line, own, float(np.median(list(known.values()))))
-        elif lent:
-            line, changed = carried(lent, own, constraints.period, constraints.variation)
-            warnings += [OTHER_GROUND] * changed
-        elif constraints.measured:
-            line = line.combined(*constraints.measured)
-    if layering and fitted:
-        if lent:
-            strata = layering.calibrated(line, lent.cover, np.vstack([one.best for one in fitted]))
-        else:
-            strata = layering.learned(cored or alone, constraints.variation)
-        if free and (shared or strata.anchored):
-            strata = replace(strata, anchored=True)
-            # A cored ground's variation has been counted once already.
-            variation = constraints.variation * (not (cored or lent))
-            indexes = [layering.indexes(strata, one.best, variation) for one in fitted]
-    elif shared:
-        indexes = [(line.value, line.shifts)] * len(fitted)
-        warnings += [DISPUTE] * line.disputed
+    if not fitted:
+        return LineFit([], [], layering.strata if layering else None)
+    alone = list(spread("Fitting", GroupFit.alone, zip(fitted), len(fitted)))
+    evidence = _evidence(fitted, alone, known, constraints)
+    speeds = _speeds(fitted, alone, evidence, constraints)
+    edges = np.cumsum([0, *(len(one.best) for one in fitted)])
+    fits, picks = list(alone), [(one.curves, one.best, methods) for one in fitted]
+    if indexes := speeds.indexes:
+        parts = [
+            Indexes(*each)
+            for each in zip(*(np.split(k, edges[1:-1]) for k in indexes), strict=False)
+        ]
+        given = [
+            (one, part.value, part.shifts, (part.value - fit.best[:, INDEX]) * own_ground)
+            for one, part, fit in zip(fitted, parts, alone, strict=True)
+            for own_ground in [bool(layering) or not speeds.binding]
+        ]
+        fits = list(spread("Refitting", GroupFit.with_index, given, len(given)))
+        for place, (one, part) in enumerate(zip(fitted, parts, strict=True)):
+            if speeds.binding:  # the papers' methods take one permittivity for a whole group
+                held = None if layering else float(np.exp(2 * np.median(part.value)))
+                picks[place] = replace(one.curves, permittivity=held), fits[place].best, methods
 
     found: dict[int, Target] = {}
-    reported = [] if indexes else _unconstrained(fitted, constraints.confidence)
-    picks = [(one.curves, one.best, methods) for one in fitted]
-    given = [
-        (one, value, shifts, value - one.best[:, INDEX] if layering else 0.0)
-        for one, (value, shifts) in zip(fitted, indexes, strict=False)
-    ]
-    for place, fit in enumerate(spread("Refitting", GroupFit.with_index, given, len(given))):
-        one, value, *_ = given[place]
-        held = replace(one.curves, permittivity=None if layering else float(np.exp(2 * value)))
-        reported.append(_reported(one, fit))
-        picks[place] = held, fit.best, methods
     for place, others in enumerate(spread("Comparing", run_methods, picks, len(picks))):
         one = fitted[place]
+        reported = targets(one.curves, fits[place], one.group.measured)
+        if indexes and not speeds.binding:
+            reported = _own_where_enough(reported, one, alone[place], parts[place])
         strays = one.group.curves.counts - one.curves.counts
-        for row, target in enumerate(reported[place]):
+        for row, target in enumerate(reported):
             notes = target.notes + (f"stray picks left out: {strays[row]}",) * bool(strays[row])
             target = replace(target, fits=others[row], notes=notes)
             if (place, row) in known:
                 target = replace(target, cover=Estimate.fixed(known[place, row]), cover_errors={})
             found[int(one.group.numbers[row])] = target
-    return LineFit([found[number] for number in sorted(found)], warnings, strata, lesson)
+    order = np.argsort(np.concatenate([one.group.numbers for one in fitted]))
+    return LineFit(
+        [found[number] for number in sorted(found)],
+        speeds.warnings,
+        speeds.strata,
+        speeds.calibration,
+        evidence[np.r_[order, order.size : len(evidence)]],
+    )
 
 
-def _alone(fitted: list[GroupFit]) -> list[Posterior]:
-    return list(spread("Fitting", GroupFit.alone, zip(fitted), len(fitted)))
+def _evidence(
+    fitted: list[GroupFit],
+    alone: list[Posterior],
+    known: dict[tuple[int, int], float],
+    constraints: Constraints,
+) -> IndexEvidence:
+    """A row for each curve in the order of the groups, and then one for each core."""
+    times = [apex_times(one.curves, fit.best) for one, fit in zip(fitted, alone, strict=True)]
+    places = [constraints.on_the_plan(fit.best[:, X]) for fit in alone]
+    parts = [evidence_of(alone, np.concatenate(places), np.concatenate(times))]
+    if constraints.confidence is not None:
+        confidence = constraints.confidence[np.concatenate([one.group.numbers for one in fitted])]
+        parts[0] = replace(parts[0], noise=parts[0].noise + doubt(parts[0].value, confidence) ** 2)
+    for (group, row), cover in known.items():
+        fit = fitted[group].with_cover(row, cover)
+        core = evidence_of([fit], places[group][[row]], times[group][[row]])
+        parts.append(replace(core, cover=np.array([cover])))
+    return IndexEvidence.joined(parts)
 
 
-def _reported(one: GroupFit, fit: Posterior) -> list[Target]:
-    return targets(one.curves, fit, one.group.measured)
+def _speeds(
+    fitted: list[GroupFit], alone: list[Posterior], own: IndexEvidence, constraints: Constraints
+) -> _Speeds:
+    layering, curves, cored = constraints.layering, own[~own.is_core], own.is_core.any()
+    best, spot = np.vstack([one.best for one in alone]), SPOT * (constraints.confidence is not None)
+    strata = layering.learned(curves, best, spot) if layering else None
+    if fitted[0].curves.permittivity is not None:
+        return _Speeds(None, False, [], strata, None)
+    evidence, disputed, expected = reconciled(IndexEvidence.joined([own, constraints.elsewhere]))
+    warnings = [
+        _dispute(cover, value, other)
+        for cover, value, other, wrong in zip(
+            own.cover, own.value, expected, disputed, strict=False
+        )
+        if wrong
+    ]
+    calibration = _calibration(evidence.cores, curves, spot, not cored)
+    plate = constraints.plate and (np.log(constraints.plate[0]) / 2, _log_error(*constraints.plate))
+    binding = bool(calibration or constraints.joint or plate)
+    if constraints.joint or (binding and constraints.confidence is None):
+        line = uniform_index(evidence.cores or _with_plate(evidence, plate), spot)
+        indexes = _everywhere(line, len(curves))
+        warnings += [DISPUTE] * line.disputed
+    elif binding or (constraints.confidence is not None and constraints.on_ground):
+        rows, path = np.arange(len(curves)), path_shifts(alone)
+        indexes = local_index(evidence, curves.place, curves.time, rows, path, plate)
+    else:
+        indexes = None
+    if indexes and calibration:
+        # The target that lies most nearly as deep as the cores stands for the line.
+        like = int(np.abs(best[:, COVER] - np.log(calibration.cover)).argmin())
+        line = SharedIndex(float(indexes.value[like]), indexes.shifts[like], 0.0)
+        if calibration.elsewhere and abs(line.value - calibration.value) > CHANGED:
+            warnings.append(OTHER_GROUND)
+        if layering and cored:
+            strata = layering.learned(own.cores, _at_the_cores(own, best), spot)
+        elif layering:
+            strata = layering.calibrated(line, calibration.cover, best)
+    if layering and strata and (binding or strata.anchored):
+        strata = replace(strata, anchored=True)
+        # A cored ground's variation has been counted once already.
+        value, shifts = layering.indexes(strata, best, spot * (not calibration))
+        indexes, binding = Indexes(value, shifts, 0 * value, 0 * value), True
+    return _Speeds(indexes, binding, warnings, strata, calibration)
 
 
-def _unconstrained(fitted: list[GroupFit], confidence: FloatArray | None) -> list[list[Target]]:
-    fits = _alone(fitted)
-    found = [_reported(one, fit) for one, fit in zip(fitted, fits, strict=True)]
-    if confidence is None or not fitted or not fitted[0].curves.free[INDEX]:
-        return found
-    times = np.array([target.apex_time for group in found for target in group])
-    pooled = pool(fits, times, confidence[np.concatenate([one.group.numbers for one in fitted])])
-    edges, given, places = np.cumsum([0, *map(len, found)]), [], []
-    for place, (one, fit) in enumerate(zip(fitted, fits, strict=True)):
-        rows = slice(*edges[place : place + 2])
-        if pooled.own_share[rows].min() <= ENOUGH_ALONE:
-            value = pooled.value[rows]
-            given.append((one, value, pooled.shifts[rows], value - fit.best[:, INDEX]))
-            places.append((place, pooled.own_share[rows], pooled.usual_share[rows]))
-    for number, helped in enumerate(spread("Refitting", GroupFit.with_index, given, len(given))):
-        place, own, usual = places[number]
-        fit, group = fits[place], found[place]
-        for row, target in enumerate(_reported(fitted[place], helped)):
-            if own[row] <= ENOUGH_ALONE and group[row].radius.status != RESOLVED:
-                source = "is only a usual one" if usual[row] > 0.5 else "comes from the line"
-                loose = fit.high[row, INDEX] - fit.low[row, INDEX] > LOOSE
-                note = f"its curve hardly fixes the permittivity, which {source}"
-                group[row] = replace(target, notes=(note,) * bool(loose and own[row] < 0.5))
+def _dispute(cover: float, value: float, expected: float) -> str:
+    return (
+        f"its core of {1e3 * cover:.4g} mm disagrees with the other cores: it needs a permittivity "
+        f"of {np.exp(2 * value):.3g} where they give {np.exp(2 * expected):.3g}, so the intervals "
+        "near it are wide; check each core's place and cover"
+    )
+
+
+def _log_error(permittivity: float, error: float) -> float:
+    return error / permittivity / 2
+
+
+def _with_plate(evidence: IndexEvidence, plate: tuple[float, float] | None) -> IndexEvidence:
+    if not plate:
+        return evidence
+    row, (value, error) = evidence[:1], np.array(plate)[:, None]
+    row = replace(row, value=value, noise=error**2, shifts=0 * row.shifts, from_radius=0 * error)
+    return IndexEvidence.joined([evidence, row])
+
+
+def _everywhere(line: SharedIndex, count: int) -> Indexes:
+    none = np.zeros(count)
+    return Indexes(none + line.value, np.tile(line.shifts, (count, 1)), none, none)
+
+
+def _at_the_cores(own: IndexEvidence, best: FloatArray) -> FloatArray:
+    """The parameters of each core's target, with its measured cover."""
+    cores, curves = own.cores, own[~own.is_core]
+    same = (curves.place == cores.place[:, None]) & (curves.time == cores.time[:, None])
+    parameters = best[same.argmax(axis=1)]
+    parameters[:, COVER], parameters[:, INDEX] = np.log(cores.cover), cores.value
+    return parameters
+
+
+def _calibration(
+    cores: IndexEvidence, curves: IndexEvidence, spot: float, elsewhere: bool
+) -> Calibration | None:
+    if not cores:
+        return None
+    cored, own = uniform_index(cores, spot), uniform_index(curves, spot)
+    cover, error = float(np.median(cores.cover)), float(own.shifts[-1])
+    return Calibration(cored.value, (*cored.shifts.tolist(),), cover, own.value, error, elsewhere)
+
+
+def _own_where_enough(
+    helped: list[Target], one: GroupFit, alone: Posterior, indexes: Indexes
+) -> list[Target]:
+    """A curve that fixes its permittivity or its radius by itself keeps its own fit."""
+    found = targets(one.curves, alone, one.group.measured)
+    for row, (own, usual) in enumerate(zip(indexes.own_share, indexes.usual_share, strict=True)):
+        if own <= ENOUGH_ALONE and found[row].radius.status != RESOLVED:
+            source = "is only a usual one" if usual > 0.5 else "comes from its neighbors"
+            loose = alone.high[row, INDEX] - alone.low[row, INDEX] > LOOSE
+            note = f"its curve hardly fixes the permittivity, which {source}"
+            found[row] = replace(helped[row], notes=(note,) * bool(loose and own < 0.5))
     return found
 
 

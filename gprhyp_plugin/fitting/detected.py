@@ -5,6 +5,7 @@ settled together before the final fit.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from gprhyp_plugin.detection.detect import Detection
 from gprhyp_plugin.fitting.constraints import Constraints, fit_line
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X, padded, padding_mask
 from gprhyp_plugin.fitting.error_model import ErrorModel
+from gprhyp_plugin.fitting.ground_model import first_guess_index, uniform_index
 from gprhyp_plugin.fitting.groups import Group, GroupFit, grouped
 from gprhyp_plugin.fitting.layers.covers import Layering, with_cautions
 from gprhyp_plugin.fitting.mats import in_mats
@@ -19,12 +21,13 @@ from gprhyp_plugin.fitting.methods import method_names
 from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.oblique import on_the_line
 from gprhyp_plugin.fitting.pipes import as_pipe, if_too_sharp
-from gprhyp_plugin.fitting.pooling import typical_index
 from gprhyp_plugin.fitting.ray_fit import first_guess, usual_size_fit
 from gprhyp_plugin.fitting.relief import at_the_apex, levelled
-from gprhyp_plugin.fitting.survey_errors import GROUND_VARIATION, survey_errors
+from gprhyp_plugin.fitting.survey_errors import survey_errors
 from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.context import ALONE, Context
+from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import SLOWEST, Ground
 from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.results import Z95, Estimate, Target
@@ -50,13 +53,21 @@ class _Batch:
     parameters: FloatArray
 
 
-def interpret(
-    prepared: Prepared, detections: list[Detection], settings: Settings
-) -> tuple[Prepared, list[Target], list[str]]:
-    """The line with its final time zero, its targets in the detections' order, and warnings.
+class Interpreted(NamedTuple):
+    """The line with its final time zero and layers, and its targets in the detections' order.
+    `evidence` has a row for each of them, and then one for each core."""
 
-    The detections' x counts across the cylinders, and the targets' along the line.
-    """
+    prepared: Prepared
+    targets: list[Target]
+    warnings: list[str]
+    evidence: IndexEvidence | None
+
+
+def interpret(
+    prepared: Prepared, detections: list[Detection], settings: Settings, context: Context = ALONE
+) -> Interpreted:
+    """The detections' x counts across the cylinders, and the targets' along the line. Of the
+    `context`, only the evidence and the course count: the cores are in `settings`."""
     first_zero, before, relief = (
         prepared.acquisition.time_zero.value,
         prepared.strata,
@@ -77,19 +88,22 @@ def interpret(
         starts = np.vstack([np.zeros((0, 4)), *(batch.parameters for batch in batches)])
         before = Layering(before, antenna, settings.sine).holding(starts, held)
     surface = prepared.acquisition.surface_permittivity
-    measured = (surface.value, surface.error) if surface else None
-    # From the air, each curve's permittivity is mostly one and the same prior: nothing to pool.
-    confidence = np.array([found.confidence for found in detections])
-    pooling = confidence if prepared.acquisition.on_ground else None
-    constraints = Constraints(settings.known, settings.joint, GROUND_VARIATION, measured, pooling)
-    constraints = replace(
-        constraints, calibration=prepared.calibration, period=prepared.section.period
+    course, elsewhere = context.course, context.evidence
+    constraints = Constraints(
+        known=settings.known,
+        joint=settings.joint,
+        confidence=np.array([found.confidence for found in detections]),
+        on_ground=prepared.acquisition.on_ground,
+        plate=(surface.value, surface.error) if surface else None,
+        elsewhere=elsewhere,
+        on_the_plan=lambda x: course.at(x / settings.sine) if course else x / settings.sine + 0j,
     )
+    cored = uniform_index(elsewhere.cores).value if elsewhere and elsewhere.cores else None
 
     strata = before
     for _ in range(PASSES):
         layering = Layering(strata, antenna, settings.sine, before) if strata else None
-        prepared, groups = _settled(prepared, batches, first_zero, settings, layering, relief)
+        prepared, groups = _settled(prepared, batches, first_zero, settings, layering, cored)
         fit = fit_line(
             groups, replace(constraints, layering=layering), method_names(settings.methods)
         )
@@ -97,7 +111,7 @@ def interpret(
         if not (earlier and strata) or np.abs(strata.mean - earlier.mean).max() < SETTLED:
             break
     prepared, targets, warnings = replace(prepared, strata=strata), fit.targets, fit.warnings
-    prepared = replace(prepared, calibration=fit.calibration or prepared.calibration)
+    prepared = replace(prepared, calibration=fit.calibration)
     if strata:
         targets = [with_cautions(target, strata) for target in targets]
     targets = [
@@ -126,7 +140,7 @@ def interpret(
         targets = [on_the_line(target, settings.sine) for target in targets]
     if error := prepared.acquisition.position_error:
         targets = [replace(target, x=_widened(target, error)) for target in targets]
-    return prepared, targets, warnings
+    return Interpreted(prepared, targets, warnings, fit.evidence)
 
 
 def _settled(
@@ -135,13 +149,15 @@ def _settled(
     first_zero: float,
     settings: Settings,
     layering: Layering | None,
-    relief: Relief | None,
+    cored: float | None,
 ) -> tuple[Prepared, list[Group]]:
+    """`cored` is the log index of any cores on other lines."""
+    relief = prepared.relief
     for _ in range(ROUNDS if batches else 0):
         for batch in batches:
             batch.parameters = _quick_fit(batch, prepared.acquisition)
         anchored = layering and layering.strata.anchored and layering.strata.ground
-        prepared = prepared.for_ground(anchored or _line_ground(batches, settings, prepared))
+        prepared = prepared.for_ground(anchored or _line_ground(batches, settings, cored))
         later = first_zero - prepared.acquisition.time_zero.value
         for batch in batches:
             batch.measured = batch.picked + later
@@ -149,7 +165,7 @@ def _settled(
     groups, places = [], np.zeros((sum(len(batch.curves) for batch in batches), 2))
     for batch in batches:
         places[batch.numbers] = batch.parameters[:, [X, COVER]]
-    bars = in_mats(places[:, 0], np.exp(places[:, 1]))
+    bars = in_mats(places[:, 0], np.exp(places[:, 1])) >= 0
     for batch in batches:
         # From here on the correction stays as it is: intervals must not gain from its slopes.
         batch.parameters = _quick_fit(batch, prepared.acquisition)
@@ -188,18 +204,18 @@ def _batch(
     return _Batch(numbers, mine, curves, picked, picked, first_guess(curves))
 
 
-def _line_ground(batches: list[_Batch], settings: Settings, prepared: Prepared) -> Ground:
+def _line_ground(batches: list[_Batch], settings: Settings, cored: float | None) -> Ground:
     parameters = np.vstack([batch.parameters for batch in batches])
     index = parameters[:, INDEX]
     if settings.known:
         rows = [np.abs(parameters[:, 0] - x).argmin() for x, _ in settings.known]
         covers = np.log([cover for _, cover in settings.known])
         index = index[rows] + parameters[rows, COVER] - covers
-    elif prepared.calibration:
-        index = np.array([prepared.calibration.value])
+    elif cored is not None:
+        index = np.array([cored])
     elif settings.permittivity is None:
         confidence = [found.confidence for batch in batches for found in batch.detections]
-        index = np.array([typical_index(index, np.array(confidence))])
+        index = np.array([first_guess_index(index, np.array(confidence))])
     return Ground(np.clip(np.exp(np.median(index)), 1, SLOWEST))
 
 

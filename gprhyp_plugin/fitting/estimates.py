@@ -30,11 +30,15 @@ def estimate(value: float, low: float, high: float, widest: float) -> Estimate:
     return Estimate(None, low, high, UNRESOLVED)
 
 
+def apex_times(curves: Curves, parameters: FloatArray) -> FloatArray:
+    return replace(curves, x=parameters[:, X, None]).paths(parameters).time[:, 0]
+
+
 def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target]:
     """One Target for each curve, as yet without its number, confidence and other methods."""
     x, cover, radius, index = (column[:, 0].tolist() for column in curves.physical(fit.best))
     residuals = curves.t - curves.paths(fit.best).time
-    apex = replace(curves, x=fit.best[:, X, None]).paths(fit.best).time[:, 0].tolist()
+    apex = apex_times(curves, fit.best).tolist()
     low, high = (
         np.column_stack([end[:, X], np.exp(end[:, COVER]), np.exp(2 * end[:, INDEX])]).tolist()
         for end in (fit.low, fit.high)

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from gprhyp_plugin.model.units import BoolArray, FloatArray
+from gprhyp_plugin.model.units import FloatArray, IntArray
 
 # A mat has so many targets at least, each within so many m of the next, under no more cover.
 FEWEST, WIDEST_SPACING, DEEPEST = 5, 0.35, 0.2
 LEVEL = 0.2  # the logarithm of one bar's cover over the next one's, at most
 
 
-def in_mats(x: FloatArray, cover: FloatArray) -> BoolArray:
-    """Each is linked to the next one at its own depth, so that two mats are told apart."""
+def in_mats(x: FloatArray, cover: FloatArray) -> IntArray:
+    """For each target a number that its mat shares, or -1. Each is linked to the next one at its
+    own depth, so that two mats are told apart."""
     order, rows = np.argsort(x), np.arange(x.size)
     for place, one in enumerate(order):
         for other in order[place + 1 :]:
@@ -19,4 +20,4 @@ def in_mats(x: FloatArray, cover: FloatArray) -> BoolArray:
             if cover[one] < DEEPEST and abs(np.log(cover[other] / cover[one])) < LEVEL:
                 rows[other] = rows[one]
                 break
-    return np.bincount(rows, minlength=x.size)[rows] >= FEWEST
+    return np.where(np.bincount(rows, minlength=x.size)[rows] >= FEWEST, rows, -1)

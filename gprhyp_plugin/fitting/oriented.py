@@ -8,12 +8,12 @@ from gprhyp_plugin.detection.grid.hodograph import Hodograph, fresnel, thinned
 from gprhyp_plugin.detection.grid.separation import Body
 from gprhyp_plugin.detection.picking import FADED, STEEPEST
 from gprhyp_plugin.fitting.curves import COVER, INDEX, padded, padding_mask
+from gprhyp_plugin.fitting.ground_model import evidence_of, uniform_index
 from gprhyp_plugin.fitting.groups import Group, GroupFit, grouped
 from gprhyp_plugin.fitting.hodographs import Hodographs
-from gprhyp_plugin.fitting.joint import IndexErrors, shared_index
 from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.oriented_estimates import cylinder
-from gprhyp_plugin.fitting.survey_errors import GROUND_VARIATION, survey_errors
+from gprhyp_plugin.fitting.survey_errors import survey_errors
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import OrientedCylinder, cover_of
 from gprhyp_plugin.model.results import USUAL_RATIO
@@ -41,8 +41,9 @@ class _Picks:
 
 def fit_cylinders(
     cube: Cube, bodies: list[Body], settings: Settings
-) -> tuple[Cube, list[OrientedCylinder], list[str]]:
-    """The cube with its final time zero, the cylinders that have enough picks, and warnings."""
+) -> tuple[Cube, list[tuple[Body, OrientedCylinder]], list[str]]:
+    """The cube with its final time zero, each body that has enough picks with its cylinder, and
+    warnings."""
     if not bodies:
         return cube, [], []
     rough = AS_POINTS * np.median([body.echo.axis.ground.index for body in bodies]) ** 2
@@ -56,7 +57,8 @@ def fit_cylinders(
     ]
     fits, warnings = [group.alone() for group in groups], []
     if settings.joint and settings.permittivity is None and len(picks) > 1:
-        shared = shared_index(IndexErrors.of(fits), GROUND_VARIATION)
+        nowhere = np.zeros(len(picks))
+        shared = uniform_index(evidence_of(fits, nowhere + 0j, nowhere))
         fits = [group.with_index(shared.value, shared.shifts) for group in groups]
         if shared.disputed:
             warnings.append("the cylinders disagree on the permittivity; compare with --no-joint")
@@ -65,8 +67,8 @@ def fit_cylinders(
         assert isinstance(group.curves, Hodographs)
         rms = group.curves.rms(group.curves.times(group.best)).tolist()
         cylinders += [
-            cylinder(cube, picks[number].body, group.curves, fit, row, rms[row])
-            for row, number in enumerate(group.group.numbers)
+            (body, cylinder(cube, body, group.curves, fit, row, rms[row]))
+            for row, body in enumerate(picks[number].body for number in group.group.numbers)
         ]
     return cube, cylinders, warnings
 

@@ -14,7 +14,6 @@ from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C, FloatArray, Floats
 from gprhyp_plugin.processing.prepare import Prepared
 
-GROUND_VARIATION = 0.015  # in log index, from one target to the next
 # Relative errors of the moveout: with the near field left in, with H along the axis (a thin
 # cylinder then scatters unevenly with the angle), and from a stated permittivity.
 UNCORRECTED, MAGNETIC, STATED = 0.2, 0.08, 0.1

@@ -1,17 +1,25 @@
-"""What the rest of a survey knows about one of its lines."""
+"""What the rest of a site knows about one of its lines."""
 
+import hashlib
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.model.course import Course
+from gprhyp_plugin.model.evidence import IndexEvidence
+from gprhyp_plugin.model.relief import Relief
 
 Core = tuple[float, float]  # x and cover, in m
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """What cores teach: the log index that gives their `cover`, with `shifts` as in SharedIndex.
+    """A summary of the cores behind a line's covers: their log index `value`, what each source of
+    error `shifts` it by, and their usual `cover`.
 
-    `own` is the log index that the cored line's curves give alone. Its difference from another
-    line's shows a change of ground. One from `elsewhere` gets an allowance for that.
+    `own` is the log index that the line's curves give alone. The cores of a line that has none of
+    its own lie `elsewhere`.
     """
 
     value: float
@@ -31,13 +39,27 @@ class Crossing(NamedTuple):
     error: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Context:
-    """A line with `cores` of its own takes no `calibration` from others."""
+    """The line's own `cores`, its slanted `crossings`, and the `evidence` of the other lines of
+    its antenna. That lies on the plan on which the line has its `course`, in the coordinate system
+    `crs` if GPS placed it. `relief` is its surface, if the site has a table of heights."""
 
     cores: tuple[Core, ...] = ()
-    calibration: Calibration | None = None
     crossings: tuple[Crossing, ...] = ()
+    evidence: IndexEvidence | None = None
+    course: Course | None = None
+    crs: str | None = None
+    relief: Relief | None = None
+
+    @property
+    def digest(self) -> bytes:
+        """The same for two contexts that would give the same result."""
+        digest = hashlib.sha256(repr((self.cores, self.crossings, self.crs)).encode())
+        for part in (self.evidence, self.course, self.relief):
+            for values in vars(part).values() if part else ():
+                digest.update(np.round(values, 9).tobytes())
+        return digest.digest()
 
 
 ALONE = Context()

@@ -112,6 +112,8 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
     "pipe": pipe,
     "layer": or_word(layer, auto="auto"),
     "min_cover": length,
+    "channel_offsets": lambda text: tuple(map(length, text.split(","))),
+    "slices": lambda text: tuple(map(length, text.split(":"))),
     "window": duration,
     "sample_interval": duration,
     **dict.fromkeys(

@@ -219,6 +219,8 @@ class Target:
         Its echo's strength in dB against the direct wave, corrected for the spreading with depth.
     crossing_angle : float or None
         In degrees, where a survey's neighboring lines have shown a slant, and it was allowed for.
+    object : int or None
+        The id of the site's object that it is a sight of.
 
     Examples
     --------
@@ -252,6 +254,7 @@ class Target:
     bore: Estimate | None = None
     amplitude: float | None = None
     crossing_angle: float | None = None
+    object: int | None = None
 
     def __post_init__(self) -> None:
         if self.model is NO_MODEL:
@@ -301,6 +304,7 @@ class Target:
             bore=entry.get("bore_m") and Estimate(**entry["bore_m"]),
             amplitude=entry.get("amplitude_db"),
             crossing_angle=entry.get("crossing_angle_deg"),
+            object=entry.get("object"),
             model=model or NO_MODEL,
             residuals=np.array(entry["picks"].get("residual_ns", ())),
             trade_off=trade_off and TradeOff(*(np.array(trade_off[key]) for key in TRADE_OFF_KEYS)),
@@ -372,4 +376,4 @@ def brief(target: Target) -> Entry:
         "picks": Deferred(_picks, target),
         "trade_off": target.trade_off and Deferred(_trade_off, target),
         "fits": Deferred(_fits, target),
-    }
+    } | ({} if target.object is None else {"object": target.object})

@@ -1,4 +1,4 @@
-"""Where each line of a grid lies."""
+"""Where each line lies, from what the user or a project states."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gprhyp_plugin.formats.layout import Ends
+from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError, SettingError, check_number
-from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import FloatArray
 
 WHEEL_ERROR = 0.1  # a line further than this from its stated length is not stretched to it
+STATED = (0.003, 0.003)  # the standard error of a stated place: in m, and of the length walked
 FAR_OFF = 20  # usual gaps between lines: more is likely a slipped decimal point
 
 
@@ -29,6 +30,15 @@ class Placed:
 
     origin: complex
     direction: complex
+
+
+def stated_error(length: float) -> float:
+    return float(np.hypot(STATED[0], STATED[1] * length))
+
+
+def course_of(placed: Placed, extent: tuple[float, float]) -> Course:
+    course = Course.straight(extent, placed.origin, placed.direction)
+    return Course(course.along, course.places, stated_error(course.length))
 
 
 def parallel(positions: Sequence[FloatArray], spacing: float, zigzag: bool) -> list[Placed]:
@@ -66,17 +76,12 @@ def between(name: str, x: FloatArray, ends: Ends, warnings: list[str]) -> Placed
 
 
 def check_spread(
-    profiles: Sequence[Profile],
-    positions: Sequence[FloatArray],
-    places: Sequence[Placed],
-    warnings: list[str],
+    sources: Sequence[str], courses: Sequence[Course], as_grid: bool, warnings: list[str]
 ) -> None:
-    """Refuse lines that lie on one another, and point out one that lies far from the rest."""
-    ends = np.array(
-        [at.origin + at.direction * x[[0, -1]] for at, x in zip(places, positions, strict=True)]
-    )
+    """Point out a line that lies far from the rest. A grid's must not all lie on one another."""
+    ends = np.array([one.places[[0, -1]] for one in courses])
     length = np.abs(np.diff(ends)).max()
-    if np.ptp((ends / places[0].direction).imag) < 1e-3 * length:
+    if as_grid and np.ptp((ends * np.exp(-1j * np.angle(courses[0].chord))).imag) < 1e-3 * length:
         raise InputError("all lines of the layout lie on one straight line; check their x and y")
     apart = np.abs(ends.mean(axis=1) - ends.mean(axis=1)[:, None]) + np.diag(
         np.full(len(ends), np.inf)
@@ -84,5 +89,5 @@ def check_spread(
     nearest = apart.min(axis=1)
     for k in np.flatnonzero(nearest > max(length, FAR_OFF * np.median(nearest))).tolist():
         warnings.append(
-            f"{profiles[k].source} lies {nearest[k]:.3g} m from any other line; check the layout"
+            f"{sources[k]} lies {nearest[k]:.3g} m from any other line; check the layout"
         )

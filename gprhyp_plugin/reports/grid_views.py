@@ -1,6 +1,5 @@
-"""Sections, slices and plan views of a cube, as arrays."""
+"""Sections and plan views of a cube, as arrays."""
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +7,9 @@ import numpy as np
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.physics.rays.oriented import Stations, oriented_time
-from gprhyp_plugin.physics.rays.refraction import point_depth
-from gprhyp_plugin.processing.migration import migrate
 from gprhyp_plugin.workflows.grid import GridResult
 
 MOST_CELLS = 240  # along each side of a plan view
-FAINTEST = 0.15  # of the strongest echoes: the slices go down, and are brightened, this far
 
 
 class Cut(NamedTuple):
@@ -52,26 +48,6 @@ class Views:
         buried = section.t > min(section.surface_time + section.period / 2, section.t[-2])
         strongest = np.abs(self.signal[..., buried]).max(axis=2)
         return strongest / (strongest.max() or 1)
-
-    @functools.cached_property
-    def depth_slices(self) -> tuple[FloatArray, FloatArray]:
-        """The slices' edges in depth, and the migrated envelope in each, from 0 to 1."""
-        section, ground = self.cube.whole, self.result.ground
-        ends = [depth for one in self.result.cylinders for *_, depth in one.ends]
-        ends += [depth for *_, depth in self.result.objects]
-        # As deep as echoes reach, since pipes under a mesh can show where none was found.
-        level = np.percentile(np.abs(self.result.cleaned[:: 1 + section.x.size // 5000]), 98, 0)
-        last = section.t[level >= FAINTEST * level.max()][-1]
-        reached, recorded = point_depth(np.array([last, section.t[-1]]), ground, section.antenna)
-        bottom = min(1.2 * max([*ends, reached]), recorded) or recorded
-        count = 6 if bottom < 3.5 * section.wavelength / ground.index else 12
-        edges = np.linspace(0, bottom, count + 1)
-        each = int(np.clip(np.ceil(edges[1] * 5 * ground.index / section.wavelength), 2, 8))
-        depths = (np.arange(count * each) + 0.5) * edges[1] / each
-        spacings = (self.y[1] - self.y[0], self.x[1] - self.x[0])
-        image = np.abs(migrate(self.signal, section.t, spacings, ground, section.antenna, depths))
-        slices = image.reshape(*image.shape[:2], count, each).max(axis=3)
-        return edges, np.moveaxis(slices, 2, 0) / (slices.max() or 1)
 
     def cut(self, axis: Axis, across: bool) -> Cut:
         """Along the azimuth, or across it through the place that sees the axis's own point."""

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
+
 from gprhyp_plugin.formats.json_files import json_text
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.html import render
 from gprhyp_plugin.reports.tables import ESTIMATES, estimate_cells, estimate_columns
+from gprhyp_plugin.workflows.locations import in_degrees
 
 
 def _properties(profile: Entry, target: Entry) -> dict[str, Any]:
@@ -37,23 +40,23 @@ def map_layers(profiles: Sequence[Entry]) -> dict[str, str]:
 
 
 def link_layers(document: Entry) -> dict[str, str]:
-    """Linked bars and pipes as lines, if their targets have positions."""
-    places = {
-        (profile["source"], profile["channel"], one["id"]): [one["longitude"], one["latitude"]]
-        for profile in document["profiles"]
-        for one in profile.get("targets", ())
-        if one["latitude"] is not None
-    }
+    """Every bar and pipe as a line, suspected ones too, if GPS has placed the site."""
+    if not (crs := (document.get("plan") or {}).get("crs")):
+        return {}
     features: list[Entry] = []
-    for link in document["links"]:
-        keys = [(one["source"], one["channel"], one["id"]) for one in link["targets"]]
-        if len(path := [places[key] for key in keys if key in places]) > 1:
-            covers = [cover for *_, cover in link["path_m"]]
-            properties = {key: link[key] for key in ("id", "length_m", "crossing_angle_deg")}
-            properties |= {"least_cover_m": min(covers), "greatest_cover_m": max(covers)}
+    for one in document["objects" if "objects" in document else "links"]:
+        x, y, covers = np.transpose(one["path_m"])
+        if x.size > 1:
+            keys = ("id", "kind", "status", "length_m", "crossing_angle_deg")
+            properties = {key: one[key] for key in keys if key in one}
+            properties |= {
+                "least_cover_m": min(covers.tolist()),
+                "greatest_cover_m": max(covers.tolist()),
+            }
+            path = in_degrees(x + 1j * y, crs)[:, ::-1].round(9).tolist()
             geometry = {"type": "LineString", "coordinates": path}
             features.append({"type": "Feature", "geometry": geometry, "properties": properties})
-    return _files("links", [f"Link {one['properties']['id']}" for one in features], features)
+    return _files("links", [f"Object {one['properties']['id']}" for one in features], features)
 
 
 def _files(stem: str, names: list[str], features: list[Entry]) -> dict[str, str]:

@@ -4,17 +4,18 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from gprhyp_plugin.reports import tables
-from gprhyp_plugin.reports.client.grid import cylinder_table
-from gprhyp_plugin.reports.grid_report import plan_png
-from gprhyp_plugin.reports.grid_views import Views
+from gprhyp_plugin.reports.client.objects import object_table, units_of
 from gprhyp_plugin.reports.html import render
+from gprhyp_plugin.reports.plan import Plan, draw_objects, plan_png
 from gprhyp_plugin.reports.radargram import radargram_png
 from gprhyp_plugin.reports.sketch import data_url
 from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.workflows.grid import GridResult
 from gprhyp_plugin.workflows.line import LineResult
+from gprhyp_plugin.workflows.site.result import Site
 
 MOST_ROWS = 60
 NUMBERS = ("_m", "_ns", "_deg", "permittivity", "_low", "_high", "_db", "itude", "confidence")
@@ -32,10 +33,18 @@ def line_html(result: LineResult) -> str:
     return _html(radargram_png(result), table, len(result.targets), result.warnings)
 
 
-def grid_html(result: GridResult) -> str:
-    entries = [one.to_dict() for one in result.cylinders[:MOST_ROWS]]
-    table = cylinder_table(entries, Units.for_targets(entries))
-    return _html(plan_png(Views(result)), table, len(result.cylinders), result.warnings)
+def site_html(site: Site, warnings: Sequence[str]) -> str:
+    units = units_of(site)
+    table = object_table(site.objects[:MOST_ROWS], units)
+    return _html(plan_png(Plan(site, units)), table, len(site.objects), warnings)
+
+
+def plot_plan(site: Site, axes: Axes | None) -> Figure:
+    from matplotlib import pyplot
+
+    axes = axes or pyplot.subplots(figsize=(8, 7), layout="constrained")[1]
+    draw_objects(axes, Plan(site, units_of(site)))
+    return axes.figure  # type: ignore[return-value]
 
 
 def _html(picture: bytes, table: tuple[Any, Any], count: int, warnings: Sequence[str]) -> str:

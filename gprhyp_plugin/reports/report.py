@@ -17,6 +17,7 @@ from gprhyp_plugin.reports.target_card import card
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, name_of
 from gprhyp_plugin.workflows.line import LineResult
+from gprhyp_plugin.workflows.measures import spacings
 
 STRIP_TARGETS, STRIP_WAVELENGTHS = 25, 120  # what one picture shows legibly
 PAGE_STRIPS = 4
@@ -35,7 +36,8 @@ class LinePages:
         self.candidates = np.reshape(result.candidates, (-1, 3)).T
         self.detailed = shown.diagnostics or len(self.pages) == 1
         whole = self._sections(strips) if len(self.pages) == 1 else [self._section(None, [])]
-        self.report = line_report(entry, whole, shown)
+        gaps = spacings(result.targets, result.settings.crossing_angle)
+        self.report = line_report(entry, gaps, whole, shown)
 
     def write(self, folder: Path) -> None:
         listing, units, count = [], self.units, len(self.pages)

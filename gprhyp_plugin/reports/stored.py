@@ -39,7 +39,7 @@ def digest_of(content: bytes) -> str:
 
 def inputs_of(document: Entry) -> list[Input]:
     digest = document.get("data_digest")
-    if "profiles" in document:
+    if "profiles" in document and "cylinders" not in document:
         return [
             Input(one["source"], one.get("data_digest"), (one["samples"], one["traces"]))
             for one in document["profiles"]

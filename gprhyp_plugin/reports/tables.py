@@ -207,6 +207,8 @@ def target_rows(profiles: Sequence[Entry]) -> tuple[list[str], Iterable[list[Any
     measured = any("extent_m" in profile for profile in profiles)  # which 0.1.0 did not write
     later = ["amplitude_db"] * measured
     later += [key for key in LATER if any(target.get(key) is not None for target in targets)]
+    if len(profiles) > 1 and any(target.get("object") for target in targets):
+        later.append("object")
     placed = any("plan_m" in target for target in targets)
     imperial = any(profile.get("report", {}).get("units") == "imperial" for profile in profiles)
     rows = (

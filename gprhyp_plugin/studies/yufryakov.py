@@ -12,6 +12,7 @@ from gprhyp_plugin.reports.pictures import Image, cut_image
 from gprhyp_plugin.reports.study import Panel, Part
 from gprhyp_plugin.simulation.rods import over_rods
 from gprhyp_plugin.workflows.grid import GridResult, run_grid
+from gprhyp_plugin.workflows.site.options import SiteOptions
 
 AZIMUTH, DIPS, RADII = 60.0, {"a": 0.0, "b": 30.0}, (0.02, 0.005, 0.04)  # the paper's
 LENGTH, APART, SHALLOW_END, PERMITTIVITY, LINE_SPACING = 0.5, 0.3, 0.15, 4.0, 0.02  # ours
@@ -82,7 +83,10 @@ def yufryakov() -> list[Part]:
         rods = sandbox(dip)
         lines = over_rods(rods, x, y, frequency=1.5, offset=0.04, window=10, noise=0.03)
         result = run_grid(
-            lines, Arrangement(LINE_SPACING), Settings(joint=True, near_field=False), ReadOptions()
+            lines,
+            SiteOptions(Arrangement(LINE_SPACING)),
+            Settings(joint=True, near_field=False),
+            ReadOptions(),
         )
         rows = []
         for rod in rods:

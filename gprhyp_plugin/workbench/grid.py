@@ -15,15 +15,16 @@ from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, cover_of
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import C, FloatArray
-from gprhyp_plugin.reports.client.grid import cylinder_table
-from gprhyp_plugin.reports.grid_report import save_grid
+from gprhyp_plugin.reports.client.objects import cylinder_table
 from gprhyp_plugin.reports.grid_views import Cut, Views
 from gprhyp_plugin.reports.maps import slice_title
 from gprhyp_plugin.reports.pictures import cut_image
+from gprhyp_plugin.reports.site_files import save_grid
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import in_units
 from gprhyp_plugin.workbench.session import Session, numbered, picture, points, units_entry
 from gprhyp_plugin.workflows.editing.grid import GridEditor
+from gprhyp_plugin.workflows.site.slices import depth_slices
 
 ACTIONS = ("add", "accept", "reject", "set", "refit", "undo", "redo")
 LIMITS: dict[str, dict[str, float]] = {
@@ -112,19 +113,24 @@ class GridSession(Session):
                     }
                     for one in editor.state
                 ],
-                "warnings": [in_units(text, self.units) for text in editor.automatic.warnings],
+                "warnings": [
+                    in_units(text, self.units) for text in editor.automatic.site.all_warnings
+                ],
                 "can_undo": editor.can_undo,
                 "can_redo": editor.can_redo,
             }
 
     def plans(self) -> Entry:
         """The strongest echo under each place, and then the depth slices."""
-        edges, slices = self.views.depth_slices
+        site = self.editor.automatic.site
+        assert site.underground
+        (edges, slices), volume = depth_slices(site), site.underground.volume
         names = [
             slice_title(top, bottom, 1, self.units) for top, bottom in itertools.pairwise(edges)
         ]
-        maps = [self.views.plan(), *(one / (one.max() or 1) for one in slices)]
-        return {"names": ["All depths", *names], "pictures": list(map(self._map, maps))}
+        sides = tuple(volume.x[[0, -1]]), tuple(volume.y[[0, -1]])
+        maps = [picture(one / (one.max() or 1), *sides) for one in np.nan_to_num(slices)]
+        return {"names": ["All depths", *names], "pictures": [self._map(self.views.plan()), *maps]}
 
     def sections(self, number: int) -> Entry:
         axis = self._cylinder(number).axis

@@ -8,37 +8,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.delivery.site import Delivery
 from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.reading import read_channels
+from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.parallel import with_helpers
-from gprhyp_plugin.model.results import Entry
-from gprhyp_plugin.reports.delivery import Delivery
-from gprhyp_plugin.reports.files import save_line
+from gprhyp_plugin.model.results import Entry, Target
+from gprhyp_plugin.reports.files import save_lone_line
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import line_names, name_of
 from gprhyp_plugin.workbench.open_line import OpenLine
 from gprhyp_plugin.workbench.session import Session, numbered, points, units_entry
 from gprhyp_plugin.workflows.editing.history import SAVED, UNSAVED, folder_of_edits
-from gprhyp_plugin.workflows.survey.jobs import Job
-from gprhyp_plugin.workflows.survey.places import on_the_plan
+from gprhyp_plugin.workflows.measures import verdict
+from gprhyp_plugin.workflows.site.jobs import Failure, Job
+from gprhyp_plugin.workflows.site.lines import SiteLine
 
 KEPT_OPEN = 4  # lines, with what can be undone on them
 
 
 class Listed(NamedTuple):
-    """`entry` is as last saved, and holds only the source of a line that is alone."""
+    """`line` is as last saved, and None for a line that is alone."""
 
     job: Job
-    entry: Entry
+    line: SiteLine | Failure | None
 
     @property
     def edits(self) -> Path | None:
-        if "data_digest" not in self.entry:
+        if not isinstance(self.line, SiteLine):
             return None
-        return folder_of_edits(
-            self.job.edit_folders(self.entry["channel"]), self.entry["data_digest"]
-        )
+        folders = self.job.edit_folders(self.line.channel)
+        return folder_of_edits(folders, self.line.description["data_digest"])
 
     @property
     def unsaved(self) -> bool:
@@ -51,7 +52,8 @@ class LinesSession(Session):
     def __init__(self, delivery: Delivery, tell: Tell, processes: int | None = None) -> None:
         super().__init__(delivery.folder, delivery.shown, tell)
         self.delivery, self._processes, self._jobs = delivery, processes, delivery.jobs()
-        self._listed, self._open, self._links = list[Listed](), dict[int, OpenLine](), list[Entry]()
+        self._listed, self._open = list[Listed](), dict[int, OpenLine]()
+        self._paths = list[list[list[float]]]()
         self._alone = False
 
     def calls(self) -> dict[str, Callable[..., Any]]:
@@ -63,41 +65,44 @@ class LinesSession(Session):
         if len(self._jobs) == 1:
             profiles = read_channels(job.path, job.options, shown_as=job.source)
             if len(profiles) == 1:
-                self._alone, self._listed = (
-                    True,
-                    [Listed(job, {"source": job.source, "status": "ok"})],
-                )
+                self._alone, self._listed = True, [Listed(job, None)]
                 with with_helpers(self._processes, self._report):
-                    self._open[1] = OpenLine(job.editor(profiles[0], True, False), self.shown)
+                    editor = job.editor(job.examined(profiles[0]), True, False)
+                    self._open[1] = OpenLine(editor, self.shown)
                 return
         self._deliver(self.delivery)
-        if all(one.entry["status"] != "ok" for one in self._listed):
-            raise InputError(self._listed[0].entry["error"])
+        failures = [one.line for one in self._listed if isinstance(one.line, Failure)]
+        if len(failures) == len(self._listed):
+            raise InputError(failures[0].error)
 
     def _deliver(self, delivery: Delivery) -> None:
-        survey = delivery.run(self.tell, self._report, self._processes)
-        jobs = [
-            job for job, one in zip(survey.jobs, survey.outcomes, strict=True) for _ in one.entries
-        ]
-        self._listed = list(map(Listed, jobs, survey.document["profiles"]))
-        self._links = survey.document.get("links", [])
+        run = delivery.run(self.tell, self._report, self._processes)
+        self._listed = list(map(Listed, run.owners, run.site.listed))
+        self._paths = [one.path.round(4).tolist() for one in run.site.objects if one.length]
+        # A line stays open, with what can be undone on it, unless the site now tells it more.
         self._open = {
             number: line
             for number, line in self._open.items()
-            if line.editor.context == jobs[number - 1].context(line.editor.line.profile)
+            for channel in [line.editor.line.profile.channel]
+            if line.editor.context.digest == run.owners[number - 1].context(channel).digest
         }
 
     def _line(self, number: int) -> OpenLine:
         with self._lock:
-            job, entry = numbered(self._listed, number, "line")
-            if entry["status"] != "ok":
-                raise InputError(entry["error"])
+            job, saved = numbered(self._listed, number, "line")
+            if isinstance(saved, Failure):
+                raise InputError(saved.error)
             if (line := self._open.pop(number, None)) is None:
-                options = replace(job.options, channel=entry["channel"])
+                options = replace(job.options, channel=saved.channel)
                 (profile,) = read_channels(job.path, options, shown_as=job.source)
-                line = OpenLine(job.editor(profile, False, False), self.shown)
+                line = OpenLine(job.editor(job.examined(profile), False, False), self.shown)
             self._open = dict([*self._open.items(), (number, line)][-KEPT_OPEN:])
             return line
+
+    def _targets(self, number: int) -> tuple[Target, ...]:
+        """As they are now."""
+        line, saved = self._open.get(number), self._listed[number - 1].line
+        return line.editor.result.targets if line else getattr(saved, "targets", ())
 
     @property
     def unsaved(self) -> bool:
@@ -105,17 +110,19 @@ class LinesSession(Session):
         return any(editor.unsaved for editor in editors) or any(one.unsaved for one in self._listed)
 
     def _state(self) -> Entry:
-        names, lines = line_names([one.entry for one in self._listed]), []
+        named = [
+            {"source": one.job.source, "channel": one.line and one.line.channel}
+            for one in self._listed
+        ]
+        names, lines = line_names(named), []
         for number, (name, listed) in enumerate(zip(names, self._listed, strict=True), 1):
             line = self._open.get(number)
-            count = len(line.editor.result.targets if line else listed.entry.get("targets", ()))
-            unsaved = line.editor.unsaved if line else listed.unsaved
             lines.append(
                 {
                     "name": name,
-                    "targets": count,
-                    "unsaved": unsaved,
-                    "error": listed.entry.get("error"),
+                    "targets": len(self._targets(number)),
+                    "unsaved": line.editor.unsaved if line else listed.unsaved,
+                    "error": listed.line.error if isinstance(listed.line, Failure) else None,
                 }
             )
         title = self.shown.project or (
@@ -126,8 +133,9 @@ class LinesSession(Session):
     def _save(self, pdf: bool) -> None:
         shown = replace(self.shown, pdf=pdf)
         if self._alone:
-            editor, read = self._open[1].editor, {"read": vars(self.delivery.reading)}
-            editor.save(lambda: save_line(editor.finished(), self.folder, read, self.tell, shown))
+            editor = self._open[1].editor
+            alone = SiteLine.of(editor.finished(), read=vars(self.delivery.reading))
+            editor.save(lambda: save_lone_line(alone, self.folder, self.tell, shown))
             return
         for line in self._open.values():
             if line.editor.unsaved:
@@ -165,27 +173,18 @@ class LinesSession(Session):
     def plan(self) -> Entry:
         """Lines without places lie side by side."""
         with self._lock:
-            done = {
-                k: one.entry for k, one in enumerate(self._listed, 1) if "extent_m" in one.entry
-            }
-            placed = {k: entry for k, entry in done.items() if "path_m" in entry}
-            lines = []
-            for number, entry in (placed or done).items():
-                if line := self._open.get(number):
-                    marks = [
-                        (one.x.likely(), line.check(one)) for one in line.editor.result.targets
-                    ]
-                else:
-                    marks = [
-                        (one["x_m"]["value"], one.get("cover_check")) for one in entry["targets"]
-                    ]
-                path = entry["path_m"] if placed else [[x, x, number] for x in entry["extent_m"]]
-                places = on_the_plan({"path_m": path}, np.array([x for x, _ in marks]))
-                targets = [
-                    [*at, *mark]
-                    for at, mark in zip(points(places.real, places.imag), marks, strict=True)
-                ]
+            saved = enumerate((one.line for one in self._listed), 1)
+            done = {number: one for number, one in saved if isinstance(one, SiteLine)}
+            placed = {number: one.course for number, one in done.items() if one.course}
+            abreast = {k: Course.straight(one.extent, 1j * k) for k, one in done.items()}
+            lines, limit = [], self.shown.min_cover
+            for number, course in (placed or abreast).items():
+                own = self._targets(number)
+                places = course.at(x := np.array([one.x.likely() for one in own]))
+                checks = (verdict(one, limit) if limit else None for one in own)
+                marks = zip(points(places.real, places.imag, x), checks, strict=True)
+                path = points(course.along, course.places.real, course.places.imag)
+                targets = [[*at, check] for at, check in marks]
                 lines.append({"number": number, "path": path, "targets": targets})
             units = units_entry(Units.for_targets([], self.shown.units))
-            links = [one["path_m"] for one in self._links]
-            return {"lines": lines, "links": links, "placed": bool(placed), "units": units}
+            return {"lines": lines, "links": self._paths, "placed": bool(placed), "units": units}

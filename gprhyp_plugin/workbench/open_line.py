@@ -34,8 +34,7 @@ class OpenLine:
         self.units = Units.for_targets(covers, shown.units)
 
     def check(self, target: Target) -> str | None:
-        entry = {"cover_m": vars(target.cover), "method": target.method}
-        return verdict(entry, self.limit) if self.limit else None
+        return verdict(target, self.limit) if self.limit else None
 
     def overview(self) -> Entry:
         editor, result, units = self.editor, self.editor.result, self.units

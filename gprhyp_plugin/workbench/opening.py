@@ -27,7 +27,7 @@ def remembered(folder: Path, paths: Sequence[Path]) -> Remembered:
         sources = list(dict.fromkeys(Path(entry["source"]) for entry in entries))
         if set(map(os.path.realpath, paths)) <= set(map(os.path.realpath, sources)):
             options = load_config(result)
-            survey = sources if "profiles" in document and len(sources) > 1 else []
+            survey = sources if "cylinders" not in document and len(sources) > 1 else []
     if not survey and (stored := stored_edits(folder)):
         edits = folder / (SAVED if stored[1] else UNSAVED)
         if not options or edits.stat().st_mtime > result.stat().st_mtime:

@@ -8,7 +8,7 @@ from gprhyp_plugin.model.errors import check_choice, check_number
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.physics.rays.refraction import point_depth
-from gprhyp_plugin.reports.envelope import migrated
+from gprhyp_plugin.processing.volume import migrated
 from gprhyp_plugin.reports.pictures import fine_signal, gain_of, raw_traces
 from gprhyp_plugin.workbench.session import companded
 from gprhyp_plugin.workflows.line import LineResult
@@ -51,7 +51,9 @@ class Tiles:
     def _migrated(self) -> ComplexArray:
         """On the time axis, so that each focus lies on its apex."""
         depths = point_depth(self.section.t, self.result.ground, self.section.antenna)
-        return migrated(self.result, self._gain, depths)
+        return migrated(
+            self.section, self.result.ground, self.result.settings.sine, self._gain, depths
+        )
 
     def _values(self, view: str, traces: slice) -> FloatArray:
         section = self.section

@@ -16,7 +16,7 @@ from gprhyp_plugin.model.settings import REPEATED, Settings
 from gprhyp_plugin.physics.antennas import type_named
 
 GRID_KEYS = ("line_spacing", "zigzag", "layout")
-SITE_KEYS = (*GRID_KEYS, "cores")
+SITE_KEYS = (*GRID_KEYS, "cores", "channel_offsets", "slices")
 REPORT_KEYS = tuple(field.name for field in fields(Presentation))
 READ_KEYS = ("channel", "component", "sample_interval")
 
@@ -62,11 +62,11 @@ def load_config(path: Path) -> dict[str, Any]:
 def _from_result(text: str) -> dict[str, Any]:
     try:
         result = json.loads(text)
-        profiles = result.get("profiles", [result])
+        profiles = [result, *result.get("profiles", ())]
         entry = next(profile for profile in profiles if "settings" in profile)
         values = dict(entry["settings"]) | dict(entry.get("read", {}))
         values |= result.get("arrangement", {}) | (result.get("report") or entry.get("report", {}))
-        return values | ({"cores": result["cores"]} if result.get("cores") else {})
+        return values | {key: result[key] for key in SITE_KEYS if result.get(key)}
     except (KeyError, TypeError, StopIteration):
         raise SettingError(
             "holds no settings; give a TOML file or a result.json of analyze"

@@ -20,10 +20,11 @@ from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.context import ALONE, Context, Crossing
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.parallel import start_helpers
 from gprhyp_plugin.model.profile import Profile, identity
-from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, brief, numbers
+from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, numbers
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.strata import FoundLayer
@@ -33,6 +34,7 @@ from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.workflows.description import describe
+from gprhyp_plugin.workflows.kept_findings import detect_once
 from gprhyp_plugin.workflows.locations import located, outline
 from gprhyp_plugin.workflows.plausibility import cut_short, implausible
 from gprhyp_plugin.workflows.surface import surface_of
@@ -56,6 +58,8 @@ class LineResult:
     """`x` holds the recorded traces' positions; `section` has had its background removed.
 
     `waveforms` holds the traces that a waveform fit compared, under their target's model.
+    `evidence` is what the automatic targets and the cores say of the ground. `rejected` holds the x
+    and time of what the user has taken out.
     """
 
     profile: Profile
@@ -69,6 +73,8 @@ class LineResult:
     waveforms: Mapping[Model, Traces] = field(repr=False)
     examined: Examined = field(repr=False)
     context: Context = ALONE
+    evidence: IndexEvidence | None = field(default=None, repr=False)
+    rejected: tuple[tuple[float, float], ...] = ()
 
     @property
     def acquisition(self) -> Acquisition:
@@ -91,8 +97,8 @@ class LineResult:
         """For pictures and first guesses: the one measured, or else a usual one."""
         return Ground.of(self.permittivity or USUAL_PERMITTIVITY)
 
-    def to_dict(self, deferred: bool = False) -> dict[str, Any]:
-        """With `deferred`, it is fit for `json_text` alone, and takes far less memory."""
+    def description(self) -> dict[str, Any]:
+        """Its entry in the JSON, less its targets and candidates."""
         entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
         entry["data_digest"] = identity([self.profile])
         if self.profile.truth:
@@ -103,9 +109,7 @@ class LineResult:
             "track": outline(self.profile.track, self.x),
             "cores": [list(core) for core in (*self.settings.known, *self.context.cores)],
             "calibration": calibration and asdict(calibration) | {"shifts": [*calibration.shifts]},
-            "targets": list(map(brief if deferred else Target.to_dict, self.targets)),
             "layers": [layer.to_dict() for layer in self.layers],
-            "candidates": [candidate.to_dict() for candidate in self.candidates],
         }
 
 
@@ -114,15 +118,19 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
     return conclude(examine(profile, settings, base))
 
 
-def examine(profile: Profile, settings: Settings, base: Path = Path()) -> Examined:
+def examine(
+    profile: Profile, settings: Settings, base: Path = Path(), kept: Path | None = None
+) -> Examined:
+    """The search for curves takes most of the time. It is stored in the file `kept`, and taken
+    from there if it was made of the same section."""
     start_helpers(__name__, profile.traces // BLOCK)
     scale = distances(profile, settings)
     relief, remarks = surface_of(profile, scale.x, settings.elevation, base)
     prepared = prepare(profile, settings, scale)
-    found = _detect(prepared, settings)
+    found = _detect(prepared, settings, kept)
     if _rests_on_bars(prepared, found):
         prepared = prepare(profile, settings, scale, has_direct_wave=False)
-        found = _detect(prepared, settings)
+        found = _detect(prepared, settings, kept and kept.with_stem(f"{kept.stem}-again"))
     if settings.plate is not None:
         prepared = _with_plate(prepared, profile, base / settings.plate, settings.plate)
     flat_world = profile.facts.get("dimensions", 2) == 2
@@ -138,12 +146,11 @@ def conclude(line: Examined, context: Context = ALONE) -> LineResult:
             f"{profile.source}: a core and --permittivity both set the speed; give one"
         )
     settings = replace(line.settings, known=(*line.settings.known, *context.cores))
-    if not settings.known and not settings.permittivity:
-        prepared = replace(prepared, calibration=context.calibration)
+    prepared = replace(prepared, relief=context.relief or prepared.relief)
     first_zero = prepared.acquisition.time_zero.value
     detections = crossed(found.detections, context.crossings, prepared.section)
     try:
-        prepared, targets, warnings = interpret(prepared, detections, settings)
+        prepared, targets, warnings, evidence = interpret(prepared, detections, settings, context)
     except InputError as error:
         cause = str(error).replace("--known", "the core") if context.cores else error
         slips = unit_slips(settings, prepared.section.wavelength)
@@ -167,7 +174,7 @@ def conclude(line: Examined, context: Context = ALONE) -> LineResult:
         section=replace(
             prepared.section, signal=found.cleaned, background="none", known_background=None
         ),
-        targets=located([plumb(one, prepared.relief) for one in targets], profile.track, line.x),
+        targets=located([plumb(one, prepared.relief) for one in targets], profile, line.x, context),
         candidates=tuple(
             Candidate(apex.x / settings.sine, apex.time + later, apex.confidence)
             for apex in found.candidates
@@ -176,6 +183,7 @@ def conclude(line: Examined, context: Context = ALONE) -> LineResult:
         waveforms=waveforms,
         examined=line,
         context=context,
+        evidence=evidence,
     )
 
 
@@ -192,10 +200,13 @@ def crossed(
     return marked
 
 
-def _detect(prepared: Prepared, settings: Settings) -> Findings:
-    return detect(
-        prepared.section.at_right_angles(settings.sine), settings.picker, settings.min_confidence
+def _detect(prepared: Prepared, settings: Settings, kept: Path | None) -> Findings:
+    given = (
+        prepared.section.at_right_angles(settings.sine),
+        settings.picker,
+        settings.min_confidence,
     )
+    return detect_once(kept, *given) if kept else detect(*given)
 
 
 def _rests_on_bars(prepared: Prepared, found: Findings) -> bool:

@@ -1,13 +1,15 @@
 """Latitude and longitude of a line's targets."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from gprhyp_plugin.model.profile import Track
+from gprhyp_plugin.model.context import Context
+from gprhyp_plugin.model.profile import Profile, Track
 from gprhyp_plugin.model.results import Target
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 OUTLINE = 60  # fixes
 LONGEST_GAP = 25.0  # m without a fix, over which a line need not have stayed straight
@@ -32,8 +34,24 @@ def outline(track: Track | None, x: FloatArray) -> list[list[float]] | None:
     return np.round(rows[kept], 9).tolist() if kept.size > 1 else None
 
 
-def located(targets: Sequence[Target], track: Track | None, x: FloatArray) -> tuple[Target, ...]:
-    """By distance between the fixes, so that a stop moves nothing."""
+def in_degrees(places: ComplexArray, crs: str) -> FloatArray:
+    """Rows of latitude and longitude, for places x + iy on a plan in this coordinate system."""
+    return np.column_stack(_to_degrees(crs)(places.real.tolist(), places.imag.tolist())[::-1])
+
+
+@functools.cache
+def _to_degrees(crs: str) -> Callable[..., tuple[list[float], list[float]]]:
+    import pyproj
+
+    return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
+
+
+def located(
+    targets: Sequence[Target], profile: Profile, x: FloatArray, context: Context
+) -> tuple[Target, ...]:
+    """By distance between the fixes, so that a stop moves nothing. A line that a site has placed
+    by GPS follows its course there instead."""
+    track = profile.track
     if track is None or not targets:
         return tuple(targets)
     along, degrees = fixes_along(track, x)
@@ -45,6 +63,8 @@ def located(targets: Sequence[Target], track: Track | None, x: FloatArray) -> tu
     gaps, usual = along[after] - along[after - 1], np.median(np.diff(along))
     share = ((wanted - along[after - 1]) / gaps)[:, None]
     places = (1 - share) * degrees[after - 1] + share * degrees[after]
+    if context.course and context.crs:
+        places = in_degrees(context.course.at(wanted), context.crs)
     outside = np.abs(wanted - np.clip(wanted, along[0], along[-1]))
     near_fix = (gaps <= max(LONGEST_GAP, 3 * float(usual))) & (
         outside <= 2 * np.minimum(gaps, usual)

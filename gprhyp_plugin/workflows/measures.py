@@ -1,16 +1,13 @@
-"""What engineers ask of a result: a verdict on each cover, bar spacing, and weak echoes.
+"""What engineers ask of a result: a verdict on each cover, bar spacing, and weak echoes."""
 
-It works on the JSON's own dictionaries, and adds its keys to them.
-"""
-
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gprhyp_plugin.model.results import Entry, number
+from gprhyp_plugin.model.oriented import OrientedCylinder
+from gprhyp_plugin.model.results import FIXED, Entry, Estimate, Target, number
 from gprhyp_plugin.model.units import FloatArray
-from gprhyp_plugin.workflows.survey.cores import instrument_of
 
 VERDICTS = PASS, FAIL, UNCERTAIN = "pass", "fail", "uncertain"
 UNDER = (0.65, 3.0)  # a target is under one with this share of its cover, within so many of its own
@@ -19,38 +16,37 @@ FEWEST, TIME_SPREAD = 30, 0.1  # targets, and their times' range over their medi
 SLOPES = np.linspace(-20, 8, 113)  # dB for each median apex time; gain can make it rise
 
 
-def rise(target: Entry) -> float:
-    """From the middle of a grid's cylinder up to its shallower end."""
-    first, last = target.get("ends_m", [[0], [0]])
-    return float(abs(first[-1] - last[-1]) / 2)
-
-
-def verdict(target: Entry, limit: float) -> str:
+def _verdict(cover: Estimate, limit: float, by_eye: bool) -> str:
     """A cover that was set by eye has no interval to judge by."""
-    cover, limit = target["cover_m"], limit + rise(target)
-    by_eye = target.get("method") == "manual" or ("ends_m" in target and cover["status"] == "fixed")
-    if by_eye or cover["low"] < limit <= cover["high"]:
+    if by_eye or cover.low < limit <= cover.high:
         return UNCERTAIN
-    return PASS if cover["low"] >= limit else FAIL
+    return PASS if cover.low >= limit else FAIL
 
 
-def judge(targets: Sequence[Entry], limit: float) -> Entry:
-    """Gives each its `cover_check`, and returns their counts and shares."""
-    for target in targets:
-        target["cover_check"] = verdict(target, limit)
-    counts = Counter(target["cover_check"] for target in targets)
+def verdict(target: Target, limit: float) -> str:
+    return _verdict(target.cover, limit, target.method == "manual")
+
+
+def cylinder_verdict(cylinder: OrientedCylinder, limit: float) -> str:
+    """At its shallower end."""
+    rise = abs(cylinder.ends[0][2] - cylinder.ends[1][2]) / 2
+    return _verdict(cylinder.cover, limit + rise, cylinder.cover.status == FIXED)
+
+
+def cover_check(verdicts: Iterable[str], limit: float) -> Entry:
+    """Their counts and shares, as the JSON has them."""
+    counts = Counter(verdicts)
     return {
         "min_cover_m": limit,
         "verdict": next((word for word in (FAIL, UNCERTAIN, PASS) if counts[word]), None),
         "counts": {word: counts[word] for word in VERDICTS},
-        "shares": {word: round(counts[word] / max(len(targets), 1), 4) for word in VERDICTS},
+        "shares": {word: round(counts[word] / max(counts.total(), 1), 4) for word in VERDICTS},
     }
 
 
-def top_layer(entry: Entry) -> list[Entry]:
+def top_layer(targets: Sequence[Target]) -> list[Target]:
     """A line's targets, less those of a lower mat or under a slab."""
-    targets = entry["targets"]
-    x, cover = (np.array([one["model"][key] for one in targets]) for key in ("x_m", "cover_m"))
+    x, cover = np.reshape([one.model[:2] for one in targets], (-1, 2)).T
     firsts, lasts = np.searchsorted(x, [x - UNDER[1] * cover, x + UNDER[1] * cover])
     return [
         one
@@ -59,39 +55,23 @@ def top_layer(entry: Entry) -> list[Entry]:
     ]
 
 
-def spacings(entry: Entry) -> FloatArray:
-    """From each target of the top layer to the next, at right angles to them."""
-    top = top_layer(entry)
-    given = entry["settings"]["crossing_angle"]
-    sines = np.sin(np.radians([one["crossing_angle_deg"] or given for one in top]))
-    return np.diff([one["x_m"]["value"] for one in top]) * np.minimum(sines[1:], sines[:-1])
+def spacings(targets: Sequence[Target], angle: float) -> FloatArray:
+    """From each target of a line's top layer to the next, at right angles to them. `angle` is the
+    crossing angle that was given, in degrees."""
+    top = top_layer(targets)
+    sines = np.sin(np.radians([one.crossing_angle or angle for one in top]))
+    return np.diff([one.x.likely() for one in top]) * np.minimum(sines[1:], sines[:-1])
 
 
-def measure_line(entry: Entry, limit: float | None) -> Entry:
-    gaps = spacings(entry)
-    entry["spacing_m"] = number(float(np.median(gaps)), 4) if gaps.size else None
-    if limit is not None:
-        entry["cover_check"] = judge(entry["targets"], limit)
-    return entry
-
-
-def rate_condition(done: Sequence[Entry]) -> None:
-    """Gives each target of the top layer its `condition_db`: how much weaker its echo is than the
-    strong ones that arrive as late. That takes off the loss of sound ground, and any gain."""
-    groups = defaultdict[tuple[str, bool], list[Entry]](list)
-    for entry in done:
-        kind = instrument_of(entry), entry["assumptions"]["time_zero_ns"]["origin"] == "assumed"
-        groups[kind] += [one for one in top_layer(entry) if one["amplitude_db"] is not None]
-    for targets in filter(None, groups.values()):
-        level, time = (
-            np.array([one[k] for one in targets]) for k in ("amplitude_db", "apex_time_ns")
-        )
-        time /= np.median(time)
-        varied = level.size >= FEWEST and np.ptp(np.percentile(time, [10, 90])) > TIME_SPREAD
-        trials = (_below_the_sound(level - slope * time) for slope in (SLOPES if varied else [0]))
-        best = min(trials, key=lambda left: np.sum(left * (SOUND - (left < 0))))
-        for target, decibels in zip(targets, best.tolist(), strict=True):
-            target["condition_db"] = round(decibels, 2)
+def conditions(targets: Sequence[Target]) -> list[float]:
+    """In dB, how much weaker each echo is than the strong ones that arrive as late. That takes off
+    the loss of sound ground, and any gain. All must be of one antenna, and have an amplitude."""
+    level, time = np.array([(number(k.amplitude, 4), number(k.apex_time)) for k in targets]).T
+    time /= np.median(time)
+    varied = level.size >= FEWEST and np.ptp(np.percentile(time, [10, 90])) > TIME_SPREAD
+    trials = (_below_the_sound(level - slope * time) for slope in (SLOPES if varied else [0]))
+    best = min(trials, key=lambda left: np.sum(left * (SOUND - (left < 0))))
+    return [round(decibels, 2) for decibels in best.tolist()]
 
 
 def _below_the_sound(levels: FloatArray) -> FloatArray:

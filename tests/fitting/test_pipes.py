@@ -35,5 +35,5 @@ def test_a_curve_too_sharp_for_its_time_reaches_up_to_its_top():
 
 def test_only_a_close_level_row_is_a_mat():
     x = np.r_[0.2 * np.arange(6), 0.5, 3.0]
-    assert in_mats(x, np.r_[[0.05] * 6, 0.15, 0.05]).tolist() == [True] * 6 + [False] * 2
-    assert not in_mats(x, np.full(8, 0.6)).any()
+    assert in_mats(x, np.r_[[0.05] * 6, 0.15, 0.05]).tolist() == [0] * 6 + [-1] * 2
+    assert (in_mats(x, np.full(8, 0.6)) == -1).all()

@@ -6,9 +6,6 @@ import pytest
 from radar_files import WORDS, dt1
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.formats.files import ReadOptions
-from gprhyp_plugin.processing.layout import Arrangement
-from gprhyp_plugin.workflows.grid import load
 
 ENTRY = """<Line><DataFile name="Line {k}" ext="HD+DT1">
 <Position X="{x}" Y="0" Z="NA" units="ft" normalized_file_pos="0.0"/>
@@ -38,9 +35,10 @@ def test_a_conquest_header_gives_words_of_each_trace_another_meaning(tmp_path):
 
 def test_a_project_holds_its_lines_and_their_places(tmp_path, gprhyp):
     path = project(tmp_path)
-    profiles, ends = load([path], Arrangement(), ReadOptions())
-    assert all(np.array_equal(profile.data, WORDS.T) for profile in profiles)
-    assert np.array(ends) == pytest.approx(0.1524 * np.arange(3)[:, None] + [0, 1.19j], abs=1e-3)
+    assert np.array_equal(gh.read(path / "Grid 1/Line 1").data, WORDS.T)
+    lines = gh.analyze_grid(path).to_dict()["lines"]
+    ends = np.array([[one["start_m"], one["end_m"]] for one in lines]) @ [1, 1j]
+    assert ends == pytest.approx(0.1524 * np.arange(3)[:, None] + [0, 1.19j], abs=1e-3)
     assert gh.read(path / "Grid 1/Line 2/Line 2.DT1").facts["start_m"] == [0.3048, 0]
     for named in (path, tmp_path):
         assert [one["traces"] for one in gprhyp("info", named, "--json").json["profiles"]] == [
@@ -54,7 +52,7 @@ def test_two_grids_are_not_laid_over_each_other(tmp_path):
     path = project(tmp_path, grids=("Grid 1", "Grid 2"))
     with pytest.raises(gh.InputError, match=r"2 grids.*Grid 2"):
         gh.analyze_grid(path)
-    assert len(load([path / "Grid 2"], Arrangement(), ReadOptions())[0]) == 3
+    assert len(gh.analyze_grid(path / "Grid 2").to_dict()["lines"]) == 3
 
 
 @pytest.mark.parametrize("layout", ["<SSI_GFP>", "<a>" + ENTRY.format(k=0, x="NA") + "</a>"])

@@ -13,7 +13,7 @@ import pytest
 from synthetic import as_dzt, drawn_line, exact_line
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.workflows.survey import jobs
+from gprhyp_plugin.workflows.site import jobs
 
 QUICK = ["--methods", "fermat"]
 

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import ezdxf
 import numpy as np
@@ -12,8 +13,7 @@ from synthetic import C, as_dzt, drawn_line, exact_line, holds, ricker
 
 import gprhyp_plugin as gh
 from gprhyp_plugin.formats.cores import read_cores
-from gprhyp_plugin.workflows.measures import rate_condition
-from gprhyp_plugin.workflows.survey.links import link
+from gprhyp_plugin.workflows.measures import conditions
 
 RAYS = ["--offset", 0, "--no-near-field", "--radius", 0, "--jobs", 1]
 
@@ -154,53 +154,6 @@ def test_a_failed_line_keeps_its_place_in_a_zigzag(gprhyp):
     assert np.array(found) == pytest.approx(np.array([[0.3, 0], [0.3, 0.5], [0.3, 1.5]]), abs=0.005)
 
 
-def entries(rows, gap):
-    def target(k, x, y):
-        estimate = {"value": x, "low": x - 0.003, "high": x + 0.003}
-        return {
-            "id": k,
-            "x_m": estimate,
-            "plan_m": [x, y],
-            "apex_time_ns": 1.0,
-            "model": {"x_m": x, "cover_m": 0.05},
-        }
-
-    shared = {
-        "channel": 1,
-        "file": {},
-        "frequency_ghz": 1.5,
-        "extent_m": [0, 2],
-        "settings": {"crossing_angle": 90},
-    }
-    return [
-        shared
-        | {"source": str(n), "path_m": [[0, 0, n * gap], [2, 2, n * gap]]}
-        | {"targets": [target(k, x, n * gap) for k, x in enumerate(row, 1)]}
-        for n, row in enumerate(rows)
-    ]
-
-
-def test_a_mat_is_linked_squarely_and_never_along_its_diagonals():
-    bars = np.arange(0.1, 2, 0.2)
-    links, slanted = link(entries([bars, bars, np.delete(bars, 4), bars, bars], 0.3))
-    assert ([one["crossing_angle_deg"] for one in links], slanted) == ([90] * 10, {})
-    assert sorted(len(one["targets"]) for one in links) == [4] + [5] * 9
-
-
-def test_a_skew_counts_only_where_the_lines_are_close_enough_to_tell():
-    def skewed(gap):
-        return link(entries([np.arange(0.1, 1.5, 0.2) + 0.5 * gap * n for n in range(6)], gap))[1]
-
-    assert {one.angle for own in skewed(0.05).values() for one in own} == {63}
-    assert not skewed(0.3)
-
-
-def test_scattered_stones_seldom_give_an_angle():
-    rng = np.random.default_rng(3)
-    turned = [link(entries(np.sort(rng.uniform(0, 2, (6, 2))), 0.3))[1] for _ in range(50)]
-    assert sum(len(own) for one in turned for own in one.values()) < 0.03 * 50 * 12
-
-
 def test_amplitude_is_the_same_at_every_depth_and_falls_with_loss():
     def amplitudes(conductivity):
         bars = [gh.Cylinder(x, cover, 0.008) for x, cover in ((0.25, 0.05), (0.75, 0.14))]
@@ -218,12 +171,5 @@ def test_the_condition_takes_off_the_loss_of_sound_ground():
     rng = np.random.default_rng(0)
     time, weak = rng.uniform(0.8, 1.8, 200), np.arange(200) < 40
     levels = -10 - 6 * time - 7 * weak + rng.normal(0, 0.3, 200)
-    targets = [
-        {"model": {"x_m": k, "cover_m": 0.05}, "apex_time_ns": t, "amplitude_db": level}
-        for k, (t, level) in enumerate(zip(time, levels, strict=True))
-    ]
-    measured = {"time_zero_ns": {"origin": "measured"}}
-    rate_condition(
-        [{"antenna": "", "channel": 1, "file": {}, "assumptions": measured, "targets": targets}]
-    )
-    assert [one["condition_db"] for one in targets] == pytest.approx(-7.0 * weak, abs=1.5)
+    targets = [SimpleNamespace(apex_time=t, amplitude=k) for t, k in zip(time, levels, strict=True)]
+    assert conditions(targets) == pytest.approx(-7.0 * weak, abs=1.5)

@@ -1,6 +1,7 @@
 """Take a grid's cylinders and compact objects out of it, one by one."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +14,12 @@ from gprhyp_plugin.detection.grid.hodograph import (
     subtract,
     track,
 )
-from gprhyp_plugin.detection.grid.mesh import as_picked, in_mesh, open_ends, same_cylinder
-from gprhyp_plugin.detection.grid.seeds import Seed
 from gprhyp_plugin.detection.residual import Residual
 from gprhyp_plugin.detection.tracking import NEAR_MOVEOUT
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.processing.cube import Cube
 
 FAR, NEAR = 5.0, 1.0  # periods of moveout that are subtracted: of a pipe, and of a mesh's bar
-SURE = 4  # sections that must show a mesh's bar
 LEFT = 0.45  # of its strength, which a seed's echo keeps unless it has been subtracted already
 SHORT = 2.5  # Fresnel radii of half-length, under which a cylinder may be a compact object
 AS_GOOD = 0.9  # of a cylinder's explained energy: the point, being simpler, then wins
@@ -40,22 +38,25 @@ class Body:
     confidence: float
 
 
-def separate(cube: Cube, seeds: list[Seed]) -> tuple[list[Body], Residual]:
+class Seed(NamedTuple):
+    """A first guess at a body, with the confidence of its apexes and the sum of those."""
+
+    axis: Axis
+    confidence: float
+    support: float
+
+
+def separate(cube: Cube, seeds: list[Seed], bars: list[Axis]) -> tuple[list[Body], Residual]:
+    """The bodies at the seeds, in turn, once the echoes of a mat's `bars` are out of the way."""
     residual, bodies = Residual(cube.whole), list[Body]()
     whole = residual.with_echoes()
-    bars: list[Body] = []
-    meshed = [seed for seed in seeds if seed.sections >= SURE and in_mesh(cube, seed, seeds)]
-    for seed in [*meshed, *(seed for seed in seeds if seed not in meshed)]:
-        if any(same_cylinder(cube, seed.axis, bar.echo.axis) for bar in bars):
-            continue
-        if seed in meshed and seed.traces.size > 2 * seed.sections:
-            bars.append(Body(as_picked(cube, seed), open_ends(cube, seed.axis), seed.confidence))
-            if echo := follow(residual, cube.stations, seed.axis.centered(), NEAR):
-                subtract(residual, echo)
-            continue
+    for bar in bars:
+        if echo := follow(residual, cube.stations, bar.centered(), NEAR):
+            subtract(residual, echo)
+    for seed in seeds:
         before, after = (follow(one, cube.stations, seed.axis, 1.0) for one in (whole, residual))
         if before is None or after is None or after.strength < LEFT * before.strength:
-            continue  # another family of sections has shown it already
+            continue  # another seed has led to it already
         body = grow(cube, residual, seed.axis, seed.confidence, None)
         if body and not any(_is_leftover(cube, body.echo, other.echo) for other in bodies):
             subtract(residual, body.echo)
@@ -69,7 +70,6 @@ def separate(cube: Cube, seeds: list[Seed]) -> tuple[list[Body], Residual]:
             if new:
                 subtract(residual, new.echo)
                 bodies.append(new)
-    bodies += bars
     return [body for body in bodies if not _is_part(cube, body, bodies)], residual
 
 

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
-from gprhyp_plugin.fitting.joint import IndexErrors, SharedIndex, shared_index
-from gprhyp_plugin.fitting.posterior import Posterior
+from gprhyp_plugin.fitting.ground_model import SharedIndex, uniform_index
 from gprhyp_plugin.model.acquisition import GIVEN, MEASURED
 from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import Ground, Shape
 from gprhyp_plugin.model.results import FIXED, UNRESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import FoundLayer, Strata, contrast, log_index, log_thickness
@@ -91,17 +91,17 @@ class Layering:
         strata = self.strata.told(log_index(medium), np.log(permittivity) / 2, HELD)
         return replace(strata, anchored=True)
 
-    def learned(self, fits: list[Posterior], variation: float) -> Strata:
-        """The layers with what these fits say, one medium's curves at a time."""
-        errors, best = IndexErrors.of(fits), np.vstack([fit.best for fit in fits])
+    def learned(self, evidence: IndexEvidence, best: FloatArray, spot: float) -> Strata:
+        """The layers with the evidence of the curves whose parameters are `best`, one medium's at
+        a time. `spot` is the standard deviation of a single target's log index."""
         media = np.count_nonzero(self.shapes(best).shares, axis=1)
         own, strata = self.log_index(best, self.strata.ground), self.before
         for rows in (media == medium for medium in np.unique(media)):
             # What the layers make them differ by is no disagreement.
-            mine = replace(
-                errors.rows(rows), value=errors.value[rows] - own[rows] + own[rows].mean()
+            mine = evidence[rows]
+            line = uniform_index(
+                replace(mine, value=mine.value - own[rows] + own[rows].mean()), spot
             )
-            line = shared_index(mine, variation)
 
             def measure(ground: Ground, parameters: FloatArray = best[rows]) -> float:
                 return float(self.log_index(parameters, ground).mean())
@@ -120,12 +120,12 @@ class Layering:
         return self.before.told(measure, line.value, line.error, line.shifts[:-1])
 
     def indexes(
-        self, strata: Strata, parameters: FloatArray, variation: float
+        self, strata: Strata, parameters: FloatArray, spot: float
     ) -> tuple[FloatArray, FloatArray]:
         """Each curve's mean log index in `strata`, and its shifts as in SharedIndex."""
         value, slope = strata.linearized(lambda ground: self.log_index(parameters, ground))
         shifts, whole = slope @ strata.shifts, np.sum(slope @ strata.covariance * slope, axis=1)
-        rest = np.maximum(whole - np.sum(shifts**2, axis=1), 0) + variation**2 / 2
+        rest = np.maximum(whole - np.sum(shifts**2, axis=1), 0) + spot**2
         return value, np.column_stack([shifts, np.sqrt(rest)])
 
     def layers(self) -> tuple[FoundLayer, ...]:

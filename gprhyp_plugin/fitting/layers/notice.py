@@ -7,8 +7,8 @@ import numpy as np
 from gprhyp_plugin.detection.detect import Detection, Findings
 from gprhyp_plugin.detection.interfaces import follow
 from gprhyp_plugin.fitting.error_model import SOURCES
+from gprhyp_plugin.fitting.ground_model import USUAL_SPREAD
 from gprhyp_plugin.fitting.layers.sounding import Sounding, sound
-from gprhyp_plugin.fitting.pooling import USUAL_SPREAD
 from gprhyp_plugin.model.ground import USUAL_INDEX, Ground
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings

@@ -47,7 +47,7 @@ def fit_waveforms(
     done, failures, traces = list(targets), 0, dict[Model, Traces]()
     held = settings.permittivity
     if targets and prepared.calibration:
-        held = targets[0].model.permittivity
+        held = float(np.median([target.model.permittivity for target in targets]))
     for members, judged in _groups(targets):
         passed = [target for target in done if target.method == "waveform"]
         together = [targets[k] for k in members]

@@ -4,19 +4,22 @@ import numpy as np
 
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.client import passages
 from gprhyp_plugin.reports.client.blocks import Block, Report, Table, Text, heading, quiet
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, for_client, name_of
-from gprhyp_plugin.workflows.measures import spacings
 
 MOST_ROWS = 100  # a longer line is summed up in stretches
 STRETCHES = 25
 
 
-def line_report(entry: Entry, sections: list[Sketch], shown: Presentation) -> Report:
+def line_report(
+    entry: Entry, gaps: FloatArray, sections: list[Sketch], shown: Presentation
+) -> Report:
+    """`gaps` are those between the targets of its top layer, in m."""
     targets, source = entry["targets"], entry["source"]
     units = Units.for_targets(targets, shown.units)
     length = f"{units.position(float(np.ptp(entry['extent_m'])), 2)} {units.along}"
@@ -29,7 +32,7 @@ def line_report(entry: Entry, sections: list[Sketch], shown: Presentation) -> Re
         heading("Findings"),
         Text(f"{found} found along {length}.", "lead"),
         *passages.covers(targets, units),
-        *passages.spacing(spacings(entry), units),
+        *passages.spacing(gaps, units),
         *passages.doubtful(
             len(entry["candidates"]),
             "marked yellow in the section"

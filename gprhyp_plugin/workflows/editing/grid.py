@@ -17,7 +17,8 @@ from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given
 from gprhyp_plugin.model.results import USUAL_RATIO, Entry
 from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.workflows.editing.history import Editor
-from gprhyp_plugin.workflows.grid import GridResult, numbered
+from gprhyp_plugin.workflows.grid import GridResult
+from gprhyp_plugin.workflows.site.cylinders import numbered
 
 Cylinders = tuple[OrientedCylinder, ...]
 SHALLOWEST = 0.01  # m, for a click on the direct wave
@@ -41,7 +42,7 @@ class GridEditor(Editor[Cylinders]):
 
     @property
     def result(self) -> GridResult:
-        return replace(self.automatic, cylinders=self.state)
+        return self.automatic.with_cylinders(self.state)
 
     def misfit(self, axis: Axis) -> float:
         """How far the echo's phase lies from an Axis's times, in ns; NaN off the data."""
@@ -92,7 +93,7 @@ class GridEditor(Editor[Cylinders]):
         found = fit_cylinders(settled, [body], self.automatic.settings)[1] if body else []
         if not found:
             raise InputError("no cylinder's echo can be followed from there; move it closer")
-        return replace(found[0], edited=True)
+        return replace(found[0][1], edited=True)
 
     def change(
         self, old: OrientedCylinder | None, new: OrientedCylinder | None

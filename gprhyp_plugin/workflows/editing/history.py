@@ -40,6 +40,12 @@ def stored_edits(
     return None
 
 
+def holds_a_core(path: Path) -> bool:
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        return bool(json.loads(path.read_bytes()).get("cores"))
+    return False
+
+
 def _damaged(path: Path) -> InputError:
     return UnreadableEditsError(f"{path}: is damaged; move it away, or choose another -o")
 

@@ -52,6 +52,7 @@ class Edits:
         )
         return replace(
             line,
+            rejected=self.removed,
             targets=tuple(
                 one if one.id == k else replace(one, id=k) for k, one in enumerate(kept, 1)
             ),

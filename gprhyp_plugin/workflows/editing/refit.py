@@ -17,6 +17,7 @@ from gprhyp_plugin.fitting.oblique import on_the_line
 from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
 from gprhyp_plugin.fitting.relief import plumb
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.results import Estimate, Model, Target
 from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
 from gprhyp_plugin.physics.rays.fermat import shortest_path
@@ -24,7 +25,6 @@ from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.workflows.line import LineResult, crossed
 from gprhyp_plugin.workflows.locations import located
 
-LENDERS = 6  # the nearest targets, which are fitted with it and lend it their ground
 NO_CURVE = "there is no curve at that place; click on the top of an arch, with Shift if it is faint"
 
 
@@ -88,22 +88,18 @@ def picked_at(line: LineResult, x: float, time: float, trusted: bool) -> Detecti
 def fitted_at(line: LineResult, x: float, time: float, trusted: bool = False) -> Target:
     """Pick and fit the curve near a place, as the automatic pass would have. The papers' methods
     take most of the time, and wait for `with_methods`."""
-    found, sine, section = picked_at(line, x, time, trusted), line.settings.sine, line.section
-    lenders = [
-        one.later(delay(line))
-        for one in sorted(
-            line.examined.found.detections, key=lambda one: abs(one.curve.x - x * sine)
-        )[:LENDERS]
-        if not at_apex(
-            line, (found.curve.x / sine, found.time), one.curve.x / sine, one.time + delay(line)
-        )
-    ]
-    detections = crossed([found, *lenders], line.context.crossings, section)
-    # Time zero stays the line's, and its cores count through its calibration.
-    prepared = replace(line.prepared, arrival=None)
-    target = interpret(prepared, detections, replace(line.settings, known=(), methods="fermat"))[1][
-        0
-    ]
+    found, section, context = picked_at(line, x, time, trusted), line.section, line.context
+    if own := line.evidence:  # less what this same curve has said already
+        place = found.curve.x / line.settings.sine
+        away = np.abs(own.place - (context.course.at(place) if context.course else place))
+        others = own[own.is_core | ~at_apex(line, (0, found.time), away, own.time)]
+        context = replace(context, evidence=IndexEvidence.joined([others, context.evidence]))
+    # Time zero stays the line's, and its cores count as evidence.
+    prepared, settings = replace(line.prepared, arrival=None), replace(line.settings, known=())
+    detections = crossed([found], context.crossings, section)
+    (target,) = interpret(
+        prepared, detections, replace(settings, methods="fermat"), context
+    ).targets
     (target,) = with_amplitudes([replace(target, edited=True)], line.prepared, section.signal)
     return _placed(line, target)
 
@@ -132,4 +128,4 @@ def _sine(line: LineResult, target: Target) -> float:
 
 
 def _placed(line: LineResult, target: Target) -> Target:
-    return located([plumb(target, line.prepared.relief)], line.profile.track, line.x)[0]
+    return located([plumb(target, line.prepared.relief)], line.profile, line.x, line.context)[0]

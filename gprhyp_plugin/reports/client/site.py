@@ -1,4 +1,4 @@
-"""The report on many lines."""
+"""The report on a site of many lines."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,18 +8,23 @@ from urllib.parse import quote
 import numpy as np
 
 from gprhyp_plugin.model.presentation import Presentation
-from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.model.results import Z95, Entry
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports import tables
-from gprhyp_plugin.reports.client import passages
+from gprhyp_plugin.reports.client import objects, passages
 from gprhyp_plugin.reports.client.blocks import Block, Picture, Report, Table, Text, heading, quiet
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, for_client, line_names, listed
-from gprhyp_plugin.workflows.measures import spacings
+from gprhyp_plugin.workflows.site.result import Site
 
-MOST_LINKS, MOST_SECTIONS = 30, 24
+MOST_SECTIONS = 24
 MAPS = {
+    "plan.png": (
+        "Plan",
+        "Each object is drawn where it runs, in the color of its cover. Between the gray lines, "
+        "which were scanned, its path is interpolated. It may go on beyond them.",
+    ),
     "cover_map.png": (
         "Cover map",
         "Each mark is a target, and a gray line is a line that was scanned. Colors between the "
@@ -39,80 +44,85 @@ MAPS = {
     ),
     "slices.png": (
         "Depth slices",
-        "The echoes of each line, gathered at their sources and cut by depth. Each place shows its "
-        "nearest line. A factor in brackets says how much a slice is brightened. Look here for "
-        "what runs under the top layer.",
+        "The echoes, gathered at their sources and cut by depth. A strong object shows again in "
+        "the slices under it, and one that first appears lower down is another. A factor in "
+        "brackets says how much a slice is brightened. They can show more than is listed.",
     ),
 }
 PLANS = {
     "line spacing": "The lines are taken as parallel and evenly spaced, from one baseline.",
     "layout": "The lines lie where the layout says.",
     "project": "The lines lie where the instrument's project says.",
-    "GPS": "The lines lie where their GPS tracks say; the receiver's error is in no interval.",
+    "channel offsets": "The antennas lie side by side, as far apart as was stated.",
+    "GPS": "The lines lie where their GPS tracks say.",
 }
 
 
-def survey_report(
-    document: Entry, maps: Mapping[str, bytes], folder: Path, shown: Presentation
+def site_report(
+    site: Site, document: Entry, maps: Mapping[str, bytes], folder: Path | None, shown: Presentation
 ) -> Report:
-    profiles = document["profiles"]
+    """`document` is the site's JSON. Its lines have pages of their own in `folder`, if there is
+    one."""
+    profiles, units = document["profiles"], objects.units_of(site, shown.units)
     done = [entry for entry in profiles if entry["status"] == "ok"]
     targets = [target for entry in done for target in entry["targets"]]
-    units, names = Units.for_targets(targets, shown.units), line_names(done)
-    sources = [entry["source"] for entry in profiles]
-    length = units.position(sum(float(np.ptp(entry["extent_m"])) for entry in done), 1)
-    gaps, links = np.concatenate([[], *map(spacings, done)]), document["links"]
-    blocks: list[Block] = [
-        heading("Findings"),
-        Text(
-            f"{counted(len(done), 'line')}, {length} {units.along} in all, "
-            f"crossed a bar or pipe {counted(len(targets), 'time')}.",
-            "lead",
-        ),
-        *[Text(_linked(links, targets), "item") for _ in links[:1]],
+    names, sources = line_names(done), [entry["source"] for entry in profiles]
+    length = units.position(sum(float(np.ptp(one.extent)) for one in site.lines), 1)
+    crossed = (
+        f"{counted(len(done), 'line')}, {length} {units.along} in all, "
+        f"crossed a target {counted(len(targets), 'time')}."
+    )
+    blocks: list[Block] = [heading("Findings")]
+    if site.placed:
+        blocks += [Text(objects.census(site.objects), "lead"), *objects.findings(site, units)]
+        blocks.append(Text(crossed, "item"))
+    else:
+        blocks.append(Text(crossed, "lead"))
+    grouped = any(one.group for one in site.objects)
+    blocks += [
         *passages.covers(targets, units),
         *_failing(done, names),
-        *passages.spacing(gaps, units),
-        *passages.doubtful(
-            sum(len(one["candidates"]) for one in done), "marked yellow in the sections"
+        *(
+            []
+            if grouped
+            else passages.spacing(np.concatenate([k.spacings for k in site.lines]), units)
         ),
-        *passages.edits(targets),
+        *passages.doubtful(sum(len(one.candidates) for one in site.lines), "marked yellow"),
+        *passages.edits(document.get("cylinders", targets)),
         *passages.warnings(
             [f"not analyzed: {one['error']}" for one in profiles if "error" in one], units, sources
         ),
-        *passages.warnings(document["warnings"], units, sources),
+        *passages.warnings(site.warnings, units, sources),
         *passages.check(document.get("cover_check"), units),
     ]
     for file, (title, about) in MAPS.items():
         if file in maps:
             blocks += [heading(title), Picture(maps[file], title), quiet(about)]
+        if file == "plan.png":
+            blocks += objects.listing(site, units)
     if len(targets) > 1:
-        covers = np.array([one["model"]["cover_m"] for one in targets])
+        covers = np.array([one.model.cover for one in site.targets])
         blocks += [heading("Spread of the covers"), _histogram(covers, units, shown.min_cover)]
     remarks = [
         (name, for_client(text, units, sources))
         for name, entry in zip(names, done, strict=True)
         for text in entry["warnings"]
     ]
-    blocks += [heading("Lines"), _line_table(done, names, units), quiet(passages.KEY)]
+    if folder:
+        links = [f"{quote(entry['folder'])}/report.html" for entry in done]
+        blocks += [
+            heading("Lines"),
+            Table(*line_table(done, names, units), links),
+            quiet(passages.KEY),
+        ]
     blocks += passages.grouped(remarks, "Line", len(done), "warning")
-    if 0 < len(links) <= MOST_LINKS:
-        blocks += [heading("Linked bars and pipes"), _link_table(links, units)]
-    blocks += passages.method(done, targets, _crossing(document, targets))
+    blocks += passages.method(done, targets, _crossing(site, units))
 
     appendix: list[Block] = []
-    if shown.pdf and len(done) <= MOST_SECTIONS:
+    if folder and shown.pdf and len(done) <= MOST_SECTIONS:
         files = [folder / entry["folder"] / "radargram.png" for entry in done]
         appendix = [heading("Radar sections"), *(Picture(one.read_bytes(), "") for one in files)]
     return replace(Report.of("Radar survey", shown, blocks), appendix=appendix)
-
-
-def _linked(links: list[Entry], targets: list[Entry]) -> str:
-    count = sum("link" in one for one in targets)
-    return (
-        f"Of those crossings, {count} line up into "
-        f"{counted(len(links), 'bar or pipe', 'bars or pipes')}."
-    )
 
 
 def _failing(done: list[Entry], names: list[str]) -> list[Block]:
@@ -123,17 +133,26 @@ def _failing(done: list[Entry], names: list[str]) -> list[Block]:
     return [Text("No cover is shown to be under the minimum.", "item")] * any(verdicts)
 
 
-def _crossing(document: Entry, targets: list[Entry]) -> str:
-    slanted = sum(bool(one["crossing_angle_deg"]) for one in targets)
-    known = (
-        f"Neighboring lines show a slant at {counted(slanted, 'target')}, and their covers allow "
-        "for it. "
+def _crossing(site: Site, units: Units) -> str:
+    if not site.underground:
+        return (
+            "Targets are taken to be crossed at right angles, or at the angle given. A slant makes "
+            "one seem deeper than it is."
+        )
+    placing = site.underground.placing
+    texts = [PLANS[placing.origin]]
+    if placing.staked:
+        texts.append("They are taken as evenly spaced from one baseline, as their echoes bear out.")
+    if placing.crs:
+        texts.append(
+            f"The receiver's positions scatter by ±{units.position(Z95 * placing.error, 2)} "
+            f"{units.along}, and the whole plan may be off by its own error, which is not known."
+        )
+    texts.append(
+        "Each cover on a traced object allows for the angle at which its line crosses it. Any "
+        "other target is taken to be crossed squarely, and a slant would make it seem too deep."
     )
-    text = (
-        f"{known * bool(slanted)}{'The other targets' if slanted else 'Targets'} are taken to be "
-        "crossed at right angles, or at the angle given. A slant makes one seem deeper than it is."
-    )
-    return f"{PLANS[document['plan']['from']]} {text}" if document["plan"] else text
+    return " ".join(texts)
 
 
 def line_table(done: list[Entry], names: list[str], units: Units) -> tables.Rows:
@@ -158,25 +177,6 @@ def line_table(done: list[Entry], names: list[str], units: Units) -> tables.Rows
     if "cover_check" in done[0]:
         columns["Check"] = [entry["cover_check"]["verdict"] or "–" for entry in done]
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
-
-
-def _line_table(done: list[Entry], names: list[str], units: Units) -> Table:
-    return Table(
-        *line_table(done, names, units), [f"{quote(entry['folder'])}/report.html" for entry in done]
-    )
-
-
-def _link_table(links: list[Entry], units: Units) -> Table:
-    head = ["#", f"From x, y ({units.along})", f"To x, y ({units.along})", "Lines"]
-    rows = []
-    for one in links:
-        ends = [", ".join(units.position(v, 2) for v in one["path_m"][k][:2]) for k in (0, -1)]
-        covers = [cover for *_, cover in one["path_m"]]
-        cover = " to ".join(dict.fromkeys(units.length(pick(covers)) for pick in (min, max)))
-        rows.append(
-            [str(one["id"]), *ends, str(len(covers)), cover, f"{one['crossing_angle_deg']:.0f}"]
-        )
-    return Table([*head, f"Cover ({units.name})", "Crossed at (°)"], rows)
 
 
 def _histogram(covers: FloatArray, units: Units, limit: float | None) -> Sketch:

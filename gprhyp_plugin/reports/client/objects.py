@@ -1,0 +1,148 @@
+"""A site's objects, in sentences and in tables."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from gprhyp_plugin.model.objects import (
+    BAR,
+    FOUND,
+    PIPE,
+    POINT,
+    BuriedObject,
+    azimuth_of,
+    places_of,
+)
+from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.reports import tables
+from gprhyp_plugin.reports.client import passages
+from gprhyp_plugin.reports.client.blocks import Block, Table, Text, heading, quiet
+from gprhyp_plugin.reports.units import Units, plain, with_interval
+from gprhyp_plugin.reports.wording import counted, for_client, listed
+from gprhyp_plugin.tracing.judging import usual_spacing
+from gprhyp_plugin.workflows.site.result import Site
+
+MOST_ROWS = 40  # of one table; with more, a group's bars are left to objects.csv
+ON_AN_AXIS = 5  # degrees, within which a group runs along x or y
+
+
+def units_of(site: Site, system: str = "metric") -> Units:
+    covers = [one.cover.low for one in site.targets] + [k.cover_low.min() for k in site.links]
+    return Units.for_targets([{"cover_m": {"low": low}} for low in covers], system)
+
+
+def census(objects: Sequence[BuriedObject]) -> str:
+    """One or two sentences that count them."""
+    counts = Counter((one.kind, one.status == FOUND) for one in objects)
+    nouns = {BAR: ("bar", ""), PIPE: ("pipe, conduit or cable", "pipes, conduits or cables")}
+    nouns[POINT] = "compact object", ""
+    found = [counted(counts[kind, True], *nouns[kind]) for kind in nouns if counts[kind, True]]
+    long, lone = counts[BAR, False] + counts[PIPE, False], counts[POINT, False]
+    doubtful = [counted(long, "bar or pipe", "bars or pipes")] if long else []
+    if lone:
+        doubtful.append(f"{counted(lone, 'echo', 'echoes')} that only one line shows")
+    text = f"Found: {'; '.join(found) or 'nothing'}."
+    return f"{text} Suspected: {'; '.join(doubtful)}." if doubtful else text
+
+
+def _range(covers: np.ndarray, units: Units) -> str:
+    return " to ".join(dict.fromkeys(units.length(float(pick(covers))) for pick in (min, max)))
+
+
+def group_sentences(objects: Sequence[BuriedObject], units: Units, by_gps: bool) -> Iterator[str]:
+    for group in sorted({one.group for one in objects if one.group}):
+        own = [one for one in objects if one.group == group]
+        turns = sum(one.length * np.exp(2j * np.radians(azimuth_of(one))) for one in own)
+        azimuth = float(np.angle(turns) / 2)
+        degrees = round(float(np.degrees(azimuth))) % 180
+        axes = ("east to west", "north to south") if by_gps else ("along x", "along y")
+        way = f"at {degrees}° from {'east toward north' if by_gps else 'x'}"
+        if abs((degrees + 45) % 90 - 45) <= ON_AN_AXIS:
+            way = axes[45 < degrees < 135]
+        spacing = usual_spacing([places_of(one) for one in own], azimuth)
+        covers = np.concatenate([one.path[:, 2] for one in own])
+        yield (
+            f"Group {group}, numbers {own[0].id} to {own[-1].id}: {own[0].kind}s that run {way}, "
+            f"about {units.with_unit(spacing)} apart, under {_range(covers, units)} {units.name}."
+        )
+
+
+def object_table(objects: Sequence[BuriedObject], units: Units) -> tables.Rows:
+    head = ["#", "Kind", "Status", f"From x, y ({units.along})", f"To x, y ({units.along})"]
+    head += [f"Length ({units.along})", f"Cover ({units.name})", f"At least ({units.name})"]
+    rows = []
+    for one in objects:
+        ends = [", ".join(units.position(v, 2) for v in one.path[k, :2]) for k in (0, -1)]
+        along = [ends[1], units.position(one.length, 2)] if one.length else ["–", "–"]
+        covers = _range(one.path[:, 2], units), units.length(float(one.cover_low.min()))
+        rows.append([f"{one.id}{'*' * one.edited}", one.kind, one.status, ends[0], *along, *covers])
+    return head, rows
+
+
+def worth_a_row(objects: Sequence[BuriedObject], most: int = MOST_ROWS) -> list[BuriedObject]:
+    """Where they are many, points and then the bars of groups are left out. No other object is."""
+    long = [one for one in objects if one.kind != POINT]
+    single = [one for one in long if one.group is None or one.kind != BAR]
+    return next((own for own in (list(objects), long) if len(own) <= most), single)
+
+
+def findings(site: Site, units: Units) -> list[Block]:
+    assert site.underground
+    groups = group_sentences(site.objects, units, bool(site.underground.placing.crs))
+    blocks: list[Block] = [Text(text, "item") for text in groups]
+    doubtful = [str(one.id) for one in site.objects if one.status != FOUND and one.kind != POINT]
+    if doubtful:
+        text = (
+            f"Suspected, and dashed in the plan: {listed(doubtful)}. Such an object shows in the "
+            "echoes, but could not be fitted. Keep a drill away from it too."
+        )
+        blocks.append(Text(text, "warning"))
+    return blocks
+
+
+def listing(site: Site, units: Units) -> list[Block]:
+    shown = worth_a_row(site.objects)
+    if not shown:
+        return []
+    left = len(site.objects) - len(shown)
+    key = (
+        "Cover is the depth of the top, from its least to its greatest along the object. Plan a "
+        "hole by “At least”, the lowest end of the 95 % intervals. A path may bend between its "
+        "ends: see the plan."
+    )
+    notes = [(str(one.id), for_client(text, units)) for one in shown for text in one.notes]
+    return [
+        heading("Objects"),
+        Table(*object_table(shown, units), words=(0, 1, 2)),
+        quiet(f"{key} The other {left} are in objects.csv." if left else key),
+        *passages.grouped(notes, "Number", len(site.objects) + 1, "quiet"),
+    ]
+
+
+def cylinder_table(entries: list[Entry], units: Units, intervals: bool = True) -> tables.Rows:
+    def cell(estimate: Entry, show: Callable[[float], str]) -> str:
+        whole = intervals or estimate["value"] is None
+        return with_interval(estimate, show) if whole else show(estimate["value"])
+
+    def long(value: float) -> str:
+        return units.position(value, 2)
+
+    rows = [
+        [
+            str(one["id"]) + "*" * one["edited"],
+            *(units.position(one[key]["value"]) for key in ("x_m", "y_m")),
+            units.estimate(one["cover_m"]),
+            *(cell(one[key], plain) for key in ("azimuth_deg", "dip_deg")),
+            f"over {long(one['length_m']['value'])}"
+            if one["length_is_lower_bound"]
+            else cell(one["length_m"], long),
+            cell(one["permittivity"], plain),
+            cell(one["radius_m"], units.length),
+            *[one.get("cover_check", "")] * ("cover_check" in one),
+        ]
+        for one in entries
+    ]
+    head = ["#", f"x ({units.along})", f"y ({units.along})", f"Cover ({units.name})", "Azimuth (°)"]
+    head += ["Dip (°)", f"Length ({units.along})", "Permittivity", f"Radius ({units.name})"]
+    return head + ["Check"] * any("cover_check" in one for one in entries), rows

@@ -1,0 +1,71 @@
+"""The files that sum up a site, for `analyze` and for `grid`."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from gprhyp_plugin.formats.atomic import Tell
+from gprhyp_plugin.model.oriented import OrientedCylinder
+from gprhyp_plugin.model.presentation import PLAIN, Presentation
+from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.reports import tables
+from gprhyp_plugin.reports.client.objects import cylinder_table, units_of
+from gprhyp_plugin.reports.client.printing import printed
+from gprhyp_plugin.reports.client.site import site_report
+from gprhyp_plugin.reports.grid_views import Views
+from gprhyp_plugin.reports.html import write_page
+from gprhyp_plugin.reports.maps import site_maps
+from gprhyp_plugin.reports.output import result_folder
+from gprhyp_plugin.reports.pictures import cut_image
+from gprhyp_plugin.reports.sketch import Sketch, of_image
+from gprhyp_plugin.reports.units import Units
+from gprhyp_plugin.workflows.grid import GridResult
+from gprhyp_plugin.workflows.site.result import Site
+
+
+def save_site(site: Site, folder: Path, tell: Tell, shown: Presentation) -> None:
+    """Its lines' own folders must have been written."""
+    document = site.to_dict(shown, deferred=True)
+    maps = site_maps(site, units_of(site, shown.units), shown.min_cover)
+    report = site_report(site, document, maps, folder, shown)
+    with result_folder(folder, document, tell, maps | printed(report, shown)) as stage:
+        write_page(stage / "index.html", "client", report=report)
+
+
+def save_grid(
+    result: GridResult, folder: Path, tell: Tell = warnings.warn, shown: Presentation = PLAIN
+) -> Entry:
+    """A grid has no pages for its lines. Its one page has each cylinder's sections instead."""
+    document, views, units = (
+        result.to_dict(shown),
+        Views(result),
+        units_of(result.site, shown.units),
+    )
+    maps = site_maps(result.site, units, shown.min_cover)
+    report = site_report(result.site, document, maps, None, shown)
+    with result_folder(folder, document, tell, maps | printed(report, shown)) as stage:
+        write_page(
+            stage / "report.html",
+            "grid",
+            report=report,
+            table=cylinder_table(document["cylinders"], units),
+            assumed=tables.assumed(document, units),
+            sections=[(one.id, _sections(views, one, units)) for one in result.cylinders],
+        )
+    return document
+
+
+def _sections(views: Views, cylinder: OrientedCylinder, units: Units) -> list[Sketch]:
+    sketches = []
+    for across in (False, True):
+        cut = views.cut(cylinder.axis, across)
+        sketch = of_image(
+            cut_image(cut.signal, cut.distance, views.cube.whole), "Time (ns)", 230, 410
+        )
+        sketch.along(units, "Across the axis" if across else "Along the azimuth, from the middle")
+        shown = np.isfinite(times := cut.curve(cylinder.axis))
+        sketches.append(
+            sketch.add("curve", cut.distance[shown], times[shown]) if shown.any() else sketch
+        )
+    return sketches

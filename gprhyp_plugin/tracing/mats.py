@@ -1,0 +1,187 @@
+"""Mats: straight bars side by side, judged as one hypothesis.
+
+In a regular mat a bar also lines up with its neighbors on the next lines, in directions in which
+nothing runs. So each likely direction is traced as a whole, and the sightings go to the best.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from gprhyp_plugin.model.units import FloatArray, IntArray
+from gprhyp_plugin.tracing.chains import Chain, chains_of
+from gprhyp_plugin.tracing.net import Net
+from gprhyp_plugin.tracing.pairs import Pairs, Scatter, normal, pairs_of, with_strays
+from gprhyp_plugin.tracing.sightings import Sightings
+
+FEWEST_BARS, FEWEST_SIGHTINGS = 4, 3  # of a mat, and of most of its bars
+WIDEST = 12.0  # wavelengths in the ground, from a bar to the next
+LEVEL = (0.3, 0.12)  # and their times' difference at most: periods, plus a share of the time
+UNEVEN = 2.0  # standard errors, by which most of its times differ from one line to the next at most
+CROOKED, TRIED = np.radians(2.5), 8  # a bar's direction against its mat's, and directions tried
+IN_A_MAT, NEW_BAR = 1.0, 3.0  # nats: for each step, since bars go on, and against each start
+TIED = 0.88  # of the best direction's evidence: the lines cannot tell it from one with more
+AT_RIGHT_ANGLES = np.radians(4)
+LAP = (0.15, 4.0)  # a step in time between two sheets: in periods, and times a bar's usual one
+
+
+@dataclass(frozen=True, eq=False)
+class Mat:
+    """`azimuth` is in radians. A `rival` is another that fits the lines about as well."""
+
+    bars: list[Chain]
+    azimuth: float
+    rival: float | None = None
+
+    @property
+    def evidence(self) -> float:
+        return sum(bar.evidence for bar in self.bars)
+
+    @property
+    def rows(self) -> IntArray:
+        return np.concatenate([bar.rows for bar in self.bars])
+
+
+def find_mats(seen: Sightings, net: Net, scatter: Scatter) -> list[Mat]:
+    """Of one direction each, so a mesh gives two."""
+    mats, free = list[Mat](), np.ones(len(seen), dtype=bool)
+    pairs, tried = pairs_of(seen, net, scatter), dict[float, Mat | None]()
+    while True:
+        pairs = pairs.where(free[pairs.first] & free[pairs.second])
+        tried = {
+            azimuth: tried[azimuth] if azimuth in tried else _traced(seen, pairs, azimuth, net)
+            for azimuth in _directions(pairs)
+        }
+        if not (found := [mat for mat in tried.values() if mat]):
+            # A direction in which another mat does run is no rival.
+            ways = np.exp(1j * np.array([mat.azimuth for mat in mats]))
+            return [
+                replace(mat, rival=None)
+                if mat.rival is not None
+                and np.abs(off_azimuth(ways, mat.rival)).min() < 2 * CROOKED
+                else mat
+                for mat in mats
+            ]
+        mats.append(best := _chosen(seen, found, mats))
+        free[best.rows] = False
+        tried = {k: mat for k, mat in tried.items() if not mat or free[mat.rows].all()}
+
+
+def _directions(pairs: Pairs) -> list[float]:
+    """Those in which the most steps run, in radians."""
+    degrees = np.rint(np.angle(pairs.step, deg=True)).astype(int) % 180
+    weights = np.exp(np.minimum(pairs.evidence + pairs.by_delay, 0)) / np.abs(pairs.step)
+    votes = ndimage.gaussian_filter1d(np.bincount(degrees, weights, 180) * 1.0, 1.5, mode="wrap")
+    peaks = np.flatnonzero((votes == ndimage.maximum_filter1d(votes, 7, mode="wrap")) & (votes > 0))
+    return np.radians(peaks[np.argsort(-votes[peaks])[:TRIED]]).tolist()
+
+
+def off_azimuth(direction: np.ndarray | complex, azimuth: float) -> FloatArray:
+    """The angle from a direction to an azimuth, either way along it."""
+    return np.angle((direction * np.exp(-1j * azimuth)) ** 2) / 2
+
+
+def _traced(seen: Sightings, pairs: Pairs, azimuth: float, net: Net) -> Mat | None:
+    def by_direction(pairs: Pairs) -> FloatArray:
+        error = pairs.error / np.abs(pairs.step)
+        return np.log(with_strays(off_azimuth(pairs.step, azimuth), error, CROOKED) + 1e-300)
+
+    pairs = pairs.where(by_direction(pairs) > -2)
+    gain = pairs.evidence + pairs.by_delay + by_direction(pairs) + IN_A_MAT
+
+    def turns(before: IntArray, after: IntArray) -> FloatArray:
+        """A bar does not zigzag between its neighbors."""
+        turn = np.angle(pairs.step[after] / pairs.step[before])
+        error = sum(pairs.error[k] / np.abs(pairs.step[k]) for k in (before, after)) + CROOKED
+        return np.log(normal(turn, error) / normal(0, error) + 1e-300)
+
+    chains = [
+        part for one in chains_of(seen, pairs, gain, turns, NEW_BAR) for part in _sheets(seen, one)
+    ]
+    bars = _side_by_side(seen, chains, azimuth, min(FEWEST_SIGHTINGS, len(net.courses)))
+    if not bars:
+        return None
+    chords = np.array([np.diff(seen.place[bar.rows[[0, -1]]])[0] for bar in bars])
+    return Mat(bars, float(np.angle(np.sum(chords**2)) / 2 % np.pi))
+
+
+def _sheets(seen: Sightings, chain: Chain) -> list[Chain]:
+    """Where one sheet laps onto another, its wires step up. Each is then an object of its own."""
+    times, rows = seen.time[chain.rows], chain.rows
+    if rows.size < 2 * FEWEST_SIGHTINGS:
+        return [chain]
+    steps = np.diff(times)
+    sides = [
+        np.median(times[k : k + FEWEST_SIGHTINGS]) - np.median(times[k - FEWEST_SIGHTINGS : k])
+        for k in range(FEWEST_SIGHTINGS, rows.size - FEWEST_SIGHTINGS + 1)
+    ]
+    inner = steps[FEWEST_SIGHTINGS - 1 : rows.size - FEWEST_SIGHTINGS]
+    lasting = np.minimum(np.abs(inner), np.sign(inner) * sides)
+    least = max(LAP[0] * seen.period[rows[0]], LAP[1] * float(np.median(np.abs(steps))))
+    if lasting.max() < least:
+        return [chain]
+    parts = np.split(rows, [FEWEST_SIGHTINGS + int(lasting.argmax())])
+    shares = [Chain(part, chain.evidence * part.size / rows.size) for part in parts]
+    return [sheet for part in shares for sheet in _sheets(seen, part)]
+
+
+def beside(seen: Sightings, chains: list[Chain], azimuth: float) -> IntArray:
+    """A label for each of these parallel chains, which those share that lie side by side at one
+    depth, directly or through others."""
+    from scipy.sparse.csgraph import connected_components
+
+    turned = [seen.place[one.rows] * np.exp(-1j * azimuth) for one in chains]
+    start, end, across = np.array([(k.real.min(), k.real.max(), k.imag.mean()) for k in turned]).T
+    time, period, scale = (
+        np.array([np.median(values[one.rows]) for one in chains])
+        for values in (seen.time, seen.period, seen.wavelength)
+    )
+    near = np.abs(across - across[:, None]) < WIDEST * scale
+    near &= (start < end[:, None]) & (end > start[:, None])
+    near &= np.abs(time - time[:, None]) < LEVEL[0] * period + LEVEL[1] * time
+    return connected_components(near, directed=False)[1]
+
+
+def _side_by_side(seen: Sightings, chains: list[Chain], azimuth: float, fewest: int) -> list[Chain]:
+    """The chains of every row that has enough bars which the lines themselves have picked."""
+    if len(chains) < FEWEST_BARS:
+        return []
+    labels = beside(seen, chains, azimuth)
+    picked = np.array([_is_a_bar(seen[one.rows], fewest) for one in chains])
+    counts = np.bincount(labels, picked)
+    enough = (counts >= FEWEST_BARS) & (counts >= np.bincount(labels) / 2)
+    return [one for one, label in zip(chains, labels, strict=True) if enough[label]]
+
+
+def _is_a_bar(seen: Sightings, fewest: int) -> bool:
+    """The lines beside a stone also see it in a row, but ever later."""
+    steps = np.abs(np.diff(seen.time)) / seen.time_error[1:]
+    return bool(np.count_nonzero(seen.target) >= fewest and np.median(steps) < UNEVEN)
+
+
+def _chosen(seen: Sightings, found: list[Mat], earlier: list[Mat]) -> Mat:
+    """Of directions that the lines cannot tell apart, one at right angles to another mat's is
+    taken, and then the one that crosses the lines most squarely."""
+
+    def rivals(one: Mat, other: Mat) -> bool:
+        return bool(np.isin(other.rows, one.rows).mean() > 0.5)
+
+    best = max(found, key=lambda mat: mat.evidence)
+    tied = [one for one in found if one.evidence >= TIED * best.evidence and rivals(best, one)]
+    others = [*earlier, *(one for one in found if not rivals(best, one))]
+
+    def rank(mat: Mat) -> tuple[bool, float]:
+        crossed = any(
+            abs(off_azimuth(1j * np.exp(1j * one.azimuth), mat.azimuth)) < AT_RIGHT_ANGLES
+            for one in others
+        )
+        return crossed, float(
+            np.abs(np.sin(off_azimuth(seen.heading[mat.rows], mat.azimuth))).mean()
+        )
+
+    chosen = max(tied, key=rank)
+    rest = [
+        k for k in tied if abs(off_azimuth(np.exp(1j * k.azimuth), chosen.azimuth)) > 2 * CROOKED
+    ]
+    return replace(chosen, rival=max(rest, key=rank).azimuth if rest else None)

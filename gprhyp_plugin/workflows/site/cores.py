@@ -1,0 +1,72 @@
+"""Which line each core belongs to, and which lines can share what it teaches."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.formats.cores import read_cores
+from gprhyp_plugin.model.context import Core
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.processing.prepare import stated_frequency
+from gprhyp_plugin.workflows.line import LineResult
+
+SAME_FREQUENCY = 0.35  # the most by which its logarithm differs between one antenna's lines
+
+
+class Instrument(NamedTuple):
+    """An antenna, as far as a line tells it. Frequencies are in GHz. Where a file's channels are
+    lines, the `channel` is 1."""
+
+    name: str | None
+    channel: int
+    named_frequency: float | None
+    frequency: float
+
+    @classmethod
+    def of(cls, line: LineResult) -> "Instrument":
+        profile, named = line.profile, stated_frequency(line.profile, line.settings)
+        channel = 1 if "lines" in profile.facts else profile.channel
+        return cls(profile.antenna, channel, named, line.section.frequency)
+
+
+def antennas_of(instruments: Sequence[Instrument]) -> list[int]:
+    """A number for each, which lines share only if they may be of one antenna. A core corrects an
+    antenna's own time zero, so it says nothing of another's lines."""
+    kinds, numbers = list[Instrument](), []
+    for one in instruments:
+        one = one._replace(name=(one.name or "").strip().lower())
+        alike = (
+            number
+            for number, kind in enumerate(kinds)
+            if kind[:3] == one[:3] and abs(np.log(kind.frequency / one.frequency)) < SAME_FREQUENCY
+        )
+        numbers.append(next(alike, len(kinds)))
+        if numbers[-1] == len(kinds):
+            kinds.append(one)
+    return numbers
+
+
+def cores_of(table: Path, paths: Sequence[Path]) -> list[tuple[Core, ...]]:
+    """For each path. A row names its line by the end of its path, with or without the suffix."""
+    found: list[tuple[Core, ...]] = [() for _ in paths]
+    for core in read_cores(table):
+        name = Path(core.line.replace("\\", "/"))
+        lines = [
+            k for k, path in enumerate(paths) if path.resolve() == (table.parent / name).resolve()
+        ]
+        lines = lines or [k for k, path in enumerate(paths) if _is_called(path, name)]
+        if len(lines) != 1:
+            cause = f"{len(lines)} lines; add its folder" if lines else "none of the lines given"
+            raise InputError(f"{table}: line {core.row}: {core.line!r} names {cause}")
+        found[lines[0]] += ((core.x, core.cover),)
+    return found
+
+
+def _is_called(path: Path, name: Path) -> bool:
+    wanted = [part.lower() for part in name.parts]
+    return any(
+        [part.lower() for part in one.absolute().parts[-len(wanted) :]] == wanted
+        for one in (path, path.with_suffix(""))
+    )

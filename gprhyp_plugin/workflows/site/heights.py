@@ -1,0 +1,48 @@
+"""Each line's surface, from one table of heights on the site's plan."""
+
+from pathlib import Path
+
+import numpy as np
+
+from gprhyp_plugin.formats.heights import read_spot_heights
+from gprhyp_plugin.model.course import Course
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.relief import STEEPEST, Relief
+from gprhyp_plugin.workflows.surface import LEVELLED, SPANNED
+
+NODES = 200  # along each line
+BEYOND = 0.15  # of the site's size, by which a line may reach past the heights
+
+
+def reliefs_of(table: Path, courses: dict[int, Course]) -> dict[int, Relief]:
+    """Through a thin-plate spline, which keeps a plane as it is."""
+    from scipy.interpolate import RBFInterpolator
+    from shapely import MultiPoint, distance, points
+
+    spots, heights = read_spot_heights(table)
+    outline, middle = MultiPoint(spots).convex_hull, spots.mean(axis=0)
+    if outline.area < 1e-6 * outline.length**2:
+        raise InputError(f"{table}: its heights lie on one straight line, and give no surface")
+    surface = RBFInterpolator(spots - middle, heights, neighbors=100 if len(spots) > 500 else None)
+    reliefs, slack = (
+        {},
+        BEYOND * max(max(one.length for one in courses.values()), outline.length / 4),
+    )
+    for number, course in courses.items():
+        x = np.linspace(course.along[0] - slack, course.along[-1] + slack, NODES)
+        places = np.c_[course.at(x).real, course.at(x).imag]
+        walked = (x >= course.along[0]) & (x <= course.along[-1])
+        if np.mean(distance(outline, points(places[walked])) < slack) < SPANNED:
+            east, north = places[walked][0]
+            raise InputError(
+                f"{table}: no height lies near the line that starts at x, y = {east:.2f}, "
+                f"{north:.2f} m; x and y must be the plan's, in m unless their titles name a unit"
+            )
+        height = surface(places - middle)
+        if np.abs(np.diff(height) / np.diff(x))[walked[1:]].max() > STEEPEST:
+            raise InputError(
+                f"{table}: the surface would be nearly a wall; check each height, and name each "
+                "column's unit, as in 'elevation (cm)'"
+            )
+        reliefs[number] = Relief(x, height, 0.0, LEVELLED)
+    return reliefs

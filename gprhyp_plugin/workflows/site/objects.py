@@ -1,0 +1,192 @@
+"""From traced paths and concluded lines to a site's objects."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.model.objects import (
+    BAR,
+    FOUND,
+    PIPE,
+    POINT,
+    SUSPECTED,
+    BuriedObject,
+    TargetName,
+)
+from gprhyp_plugin.model.oriented import OrientedCylinder, cover_of
+from gprhyp_plugin.model.results import Z95
+from gprhyp_plugin.model.units import ComplexArray, IntArray
+from gprhyp_plugin.tracing.judging import (
+    is_at_the_surface,
+    is_found,
+    parallel_groups,
+    without_multiples,
+)
+from gprhyp_plugin.tracing.points import Point
+from gprhyp_plugin.tracing.trace import Traced
+from gprhyp_plugin.workflows.site.close_lines import Followed
+from gprhyp_plugin.workflows.site.covers import Covers, Depths
+from gprhyp_plugin.workflows.site.cylinders import as_cylinder, as_object, numbered, recalibrated
+from gprhyp_plugin.workflows.site.lines import SiteLine
+from gprhyp_plugin.workflows.site.scans import Scan
+from gprhyp_plugin.workflows.site.underground import Underground
+
+BAR_SPACING, BAR_COVER = 0.5, 0.4  # m: parallel objects that lie further apart or deeper are pipes
+FEWEST_ROWS = 0.1  # of the gap between lines: nearer rows of a path are one
+NO_CURVES = "it was traced in the migrated echoes, since single lines hardly show it"
+UNSURE = "too few lines show it plainly to be sure of it"
+AT_THE_SURFACE = "it lies so near the surface that it may be a joint, a crack or an edge"
+ONE_SIGHT = "only one line shows it, so it may also be a short piece of a bar or pipe"
+RIVAL = "its mat's bars line up about as well at {:.0f} degrees from x; closer lines would tell"
+
+
+class _Draft(NamedTuple):
+    """An object as yet without its id and its targets, and the sightings that belong to it."""
+
+    object: BuriedObject
+    rows: IntArray
+
+
+def objects_of(
+    underground: Underground, scans: Mapping[int, Scan], lines: Mapping[int, SiteLine]
+) -> list[BuriedObject]:
+    """Numbered: the bars and pipes that were found, the suspected ones, and then the points."""
+    tracing, seen = underground.tracing, underground.tracing.seen
+    targets = {number: line.targets for number, line in lines.items()}
+    depths = Depths(seen, scans, targets, underground.ground, tracing.net.gap)
+    traced = without_multiples(tracing)
+    found = [one for one in traced if is_found(one, tracing)]
+    groups = dict(zip(found, parallel_groups(seen, [one.path for one in found]), strict=True))
+    drafts = [_of_a_path(one, depths, one in groups, groups.get(one)) for one in traced]
+    calibrated = any(k.cores or k.description["layers"] for k in lines.values())
+    calibrated |= any(target.elevation for own in targets.values() for target in own)
+    drafts += [_of_a_body(one, depths, calibrated) for one in underground.followed]
+    drafts += [_of_a_point(one, depths, underground) for one in tracing.points]
+    objects = []
+    for one, rows in drafts:
+        own = [(lines[seen.line[row]], depths.targets[row]) for row in depths.own(rows)]
+        objects.append(
+            replace(
+                one,
+                targets=tuple(TargetName(line.source, line.channel, k.id) for line, k in own),
+                edited=any(target.edited for _, target in own),
+                plan_error=float(np.hypot(one.plan_error, Z95 * underground.placing.error)),
+            )
+        )
+    return in_order(objects)
+
+
+def in_order(objects: Sequence[BuriedObject]) -> list[BuriedObject]:
+    """With their ids, those of their groups, and those of their cylinders."""
+
+    def place(one: BuriedObject) -> tuple[float, ...]:
+        return *one.path[:, :2].mean(axis=0).round(2), *one.path.mean(axis=0)
+
+    firsts = {one.group: place(one) for one in sorted(objects, key=place, reverse=True)}
+    ordered = sorted(
+        objects,
+        key=lambda one: (
+            one.kind == POINT,
+            one.status != FOUND,
+            one.group is not None,
+            () if one.group is None else firsts[one.group],
+            place(one),
+        ),
+    )
+    groups = [k for k in dict.fromkeys(one.group for one in ordered) if k is not None]
+    cylinders = numbered([one.cylinder for one in ordered if one.cylinder])
+    by_axis = {id(one.axis): one for one in cylinders}
+    return [
+        replace(
+            one,
+            id=number,
+            group=None if one.group is None else groups.index(one.group) + 1,
+            cylinder=one.cylinder and by_axis[id(one.cylinder.axis)],
+        )
+        for number, one in enumerate(ordered, 1)
+    ]
+
+
+def _shaped(kind: str, status: str, places: ComplexArray, covers: Covers) -> BuriedObject:
+    elevation = None if covers.surface is None else covers.surface - covers.cover
+    path = np.c_[places.real, places.imag, covers.cover]
+    return BuriedObject(0, kind, status, path, covers.low, covers.high, elevation=elevation)
+
+
+def _of_a_path(
+    traced: Traced, depths: Depths, found: bool, group: tuple[int, float] | None
+) -> _Draft:
+    """`group` is its number and its spacing."""
+    path, seen, points = traced.path, depths.seen, traced.path.points
+    # An end that lies on its last sighting is no row of its own.
+    kept = np.r_[abs(points[1] - points[0]) > 0, np.ones(points.size - 1, dtype=bool)]
+    kept[[0, -1]] = np.abs(points[[1, -1]] - points[[0, -2]]) > FEWEST_ROWS * depths.gap / 10
+    rows = np.r_[0, : path.rows.size, path.rows.size - 1][kept]
+    covers = depths.along(path).rows(rows)
+    beyond = np.abs(points[kept] - path.place[rows])
+    beyond[0] *= -1
+    deeper = np.maximum(1 + beyond * np.tan(path.dip[rows]) / covers.cover, 0.5)
+    covers = covers.scaled(deeper)
+    in_a_mat = group[1] < BAR_SPACING if group else traced.mat is not None
+    is_bar = in_a_mat and np.median(covers.cover) < BAR_COVER
+    rival = traced.mat.rival if traced.mat else None
+    notes = (
+        [] if found else [AT_THE_SURFACE if is_at_the_surface(path, seen[path.rows]) else UNSURE]
+    )
+    if found and depths.own(path.rows).size < path.rows.size / 4:
+        notes.append(NO_CURVES)
+    if rival is not None:
+        notes.append(RIVAL.format(np.degrees(rival)))
+    one = replace(
+        _shaped(BAR if is_bar else PIPE, FOUND if found else SUSPECTED, points[kept], covers),
+        plan_error=Z95 * float(np.median(seen.place_error[path.rows])),
+        group=group and group[0],
+        open_ends=sum(path.open),
+        notes=tuple(notes),
+        crossing_angle=float(np.degrees(np.arcsin(np.median(path.sines(seen))))),
+        angle_error=float(np.degrees(np.median(path.direction_error))),
+        unique=rival is None,
+    )
+    targets = [depths.targets[row] for row in depths.own(path.rows)]
+    if found:
+        one = replace(one, cylinder=as_cylinder(one, targets, seen[path.rows], depths.ground))
+    return _Draft(one, path.rows)
+
+
+def _of_a_body(body: Followed, depths: Depths, calibrated: bool) -> _Draft:
+    """The fit across close lines knows no core, layer or slope. Where the lines do, it is scaled
+    to their covers."""
+    seen, place = depths.seen, np.array([complex(body.axis.x, body.axis.y)])
+    if body.cylinder is None:
+        time = body.time_at(place)
+        covers = (
+            depths.at(place, time, int(seen.line[0]) if len(seen) else 0) if len(seen) else None
+        )
+        depth = np.array([cover_of(body.axis)])
+        return _Draft(
+            _shaped(POINT, FOUND, place, covers or Covers(depth, depth / 2, 2 * depth)), body.rows
+        )
+    cylinder: OrientedCylinder = body.cylinder
+    side = depths.own(body.along_its_side(seen))
+    if calibrated and side.size:
+        cylinder = recalibrated(cylinder, seen.place[side], [depths.targets[row] for row in side])
+    cosines = np.abs(np.cos(np.angle(seen.heading[side]) - cylinder.axis.azimuth))
+    angle = float(np.degrees(np.arccos(np.median(cosines)))) if side.size else 0.0
+    return _Draft(replace(as_object(cylinder), crossing_angle=angle), body.rows)
+
+
+def _of_a_point(point: Point, depths: Depths, underground: Underground) -> _Draft:
+    """Where no other line lies near enough to see it, a lone target may be anything."""
+    seen, first, place = depths.seen, int(point.rows[0]), np.array([point.place])
+    covers = depths.at(place, np.array([point.time]), int(seen.line[first]))
+    if target := depths.targets.get(first):
+        share = min(point.time / seen.time[first], 1)
+        ends = target.cover.likely(), target.cover.low, target.cover.high
+        covers = Covers(*(np.array([round(value, 5) * share]) for value in ends))
+    sure = depths.own(point.rows).size > 1
+    one = _shaped(POINT, FOUND if sure else SUSPECTED, place, covers)
+    error = Z95 * seen.place_error[first] if sure else underground.reach
+    notes = () if sure else (ONE_SIGHT,)
+    return _Draft(replace(one, plan_error=float(error), notes=notes), point.rows)

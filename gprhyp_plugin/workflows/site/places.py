@@ -1,0 +1,146 @@
+"""Where a site's lines lie on its plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from gprhyp_plugin.formats.inputs import natural_key
+from gprhyp_plugin.formats.layout import Ends, read_layout, row_of
+from gprhyp_plugin.model.course import Course
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.unit_slips import unit_slip
+from gprhyp_plugin.processing import layout as layouts
+from gprhyp_plugin.processing.tracks import courses_from_gps
+from gprhyp_plugin.workflows.site.jobs import Failure
+from gprhyp_plugin.workflows.site.options import SiteOptions
+from gprhyp_plugin.workflows.site.scans import Scan
+
+ONE_SITE = 100e3  # m: lines further apart share no plan
+
+
+@dataclass(frozen=True, eq=False)
+class Placing:
+    """`courses` are by the line's place in the site's list, and `origin` says what gave them.
+    Lines placed by GPS have a coordinate system, and their fixes scatter by `error`, in m.
+    They are `staked` if they were taken to be evenly spaced from one baseline."""
+
+    origin: str
+    courses: dict[int, Course]
+    crs: str | None = None
+    error: float = 0.0
+    staked: bool = False
+
+
+def laid_out(layout: Path, paths: Sequence[Path]) -> list[Ends]:
+    table = read_layout(layout)
+    return [row_of(layout, table, path) for path in paths]
+
+
+def placings(
+    lines: Sequence[Scan | Failure | None], options: SiteOptions, warnings: list[str], by_name: bool
+) -> list[Placing]:
+    """The ways in which the lines may lie: none, one, or from GPS two. With `by_name`, parallel
+    lines lie in the order of their names, and not in that of the list."""
+    scans, arrangement = (
+        {k: s for k, s in enumerate(lines) if isinstance(s, Scan)},
+        options.arrangement,
+    )
+    found: list[Placing] = []
+    if not scans:
+        return found
+    if arrangement.line_spacing is not None:
+        found = [Placing("line spacing", _parallel(lines, scans, options, warnings, by_name))]
+    elif arrangement.layout:
+        ends = laid_out(Path(arrangement.layout), [Path(one.source) for one in scans.values()])
+        found = [Placing("layout", _between(scans, ends, warnings))]
+    elif len({one.grid for one in scans.values()}) == 1 and all(k.ends for k in scans.values()):
+        ends = [one.ends for one in scans.values() if one.ends]
+        found = [Placing("project", _between(scans, ends, warnings))]
+    elif any(one.fixes for one in scans.values()):
+        found = _by_gps(scans, len(lines) - sum(isinstance(k, Failure) for k in lines), warnings)
+    elif options.channel_offsets and len({one.source for one in scans.values()}) == 1:
+        courses = {k: layouts.course_of(layouts.Placed(0j, 1), s.extent) for k, s in scans.items()}
+        found = [Placing("channel offsets", courses)]
+    return [_with_offsets(one, scans, options.channel_offsets) for one in found]
+
+
+def _parallel(
+    lines: Sequence[Scan | Failure | None],
+    scans: dict[int, Scan],
+    options: SiteOptions,
+    warnings: list[str],
+    by_name: bool,
+) -> dict[int, Course]:
+    """A file that failed keeps its place, so that the others keep theirs."""
+
+    def slot(line: Scan | Failure) -> tuple[str, int]:
+        return line.source, line.channel if isinstance(line, Scan) and line.is_a_line else 1
+
+    extents = {slot(one): np.array(one.extent) for one in scans.values()}
+    slots = list(dict.fromkeys(slot(one) for one in lines if one))
+    if by_name:
+        slots.sort(key=lambda one: (natural_key(Path(one[0])), one))
+    longest, spacing = max(extents.values(), key=np.ptp), options.arrangement.line_spacing or 0
+    warnings += unit_slip("line_spacing", spacing, (2 - options.as_grid) * float(np.ptp(longest)))
+    positions = [extents.get(one, longest) for one in slots]
+    places = dict(
+        zip(slots, layouts.parallel(positions, spacing, options.arrangement.zigzag), strict=True)
+    )
+    return {k: layouts.course_of(places[slot(one)], one.extent) for k, one in scans.items()}
+
+
+def _between(scans: dict[int, Scan], ends: list[Ends], warnings: list[str]) -> dict[int, Course]:
+    return {
+        number: layouts.course_of(
+            layouts.between(one.source, np.array(one.extent), pair, warnings), one.extent
+        )
+        for (number, one), pair in zip(scans.items(), ends, strict=True)
+    }
+
+
+def _by_gps(scans: dict[int, Scan], count: int, warnings: list[str]) -> list[Placing]:
+    """In the UTM zone of the first fix. `count` is that of all lines that were read."""
+    import pyproj
+
+    fixes = {number: one.fixes for number, one in scans.items() if one.fixes}
+    north, east = next(iter(fixes.values()))[1][0]
+    crs = f"EPSG:{(32601 if north >= 0 else 32701) + int((east + 180) % 360 // 6)}"
+    project = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
+    first, tracks = complex(*project(east, north)), dict[int, Course]()
+    for number, (along, degrees) in fixes.items():
+        places = np.array([1, 1j]) @ project(degrees[:, 1].tolist(), degrees[:, 0].tolist())
+        if np.all(np.abs(places - first) < ONE_SITE):
+            tracks[number] = Course(along, places)
+    if missing := count - len(tracks):
+        warnings.append(f"{missing} of the lines have no GPS track on this site, and are on no map")
+    own = [scans[number] for number in tracks]
+    walks = list(dict.fromkeys((one.source, one.channel * one.is_a_line) for one in own))
+    found = courses_from_gps(
+        list(tracks.values()),
+        [one.extent for one in own],
+        [walks.index((one.source, one.channel * one.is_a_line)) for one in own],
+        all(one.precise for one in own),
+    )
+    return [
+        Placing("GPS", dict(zip(tracks, courses, strict=True)), crs, found.scatter, staked)
+        for staked, courses in ((False, found.walked), (True, found.staked))
+        if courses
+    ]
+
+
+def _with_offsets(placing: Placing, scans: dict[int, Scan], offsets: Sequence[float]) -> Placing:
+    if not offsets:
+        return placing
+    courses = {}
+    for number, course in placing.courses.items():
+        one = scans[number]
+        if one.is_a_line or one.channel > len(offsets):
+            cause = "its channels are lines" if one.is_a_line else f"it has a channel {one.channel}"
+            raise InputError(
+                f"{one.source}: --channel-offsets places {len(offsets)} antennas, but {cause}"
+            )
+        left = 1j * course.heading(course.along) * np.sign(one.extent[1] - one.extent[0])
+        courses[number] = replace(course, places=course.places + offsets[one.channel - 1] * left)
+    return replace(placing, courses=courses)

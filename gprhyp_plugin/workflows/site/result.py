@@ -1,0 +1,161 @@
+"""A site: its lines, their places, and the objects under them."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gprhyp_plugin.model.objects import FOUND, POINT, BuriedObject, TargetName, as_link
+from gprhyp_plugin.model.oriented import OrientedCylinder
+from gprhyp_plugin.model.presentation import PLAIN, Presentation
+from gprhyp_plugin.model.results import Entry, Target, number
+from gprhyp_plugin.workflows.description import document
+from gprhyp_plugin.workflows.measures import conditions, cover_check, top_layer, verdict
+from gprhyp_plugin.workflows.site.cores import antennas_of
+from gprhyp_plugin.workflows.site.jobs import Failure
+from gprhyp_plugin.workflows.site.lines import SiteLine
+from gprhyp_plugin.workflows.site.options import SiteOptions
+
+if TYPE_CHECKING:
+    from gprhyp_plugin.workflows.site.underground import Underground
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """One line is a site too, with that line as the x axis of its plan.
+
+    Attributes
+    ----------
+    listed : tuple of SiteLine or Failure
+        A line for each channel of each file, in the order given.
+    objects : tuple of BuriedObject
+        Under the lines that have places.
+    underground : Underground or None
+        How the lines were placed and what they showed together, if two or more have places.
+    """
+
+    listed: tuple[SiteLine | Failure, ...]
+    objects: tuple[BuriedObject, ...] = ()
+    warnings: tuple[str, ...] = ()
+    options: SiteOptions = field(default_factory=SiteOptions)
+    underground: "Underground | None" = field(default=None, repr=False)
+
+    @property
+    def lines(self) -> list[SiteLine]:
+        return [one for one in self.listed if isinstance(one, SiteLine)]
+
+    @property
+    def placed(self) -> list[SiteLine]:
+        return [one for one in self.lines if one.course]
+
+    @property
+    def targets(self) -> list[Target]:
+        return [target for line in self.lines for target in line.targets]
+
+    @property
+    def links(self) -> list[BuriedObject]:
+        """The bars and pipes that were found across lines."""
+        return [k for k in self.objects if k.status == FOUND and k.kind != POINT and k.length]
+
+    @property
+    def cylinders(self) -> list[OrientedCylinder]:
+        """The straight ones of those, in the order of their own ids."""
+        return sorted((k.cylinder for k in self.objects if k.cylinder), key=lambda one: one.id)
+
+    @functools.cached_property
+    def conditions(self) -> dict[TargetName, float]:
+        """For each target of the top layer, its echo in dB against the site's strong ones."""
+        groups = defaultdict[tuple[int, bool], dict[TargetName, Target]](dict)
+        for line, antenna in zip(
+            self.lines, antennas_of([k.instrument for k in self.lines]), strict=True
+        ):
+            for target in (one for one in top_layer(line.targets) if one.amplitude is not None):
+                name = TargetName(line.source, line.channel, target.id)
+                groups[antenna, line.guessed_zero][name] = target
+        return {
+            name: decibels
+            for group in groups.values()
+            for name, decibels in zip(group, conditions([*group.values()]), strict=True)
+        }
+
+    @property
+    def all_warnings(self) -> list[str]:
+        """Its lines', each under its file's name, and then its own."""
+        lines = (f"{one.source}: {text}" for one in self.lines for text in one.warnings)
+        return [*lines, *self.warnings]
+
+    def with_objects(self, objects: Sequence[BuriedObject]) -> "Site":
+        """And with each target naming its own."""
+        owners = {name: one.id for one in objects for name in one.targets}
+
+        def named(line: SiteLine) -> SiteLine:
+            own = [owners.get(TargetName(line.source, line.channel, k.id)) for k in line.targets]
+            pairs = zip(line.targets, own, strict=True)
+            return replace(line, targets=tuple(replace(one, object=k) for one, k in pairs))
+
+        listed = tuple(named(one) if isinstance(one, SiteLine) else one for one in self.listed)
+        return replace(self, listed=listed, objects=tuple(objects))
+
+    def place_of(self, line: SiteLine, target: Target) -> complex | None:
+        """On the plan. Where GPS gives that, a target needs a fix near it."""
+        by_gps = self.underground and self.underground.placing.crs
+        if line.course is None or (by_gps and target.latitude is None):
+            return None
+        return complex(line.course.at(target.x.likely()))
+
+    def to_dict(self, shown: Presentation = PLAIN, deferred: bool = False) -> Entry:
+        """The content of `result.json`. `deferred` is as for a line."""
+        several, linked = len(self.listed) > 1, {one.id for one in self.links}
+        profiles = [
+            self._entry(one, shown, deferred, linked)
+            if isinstance(one, SiteLine)
+            else one.to_dict()
+            for one in self.listed
+        ]
+        whole = document(profiles) | {"objects": [one.to_dict() for one in self.objects]}
+        if not (several and self.lines):
+            return whole
+        placing = self.underground and self.underground.placing
+        whole |= {
+            "plan": placing
+            and {"crs": placing.crs, "from": placing.origin, "staked": placing.staked}
+            | {"scatter_m": number(placing.error, 2)},
+            "links": list(map(as_link, self.links)),
+            "warnings": list(self.warnings),
+            "arrangement": asdict(self.options.arrangement),
+            "cores": self.options.cores,
+            "channel_offsets": list(self.options.channel_offsets),
+            "slices": self.options.slices and list(self.options.slices),
+            "report": asdict(shown),
+        }
+        if check := self.cover_check(shown.min_cover):
+            whole["cover_check"] = check
+        return whole
+
+    def cover_check(self, limit: float | None) -> Entry | None:
+        """Of all targets against a minimum cover in m, if there is one."""
+        return cover_check((verdict(one, limit) for one in self.targets), limit) if limit else None
+
+    def _entry(
+        self, line: SiteLine, shown: Presentation, deferred: bool, linked: set[int]
+    ) -> Entry:
+        entry = line.to_dict(shown, deferred)
+        if len(self.listed) == 1:
+            return entry
+        if course := line.course:
+            rows = np.c_[course.along, course.places.real, course.places.imag]
+            entry["path_m"] = np.round(
+                rows[:: 1 if line.extent[1] > line.extent[0] else -1], 4
+            ).tolist()
+        for target, written in zip(line.targets, entry["targets"], strict=True):
+            written["object"] = target.object
+            if (place := self.place_of(line, target)) is not None:
+                written["plan_m"] = [round(place.real, 4), round(place.imag, 4)]
+            if target.object in linked:
+                written["link"] = target.object
+            if (name := TargetName(line.source, line.channel, target.id)) in self.conditions:
+                written["condition_db"] = self.conditions[name]
+        return entry

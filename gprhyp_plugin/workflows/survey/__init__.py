@@ -1,1 +1,0 @@
-"""Many files in one run: finding them, sharing out the work, and skipping what is done."""
