@@ -8,10 +8,13 @@ over an hour on one core, and the run resumes.
 
 import argparse
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from site_scorecard import Drawn, Thing, print_table, scored
 
+import gprhyp_plugin as gh
 from gprhyp_plugin.simulation.fdtd.runner import Runner, execute, plan_run
 
 CELL, MARGIN, SIDE, SURFACE, BACK_WALL = 0.01, 0.12, 0.96, 0.45, 0.11  # m
@@ -72,6 +75,18 @@ def main():
         for name, start, end in lines()
     ]
     execute(runner, runs, 5e8)
+
+    things = [Thing(path, kind=kind) for kind, _, path in OBJECTS]
+    truth = Drawn((SIDE, SIDE), LINE_SPACING, things, FREQUENCY, PERMITTIVITY)
+    profiles = [
+        replace(gh.read(run.path(1)), source=k[0]) for run, k in zip(runs, lines(), strict=True)
+    ]
+    rows = (f"{name},{a.real},{a.imag},{b.real},{b.imag}" for name, a, b in lines())
+    (options.folder / "layout.csv").write_text("\n".join(rows))
+    site = gh.analyze_site(profiles, layout=options.folder / "layout.csv")
+    site.save(options.folder / "result")
+    print(site.to_dataframe().iloc[:, :16].round(3).to_string(index=False))
+    print_table({"3-D gprMax": [scored(truth, site.objects)]})
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ class GridAnalysis:
         from gprhyp_plugin.reports.exports import cylinder_rows
         from gprhyp_plugin.reports.notebook import data_frame
 
-        return data_frame(*cylinder_rows([one.to_dict() for one in self.cylinders]))
+        return data_frame(*cylinder_rows(self.to_dict()["cylinders"]))
 
     def _repr_html_(self) -> str:
         from gprhyp_plugin.reports.notebook import site_html

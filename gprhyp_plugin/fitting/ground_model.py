@@ -22,7 +22,7 @@ from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import USUAL_INDEX
 from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray, IntArray
 
-USUAL_SPREAD = 0.26  # of the site's part: 95 % of grounds have a permittivity from 2.4 to 19
+USUAL_SPREAD = 0.26  # of the log index in all: 95 % of grounds have a permittivity from 2.4 to 19
 SPOT = 0.015 / np.sqrt(2)  # the standard deviation of the part that each target has alone
 # Even, usual and mixed ground: the standard deviations across and by depth, and each one's chance.
 GROUNDS = np.array([(0.02, 0.025, 0.3), (0.055, 0.11, 0.6), (0.17, 0.22, 0.1)])
@@ -31,6 +31,7 @@ NEAREST_CURVES, NEAREST_CORES, BESIDE_A_CORE = 24, 4, 6  # measurements in one e
 ALIKE = 0.7  # of the variance from the radius is shared, since a site's bars tend to be of one size
 OUTLYING = 6.0  # squared standard errors from the rest, at which a curve's weight is halved
 WORST = 25.0  # the most of those that one curve adds to the scatter
+TRUSTED = 3  # curves that the stated errors count for, against the scatter that is seen
 MAYBE_RIGHT = 0.04  # the chance that an outlying curve is right, and has a ground of its own
 NEGLIGIBLE = 0.1  # a smaller weight of the usual index is dropped, so that it biases no known one
 DRIEST = 1.6  # the lowest index of soil or concrete
@@ -231,14 +232,15 @@ def _kriged(
         variance = 1 / np.einsum("bii->bi", precision)
         return (precision @ values[..., None])[..., 0] * variance, variance
 
-    inflated = stated
+    # A lone curve is no outlier for differing from what is usual.
+    inflated, checked = stated, is_curve & (used.sum(axis=1, keepdims=True) > 1)
     for _ in range(3):
         miss, variance = surprise(inverse(grounds[1], inflated))
         expected = np.maximum(variance - inflated, 0) + stated
-        inflated = stated + is_curve * miss**2 / OUTLYING * (miss**2 > expected)
-    squares = np.minimum(miss**2 / expected, WORST) * is_curve
+        inflated = stated + checked * miss**2 / OUTLYING * (miss**2 > expected)
+    squares = np.minimum(miss**2 / expected, WORST) * checked
     # Where curves scatter more than their errors explain, every one's error is too small.
-    scatter = np.maximum(squares.sum(axis=1) / np.maximum(is_curve.sum(axis=1), 1), 1)
+    scatter = np.maximum((squares.sum(axis=1) + TRUSTED) / (is_curve.sum(axis=1) + TRUSTED), 1)
 
     weights, logs, unexplained = [], [], []
     for ground, chance in zip(grounds, GROUNDS[:, 2], strict=True):
@@ -259,7 +261,7 @@ def _kriged(
     independent = np.sum(chances * (unexplained + (each - value) ** 2), axis=0)
     # Bars in a row are alike, and so are the model's errors on their curves: none averages out.
     whole = np.where(is_curve[..., None], 1, SHARED) * near.shifts
-    noise = np.where(is_curve, near.noise * scatter[:, None] + inflated - stated, stated)
+    noise = np.where(is_curve, near.noise * scatter[:, None] + (inflated - stated) / 2, stated)
     independent += np.sum(weight**2 * noise, axis=1) + np.sum(weight * near.from_radius, 1) ** 2
     independent += MAYBE_RIGHT * np.sum(is_own * np.maximum(miss**2 - expected, 0), axis=1)
     return Indexes(
@@ -287,7 +289,8 @@ def _covariances(place: ComplexArray, time: FloatArray) -> list[FloatArray]:
     across = (1 + apart) * np.exp(-apart)  # Matérn, of order 3/2
     logs = np.log(np.maximum(time, 1e-6)) / FAR_BELOW
     below = np.exp(-((logs[:, None] - logs[..., None]) ** 2) / 2)
-    return [USUAL_SPREAD**2 + a**2 * across + b**2 * below for a, b, _ in GROUNDS]
+    site = USUAL_SPREAD**2 - np.sum(GROUNDS[1, :2] ** 2)
+    return [site + a**2 * across + b**2 * below for a, b, _ in GROUNDS]
 
 
 def reconciled(evidence: IndexEvidence) -> tuple[IndexEvidence, BoolArray, FloatArray]:

@@ -113,14 +113,28 @@ def focused_volume(cube: Cube, cleaned: ComplexArray, ground: Ground) -> Volume:
 
 
 def painted_volume(courses: Sequence[Course], images: Sequence[Image], reach: float) -> Volume:
-    """Each place has the image of the nearest line within `reach`, in m."""
-    places = np.concatenate([k.at(one.x) for k, one in zip(courses, images, strict=True)])
-    x, y = _axes(places, _finest_step(places), reach)
-    distance, nearest = KDTree(np.c_[places.real, places.imag]).query(np.dstack(np.meshgrid(x, y)))
-    time = max((one.time for one in images), key=lambda own: own[-1])
-    levels = []
-    for one in images:
-        rows = np.rint((time - one.time[0]) / (one.time[1] - one.time[0])).astype(int)
-        levels.append(np.pad(one.level, ((0, 0), (0, 1)))[:, rows.clip(0, one.time.size)])
-    scanned = distance < max(reach, x[1] - x[0])
-    return Volume(x, y, time, np.concatenate(levels)[nearest] * scanned[..., None], scanned, False)
+    """Each place has the image of the nearest line within `reach`, in m. A line shows what crosses
+    it, so lines of two directions are painted apart, and the stronger counts."""
+    places = [course.at(one.x) for course, one in zip(courses, images, strict=True)]
+    x, y = _axes(np.concatenate(places), _finest_step(np.concatenate(places)), reach)
+    time, cells = max((one.time for one in images), key=lambda own: own[-1]), np.meshgrid(x, y)
+    level, scanned = (
+        np.zeros((y.size, x.size, time.size), np.float32),
+        np.zeros((y.size, x.size), bool),
+    )
+    across = np.array([abs(np.sin(np.angle(k.chord / courses[0].chord))) > 0.7 for k in courses])
+    for lines in (np.flatnonzero(across == way).tolist() for way in np.unique(across)):
+        own = np.concatenate([places[k] for k in lines])
+        ends = np.concatenate([np.isin(images[k].x, images[k].x[[0, -1]]) for k in lines])
+        distance, nearest = KDTree(np.c_[own.real, own.imag]).query(np.dstack(cells))
+        near = distance < np.where(ends[nearest], 0, reach) + max(x[1] - x[0], y[1] - y[0])
+        levels = np.concatenate([_at_times(images[k], time) for k in lines])
+        level[near] = np.maximum(level[near], levels[nearest[near]])
+        scanned |= near
+    return Volume(x, y, time, level, scanned, False)
+
+
+def _at_times(image: Image, time: FloatArray) -> FloatArray:
+    """Its nearest levels, and 0 under its last."""
+    rows = np.rint((time - image.time[0]) / (image.time[1] - image.time[0])).astype(int)
+    return np.pad(image.level, ((0, 0), (0, 1)))[:, rows.clip(0, image.time.size)]

@@ -78,7 +78,7 @@ def _link_rows(links: list[Entry]) -> tuple[list[str], list[list[Any]]]:
 def cylinder_rows(entries: list[Entry]) -> tuple[list[str], list[list[Any]]]:
     keys = list(KEYS.values())
     plain: tuple[str, ...] = ("length_is_lower_bound", "confidence", "edited")
-    plain += ("cover_check",) * any("cover_check" in one for one in entries)
+    plain += tuple(key for key in ("cover_check", "object") if entries and key in entries[0])
     rows = [
         [
             one["id"],

@@ -19,11 +19,12 @@ from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.workflows.measures import top_layer, verdict
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.result import Site
-from gprhyp_plugin.workflows.site.slices import FAINTEST, depth_slices
+from gprhyp_plugin.workflows.site.slices import depth_slices
 
 CELLS = 420  # along a map's longer side
 MOST_LARGE = 400  # targets that get large marks
 WEAK = -12.0  # dB, at the end of the condition's scale at least
+FAINTEST = 0.025  # of the strongest echoes, up to which a slice is brightened
 MARKS = {"pass": "o", "uncertain": "s", "fail": "X"}
 Marks = list[tuple[SiteLine, Target, complex]]  # targets with their lines and places
 
@@ -175,7 +176,7 @@ def _slices(plan: Plan) -> bytes:
 
 def slice_title(top: float, bottom: float, brightened: float, units: Units) -> str:
     title = f"{top * units.scale:.4g} to {units.limit(bottom)} deep"
-    return f"{title} (×{brightened:.1f})" if brightened > 1.1 else title
+    return f"{title} (×{brightened:.2g})" if brightened > 1.1 else title
 
 
 def site_maps(site: Site, units: Units, limit: float | None) -> dict[str, bytes]:

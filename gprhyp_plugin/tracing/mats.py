@@ -4,6 +4,8 @@ In a regular mat a bar also lines up with its neighbors on the next lines, in di
 nothing runs. So each likely direction is traced as a whole, and the sightings go to the best.
 """
 
+import itertools
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,16 +14,19 @@ from scipy import ndimage
 from gprhyp_plugin.model.units import FloatArray, IntArray
 from gprhyp_plugin.tracing.chains import Chain, chains_of
 from gprhyp_plugin.tracing.net import Net
-from gprhyp_plugin.tracing.pairs import Pairs, Scatter, normal, pairs_of, with_strays
+from gprhyp_plugin.tracing.pairs import SEEN_FROM, Pairs, Scatter, normal, pairs_of, with_strays
 from gprhyp_plugin.tracing.sightings import Sightings
 
 FEWEST_BARS, FEWEST_SIGHTINGS = 4, 3  # of a mat, and of most of its bars
 WIDEST = 12.0  # wavelengths in the ground, from a bar to the next
 LEVEL = (0.3, 0.12)  # and their times' difference at most: periods, plus a share of the time
 UNEVEN = 2.0  # standard errors, by which most of its times differ from one line to the next at most
+REGULAR, UNEVEN_GAPS = 0.3, 2.0  # the share of its targets between two gaps within this factor
+SPARSE = 1.7  # times the usual distance between a bar's sightings, at most
 CROOKED, TRIED = np.radians(2.5), 8  # a bar's direction against its mat's, and directions tried
 IN_A_MAT, NEW_BAR = 1.0, 3.0  # nats: for each step, since bars go on, and against each start
-TIED = 0.88  # of the best direction's evidence: the lines cannot tell it from one with more
+TIED = 0.8  # of the best direction's evidence: the lines cannot tell it from one with more
+BARS_SEEN_FROM = np.sin(np.radians([30, 55]))  # a thin bar answers only to the field along it
 AT_RIGHT_ANGLES = np.radians(4)
 LAP = (0.15, 4.0)  # a step in time between two sheets: in periods, and times a bar's usual one
 
@@ -46,7 +51,7 @@ class Mat:
 def find_mats(seen: Sightings, net: Net, scatter: Scatter) -> list[Mat]:
     """Of one direction each, so a mesh gives two."""
     mats, free = list[Mat](), np.ones(len(seen), dtype=bool)
-    pairs, tried = pairs_of(seen, net, scatter), dict[float, Mat | None]()
+    pairs, tried = pairs_of(seen, net, scatter, BARS_SEEN_FROM), dict[float, Mat | None]()
     while True:
         pairs = pairs.where(free[pairs.first] & free[pairs.second])
         tried = {
@@ -87,7 +92,9 @@ def _traced(seen: Sightings, pairs: Pairs, azimuth: float, net: Net) -> Mat | No
         error = pairs.error / np.abs(pairs.step)
         return np.log(with_strays(off_azimuth(pairs.step, azimuth), error, CROOKED) + 1e-300)
 
-    pairs = pairs.where(by_direction(pairs) > -2)
+    # A line that runs along the bars shows those that cross them.
+    crossed = np.abs(np.sin(off_azimuth(seen.heading, azimuth))) > SEEN_FROM[0]
+    pairs = pairs.where((by_direction(pairs) > -2) & crossed[pairs.first] & crossed[pairs.second])
     gain = pairs.evidence + pairs.by_delay + by_direction(pairs) + IN_A_MAT
 
     def turns(before: IntArray, after: IntArray) -> FloatArray:
@@ -96,34 +103,45 @@ def _traced(seen: Sightings, pairs: Pairs, azimuth: float, net: Net) -> Mat | No
         error = sum(pairs.error[k] / np.abs(pairs.step[k]) for k in (before, after)) + CROOKED
         return np.log(normal(turn, error) / normal(0, error) + 1e-300)
 
-    chains = [
-        part for one in chains_of(seen, pairs, gain, turns, NEW_BAR) for part in _sheets(seen, one)
-    ]
+    chains = chains_of(seen, pairs, gain, turns, NEW_BAR)
     bars = _side_by_side(seen, chains, azimuth, min(FEWEST_SIGHTINGS, len(net.courses)))
     if not bars:
         return None
     chords = np.array([np.diff(seen.place[bar.rows[[0, -1]]])[0] for bar in bars])
-    return Mat(bars, float(np.angle(np.sum(chords**2)) / 2 % np.pi))
+    return Mat(_sheets(seen, bars), float(np.angle(np.sum(chords**2)) / 2 % np.pi))
 
 
-def _sheets(seen: Sightings, chain: Chain) -> list[Chain]:
-    """Where one sheet laps onto another, its wires step up. Each is then an object of its own."""
-    times, rows = seen.time[chain.rows], chain.rows
-    if rows.size < 2 * FEWEST_SIGHTINGS:
-        return [chain]
-    steps = np.diff(times)
+def _sheets(seen: Sightings, bars: list[Chain]) -> list[Chain]:
+    """Where one sheet laps onto another, its wires all step up between the same two lines. Each
+    part of a wire is then an object of its own."""
+    steps = [_lasting_steps(seen, bar.rows) for bar in bars]
+    lines = [list(itertools.pairwise(seen.line[bar.rows].tolist())) for bar in bars]
+    plain = Counter(
+        frozenset(pair)
+        for own, pairs in zip(steps, lines, strict=True)
+        for step, pair in zip(own, pairs, strict=True)
+        if step > 1
+    )
+    parts = []
+    for bar, own, pairs in zip(bars, steps, lines, strict=True):
+        laps = [plain[frozenset(pair)] >= FEWEST_SIGHTINGS for pair in pairs]
+        for rows in np.split(bar.rows, 1 + np.flatnonzero(np.array(laps) & (own > 0.3))):
+            if rows.size > 1:
+                parts.append(Chain(rows, bar.evidence * rows.size / bar.rows.size))
+    return parts
+
+
+def _lasting_steps(seen: Sightings, rows: IntArray) -> FloatArray:
+    """From each sighting of a bar to the next, the change in time that the next ones keep, over
+    the least that shows a lap."""
+    times, steps = seen.time[rows], np.diff(seen.time[rows])
     sides = [
-        np.median(times[k : k + FEWEST_SIGHTINGS]) - np.median(times[k - FEWEST_SIGHTINGS : k])
-        for k in range(FEWEST_SIGHTINGS, rows.size - FEWEST_SIGHTINGS + 1)
+        np.median(times[k : k + FEWEST_SIGHTINGS])
+        - np.median(times[max(k - FEWEST_SIGHTINGS, 0) : k])
+        for k in range(1, rows.size)
     ]
-    inner = steps[FEWEST_SIGHTINGS - 1 : rows.size - FEWEST_SIGHTINGS]
-    lasting = np.minimum(np.abs(inner), np.sign(inner) * sides)
     least = max(LAP[0] * seen.period[rows[0]], LAP[1] * float(np.median(np.abs(steps))))
-    if lasting.max() < least:
-        return [chain]
-    parts = np.split(rows, [FEWEST_SIGHTINGS + int(lasting.argmax())])
-    shares = [Chain(part, chain.evidence * part.size / rows.size) for part in parts]
-    return [sheet for part in shares for sheet in _sheets(seen, part)]
+    return np.minimum(np.abs(steps), np.sign(steps) * sides) / least
 
 
 def beside(seen: Sightings, chains: list[Chain], azimuth: float) -> IntArray:
@@ -151,7 +169,31 @@ def _side_by_side(seen: Sightings, chains: list[Chain], azimuth: float, fewest: 
     picked = np.array([_is_a_bar(seen[one.rows], fewest) for one in chains])
     counts = np.bincount(labels, picked)
     enough = (counts >= FEWEST_BARS) & (counts >= np.bincount(labels) / 2)
-    return [one for one, label in zip(chains, labels, strict=True) if enough[label]]
+    rows = (
+        [chains[k] for k in np.flatnonzero(labels == label)] for label in np.flatnonzero(enough)
+    )
+    return [bar for row in rows if _is_regular(seen, row) for bar in _well_seen(seen, row)]
+
+
+def _well_seen(seen: Sightings, bars: list[Chain]) -> list[Chain]:
+    """Without those that far fewer lines show than the rest. Such a chain runs between the bars,
+    from one of those that cross them to the next."""
+    sizes = np.array([bar.rows.size for bar in bars])
+    steps = np.array([abs(np.diff(seen.place[bar.rows[[0, -1]]])[0]) for bar in bars]) / (sizes - 1)
+    usual = np.median(np.repeat(steps, sizes))
+    return [bar for bar, step in zip(bars, steps, strict=True) if step < SPARSE * usual]
+
+
+def _is_regular(seen: Sightings, bars: list[Chain]) -> bool:
+    """Whether the lines mostly cross these bars one after another, level and about evenly spaced.
+    Pipes and stones that happen to run alike are not."""
+    own = seen[np.concatenate([bar.rows for bar in bars])]
+    own = own[np.lexsort((own.x, own.line))]
+    gaps, on_one = np.diff(own.x), np.diff(own.line) == 0
+    level = np.abs(np.diff(own.time)) < LEVEL[0] * own.period[1:] + LEVEL[1] / 2 * own.time[1:]
+    follows = on_one & level & (own.target[1:] > 0) & (own.target[:-1] > 0)
+    even = np.maximum(gaps[1:], gaps[:-1]) < UNEVEN_GAPS * np.minimum(gaps[1:], gaps[:-1])
+    return bool(np.sum(follows[1:] & follows[:-1] & even) >= REGULAR * np.count_nonzero(own.target))
 
 
 def _is_a_bar(seen: Sightings, fewest: int) -> bool:
@@ -176,12 +218,13 @@ def _chosen(seen: Sightings, found: list[Mat], earlier: list[Mat]) -> Mat:
             abs(off_azimuth(1j * np.exp(1j * one.azimuth), mat.azimuth)) < AT_RIGHT_ANGLES
             for one in others
         )
-        return crossed, float(
-            np.abs(np.sin(off_azimuth(seen.heading[mat.rows], mat.azimuth))).mean()
-        )
+        sines = np.abs(np.sin(off_azimuth(seen.heading[mat.rows], mat.azimuth)))
+        return crossed, float(np.median(sines))
 
     chosen = max(tied, key=rank)
     rest = [
         k for k in tied if abs(off_azimuth(np.exp(1j * k.azimuth), chosen.azimuth)) > 2 * CROOKED
     ]
-    return replace(chosen, rival=max(rest, key=rank).azimuth if rest else None)
+    # Lines are laid out square to a structure, and a false direction is so only by chance.
+    square = rank(chosen)[1] > np.cos(CROOKED)
+    return replace(chosen, rival=max(rest, key=rank).azimuth if rest and not square else None)

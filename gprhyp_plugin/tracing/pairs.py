@@ -112,8 +112,9 @@ def delay_per_meter(slope: Floats) -> Floats:
     return slope * 2 * USUAL_INDEX / C
 
 
-def pairs_of(seen: Sightings, net: Net, scatter: Scatter) -> Pairs:
-    """Every step between two sightings that is near and level enough to be worth weighing."""
+def pairs_of(seen: Sightings, net: Net, scatter: Scatter, sines: FloatArray = SEEN_FROM) -> Pairs:
+    """Every step between two sightings that is near and level enough to be worth weighing. Between
+    the two `sines`, a crossing goes from never showing to showing as well as it can."""
     first, second = _near(seen, net)
     step, delay = seen.place[second] - seen.place[first], seen.time[second] - seen.time[first]
     length = np.abs(step)
@@ -121,7 +122,7 @@ def pairs_of(seen: Sightings, net: Net, scatter: Scatter) -> Pairs:
     by_delay = sum(
         share * with_strays(delay, late, delay_per_meter(dip) * length) for share, dip in DIPS
     )
-    evidence = _missed(seen, net, first, second)
+    evidence = _missed(seen, net, first, second, sines)
     turned = np.abs((seen.heading[first] / seen.heading[second]).imag)
     change = STRENGTH_STEP + (TURNED_STEP - STRENGTH_STEP) * turned
     alike = with_strays(seen.strength[second] - seen.strength[first], change)
@@ -153,7 +154,9 @@ def _near(seen: Sightings, net: Net) -> tuple[IntArray, IntArray]:
     return first[kept], second[kept]
 
 
-def _missed(seen: Sightings, net: Net, first: IntArray, second: IntArray) -> FloatArray:
+def _missed(
+    seen: Sightings, net: Net, first: IntArray, second: IntArray, sines: FloatArray
+) -> FloatArray:
     """The evidence against each step from the lines that cross it and show nothing there."""
     crossed = net.crossings(seen.place[first], seen.place[second])
     start, end = first[crossed.segment], second[crossed.segment]
@@ -163,7 +166,7 @@ def _missed(seen: Sightings, net: Net, first: IntArray, second: IntArray) -> Flo
     wanted = np.c_[10 * crossed.line, crossed.x / aside, time / late]
     empty = np.isinf(KDTree(points).query(wanted, distance_upper_bound=1)[0])
     empty &= (crossed.line != seen.line[start]) & (crossed.line != seen.line[end])
-    chance = np.interp(crossed.sine, SEEN_FROM, (0, SEEN)) * empty
+    chance = np.interp(crossed.sine, sines, (0, SEEN)) * empty
     return np.bincount(crossed.segment, np.log1p(-chance), first.size) * 1.0
 
 

@@ -18,7 +18,7 @@ TURNS = 18  # directions in a half circle
 # A ridge's height over the usual level at its depth, at least and where it is plain, and the
 # confidences that those stand for.
 HEIGHTS, CONFIDENCES = (0.2, 1.0), (0.1, 0.9)
-FAINTEST = 0.01  # of the strongest depth's level: below it, a ridge is only the migration's own
+FAINTEST = 0.06  # of the strongest depth's level: below it, a ridge is only the migration's own
 ONE_ECHO = (0.5, 0.7)  # wavelengths in the ground and periods, over which one object shows
 APART = 0.4  # periods in time and wavelengths along a line, between two sightings
 

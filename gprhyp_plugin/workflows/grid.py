@@ -71,7 +71,9 @@ class GridResult:
     def to_dict(self, shown: Presentation = PLAIN) -> Entry:
         """The site's own JSON, and the views of it that a grid adds."""
         about = describe(self.profile, self.settings, self.cube.acquisition, ())
-        cylinders, limit = [one.to_dict() for one in self.cylinders], shown.min_cover
+        owners = {one.cylinder.id: one.id for one in self.site.objects if one.cylinder}
+        cylinders = [one.to_dict() | {"object": owners[one.id]} for one in self.cylinders]
+        limit = shown.min_cover
         others = [one for one in self.site.objects if one.cylinder is None]
         points = [
             one.path[0].tolist() for one in others if (one.kind, one.status) == (POINT, FOUND)
@@ -94,9 +96,10 @@ class GridResult:
             ],
         }
         if limit is not None:
-            for entry, cylinder in zip(cylinders, self.cylinders, strict=True):
-                entry["cover_check"] = cylinder_verdict(cylinder, limit)
-            whole["cover_check"] = cover_check((k["cover_check"] for k in cylinders), limit)
+            verdicts = [cylinder_verdict(one, limit) for one in self.cylinders]
+            pairs = zip(cylinders, verdicts, strict=True)
+            whole["cylinders"] = [entry | {"cover_check": word} for entry, word in pairs]
+            whole["cover_check"] = cover_check(verdicts, limit)
         return whole
 
 

@@ -128,6 +128,8 @@ def cylinder_table(entries: list[Entry], units: Units, intervals: bool = True) -
     def long(value: float) -> str:
         return units.position(value, 2)
 
+    titles = {"cover_check": "Check", "object": "Object"}
+    more = [key for key in titles if entries and key in entries[0]]
     rows = [
         [
             str(one["id"]) + "*" * one["edited"],
@@ -139,10 +141,24 @@ def cylinder_table(entries: list[Entry], units: Units, intervals: bool = True) -
             else cell(one["length_m"], long),
             cell(one["permittivity"], plain),
             cell(one["radius_m"], units.length),
-            *[one.get("cover_check", "")] * ("cover_check" in one),
+            *(str(one[key]) for key in more),
         ]
         for one in entries
     ]
     head = ["#", f"x ({units.along})", f"y ({units.along})", f"Cover ({units.name})", "Azimuth (°)"]
     head += ["Dip (°)", f"Length ({units.along})", "Permittivity", f"Radius ({units.name})"]
-    return head + ["Check"] * any("cover_check" in one for one in entries), rows
+    return head + [titles[key] for key in more], rows
+
+
+def cylinder_listing(cylinders: list[Entry], units: Units) -> list[Block]:
+    if not cylinders:
+        return []
+    head, rows = cylinder_table(cylinders, units, intervals=False)
+    left_out = {7, 8} if all(one["radius_m"]["value"] is None for one in cylinders) else {7}
+    head, *rows = ([c for k, c in enumerate(row) if k not in left_out] for row in (head, *rows))
+    key = (
+        f"{passages.KEY} x, y and cover are those of the middle of the part seen. The azimuth runs "
+        "from +x toward +y, and the dip is positive where a cylinder deepens along it. A check is "
+        "of the shallower end. “Object” is its number in the plan."
+    )
+    return [heading("The straight objects as cylinders"), Table(head, rows), quiet(key)]

@@ -100,6 +100,7 @@ def site_report(
             blocks += [heading(title), Picture(maps[file], title), quiet(about)]
         if file == "plan.png":
             blocks += objects.listing(site, units)
+            blocks += objects.cylinder_listing(document.get("cylinders", []), units)
     if len(targets) > 1:
         covers = np.array([one.model.cover for one in site.targets])
         blocks += [heading("Spread of the covers"), _histogram(covers, units, shown.min_cover)]

@@ -10,7 +10,7 @@ from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.workflows.site.result import Site
 
-FAINTEST = 0.15  # of the strongest echoes: the slices go down, and are brightened, this far
+FAINTEST = 0.15  # of the strongest echoes: the slices go down this far
 BELOW = 1.15  # times the deepest object's cover
 MOST, THICKNESSES = 12, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)  # slices, and their round sizes
 LIKE_DEPTH = 0.4  # in log time: the targets that give a level its speed

@@ -11,7 +11,12 @@ from gprhyp_plugin.model.ground import USUAL_INDEX, Ground
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C, ComplexArray
 from gprhyp_plugin.processing.cube import Cube, assemble
-from gprhyp_plugin.processing.volume import Volume, can_focus, focused_volume, painted_volume
+from gprhyp_plugin.processing.volume import (
+    Volume,
+    can_focus,
+    focused_volume,
+    painted_volume,
+)
 from gprhyp_plugin.tracing.net import REACH, Net
 from gprhyp_plugin.tracing.ridges import near_any, ridge_sightings
 from gprhyp_plugin.tracing.sightings import Sightings
@@ -83,8 +88,11 @@ def explore(
     if cube and close:
         joint = replace(settings, joint=options.one_ground)
         tracing, followed, cube, cleaned = follow_cylinders(cube, tracing, joint, warnings)
-    if cube and focused and len(seen) and (not close or any(one.mat for one in tracing.traced)):
-        ridges = ridge_sightings(volume, net, cube.whole.period, float(ground.index))
+    # Across close lines, all that no mat hides has been followed already.
+    if focused and len(seen) and (not close or any(one.mat for one in tracing.traced)):
+        ridges = ridge_sightings(
+            volume, net, wavelength * float(ground.index) / C, float(ground.index)
+        )
         tracing = _with_ridges(tracing, ridges[~_is_rejected(ridges, scans)], followed)
     if options.as_grid and not net.has_cross_lines and net.gap > wavelength / 2:
         warnings.append(

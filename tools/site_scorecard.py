@@ -1,0 +1,68 @@
+"""How well whole sites are traced: random streets, slabs and decks with exact truth.
+
+    python tools/site_scorecard.py [--first 1000] [--sites 30] [--jobs N]
+
+The sites of seeds under 1000 were looked at during development.
+"""
+
+import argparse
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+import joblib
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from drawn_sites import Drawn, Thing, random_site, scored
+
+__all__ = ["Drawn", "Thing", "print_table", "scored"]
+KINDS = ("Streets, lines both ways", "Streets, lines one way", "Slabs", "Decks")
+
+
+def score(seed):
+    site = random_site(seed)
+    with tempfile.TemporaryDirectory() as folder:
+        return scored(site, site.analyzed(folder).objects)
+
+
+def print_table(kinds):
+    """Each site counts alike in the shares of length, and each point in the rest."""
+    rows = []
+    for name, scores in kinds.items():
+        every = {key: np.concatenate([one[key] for one in scores]) for key in scores[0]}
+        rows.append(
+            {
+                "Kind": name,
+                "Sites": len(scores),
+                "Traced": f"{np.mean([one['traced'].mean() for one in scores]):.1%}",
+                "With suspected": f"{np.mean([one['shown'].mean() for one in scores]):.1%}",
+                "Pipes in one piece": f"{every['whole'].sum()} of {every['whole'].size}",
+                "False": f"{np.mean([np.r_[one['false'], 0].mean() for one in scores]):.1%}",
+                "Aside, median": f"{np.median(every['aside']):.2f}",
+                "Aside, 95 %": f"{np.percentile(every['aside'], 95):.2f}",
+                "Cover error": f"{np.median(np.abs(every['error'])):.1%}",
+                "Held": f"{every['holds'].mean():.1%}",
+                "Half-width": f"{np.median(every['width']):.1%}",
+            }
+        )
+    for cells in (rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)):
+        print("| " + " | ".join(map(str, cells)) + " |")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--first", type=int, default=1000)
+    parser.add_argument("--sites", type=int, default=30)
+    parser.add_argument("--jobs", type=int, default=-1)
+    options = parser.parse_args()
+    seeds, kinds = range(options.first, options.first + options.sites), defaultdict(list)
+    scores = joblib.Parallel(options.jobs)(map(joblib.delayed(score), seeds))
+    for seed, one in zip(seeds, scores, strict=True):
+        kinds[KINDS[seed % len(KINDS)]].append(one)
+    print_table(kinds | {"All": scores})
+
+
+if __name__ == "__main__":
+    main()
