@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from benchmarks.browser import opened
 from benchmarks.measure import GPRHYP
+from site_scorecard import random_site
 
 from gprhyp_plugin.formats.writers import dzt_bytes
 from gprhyp_plugin.simulation.rods import over_rods
@@ -31,6 +32,8 @@ def main():
         shutil.copy(folder / "survey/cover_map.png", IMAGES / "cover_map.png")
         with opened(folder / "deck", "-o", folder / "survey") as page:
             shoot(page, "view_line", ["ArrowDown"] * 4 + ["n", "p", "p"])
+        random_site(20).analyzed(folder / "street").save(folder / "street")
+        shutil.copy(folder / "street/plan.png", IMAGES / "site_plan.png")
         (folder / "box").mkdir()
         x, y = np.linspace(0, 1.4, 94), 0.02 * np.arange(55)
         for number, line in enumerate(over_rods(sandbox(30), x, y, 1.5, 0.04, 10, 0.03)):

@@ -17,7 +17,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from drawn_sites import Drawn, Thing, random_site, scored
 
-__all__ = ["Drawn", "Thing", "print_table", "scored"]
+__all__ = ["Drawn", "Thing", "print_table", "random_site", "scored"]
 KINDS = ("Streets, lines both ways", "Streets, lines one way", "Slabs", "Decks")
 
 

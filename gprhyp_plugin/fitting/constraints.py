@@ -1,6 +1,6 @@
 """Fit a line's curves under what is known on site, and under what they say of each other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -24,12 +24,13 @@ from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.context import Calibration
+from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.results import RESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import Strata
-from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.units import FloatArray
 
 DISPUTE = "the measures of the permittivity disagree: one value may not fit this line"
 OTHER_GROUND = "its curves show another ground than the cored line's, so a core here would help"
@@ -60,8 +61,10 @@ class Constraints:
         A permittivity that was measured by other means, and its standard error.
     elsewhere : IndexEvidence or None
         From the rest of the site.
-    on_the_plan : function
-        From a curve's x to its place among those of `elsewhere`.
+    course : Course or None
+        The line's, on the plan of `elsewhere`.
+    sine : float
+        Of the crossing angle that was given. The curves' x count across the cylinders.
     """
 
     known: Sequence[tuple[float, float]] = ()
@@ -71,7 +74,8 @@ class Constraints:
     plate: tuple[float, float] | None = None
     layering: Layering | None = None
     elsewhere: IndexEvidence | None = None
-    on_the_plan: Callable[[FloatArray], ComplexArray] = lambda x: x + 0j
+    course: Course | None = None
+    sine: float = 1.0
 
 
 class LineFit(NamedTuple):
@@ -154,7 +158,8 @@ def _evidence(
 ) -> IndexEvidence:
     """A row for each curve in the order of the groups, and then one for each core."""
     times = [apex_times(one.curves, fit.best) for one, fit in zip(fitted, alone, strict=True)]
-    places = [constraints.on_the_plan(fit.best[:, X]) for fit in alone]
+    course = constraints.course or Course.straight((0, 1))
+    places = [course.at(fit.best[:, X] / constraints.sine) for fit in alone]
     parts = [evidence_of(alone, np.concatenate(places), np.concatenate(times))]
     if constraints.confidence is not None:
         confidence = constraints.confidence[np.concatenate([one.group.numbers for one in fitted])]
@@ -175,12 +180,11 @@ def _speeds(
     if fitted[0].curves.permittivity is not None:
         return _Speeds(None, False, [], strata, None)
     evidence, disputed, expected = reconciled(IndexEvidence.joined([own, constraints.elsewhere]))
+    rows = np.flatnonzero(disputed[: len(own)])
+    places = _at_the_cores(own, best)[rows - len(curves), X] / constraints.sine
     warnings = [
-        _dispute(cover, value, other)
-        for cover, value, other, wrong in zip(
-            own.cover, own.value, expected, disputed, strict=False
-        )
-        if wrong
+        _dispute(own.cover[row], x, own.value[row], expected[row])
+        for row, x in zip(rows, places, strict=True)
     ]
     calibration = _calibration(evidence.cores, curves, spot, not cored)
     plate = constraints.plate and (np.log(constraints.plate[0]) / 2, _log_error(*constraints.plate))
@@ -212,11 +216,11 @@ def _speeds(
     return _Speeds(indexes, binding, warnings, strata, calibration)
 
 
-def _dispute(cover: float, value: float, expected: float) -> str:
+def _dispute(cover: float, x: float, value: float, expected: float) -> str:
     return (
-        f"its core of {1e3 * cover:.4g} mm disagrees with the other cores: it needs a permittivity "
-        f"of {np.exp(2 * value):.3g} where they give {np.exp(2 * expected):.3g}, so the intervals "
-        "near it are wide; check each core's place and cover"
+        f"its core of {1e3 * cover:.4g} mm at {x:.2f} m disagrees with the other cores: it needs a "
+        f"permittivity of {np.exp(2 * value):.3g} where they give {np.exp(2 * expected):.3g}, so "
+        "it counts for less; check each core's place and cover"
     )
 
 

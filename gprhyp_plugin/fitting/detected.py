@@ -88,7 +88,7 @@ def interpret(
         starts = np.vstack([np.zeros((0, 4)), *(batch.parameters for batch in batches)])
         before = Layering(before, antenna, settings.sine).holding(starts, held)
     surface = prepared.acquisition.surface_permittivity
-    course, elsewhere = context.course, context.evidence
+    elsewhere = context.evidence
     constraints = Constraints(
         known=settings.known,
         joint=settings.joint,
@@ -96,7 +96,8 @@ def interpret(
         on_ground=prepared.acquisition.on_ground,
         plate=(surface.value, surface.error) if surface else None,
         elsewhere=elsewhere,
-        on_the_plan=lambda x: course.at(x / settings.sine) if course else x / settings.sine + 0j,
+        course=context.course,
+        sine=settings.sine,
     )
     cored = uniform_index(elsewhere.cores).value if elsewhere and elsewhere.cores else None
 

@@ -14,6 +14,7 @@ from gprhyp_plugin.tracing.trace import Traced, Tracing, is_on_every_line
 PICKED = 0.4  # the share of targets among the sightings of a path that the lines have found
 PLAIN_RIDGE, LONG_RIDGE = 0.45, 5.0  # or a ridge's usual confidence, and its length in wavelengths
 BEYOND_DOUBT, OF_A_RIDGE = 8.0, 14.0  # nats. A ridge needs more, since its sightings share traces
+AT_A_TEE = 3.0  # nats: about one chance chain in twenty ends on a pipe at its own depth
 DIRECT_WAVE = 1.0  # periods after time zero
 STEEP = np.radians(22)  # a usual dip beyond which the times are likelier a point's flanks
 STRAIGHT_UNDER, MOSTLY = 0.4, 0.75  # wavelengths to the side, and the share of a multiple that is
@@ -40,7 +41,9 @@ def is_found(one: Traced, tracing: Tracing) -> bool:
     if is_at_the_surface(path, seen):
         return False
     complete = is_on_every_line(seen, tracing.net)
-    if (one.evidence < BEYOND_DOUBT and not complete) or np.median(np.abs(path.dip)) > STEEP:
+    if (one.evidence + AT_A_TEE * path.joined < BEYOND_DOUBT and not complete) or np.median(
+        np.abs(path.dip)
+    ) > STEEP:
         return False
     if targets >= max(2, PICKED * len(seen)):
         return True

@@ -27,7 +27,7 @@ class Path:
     At each of those it has its distance `along` itself and its `place` in m, its `direction` as
     x + iy of size 1 with that one's `direction_error` in radians, its smoothed `time` in ns, and
     its `dip` in radians. `ends` are the places where it starts and stops. An end is `open` where
-    the scanned area ends, and not the object.
+    the scanned area ends, and not the object. It is `joined` if an end meets another path.
     """
 
     rows: IntArray
@@ -40,6 +40,7 @@ class Path:
     straight: bool
     ends: tuple[complex, complex]
     open: tuple[bool, bool] = (False, False)
+    joined: bool = False
 
     @property
     def points(self) -> ComplexArray:
@@ -150,7 +151,7 @@ def with_tees(paths: list[Path], joinable: BoolArray, seen: Sightings, gap: floa
     shapes = [shapely.LineString(as_points(one.points)) for one in paths]
     tree, joined = shapely.STRtree(shapes), list(paths)
     for number in np.flatnonzero(joinable).tolist():
-        path, ends = paths[number], list(paths[number].ends)
+        path, ends, meets = paths[number], list(paths[number].ends), False
         for end, sign in ((0, -1), (-1, 1)):
             start, way = path.place[end], sign * path.direction[end]
             ray = shapely.LineString(as_points(start + np.array([-0.1, TEE[0]]) * gap * way))
@@ -162,6 +163,6 @@ def with_tees(paths: list[Path], joinable: BoolArray, seen: Sightings, gap: floa
                 time = there.time[np.abs(there.place - place).argmin()]
                 room = delay_per_meter(TEE[1]) * length + 3 * seen.time_error[path.rows[end]]
                 if joinable[other] and abs(time - due) < room and not path.open[end]:
-                    ends[end] = place if length else ends[end]
-        joined[number] = replace(path, ends=(ends[0], ends[1]))
+                    ends[end], meets = place if length else ends[end], True
+        joined[number] = replace(path, ends=(ends[0], ends[1]), joined=meets)
     return joined

@@ -55,7 +55,9 @@ def test_the_sandbox(dip):
         check(cylinder, rod)
 
 
-@pytest.mark.parametrize("seed", range(100, 104))
+@pytest.mark.parametrize(
+    "seed", [100, *(pytest.param(k, marks=pytest.mark.slow) for k in (101, 102, 103))]
+)
 def test_random_orientations(seed):
     rng = np.random.default_rng(seed)
     rod, permittivity = cubes.random_rod(rng), rng.uniform(4, 9)

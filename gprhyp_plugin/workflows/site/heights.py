@@ -11,7 +11,7 @@ from gprhyp_plugin.model.relief import STEEPEST, Relief
 from gprhyp_plugin.workflows.surface import LEVELLED, SPANNED
 
 NODES = 200  # along each line
-BEYOND = 0.15  # of the site's size, by which a line may reach past the heights
+BEYOND = 0.5  # of the site's size, by which a line may reach past the heights
 
 
 def reliefs_of(table: Path, courses: dict[int, Course]) -> dict[int, Relief]:
@@ -29,7 +29,7 @@ def reliefs_of(table: Path, courses: dict[int, Course]) -> dict[int, Relief]:
         BEYOND * max(max(one.length for one in courses.values()), outline.length / 4),
     )
     for number, course in courses.items():
-        x = np.linspace(course.along[0] - slack, course.along[-1] + slack, NODES)
+        x = np.linspace(course.along[0] - slack / 3, course.along[-1] + slack / 3, NODES)
         places = np.c_[course.at(x).real, course.at(x).imag]
         walked = (x >= course.along[0]) & (x <= course.along[-1])
         if np.mean(distance(outline, points(places[walked])) < slack) < SPANNED:
