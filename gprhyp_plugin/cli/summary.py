@@ -97,7 +97,9 @@ def show_objects(site: Site, folder: Path, units: Units) -> None:
         console.say(text)
     if shown := objects.worth_a_row(site.objects, MOST_OBJECTS):
         console.show_table(*objects.object_table(shown, units))
-    console.say(f"Every object is in {folder / 'objects.csv'}. Plan: {folder / 'plan.png'}")
+    for text in objects.cautions(site, units):
+        console.say(text)
+    console.say(f"Every object is in {folder / 'objects.csv'}, beside plan.png and slices.png.")
 
 
 def show_site(run: Run, folder: Path, shown: Presentation) -> None:

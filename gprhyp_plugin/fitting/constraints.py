@@ -274,6 +274,14 @@ def _own_where_enough(
     return found
 
 
+def unlike_a_core(core: tuple[float, float], x: FloatArray, covers: FloatArray) -> FloatArray:
+    """How badly each echo at `x` and under `covers` suits a core's x and cover, all in m. It is
+    infinite for one that lies too far. Of two layers at one place, the cover decides."""
+    away, cover = np.abs(x - core[0]), core[1]
+    near = away <= max(NEAR_KNOWN[0] * cover, NEAR_KNOWN[1])
+    return np.where(near, away / cover + np.abs(np.log(covers / cover)), np.inf)
+
+
 def _match_known(
     fitted: list[GroupFit], known: Sequence[tuple[float, float]]
 ) -> dict[tuple[int, int], float]:
@@ -283,15 +291,13 @@ def _match_known(
     matched: dict[tuple[int, int], float] = {}
     for x, cover in known:
         away = np.abs(rows[:, X] - x)
-        near = np.flatnonzero(away <= max(NEAR_KNOWN[0] * cover, NEAR_KNOWN[1]))
-        if not near.size:
+        unlike = unlike_a_core((x, cover), rows[:, X], np.exp(rows[:, COVER]))
+        if not np.isfinite(unlike).any():
             nearest = (
                 f"the nearest is at {rows[away.argmin(), X]:.3f} m" if places else "none was found"
             )
             raise InputError(f"--known {x:g}:{cover:g}: no target lies near x = {x:g} m; {nearest}")
-        # Of two layers at one place, the one whose own cover is closer.
-        unlike = away[near] / cover + np.abs(rows[near, COVER] - np.log(cover))
-        chosen = int(near[unlike.argmin()])
+        chosen = int(unlike.argmin())
         implied = np.exp(2 * (rows[chosen, INDEX] + rows[chosen, COVER] - np.log(cover)))
         if not POSSIBLE[0] < implied < POSSIBLE[1]:
             raise InputError(

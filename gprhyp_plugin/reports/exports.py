@@ -43,6 +43,7 @@ def object_rows(objects: list[Entry]) -> tuple[list[str], list[list[Any]]]:
     plain = ("id", "kind", "status", "group", "length_m", "open_ends", "plan_error_m", "edited")
     ends = [f"{end}_{axis}_m" for end in ("start", "end") for axis in ("x", "y", "cover")]
     covers = ("least_cover_m", "greatest_cover_m", "cover_low_m", "cover_high_m")
+    heights = ["highest_elevation_m"] * any(one.get("elevation_m") for one in objects)
     rows = [
         [
             *(one[key] for key in plain),
@@ -51,12 +52,13 @@ def object_rows(objects: list[Entry]) -> tuple[list[str], list[list[Any]]]:
             *(pick(cover for *_, cover in one["path_m"]) for pick in (min, max)),
             min(one["cover_low_m"]),
             max(one["cover_high_m"]),
+            *(max(one.get("elevation_m") or [""]) for _ in heights),
             len(one["targets"]),
             "; ".join(one["notes"]),
         ]
         for one in objects
     ]
-    return [*plain, *ends, *covers, "targets", "notes"], rows
+    return [*plain, *ends, *covers, *heights, "targets", "notes"], rows
 
 
 def _link_rows(links: list[Entry]) -> tuple[list[str], list[list[Any]]]:
@@ -115,7 +117,6 @@ def _drawing(document: Entry, axes: bool) -> str:
             layer = layer if one["status"] == FOUND else "SUSPECTED"
             if len(path) == 1:
                 drawing.add_point(path[0], layer=layer)
-                continue
             for start, end in itertools.pairwise(path):
                 drawing.add_line(start, end, layer=layer)
             name = f"object {one['id']}" if axes else str(one["id"])

@@ -81,7 +81,11 @@ class Plan:
         titles = ("East", "North") if self.crs else ("x", "y")
         starts = self.origin.real, self.origin.imag
         for axis, title, start in zip((axes.xaxis, axes.yaxis), titles, starts, strict=True):
-            label_in(axis, self.units, f"{title} of {start:.0f} m" if self.origin else title)
+            label_in(
+                axis,
+                self.units,
+                f"{title} of {start:.0f}" + " m" * self.units.imperial if self.origin else title,
+            )
         remarks = ["The two axes have different scales" if stretched else None, self.crs]
         if lines and any(remarks):
             axes.set_title(". ".join(filter(None, remarks)), loc="left", size=8)
@@ -93,7 +97,7 @@ def cover_scale(covers: FloatArray, limit: float | None) -> dict[str, Any]:
     low, high = min(low, middle * (1 - LEAST_RANGE / 2)), max(high, middle * (1 + LEAST_RANGE / 2))
     if limit:
         return {"cmap": AROUND_LIMIT, "norm": TwoSlopeNorm(limit, low, high)}
-    return {"cmap": "viridis", "norm": Normalize(low, high)}
+    return {"cmap": BY_DEPTH, "norm": Normalize(low, high)}
 
 
 def draw_objects(axes: Axes, plan: Plan) -> None:
@@ -123,13 +127,22 @@ def draw_objects(axes: Axes, plan: Plan) -> None:
             axes.plot(
                 *points.T, ls=(0, (2, 1.5)), lw=2, color=BY_DEPTH(norm(np.median(depth))), zorder=2
             )
-        if one.kind != BAR or not thin:
+        if one.kind != BAR or one.status != FOUND or not thin:
             _number(axes, one, points)
-    for found, mark, size in ((True, "o", 26), (False, "x", 14)):
+    for found, mark, size in ((True, "o", 26), (False, "x", 20)):
         own = [one for one in objects if one.kind == POINT and (one.status == FOUND) == found]
         x, y, depth = np.reshape([one.path[0] for one in own], (-1, 3)).T
         east, north = plan.points(x + 1j * y).T
-        axes.scatter(east, north, size, units.scale * depth, marker=mark, lw=1, zorder=3, **style)
+        axes.scatter(east, north, size, units.scale * depth, marker=mark, lw=1.4, zorder=3, **style)
+        for one, *at in zip(own, east, north, strict=True) if len(own) <= MOST_NAMES else ():
+            axes.annotate(
+                str(one.id),
+                (at[0], at[1]),
+                (4, 3),
+                textcoords="offset points",
+                size=7,
+                path_effects=HALO,
+            )
     bar = figure.colorbar(
         axes.collections[-1], ax=axes, label=f"Cover ({units.name})", extend="both"
     )

@@ -141,7 +141,10 @@ def _lasting_steps(seen: Sightings, rows: IntArray) -> FloatArray:
         for k in range(1, rows.size)
     ]
     least = max(LAP[0] * seen.period[rows[0]], LAP[1] * float(np.median(np.abs(steps))))
-    return np.minimum(np.abs(steps), np.sign(steps) * sides) / least
+    # A bar that sags goes on in the same sense before or after the step.
+    around = np.pad(steps, 1)
+    slope = np.maximum(np.sign(steps) * around[:-2], np.sign(steps) * around[2:]).clip(0)
+    return (np.minimum(np.abs(steps), np.sign(steps) * sides) - slope) / least
 
 
 def beside(seen: Sightings, chains: list[Chain], azimuth: float) -> IntArray:

@@ -32,6 +32,9 @@ LIKE_DEPTH = 0.35  # in log time: sightings within this share their ground
 SQUAREST = 0.7  # the quantile of curves' indexes that stands for a square crossing
 DOUBTS = (0.4, 0.1)  # that the ground is too fast: before any path has told its angles, and after
 SURPRISE = 2.0  # nats that a chain needs, beyond the logarithm of the count of sightings
+# Lines are laid out square to a structure. So a chain that crosses them all within this angle's
+# sine needs so many nats less, though its start always costs something.
+ASKEW, SQUARE, LEAST_START = 0.15, 2.0, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,11 +167,14 @@ def _free_chains(
     # A chain may start at any sighting, in any direction. A few lines cannot give much evidence,
     # so a chain that every one of them shows needs less.
     start, more = np.log(np.pi * len(seen) / len(net.courses)), np.log(len(net.courses)) + SURPRISE
-    return [
-        Chain(one.rows, max(one.evidence - more, 0))
-        for one in chains_of(seen, pairs, gain, turns, max(float(start), 1))
-        if one.evidence > more or is_on_every_line(seen[one.rows], net)
-    ]
+    start, chains = max(float(start), 1), []
+    eased = min(SQUARE, start - LEAST_START)
+    for one in chains_of(seen, pairs, gain, turns, start - eased):
+        own, evidence = seen[one.rows], one.evidence - eased
+        square = np.abs(np.cos(np.angle(np.diff(own.place) / own.heading[1:]))).max() < ASKEW
+        if evidence > more or (is_on_every_line(own, net) and (square or evidence > 0)):
+            chains.append(Chain(one.rows, max(evidence - more, 0)))
+    return chains
 
 
 def is_on_every_line(seen: Sightings, net: Net) -> bool:

@@ -152,7 +152,9 @@ def conclude(line: Examined, context: Context = ALONE) -> LineResult:
     try:
         prepared, targets, warnings, evidence = interpret(prepared, detections, settings, context)
     except InputError as error:
-        cause = str(error).replace("--known", "the core") if context.cores else error
+        cause = str(error)
+        for x, cover in context.cores:  # these come from a table, and not from --known
+            cause = cause.replace(f"--known {x:g}:{cover:g}", f"its core of {1e3 * cover:g} mm")
         slips = unit_slips(settings, prepared.section.wavelength)
         raise InputError("; ".join([f"{profile.source}: {cause}", *slips])) from None
     targets = with_amplitudes(targets, prepared, found.cleaned)

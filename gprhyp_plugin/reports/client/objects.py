@@ -25,6 +25,19 @@ from gprhyp_plugin.workflows.site.result import Site
 
 MOST_ROWS = 40  # of one table; with more, a group's bars are left to objects.csv
 ON_AN_AXIS = 5  # degrees, within which a group runs along x or y
+UNDER_THE_BARS = "Bars hide what lies under them: read the depth slices before drilling past them."
+NOT_SEARCHED = (
+    "The lines lie too far apart to search under the bars. A conduit there may be missing from "
+    "the plan: read the depth slices, or scan closer lines."
+)
+NOT_FOLLOWED = (
+    "Most targets could not be followed to another line, so bars and pipes may run between the "
+    "marks. Check the lines' places, or scan closer lines."
+)
+BY_GPS = (
+    "Without RTK, the whole plan can be off by meters. Set out from something that can be seen "
+    "both on the plan and on the site."
+)
 
 
 def units_of(site: Site, system: str = "metric") -> Units:
@@ -62,10 +75,33 @@ def group_sentences(objects: Sequence[BuriedObject], units: Units, by_gps: bool)
             way = axes[45 < degrees < 135]
         spacing = usual_spacing([places_of(one) for one in own], azimuth)
         covers = np.concatenate([one.path[:, 2] for one in own])
+        least = units.with_unit(min(float(one.cover_low.min()) for one in own))
         yield (
             f"Group {group}, numbers {own[0].id} to {own[-1].id}: {own[0].kind}s that run {way}, "
-            f"about {units.with_unit(spacing)} apart, under {_range(covers, units)} {units.name}."
+            f"{units.with_unit(spacing)} apart at the median. Their cover is "
+            f"{_range(covers, units)} {units.name}, and at least {least}."
         )
+
+
+def cautions(site: Site, units: Units) -> Iterator[str]:
+    """What someone who will drill must know beside the plan."""
+    assert site.underground
+    if site.objects:
+        one = min(site.objects, key=lambda one: one.cover_low.min())
+        row = int(one.cover_low.argmin())
+        x, y = (units.position(value, 2) for value in one.path[row, :2])
+        yield (
+            f"Number {one.id}, a {one.status} {one.kind}, may lie nearest the surface: at "
+            f"{x}, {y} {units.along} its cover is {units.with_unit(float(one.path[row, 2]))}, and "
+            f"at least {units.with_unit(float(one.cover_low[row]))}."
+        )
+    lone = sum(one.kind == POINT and one.status != FOUND for one in site.objects)
+    if lone > len(site.targets) / 2:
+        yield NOT_FOLLOWED
+    if any(one.kind == BAR for one in site.objects):
+        yield UNDER_THE_BARS if site.underground.searched else NOT_SEARCHED
+    if site.underground.placing.crs:
+        yield BY_GPS
 
 
 def object_table(objects: Sequence[BuriedObject], units: Units) -> tables.Rows:
@@ -81,8 +117,8 @@ def object_table(objects: Sequence[BuriedObject], units: Units) -> tables.Rows:
 
 
 def worth_a_row(objects: Sequence[BuriedObject], most: int = MOST_ROWS) -> list[BuriedObject]:
-    """Where they are many, points and then the bars of groups are left out. No other object is."""
-    long = [one for one in objects if one.kind != POINT]
+    """Where they are many, what one line shows and then the bars of groups are left out."""
+    long = [one for one in objects if one.kind != POINT or one.status == FOUND]
     single = [one for one in long if one.group is None or one.kind != BAR]
     return next((own for own in (list(objects), long) if len(own) <= most), single)
 
@@ -98,7 +134,7 @@ def findings(site: Site, units: Units) -> list[Block]:
             "echoes, but could not be fitted. Keep a drill away from it too."
         )
         blocks.append(Text(text, "warning"))
-    return blocks
+    return blocks + [Text(text, "item") for text in cautions(site, units)]
 
 
 def listing(site: Site, units: Units) -> list[Block]:
@@ -157,7 +193,8 @@ def cylinder_listing(cylinders: list[Entry], units: Units) -> list[Block]:
     left_out = {7, 8} if all(one["radius_m"]["value"] is None for one in cylinders) else {7}
     head, *rows = ([c for k, c in enumerate(row) if k not in left_out] for row in (head, *rows))
     key = (
-        f"{passages.KEY} x, y and cover are those of the middle of the part seen. The azimuth runs "
+        "x, y and cover are those of the middle of the part seen, with 95 % intervals in brackets. "
+        "A cylinder can be shallower elsewhere, so plan a hole by its object. The azimuth runs "
         "from +x toward +y, and the dip is positive where a cylinder deepens along it. A check is "
         "of the shallower end. “Object” is its number in the plan."
     )

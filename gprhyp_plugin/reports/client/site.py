@@ -78,6 +78,7 @@ def site_report(
         blocks.append(Text(crossed, "item"))
     else:
         blocks.append(Text(crossed, "lead"))
+    marked = "marked in the cover map" if "cover_map.png" in maps else "marked yellow on its line"
     grouped = any(one.group for one in site.objects)
     blocks += [
         *passages.covers(targets, units),
@@ -87,7 +88,7 @@ def site_report(
             if grouped
             else passages.spacing(np.concatenate([k.spacings for k in site.lines]), units)
         ),
-        *passages.doubtful(sum(len(one.candidates) for one in site.lines), "marked yellow"),
+        *passages.doubtful(sum(len(one.candidates) for one in site.lines), marked),
         *passages.edits(document.get("cylinders", targets)),
         *passages.warnings(
             [f"not analyzed: {one['error']}" for one in profiles if "error" in one], units, sources
@@ -147,7 +148,7 @@ def _crossing(site: Site, units: Units) -> str:
     if placing.crs:
         texts.append(
             f"The receiver's positions scatter by ±{units.position(Z95 * placing.error, 2)} "
-            f"{units.along}, and the whole plan may be off by its own error, which is not known."
+            f"{units.along} (95 %). Its own error, which moves the whole plan, is not known."
         )
     texts.append(
         "Each cover on a traced object allows for the angle at which its line crosses it. Any "

@@ -106,6 +106,8 @@ class Depths:
         )
         covers = np.exp([value, value - np.hypot(below, miss), value + np.hypot(above, miss)])
         covers /= np.cos(path.dip)
+        # A hole is planned by the low end, so the object never promises more than its target does.
+        covers[1, mine] = np.minimum(covers[1, mine], np.exp(logs[:, 1]))
         for k in np.flatnonzero(mine):
             if self.targets[rows[k]].cover.status == FIXED:
                 covers[:, k] = np.exp(self._logs[rows[k]])

@@ -13,8 +13,8 @@ def lone_site(line: SiteLine) -> Site:
 
 
 def _objects_on(line: SiteLine) -> list[BuriedObject]:
-    """Every target is an object. Bars are known by their rows,
-    and nothing tells a pipe from a point."""
+    """Every target is an object. Bars are known by their rows, and nothing tells a pipe from a
+    point."""
     x, cover = np.reshape([one.model[:2] for one in line.targets], (-1, 2)).T
     rows = in_mats(x, cover)
     groups = [k for k in dict.fromkeys(rows.tolist()) if k >= 0]

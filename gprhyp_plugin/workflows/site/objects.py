@@ -185,7 +185,11 @@ def _of_a_point(point: Point, depths: Depths, underground: Underground) -> _Draf
         share = min(point.time / seen.time[first], 1)
         ends = target.cover.likely(), target.cover.low, target.cover.high
         covers = Covers(*(np.array([round(value, 5) * share]) for value in ends))
-    sure = depths.own(point.rows).size > 1
+    own = seen[depths.own(point.rows)]
+    # Channels that share a track see it from the same side.
+    sure = (
+        len({*zip(own.heading.round(3), (own.place / own.heading).imag.round(3), strict=True)}) > 1
+    )
     one = _shaped(POINT, FOUND if sure else SUSPECTED, place, covers)
     error = Z95 * seen.place_error[first] if sure else underground.reach
     notes = () if sure else (ONE_SIGHT,)

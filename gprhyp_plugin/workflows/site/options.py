@@ -67,8 +67,13 @@ def _slices(values: list[Any]) -> tuple[float, ...]:
     if len(values) != 3:
         raise SettingError("slices must be FROM:TO:THICKNESS, such as 0:30cm:5cm")
     top = measured("cover", values[0], "the first slice's top", at_least=0)
-    bottom = measured("cover", values[1], "the last slice's bottom", above=top)
+    bottom = measured("cover", values[1], "the last slice's bottom", above=0)
     thickness = measured("cover", values[2], "a slice's thickness", above=0)
+    if thickness > bottom - top + 1e-9:
+        raise SettingError(
+            f"no slice of {thickness:g} m fits between {top:g} and {bottom:g} m; slices must be "
+            "FROM:TO:THICKNESS, such as 0:30cm:5cm"
+        )
     if (count := (bottom - top) / thickness) > MOST_SLICES + 1e-6:
         raise SettingError(
             f"those are {count:.0f} slices, and at most {MOST_SLICES} are drawn; lengths are in "

@@ -63,6 +63,12 @@ def placings(
     elif options.channel_offsets and len({one.source for one in scans.values()}) == 1:
         courses = {k: layouts.course_of(layouts.Placed(0j, 1), s.extent) for k, s in scans.items()}
         found = [Placing("channel offsets", courses)]
+    channels = max((one.channel for one in scans.values()), default=0)
+    if 0 < channels < len(options.channel_offsets):
+        warnings.append(
+            f"--channel-offsets places {len(options.channel_offsets)} antennas, but no line has "
+            f"a channel {channels + 1}; each is moved to the side by its own channel's offset"
+        )
     return [_with_offsets(one, scans, options.channel_offsets) for one in found]
 
 

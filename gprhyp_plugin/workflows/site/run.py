@@ -13,6 +13,7 @@ from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.processing.layout import check_spread
 from gprhyp_plugin.workflows.editing.history import holds_a_core
 from gprhyp_plugin.workflows.line import LineResult
+from gprhyp_plugin.workflows.site.blind_cores import without_blind_cores
 from gprhyp_plugin.workflows.site.contexts import contexts_of
 from gprhyp_plugin.workflows.site.cores import antennas_of, cores_of
 from gprhyp_plugin.workflows.site.heights import reliefs_of
@@ -24,6 +25,7 @@ from gprhyp_plugin.workflows.site.options import SiteOptions
 from gprhyp_plugin.workflows.site.places import laid_out, placings
 from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.scans import Scan, has_a_place, scan
+from gprhyp_plugin.workflows.site.slices import slices_out_of_reach
 from gprhyp_plugin.workflows.site.underground import Underground, explore
 from gprhyp_plugin.workflows.site.workers import Workers, in_this_process
 
@@ -146,7 +148,9 @@ def run_site(
         underground = explore(scans, ways, jobs[0].settings, options, warnings)
         report("Tracing", 1, 1)
     owners = [owner for owner, own in enumerate(firsts) for _ in own]
-    jobs = _with_contexts(jobs, owners, scans, underground, options)
+    if underground:
+        jobs, scans = without_blind_cores(jobs, owners, scans, underground, warnings)
+    jobs = _with_contexts(jobs, owners, scans, underground, options, warnings)
     outcomes: list[Outcome] = on_each("Concluding", functools.partial(_last_pass, finish))
     site = _assembled(outcomes, owners, scans, underground, options, warnings)
     return Run(site, jobs, outcomes)
@@ -202,6 +206,7 @@ def _with_contexts(
     scans: dict[int, Scan],
     underground: Underground | None,
     options: SiteOptions,
+    warnings: list[str],
 ) -> list[Job]:
     """`owners` holds each line's job."""
     contexts = contexts_of(scans, underground, jobs[0].settings, options.one_ground)
@@ -209,7 +214,7 @@ def _with_contexts(
         table = Path(str(jobs[0].settings.elevation))
         if underground is None:
             raise SettingError(f"{table}: heights on a plan need lines with places: give --layout")
-        for number, relief in reliefs_of(table, underground.placing.courses).items():
+        for number, relief in reliefs_of(table, underground.placing.courses, warnings).items():
             contexts[number] = replace(contexts[number], relief=relief)
     told = [dict(job.contexts) for job in jobs]
     for number, context in contexts.items():
@@ -246,4 +251,5 @@ def _assembled(
             f"{others} of the lines have another antenna than the cored ones, so no core"
         )
     objects = objects_of(underground, scans, placed) if underground else []
-    return Site(tuple(listed), (), tuple(warnings), options, underground).with_objects(objects)
+    site = Site(tuple(listed), (), tuple(warnings), options, underground).with_objects(objects)
+    return replace(site, warnings=site.warnings + slices_out_of_reach(site))

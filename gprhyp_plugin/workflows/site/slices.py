@@ -35,6 +35,18 @@ def level_depths(site: Site) -> FloatArray:
     return np.maximum.accumulate(point_depth(time, ground, site.underground.antenna))
 
 
+def slices_out_of_reach(site: Site) -> tuple[str, ...]:
+    """A warning, if the record does not reach the middle of those that the user chose."""
+    if not (site.underground and site.options.slices):
+        return ()
+    (top, bottom, _), reach = site.options.slices, level_depths(site)[-1]
+    warning = (
+        f"the slices run from {top:g} to {bottom:g} m, but the record reaches only {reach:.2g} m; "
+        "lengths are in meters, or carry a unit (5cm)"
+    )
+    return (warning,) if (top + bottom) / 2 > reach else ()
+
+
 def depth_slices(site: Site, unit: float = 1.0) -> Slices:
     """Those that the user chose. Or else they reach as deep as the objects and the echoes do, in
     steps that are round in a `unit` of so many m."""

@@ -37,7 +37,8 @@ class Underground:
     """`followed` are the cylinders that were fitted across close lines, and which `tracing` no
     longer holds. `cleaned` is the signal of the `cube` less its background. `ground` is a rough
     one, and `reach` how far to each side a line stands for it, in m. `antenna` is that of the
-    volume's lines, and `wavelength` its wave's in the ground, in m."""
+    volume's lines, and `wavelength` its wave's in the ground, in m. `searched` says whether the
+    lines lie close enough for ridges to be sought in the volume."""
 
     placing: Placing
     tracing: Tracing
@@ -49,6 +50,7 @@ class Underground:
     wavelength: float
     cube: Cube | None
     cleaned: ComplexArray | None
+    searched: bool
 
 
 def explore(
@@ -116,6 +118,7 @@ def explore(
         wavelength,
         cube,
         cleaned,
+        focused,
     )
 
 
