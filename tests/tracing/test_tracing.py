@@ -58,6 +58,12 @@ def test_lapped_sheets_are_two_sets_of_wires():
     assert sorted(one.path.rows.size for one in found) == [4] * 8 + [6] * 8
 
 
+def test_bars_that_rise_over_a_few_lines_are_not_lapped():
+    times = [1.3] * 5 + [1.2, 1.1] + [1.08] * 3
+    found, _ = traced([np.arange(0.1, 1.2, 0.15)] * 10, 0.1, times)
+    assert [one.path.rows.size for one in found] == [10] * 8
+
+
 def test_scattered_stones_are_seldom_traced():
     rng, linked = np.random.default_rng(3), 0
     for _ in range(40):

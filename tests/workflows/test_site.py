@@ -136,6 +136,37 @@ def test_cores_that_disagree_are_named(gprhyp):
     assert "L0.DZT: its core" not in outcome.err
 
 
+@pytest.mark.slow
+def test_a_core_on_a_conduit_is_not_given_to_the_wire_above_it(shared, tmp_path):
+    (tmp_path / "cores.csv").write_text("YLine 3, 0.185 m, 165 mm\n")
+    mesh = shared / "data/field/conquest/mesh.gpz"
+    site = gh.analyze_site(mesh, cores=tmp_path / "cores.csv", methods="fermat")
+    assert any("165 mm at 0.18 m is not used" in text for text in site.warnings)
+    assert max(one.path[:, 2].max() for one in long(site.objects) if one.kind == "bar") < 0.125
+
+
+def test_an_object_never_promises_more_cover_than_its_targets(tmp_path):
+    result = SMALL.analyzed(tmp_path).to_dict()
+    lows = [one["cover_m"]["low"] for line in result["profiles"] for one in line["targets"]]
+    assert min(result["objects"][0]["cover_low_m"]) <= min(lows) + 5e-5
+
+
+def test_slips_in_a_sites_options_are_named(gprhyp):
+    Path("heights.csv").write_text("x,y,elevation (m)\n0,0,50\n1.2,0,50.5\n0,0.6,50\n")
+    options = ["--slices=5:25:2", "--channel-offsets=-15cm,0,15cm", "--elevation=heights.csv"]
+    outcome = gprhyp("grid", *write_deck(), *options)
+    for cause in ("the record reaches only", "no line has a channel 2", "a slope of 42 %"):
+        assert cause in outcome.err
+    assert "too far apart to search under the bars" in outcome.out
+    assert "highest_elevation_m" in Path("out/objects.csv").read_text()
+
+
+def test_two_lines_link_what_crosses_both_squarely():
+    line = drawn_line([(0.3, 0.06, 0.5), (0.7, 0.12, 0.5)], length=1.0)
+    objects = gh.analyze_site([line, line], line_spacing=0.2, methods="fermat").objects
+    assert [one.path[:, 0].mean() for one in long(objects)] == pytest.approx([0.3, 0.7], abs=0.01)
+
+
 def test_a_core_does_not_carry_to_an_antenna_of_another_frequency(tmp_path):
     near = replace(drawn_line([(0.4, 0.06, 0.5)], length=0.8), source="a")
     far = replace(near, t=4 * near.t, x=4 * near.x, source="b")
@@ -203,8 +234,8 @@ def test_a_layer_is_allowed_for_under_a_grid():
 
 
 def test_spot_heights_give_each_object_its_elevation(gprhyp):
-    Path("heights.csv").write_text("x,y,elevation (m)\n0,0,50\n1.2,0,50.06\n0,0.6,49.97\n")
-    command = ["grid", *write_deck(), "--json", "--elevation", "heights.csv"]
+    Path("heights.csv").write_text("x,y,elevation (m)\n0,0,50\n1.2,0,50.06\n0,1.2,49.94\n")
+    command = ["grid", *write_deck(lines=7), "--json", "--elevation", "heights.csv"]
     for one in gprhyp(*command).json["objects"]:
         x, y, _ = np.transpose(one["path_m"])
         assert one["elevation_m"] == pytest.approx(50 + 0.05 * x - 0.05 * y - 0.06, abs=0.003)
@@ -226,7 +257,8 @@ def test_slices_reach_the_deepest_object_and_can_be_chosen(tmp_path):
     ("option", "cause"),
     [
         ("--slices=0:30cm", "FROM:TO:THICKNESS"),
-        ("--slices=30cm:10cm:5cm", "bottom"),
+        ("--slices=30cm:10cm:5cm", "between 0.3 and 0.1 m"),
+        ("--slices=2cm:5cm:25cm", "no slice of 0.25 m fits"),
         ("--slices=0:300:5cm", "carry a unit"),
         ("--channel-offsets=0,75", "75mm"),
     ],
