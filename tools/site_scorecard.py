@@ -1,8 +1,8 @@
 """How well whole sites are traced: random streets, slabs and decks with exact truth.
 
-    python tools/site_scorecard.py [--first 1000] [--sites 30] [--jobs N]
+    python tools/site_scorecard.py [--first 2000] [--sites 30] [--jobs N]
 
-The sites of seeds under 1000 were looked at during development.
+The sites of seeds under 2000 were looked at during development.
 """
 
 import argparse
@@ -53,7 +53,7 @@ def print_table(kinds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--first", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=2000)
     parser.add_argument("--sites", type=int, default=30)
     parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()

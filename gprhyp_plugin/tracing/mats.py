@@ -7,6 +7,7 @@ nothing runs. So each likely direction is traced as a whole, and the sightings g
 import itertools
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -26,6 +27,7 @@ SPARSE = 1.7  # times the usual distance between a bar's sightings, at most
 CROOKED, TRIED = np.radians(2.5), 8  # a bar's direction against its mat's, and directions tried
 IN_A_MAT, NEW_BAR = 1.0, 3.0  # nats: for each step, since bars go on, and against each start
 TIED = 0.8  # of the best direction's evidence: the lines cannot tell it from one with more
+FALSE = 2.0  # times a mat's evidence: where other chains make more of its sightings, it is none
 BARS_SEEN_FROM = np.sin(np.radians([30, 55]))  # a thin bar answers only to the field along it
 AT_RIGHT_ANGLES = np.radians(4)
 LAP = (0.15, 4.0)  # a step in time between two sheets: in periods, and times a bar's usual one
@@ -48,17 +50,31 @@ class Mat:
         return np.concatenate([bar.rows for bar in self.bars])
 
 
+class _Trial(NamedTuple):
+    """The chains in one direction: their mat, if they form one, and each sighting's share of their
+    evidence."""
+
+    mat: Mat | None
+    evidence: FloatArray
+
+
 def find_mats(seen: Sightings, net: Net, scatter: Scatter) -> list[Mat]:
     """Of one direction each, so a mesh gives two."""
     mats, free = list[Mat](), np.ones(len(seen), dtype=bool)
-    pairs, tried = pairs_of(seen, net, scatter, BARS_SEEN_FROM), dict[float, Mat | None]()
+    pairs, tried = pairs_of(seen, net, scatter, BARS_SEEN_FROM), dict[float, _Trial]()
     while True:
         pairs = pairs.where(free[pairs.first] & free[pairs.second])
         tried = {
             azimuth: tried[azimuth] if azimuth in tried else _traced(seen, pairs, azimuth, net)
             for azimuth in _directions(pairs)
         }
-        if not (found := [mat for mat in tried.values() if mat]):
+        found = [
+            mat
+            for mat, _ in tried.values()
+            if mat
+            and max(k.evidence[mat.rows].sum() for k in tried.values()) < FALSE * mat.evidence
+        ]
+        if not found:
             # A direction in which another mat does run is no rival.
             ways = np.exp(1j * np.array([mat.azimuth for mat in mats]))
             return [
@@ -70,7 +86,7 @@ def find_mats(seen: Sightings, net: Net, scatter: Scatter) -> list[Mat]:
             ]
         mats.append(best := _chosen(seen, found, mats))
         free[best.rows] = False
-        tried = {k: mat for k, mat in tried.items() if not mat or free[mat.rows].all()}
+        tried = {k: one for k, one in tried.items() if not one.mat or free[one.mat.rows].all()}
 
 
 def _directions(pairs: Pairs) -> list[float]:
@@ -87,7 +103,7 @@ def off_azimuth(direction: np.ndarray | complex, azimuth: float) -> FloatArray:
     return np.angle((direction * np.exp(-1j * azimuth)) ** 2) / 2
 
 
-def _traced(seen: Sightings, pairs: Pairs, azimuth: float, net: Net) -> Mat | None:
+def _traced(seen: Sightings, pairs: Pairs, azimuth: float, net: Net) -> _Trial:
     def by_direction(pairs: Pairs) -> FloatArray:
         error = pairs.error / np.abs(pairs.step)
         return np.log(with_strays(off_azimuth(pairs.step, azimuth), error, CROOKED) + 1e-300)
@@ -105,10 +121,14 @@ def _traced(seen: Sightings, pairs: Pairs, azimuth: float, net: Net) -> Mat | No
 
     chains = chains_of(seen, pairs, gain, turns, NEW_BAR)
     bars = _side_by_side(seen, chains, azimuth, min(FEWEST_SIGHTINGS, len(net.courses)))
+    evidence = np.zeros(len(seen))
+    for one in chains:
+        evidence[one.rows] = one.evidence / one.rows.size
     if not bars:
-        return None
+        return _Trial(None, evidence)
     chords = np.array([np.diff(seen.place[bar.rows[[0, -1]]])[0] for bar in bars])
-    return Mat(_sheets(seen, bars), float(np.angle(np.sum(chords**2)) / 2 % np.pi))
+    mean = float(np.angle(np.sum(chords**2)) / 2 % np.pi)
+    return _Trial(Mat(_sheets(seen, bars), mean), evidence)
 
 
 def _sheets(seen: Sightings, bars: list[Chain]) -> list[Chain]:
@@ -173,9 +193,10 @@ def _side_by_side(seen: Sightings, chains: list[Chain], azimuth: float, fewest: 
     counts = np.bincount(labels, picked)
     enough = (counts >= FEWEST_BARS) & (counts >= np.bincount(labels) / 2)
     rows = (
-        [chains[k] for k in np.flatnonzero(labels == label)] for label in np.flatnonzero(enough)
+        _well_seen(seen, [chains[k] for k in np.flatnonzero(labels == label)])
+        for label in np.flatnonzero(enough)
     )
-    return [bar for row in rows if _is_regular(seen, row) for bar in _well_seen(seen, row)]
+    return [bar for row in rows if _is_regular(seen, row) for bar in row]
 
 
 def _well_seen(seen: Sightings, bars: list[Chain]) -> list[Chain]:
@@ -183,7 +204,7 @@ def _well_seen(seen: Sightings, bars: list[Chain]) -> list[Chain]:
     from one of those that cross them to the next."""
     sizes = np.array([bar.rows.size for bar in bars])
     steps = np.array([abs(np.diff(seen.place[bar.rows[[0, -1]]])[0]) for bar in bars]) / (sizes - 1)
-    usual = np.median(np.repeat(steps, sizes))
+    usual = np.median(np.repeat(steps, [max(round(bar.evidence), 1) for bar in bars]))
     return [bar for bar, step in zip(bars, steps, strict=True) if step < SPARSE * usual]
 
 
