@@ -7,7 +7,7 @@ from gprhyp_plugin.model.units import ComplexArray
 from gprhyp_plugin.tracing.chains import Chain
 from gprhyp_plugin.tracing.mats import CROOKED, beside, off_azimuth
 from gprhyp_plugin.tracing.net import as_points
-from gprhyp_plugin.tracing.paths import Path
+from gprhyp_plugin.tracing.paths import STEEP, Path
 from gprhyp_plugin.tracing.sightings import Sightings
 from gprhyp_plugin.tracing.trace import Traced, Tracing, is_on_every_line
 
@@ -16,7 +16,6 @@ PLAIN_RIDGE, LONG_RIDGE = 0.45, 5.0  # or a ridge's usual confidence, and its le
 BEYOND_DOUBT, OF_A_RIDGE = 8.0, 14.0  # nats. A ridge needs more, since its sightings share traces
 AT_A_TEE = 3.0  # nats: about one chance chain in twenty ends on a pipe at its own depth
 DIRECT_WAVE = 1.0  # periods after time zero
-STEEP = np.radians(22)  # a usual dip beyond which the times are likelier a point's flanks
 STRAIGHT_UNDER, MOSTLY = 0.4, 0.75  # wavelengths to the side, and the share of a multiple that is
 FEWEST_IN_GROUP, PARALLEL = 3, 3 * CROOKED
 

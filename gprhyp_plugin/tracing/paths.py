@@ -17,6 +17,7 @@ CORNER = np.radians(40)  # a turn between straight legs that is no bend
 FADED, END_ROWS = 2.5, 3  # an end's echo is so many times fainter than that of the next sightings
 OPEN_END = 1.2  # gaps that a path goes on past its last sighting, where no line could show more
 TEE = (1.5, 0.15)  # gaps from an end to the object that it joins, and the slope that it may take
+STEEP = np.radians(22)  # a dip beyond which the times are likelier a point's flanks
 DIP_REACH = 2.0  # times the smoothing, for the slope in depth
 
 
@@ -69,6 +70,17 @@ def smoothed(
         fitted = gains @ values
         trust = 1 / (errors**2 + np.abs(values - fitted[:, 0]) ** 2 / 4)
     return fitted[:, 0], fitted[:, 1] / scale, np.sqrt(gains[:, 1] ** 2 @ errors**2) / scale
+
+
+def between_dives(seen: Sightings, rows: IntArray, ground: FloatArray) -> list[IntArray]:
+    """A level object does not suddenly dive. Where its chain does, that has run past its end and
+    down the end's flank, and may climb a stone's. `ground` is each sighting's log index."""
+    own = seen[rows]
+    most = 2 * np.exp(ground[rows[1:]]) / C * np.sin(STEEP) * np.abs(np.diff(own.place))
+    steep = np.abs(np.diff(own.time)) > most + 2 * own.time_error[1:]
+    if steep.mean() > 0.5 or not steep.any():
+        return [rows]
+    return [part for part in np.split(rows, 1 + np.flatnonzero(steep)) if part.size >= END_ROWS]
 
 
 def without_faint_ends(seen: Sightings, rows: IntArray) -> IntArray:

@@ -19,7 +19,14 @@ from gprhyp_plugin.tracing.pairs import (
     pairs_of,
     with_strays,
 )
-from gprhyp_plugin.tracing.paths import Path, path_through, with_ends, with_tees, without_faint_ends
+from gprhyp_plugin.tracing.paths import (
+    Path,
+    between_dives,
+    path_through,
+    with_ends,
+    with_tees,
+    without_faint_ends,
+)
 from gprhyp_plugin.tracing.points import Point, are_points, find_points
 from gprhyp_plugin.tracing.sightings import Sightings
 
@@ -95,11 +102,13 @@ def trace(
         chains = _free_chains(seen[rest], pairs, ground[rest], doubt, net)
         others = [
             Traced(
-                path_through(seen, without_faint_ends(seen, rest[one.rows]), ground, net.gap),
-                one.evidence,
+                path_through(seen, without_faint_ends(seen, rows), ground, net.gap),
+                one.evidence * rows.size / one.rows.size,
             )
             for one in chains
             if not are_points(seen, rest[one.rows], ground, net)
+            for rows in between_dives(seen, rest[one.rows], ground)
+            if rows.size == one.rows.size or not are_points(seen, rows, ground, net)
         ]
     traced = bars + others
     ground, alone = _ground(seen, traced), np.array([one.mat is None for one in traced], dtype=bool)

@@ -64,6 +64,13 @@ def test_bars_that_rise_over_a_few_lines_are_not_lapped():
     assert [one.path.rows.size for one in found] == [10] * 8
 
 
+def test_a_pipe_does_not_run_down_the_flank_of_its_end_and_up_a_stones():
+    y = 0.25 * np.arange(16)
+    end, stone = np.hypot(0.4, np.maximum(y - 2.25, 0)), np.hypot(0.7, y - 3.6)
+    (pipe,), _ = traced([[1.0]] * 16, 0.25, [*2 * INDEX * np.minimum(end, stone) / 0.2998])
+    assert pipe.path.points.imag.max() == pytest.approx(2.25, abs=0.4)
+
+
 def test_scattered_stones_are_seldom_traced():
     rng, linked = np.random.default_rng(3), 0
     for _ in range(40):
