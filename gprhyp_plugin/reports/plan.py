@@ -158,7 +158,8 @@ def _number(axes: Axes, one: BuriedObject, points: FloatArray) -> None:
     share = (0.06 if one.kind == BAR else 0.25 + 0.1 * (one.id % 5)) * (len(points) - 1)
     x, y = (np.interp(share, np.arange(len(points)), column) for column in points.T)
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "0.3", "lw": 0.5}
-    axes.text(x, y, f"{one.id}{'*' * one.edited}", ha="center", va="center", size=7.5, bbox=box)
+    label = f"{one.id}{'*' * one.edited}"
+    axes.text(x, y, label, ha="center", va="center", size=7.5, bbox=box, zorder=4)
 
 
 def _legend(axes: Axes, objects: tuple[BuriedObject, ...]) -> None:

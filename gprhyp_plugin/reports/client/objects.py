@@ -117,10 +117,12 @@ def object_table(objects: Sequence[BuriedObject], units: Units) -> tables.Rows:
 
 
 def worth_a_row(objects: Sequence[BuriedObject], most: int = MOST_ROWS) -> list[BuriedObject]:
-    """Where they are many, what one line shows and then the bars of groups are left out."""
-    long = [one for one in objects if one.kind != POINT or one.status == FOUND]
-    single = [one for one in long if one.group is None or one.kind != BAR]
-    return next((own for own in (list(objects), long) if len(own) <= most), single)
+    """Where they are many, what one line shows is left out, then the bars of groups, and then the
+    points. No other object is."""
+    sure = [one for one in objects if one.kind != POINT or one.status == FOUND]
+    single = [one for one in sure if one.group is None or one.kind != BAR]
+    long = [one for one in single if one.kind != POINT]
+    return next((own for own in (list(objects), sure, single) if len(own) <= most), long)
 
 
 def findings(site: Site, units: Units) -> list[Block]:
