@@ -83,6 +83,10 @@ def test_the_wires_of_a_real_grid_both_ways(shared):
     cylinders = gh.analyze_grid(shared / "data/field/conquest/mesh.gpz").cylinders
     for azimuth, across in ((90, "x"), (0, "y")):
         wires = [one for one in cylinders if abs((one.azimuth.value - azimuth + 90) % 180 - 90) < 8]
+        # The sheets lap, so only the wires that pass one section are evenly spaced.
+        wires = [
+            k for k in wires if np.ptp(np.sign(np.array(k.ends)[:, int(across == "x")] - 0.25))
+        ]
         places = sorted(getattr(one, across).value for one in wires if one.cover.value < 0.13)
         assert len(places) >= 7
         assert np.diff(places) == pytest.approx(0.1524, abs=0.02)  # a 6 in mesh

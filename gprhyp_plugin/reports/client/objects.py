@@ -87,11 +87,11 @@ def cautions(site: Site, units: Units) -> Iterator[str]:
     """What someone who will drill must know beside the plan."""
     assert site.underground
     if site.objects:
-        one = min(site.objects, key=lambda one: one.cover_low.min())
-        row = int(one.cover_low.argmin())
+        one = min(site.objects, key=lambda one: one.path[:, 2].min())
+        row = int(one.path[:, 2].argmin())
         x, y = (units.position(value, 2) for value in one.path[row, :2])
         yield (
-            f"Number {one.id}, a {one.status} {one.kind}, may lie nearest the surface: at "
+            f"Number {one.id}, a {one.status} {one.kind}, lies nearest the surface: at "
             f"{x}, {y} {units.along} its cover is {units.with_unit(float(one.path[row, 2]))}, and "
             f"at least {units.with_unit(float(one.cover_low[row]))}."
         )

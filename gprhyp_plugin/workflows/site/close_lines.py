@@ -138,7 +138,8 @@ def _seeds(tracing: Tracing | None, antenna: Antenna) -> list[Seed]:
 
 
 def _confidence(seen: Sightings, rows: IntArray) -> float:
-    return float(np.median(seen.confidence[rows]))
+    """Of its better half. Faint apexes only fill a path's gaps, and do not count against it."""
+    return float(np.percentile(seen.confidence[rows], 75))
 
 
 def _spot(tracing: Tracing, point: Point, antenna: Antenna) -> Seed:
