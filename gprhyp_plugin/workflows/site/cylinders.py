@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from gprhyp_plugin.fitting.estimates import WIDEST_COVER, WIDEST_PERMITTIVITY, estimate
 from gprhyp_plugin.fitting.oriented_estimates import ANGLE_FLOOR, END_GAP
@@ -12,6 +13,7 @@ from gprhyp_plugin.model.objects import FOUND, PIPE, BuriedObject, places_of
 from gprhyp_plugin.model.oriented import OrientedCylinder, cover_of
 from gprhyp_plugin.model.results import FIXED, RESOLVED, UNRESOLVED, Z95, Estimate, Target
 from gprhyp_plugin.model.units import ComplexArray
+from gprhyp_plugin.tracing.net import Net, as_points
 from gprhyp_plugin.tracing.sightings import Sightings
 
 STRAIGHT = 0.3  # wavelengths in the ground, by which a cylinder's path may leave its axis
@@ -61,13 +63,18 @@ def _around(value: float, error: float) -> Estimate:
 
 
 def as_cylinder(
-    one: BuriedObject, targets: Sequence[Target], seen: Sightings, ground: Ground
+    one: BuriedObject, targets: Sequence[Target], seen: Sightings, ground: Ground, net: Net
 ) -> OrientedCylinder | None:
     """The straight line through its path, if that has no bend. `seen` are its sightings."""
     places, covers = places_of(one), one.path[:, 2]
     way = np.exp(0.5j * (np.angle(np.sum((places - places.mean()) ** 2)) % (2 * np.pi)))
     plan = (places - places.mean()) / way
-    middle, span = (plan.real.max() + plan.real.min()) / 2, float(np.ptp(plan.real))
+    ends = np.array([plan.real.min(), plan.real.max()])
+    # A bar that grazes the outline would run out of the scanned area.
+    inside = shapely.LineString(as_points(places.mean() + ends * way)) & net.outline
+    if inside.length > np.ptp(ends) / 2:
+        ends = ((shapely.get_coordinates(inside) @ [1, 1j] - places.mean()) / way).real
+    middle, span = (ends.max() + ends.min()) / 2, float(np.ptp(ends))
     slope, cover = np.polyfit(plan.real - middle, covers, 1)
     sag = covers - cover - slope * (plan.real - middle)
     if np.hypot(plan.imag, sag).max() > STRAIGHT * np.median(seen.wavelength) + one.plan_error / 2:

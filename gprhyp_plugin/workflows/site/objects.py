@@ -24,6 +24,7 @@ from gprhyp_plugin.tracing.judging import (
     parallel_groups,
     without_multiples,
 )
+from gprhyp_plugin.tracing.net import Net
 from gprhyp_plugin.tracing.points import Point
 from gprhyp_plugin.tracing.trace import Traced
 from gprhyp_plugin.workflows.site.close_lines import Followed
@@ -59,7 +60,9 @@ def objects_of(
     traced = without_multiples(tracing)
     found = [one for one in traced if is_found(one, tracing)]
     groups = dict(zip(found, parallel_groups(seen, [one.path for one in found]), strict=True))
-    drafts = [_of_a_path(one, depths, one in groups, groups.get(one)) for one in traced]
+    drafts = [
+        _of_a_path(one, depths, tracing.net, one in groups, groups.get(one)) for one in traced
+    ]
     calibrated = any(k.cores or k.description["layers"] for k in lines.values())
     calibrated |= any(target.elevation for own in targets.values() for target in own)
     drafts += [_of_a_body(one, depths, calibrated) for one in underground.followed]
@@ -116,7 +119,7 @@ def _shaped(kind: str, status: str, places: ComplexArray, covers: Covers) -> Bur
 
 
 def _of_a_path(
-    traced: Traced, depths: Depths, found: bool, group: tuple[int, float] | None
+    traced: Traced, depths: Depths, net: Net, found: bool, group: tuple[int, float] | None
 ) -> _Draft:
     """`group` is its number and its spacing."""
     path, seen, points = traced.path, depths.seen, traced.path.points
@@ -151,7 +154,7 @@ def _of_a_path(
     )
     targets = [depths.targets[row] for row in depths.own(path.rows)]
     if found:
-        one = replace(one, cylinder=as_cylinder(one, targets, seen[path.rows], depths.ground))
+        one = replace(one, cylinder=as_cylinder(one, targets, seen[path.rows], depths.ground, net))
     return _Draft(one, path.rows)
 
 
