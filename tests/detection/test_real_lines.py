@@ -47,6 +47,7 @@ def less_first_trace(profile):
 
 
 @pytest.mark.parametrize("change", [reversed_line, less_first_trace])
+@pytest.mark.slow
 def test_real_targets_and_their_covers_stay(shared, change):
     moves, count = [], 0
     cases = json.loads((shared / "data/field.json").read_text())

@@ -111,6 +111,7 @@ def test_layers_and_walls_match_fdtd(changes):
 
 
 @pytest.mark.gprmax
+@pytest.mark.slow
 def test_a_run_resumes_and_never_mixes_models(tmp_path):
     def interrupt(done):
         if done:

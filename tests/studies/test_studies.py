@@ -12,6 +12,7 @@ from gprhyp_plugin.studies import crosscheck
 
 
 @pytest.mark.gprmax
+@pytest.mark.slow
 def test_the_coarse_crosscheck_passes_with_the_real_gprmax(gprhyp):
     outcome = gprhyp("crosscheck", "--scenario", 4, "--preset", "coarse", "-o", "out", "--json")
     (row,) = outcome.json["parts"][0]["rows"]
@@ -35,6 +36,7 @@ def test_the_crosscheck_fails_on_a_wrong_solver(permittivity, sign, passes):
     assert crosscheck.tolerances(layout) == pytest.approx((0.03, 0.98))
 
 
+@pytest.mark.slow
 def test_reproduce_meets_the_published_values(gprhyp):
     assert gprhyp("reproduce", "-o", "out").status == 0
 

@@ -102,6 +102,7 @@ def test_an_interrupted_run_is_finished_by_the_same_command(gprhyp, stop):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.slow
 def test_a_cluster_gives_equal_results_though_a_worker_is_killed(gprhyp):
     distributed = pytest.importorskip("distributed")
     for number in range(6):

@@ -73,6 +73,7 @@ def test_a_dipping_wire_in_the_near_field(azimuth, dip, permittivity):
     check(found, rod, permittivity)
 
 
+@pytest.mark.slow
 def test_antennas_in_the_air():
     rod = Rod(0.45, 0.45, 0.12, 50, 10, 0.5, 0.015)
     (found,) = gh.analyze_grid(

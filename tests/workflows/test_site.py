@@ -76,6 +76,7 @@ def test_random_sites(tmp_path, seed):
     assert min(score["traced"].mean(), score["holds"].mean(), 1 - score["false"].mean()) > 0.95
 
 
+@pytest.mark.slow
 def test_analyze_and_grid_give_the_same_objects_and_draw_the_conduits(gprhyp, shared):
     mesh = shared / "data/field/conquest/mesh.gpz"
     site = gprhyp("analyze", mesh, "-o", "site", "--json", "--jobs", 1, "--methods", "fermat").json
