@@ -11,11 +11,11 @@ from typing import Any
 from gprhyp_plugin.delivery.lines import deliver, written_under
 from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.files import ReadOptions
-from gprhyp_plugin.model.parallel import Report, with_helpers
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.reports.files import save_lone_line
 from gprhyp_plugin.reports.output import make_room
+from gprhyp_plugin.runtime.parallel import Report, with_helpers
 from gprhyp_plugin.workflows.site.jobs import Job, jobs_of
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.options import SiteOptions

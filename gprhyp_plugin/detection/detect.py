@@ -23,13 +23,13 @@ from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.residual import Residual
 from gprhyp_plugin.detection.rings import Rings, rings
 from gprhyp_plugin.detection.separation import anchors_of, batches, ranked, ranks_of, separate
-from gprhyp_plugin.model import large
 from gprhyp_plugin.model.context import Crossing
 from gprhyp_plugin.model.ground import Ground
-from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import C, ComplexArray, IntArray
+from gprhyp_plugin.runtime import large
+from gprhyp_plugin.runtime.parallel import spread
 
 BLOCK = 5000  # traces, unless the curves are so wide that the overlaps would dominate
 DOUBTFUL = 0.15  # the confidence from which an echo is worth showing

@@ -13,10 +13,10 @@ from scipy.special import expit, logit
 
 from gprhyp_plugin.detection.evidence import Wave, contrast, is_crossing, row_support
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled, views
-from gprhyp_plugin.model import large
-from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.runtime import large
+from gprhyp_plugin.runtime.parallel import spread
 
 STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it takes
 SCALES = (0.75, 1.0, 1.25)  # an echo's own frequency may be a quarter off that of its line

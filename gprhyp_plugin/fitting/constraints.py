@@ -27,10 +27,10 @@ from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
-from gprhyp_plugin.model.parallel import spread
 from gprhyp_plugin.model.results import RESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.runtime.parallel import spread
 
 DISPUTE = "the measures of the permittivity disagree: one value may not fit this line"
 OTHER_GROUND = "its curves show another ground than the cored line's, so a core here would help"

@@ -14,9 +14,9 @@ from gprhyp_plugin.formats.dzt_decoder import decoder
 from gprhyp_plugin.formats.dzt_header import Header, plain_header, read_headers
 from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, scratch_folder, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
-from gprhyp_plugin.model import large
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import IntArray
+from gprhyp_plugin.runtime import large
 
 BLOCK_BYTES = 2**24  # readgssi holds up to three copies of what it is given
 MIDPOINT = {8: 2**7, 16: 2**15, 32: 0}

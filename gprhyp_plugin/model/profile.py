@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.model import large
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.quantities import measured
 from gprhyp_plugin.model.units import BoolArray, FloatArray
+from gprhyp_plugin.runtime import large
 
 BARE_SOURCE, LINE_SOURCE = "gprMax", "line source"  # antennas that are no more than a current
 EARTH_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84

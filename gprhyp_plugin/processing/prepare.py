@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gprhyp_plugin.model import large
 from gprhyp_plugin.model.acquisition import (
     ASSUMED,
     FROM_FILE,
@@ -18,7 +17,6 @@ from gprhyp_plugin.model.acquisition import (
 from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
-from gprhyp_plugin.model.parallel import counted
 from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
@@ -43,6 +41,8 @@ from gprhyp_plugin.processing.traces import (
     resampling,
     sampled,
 )
+from gprhyp_plugin.runtime import large
+from gprhyp_plugin.runtime.parallel import counted
 
 TRACES_PER_WAVELENGTH = 40  # in air; closer traces are averaged
 GROUND_WAVE_REACH = 0.1  # wavelengths in air: a higher antenna receives next to none

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from gprhyp_plugin.model import large
 from gprhyp_plugin.model.units import BoolArray, FloatArray
+from gprhyp_plugin.runtime import large
 
 BLOCK = 4096  # traces at a time, which bounds the working memory
 SAMPLED = 500  # traces that stand for a whole line in a mean or a median

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.model import parallel
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry, Target
 from gprhyp_plugin.reports import pictures, tables
@@ -16,6 +15,7 @@ from gprhyp_plugin.reports.sketch_png import sketch_png
 from gprhyp_plugin.reports.target_card import card
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, name_of
+from gprhyp_plugin.runtime import parallel
 from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.measures import spacings
 

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from gprhyp_plugin.model.acquisition import assumed_offset
 from gprhyp_plugin.model.antenna import Antenna, AntennaType
 from gprhyp_plugin.model.errors import SettingError, check_choice, check_number
-from gprhyp_plugin.model.memory import check_memory
 from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.model.scene import Scene, check_scene
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
@@ -22,6 +21,7 @@ from gprhyp_plugin.physics.fullwave.real_antenna import Radiator
 from gprhyp_plugin.physics.fullwave.solvers import POLARIZATIONS, check_list, scattered_field
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces, ricker_spectrum
 from gprhyp_plugin.physics.rays.laws import latest_echo
+from gprhyp_plugin.runtime.memory import check_memory
 from gprhyp_plugin.simulation.defaults import PAPER_FREQUENCY
 from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
 from gprhyp_plugin.simulation.fdtd.response import fdtd_fields

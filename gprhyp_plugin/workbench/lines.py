@@ -13,11 +13,11 @@ from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.parallel import with_helpers
 from gprhyp_plugin.model.results import Entry, Target
 from gprhyp_plugin.reports.files import save_lone_line
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import line_names, name_of
+from gprhyp_plugin.runtime.parallel import with_helpers
 from gprhyp_plugin.workbench.open_line import OpenLine
 from gprhyp_plugin.workbench.session import Session, numbered, points, units_entry
 from gprhyp_plugin.workflows.editing.history import SAVED, UNSAVED, folder_of_edits

@@ -15,13 +15,13 @@ from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.objects import FOUND, POINT, BuriedObject
 from gprhyp_plugin.model.oriented import OrientedCylinder
-from gprhyp_plugin.model.parallel import Report
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Entry, number
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import ComplexArray
 from gprhyp_plugin.processing.cube import Cube
+from gprhyp_plugin.runtime.parallel import Report
 from gprhyp_plugin.workflows.description import describe
 from gprhyp_plugin.workflows.measures import cover_check, cylinder_verdict
 from gprhyp_plugin.workflows.site.cylinders import as_object

@@ -22,7 +22,6 @@ from gprhyp_plugin.model.context import ALONE, Context, Crossing
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
-from gprhyp_plugin.model.parallel import start_helpers
 from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, numbers
 from gprhyp_plugin.model.section import Section
@@ -33,6 +32,7 @@ from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
+from gprhyp_plugin.runtime.parallel import start_helpers
 from gprhyp_plugin.workflows.description import describe
 from gprhyp_plugin.workflows.kept_findings import detect_once
 from gprhyp_plugin.workflows.locations import located, outline

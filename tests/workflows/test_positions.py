@@ -100,7 +100,7 @@ def test_a_long_line_is_the_same_on_two_cores_from_disk_and_in_other_blocks(gprh
     bars = np.arange(0.2, 23.9, 0.11)
     line = as_dzt(drawn_line([(x, 0.06, 1) for x in bars], length=24, window=4), Path("a.DZT"))
 
-    monkeypatch.setattr("gprhyp_plugin.model.parallel.FEWEST", 2)
+    monkeypatch.setattr("gprhyp_plugin.runtime.parallel.FEWEST", 2)
 
     def targets(block, jobs):
         monkeypatch.setattr("gprhyp_plugin.detection.detect.BLOCK", block)
@@ -109,7 +109,7 @@ def test_a_long_line_is_the_same_on_two_cores_from_disk_and_in_other_blocks(gprh
         return outcome.json["profiles"][0]["targets"]
 
     whole, blocks = targets(5000, 1), targets(500, 1)
-    monkeypatch.setattr("gprhyp_plugin.model.large.LARGE", 1000)
+    monkeypatch.setattr("gprhyp_plugin.runtime.large.LARGE", 1000)
     assert targets(500, 2) == blocks
     for key in ("x_m", "cover_m"):
         one, other = ([target[key]["value"] for target in own] for own in (whole, blocks))

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gprhyp_plugin.model.ground import Ground
-from gprhyp_plugin.model.memory import check_memory
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.physics.fullwave.cylinder import orders_needed, response
 from gprhyp_plugin.physics.fullwave.plane_waves import TINY, Path, PlaneWaves, Sides
 from gprhyp_plugin.physics.fullwave.stack import wavenumber
 from gprhyp_plugin.physics.fullwave.translation import Placed, translation
+from gprhyp_plugin.runtime.memory import check_memory
 
 MOST_FOR_NEARNESS = 12  # harmonics that are added for a cylinder close to an interface
 TERMS = 120_000  # frequencies times nodes times harmonics that are worked on at once

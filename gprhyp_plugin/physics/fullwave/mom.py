@@ -15,7 +15,6 @@ from scipy import linalg
 from scipy.interpolate import make_interp_spline
 
 from gprhyp_plugin.model.errors import SettingError
-from gprhyp_plugin.model.memory import check_memory
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.fullwave.mom_kernels import (
@@ -26,6 +25,7 @@ from gprhyp_plugin.physics.fullwave.mom_kernels import (
     times_toeplitz,
     to_surface,
 )
+from gprhyp_plugin.runtime.memory import check_memory
 
 PER_GROUND_WAVELENGTH = 10  # the paper's 20 points a free-space wavelength, at permittivity 4
 SIDE_BY_SIDE = 1e9  # bytes, for all frequencies that are solved at once

@@ -17,7 +17,7 @@ import joblib
 import psutil
 
 from gprhyp_plugin.model.errors import InputError, SettingError
-from gprhyp_plugin.model.memory import check_memory, installed
+from gprhyp_plugin.runtime.memory import check_memory, installed
 
 Progress = Callable[[int], None]
 TOO_NEW = (3, 14)  # the first Python that gprMax 4 refuses, as setup.cfg has it

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from gprhyp_plugin.formats.heights import has_spot_heights
 from gprhyp_plugin.model.errors import InputError, SettingError
-from gprhyp_plugin.model.parallel import Report
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.processing.layout import check_spread
+from gprhyp_plugin.runtime.parallel import Report
 from gprhyp_plugin.workflows.editing.history import holds_a_core
 from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.site.blind_cores import without_blind_cores

@@ -8,7 +8,7 @@ from concurrent.futures import BrokenExecutor
 from typing import Any
 
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.heap import in_a_worker
+from gprhyp_plugin.runtime.heap import in_a_worker
 from gprhyp_plugin.workflows.site.jobs import Job
 
 KILLED = (

@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from gprhyp_plugin.model.heap import in_a_worker
+from gprhyp_plugin.runtime.heap import in_a_worker
 
 Result = TypeVar("Result")
 Report = Callable[[str, int, int], None]  # a step's name, and the blocks done of all

@@ -1,0 +1,1 @@
+"""Processes, memory and temporary files. Nothing here knows of radar."""
