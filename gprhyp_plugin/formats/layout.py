@@ -2,9 +2,11 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.formats.names import on_disk, typed_path
 from gprhyp_plugin.formats.table import Table, is_remark, read_table
 from gprhyp_plugin.formats.units import LENGTHS, named_unit, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
@@ -18,8 +20,23 @@ FILES = ({"file", "filename", "path"}, {"name", "line", "profile"})  # the first
 Ends = tuple[complex, complex]
 
 
+class LayoutRow(NamedTuple):
+    """`row` is its line in the table, and `line` the file's name as typed."""
+
+    row: int
+    line: str
+    ends: Ends
+
+
 def read_layout(path: Path) -> dict[Path, Ends]:
-    """Rows of file, start x, start y, end x and end y. Files count from the table's folder."""
+    """By file. Names count from the table's folder."""
+    rows = layout_rows(path)
+    files = on_disk(path.parent / typed_path(row.line) for row in rows)
+    return {file: row.ends for file, row in zip(files, rows, strict=True)}
+
+
+def layout_rows(path: Path) -> list[LayoutRow]:
+    """Rows of file, start x, start y, end x and end y."""
     table = read_table(path, NEEDED)
     order = _named(table, table.header) if table.header else _in_order(table)
     units = [named_unit(table.header[k], LENGTHS) for k in order[1:]] if table.header else []
@@ -32,25 +49,15 @@ def read_layout(path: Path) -> dict[Path, Ends]:
         * np.array(table.numbers(k, name))
         for k, name in zip(order[1:], COLUMNS[1:], strict=True)
     )
-    layout = dict[Path, Ends]()
-    for row, (line, name) in enumerate(zip(table.rows, table.column(order[0]), strict=True)):
-        file = path.parent / name.replace("\\", "/")
-        if file in layout or not name:
+    rows = dict[Path, LayoutRow]()
+    for k, (line, name) in enumerate(zip(table.rows, table.column(order[0]), strict=True)):
+        if typed_path(name) in rows or not name:
             raise InputError(
                 f"{path}: line {line}: {name + ' is listed twice' if name else 'no file'}"
             )
-        layout[file] = complex(x0[row], y0[row]), complex(x1[row], y1[row])
-    return layout
-
-
-def row_of(path: Path, layout: dict[Path, Ends], source: Path) -> Ends:
-    """By the file's path, or else by its name, with or without the suffix."""
-    rows = [row for file, row in layout.items() if file.resolve() == source.resolve()]
-    names = source.name.lower(), source.stem.lower()
-    rows = rows or [row for file, row in layout.items() if file.name.lower() in names]
-    if len(rows) != 1:
-        raise InputError(f"{path}: needs one row for {source.name}, and has {len(rows)}")
-    return rows[0]
+        ends = complex(x0[k], y0[k]), complex(x1[k], y1[k])
+        rows[typed_path(name)] = LayoutRow(line, name, ends)
+    return list(rows.values())
 
 
 def _words(title: str) -> set[str]:

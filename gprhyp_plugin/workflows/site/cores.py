@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gprhyp_plugin.formats.cores import read_cores
+from gprhyp_plugin.formats.names import Former, NameIndex
 from gprhyp_plugin.model.context import Core
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.processing.prepare import stated_frequency
@@ -48,25 +49,30 @@ def antennas_of(instruments: Sequence[Instrument]) -> list[int]:
     return numbers
 
 
-def cores_of(table: Path, paths: Sequence[Path]) -> list[tuple[Core, ...]]:
-    """For each path. A row names its line by the end of its path, with or without the suffix."""
-    found: list[tuple[Core, ...]] = [() for _ in paths]
+def cores_of(
+    table: Path, paths: Sequence[Path], former: Former = (), unmatched: list[str] | None = None
+) -> list[tuple[Core, ...]]:
+    """The cores of each line, as (x, cover) in m.
+
+    Parameters
+    ----------
+    table : Path
+        A row names its line by the end of its path, with or without the suffix.
+    paths : sequence of Path
+    former : sequence of sequences of Path, optional
+        For each line, its data's path in each earlier run, oldest first.
+    unmatched : list of str, optional
+        Gets the rows that fit no line. Without it, such a row is an error.
+    """
+    index, found = NameIndex(paths, former), [list[Core]() for _ in paths]
     for core in read_cores(table):
-        name = Path(core.line.replace("\\", "/"))
-        lines = [
-            k for k, path in enumerate(paths) if path.resolve() == (table.parent / name).resolve()
-        ]
-        lines = lines or [k for k, path in enumerate(paths) if _is_called(path, name)]
-        if len(lines) != 1:
-            cause = f"{len(lines)} lines; add its folder" if lines else "none of the lines given"
-            raise InputError(f"{table}: line {core.row}: {core.line!r} names {cause}")
-        found[lines[0]] += ((core.x, core.cover),)
-    return found
-
-
-def _is_called(path: Path, name: Path) -> bool:
-    wanted = [part.lower() for part in name.parts]
-    return any(
-        [part.lower() for part in one.absolute().parts[-len(wanted) :]] == wanted
-        for one in (path, path.with_suffix(""))
-    )
+        fit, row = index.find(core.line, table.parent), f"line {core.row}: {core.line!r}"
+        if fit and len(fit.lines) == 1:
+            found[fit.lines[0]].append((core.x, core.cover))
+        elif fit:
+            raise InputError(f"{table}: {row} names {len(fit.lines)} lines; add its folder")
+        elif unmatched is None:
+            raise InputError(f"{table}: {row} names none of the lines given")
+        else:
+            unmatched.append(row)
+    return [tuple(own) for own in found]

@@ -1,13 +1,14 @@
 """Where a site's lines lie on its plan."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from gprhyp_plugin.formats.inputs import natural_key
-from gprhyp_plugin.formats.layout import Ends, read_layout, row_of
+from gprhyp_plugin.formats.layout import Ends, LayoutRow, layout_rows
+from gprhyp_plugin.formats.names import Fit, Former, NameIndex
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.unit_slips import unit_slip
@@ -33,16 +34,63 @@ class Placing:
     staked: bool = False
 
 
-def laid_out(layout: Path, paths: Sequence[Path]) -> list[Ends]:
-    table = read_layout(layout)
-    return [row_of(layout, table, path) for path in paths]
+def laid_out(layout: Path, paths: Sequence[Path], former: Former = ()) -> list[Ends]:
+    """The start and the end of each line, as x + iy in m. No row places two files.
+
+    Parameters
+    ----------
+    layout : Path
+        A row names its line by the end of its path, with or without the suffix.
+    paths : sequence of Path
+        A file may come more than once, for its channels.
+    former : sequence of sequences of Path, optional
+        For each line, its data's path in each earlier run, oldest first.
+    """
+    files = dict(zip(paths, former or [()] * len(paths), strict=True))
+    index, rows = NameIndex(list(files), list(files.values())), layout_rows(layout)
+    named, moved = ([list[tuple[Fit, LayoutRow]]() for _ in files] for _ in range(2))
+    for row in rows:
+        direct = index.find(row.line, layout.parent)
+        if (fit := direct or index.find_moved(row.line)) and len(fit.lines) == 1:
+            (named if direct else moved)[fit.lines[0]].append((fit, row))
+    ends = dict[Path, Ends]()
+    for path, own, others in zip(files, named, moved, strict=True):
+        # An exact path outranks an ending, but a row for the line under another name is a rival.
+        exact = {fit.age for fit, _ in own if fit.exact}
+        found = [row for fit, row in own or others if fit.exact or fit.age not in exact]
+        if len(found) != 1:
+            raise InputError(
+                f"{layout}: needs one row for {path.name}, and has {len(found)}"
+                + _rows_meant(layout, path, found, rows)
+            )
+        ends[path] = found[0].ends
+    return [ends[path] for path in paths]
+
+
+def _rows_meant(layout: Path, path: Path, found: list[LayoutRow], rows: list[LayoutRow]) -> str:
+    """The end of the message for a line that has no row, or several."""
+    if found:
+        return ": " + ", ".join(f"{row.line!r} on line {row.row}" for row in found)
+    alone = NameIndex([path])
+    for row in rows:
+        if alone.find(row.line, layout.parent) or alone.find_moved(row.line):
+            return (
+                f"; {row.line!r} on line {row.row} names another line too, so give {path} a row "
+                "with its folder"
+            )
+    return ""
 
 
 def placings(
-    lines: Sequence[Scan | Failure | None], options: SiteOptions, warnings: list[str], by_name: bool
+    lines: Sequence[Scan | Failure | None],
+    options: SiteOptions,
+    warnings: list[str],
+    by_name: bool,
+    former: Mapping[str, Sequence[Path]] | None = None,
 ) -> list[Placing]:
     """The ways in which the lines may lie: none, one, or from GPS two. With `by_name`, parallel
-    lines lie in the order of their names, and not in that of the list."""
+    lines lie in the order of their names, and not in that of the list. `former` has the lines'
+    earlier paths for `laid_out`, by their source."""
     scans, arrangement = (
         {k: s for k, s in enumerate(lines) if isinstance(s, Scan)},
         options.arrangement,
@@ -53,7 +101,12 @@ def placings(
     if arrangement.line_spacing is not None:
         found = [Placing("line spacing", _parallel(lines, scans, options, warnings, by_name))]
     elif arrangement.layout:
-        ends = laid_out(Path(arrangement.layout), [Path(one.source) for one in scans.values()])
+        # A file that failed keeps its row, which might else pass to another of its name.
+        sources = [one.source for one in lines if one]
+        earlier = [(former or {}).get(source, ()) for source in sources]
+        rows = laid_out(Path(arrangement.layout), [Path(source) for source in sources], earlier)
+        by_source = dict(zip(sources, rows, strict=True))
+        ends = [by_source[one.source] for one in scans.values()]
         found = [Placing("layout", _between(scans, ends, warnings))]
     elif len({one.grid for one in scans.values()}) == 1 and all(k.ends for k in scans.values()):
         ends = [one.ends for one in scans.values() if one.ends]
