@@ -3,13 +3,10 @@
 A line in one is named as if the project were a folder: `site.gpz/Grid 1/XLine A/XLine A.DT1`.
 """
 
-import contextlib
+import hashlib
 import shutil
-import zipfile
-import zlib
-from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
@@ -17,13 +14,14 @@ import numpy as np
 
 from gprhyp_plugin.formats import dt1
 from gprhyp_plugin.formats.files import Format, ReadOptions, scratch_folder
+from gprhyp_plugin.formats.gpz_archive import MOST_TEXT, Archive, opened
 from gprhyp_plugin.formats.units import LENGTHS
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile
 
-MOST_TEXT = 50_000_000  # bytes of a layout
 MOST_BYTES = 2**30  # of one unpacked line
 MOST_PACKED = 100  # times; noise keeps real traces from packing a tenth as well
+LINE_SUFFIXES = (*dt1.FORMAT.suffixes, *dt1.FORMAT.sidecars)
 
 
 def project_of(path: Path) -> Path | None:
@@ -34,83 +32,100 @@ def project_of(path: Path) -> Path | None:
     )
 
 
-@contextlib.contextmanager
-def _opened(
-    project: Path,
-) -> Iterator[tuple[zipfile.ZipFile, dict[PurePosixPath, zipfile.ZipInfo]]]:
-    try:
-        with zipfile.ZipFile(project) as archive:
-            names = ((one.filename.replace("\\", "/").lstrip("/"), one) for one in archive.filelist)
-            yield archive, {PurePosixPath(name): one for name, one in names}
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeDecodeError) as error:
-        raise InputError(f"{project}: cannot be unpacked as a zip file: {error}") from error
-
-
 def lines_in(path: Path) -> list[Path]:
     """The lines of a project, or of a folder in one."""
     project = project_of(path) or path
-    with _opened(project) as (_, members):
-        lines = [project / name for name in members if name.suffix.lower() == ".dt1"]
-    return [line for line in lines if line.is_relative_to(path)]
+    with opened(project) as archive:
+        return [project / name for name in archive.lines(path.relative_to(project))]
+
+
+def line_digest(path: Path) -> str:
+    """A fingerprint of one line's files, from the zip's directory alone.
+
+    Parameters
+    ----------
+    path : Path
+        One line in a project, as `lines_in` gives it.
+
+    Returns
+    -------
+    str
+        32 hexadecimal digits. They depend on no name, on no other line, and not on the grid's
+        layout. An InputError is raised if `path` is not exactly one line.
+    """
+    project = project_of(path) or path
+    with opened(project) as archive:
+        files = archive.files(_only_line(archive, project, path), LINE_SUFFIXES)
+        members = [(suffix, archive.members[name]) for suffix, name in sorted(files.items())]
+    listed = " ".join(f"{suffix}:{one.CRC}:{one.file_size}" for suffix, one in members)
+    return hashlib.sha256(listed.encode()).hexdigest()[:32]
 
 
 def read_gpz(path: Path, options: ReadOptions) -> list[Profile]:
-    project, lines = project_of(path) or path, lines_in(path)
-    if len(lines) != 1:
-        advice = f"; name one, such as {lines[0]}" if lines else ""
-        raise InputError(f"{path}: holds {len(lines) or 'no'} DT1 lines{advice}")
-    name = PurePosixPath(lines[0].relative_to(project).as_posix())
-    with _opened(project) as (archive, members), scratch_folder(path) as folder:
-        for other, member in members.items():
-            same_line = str(other).lower().rpartition(".")[0] == str(name.with_suffix("")).lower()
-            if same_line and other.suffix.lower() in (*dt1.FORMAT.suffixes, *dt1.FORMAT.sidecars):
-                if member.file_size > min(
-                    MOST_BYTES, MOST_TEXT + MOST_PACKED * member.compress_size
-                ):
-                    raise InputError(
-                        f"{lines[0]}: {other.name} would unpack to {member.file_size:,} bytes, "
-                        "over the limit for a project; if you trust it, unzip it and name its lines"
-                    )
-                # Under a name of our own, so that no member's name can lead out of the folder.
-                with (
-                    archive.open(member) as packed,
-                    (folder / f"line{other.suffix}").open("wb") as file,
-                ):
-                    shutil.copyfileobj(packed, file)
+    project = project_of(path) or path
+    with scratch_folder(path) as folder:
+        with opened(project) as archive:
+            name = _only_line(archive, project, path)
+            line = project / name
+            _unpack(archive, name, folder, line)
+            place, remarks = _place(archive, name)
         try:
             (profile,) = dt1.read_dt1(folder / f"line{name.suffix}", options)
         except InputError as error:
-            text = str(error).replace(str(folder / "line"), str(lines[0].with_suffix("")))
+            text = str(error).replace(str(folder / "line"), str(line.with_suffix("")))
             raise InputError(text.replace(" line.", f" {name.stem}.")) from None
-        layouts = [
-            (other, archive.read(member))
-            for other, member in members.items()
-            if other.suffix.lower() == ".gfp"
-            and other.parent in name.parents
-            and member.file_size < MOST_TEXT
-        ]
-    facts, warnings = dict(profile.facts), list(profile.warnings)
-    for other, layout in layouts:
-        try:
-            facts |= _place(layout, name.stem, str(other.with_suffix("").name))
-        except (ElementTree.ParseError, KeyError, ValueError) as error:
-            warnings.append(f"its place in {other.name} cannot be read: {error}")
-    return [replace(profile, source=str(lines[0]), facts=facts, warnings=tuple(warnings))]
+    facts, warnings = {**profile.facts, **place}, (*profile.warnings, *remarks)
+    return [replace(profile, source=str(line), facts=facts, warnings=warnings)]
 
 
-def _place(layout: bytes, line: str, grid: str) -> dict[str, Any]:
-    """Where a line's first and last traces lie, if the layout says."""
-    for entry in ElementTree.fromstring(layout).iter("DataFile"):
-        at = {float(one.attrib["normalized_file_pos"]): one for one in entry.findall("Position")}
-        if entry.get("name", "").lower() == line.lower() and at.keys() >= {0, 1}:
-            start, end = (
-                [round(float(at[k].attrib[a]) * LENGTHS[at[k].attrib["units"]], 6) for a in "XY"]
-                for k in (0, 1)
+def _only_line(archive: Archive, project: Path, path: Path) -> Path:
+    lines = archive.lines(path.relative_to(project))
+    if len(lines) != 1:
+        advice = f"; name one, such as {project / lines[0]}" if lines else ""
+        raise InputError(f"{path}: holds {len(lines) or 'no'} DT1 lines{advice}")
+    return lines[0]
+
+
+def _unpack(archive: Archive, line: Path, folder: Path, shown: Path) -> None:
+    for name in archive.files(line, LINE_SUFFIXES).values():
+        member = archive.members[name]
+        if member.file_size > min(MOST_BYTES, MOST_TEXT + MOST_PACKED * member.compress_size):
+            raise InputError(
+                f"{shown}: {name.name} would unpack to {member.file_size:,} bytes, "
+                "over the limit for a project; if you trust it, unzip it and name its lines"
             )
-            if not np.isfinite([start, end]).all():
-                raise ValueError("a position is not a number")
-            return {"grid": grid, "start_m": start, "end_m": end}
-    return {}
+        # Under a name of our own, so that no member's name can lead out of the folder.
+        with archive.zip.open(member) as packed, (folder / f"line{name.suffix}").open("wb") as file:
+            shutil.copyfileobj(packed, file)
+
+
+def _place(archive: Archive, line: Path) -> tuple[dict[str, Any], list[str]]:
+    """Where a line's first and last traces lie, if a layout above it says, and warnings."""
+    place: dict[str, Any] = {}
+    faults: dict[Path, str] = {}
+    for folder in line.parents:
+        entries, unparsed = archive.layouts(folder)
+        faults |= unparsed
+        for layout, entry in entries.get(line.stem.lower(), ()):
+            try:
+                if (ends := _ends(entry)) and not place:
+                    place = {"grid": layout.stem, **ends}
+            except (KeyError, ValueError) as error:
+                faults[layout] = str(error)
+    return place, [f"its place in {one.name} cannot be read: {why}" for one, why in faults.items()]
+
+
+def _ends(entry: ElementTree.Element) -> dict[str, list[float]]:
+    at = {float(one.attrib["normalized_file_pos"]): one for one in entry.findall("Position")}
+    if not at.keys() >= {0, 1}:
+        return {}
+    start, end = (
+        [round(float(at[k].attrib[a]) * LENGTHS[at[k].attrib["units"]], 6) for a in "XY"]
+        for k in (0, 1)
+    )
+    if not np.isfinite([start, end]).all():
+        raise ValueError("a position is not a number")
+    return {"start_m": start, "end_m": end}
 
 
 FORMAT = Format(read_gpz, (".gpz",))

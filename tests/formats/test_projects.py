@@ -1,11 +1,16 @@
+import os
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
+import psutil
 import pytest
 from radar_files import WORDS, dt1
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.formats.gpz import line_digest, lines_in
 
 ENTRY = """<Line><DataFile name="Line {k}" ext="HD+DT1">
 <Position X="{x}" Y="0" Z="NA" units="ft" normalized_file_pos="0.0"/>
@@ -84,3 +89,68 @@ def test_a_member_cannot_be_written_outside_the_project(tmp_path, gprhyp):
             archive.write(line.with_suffix(suffix), f"../../escaped{suffix}")
     assert gh.read("site.gpz").traces == 120
     assert not [*tmp_path.parent.glob("escaped*"), *Path().glob("escaped*")]
+
+
+def scaled_lines(path, factors, header=str, packing=zipfile.ZIP_STORED):
+    """A project with a line of each name, whose samples are multiplied by its factor."""
+    line = dt1(path.parent, change=header)
+    with zipfile.ZipFile(path, "w", packing) as archive:
+        for name, factor in factors.items():
+            records = np.fromfile(line, "<i2").reshape(120, -1)
+            records[:, 64:] = WORDS // 100 * factor
+            archive.writestr(f"{name}.DT1", records.tobytes())
+            archive.write(line.with_suffix(".HD"), f"{name}.hd")
+    return path
+
+
+def holds(line, factor):
+    return np.array_equal(gh.read(line).data.T, WORDS // 100 * factor)
+
+
+def test_a_digest_follows_the_content_of_a_line_and_no_name(tmp_path):
+    one = scaled_lines(tmp_path / "one.gpz", {"a": 1, "b": 2})
+    other = scaled_lines(tmp_path / "two.gpz", {"G/c": 1, "b": 3}, packing=zipfile.ZIP_DEFLATED)
+    edited = scaled_lines(tmp_path / "three.gpz", {"a": 1}, lambda text: text.replace("7.0", "8.0"))
+    assert line_digest(one / "a.DT1") == line_digest(other / "G/c.DT1")
+    lines = (one / "a.DT1", one / "b.DT1", other / "b.DT1", edited / "a.DT1")
+    assert len(set(map(line_digest, lines))) == 4
+    with pytest.raises(gh.InputError, match="holds no DT1 lines"):
+        line_digest(one / "c.DT1")
+
+
+def test_the_directory_and_the_layout_are_parsed_once_for_all_lines(tmp_path, monkeypatch):
+    path, parsed = project(tmp_path, count=12), []
+
+    def counting(real):
+        return lambda source: parsed.append(real) or real(source)
+
+    monkeypatch.setattr(zipfile, "ZipFile", counting(zipfile.ZipFile))
+    monkeypatch.setattr(ElementTree, "fromstring", counting(ElementTree.fromstring))
+    starts = [gh.read(line).facts["start_m"][0] for line in lines_in(path) if line_digest(line)]
+    assert starts == pytest.approx(0.1524 * np.arange(12))
+    assert len(parsed) == 2
+    assert str(path) not in [one.path for one in psutil.Process().open_files()]
+
+
+def test_a_project_that_changes_is_read_anew_though_its_size_and_time_stay(tmp_path):
+    path = scaled_lines(tmp_path / "site.gpz", {"a": 1, "b": 2})
+    before, digest = path.stat(), line_digest(path / "a.DT1")
+    assert holds(path / "a.DT1", 1)
+    scaled_lines(path, {"c": 1, "a": 3})
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert path.stat().st_size == before.st_size
+    assert holds(path / "a.DT1", 3)
+    assert [line_digest(line) == digest for line in lines_in(path)] == [True, False]
+
+
+def test_threads_each_get_their_own_line(tmp_path):
+    path = scaled_lines(tmp_path / "site.gpz", {f"L{k}": k for k in range(1, 21)})
+    with ThreadPoolExecutor(8) as pool:
+        assert all(pool.map(lambda k: holds(path / f"L{k}.DT1", k), [*range(1, 21)] * 3))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="its paths know no letter case")
+def test_lines_whose_names_differ_only_in_case_stay_apart(tmp_path):
+    path = scaled_lines(tmp_path / "site.gpz", {"line": 1, "LINE": 2})
+    assert holds(path / "line.DT1", 1)
+    assert holds(path / "LINE.DT1", 2)

@@ -1,6 +1,7 @@
 """Each benchmark takes a scratch folder and yields lines of text."""
 
 from benchmarks.fitting import fits, waveform
+from benchmarks.projects import project
 from benchmarks.scale import cluster, conquest, cube, long_line, million, workbench
 from benchmarks.solvers import solvers
 from benchmarks.startup import startup
@@ -15,5 +16,6 @@ BENCHMARKS = {
     "million": million,
     "cluster": cluster,
     "conquest": conquest,
+    "project": project,
     "workbench": workbench,
 }
