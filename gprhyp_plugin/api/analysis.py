@@ -1,6 +1,7 @@
 """The Python face of `gprhyp analyze`."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -111,10 +112,12 @@ class Analysis:
         Each cover is judged against any `min_cover`, in m or as text such as "45mm". `units` are
         those of the report, and `pdf` adds `report.pdf`.
         """
-        from gprhyp_plugin.reports.files import save_lone_line
+        from gprhyp_plugin.reports.files import write_lone_line
+        from gprhyp_plugin.reports.output import new_result
 
         shown = Presentation(units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf)
-        save_lone_line(SiteLine.of(self._result), Path(folder), shown=shown)
+        with new_result(Path(folder), warnings.warn) as draft:
+            write_lone_line(SiteLine.of(self._result), draft, shown)
         return Path(folder)
 
 

@@ -1,6 +1,7 @@
 """The Python face of `gprhyp grid`."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -100,10 +101,12 @@ class GridAnalysis:
 
         The keywords are those of `Analysis.save`.
         """
-        from gprhyp_plugin.reports.site_files import save_grid
+        from gprhyp_plugin.reports.output import new_result
+        from gprhyp_plugin.reports.site_files import write_grid
 
         shown = Presentation(units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf)
-        save_grid(self._result, Path(folder), shown=shown)
+        with new_result(Path(folder), warnings.warn) as draft:
+            write_grid(self._result, draft, shown)
         return Path(folder)
 
 

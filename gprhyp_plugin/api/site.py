@@ -168,7 +168,7 @@ def analyze_site(
     arrangement = Arrangement(parsed("line_spacing", line_spacing), zigzag, table)
     options = SiteOptions(arrangement, cored, channel_offsets, slices)  # type: ignore[arg-type]
     given = lines_of(lines if isinstance(lines, list | tuple) else [lines], table)  # type: ignore[list-item]
-    jobs = jobs_of(given, None, ReadOptions(channel), settings_from(settings, analyze_site))
+    jobs = jobs_of(given, ReadOptions(channel), settings_from(settings, analyze_site))
     run = run_site(checked(jobs, options), options)
     if not run.site.lines:
         raise InputError(next(one.error for one in run.site.listed if isinstance(one, Failure)))

@@ -37,7 +37,7 @@ def antenna(
     The function takes (x, y, z, resolution) and returns the antenna's parts, as those of gprMax's
     own library do. Twelve runs are needed; finished ones are kept beside the output.
     """
-    from gprhyp_plugin.formats.atomic import write_keeping
+    from gprhyp_plugin.formats.earlier import write_keeping
     from gprhyp_plugin.physics.antennas import TABLE_SUFFIX
     from gprhyp_plugin.simulation.antennas.runs import PORTS, AntennaModel, recordings
     from gprhyp_plugin.simulation.antennas.sheets import tabulate

@@ -22,13 +22,27 @@ from gprhyp_plugin.cli import (
     info,
     reproduce,
     simulate,
+    update,
     view,
 )
 from gprhyp_plugin.cli.console import complain
 from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
 from gprhyp_plugin.runtime.heap import keep_freed_memory
 
-MODULES = (demo, analyze, info, fit, grid, view, generate, simulate, antenna, crosscheck, reproduce)
+MODULES = (
+    demo,
+    analyze,
+    info,
+    fit,
+    grid,
+    update,
+    view,
+    generate,
+    simulate,
+    antenna,
+    crosscheck,
+    reproduce,
+)
 COMMANDS = {module.__name__.rpartition(".")[2]: module for module in MODULES}
 
 

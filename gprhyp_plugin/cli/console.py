@@ -26,6 +26,10 @@ def warn(text: str) -> None:
     print(f"warning: {printable(text)}", file=sys.stderr)
 
 
+def note(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
 def show_table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     from rich import box
     from rich.console import Console

@@ -35,9 +35,9 @@ def crosscheck(
 
     Exit status 1 means that they disagree. An interrupted run goes on from its finished traces.
     """
+    from gprhyp_plugin.formats.atomic import digest_of
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.model.profile import MIN_TRACES
-    from gprhyp_plugin.reports.stored import digest_of
     from gprhyp_plugin.reports.study import Part, save_study
     from gprhyp_plugin.simulation.fdtd.cylinders import cell_size, lay_out
     from gprhyp_plugin.simulation.fdtd.response import traces_needed

@@ -22,7 +22,8 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     from gprhyp_plugin.formats.reading import read
     from gprhyp_plugin.model.settings import Settings
     from gprhyp_plugin.reports import tables
-    from gprhyp_plugin.reports.files import save_lone_line
+    from gprhyp_plugin.reports.files import write_lone_line
+    from gprhyp_plugin.reports.output import new_result
     from gprhyp_plugin.reports.units import Units
     from gprhyp_plugin.workflows.line import run
     from gprhyp_plugin.workflows.site.lines import SiteLine
@@ -32,7 +33,8 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     folder = output_folder(output, "demo")
     profile = replace(read(example), source=example.name)
     line = SiteLine.of(run(profile, Settings(offset=truth["offset_m"])))
-    document = save_lone_line(line, folder, console.warn)
+    with new_result(folder, console.warn) as draft:
+        document = write_lone_line(line, draft)
     (entry,) = document["profiles"]
     copy = folder / example.name
     if not copy.exists():
@@ -57,24 +59,26 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     console.say()
     console.say("A bridge deck of six lines with one core, simulated with gprhyp's own solver.")
     summary.show_site(survey, folder / "survey", Presentation(pdf=True))
-    console.say(
-        f"Next: gprhyp view {folder / 'deck'} -o {folder / 'survey'}, or a line of your own"
-    )
+    console.say(f"Next: gprhyp view {folder / 'survey'}, or a line of your own")
 
 
 def _survey(folder: Path) -> "Run":
     from gprhyp_plugin.delivery.site import Delivery
     from gprhyp_plugin.examples import deck
-    from gprhyp_plugin.model.settings import Settings
-    from gprhyp_plugin.processing.layout import Arrangement
+    from gprhyp_plugin.project.manifest import ANALYZE
+    from gprhyp_plugin.project.opening import started
+    from gprhyp_plugin.reports.output import writing
     from gprhyp_plugin.studies.demo_deck import write_deck
-    from gprhyp_plugin.workflows.site.options import SiteOptions
 
-    paths = write_deck(folder / "deck", console.warn)
-    site = SiteOptions(Arrangement(deck.LINE_SPACING), str(folder / "deck" / "cores.csv"))
-    shown = Presentation(
-        min_cover=deck.MIN_COVER, pdf=True, project="Demo", site="A simulated deck"
-    )
-    delivery = Delivery(paths, folder / "survey", Settings(), options=site, shown=shown)
-    with console.steps() as report:
-        return delivery.run(console.warn, report, processes=1)
+    write_deck(folder / "deck", console.warn)
+    options = {
+        "line_spacing": deck.LINE_SPACING,
+        "cores": str(folder / "deck" / "cores.csv"),
+        "min_cover": deck.MIN_COVER,
+        "pdf": True,
+        "project": "Demo",
+        "site": "A simulated deck",
+    }
+    with writing(folder / "survey", console.warn), console.steps() as report:
+        project = started(folder / "survey", ANALYZE, [str(folder / "deck")], options)
+        return Delivery(project, console.warn).run(report, processes=1)

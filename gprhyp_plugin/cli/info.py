@@ -26,7 +26,7 @@ def info(files: Files, as_json: AsJson = False, *, given: Given) -> int:
 
     settings, reading = settings_of(given)
     profiles = []
-    for path in expand(files):
+    for path in expand(files, console.warn):
         try:
             entries = [preview(profile, settings) for profile in read_channels(path, reading)]
         except InputError as error:

@@ -14,9 +14,7 @@ from gprhyp_plugin.model.quantities import TEXT_FORMS
 
 if TYPE_CHECKING:
     from gprhyp_plugin.formats.files import ReadOptions
-    from gprhyp_plugin.model.presentation import Presentation
     from gprhyp_plugin.model.settings import Settings
-    from gprhyp_plugin.workflows.site.options import SiteOptions
 
 Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")]
 Output = Annotated[
@@ -111,6 +109,15 @@ REPORT = {
 IgnoreEdits = Annotated[
     bool, typer.Option("--ignore-edits", help="The automatic result, even where edits are saved.")
 ]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster.")]
+Without = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="OPTION",
+        help="Take a stored option out of the project, such as cores. Repeatable.",
+        show_default=False,
+    ),
+]
 ANALYSIS = ACQUISITION | CONSTRAINTS | ONE_LINE | READING | PROCESSING
 
 
@@ -148,52 +155,10 @@ def _parsed(name: str, value: Any) -> Any:
         raise SettingError(f"--{name.replace('_', '-')}: {error}") from None
 
 
-def settings_of(given: Given, **defaults: Any) -> tuple["Settings", "ReadOptions"]:
-    from gprhyp_plugin.formats.files import ReadOptions
-    from gprhyp_plugin.workflows.config import READ_KEYS, REPORT_KEYS, SITE_KEYS, checked_settings
+def settings_of(given: Given) -> tuple["Settings", "ReadOptions"]:
+    from gprhyp_plugin.workflows.config import settings_in, with_config
 
-    stored = _stored(given, defaults)
-    # An option also overrides the stored one that it excludes.
-    for exclusive in ({"known", "permittivity"}, {"trace_spacing", "mark_spacing"}):
-        stored = {
-            k: v for k, v in stored.items() if not (k in exclusive and exclusive & set(given))
-        }
-    values = {
-        k: v for k, v in (stored | given).items() if k not in ("config", *SITE_KEYS, *REPORT_KEYS)
-    }
-    reading = ReadOptions(**{key: values.pop(key, None) for key in READ_KEYS})
-    return checked_settings(values), reading
-
-
-def _stored(given: Given, defaults: Given) -> Given:
-    from gprhyp_plugin.workflows.config import load_config
-
-    return defaults | (load_config(given["config"]) if "config" in given else {})
-
-
-def site_of(given: Given, **defaults: Any) -> "SiteOptions":
-    """One way to place the lines overrides any other that is stored."""
-    from gprhyp_plugin.processing.layout import Arrangement
-    from gprhyp_plugin.workflows.site.options import SiteOptions
-
-    stored = _stored(given, defaults)
-    placed = given if {"line_spacing", "layout"} & set(given) else stored | given
-    arrangement = Arrangement(**{name: placed[name] for name in ARRANGEMENT if name in placed})
-    values = stored | given
-    return SiteOptions(
-        arrangement, values.get("cores"), values.get("channel_offsets", ()), values.get("slices")
-    )
-
-
-def presentation_of(given: Given, **defaults: Any) -> "Presentation":
-    from gprhyp_plugin.model.presentation import Presentation
-    from gprhyp_plugin.reports.client.blocks import logo_of
-    from gprhyp_plugin.workflows.config import REPORT_KEYS
-
-    values = _stored(given, defaults) | given
-    shown = Presentation(**{name: values[name] for name in REPORT_KEYS if name in values})
-    logo_of(shown)  # so that no work is lost on a bad one
-    return shown
+    return settings_in(with_config(given))
 
 
 def output_folder(output: Path | None, name: str) -> Path:

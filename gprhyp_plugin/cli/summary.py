@@ -1,7 +1,5 @@
 """A result in a few lines of the terminal."""
 
-import os
-from collections.abc import Iterable
 from pathlib import Path
 
 from gprhyp_plugin.cli import console
@@ -15,13 +13,6 @@ from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.run import Run
 
 MOST_ROWS, MOST_OBJECTS = 60, 20
-
-
-def mention_unsaved(folders: Iterable[Path]) -> None:
-    for folder in folders:
-        console.warn(
-            f"the unsaved edits in {os.path.relpath(folder)} are left out; save them in gprhyp view"
-        )
 
 
 def report_problems(entries: list[Entry], system: str = "metric") -> None:

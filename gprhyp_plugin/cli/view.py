@@ -1,10 +1,11 @@
 """gprhyp view"""
 
 import contextlib
+import functools
 import os
 import sys
 import threading
-from dataclasses import asdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,14 +20,10 @@ from gprhyp_plugin.cli.options import (
     Given,
     Jobs,
     Output,
+    Without,
     output_folder,
-    presentation_of,
-    settings_of,
-    site_of,
     with_options,
 )
-from gprhyp_plugin.model.errors import SettingError
-from gprhyp_plugin.model.folders import RESULTS
 
 if TYPE_CHECKING:
     from gprhyp_plugin.workbench.session import Session
@@ -52,17 +49,18 @@ def view(
         ),
     ] = 0,
     jobs: Jobs = None,
+    without: Without = None,
     *,
     given: Given,
 ) -> None:
-    """Check and edit a line, a folder or a grid in your browser.
+    """Check and edit a project, a line, a folder or a grid in your browser.
 
-    It opens with any edits and options that the output folder holds. Lines with places open as a
-    grid, unless they have --cores, or analyze has written that folder.
+    Name an output folder to go on with its inputs, options and edits. Otherwise lines with places
+    open as a grid, unless they have --cores, or analyze has written that folder.
     """
     from gprhyp_plugin.workbench.server import Workbench
 
-    session = open_session(files or [], output, given, as_grid, jobs)
+    session = open_session(files or [], output, given, as_grid, jobs, without or ())
     with Workbench(session, port) as server:
         serving = threading.Thread(target=server.serve_forever, daemon=True)
         serving.start()
@@ -80,7 +78,8 @@ def view(
         server.shutdown()
     if session.unsaved:
         console.warn(
-            f"the edits are kept in {session.folder}, but not yet in its results: reopen, and save"
+            "the edits are kept, but not yet in the results: save them in gprhyp view "
+            f"{session.project.folder}"
         )
 
 
@@ -101,52 +100,17 @@ def open_session(
     given: Given,
     as_grid: bool | None = None,
     jobs: int | None = None,
+    without: Sequence[str] = (),
 ) -> "Session":
-    from gprhyp_plugin.delivery.site import Delivery
-    from gprhyp_plugin.formats.gpz import project_of
-    from gprhyp_plugin.formats.inputs import expand
-    from gprhyp_plugin.workbench.lines import LinesSession
-    from gprhyp_plugin.workbench.opening import remembered
-
-    paths = expand(files, skip=output or Path(RESULTS))
-    if not paths and "layout" not in given:
-        raise SettingError("name a file, a folder, or the files of a grid")
-    if as_grid is None:
-        # Without -o, a grid and a survey have a folder each.
-        of_lines = remembered(output or Path(RESULTS, "survey"), paths)
-        known = of_lines if output else remembered(Path(RESULTS, "grid"), paths)
-        site = site_of(given, **known.options if len(paths) != 1 else {})
-        placed = site.arrangement.line_spacing or site.arrangement.layout
-        in_project = len(paths) > 1 and all(map(project_of, paths))
-        surveyed = of_lines.survey and (output or not {"line_spacing", "layout"} & set(given))
-        as_grid = bool((placed or in_project) and not (site.cores or surveyed))
-    if as_grid or not paths:
-        return _grid_session(files, paths, output_folder(output, "grid"), given)
-    folder = output_folder(output, paths[0].absolute().stem if len(paths) == 1 else "survey")
-    earlier, survey = remembered(folder, paths)
-    settings, reading = settings_of(given, **earlier)
-    site, shown = site_of(given, **earlier), presentation_of(given, **earlier)
-    return LinesSession(
-        Delivery(survey or paths, folder, settings, reading, site, shown), console.warn, jobs
-    )
-
-
-def _grid_session(files: list[str], paths: list[Path], folder: Path, given: Given) -> "Session":
+    from gprhyp_plugin.project.manifest import GRID
+    from gprhyp_plugin.project.viewing import folder_to_view, project_to_view
+    from gprhyp_plugin.reports.output import writing
     from gprhyp_plugin.workbench.grid import GridSession
-    from gprhyp_plugin.workbench.opening import remembered
-    from gprhyp_plugin.workflows.editing.grid import GridEditor
-    from gprhyp_plugin.workflows.grid import run_grid
+    from gprhyp_plugin.workbench.lines import LinesSession
 
-    earlier, survey = remembered(folder, paths)
-    settings, reading = settings_of(
-        given, **{"joint": True} | earlier | ({"joint": True} if survey else {})
-    )
-    site = site_of(given, **earlier)
-
-    def opened() -> GridEditor:
-        result = run_grid(files, site, settings, reading)
-        options = asdict(settings) | asdict(reading) | asdict(site.arrangement)
-        options |= {name: getattr(site, name) for name in ("cores", "channel_offsets", "slices")}
-        return GridEditor(result, folder, result.digest, options)
-
-    return GridSession(opened, folder, presentation_of(given, **earlier), console.warn)
+    folder, files = folder_to_view(files, output, given, as_grid)
+    opening = functools.partial(project_to_view, folder, files, given, as_grid, without)
+    with writing(output_folder(folder, ""), console.warn):
+        project = opening()
+    kind = GridSession if project.command == GRID else LinesSession
+    return kind(project, opening, console.warn, jobs)

@@ -1,86 +1,85 @@
-"""A file's lines, concluded and written, unless an earlier run has done just that."""
+"""A file's lines, concluded and drafted, unless an earlier run has done just that."""
 
 import hashlib
 import json
+import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from gprhyp_plugin._version import __version__
-from gprhyp_plugin.formats.atomic import Tell
-from gprhyp_plugin.formats.gpz import project_of
-from gprhyp_plugin.formats.reading import files_of
+from gprhyp_plugin.formats.atomic import digest_of, encoded
+from gprhyp_plugin.model.folders import RESULT
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.profile import Profile
-from gprhyp_plugin.reports.files import LINE_FILES, save_line, save_lone_line
+from gprhyp_plugin.reports.files import LINE_FILES, write_line, write_lone_line
+from gprhyp_plugin.reports.output import DRAFT, failing_to_write
+from gprhyp_plugin.reports.stored import UNREADABLE
 from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.site.jobs import Failure, Job
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.run import Outcome, conclude_job
 
 
-def deliver(shown: Presentation, job: Job, profiles: list[Profile] | None) -> Outcome:
-    """The only line of a site goes straight into its folder, and any other under lines/."""
-    assert job.folder
-    folder, notices, stamp = job.folder, list[str](), None
-    try:
-        if not job.alone and (job.path.is_file() or project_of(job.path)):
-            stamp = _fingerprint(job, shown)
-            if done := _finished(job, stamp):
-                return Outcome(done, reused=True)
-    except Exception as error:
-        return Outcome([job.failure(error)])
+def deliver(shown: Presentation, common: str, job: Job, profiles: list[Profile] | None) -> Outcome:
+    """The only line of a site goes straight into the draft, and any other under its lines/.
+    `common` stands for the options that all lines share, and for the files that those name."""
+    assert job.record
+    folder, draft = job.record.folder, job.record.folder / DRAFT
+    if job.record.whole and not job.alone:
+        if done := _finished(job, common, folder):
+            for line in done:
+                shutil.rmtree(draft / job.place(line.channel or 1), ignore_errors=True)
+            return Outcome(done, reused=True)
+        if done := _finished(job, common, draft):
+            return Outcome(done, reused=True)
 
     def written(result: LineResult, only: bool) -> SiteLine:
         line = SiteLine.of(result, read=asdict(job.options))
-        if only:
-            save_lone_line(line, folder, notices.append, shown)
-        else:
-            line = written_under(folder, job, line, stamp, notices.append, shown)
+        with failing_to_write(folder):
+            if only:
+                write_lone_line(line, draft, shown)
+            else:
+                stamp = _fingerprint(job, common, line.description["data_digest"], line.channel)
+                line = written_under(draft, job, line, None if job.alone else stamp, shown)
         return replace(line, result=None)
 
-    return conclude_job(job, profiles, written)._replace(notices=tuple(notices))
+    return conclude_job(job, profiles, written)
 
 
 def written_under(
-    folder: Path, job: Job, line: SiteLine, stamp: str | None, tell: Tell, shown: Presentation
+    draft: Path, job: Job, line: SiteLine, stamp: str | None, shown: Presentation
 ) -> SiteLine:
-    """Write one of a site's lines. A later run reuses it if its job has this `stamp`."""
+    """Write one of a site's lines. A later run reuses it if it has this `stamp`."""
     place = job.place(line.channel)
     line = replace(line, description=line.description | {"folder": place, "fingerprint": stamp})
-    save_line(line, folder / place, tell, replace(shown, pdf=False))
+    shutil.rmtree(draft / place, ignore_errors=True)
+    write_line(line, draft / place, replace(shown, pdf=False))
     return line
 
 
-def _fingerprint(job: Job, shown: Presentation) -> str:
-    """Changes with the content of the file or of its sidecars, a setting, an edit, a core, what
-    the other lines tell it, or the version."""
-    given = job.source, job.options, job.settings, replace(shown, pdf=False), job.cores
-    digest = hashlib.sha256(repr((__version__, *given)).encode(errors="replace"))
+def _fingerprint(job: Job, common: str, data: str, channel: int) -> str:
+    """Changes with the file's name or content, its sidecars, a setting, an edit, a core, what the
+    other lines tell it, or the version."""
+    assert job.record
+    edits = job.record.state_in(job.record.edits_of(data, channel))
+    digest = hashlib.sha256(encoded(repr((common, job.source, job.record.whole, job.cores, edits))))
     for context in job.contexts.values():
         digest.update(context.digest)
-    named = job.settings.plate, job.settings.elevation, job.settings.antenna, shown.logo
-    others = [job.base / name for name in named if name and (job.base / name).is_file()]
-    for path in job.edit_files():
-        digest.update(path.read_bytes())
-    for path in (path for one in (job.path, *others) for path in files_of(one)):
-        with path.open("rb") as file:
-            digest.update(hashlib.file_digest(file, "sha256").digest())
-    return digest.hexdigest()[:32]
+    return digest_of(digest.digest())
 
 
-def _finished(job: Job, stamp: str) -> list[SiteLine | Failure] | None:
-    """The lines of an earlier run of this same job, if all of its files are still there."""
-    assert job.folder
+def _finished(job: Job, common: str, root: Path) -> list[SiteLine | Failure] | None:
+    """The lines of an earlier run of this same job, if all of its files are under `root`."""
     lines, channels = list[SiteLine | Failure](), [job.options.channel or 1]
     for channel in channels:
-        folder = job.folder / job.place(channel)
+        folder = root / job.place(channel)
         try:
-            (entry,) = json.loads((folder / "result.json").read_bytes())["profiles"]
+            (entry,) = json.loads((folder / RESULT).read_bytes())["profiles"]
+            stamp = _fingerprint(job, common, entry["data_digest"], channel)
             if entry["fingerprint"] != stamp or not all((folder / k).is_file() for k in LINE_FILES):
                 return None
             if not lines and job.options.channel is None:
                 channels += range(2, entry["file"].get("channels", 1) + 1)
             lines.append(SiteLine.from_dict(entry))
-        except (OSError, ValueError, KeyError, TypeError):
+        except UNREADABLE:
             return None
     return lines

@@ -1,84 +1,196 @@
-"""A whole run of `analyze`: every line's files, and those that sum them up."""
+"""A whole run of a project: every line's files, and those that sum them up."""
 
 import contextlib
 import functools
-import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+import json
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
 
+from gprhyp_plugin._version import __version__
 from gprhyp_plugin.delivery.lines import deliver, written_under
-from gprhyp_plugin.formats.atomic import Tell
-from gprhyp_plugin.formats.files import ReadOptions
-from gprhyp_plugin.model.presentation import PLAIN, Presentation
-from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.reports.files import save_lone_line
-from gprhyp_plugin.reports.output import make_room
+from gprhyp_plugin.formats.atomic import Tell, digest_of, encoded, file_digest, write_bytes
+from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULT
+from gprhyp_plugin.model.presentation import Presentation
+from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.project.edits import files_by_line, grid_file, unapplied
+from gprhyp_plugin.project.manifest import GRID, Project
+from gprhyp_plugin.project.opening import is_project, remember
+from gprhyp_plugin.project.options import Typed, keep_logo, typed_options
+from gprhyp_plugin.reports.files import write_lone_line
+from gprhyp_plugin.reports.output import failing_to_write, new_result
+from gprhyp_plugin.reports.stored import Stored
+from gprhyp_plugin.reports.wording import listed
 from gprhyp_plugin.runtime.parallel import Report, with_helpers
+from gprhyp_plugin.workflows.config import SITE_KEYS
+from gprhyp_plugin.workflows.editing.history import History, UnreadableEditsError, Which, edit_files
+from gprhyp_plugin.workflows.editing.line import LineEditor
+from gprhyp_plugin.workflows.grid import GridResult, check_all_given, fit_for_a_grid, grid_of
 from gprhyp_plugin.workflows.site.jobs import Job, jobs_of
 from gprhyp_plugin.workflows.site.lines import SiteLine
-from gprhyp_plugin.workflows.site.options import SiteOptions
-from gprhyp_plugin.workflows.site.run import Outcome, Run, checked, run_site
-from gprhyp_plugin.workflows.site.workers import Work, workers
+from gprhyp_plugin.workflows.site.record import FINDINGS, Record
+from gprhyp_plugin.workflows.site.run import Run, checked, run_site
+from gprhyp_plugin.workflows.site.workers import workers
 
 
 @dataclass(frozen=True)
 class Delivery:
-    """With `edited`, saved edits are applied."""
+    """It `applies` the saved edits, none, or the latest, which it then marks as saved. `tell` hears
+    of all that is passed over or kept aside, and if it `reminds`, of unsaved edits. Callers hold
+    the folder's lock."""
 
-    paths: list[Path]
-    folder: Path
-    settings: Settings
-    reading: ReadOptions = field(default_factory=ReadOptions)
-    options: SiteOptions = field(default_factory=SiteOptions)
-    shown: Presentation = PLAIN
-    edited: bool = True
+    project: Project
+    tell: Tell
+    applies: Which | None = "saved"
+    reminds: bool = True
 
+    @functools.cached_property
+    def options(self) -> Typed:
+        return typed_options(self.project)
+
+    @functools.cached_property
     def jobs(self) -> list[Job]:
-        jobs = jobs_of(self.paths, self.folder, self.reading, self.settings)
-        return checked([replace(job, edited=self.edited) for job in jobs], self.options)
+        project, (settings, reading, site, _) = self.project, self.options
+        lines, folder, alone = project.present, project.folder.absolute(), len(project.present) == 1
+        plain = jobs_of([Path(line.source) for line in lines], reading, settings, project.base)
+        jobs = []
+        for job, line, edits in zip(plain, lines, files_by_line(project), strict=True):
+            former, own = line.former(project.run), {} if project.command == GRID else edits
+            record = Record(folder, line.key, line.whole, former, own, self.applies, alone)
+            jobs.append(replace(job, name=line.name, record=record))
+        gone = [k for line in project.lines if line.gone and (k := line.former(project.run))]
+        if project.command == GRID:
+            jobs = fit_for_a_grid(jobs, site)
+            if site.arrangement.layout and not gone:
+                check_all_given(jobs[0].file(site.arrangement.layout), len(jobs))
+        return checked(jobs, site, self.tell, gone)
 
     def run(
-        self,
-        tell: Tell,
-        report: Report,
-        processes: int | None = None,
-        scheduler: str | None = None,
+        self, report: Report, processes: int | None = None, scheduler: str | None = None
     ) -> Run:
-        """One file has all the processes to itself, and many have one each."""
-        jobs = self.jobs()
-        if len(jobs) > 1 and any(map(os.path.exists, self.paths)):
-            make_room(self.folder, [job.source for job in jobs], tell)
+        """As `analyze`. One file has all the processes to itself, and many have one each."""
+        jobs, (*_, site, shown), folder = self.jobs, self.options, self.project.folder
+        if len(jobs) > 1 and not is_project(folder) and any(k.whole for k in self.project.lines):
+            with failing_to_write(folder):
+                remember(self.project, self.tell)  # so that update can finish a first run
+        finish = functools.partial(deliver, shown, self._digest(leaving=(*SITE_KEYS, "pdf")))
         helpers = with_helpers(processes, report) if len(jobs) == 1 else contextlib.nullcontext()
-        with helpers, workers(processes, scheduler) as spread:
+        with self._drafting() as (draft, used):
+            with helpers, workers(processes, scheduler) as spread:
+                run = run_site(jobs, site, spread, finish, report)
+            if len(run.site.listed) > 1 and run.site.lines:
+                from gprhyp_plugin.reports.site_files import write_site
 
-            def telling(work: Work, some: Sequence[Job]) -> Iterator[tuple[int, Any]]:
-                """At once, so that an interrupted run has said what it kept aside."""
-                for number, result in spread(work, some):
-                    for notice in result.notices if isinstance(result, Outcome) else ():
-                        tell(notice)
-                    yield number, result
-
-            finish = functools.partial(deliver, self.shown)
-            run = run_site(jobs, self.options, telling, finish, report)
-        if len(run.site.listed) > 1 and run.site.lines:
-            from gprhyp_plugin.reports.site_files import save_site
-
-            save_site(run.site, self.folder, tell, self.shown)
+                write_site(run.site, draft, shown, folder)
+            for job, line in zip(run.owners, run.site.listed, strict=True):
+                used.append(edits_of(job, line) if isinstance(line, SiteLine) else None)
         return run
+
+    def write_line(self, editor: LineEditor) -> None:
+        """The results of a project's only line, which is open in the workbench."""
+        line = SiteLine.of(editor.finished(), read=asdict(self.options.reading))
+        with self._drafting() as (draft, used):
+            write_lone_line(line, draft, self.options.shown)
+            used.append(editor.file)
+
+    def found_grid(self, report: Report) -> tuple[GridResult, Path]:
+        """The automatic result of `grid`, and the file of its edits."""
+        settings, _, site, _ = self.options
+        result = grid_of(self.jobs, site, settings, report)
+        return result, grid_file(self.project.folder, result)
+
+    def write_grid(self, result: GridResult, edits: Path) -> Entry:
+        """Returns the content of its `result.json`."""
+        from gprhyp_plugin.reports.site_files import write_grid
+
+        with self._drafting() as (draft, used):
+            document = write_grid(result, draft, self.options.shown)
+            used += [edits, *[None] * (len(result.site.listed) - len(result.site.lines))]
+        return document
+
+    def is_up_to_date(self) -> bool:
+        folder = self.project.folder
+        if not (self.project.stamp and (folder / RESULT).is_file()):
+            return False
+        return self.project.stamp == self._stamp(folder, folder) and Stored(folder).is_whole()
+
+    @functools.cached_property
+    def basis(self) -> str:
+        """Stands for all that the automatic result rests on."""
+        lines = [(line.source, line.key, line.whole) for line in self.project.present]
+        return digest_of(encoded(repr((self.project.command, lines, self._digest(["pdf"])))))
+
+    def _digest(self, leaving: Collection[str]) -> str:
+        """Of the version and the options. A logo or an antenna table counts by its content."""
+        files = {name: one.digest for name, one in self.project.files.items() if name != "config"}
+        options = self.project.options | {k: files[k] for k in ("logo", "antenna") if k in files}
+        kept = [{k: v for k, v in one.items() if k not in leaving} for one in (options, files)]
+        return digest_of(json.dumps([__version__, kept], sort_keys=True).encode())
+
+    def _stamp(self, folder: Path, results: Path) -> str:
+        """Of the result in `results`, with the edits there or else in `folder`."""
+        edits = {path.name: path for root in (folder, results) for path, _ in edit_files(root)}
+        digests = [file_digest(path) for path in (results / RESULT, *edits.values())]
+        options = bool(self.applies), self.options.shown.pdf
+        return digest_of(encoded(repr((self.basis, options, digests))))
+
+    @contextlib.contextmanager
+    def _drafting(self) -> Iterator[tuple[Path, list[Path | None]]]:
+        """Gives the draft, and a list for each line's file of edits, or None if the line failed.
+        The project's file and the saved edits are delivered with the results."""
+        project, folder, used = self.project, self.project.folder, list[Path | None]()
+        with new_result(folder, self.tell) as draft:
+            yield draft, used
+            if not (draft / RESULT).is_file():
+                return
+            files = {file for file in used if file}
+            warnings = unapplied(folder, files, project.command == GRID)
+            unsaved = dict(_unsaved(files))
+            if self.applies == "latest":
+                for file, history in unsaved.items():
+                    history.as_saved().write(draft / EDITS / file.name)
+                unsaved = {}
+            complete = not (None in used or warnings or unsaved)
+            if unsaved and self.reminds:
+                names = listed([history.source for history in unsaved.values()])
+                warnings.append(
+                    f"the unsaved edits in {folder} are left out ({names}); save them in gprhyp "
+                    f"view {folder}"
+                )
+            project = replace(project, stamp=self._stamp(folder, draft) if complete else None)
+            write_bytes(draft / PROJECT, project.to_bytes(), durable=True)
+            keep_logo(project)
+        for warning in warnings if self.applies else ():
+            self.tell(warning)
+        keys = {line.key for line in project.present}
+        for path in folder.glob(f"{FINDINGS}/*"):
+            if path.name.partition("_")[0] not in keys:
+                with contextlib.suppress(OSError):
+                    path.unlink()
+
+
+def edits_of(job: Job, line: SiteLine) -> Path:
+    assert job.record
+    return job.record.edits_of(line.description["data_digest"], line.channel)
+
+
+def _unsaved(files: Collection[Path]) -> Iterator[tuple[Path, History]]:
+    for file in sorted(files):
+        with contextlib.suppress(UnreadableEditsError):  # its line has the warning
+            if (history := History.read(file)).unsaved:
+                yield file, history
 
 
 def save_run(run: Run, folder: Path, tell: Tell, shown: Presentation) -> None:
     """Write a site that was analyzed in memory, as a Delivery would have."""
-    from gprhyp_plugin.reports.site_files import save_site
+    from gprhyp_plugin.reports.site_files import write_site
 
-    if len(run.site.listed) == 1:
-        save_lone_line(run.site.lines[0], folder, tell, shown)
-        return
-    make_room(folder, [job.source for job in run.jobs], tell)
-    listed = [
-        written_under(folder, job, line, None, tell, shown) if isinstance(line, SiteLine) else line
-        for job, line in zip(run.owners, run.site.listed, strict=True)
-    ]
-    save_site(replace(run.site, listed=tuple(listed)), folder, tell, shown)
+    with new_result(folder, tell) as draft:
+        if len(run.site.listed) == 1:
+            write_lone_line(run.site.lines[0], draft, shown)
+            return
+        listed = [
+            written_under(draft, job, line, None, shown) if isinstance(line, SiteLine) else line
+            for job, line in zip(run.owners, run.site.listed, strict=True)
+        ]
+        write_site(replace(run.site, listed=tuple(listed)), draft, shown, folder)

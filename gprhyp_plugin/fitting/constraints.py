@@ -1,7 +1,7 @@
 """Fit a line's curves under what is known on site, and under what they say of each other."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.course import Course
-from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.errors import CoreError
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.results import RESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import Strata
@@ -65,6 +65,8 @@ class Constraints:
         The line's, on the plan of `elsewhere`.
     sine : float
         Of the crossing angle that was given. The curves' x count across the cylinders.
+    pinned : dict
+        For a core that was put on a chosen curve, that curve's number, by the core's own.
     """
 
     known: Sequence[tuple[float, float]] = ()
@@ -76,6 +78,7 @@ class Constraints:
     elsewhere: IndexEvidence | None = None
     course: Course | None = None
     sine: float = 1.0
+    pinned: Mapping[int, int] = field(default_factory=dict)
 
 
 class LineFit(NamedTuple):
@@ -103,7 +106,7 @@ class _Speeds(NamedTuple):
 def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[str]) -> LineFit:
     """Each curve is fitted alone, and then again with the index that the ground's model gives."""
     fitted, layering = [GroupFit(group) for group in groups], constraints.layering
-    known = _match_known(fitted, constraints.known)
+    known = _match_known(fitted, constraints)
     if not fitted:
         return LineFit([], [], layering.strata if layering else None)
     alone = list(spread("Fitting", GroupFit.alone, zip(fitted), len(fitted)))
@@ -282,29 +285,31 @@ def unlike_a_core(core: tuple[float, float], x: FloatArray, covers: FloatArray) 
     return np.where(near, away / cover + np.abs(np.log(covers / cover)), np.inf)
 
 
-def _match_known(
-    fitted: list[GroupFit], known: Sequence[tuple[float, float]]
-) -> dict[tuple[int, int], float]:
+def _match_known(fitted: list[GroupFit], constraints: Constraints) -> dict[tuple[int, int], float]:
     """Each known cover under its target's (group, row)."""
     places = [(group, row) for group, one in enumerate(fitted) for row in range(len(one.best))]
     rows = np.vstack([np.zeros((0, Curves.bounds.lower.size))] + [one.best for one in fitted])
+    curves = [int(number) for one in fitted for number in one.group.numbers]
     matched: dict[tuple[int, int], float] = {}
-    for x, cover in known:
-        away = np.abs(rows[:, X] - x)
+    for number, (x, cover) in enumerate(constraints.known):
         unlike = unlike_a_core((x, cover), rows[:, X], np.exp(rows[:, COVER]))
-        if not np.isfinite(unlike).any():
-            nearest = (
-                f"the nearest is at {rows[away.argmin(), X]:.3f} m" if places else "none was found"
-            )
-            raise InputError(f"--known {x:g}:{cover:g}: no target lies near x = {x:g} m; {nearest}")
-        chosen = int(unlike.argmin())
+        if number in constraints.pinned:
+            chosen = curves.index(constraints.pinned[number])
+        elif np.isfinite(unlike).any():
+            chosen = int(unlike.argmin())
+        else:
+            nearest = "none was found"
+            if places:
+                nearest = f"the nearest is at {rows[np.abs(rows[:, X] - x).argmin(), X]:.3f} m"
+            raise CoreError(f"no target lies near x = {x:g} m; {nearest}", number)
         implied = np.exp(2 * (rows[chosen, INDEX] + rows[chosen, COVER] - np.log(cover)))
         if not POSSIBLE[0] < implied < POSSIBLE[1]:
-            raise InputError(
-                f"--known {x:g}:{cover:g}: that cover needs a permittivity of {implied:.2g}, which "
-                "no ground has; the cover is in meters, or carries a unit (50mm)"
+            raise CoreError(
+                f"that cover needs a permittivity of {implied:.2g}, which no ground has; the cover "
+                "is in meters, or carries a unit (50mm)",
+                number,
             )
         if places[chosen] in matched:
-            raise InputError(f"--known names the target at x = {rows[chosen, X]:.3f} m twice")
+            raise CoreError(f"the target at x = {rows[chosen, X]:.3f} m is named twice", number)
         matched[places[chosen]] = cover
     return matched

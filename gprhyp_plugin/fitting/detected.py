@@ -4,13 +4,14 @@ Time zero, the near-field correction and the permittivity depend on each other, 
 settled together before the final fit.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gprhyp_plugin.detection.detect import Detection
-from gprhyp_plugin.fitting.constraints import Constraints, fit_line
+from gprhyp_plugin.fitting.constraints import Constraints, fit_line, unlike_a_core
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X, padded, padding_mask
 from gprhyp_plugin.fitting.error_model import ErrorModel
 from gprhyp_plugin.fitting.ground_model import first_guess_index, uniform_index
@@ -64,10 +65,15 @@ class Interpreted(NamedTuple):
 
 
 def interpret(
-    prepared: Prepared, detections: list[Detection], settings: Settings, context: Context = ALONE
+    prepared: Prepared,
+    detections: list[Detection],
+    settings: Settings,
+    context: Context = ALONE,
+    pinned: Mapping[int, int] | None = None,
 ) -> Interpreted:
     """The detections' x counts across the cylinders, and the targets' along the line. Of the
-    `context`, only the evidence and the course count: the cores are in `settings`."""
+    `context`, only the evidence and the course count: the cores are in `settings`. `pinned` has
+    the number of a core's detection, by the core's own, where the user has chosen one."""
     first_zero, before, relief = (
         prepared.acquisition.time_zero.value,
         prepared.strata,
@@ -91,6 +97,7 @@ def interpret(
     elsewhere = context.evidence
     constraints = Constraints(
         known=settings.known,
+        pinned=pinned or {},
         joint=settings.joint,
         confidence=np.array([found.confidence for found in detections]),
         on_ground=prepared.acquisition.on_ground,
@@ -104,7 +111,9 @@ def interpret(
     strata = before
     for _ in range(PASSES):
         layering = Layering(strata, antenna, settings.sine, before) if strata else None
-        prepared, groups = _settled(prepared, batches, first_zero, settings, layering, cored)
+        prepared, groups = _settled(
+            prepared, batches, first_zero, settings, layering, cored, constraints.pinned
+        )
         fit = fit_line(
             groups, replace(constraints, layering=layering), method_names(settings.methods)
         )
@@ -151,6 +160,7 @@ def _settled(
     settings: Settings,
     layering: Layering | None,
     cored: float | None,
+    pinned: Mapping[int, int],
 ) -> tuple[Prepared, list[Group]]:
     """`cored` is the log index of any cores on other lines."""
     relief = prepared.relief
@@ -158,7 +168,7 @@ def _settled(
         for batch in batches:
             batch.parameters = _quick_fit(batch, prepared.acquisition)
         anchored = layering and layering.strata.anchored and layering.strata.ground
-        prepared = prepared.for_ground(anchored or _line_ground(batches, settings, cored))
+        prepared = prepared.for_ground(anchored or _line_ground(batches, settings, cored, pinned))
         later = first_zero - prepared.acquisition.time_zero.value
         for batch in batches:
             batch.measured = batch.picked + later
@@ -205,11 +215,19 @@ def _batch(
     return _Batch(numbers, mine, curves, picked, picked, first_guess(curves))
 
 
-def _line_ground(batches: list[_Batch], settings: Settings, cored: float | None) -> Ground:
+def _line_ground(
+    batches: list[_Batch], settings: Settings, cored: float | None, pinned: Mapping[int, int]
+) -> Ground:
     parameters = np.vstack([batch.parameters for batch in batches])
     index = parameters[:, INDEX]
     if settings.known:
-        rows = [np.abs(parameters[:, 0] - x).argmin() for x, _ in settings.known]
+        numbers = [int(number) for batch in batches for number in batch.numbers]
+        rows = [
+            numbers.index(pinned[k])
+            if k in pinned
+            else int(unlike_a_core(core, parameters[:, X], np.exp(parameters[:, COVER])).argmin())
+            for k, core in enumerate(settings.known)
+        ]
         covers = np.log([cover for _, cover in settings.known])
         index = index[rows] + parameters[rows, COVER] - covers
     elif cored is not None:

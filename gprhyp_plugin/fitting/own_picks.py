@@ -13,7 +13,13 @@ from gprhyp_plugin.fitting.groups import Group, grouped
 from gprhyp_plugin.fitting.methods import method_names
 from gprhyp_plugin.fitting.ray_fit import first_guess
 from gprhyp_plugin.model.antenna import Antenna
-from gprhyp_plugin.model.errors import SettingError, check_array, check_number
+from gprhyp_plugin.model.errors import (
+    CoreError,
+    InputError,
+    SettingError,
+    check_array,
+    check_number,
+)
 from gprhyp_plugin.model.picked_curve import PickedCurve
 from gprhyp_plugin.model.quantities import Quantity, measured, parsed
 from gprhyp_plugin.model.results import Target
@@ -111,9 +117,13 @@ def fit_tables(
             padded(x), t, padding_mask(x), antenna, settings.permittivity, settings.radius
         )
         groups.append(Group(numbers, batch, t, first_guess(batch), errors))
-    targets, warnings, *_ = fit_line(
-        groups, Constraints(settings.known, settings.joint), method_names(settings.methods)
-    )
+    try:
+        targets, warnings, *_ = fit_line(
+            groups, Constraints(settings.known, settings.joint), method_names(settings.methods)
+        )
+    except CoreError as error:
+        x, cover = settings.known[error.number]
+        raise InputError(f"--known {x:g}:{cover:g}: {error}") from None
     for curve, target in zip(curves, targets, strict=True):
         if np.sqrt(np.mean(target.residuals**2)) > np.ptp(curve.t):
             raise curve.error("no cylinder's curve comes near the picks; x must be in m, t in ns")

@@ -1,22 +1,28 @@
-"""Files that are either whole or absent, and that never take another's place for good."""
+"""Files that are either whole or absent."""
 
 import contextlib
-import itertools
+import hashlib
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from pathlib import Path
+import secrets
+from collections.abc import Callable, Iterator
+from pathlib import Path, PureWindowsPath
 
-ASIDE = "gprhyp-earlier"  # the folder for what would otherwise be overwritten
-Tell = Callable[[str], None]  # says to the user what was kept aside
+Tell = Callable[[str], None]  # says one line to the user
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` once the block has ended without an error."""
+def replacing(path: Path, durable: bool = False) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once the block has ended without an error.
+
+    A `durable` file is on the disk before that, so that a power cut cannot leave it empty.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name[-80:]}.{os.getpid()}.part")
+    scratch = path.with_name(f".{path.name[-50:]}.{secrets.token_hex(4)}.part")
     try:
         yield scratch
+        if durable:
+            with scratch.open("r+b") as file:
+                os.fsync(file.fileno())
         os.replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
@@ -26,8 +32,8 @@ def encoded(text: str) -> bytes:
     return text.encode(errors="replace")  # file names can hold bytes that are not text
 
 
-def write_bytes(path: Path, content: bytes) -> None:
-    with replacing(path) as scratch:
+def write_bytes(path: Path, content: bytes, durable: bool = False) -> None:
+    with replacing(path, durable) as scratch:
         scratch.write_bytes(content)
 
 
@@ -39,25 +45,16 @@ def holds(path: Path, content: bytes) -> bool:
     return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
 
 
-def set_aside(folder: Path, names: Sequence[str], why: str, tell: Tell) -> None:
-    """Move these files or folders, together, into a new numbered folder."""
-    if not names:
-        return
-    for number in itertools.count(1):
-        with contextlib.suppress(FileExistsError):
-            (aside := folder / ASIDE / str(number)).mkdir(parents=True)
-            break
-    for name in names:
-        (aside / name).parent.mkdir(parents=True, exist_ok=True)
-        os.replace(folder / name, aside / name)
-    listed = ", ".join(dict.fromkeys(name.partition("/")[0] for name in names))
-    tell(f"{why}, so {listed} moved to {aside}")
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
 
 
-def write_keeping(folder: Path, files: Mapping[str, bytes], tell: Tell) -> None:
-    """Write files by their names. Any that were there with another content are kept aside."""
-    with contextlib.ExitStack() as stack:
-        for name, content in files.items():
-            stack.enter_context(replacing(folder / name)).write_bytes(content)
-        other = [n for n in files if (folder / n).exists() and not holds(folder / n, files[n])]
-        set_aside(folder, other, "an earlier file of the same name differs", tell)
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+
+
+def stays_inside(name: str) -> bool:
+    """Whether a path that was read from a file stays in the folder from which it counts."""
+    path = PureWindowsPath(name)
+    return bool(path.parts) and not path.anchor and ".." not in path.parts

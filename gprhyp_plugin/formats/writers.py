@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.atomic import Tell, write_keeping
+from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.dzt_header import plain_header
+from gprhyp_plugin.formats.earlier import write_keeping
 from gprhyp_plugin.formats.notes import ANTENNA, format_notes
 from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.model.units import C
@@ -67,7 +68,7 @@ def write_scan(profile: Profile, path: Path, tell: Tell) -> Path:
     if free != path:
         tell(f"{path} exists and is not gprhyp's own simulation, so this one is written as {free}")
     content = (dzt_bytes if path.suffix.lower() == ".dzt" else hdf5_bytes)(profile)
-    write_keeping(free.parent, {free.name: content}, tell)
+    write_keeping(free.parent, {free.name: content}, tell, users_work=False)
     return free
 
 

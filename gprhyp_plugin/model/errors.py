@@ -26,6 +26,18 @@ class SettingError(InputError):
     """A setting that is wrong whatever the file."""
 
 
+class WriteError(InputError):
+    """An output folder that cannot take a result. It ends a whole run, and not just one line."""
+
+
+class CoreError(InputError):
+    """A core that fits none of its line's curves. `number` is its place among the line's cores."""
+
+    def __init__(self, message: str, number: int = 0) -> None:
+        super().__init__(message)
+        self.number = number
+
+
 def check_number(
     name: str,
     value: object,

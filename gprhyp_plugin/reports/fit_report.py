@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from gprhyp_plugin.formats.atomic import Tell
+from gprhyp_plugin.formats.atomic import Tell, digest_of
 from gprhyp_plugin.model.results import FORMAT_VERSION, Entry, Target
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.html import write_page
-from gprhyp_plugin.reports.output import result_folder
-from gprhyp_plugin.reports.stored import digest_of
+from gprhyp_plugin.reports.output import new_result, result_files
 from gprhyp_plugin.reports.target_card import card
 from gprhyp_plugin.reports.units import Units
 
@@ -39,9 +38,9 @@ def save_fit(
         "data_digest": digest_of(source.read_bytes()),
         "settings": {name: getattr(settings, name) for name in names},
     }
-    with result_folder(folder, fit_document(entries) | used, tell) as stage:
+    with new_result(folder, tell) as draft, result_files(draft, fit_document(entries) | used):
         write_page(
-            stage / "report.html",
+            draft / "report.html",
             "fit",
             name=source.name,
             settings=settings,

@@ -1,95 +1,165 @@
-"""The one rule for a folder of results: an input replaces its own, and all else is kept aside."""
+"""The one way into an output folder: a result is drafted whole, and then takes the place of the
+earlier one. Whatever that would lose goes to a copy."""
 
 import contextlib
-import filecmp
+import errno
 import json
 import os
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from gprhyp_plugin.formats.atomic import Tell, set_aside, write_bytes, write_text
+from gprhyp_plugin.formats.atomic import Tell, digest_of, file_digest, write_bytes, write_text
+from gprhyp_plugin.formats.earlier import next_copy, record_copy
 from gprhyp_plugin.formats.json_files import write_json
+from gprhyp_plugin.formats.moves import JOURNAL, move_all, take_back
+from gprhyp_plugin.model.errors import WriteError
+from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULT, WORK
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.exports import exports
-from gprhyp_plugin.reports.stored import RESULT, Input, Stored, digest_of, inputs_of, line_folders
-from gprhyp_plugin.workflows.editing.history import SAVED, UNSAVED
+from gprhyp_plugin.reports.losses import is_unrelated, losses
+from gprhyp_plugin.reports.stored import UNREADABLE, WRITTEN, Stored
+from gprhyp_plugin.reports.wording import listed
+from gprhyp_plugin.runtime.lock import locked
 
-STAGE = ".gprhyp-writing-"
+DRAFT, REPLACED, LOCK = f"{WORK}/draft", f"{WORK}/replaced", f"{WORK}/lock"
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
 @contextlib.contextmanager
-def result_folder(
-    folder: Path, document: Entry, tell: Tell, more: Mapping[str, bytes] | None = None
-) -> Iterator[Path]:
-    """A scratch folder for pictures and pages. Only once all files are whole do they take their
-    places, and `result.json` comes last, so that it vouches for the others. It lists any
-    `more` files with their digests, so that a signed PDF is told from gprhyp's own."""
-    for left in folder.glob(f"{STAGE}*"):  # by a process that was killed
-        import psutil
-
-        number = left.name.removeprefix(STAGE)
-        if number.isdecimal() and (
-            int(number) == os.getpid() or not psutil.pid_exists(int(number))
-        ):
-            shutil.rmtree(left, ignore_errors=True)
-    stage = folder / f"{STAGE}{os.getpid()}"
+def writing(folder: Path, tell: Tell) -> Iterator[None]:
+    """Be the folder's only writer. What a killed writer left half done is first taken back."""
+    made = [path for path in (folder / WORK, folder, *folder.parents) if not path.exists()]
     try:
-        for name, text in exports(document).items():
-            write_text(stage / name, text)
-        yield stage
-        for name, content in (more or {}).items():
-            write_bytes(stage / name, content)
-        digests = {name: digest_of(content) for name, content in (more or {}).items()}
-        write_json(stage / RESULT, document | ({"files": digests} if digests else {}))
-        _swap(stage, folder, document, tell)
+        with contextlib.ExitStack() as stack:
+            with failing_to_write(folder):
+                (folder / WORK).mkdir(parents=True, exist_ok=True)
+                waiting = f"another gprhyp is writing to {folder}; this one waits for it"
+                stack.enter_context(locked(folder / LOCK, lambda: tell(waiting)))
+                if take_back(folder):
+                    tell(f"a run on {folder} was cut off; the result before it is back in place")
+            yield
     finally:
-        shutil.rmtree(stage, ignore_errors=True)
+        with contextlib.suppress(OSError):  # a run that has written nothing leaves no folder
+            if folder in made and [*folder.rglob("*")] == [folder / WORK, folder / LOCK]:
+                (folder / LOCK).unlink()
+            for path in made:
+                path.rmdir()
 
 
-def make_room(folder: Path, sources: Sequence[str], tell: Tell) -> None:
-    """Before a survey's lines are written, another survey goes aside whole, with its own."""
-    earlier = Stored(folder)
-    if earlier.lines and not any(one.may_be(new) for one in earlier.inputs for new in sources):
-        lines = [name for name in sorted(earlier.lines) if (folder / name).exists()]
-        set_aside(folder, [*sorted(earlier.files), *lines], _of_another(earlier), tell)
+@contextlib.contextmanager
+def failing_to_write(folder: Path) -> Iterator[None]:
+    """Words an OSError as the reason why the results in `folder` stay as they were."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in NO_ROOM and not (folder / JOURNAL).exists():
+            shutil.rmtree(folder / DRAFT, ignore_errors=True)
+        held = isinstance(error, PermissionError) or error.errno == errno.EBUSY
+        paths = [Path(os.fsdecode(one)) for one in (error.filename, error.filename2) if one]
+        where = next((one for one in paths if WORK not in one.parts), folder)
+        advice = "close it in other programs, or check its permissions" if held else "make room"
+        raise WriteError(
+            f"{where}: cannot be written ({error.strerror or error}), so the results stay as they "
+            f"were; {advice}, and run again"
+        ) from error
 
 
-def _swap(stage: Path, folder: Path, document: Entry, tell: Tell) -> None:
-    earlier, inputs = Stored(folder), inputs_of(document)
-    new = {path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file()}
-    again = [one.is_in(inputs) for one in earlier.inputs]
+@contextlib.contextmanager
+def new_result(folder: Path, tell: Tell) -> Iterator[Path]:
+    """Gives the folder in which to draft a result, which is delivered when the block ends.
 
-    def is_replaced(name: str) -> bool:
-        if not all(again) and name in earlier.files:
-            return False
-        alike = name in new and filecmp.cmp(stage / name, folder / name, shallow=False)
-        return alike or earlier.is_as_written(name)
-
-    names = sorted(new | earlier.files, key=lambda name: (name != RESULT, name))
-    present = [name for name in names if (folder / name).exists()]
-    kept = [name for name in present if not is_replaced(name)] + _other_edits(folder, inputs)
-    if not any(again):
-        kept += [n for n in sorted(earlier.lines - line_folders(document)) if (folder / n).exists()]
-    why = "files here are not as gprhyp wrote them" if all(again) else _of_another(earlier)
-    set_aside(folder, kept, why, tell)
-    for name in present:
-        (folder / name).unlink(missing_ok=True)
-    for name in (name for name in reversed(names) if name in new):
-        (folder / name).parent.mkdir(exist_ok=True)
-        os.replace(stage / name, folder / name)
+    The draft's `lines/` holds what a run that was cut off had finished. A line that the draft
+    lacks stays as it is, if the new `result.json` names it. Without a `result.json` nothing is
+    delivered.
+    """
+    draft = folder / DRAFT
+    with writing(folder, tell):
+        with failing_to_write(folder):
+            for left in (folder / REPLACED, *draft.glob("*")):
+                if left != draft / "lines":
+                    shutil.rmtree(left) if left.is_dir() else left.unlink(missing_ok=True)
+            yield draft
+            if (draft / RESULT).is_file():
+                _deliver(folder, draft, tell)
+        for done in (draft, folder / REPLACED):
+            shutil.rmtree(done, ignore_errors=True)
 
 
-def _of_another(earlier: Stored) -> str:
-    more = f" and {len(earlier.inputs) - 1} more" * (len(earlier.inputs) > 1)
-    return f"the earlier results here are of another input ({earlier.inputs[0].source}{more})"
+@contextlib.contextmanager
+def result_files(
+    draft: Path, document: Entry, more: Mapping[str, bytes] | None = None
+) -> Iterator[None]:
+    """Write a document's tables and any `more` files, around a block that adds the pages.
+    `result.json` comes last, so that it vouches for the others."""
+    for name, text in exports(document).items():
+        write_text(draft / name, text)
+    yield
+    for name, content in (more or {}).items():
+        write_bytes(draft / name, content)
+    digests = {name: digest_of(content) for name, content in (more or {}).items()}
+    write_json(draft / RESULT, document | ({"files": digests} if digests else {}))
 
 
-def _other_edits(folder: Path, inputs: list[Input]) -> list[str]:
-    """The workbench's files, if they belong to other data."""
-    names = []
-    for name in (SAVED, UNSAVED):
-        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-            data = json.loads((folder / name).read_bytes())["data"]
-            names += [name] * all(one.digest != data for one in inputs)
-    return names
+def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
+    earlier, drafted = Stored(folder), Stored(draft)
+    names = [path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file()]
+    records = [name for name in names if name == PROJECT or name.startswith(f"{EDITS}/")]
+    new, staying = _with_lines(drafted, earlier, set(names) - set(records))
+    digests = {name: file_digest(draft / name) for name in new}
+    old = {name for name in earlier.files - staying | new if os.path.lexists(folder / name)}
+    alike = {
+        k for k in old & new if (folder / k).is_file() and file_digest(folder / k) == digests[k]
+    }
+    changed = {name for name in old - alike if not earlier.is_as_written(name)}
+
+    clauses = []
+    if earlier.document:
+        vanished = [name for name in old - new if "/" not in name]
+        set_for = _project_options(folder) if PROJECT in records else {}
+        clauses = losses(earlier.document, drafted.document, vanished, set_for)
+    # A result that is less gets a copy of all that it replaces, and any other only of the changes.
+    copied = old | {PROJECT} if clauses else changed
+    what = "the earlier files" if clauses else "it" if len(changed) == 1 else "they"
+    if changed:
+        clauses.append(f"{listed(sorted(changed))} had been changed, or came from elsewhere")
+    alike -= copied
+    leaving = old - alike | {WRITTEN, *records}
+    if earlier.document and is_unrelated(earlier.document, drafted.document):
+        leaving.add(PROJECT)
+
+    digests |= {name: earlier.digests.get(name) or file_digest(folder / name) for name in staying}
+    write_json(draft / WRITTEN, dict(sorted(digests.items())))
+    # All that is old leaves before anything new comes, so the two are never seen together.
+    copy, last = next_copy(folder), lambda name: (name == RESULT, "/" not in name, name)
+    moves = [
+        (name, f"{copy if name in copied else REPLACED}/{name}")
+        for name in sorted(leaving, key=last, reverse=True)
+        if os.path.lexists(folder / name)
+    ]
+    coming = sorted(new - alike | {WRITTEN, *records}, key=last)
+    move_all(folder, [*moves, *((f"{DRAFT}/{name}", name) for name in coming)])
+    if clauses:
+        why = "; ".join(clauses)
+        tell(f"{why}; so {what} moved to {folder / copy}")
+        record_copy(folder / copy, why, bool(changed), tell)
+
+
+def _with_lines(drafted: Stored, earlier: Stored, names: set[str]) -> tuple[set[str], set[str]]:
+    """The drafted files that belong to the result, and the earlier ones that stay in it."""
+
+    def line_of(name: str) -> str:
+        return "/".join(name.split("/")[:2]) if name.startswith("lines/") else ""
+
+    if not any(map(line_of, names | earlier.files)):
+        return names, set()
+    lines = {one["folder"] for one in drafted.document.get("profiles", ()) if "folder" in one}
+    new = {name for name in names if line_of(name) in lines or not line_of(name)}
+    reused = lines - set(map(line_of, new))
+    return new, {name for name in earlier.files if line_of(name) in reused}
+
+
+def _project_options(folder: Path) -> Entry:
+    with contextlib.suppress(*UNREADABLE):
+        return dict(json.loads((folder / PROJECT).read_bytes())["options"])
+    return {}

@@ -1,11 +1,9 @@
 """The files that sum up a site, for `analyze` and for `grid`."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.results import Entry
@@ -16,7 +14,7 @@ from gprhyp_plugin.reports.client.site import site_report
 from gprhyp_plugin.reports.grid_views import Views
 from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.maps import site_maps
-from gprhyp_plugin.reports.output import result_folder
+from gprhyp_plugin.reports.output import result_files
 from gprhyp_plugin.reports.pictures import cut_image
 from gprhyp_plugin.reports.sketch import Sketch, of_image
 from gprhyp_plugin.reports.units import Units
@@ -24,18 +22,20 @@ from gprhyp_plugin.workflows.grid import GridResult
 from gprhyp_plugin.workflows.site.result import Site
 
 
-def save_site(site: Site, folder: Path, tell: Tell, shown: Presentation) -> None:
-    """Its lines' own folders must have been written."""
+def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> None:
+    """Each of its lines has been written, in the `draft` or else in the output `folder`."""
+
+    def line_folder(name: str) -> Path:
+        return draft / name if (draft / name).is_dir() else folder / name
+
     document = site.to_dict(shown, deferred=True)
     maps = site_maps(site, units_of(site, shown.units), shown.min_cover)
-    report = site_report(site, document, maps, folder, shown)
-    with result_folder(folder, document, tell, maps | printed(report, shown)) as stage:
-        write_page(stage / "index.html", "client", report=report)
+    report = site_report(site, document, maps, line_folder, shown)
+    with result_files(draft, document, maps | printed(report, shown)):
+        write_page(draft / "index.html", "client", report=report)
 
 
-def save_grid(
-    result: GridResult, folder: Path, tell: Tell = warnings.warn, shown: Presentation = PLAIN
-) -> Entry:
+def write_grid(result: GridResult, draft: Path, shown: Presentation = PLAIN) -> Entry:
     """A grid has no pages for its lines. Its one page has each cylinder's sections instead."""
     document, views, units = (
         result.to_dict(shown),
@@ -44,9 +44,9 @@ def save_grid(
     )
     maps = site_maps(result.site, units, shown.min_cover)
     report = site_report(result.site, document, maps, None, shown)
-    with result_folder(folder, document, tell, maps | printed(report, shown)) as stage:
+    with result_files(draft, document, maps | printed(report, shown)):
         write_page(
-            stage / "report.html",
+            draft / "report.html",
             "grid",
             report=report,
             table=cylinder_table(document["cylinders"], units),

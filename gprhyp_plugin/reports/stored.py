@@ -1,18 +1,19 @@
-"""What a `result.json` says of its inputs, and of the files that were written with it."""
+"""The result in a folder: what it was made of, and which files were written with it."""
 
-import hashlib
+import contextlib
+import functools
 import json
-import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from gprhyp_plugin.formats.atomic import encoded, holds
-from gprhyp_plugin.formats.gpz import project_of
+from gprhyp_plugin.formats.atomic import encoded, file_digest, holds, stays_inside
+from gprhyp_plugin.model.folders import RESULT, WORK
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.exports import exports
 
-RESULT = "result.json"
+WRITTEN = f"{WORK}/written.json"  # each file's digest
 FOOTER = b"<footer>Made with gprhyp "
+UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 
 class Input(NamedTuple):
@@ -22,32 +23,17 @@ class Input(NamedTuple):
     digest: str | None = None
     size: tuple[int, ...] = ()
 
-    def may_be(self, source: str) -> bool:
-        """A file that is no longer found may have moved, or have been named from elsewhere."""
-        gone = not os.path.exists(self.source) and not project_of(Path(self.source))
-        return gone or os.path.realpath(self.source) == os.path.realpath(source)
-
-    def is_in(self, others: list["Input"]) -> bool:
-        if self.digest is None:
-            return any((one.source, one.size) == (self.source, self.size) for one in others)
-        return any(one.digest == self.digest and self.may_be(one.source) for one in others)
-
-
-def digest_of(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:32]
-
 
 def inputs_of(document: Entry) -> list[Input]:
     digest = document.get("data_digest")
-    if "profiles" in document and "cylinders" not in document:
+    if "profiles" in document:
         return [
             Input(one["source"], one.get("data_digest"), (one["samples"], one["traces"]))
             for one in document["profiles"]
             if one["status"] == "ok"
         ]
-    if "cylinders" in document:  # sized, so that no line of it passes for a line's own result
-        lines = document["lines"]
-        return [Input(one["source"], digest, (len(lines),)) for one in lines]
+    if "cylinders" in document:
+        return [Input(f"a grid of {len(document['lines'])} lines", digest)]
     if "parts" in document:
         return [Input(part["name"], digest) for part in document["parts"]]
     return [Input(document["source"], digest)]
@@ -57,9 +43,7 @@ def line_folders(document: Entry) -> set[str]:
     """Those of a survey's lines. A line's own result names its folder too."""
     profiles = document.get("profiles", ())
     named = {one["folder"] for one in profiles if "folder" in one and len(profiles) > 1}
-    return {
-        name for name in named if Path(name).parent == Path("lines") and Path(name).name != ".."
-    }
+    return {name for name in named if Path(name).parent == Path("lines") and stays_inside(name)}
 
 
 def _lean(entry: Entry) -> Entry:
@@ -72,25 +56,61 @@ def _lean(entry: Entry) -> Entry:
 
 
 class Stored:
-    """The result in a folder. If gprhyp did not write one there, it has no inputs and no files."""
+    """If gprhyp did not write a result there, it has an empty `document` and no `files`."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        try:
-            document = json.loads(
-                (folder / RESULT).read_text(encoding="utf-8-sig"), object_hook=_lean
-            )
-            document["format_version"]
-            self.inputs, self._exports = inputs_of(document), exports(document)
-            self.lines = line_folders(document)
-            self._digests = {Path(k).name: v for k, v in document.get("files", {}).items()}
-            names = {RESULT, *self._exports, *self._digests, *self._others(document)}
-        except (OSError, ValueError, LookupError, TypeError, AttributeError):
-            self.inputs, self._exports, self.lines, names = [], {}, set(), set()
-            self._digests = {}
-        self.files = {name for name in names if (folder / name).is_file()}
+        self.folder, self.digests = folder, dict[str, str]()
+        with contextlib.suppress(*UNREADABLE):
+            written = json.loads((folder / WRITTEN).read_bytes())
+            self.digests = {k: v for k, v in written.items() if stays_inside(k)}
 
-    def _others(self, document: Entry) -> list[str]:
+    @functools.cached_property
+    def document(self) -> Entry:
+        with contextlib.suppress(*UNREADABLE):
+            text = (self.folder / RESULT).read_text(encoding="utf-8-sig")
+            document: Entry = json.loads(text, object_hook=_lean)
+            document["format_version"], inputs_of(document), line_folders(document)
+            return document
+        return {}
+
+    @functools.cached_property
+    def files(self) -> set[str]:
+        """With those of its lines."""
+        return {name for name in self.digests or self._unlisted if (self.folder / name).is_file()}
+
+    def is_as_written(self, name: str) -> bool:
+        """As far as can be told: a file that a user has changed is the user's."""
+        path = self.folder / name
+        if name not in self.files:
+            return False
+        known = self.digests[name] if self.digests else self._unlisted[name]
+        if isinstance(known, str):
+            return file_digest(path) == known
+        if isinstance(known, bytes):
+            return holds(path, known)
+        return not name.endswith(".html") or FOOTER in path.read_bytes()
+
+    def is_whole(self) -> bool:
+        return bool(self.digests) and all(map(self.is_as_written, self.digests))
+
+    @functools.cached_property
+    def _unlisted(self) -> dict[str, str | bytes | None]:
+        """The files of a result without a list of them, as before version 0.1.2. Each comes with
+        its digest or its content, if that is known."""
+        document, files = self.document, dict[str, Any]()
+        if not document:
+            return files
+        with contextlib.suppress(*UNREADABLE):
+            files = dict.fromkeys([RESULT, *self._pages(document)])
+            files |= {Path(name).name: one for name, one in document.get("files", {}).items()}
+            files |= {name: encoded(text) for name, text in exports(document).items()}
+        for line in line_folders(document):
+            own = Stored(self.folder / line)._unlisted  # noqa: SLF001
+            files |= {f"{line}/{name}": known for name, known in own.items()}
+            files |= dict.fromkeys(f"{line}/findings{end}.npz" for end in ("", "-again"))
+        return files
+
+    def _pages(self, document: Entry) -> list[str]:
         if "cylinders" in document:
             return ["report.html", "plan.png", "slices.png"]
         if "parts" in document:
@@ -102,13 +122,3 @@ class Stored:
             return ["index.html"]
         pages = self.folder.glob("pages/page_[0-9][0-9][0-9][0-9].html")
         return ["report.html", "radargram.png", *(f"pages/{page.name}" for page in pages)]
-
-    def is_as_written(self, name: str) -> bool:
-        """As far as can be told: a table that a user has changed is the user's."""
-        if name in self._exports:
-            return holds(self.folder / name, encoded(self._exports[name]))
-        if name in self._digests:
-            return bool(digest_of((self.folder / name).read_bytes()) == self._digests[name])
-        if name.endswith(".html") and name in self.files:
-            return FOOTER in (self.folder / name).read_bytes()
-        return name in self.files

@@ -13,7 +13,7 @@ from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.results import FORMAT_VERSION, Entry, number
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports.html import write_page
-from gprhyp_plugin.reports.output import result_folder
+from gprhyp_plugin.reports.output import new_result, result_files
 from gprhyp_plugin.reports.pictures import Image
 from gprhyp_plugin.reports.sketch import data_url
 from gprhyp_plugin.reports.tables import csv_text
@@ -126,15 +126,15 @@ def save_study(title: str, parts: Sequence[Part], facts: Entry, folder: Path, te
         f"{name}.{kind}": own[kind] for name, own in figures.items() for kind in ("svg", "pdf")
     }
     pictures = {name: data_url(own["png"]) for name, own in figures.items()}
-    with result_folder(folder, document, tell, vectors) as stage:
+    with new_result(folder, tell) as draft, result_files(draft, document, vectors):
         for part in parts:
             for suffix, rows in (("", part.rows), ("_data", part.data)):
                 if rows:
                     cells = (
                         [number(v) if isinstance(v, float) else v for v in r.values()] for r in rows
                     )
-                    write_text(stage / f"{part.name}{suffix}.csv", csv_text(list(rows[0]), cells))
+                    write_text(draft / f"{part.name}{suffix}.csv", csv_text(list(rows[0]), cells))
             if part.panels:
-                write_bytes(stage / f"{part.name}.png", figures[part.name]["png"])
-        write_page(stage / "report.html", "study", heading=title, parts=parts, pictures=pictures)
+                write_bytes(draft / f"{part.name}.png", figures[part.name]["png"])
+        write_page(draft / "report.html", "study", heading=title, parts=parts, pictures=pictures)
     return document

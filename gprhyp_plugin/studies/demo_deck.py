@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from gprhyp_plugin.examples import deck
-from gprhyp_plugin.formats.atomic import Tell, write_keeping
+from gprhyp_plugin.formats.atomic import Tell
+from gprhyp_plugin.formats.earlier import write_keeping
 from gprhyp_plugin.formats.writers import dzt_bytes
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.simulation.bscan import compute

@@ -3,23 +3,21 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.formats.atomic import Tell
+from gprhyp_plugin.delivery.site import Delivery
 from gprhyp_plugin.model.errors import check_choice, check_number
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, cover_of
-from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import C, FloatArray
+from gprhyp_plugin.project.edits import unapplied
 from gprhyp_plugin.reports.client.objects import cylinder_table
 from gprhyp_plugin.reports.grid_views import Cut, Views
 from gprhyp_plugin.reports.maps import slice_title
 from gprhyp_plugin.reports.pictures import cut_image
-from gprhyp_plugin.reports.site_files import save_grid
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import in_units
 from gprhyp_plugin.workbench.session import Session, numbered, picture, points, units_entry
@@ -59,22 +57,19 @@ def changed(axis: Axis, values: Entry) -> Axis:
 class GridSession(Session):
     kind = "grid"
 
-    def __init__(
-        self, opener: Callable[[], GridEditor], folder: Path, shown: Presentation, tell: Tell
-    ) -> None:
-        super().__init__(folder, shown, tell)
-        self._opener, self._cuts = opener, dict[Axis, list[Cut]]()
-
     def calls(self) -> dict[str, Callable[..., Any]]:
         own = (self.grid, self.plans, self.sections, self.details, self.edit)
         return super().calls() | {call.__name__: call for call in own}
 
     def _load(self) -> None:
-        self.editor = self._opener()
-        self.views = Views(self.editor.automatic)
+        result, file = self.delivery.found_grid(self._report)
+        self.editor, self.views = GridEditor(result, file), Views(result)
+        self._cuts = dict[Axis, list[Cut]]()
         self.units = Units.for_targets(
-            [one.to_dict() for one in self.editor.state], self.shown.units
+            [one.to_dict() for one in self.editor.cylinders], self.shown.units
         )
+        for notice in (*result.failures, *unapplied(self.project.folder, [file], grid=True)):
+            self.tell(notice)
 
     @property
     def unsaved(self) -> bool:
@@ -83,15 +78,16 @@ class GridSession(Session):
     def _state(self) -> Entry:
         return {"title": self.shown.project or f"A grid of {len(self.editor.cube.lines)} lines"}
 
-    def _save(self, pdf: bool) -> None:
-        shown = replace(self.shown, pdf=pdf)
-        self.editor.save(lambda: save_grid(self.editor.result, self.folder, self.tell, shown))
+    def _save(self, delivery: Delivery) -> None:
+        self.editor.refresh()
+        delivery.write_grid(self.editor.result, self.editor.file)
+        self.editor.refresh()
 
     def _map(self, values: FloatArray) -> Entry:
         return picture(values, tuple(self.views.x[[0, -1]]), tuple(self.views.y[[0, -1]]))
 
     def _cylinder(self, number: Any) -> OrientedCylinder:
-        return numbered(self.editor.state, number, "cylinder")
+        return numbered(self.editor.cylinders, number, "cylinder")
 
     def _cuts_of(self, axis: Axis) -> list[Cut]:
         with self._lock:
@@ -111,10 +107,10 @@ class GridSession(Session):
                         "edited": one.edited,
                         "cover": self.units.with_unit(one.cover.value),
                     }
-                    for one in editor.state
+                    for one in editor.cylinders
                 ],
                 "warnings": [
-                    in_units(text, self.units) for text in editor.automatic.site.all_warnings
+                    in_units(text, self.units) for text in editor.result.site.all_warnings
                 ],
                 "can_undo": editor.can_undo,
                 "can_redo": editor.can_redo,

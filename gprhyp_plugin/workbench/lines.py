@@ -1,31 +1,31 @@
 """The workbench on one line, or on the lines of a survey."""
 
-import os
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.delivery.site import Delivery
-from gprhyp_plugin.formats.atomic import Tell
+from gprhyp_plugin.delivery.site import Delivery, edits_of
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.results import Entry, Target
-from gprhyp_plugin.reports.files import save_lone_line
+from gprhyp_plugin.project.edits import unapplied
+from gprhyp_plugin.project.manifest import stored_bytes
+from gprhyp_plugin.reports.output import writing
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import line_names, name_of
 from gprhyp_plugin.runtime.parallel import with_helpers
 from gprhyp_plugin.workbench.open_line import OpenLine
 from gprhyp_plugin.workbench.session import Session, numbered, points, units_entry
-from gprhyp_plugin.workflows.editing.history import SAVED, UNSAVED, folder_of_edits
+from gprhyp_plugin.workflows.editing.history import History, UnreadableEditsError
 from gprhyp_plugin.workflows.measures import verdict
 from gprhyp_plugin.workflows.site.jobs import Failure, Job
 from gprhyp_plugin.workflows.site.lines import SiteLine
 
-KEPT_OPEN = 4  # lines, with what can be undone on them
+KEPT_OPEN = 4  # lines, with their sections
 
 
 class Listed(NamedTuple):
@@ -35,51 +35,47 @@ class Listed(NamedTuple):
     line: SiteLine | Failure | None
 
     @property
-    def edits(self) -> Path | None:
-        if not isinstance(self.line, SiteLine):
-            return None
-        folders = self.job.edit_folders(self.line.channel)
-        return folder_of_edits(folders, self.line.description["data_digest"])
-
-    @property
     def unsaved(self) -> bool:
-        return bool(self.edits and (self.edits / UNSAVED).is_file())
+        with contextlib.suppress(UnreadableEditsError):
+            if isinstance(self.line, SiteLine):
+                return History.read(edits_of(self.job, self.line)).unsaved
+        return False
 
 
 class LinesSession(Session):
     kind = "lines"
-
-    def __init__(self, delivery: Delivery, tell: Tell, processes: int | None = None) -> None:
-        super().__init__(delivery.folder, delivery.shown, tell)
-        self.delivery, self._processes, self._jobs = delivery, processes, delivery.jobs()
-        self._listed, self._open = list[Listed](), dict[int, OpenLine]()
-        self._paths = list[list[list[float]]]()
-        self._alone = False
 
     def calls(self) -> dict[str, Callable[..., Any]]:
         own = (self.line, self.plan, self.tile, self.curves, self.details, self.edit)
         return super().calls() | {call.__name__: call for call in own}
 
     def _load(self) -> None:
-        job = self._jobs[0]
-        if len(self._jobs) == 1:
-            profiles = read_channels(job.path, job.options, shown_as=job.source)
-            if len(profiles) == 1:
-                self._alone, self._listed = True, [Listed(job, None)]
-                with with_helpers(self._processes, self._report):
-                    editor = job.editor(job.examined(profiles[0]), True, False)
-                    self._open[1] = OpenLine(editor, self.shown)
-                return
-        self._deliver(self.delivery)
+        self._listed, self._open, self._alone = list[Listed](), dict[int, OpenLine](), False
+        self._paths = list[list[list[float]]]()
+        job, *others = self.delivery.jobs
+        profiles = [] if others else read_channels(job.path, job.options, shown_as=job.source)
+        if len(profiles) == 1:
+            self._alone, self._listed = True, [Listed(job, None)]
+            with with_helpers(self._processes, self._report):
+                editor = job.editor(job.examined(profiles[0]))
+                self._open[1] = OpenLine(editor, self.shown)
+            for notice in unapplied(self.project.folder, [editor.file], grid=False):
+                self.tell(notice)
+            return
+        with writing(self.folder, self.tell):
+            if stored_bytes(self.folder) != self._on_disk:
+                self._use(self._reopened())
+            self._deliver(self.delivery)
         failures = [one.line for one in self._listed if isinstance(one.line, Failure)]
         if len(failures) == len(self._listed):
             raise InputError(failures[0].error)
+        self._opening = None
 
     def _deliver(self, delivery: Delivery) -> None:
-        run = delivery.run(self.tell, self._report, self._processes)
+        run = delivery.run(self._report, self._processes)
         self._listed = list(map(Listed, run.owners, run.site.listed))
         self._paths = [one.path.round(4).tolist() for one in run.site.objects if one.length]
-        # A line stays open, with what can be undone on it, unless the site now tells it more.
+        # A line stays open, unless the site now tells it more.
         self._open = {
             number: line
             for number, line in self._open.items()
@@ -95,7 +91,7 @@ class LinesSession(Session):
             if (line := self._open.pop(number, None)) is None:
                 options = replace(job.options, channel=saved.channel)
                 (profile,) = read_channels(job.path, options, shown_as=job.source)
-                line = OpenLine(job.editor(job.examined(profile), False, False), self.shown)
+                line = OpenLine(job.editor(job.examined(profile)), self.shown)
             self._open = dict([*self._open.items(), (number, line)][-KEPT_OPEN:])
             return line
 
@@ -126,24 +122,18 @@ class LinesSession(Session):
                 }
             )
         title = self.shown.project or (
-            names[0] if self._alone else name_of(str(self._jobs[0].path.parent))
+            names[0] if self._alone else name_of(str(self._listed[0].job.path.parent))
         )
         return {"title": title, "lines": lines}
 
-    def _save(self, pdf: bool) -> None:
-        shown = replace(self.shown, pdf=pdf)
+    def _save(self, delivery: Delivery) -> None:
         if self._alone:
-            editor = self._open[1].editor
-            alone = SiteLine.of(editor.finished(), read=vars(self.delivery.reading))
-            editor.save(lambda: save_lone_line(alone, self.folder, self.tell, shown))
-            return
+            self._open[1].editor.refresh()
+            delivery.write_line(self._open[1].editor)
+        else:
+            self._deliver(delivery)
         for line in self._open.values():
-            if line.editor.unsaved:
-                line.editor.save(lambda: None)
-        for listed in self._listed:
-            if listed.unsaved and (folder := listed.edits):
-                os.replace(folder / UNSAVED, folder / SAVED)
-        self._deliver(replace(self.delivery, shown=shown))
+            line.editor.refresh()
 
     def line(self, line: int) -> Entry:
         with self._lock:

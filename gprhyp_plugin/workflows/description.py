@@ -115,3 +115,9 @@ def preview(profile: Profile, settings: Settings) -> dict[str, Any]:
         note = "; ".join(filter(None, (acquisition.time_zero.note, PROVISIONAL)))
         acquisition = replace(acquisition, time_zero=replace(acquisition.time_zero, note=note))
     return describe(profile, settings, acquisition, [*warnings, *prepared.warnings])
+
+
+def edit_counts(edits: int | None, left_out: Sequence[str]) -> dict[str, int]:
+    """The keys that disclose a user's edits. A result that never had any has none."""
+    counts = {} if edits is None else {"edits": edits}
+    return counts | ({"edits_left_out": len(left_out)} if left_out else {})

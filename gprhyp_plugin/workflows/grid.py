@@ -1,6 +1,7 @@
 """A site as `gprhyp grid` gives it: straight objects as cylinders, and traces in one cube."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -22,10 +23,11 @@ from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import ComplexArray
 from gprhyp_plugin.processing.cube import Cube
 from gprhyp_plugin.runtime.parallel import Report
-from gprhyp_plugin.workflows.description import describe
+from gprhyp_plugin.workflows.description import describe, edit_counts
 from gprhyp_plugin.workflows.measures import cover_check, cylinder_verdict
 from gprhyp_plugin.workflows.site.cylinders import as_object
-from gprhyp_plugin.workflows.site.jobs import jobs_of
+from gprhyp_plugin.workflows.site.jobs import Failure, Job, jobs_of
+from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.objects import in_order
 from gprhyp_plugin.workflows.site.options import SiteOptions
 from gprhyp_plugin.workflows.site.result import Site
@@ -38,14 +40,35 @@ OF_THE_ANTENNA = ("assumptions", "antenna", "antenna_type", "named_frequency_ghz
 
 @dataclass(frozen=True, eq=False)
 class GridResult:
-    """`cleaned` is the cube's signal less its background. `digest` tells these data from others."""
+    """`cleaned` is the cube's signal less its background. `keys` stand for the lines' files under
+    any name. `edits` and `left_out` are as for a line."""
 
     site: Site
     cube: Cube
     cleaned: ComplexArray
     settings: Settings
-    profile: Profile
-    digest: str
+    profiles: tuple[Profile, ...]
+    keys: tuple[str, ...]
+    edits: int | None = None
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def digest(self) -> str:
+        """It tells these data from others."""
+        return identity(self.profiles)
+
+    @property
+    def failures(self) -> list[str]:
+        return [one.error for one in self.site.listed if isinstance(one, Failure)]
+
+    @property
+    def places(self) -> dict[str, list[list[float]]]:
+        """Each line's start and end on the plan, by its key and channel."""
+        return {
+            f"{key}_{line.channel}": _ends(line.course.at(np.sort(line.extent)))
+            for key, line in zip(self.keys, self.site.lines, strict=True)
+            if line.course
+        }
 
     @property
     def cylinders(self) -> tuple[OrientedCylinder, ...]:
@@ -70,7 +93,7 @@ class GridResult:
 
     def to_dict(self, shown: Presentation = PLAIN) -> Entry:
         """The site's own JSON, and the views of it that a grid adds."""
-        about = describe(self.profile, self.settings, self.cube.acquisition, ())
+        about = describe(self.profiles[0], self.settings, self.cube.acquisition, ())
         owners = {one.cylinder.id: one.id for one in self.site.objects if one.cylinder}
         cylinders = [one.to_dict() | {"object": owners[one.id]} for one in self.cylinders]
         limit = shown.min_cover
@@ -88,6 +111,7 @@ class GridResult:
             "warnings": self.site.all_warnings,
             **{key: about[key] for key in (*about["assumptions"], *OF_THE_ANTENNA, "settings")},
             "data_digest": self.digest,
+            **edit_counts(self.edits, self.left_out),
             "arrangement": asdict(self.site.options.arrangement),
             "lines": [
                 {"source": one.source, "start_m": start, "end_m": end}
@@ -117,7 +141,8 @@ def lines_of(lines: Sequence[Line], layout: str | None) -> list[Path] | list[Pro
     given = [line for line in lines if isinstance(line, Profile)]
     if given and len(given) < len(lines):
         raise SettingError("give the lines either all as files or all as profiles")
-    paths = [] if given else sorted(expand(map(os.fspath, lines)), key=natural_key)  # type: ignore[arg-type]
+    names = [os.fspath(line) for line in lines if not isinstance(line, Profile)]
+    paths = sorted(expand(names, warnings.warn), key=natural_key)
     if found := given or paths or (list(read_layout(Path(layout))) if layout else []):
         return found
     raise SettingError("name the lines, or a --layout that lists them")
@@ -132,30 +157,53 @@ def run_grid(
 ) -> GridResult:
     """As `analyze` does it, but in memory and for placed lines alone. Here `settings.joint` says
     whether the lines share one ground, as those of any site do."""
+    layout = options.arrangement.layout
+    jobs = jobs_of(lines_of(lines, layout), reading, settings)
+    check_all_given(layout and Path(layout), len(jobs))
+    result = grid_of(checked(fit_for_a_grid(jobs, options), options), options, settings, report)
+    if result.failures:
+        raise InputError(result.failures[0])
+    return result
+
+
+def check_all_given(layout: Path | str | None, given: int) -> None:
+    if layout and given < (count := len(read_layout(Path(layout)))):
+        raise InputError(
+            f"{layout}: lists {count} lines, but {given} were given; name all, or none"
+        )
+
+
+def fit_for_a_grid(jobs: Sequence[Job], options: SiteOptions) -> list[Job]:
+    settings, reading, layout = jobs[0].settings, jobs[0].options, options.arrangement.layout
     for name in LINE_ONLY:
         if getattr(settings, name) != getattr(Settings(), name):
             raise SettingError(f"--{name.replace('_', '-')} applies to single lines, not to a grid")
-    layout = options.arrangement.layout
-    given = lines_of(lines, layout)
-    bare = [one for one in given if isinstance(one, Path) and not project_of(one)]
+    bare = [job for job in jobs if not (job.profile or project_of(job.path))]
     if len(bare) == 1 and not (
         layout or options.arrangement.line_spacing or options.channel_offsets
     ):
         raise SettingError(NEEDS_PLACES)
-    if layout and len(given) < (count := len(read_layout(Path(layout)))):
-        raise InputError(
-            f"{layout}: lists {count} lines, but {len(given)} were given; name all, or none"
-        )
-    options = replace(options, one_ground=settings.joint, as_grid=True)
     if reading.channel == 1:  # which is also the default, so a file of many lines gives them all
         reading = replace(reading, channel=None)
-    jobs = jobs_of(given, None, reading, replace(settings, joint=False))
-    jobs = [replace(job, first_channel=not options.channel_offsets) for job in jobs]
-    site = run_site(checked(jobs, options), options, report=report).site
-    if failed := [one for one in site.listed if one not in site.lines]:
-        raise InputError(failed[0].error)  # type: ignore[union-attr]
+    alone, first = replace(settings, joint=False), not options.channel_offsets
+    return [
+        replace(job, settings=alone, options=reading, first_channel=first, in_memory=True)
+        for job in jobs
+    ]
+
+
+def grid_of(
+    jobs: Sequence[Job], options: SiteOptions, settings: Settings, report: Report
+) -> GridResult:
+    """The jobs are fit for a grid, and checked."""
+    run = run_site(jobs, replace(options, one_ground=settings.joint, as_grid=True), report=report)
+    site = run.site
     profiles = [one.result.profile for one in site.lines if one.result]
     found = site.underground
     if not found or not found.cube or found.cleaned is None:
         raise InputError("a grid needs 3 lines or more of one antenna; for these, use analyze")
-    return GridResult(site, found.cube, found.cleaned, settings, profiles[0], identity(profiles))
+    read = [
+        job for job, one in zip(run.owners, site.listed, strict=True) if isinstance(one, SiteLine)
+    ]
+    keys = tuple(job.record.key if job.record else job.source for job in read)
+    return GridResult(site, found.cube, found.cleaned, settings, tuple(profiles), keys)

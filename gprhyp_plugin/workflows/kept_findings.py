@@ -37,7 +37,7 @@ def detect_once(path: Path, section: Section, picker: str, min_confidence: float
         if stored["digest"] == digest.hexdigest():
             return _findings(dict(stored))
     found = detect(section, picker, min_confidence)
-    with replacing(path) as scratch, scratch.open("wb") as output:
+    with contextlib.suppress(OSError), replacing(path) as scratch, scratch.open("wb") as output:
         np.savez(output, digest=digest.hexdigest(), **_arrays(found))  # type: ignore[arg-type]
     return found
 

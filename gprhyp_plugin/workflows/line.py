@@ -1,7 +1,7 @@
 """Read, process, detect, pick and fit: one line from end to end."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,8 @@ from gprhyp_plugin.fitting.relief import plumb
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.acquisition import Acquisition
-from gprhyp_plugin.model.context import ALONE, Context, Crossing
-from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.context import ALONE, Context, Core, Crossing
+from gprhyp_plugin.model.errors import CoreError, InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.profile import Profile, identity
@@ -33,7 +33,7 @@ from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.runtime.parallel import start_helpers
-from gprhyp_plugin.workflows.description import describe
+from gprhyp_plugin.workflows.description import describe, edit_counts
 from gprhyp_plugin.workflows.kept_findings import detect_once
 from gprhyp_plugin.workflows.locations import located, outline
 from gprhyp_plugin.workflows.plausibility import cut_short, implausible
@@ -59,7 +59,8 @@ class LineResult:
 
     `waveforms` holds the traces that a waveform fit compared, under their target's model.
     `evidence` is what the automatic targets and the cores say of the ground. `rejected` holds the x
-    and time of what the user has taken out.
+    and time of what the user has taken out. `edits` counts the user's edits, if the line has had
+    any, and `left_out` repeats the warnings of edits and cores that could not be applied.
     """
 
     profile: Profile
@@ -75,6 +76,8 @@ class LineResult:
     context: Context = ALONE
     evidence: IndexEvidence | None = field(default=None, repr=False)
     rejected: tuple[tuple[float, float], ...] = ()
+    edits: int | None = None
+    left_out: tuple[str, ...] = ()
 
     @property
     def acquisition(self) -> Acquisition:
@@ -103,6 +106,7 @@ class LineResult:
         entry["data_digest"] = identity([self.profile])
         if self.profile.truth:
             entry["truth"] = beside_truth(self.profile, self.x, self.targets, self.section)
+        entry |= edit_counts(self.edits, self.left_out)
         calibration = self.prepared.calibration
         return entry | {
             "extent_m": numbers(self.x[[0, -1]]),
@@ -139,24 +143,42 @@ def examine(
     return Examined(profile, settings, scale.x, prepared, found, tuple(remarks))
 
 
-def conclude(line: Examined, context: Context = ALONE) -> LineResult:
+def conclude(
+    line: Examined, context: Context = ALONE, pinned: Sequence[tuple[Core, int]] = ()
+) -> LineResult:
+    """`pinned` are more cores, each with the number of its detection. A core of these or of the
+    `context` that fits no curve is left out with a warning."""
     profile, prepared, found = line.profile, line.prepared, line.found
     if context.cores and line.settings.permittivity:
         raise InputError(
             f"{profile.source}: a core and --permittivity both set the speed; give one"
         )
-    settings = replace(line.settings, known=(*line.settings.known, *context.cores))
     prepared = replace(prepared, relief=context.relief or prepared.relief)
     first_zero = prepared.acquisition.time_zero.value
     detections = crossed(found.detections, context.crossings, prepared.section)
-    try:
-        prepared, targets, warnings, evidence = interpret(prepared, detections, settings, context)
-    except InputError as error:
-        cause = str(error)
-        for x, cover in context.cores:  # these come from a table, and not from --known
-            cause = cause.replace(f"--known {x:g}:{cover:g}", f"its core of {1e3 * cover:g} mm")
-        slips = unit_slips(settings, prepared.section.wavelength)
-        raise InputError("; ".join([f"{profile.source}: {cause}", *slips])) from None
+    given, unused = len(line.settings.known), list[str]()
+    cores: list[tuple[Core, int | None]] = [(core, None) for core in context.cores]
+    cores += pinned
+    while True:
+        context = replace(context, cores=tuple(core for core, _ in cores))
+        settings = replace(line.settings, known=(*line.settings.known, *context.cores))
+        curves = {k: curve for k, (_, curve) in enumerate(cores, given) if curve is not None}
+        try:
+            prepared, targets, warnings, evidence = interpret(
+                prepared, detections, settings, context, curves
+            )
+            break
+        except InputError as error:
+            cause = str(error)
+            if isinstance(error, CoreError):
+                x, cover = settings.known[error.number]
+                if error.number >= given:
+                    unused.append(core_not_used((x, cover), cause))
+                    del cores[error.number - given]
+                    continue
+                cause = f"--known {x:g}:{cover:g}: {cause}"
+            slips = unit_slips(settings, prepared.section.wavelength)
+            raise InputError("; ".join([f"{profile.source}: {cause}", *slips])) from None
     targets = with_amplitudes(targets, prepared, found.cleaned)
     warnings += implausible(prepared, targets, settings)
     if profile.facts.get("component"):  # a simulation, whose last samples hold no amplified noise
@@ -181,12 +203,17 @@ def conclude(line: Examined, context: Context = ALONE) -> LineResult:
             Candidate(apex.x / settings.sine, apex.time + later, apex.confidence)
             for apex in found.candidates
         ),
-        warnings=(*profile.warnings, *prepared.warnings, *line.remarks, *warnings),
+        warnings=(*profile.warnings, *prepared.warnings, *line.remarks, *warnings, *unused),
         waveforms=waveforms,
         examined=line,
         context=context,
         evidence=evidence,
+        left_out=tuple(unused),
     )
+
+
+def core_not_used(core: Core, cause: str) -> str:
+    return f"its core of {1e3 * core[1]:.4g} mm at {core[0]:.2f} m is not used: {cause}"
 
 
 def crossed(

@@ -1,6 +1,6 @@
 """The report on a site of many lines."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
@@ -59,10 +59,14 @@ PLANS = {
 
 
 def site_report(
-    site: Site, document: Entry, maps: Mapping[str, bytes], folder: Path | None, shown: Presentation
+    site: Site,
+    document: Entry,
+    maps: Mapping[str, bytes],
+    folder: Callable[[str], Path] | None,
+    shown: Presentation,
 ) -> Report:
-    """`document` is the site's JSON. Its lines have pages of their own in `folder`, if there is
-    one."""
+    """`document` is the site's JSON. If its lines have pages of their own, `folder` finds each
+    line's by its name."""
     profiles, units = document["profiles"], objects.units_of(site, shown.units)
     done = [entry for entry in profiles if entry["status"] == "ok"]
     targets = [target for entry in done for target in entry["targets"]]
@@ -122,7 +126,7 @@ def site_report(
 
     appendix: list[Block] = []
     if folder and shown.pdf and len(done) <= MOST_SECTIONS:
-        files = [folder / entry["folder"] / "radargram.png" for entry in done]
+        files = [folder(entry["folder"]) / "radargram.png" for entry in done]
         appendix = [heading("Radar sections"), *(Picture(one.read_bytes(), "") for one in files)]
     return replace(Report.of("Radar survey", shown, blocks), appendix=appendix)
 

@@ -4,7 +4,8 @@ import shlex
 import warnings
 from pathlib import Path
 
-from gprhyp_plugin.formats.atomic import Tell, encoded, write_keeping
+from gprhyp_plugin.formats.atomic import Tell, encoded
+from gprhyp_plugin.formats.earlier import write_keeping
 from gprhyp_plugin.formats.json_files import json_bytes
 from gprhyp_plugin.model.results import FORMAT_VERSION, Entry
 from gprhyp_plugin.simulation.fdtd.model import Model

@@ -3,7 +3,6 @@
 import functools
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,37 +11,34 @@ from gprhyp_plugin.detection.grid.separation import FAR, grow
 from gprhyp_plugin.detection.residual import Residual
 from gprhyp_plugin.fitting.oriented import fit_cylinders
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given
 from gprhyp_plugin.model.results import USUAL_RATIO, Entry
 from gprhyp_plugin.physics.rays.refraction import point_depth
-from gprhyp_plugin.workflows.editing.history import Editor
+from gprhyp_plugin.workflows.editing.editor import Editor
+from gprhyp_plugin.workflows.editing.grid_edits import GridEdits
+from gprhyp_plugin.workflows.editing.history import Which
 from gprhyp_plugin.workflows.grid import GridResult
 from gprhyp_plugin.workflows.site.cylinders import numbered
 
-Cylinders = tuple[OrientedCylinder, ...]
 SHALLOWEST = 0.01  # m, for a click on the direct wave
-SAME_AZIMUTH = 0.2  # its sine: more than another version's fit of one cylinder would differ by
 
 
-class GridEditor(Editor[Cylinders]):
-    def __init__(
-        self, result: GridResult, folder: Path, data: str, options: Entry, reader: bool = False
-    ) -> None:
+class GridEditor(Editor[GridEdits]):
+    def __init__(self, result: GridResult, file: Path, which: Which = "latest") -> None:
         self.automatic, self.cube = result, result.cube
-        self._missed: list[Entry] = []  # removed before, and not found by this version
-        super().__init__(folder, data, options, reader)
+        super().__init__(file, f"a grid of {len(result.site.lines)} lines", which)
 
     @functools.cached_property
     def _echoes(self) -> Residual:
         return Residual(self.cube.whole, self.cube.whole.signal - self.automatic.cleaned)
 
-    def _automatic(self) -> Cylinders:
-        return self.automatic.cylinders
+    @property
+    def cylinders(self) -> tuple[OrientedCylinder, ...]:
+        return self.state.cylinders
 
     @property
     def result(self) -> GridResult:
-        return self.automatic.with_cylinders(self.state)
+        return self.state.applied(self.automatic) if self.history.steps else self.automatic
 
     def misfit(self, axis: Axis) -> float:
         """How far the echo's phase lies from an Axis's times, in ns; NaN off the data."""
@@ -83,7 +79,7 @@ class GridEditor(Editor[Cylinders]):
     def fitted_from(self, axis: Axis, ignored: OrientedCylinder | None) -> OrientedCylinder:
         """Follow and fit the echo near an Axis, as the automatic pass would have."""
         residual = self._echoes.with_echoes()
-        for other in (one for one in self.state if one is not ignored):
+        for other in (one for one in self.cylinders if one is not ignored):
             echo = follow(residual, self.cube.stations, other.axis, FAR)
             if echo:
                 subtract(residual, echo)
@@ -99,52 +95,15 @@ class GridEditor(Editor[Cylinders]):
         self, old: OrientedCylinder | None, new: OrientedCylinder | None
     ) -> OrientedCylinder | None:
         """Add, replace or delete. Returns the new cylinder as it is numbered."""
-        self.commit(numbered([one for one in (*self.state, new) if one and one is not old]))
-        return next((one for one in self.state if new and one.axis is new.axis), None)
+        cylinders = [one for one in (*self.cylinders, new) if one and one is not old]
+        self.commit(replace(self.state, cylinders=numbered(cylinders)))
+        return next((one for one in self.cylinders if new and one.axis is new.axis), None)
 
-    def _edits(self) -> dict[str, Any]:
-        kept = {one.axis for one in self.state if not one.edited}
-        return {
-            "removed": [
-                _plain(one.axis) for one in self.automatic.cylinders if one.axis not in kept
-            ]
-            + self._missed,
-            "cylinders": [
-                one.to_dict() | {"axis": _plain(one.axis)} for one in self.state if one.edited
-            ],
-        }
+    def _automatic(self) -> GridEdits:
+        return GridEdits(self.automatic.cylinders)
 
-    def _restored(self, edits: dict[str, Any]) -> Cylinders:
-        own = [
-            OrientedCylinder.from_dict(one, _axis_from(one["axis"])) for one in edits["cylinders"]
-        ]
-        removed = [_axis_from(one) for one in edits["removed"]]
-        near = self.cube.whole.wavelength / 4
+    def _stored(self, state: GridEdits) -> Entry:
+        return state.stored(self.automatic)
 
-        def same(axis: Axis, other: Axis) -> bool:
-            """Its ends, and so its middle, may differ between versions."""
-            aside = other.plan(np.array(complex(axis.x, axis.y)))
-            down = axis.depth - other.depth - aside.real * np.tan(other.dip)
-            return bool(
-                np.hypot(aside.imag, down) < near
-                and abs(aside.real) < near + (other.end - other.start) / 2
-                and abs(np.sin(axis.azimuth - other.azimuth)) < SAME_AZIMUTH
-            )
-
-        found = self.automatic.cylinders
-        self._missed = [
-            _plain(gone) for gone in removed if not any(same(one.axis, gone) for one in found)
-        ]
-        taken = removed + [one.axis for one in own]
-        return numbered([one for one in found if not any(same(one.axis, k) for k in taken)] + own)
-
-
-def _plain(axis: Axis) -> dict[str, float]:
-    values = axis._asdict()
-    values["refraction"] = values.pop("ground").index
-    return {name: float(value) for name, value in values.items()}
-
-
-def _axis_from(stored: dict[str, Any]) -> Axis:
-    values = dict(stored)
-    return Axis(ground=Ground(values.pop("refraction")), **values)
+    def _restored(self, stored: Entry) -> GridEdits:
+        return GridEdits.restored(stored, self.automatic)

@@ -1,148 +1,134 @@
-"""Undo, and the files that keep a user's edits."""
+"""All edits of one line or grid, step by step, and the file that keeps them."""
 
-import contextlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Literal, NamedTuple
 
-from gprhyp_plugin.formats.json_files import write_json
+from gprhyp_plugin.formats.atomic import write_bytes
+from gprhyp_plugin.formats.json_files import json_bytes
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.folders import EDITS
 from gprhyp_plugin.model.results import Entry
 
-EDITS_VERSION = 1
-SAVED, UNSAVED = "edits.json", "edits.unsaved.json"
-State = TypeVar("State")
+EDITS_VERSION = 2
+GRID = "grid"  # in the place of a line's key
+Which = Literal["saved", "latest"]
+DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 
 class UnreadableEditsError(InputError):
-    pass
+    @classmethod
+    def of(cls, path: Path) -> "UnreadableEditsError":
+        return cls(f"{path}: is damaged; put back a copy of it, or move it away")
 
 
-def stored_edits(
-    folder: Path, names: Sequence[str] = (UNSAVED, SAVED)
-) -> tuple[Entry, bool] | None:
-    """The latest edits in a folder, and whether they were saved."""
-    for name in names:
-        path = folder / name
-        if path.is_file():
-            try:
-                edits = json.loads(path.read_bytes())
-                newer = edits["format_version"] > EDITS_VERSION
-                edits["data"], edits["options"]
-            except (ValueError, KeyError, TypeError):
-                raise _damaged(path) from None
-            if newer:
-                raise UnreadableEditsError(
-                    f"{path}: was saved by a later gprhyp; upgrade to open it"
-                )
-            return edits, name == SAVED
-    return None
+class Owner(NamedTuple):
+    """What edits belong to: the digest of the `data`, and the `key` that tells their line from a
+    copy of it in the same project. Together with the `channel` they name the file."""
+
+    data: str
+    key: str
+    channel: int = 1
+
+    def file_in(self, folder: Path) -> Path:
+        return folder / EDITS / f"{self.data}_{self.key}_{self.channel}.json"
 
 
-def holds_a_core(path: Path) -> bool:
-    with contextlib.suppress(OSError, ValueError, AttributeError):
-        return bool(json.loads(path.read_bytes()).get("cores"))
-    return False
+def edit_files(folder: Path) -> Iterator[tuple[Path, Owner]]:
+    for path in sorted(folder.glob(f"{EDITS}/*_*_*.json")):
+        data, key, channel = path.stem.split("_", 2)
+        if channel.isdecimal() and data.isalnum():
+            yield path, Owner(data, key, int(channel))
 
 
-def _damaged(path: Path) -> InputError:
-    return UnreadableEditsError(f"{path}: is damaged; move it away, or choose another -o")
+@dataclass(frozen=True)
+class History:
+    """A state is all that differs from the automatic result, and is empty before the first edit.
 
-
-def folder_of_edits(folders: Sequence[Path], data: str) -> Path:
-    """The first that holds edits of these data, or else the first of all."""
-    for folder in folders:
-        for name in (UNSAVED, SAVED):
-            with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-                if json.loads((folder / name).read_bytes())["data"] == data:
-                    return folder
-    return folders[0]
-
-
-class Editor(Generic[State]):
-    """Every change is written to disk at once, so closing or crashing loses nothing.
-
-    `data` identifies the input, and `options` are those that it was opened with. A `reader` only
-    applies what was saved for these data, and leaves any other edits alone.
+    Attributes
+    ----------
+    source : str
+        What the data were called at the last edit.
+    steps : tuple of states
+        The state after each edit. The first `done` of them count, and the rest can be redone.
+    saved : state
+        The one that the results show.
+    borrowed : bool
+        Whether all of it was copied from the folder in which the line was opened alone.
     """
 
-    def __init__(self, folder: Path, data: str, options: Entry, reader: bool = False) -> None:
-        self.folder, self._header = folder, {"data": data, "options": options}
-        stored = stored_edits(folder, (SAVED,) if reader else (UNSAVED, SAVED))
-        if stored and stored[0]["data"] != data:
-            if not reader:
-                raise InputError(f"{folder}: holds edits of other data; choose another -o")
-            stored = None
-        try:
-            state = self._restored(stored[0]) if stored else self._automatic()
-        except InputError:
-            raise
-        except (KeyError, TypeError, ValueError, IndexError):
-            if not stored:
-                raise
-            raise _damaged(folder / (SAVED if stored[1] else UNSAVED)) from None
-        self._states, self._undone = [state], list[State]()
-        self._saved = state if not stored or stored[1] else None
-        self._from_disk = bool(stored)
+    source: str = ""
+    steps: tuple[Entry, ...] = ()
+    done: int = 0
+    saved: Entry = field(default_factory=dict)
+    borrowed: bool = False
 
     @property
-    def state(self) -> State:
-        return self._states[-1]
+    def latest(self) -> Entry:
+        return self.steps[self.done - 1] if self.done else {}
 
     @property
     def unsaved(self) -> bool:
-        return self.state is not self._saved
+        return self.latest != self.saved
 
-    @property
-    def can_undo(self) -> bool:
-        return len(self._states) > 1 or self._from_disk
+    def state(self, which: Which) -> Entry:
+        return self.saved if which == "saved" else self.latest
 
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._undone)
+    def then(self, state: Entry) -> "History":
+        plain = json.loads(json.dumps(state, allow_nan=False))
+        return replace(self, steps=(*self.steps[: self.done], plain), done=self.done + 1)
 
-    def commit(self, state: State) -> None:
-        self._states.append(state)
-        self._undone.clear()
-        self._keep()
+    def as_saved(self) -> "History":
+        return replace(self, saved=self.latest)
 
-    def undo(self) -> None:
-        """Edits from an earlier day go back in one step."""
-        if len(self._states) == 1 and self._from_disk:
-            self._states, self._from_disk = [self._automatic(), self.state], False
-        if len(self._states) > 1:
-            self._undone.append(self._states.pop())
-            self._keep()
+    def write(self, path: Path) -> None:
+        """States share most of their parts. Each part is written once, and named by its number."""
+        numbers, known = dict[str, int](), dict[int, int]()
+        parts = list[Any]()
 
-    def redo(self) -> None:
-        if self._undone:
-            self._states.append(self._undone.pop())
-            self._keep()
+        def number(part: Any) -> int:
+            if id(part) not in known:
+                known[id(part)] = numbers.setdefault(json.dumps(part), len(parts))
+                if known[id(part)] == len(parts):
+                    parts.append(part)
+            return known[id(part)]
 
-    def save(self, write_results: Callable[[], object]) -> None:
-        """The edits count as saved only once the results that show them are written too."""
-        self._write(SAVED)
-        write_results()
-        self._saved = self.state
-        self._keep()
+        def packed(state: Entry) -> Entry:
+            return {
+                name: list(map(number, value)) if isinstance(value, list) else number(value)
+                for name, value in state.items()
+            }
 
-    def _keep(self) -> None:
-        if self.unsaved:
-            self._write(UNSAVED)
-        else:
-            (self.folder / UNSAVED).unlink(missing_ok=True)
+        content = {"format_version": EDITS_VERSION, **vars(self)}
+        content |= {"steps": list(map(packed, self.steps)), "saved": packed(self.saved)}
+        write_bytes(path, json_bytes(content | {"parts": parts}, 2), durable=True)
 
-    def _write(self, name: str) -> None:
-        write_json(
-            self.folder / name, {"format_version": EDITS_VERSION, **self._header, **self._edits()}
-        )
-
-    def _automatic(self) -> State:
-        raise NotImplementedError
-
-    def _edits(self) -> dict[str, Any]:
-        raise NotImplementedError
-
-    def _restored(self, edits: dict[str, Any]) -> State:
-        raise NotImplementedError
+    @classmethod
+    def read(cls, path: Path) -> "History":
+        """Without a file, there are no edits yet."""
+        try:
+            content = json.loads(path.read_bytes())
+            if content["format_version"] > EDITS_VERSION:
+                raise UnreadableEditsError(
+                    f"{path}: was saved by a later gprhyp; upgrade to open it"
+                )
+            parts = content["parts"]
+            saved, *steps = (
+                {
+                    name: [parts[k] for k in value] if isinstance(value, list) else parts[value]
+                    for name, value in state.items()
+                }
+                for state in (content["saved"], *content["steps"])
+            )
+            done = range(len(steps) + 1).index(content["done"])
+            return cls(str(content["source"]), tuple(steps), done, saved, content["borrowed"])
+        except (FileNotFoundError, NotADirectoryError):
+            return cls()
+        except OSError as error:
+            raise UnreadableEditsError(f"{path}: cannot be read: {error.strerror}") from None
+        except UnreadableEditsError:
+            raise
+        except DAMAGE:
+            raise UnreadableEditsError.of(path) from None

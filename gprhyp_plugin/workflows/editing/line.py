@@ -1,99 +1,53 @@
-"""A user's changes to a line. They are kept by place, so they hold whatever is found later."""
+"""The editor of a line: what each action does to its edits, and how those are stored."""
 
 import contextlib
 import json
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.model.context import Context, Core
+from gprhyp_plugin.fitting.constraints import unlike_a_core
+from gprhyp_plugin.model.context import Context
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.profile import identity
 from gprhyp_plugin.model.results import FIXED, Entry, Target, number, numbers
-from gprhyp_plugin.model.units import BoolArray
 from gprhyp_plugin.workflows.editing import refit
-from gprhyp_plugin.workflows.editing.history import Editor, folder_of_edits
-from gprhyp_plugin.workflows.line import Examined, LineResult, conclude
+from gprhyp_plugin.workflows.editing.editor import Editor
+from gprhyp_plugin.workflows.editing.history import Which
+from gprhyp_plugin.workflows.editing.line_edits import (
+    Apex,
+    Drilled,
+    Edits,
+    among,
+    apex_of,
+    found_on,
+    matches,
+)
+from gprhyp_plugin.workflows.line import Examined, LineResult, conclude, core_not_used
 
-Apex = tuple[float, float]  # x and time
-ONE_CORE = 0.03  # m, within which a core takes another's place
+NEAR_A_CORE = 0.03  # m, within which a core that names no curve may lie on an added one
 SAME_ANGLE = 2.0  # degrees
 STALE = "it was fitted under other settings, and its curve cannot be followed now"
 
 
-@dataclass(frozen=True, eq=False)
-class Edits:
-    """The `automatic` result under these `cores`, less the targets and candidates that were
-    `removed`, and with the user's `own` targets."""
-
-    automatic: LineResult
-    removed: tuple[Apex, ...] = ()
-    own: tuple[Target, ...] = ()
-    cores: tuple[Core, ...] = ()
-
-    def applied(self) -> LineResult:
-        line = self.automatic
-        if not (self.removed or self.own):
-            return line
-        # A later version may itself find what was added here.
-        taken = [*self.removed, *(_apex(one) for one in self.own if one.method != "manual")]
-        cored = [one for one in line.targets if one.cover.status == FIXED]
-        gone = _among(line, [*map(_apex, line.targets)], taken)
-        kept = [one for one, out in zip(line.targets, gone, strict=True) if not out]
-        for one in self.own:  # a core's own cover overrules what was fitted before it
-            under = [k for k in cored if refit.at_apex(line, _apex(one), *_apex(k))]
-            kept.append(replace(under[0], edited=True) if under and one.method != "manual" else one)
-        kept.sort(key=lambda target: target.model.x)
-        settled = _among(
-            line, [one[:2] for one in line.candidates], [*taken, *map(_apex, self.own)]
-        )
-        return replace(
-            line,
-            rejected=self.removed,
-            targets=tuple(
-                one if one.id == k else replace(one, id=k) for k, one in enumerate(kept, 1)
-            ),
-            candidates=tuple(
-                one for one, out in zip(line.candidates, settled, strict=True) if not out
-            ),
-        )
-
-
-def _apex(target: Target) -> Apex:
-    return target.model.x, target.apex_time
-
-
-def _among(line: LineResult, apexes: Sequence[Apex], places: Sequence[Apex]) -> BoolArray:
-    """Each place stands for the one nearest of the apexes that are the same target as it."""
-    (x, time), found = np.reshape(apexes, (-1, 2)).T, np.zeros(len(apexes), dtype=bool)
-    for place in places:
-        if (near := np.flatnonzero(refit.at_apex(line, place, x, time))).size:
-            found[near[np.abs(x[near] - place[0]).argmin()]] = True
-    return found
-
-
 class LineEditor(Editor[Edits]):
-    """Its edits lie in the first of `folders` that has any for this line, or else in the first."""
+    """`options` are those that the line was examined with."""
 
     def __init__(
-        self,
-        line: Examined,
-        context: Context,
-        folders: Sequence[Path],
-        options: Entry,
-        reader: bool = False,
+        self, line: Examined, context: Context, file: Path, options: Entry, which: Which = "latest"
     ) -> None:
-        self.line, self.context, data = line, context, identity([line.profile])
+        self.line, self.context, self._options = line, context, json.loads(json.dumps(options))
         self._shown: tuple[Edits, LineResult] | None = None
-        super().__init__(folder_of_edits(folders, data), data, options, reader)
+        super().__init__(file, line.profile.source, which)
 
     @property
     def result(self) -> LineResult:
         if self._shown is None or self._shown[0] is not self.state:
-            self._shown = self.state, self.state.applied()
+            result = self.state.applied()
+            self._shown = self.state, result if self.history.steps else replace(result, edits=None)
         return self._shown[1]
 
     def finished(self) -> LineResult:
@@ -104,9 +58,9 @@ class LineEditor(Editor[Edits]):
 
     def add(self, place: Apex, old: Target | None = None, trusted: bool = False) -> Target:
         """Pick and fit the curve at a place, perhaps in the stead of an `old` target."""
-        others = tuple(one for one in self.result.targets if one is not old)
+        others = [apex_of(one) for one in self.result.targets if one is not old]
         new = refit.fitted_at(self.result, *place, trusted)
-        if _among(self.result, [*map(_apex, others)], [_apex(new)]).any():
+        if among(self.result, others, apex_of(new)).any():
             raise InputError("that curve is already a target")
         return self.change(old, new)
 
@@ -115,11 +69,11 @@ class LineEditor(Editor[Edits]):
         state = self._without(old) if old else self.state
         self.commit(replace(state, own=(*state.own, replace(new, edited=True))))
         return min(
-            self.result.targets, key=lambda one: np.hypot(*np.subtract(_apex(one), _apex(new)))
+            self.result.targets, key=lambda one: np.hypot(*np.subtract(apex_of(one), apex_of(new)))
         )
 
     def reject(self, target: Target) -> None:
-        if target.cover.status == FIXED and target.method != "manual":
+        if _is_cored(target):
             raise InputError("that target has a core; take the core off first")
         self.commit(self._without(target))
 
@@ -127,94 +81,140 @@ class LineEditor(Editor[Edits]):
         self.commit(replace(self.state, removed=(*self.state.removed, candidate)))
 
     def _without(self, target: Target) -> Edits:
-        state, line = self.state, self.state.automatic
-        mine = _among(line, [*map(_apex, state.own)], [_apex(target)] * target.edited)
-        own = tuple(one for one, out in zip(state.own, mine, strict=True) if not out)
-        by_eye = target.method == "manual"  # its place says nothing of any curve
-        return replace(state, own=own, removed=(*state.removed, *[_apex(target)] * (not by_eye)))
+        state, line, apex = self.state, self.state.automatic, apex_of(target)
+        (mine,) = matches(line, [*map(apex_of, state.own)], [apex]) if target.edited else [None]
+        state = replace(state, own=tuple(one for k, one in enumerate(state.own) if k != mine))
+        if target.method == "manual":  # its place says nothing of any curve
+            return state
+        found = found_on(line)
+        match, *rejected = matches(line, found, [apex, *state.removed])
+        if match is None or match in rejected:
+            return state
+        return replace(state, removed=(*state.removed, found[match]))
 
     def core(self, target: Target, cover: float | None) -> None:
         """Enter a target's measured cover, or with None take it off."""
-        x = target.x.likely()
-        if any(
-            abs(x - at) < ONE_CORE for at, _ in (*self.line.settings.known, *self.context.cores)
-        ):
+        if target.method == "manual":
+            raise InputError("a core needs a fitted curve; fit this target again first")
+        state, before = self.state, self.state.automatic
+        apexes = [one.apex or (one.x, target.apex_time) for one in state.cores]
+        (mine,) = matches(before, apexes, [apex_of(target)])
+        if mine is None and _is_cored(target):
             raise InputError(
                 "that core is given in the options or the table of cores; change it there"
             )
-        if target.method == "manual":
-            raise InputError("a core needs a fitted curve; fit this target again first")
-        cores = [one for one in self.state.cores if abs(one[0] - x) >= ONE_CORE]
-        if cover is None and len(cores) == len(self.state.cores):
+        if mine is None and cover is None:
             raise InputError("that target has no core")
-        cores += [(round(x, 4), cover)] if cover is not None else []
-        line = self._concluded(tuple(cores), self.state.own)
-        own = tuple(self._refitted(line, one, _apex(one)) for one in self.state.own)
-        self.commit(Edits(line, self.state.removed, own, tuple(cores)))
+        cores = [one for k, one in enumerate(state.cores) if k != mine]
+        if cover is not None:
+            cores.append(Drilled(round(target.x.likely(), 4), cover, apex_of(target)))
+        zero = before.acquisition.time_zero.value
+        line = self._concluded(cores, [*map(apex_of, state.own)], zero)
+        if cover is not None and cores[-1][:2] not in line.context.cores:
+            causes = [text for text in line.left_out if text not in before.left_out]
+            raise InputError((causes or line.left_out)[-1])
+        later = zero - line.acquisition.time_zero.value
+        own = (self._refitted(line, one, _later(apex_of(one), later)) for one in state.own)
+        removed = (_later(one, later) for one in state.removed)
+        self.commit(Edits(line, tuple(removed), tuple(own), _on_targets(line, cores, later)))
 
-    def _concluded(self, cores: tuple[Core, ...], own: Sequence[Target]) -> LineResult:
-        """A core may lie on a curve that the user added, which is then fitted with the rest."""
-        context, line = replace(self.context, cores=(*self.context.cores, *cores)), self.line
+    def _concluded(self, cores: Sequence[Drilled], own: Sequence[Apex], zero: float) -> LineResult:
+        """The apexes' times count from the time zero `zero`. A core may lie on a curve that was
+        not found, which is then picked, and fitted with the rest."""
+        line, unused = self.line, list[str]()
+        if line.settings.permittivity:
+            unused = [core_not_used(one[:2], "--permittivity sets the speed") for one in cores]
+            cores = ()
+        loose = [one[:2] for one in cores if not one.apex]
+        context = replace(self.context, cores=(*self.context.cores, *loose))
         places = [x for x, _ in (*line.settings.known, *context.cores)]
-        wanted = [
-            _apex(one) for one in own if any(abs(one.x.likely() - x) < ONE_CORE for x in places)
-        ]
+        pinned = [(one[:2], one.apex) for one in cores if one.apex]
+        wanted = [apex for _, apex in pinned]
+        wanted += [apex for apex in own if any(abs(apex[0] - x) < NEAR_A_CORE for x in places)]
+        curves = list[int | None]()
         if wanted:
-            plain = conclude(replace(line, settings=replace(line.settings, known=())))
-            added = [
-                refit.picked_at(plain, *apex, True).later(-refit.delay(plain))
-                for apex in wanted
-                if not _among(plain, [*map(_apex, plain.targets)], [apex]).any()
-            ]
-            detections = sorted([*line.found.detections, *added], key=lambda one: one.curve.x)
-            line = replace(line, found=replace(line.found, detections=detections))
-        return conclude(line, context)
+            line, curves = self._with_curves(wanted, zero)
+        pairs = [(core, curve) for (core, _), curve in zip(pinned, curves, strict=False)]
+        unused += [
+            core_not_used(core, "its curve is not found now") for core, k in pairs if k is None
+        ]
+        result = conclude(line, context, [(core, k) for core, k in pairs if k is not None])
+        return replace(
+            result, warnings=(*result.warnings, *unused), left_out=(*result.left_out, *unused)
+        )
+
+    def _with_curves(self, apexes: list[Apex], zero: float) -> tuple[Examined, list[int | None]]:
+        """The line with a detection at each apex that can have one, and their numbers."""
+        line = self.line
+        quick = replace(line.settings, known=(), methods="fermat", waveform=False)
+        plain = conclude(replace(line, settings=quick))
+        apexes = [_later(one, zero - plain.acquisition.time_zero.value) for one in apexes]
+        detections, found = list(line.found.detections), [*map(apex_of, plain.targets)]
+        for apex in apexes:
+            if not among(plain, found, apex).any():
+                with contextlib.suppress(InputError):
+                    new = refit.picked_at(plain, *apex, True)
+                    place = new.curve.x / line.settings.sine, new.time
+                    if among(plain, [place], apex).any() and not among(plain, found, place).any():
+                        detections.append(new.later(-refit.delay(plain)))
+                        found.append(place)
+        order = list(range(len(detections)))
+        if len(detections) > len(line.found.detections):
+            order.sort(key=lambda k: detections[k].curve.x)
+        line = replace(line, found=replace(line.found, detections=[detections[k] for k in order]))
+        return line, matches(plain, [found[k] for k in order], apexes)
 
     def _refitted(self, line: LineResult, target: Target, apex: Apex) -> Target:
         if target.method == "manual":
             moved = target.model._replace(x=apex[0])
             return target if apex[0] == target.model.x else refit.set_by_eye(line, target, moved)
         with contextlib.suppress(InputError):
-            return refit.fitted_at(line, *apex, trusted=True)
+            new = refit.fitted_at(line, *apex, trusted=True)
+            if among(line, [apex_of(new)], apex).any():  # and not its neighbor
+                return new
         return replace(target, notes=tuple(dict.fromkeys((*target.notes, STALE))))
 
     def _automatic(self) -> Edits:
-        return Edits(self._concluded((), ()))
+        return Edits(self._concluded((), (), 0.0))
 
-    def _edits(self) -> Entry:
-        state = self.state
+    def _stored(self, state: Edits) -> Entry:
         return {
             "removed": [{"x_m": x, "t_ns": time} for x, time in state.removed],
             "targets": [one.to_dict() | {"model": one.model._asdict()} for one in state.own],
-            "cores": [{"x_m": x, "cover_m": cover} for x, cover in state.cores],
+            "cores": [{"x_m": x, "cover_m": cover, "apex": apex} for x, cover, apex in state.cores],
+            "options": self._options,
             **_frame(state.automatic),
         }
 
-    def _restored(self, edits: Entry) -> Edits:
+    def _restored(self, stored: Entry) -> Edits:
         """Fitted targets stay as they were stored, unless what they rest on has changed since."""
         now = numbers(self.line.x[[0, -1]])
-        then = edits.get("extent_m", now)
+        then = stored.get("extent_m", now)
 
         def moved(x: float) -> float:
             return x if then == now else now[0] + (x - then[0]) * np.diff(now)[0] / np.diff(then)[0]
 
-        stored = [Target.from_dict(entry) for entry in edits["targets"]]
-        cores = tuple((moved(one["x_m"]), one["cover_m"]) for one in edits.get("cores", ()))
-        line = self._concluded(cores, stored)
+        targets = [Target.from_dict(entry) for entry in stored["targets"]]
+        cores = [
+            Drilled(moved(one["x_m"]), one["cover_m"], apex and (moved(apex[0]), apex[1]))
+            for one in stored.get("cores", ())
+            for apex in [one.get("apex")]
+        ]
+        apexes = [(moved(one.model.x), one.apex_time) for one in targets]
+        zero = stored.get("time_zero_ns", self.line.prepared.acquisition.time_zero.value)
+        line = self._concluded(cores, apexes, zero)
         frame = _frame(line)
-        later = edits.get("time_zero_ns", frame["time_zero_ns"]) - frame["time_zero_ns"]
-        options = json.loads(json.dumps(self._header["options"]))
+        later = stored.get("time_zero_ns", frame["time_zero_ns"]) - frame["time_zero_ns"]
         changed = any(
-            options.get(key, old) != old
-            for key, old in edits["options"].items()
+            _by_name(self._options.get(key, old)) != _by_name(old)
+            for key, old in stored["options"].items()
             if key != "channel"
         )
         unknown = frame["calibration"] if line.settings.known else None  # 0.1.0 stored none
-        changed |= edits.get("calibration", unknown) != frame["calibration"]
+        changed |= stored.get("calibration", unknown) != frame["calibration"]
 
         own = []
-        for target in stored:
-            apex = moved(target.model.x), target.apex_time + later
+        for target, apex in zip(targets, (_later(one, later) for one in apexes), strict=True):
             angles = [
                 one.angle for one in line.context.crossings if refit.at_apex(line, apex, *one[:2])
             ]
@@ -222,9 +222,37 @@ class LineEditor(Editor[Edits]):
             if not target.residuals.size:  # nor these
                 fitted = refit.times(line, target, target.model, target.picks.x)
                 target = replace(target, residuals=target.picks.t - fitted)
-            own.append(self._refitted(line, target, apex) if changed or turned else target)
-        removed = tuple((moved(one["x_m"]), one["t_ns"] + later) for one in edits["removed"])
-        return Edits(line, removed, tuple(own), cores)
+            stale = changed or turned or then != now
+            own.append(self._refitted(line, target, apex) if stale else target)
+        removed = tuple((moved(one["x_m"]), one["t_ns"] + later) for one in stored["removed"])
+        return Edits(line, removed, tuple(own), _on_targets(line, cores, later))
+
+
+def _is_cored(target: Target) -> bool:
+    return target.cover.status == FIXED and target.method != "manual"
+
+
+def _later(apex: Apex, delay: float) -> Apex:
+    return apex[0], apex[1] + delay
+
+
+def _by_name(value: Any) -> Any:
+    """A file that has moved with its job is the same setting."""
+    return os.path.basename(value) if isinstance(value, str) else value
+
+
+def _on_targets(line: LineResult, cores: Sequence[Drilled], later: float) -> tuple[Drilled, ...]:
+    """With their apexes on the line's own clock. One that had none gets that of its target."""
+    cored = [one for one in line.targets if _is_cored(one)]
+    x, cover = np.reshape([one.model[:2] for one in cored], (-1, 2)).T
+
+    def apex(core: Drilled) -> Apex | None:
+        if core.apex:
+            return _later(core.apex, later)
+        used = core[:2] in line.context.cores
+        return apex_of(cored[unlike_a_core(core[:2], x, cover).argmin()]) if used else None
+
+    return tuple(one._replace(apex=apex(one)) for one in cores)
 
 
 def _frame(line: LineResult) -> dict[str, Any]:

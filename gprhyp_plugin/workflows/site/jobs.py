@@ -1,30 +1,29 @@
 """The work on one file of a site, which any process can do."""
 
-import glob
-import hashlib
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from gprhyp_plugin.formats.atomic import digest_of, encoded
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.context import Context, Core
 from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
-from gprhyp_plugin.model.folders import RESULTS
-from gprhyp_plugin.model.profile import Profile
+from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.physics.antennas import TABLE_SUFFIX
 from gprhyp_plugin.workflows.description import failure
-from gprhyp_plugin.workflows.editing.history import SAVED, UNSAVED, UnreadableEditsError
+from gprhyp_plugin.workflows.editing.history import UnreadableEditsError, Which
 from gprhyp_plugin.workflows.editing.line import LineEditor
 from gprhyp_plugin.workflows.line import Examined, LineResult, conclude, examine
+from gprhyp_plugin.workflows.site.record import Record
 
 WHICH_LINE = "a known cover would force one core on several lines: which line was cored?"
-FINDINGS = "findings.npz"
 
 
 class Failure(NamedTuple):
@@ -48,59 +47,50 @@ class Job:
         As the user gave it, and in full.
     name : str
         Unique on its site, and fit for a folder.
-    folder : Path or None
-        The site's output folder, where edits and findings lie. Without one there are no edits, and
-        the examined lines stay in `kept`.
     alone : bool
         Whether it is the site's only file.
     base : Path
-        The user's working folder, which need not be a worker's.
-    edited : bool
-        Whether saved edits are applied.
+        The folder from which the files in `settings` count. It need not be a worker's.
+    record : Record or None
+        What its project keeps of it. Without one there are no edits, and the examined lines stay
+        in `kept`.
     contexts : dict
         By channel, what the rest of the site knows.
     heights : bool
         Whether `settings.elevation` is the whole site's table, which reaches it in its context.
     first_channel : bool
         Whether it alone is wanted, unless the file's channels are lines.
+    in_memory : bool
+        Whether the examined lines stay in `kept` although it has a `record`.
     """
 
     source: str
     path: Path
     name: str
-    folder: Path | None
     alone: bool
     options: ReadOptions
     settings: Settings
     base: Path
     profile: Profile | None = None
-    edited: bool = True
+    record: Record | None = None
     cores: tuple[Core, ...] = ()
     contexts: Mapping[int, Context] = field(default_factory=dict)
     heights: bool = False
     first_channel: bool = False
+    in_memory: bool = False
     kept: dict[int, Examined] = field(default_factory=dict)
 
     def place(self, channel: int) -> str:
         """Its folder, within the site's."""
         return f"lines/{self.name}" + f"-channel-{channel}" * (channel > 1)
 
-    def edit_folders(self, channel: int) -> list[Path]:
-        """Its own, and those in which `view` keeps the edits of this line when it is opened
-        alone."""
-        if self.folder is None:
-            return []
-        folders = [self.folder / self.place(channel), self.folder]
-        if self.folder.parent.name == RESULTS:
-            folders.append(self.folder.with_name(self.path.stem))
-        return folders
+    @property
+    def former(self) -> tuple[Path, ...]:
+        return self.record.former if self.record else ()
 
-    def edit_files(self) -> list[Path]:
-        if self.folder is None or not self.edited:
-            return []
-        channels = self.folder.glob(f"lines/{glob.escape(self.name)}-channel-*")
-        files = (folder / SAVED for folder in (*self.edit_folders(1), *sorted(channels)))
-        return [path for path in files if path.is_file()]
+    def file(self, name: str) -> Path:
+        """One that an option names. It stays relative where it can, for the sake of messages."""
+        return Path(name) if self.base == Path.cwd() else self.base / name
 
     def profiles(self) -> list[Profile]:
         if self.profile or self.kept:
@@ -125,37 +115,34 @@ class Job:
     def context(self, channel: int) -> Context:
         return self.contexts.get(channel) or Context(self.cores)
 
-    def examined(self, profile: Profile, keep: bool = False) -> Examined:
-        """What was once examined with `keep` is not searched again."""
+    def examined(self, profile: Profile) -> Examined:
         if profile.channel in self.kept:
             return self.kept[profile.channel]
         settings = replace(self.settings, elevation="off") if self.heights else self.settings
-        file = self.folder and self.folder / self.place(profile.channel) / FINDINGS
-        line = examine(
-            profile, settings, self.base, file if file and (keep or file.exists()) else None
-        )
-        line = replace(line, settings=self.settings)
-        if self.folder is None:
+        file = self.record.findings(profile) if self.record else None
+        line = replace(examine(profile, settings, self.base, file), settings=self.settings)
+        if self.record is None or self.in_memory:
             self.kept[profile.channel] = line
         return line
 
-    def editor(self, line: Examined, on_top: bool, reader: bool) -> LineEditor:
-        """`on_top` says that this line's results lie straight in the site's folder."""
+    def editor(self, line: Examined, which: Which = "latest") -> LineEditor:
+        assert self.record
         channel, options = line.profile.channel, asdict(self.settings) | asdict(self.options)
-        folders = self.edit_folders(channel)
-        folders = [folders[1], *folders] if on_top else folders
-        return LineEditor(line, self.context(channel), folders, options, reader)
+        file = self.record.edits_of(identity([line.profile]), channel)
+        return LineEditor(line, self.context(channel), file, options, which)
 
-    def concluded(self, line: Examined, on_top: bool = False) -> LineResult:
-        """With its saved edits."""
-        warnings = []
-        if self.edit_files():
+    def concluded(self, line: Examined) -> LineResult:
+        """With its edits."""
+        left_out = []
+        if self.record and self.record.applies and self.record.edit_files:
             try:
-                return self.editor(line, on_top, reader=True).finished()
+                return self.editor(line, self.record.applies).finished()
             except UnreadableEditsError as error:
-                warnings.append(f"its edits are left out: {error}")
+                left_out.append(f"its edits are left out: {error}")
         result = conclude(line, self.context(line.profile.channel))
-        return replace(result, warnings=(*result.warnings, *warnings))
+        return replace(
+            result, warnings=(*result.warnings, *left_out), left_out=(*result.left_out, *left_out)
+        )
 
     def failure(self, error: Exception, channel: int | None = None) -> Failure:
         known = isinstance(error, InputError)
@@ -164,30 +151,44 @@ class Job:
         )
 
 
+def folder_names(sources: Sequence[str], held: Sequence[str] = ()) -> list[str]:
+    """Each line's stem, and something more where two are alike. A line keeps the name that it has
+    `held`, if it has one and its stem is the same."""
+    stems = [Path(one).stem.encode(errors="replace").decode()[:100] for one in sources]
+    stems = [stem.strip(". ") or "line" for stem in stems]
+    counts, held = Counter(stem.lower() for stem in stems), held or [""] * len(stems)
+    names = [
+        old if re.fullmatch(f"{re.escape(stem)}(-[0-9a-f]{{8}})?", old, re.IGNORECASE) else ""
+        for stem, old in zip(stems, held, strict=True)
+    ]
+    taken = {name.lower() for name in names}
+    for number, (source, stem) in enumerate(zip(sources, stems, strict=True)):
+        name, clash = stem, counts[stem.lower()] > 1 or "-channel-" in stem
+        while not names[number]:
+            if clash or name.lower() in taken:
+                name, clash = f"{stem}-{digest_of(encoded(source + name))[:8]}", False
+            else:
+                names[number] = name
+                taken.add(name.lower())
+    return names
+
+
 def jobs_of(
-    lines: Sequence[Path | Profile], folder: Path | None, options: ReadOptions, settings: Settings
+    lines: Sequence[Path | Profile],
+    options: ReadOptions,
+    settings: Settings,
+    base: Path | None = None,
 ) -> list[Job]:
+    """Relative paths count from `base`, or else from the working folder."""
     if settings.known and len(lines) > 1:
         raise SettingError(f"{WHICH_LINE} Name it in a table for --cores")
     if settings.antenna and settings.antenna.lower().endswith(TABLE_SUFFIX):
         settings = replace(settings, antenna=os.path.abspath(settings.antenna))  # for any worker
     sources = [one.source if isinstance(one, Profile) else str(one) for one in lines]
-    stems = [Path(one).stem.encode(errors="replace").decode()[:100] for one in sources]
-    stems = [stem.strip(". ") or "line" for stem in stems]
-    counts, jobs = Counter(stem.lower() for stem in stems), list[Job]()
-    for line, source, stem in zip(lines, sources, stems, strict=True):
-        profile, path = line if isinstance(line, Profile) else None, Path(source).absolute()
-        if counts[stem.lower()] > 1 or "-channel-" in stem:
-            stem += f"-{len(jobs) + 1 if profile else hashlib.sha256(bytes(path)).hexdigest()[:8]}"
-        if profile and sources.count(source) > 1:  # a target is named by its line's source
+    base, counts, jobs = base or Path.cwd(), Counter(sources), list[Job]()
+    for line, source, name in zip(lines, sources, folder_names(sources), strict=True):
+        profile, path = line if isinstance(line, Profile) else None, base / source
+        if profile and counts[source] > 1:  # a target is named by its line's source
             profile = replace(profile, source=(source := f"{source} ({len(jobs) + 1})"))
-        where = folder and folder.absolute()
-        jobs.append(
-            Job(source, path, stem, where, len(lines) == 1, options, settings, Path.cwd(), profile)
-        )
+        jobs.append(Job(source, path, name, len(lines) == 1, options, settings, base, profile))
     return jobs
-
-
-def unsaved_edits(jobs: Sequence[Job]) -> list[Path]:
-    folders = dict.fromkeys(folder for job in jobs for folder in job.edit_folders(1))
-    return [folder for folder in folders if (folder / UNSAVED).is_file()]

@@ -30,7 +30,7 @@ class SiteOptions:
     one_ground : bool
         Whether placed lines share what they know of the wave's speed.
     as_grid : bool
-        Every line must then be read and have a place, and all their traces are kept.
+        Every line that is read must then have a place, and all their traces are kept.
     """
 
     arrangement: Arrangement = field(default_factory=Arrangement)

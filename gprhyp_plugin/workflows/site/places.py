@@ -86,11 +86,11 @@ def placings(
     options: SiteOptions,
     warnings: list[str],
     by_name: bool,
-    former: Mapping[str, Sequence[Path]] | None = None,
+    laid: Mapping[str, Ends],
 ) -> list[Placing]:
     """The ways in which the lines may lie: none, one, or from GPS two. With `by_name`, parallel
-    lines lie in the order of their names, and not in that of the list. `former` has the lines'
-    earlier paths for `laid_out`, by their source."""
+    lines lie in the order of their names, and not in that of the list. `laid` has the lines'
+    rows in any layout table, by their source."""
     scans, arrangement = (
         {k: s for k, s in enumerate(lines) if isinstance(s, Scan)},
         options.arrangement,
@@ -101,12 +101,7 @@ def placings(
     if arrangement.line_spacing is not None:
         found = [Placing("line spacing", _parallel(lines, scans, options, warnings, by_name))]
     elif arrangement.layout:
-        # A file that failed keeps its row, which might else pass to another of its name.
-        sources = [one.source for one in lines if one]
-        earlier = [(former or {}).get(source, ()) for source in sources]
-        rows = laid_out(Path(arrangement.layout), [Path(source) for source in sources], earlier)
-        by_source = dict(zip(sources, rows, strict=True))
-        ends = [by_source[one.source] for one in scans.values()]
+        ends = [laid[one.source] for one in scans.values()]
         found = [Placing("layout", _between(scans, ends, warnings))]
     elif len({one.grid for one in scans.values()}) == 1 and all(k.ends for k in scans.values()):
         ends = [one.ends for one in scans.values() if one.ends]

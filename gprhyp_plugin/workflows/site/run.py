@@ -3,15 +3,18 @@
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
+from warnings import warn
 
+from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.heights import has_spot_heights
-from gprhyp_plugin.model.errors import InputError, SettingError
+from gprhyp_plugin.formats.layout import Ends
+from gprhyp_plugin.formats.names import Former
+from gprhyp_plugin.model.context import Core
+from gprhyp_plugin.model.errors import InputError, SettingError, WriteError
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.processing.layout import check_spread
 from gprhyp_plugin.runtime.parallel import Report
-from gprhyp_plugin.workflows.editing.history import holds_a_core
 from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.site.blind_cores import without_blind_cores
 from gprhyp_plugin.workflows.site.contexts import contexts_of
@@ -34,11 +37,10 @@ NEEDS_PLACES = "a grid needs either --line-spacing, with or without --zigzag, or
 
 
 class Outcome(NamedTuple):
-    """A file's lines, whether they are an earlier run's, and what was kept aside for them."""
+    """A file's lines, and whether they are an earlier run's."""
 
     lines: list[SiteLine | Failure]
     reused: bool = False
-    notices: tuple[str, ...] = ()
 
 
 class Run(NamedTuple):
@@ -54,7 +56,7 @@ class Run(NamedTuple):
         return [job for job, one in zip(self.jobs, self.outcomes, strict=True) for _ in one.lines]
 
 
-# The last step on a file, given its profiles if they have been read. It never raises.
+# The last step on a file, given its profiles if they have been read. It raises only a WriteError.
 Finish = Callable[[Job, list[Profile] | None], Outcome]
 
 
@@ -71,25 +73,55 @@ def conclude_job(
     lines, only = list[SiteLine | Failure](), job.alone and len(profiles) == 1
     for profile in profiles:
         try:
-            lines.append(keep(job.concluded(job.examined(profile), only), only))
+            lines.append(keep(job.concluded(job.examined(profile)), only))
+        except WriteError:
+            raise
         except Exception as error:
             lines.append(job.failure(error, profile.channel))
     return Outcome(lines)
 
 
-def checked(jobs: Sequence[Job], options: SiteOptions) -> list[Job]:
-    """With their cores. The site's tables are read here, before any work is done."""
-    paths, elevation = [job.path for job in jobs], jobs[0].settings.elevation
-    if options.arrangement.layout and len(paths) > 1:
-        laid_out(Path(options.arrangement.layout), paths)
-    heights = elevation not in (None, "gps", "off") and has_spot_heights(Path(str(elevation)))
-    if elevation not in (None, "gps", "off") and len(jobs) > 1 and not heights:
+def checked(
+    jobs: Sequence[Job], options: SiteOptions, tell: Tell = warn, gone: Former = ()
+) -> list[Job]:
+    """With their cores. The site's tables are read here, before any work is done.
+
+    `gone` holds the earlier paths of lines that have left the site. Their cores are reported, and
+    do not pass to other lines of the same name.
+    """
+    elevation, file = jobs[0].settings.elevation, jobs[0].file
+    if len(jobs) > 1:
+        _ends(jobs, options, [])
+    tabled = elevation not in (None, "gps", "off")
+    heights = tabled and has_spot_heights(file(str(elevation)))
+    if tabled and len(jobs) > 1 and not heights:
         raise SettingError(
             "an --elevation table of distances belongs to one line: analyze that line alone, or "
             "give a table of x, y and elevation on the site's plan"
         )
-    cores = cores_of(Path(options.cores), paths) if options.cores else [()] * len(jobs)
-    return [replace(job, cores=own, heights=heights) for job, own in zip(jobs, cores, strict=True)]
+    cores: Sequence[tuple[Core, ...]] = [()] * len(jobs)
+    if options.cores:
+        last, unused, remarks = [earlier[-1] for earlier in gone], list[str](), list[str]()
+        paths, former = [job.path for job in jobs] + last, [*(job.former for job in jobs), *gone]
+        # A row that names no line is a slip of the hand, unless lines have gone.
+        cores = cores_of(file(options.cores), paths, former, unused if gone else None, remarks)
+        unused += [path.name for path, own in zip(last, cores[len(jobs) :], strict=True) if own]
+        if unused:
+            remarks.append(
+                f"{options.cores}: cores whose line is not here are not used: {', '.join(unused)}"
+            )
+        for remark in remarks:
+            tell(remark)
+    return [replace(job, cores=own, heights=heights) for job, own in zip(jobs, cores, strict=False)]
+
+
+def _ends(jobs: Sequence[Job], options: SiteOptions, warnings: list[str]) -> dict[str, Ends]:
+    """Each line's row in any layout table, by its source."""
+    if not (layout := options.arrangement.layout):
+        return {}
+    paths, former = [job.path for job in jobs], [job.former for job in jobs]
+    rows = laid_out(jobs[0].file(layout), paths, former, warnings)
+    return {job.source: row for job, row in zip(jobs, rows, strict=True)}
 
 
 def run_site(
@@ -125,7 +157,7 @@ def run_site(
 
     arrangement = options.arrangement
     shared = bool(arrangement.line_spacing or arrangement.layout or options.channel_offsets)
-    shared |= any(job.cores or any(map(holds_a_core, job.edit_files())) for job in jobs)
+    shared |= any(job.cores or (job.record and job.record.holds_a_core()) for job in jobs)
     room = float("inf") if options.as_grid else ROOM / len(jobs)
     firsts = on_each("Examining", functools.partial(_first_pass, shared, room, finish))
     if isinstance(only := firsts[0], Outcome):
@@ -136,7 +168,8 @@ def run_site(
 
     listed = [one for own in firsts for one in own]
     scans = {number: one for number, one in enumerate(listed) if isinstance(one, Scan)}
-    ways = placings(listed, options, warnings, by_name=jobs[0].profile is None)
+    ends = _ends(jobs, options, warnings)
+    ways = placings(listed, options, warnings, jobs[0].profile is None, ends)
     if options.as_grid:
         _check_grid(listed, [way.courses for way in ways])
     underground = None
@@ -182,16 +215,15 @@ def _last_pass(finish: Finish, job: Job) -> Outcome:
 
 
 def _check_grid(listed: Sequence[object], ways: list[dict]) -> None:
-    for one in listed:
-        if isinstance(one, Failure):
-            raise InputError(one.error)
-    if len(listed) < 3:
-        raise InputError(
-            f"a grid needs 3 lines or more, not {len(listed)}; for one line, use analyze"
-        )
-    if ways and len(ways[0]) == len(listed):
-        return
     scans = [one for one in listed if isinstance(one, Scan)]
+    failed = [one for one in listed if isinstance(one, Failure)]
+    count = len(listed) - len(failed)
+    if failed and (count < 3 or not ways):
+        raise InputError(failed[0].error)
+    if count < 3:
+        raise InputError(f"a grid needs 3 lines or more, not {count}; for one line, use analyze")
+    if ways and len(ways[0]) == count:
+        return
     if len(grids := {one.grid for one in scans if one.grid}) > 1:
         folders = ", ".join(sorted(f"{project}/{grid}" for project, grid in grids))
         raise InputError(
@@ -211,7 +243,7 @@ def _with_contexts(
     """`owners` holds each line's job."""
     contexts = contexts_of(scans, underground, jobs[0].settings, options.one_ground)
     if jobs[0].heights:
-        table = Path(str(jobs[0].settings.elevation))
+        table = jobs[0].file(str(jobs[0].settings.elevation))
         if underground is None:
             raise SettingError(f"{table}: heights on a plan need lines with places: give --layout")
         for number, relief in reliefs_of(table, underground.placing.courses, warnings).items():

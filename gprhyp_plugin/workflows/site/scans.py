@@ -80,7 +80,7 @@ def has_a_place(profile: Profile) -> bool:
 
 def scan(job: Job, profile: Profile, room: float) -> Scan:
     """`room` is the bytes that its section may take."""
-    line = job.examined(profile, keep=True)
+    line = job.examined(profile)
     quick = replace(line.settings, methods="fermat", waveform=False)
     result = job.concluded(replace(line, settings=quick))
     section, facts, track = result.section, profile.facts, profile.track

@@ -1,0 +1,58 @@
+"""Many files moved within a folder: all of them, or none.
+
+The list of moves is written down first. While that journal exists the moves count as not made,
+and whoever finds it takes them back.
+"""
+
+import contextlib
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from gprhyp_plugin.formats.atomic import stays_inside, write_bytes
+from gprhyp_plugin.model.folders import WORK
+
+JOURNAL = f"{WORK}/moves.json"
+Move = tuple[str, str]  # from and to, within the folder
+
+
+def move_all(folder: Path, moves: Sequence[Move]) -> None:
+    """In their order. Each must go to a place that is free by then. The caller holds the lock."""
+    write_bytes(folder / JOURNAL, json.dumps(moves).encode(), durable=True)
+    try:
+        for source, goal in moves:
+            _move(folder / source, folder / goal)
+        (folder / JOURNAL).unlink()
+    except BaseException:
+        take_back(folder)
+        raise
+    _drop_empty_folders(folder, [source for source, _ in moves])
+
+
+def take_back(folder: Path) -> bool:
+    """Undo any moves that were left unfinished, and say whether there were some. This can itself
+    be cut off and repeated."""
+    try:
+        moves = json.loads((folder / JOURNAL).read_bytes())
+    except FileNotFoundError:
+        return False
+    moves = [move for move in moves if all(map(stays_inside, move))]
+    for source, goal in reversed(moves):
+        if os.path.lexists(folder / goal) and not os.path.lexists(folder / source):
+            _move(folder / goal, folder / source)
+    _drop_empty_folders(folder, [goal for _, goal in moves])
+    (folder / JOURNAL).unlink()
+    return True
+
+
+def _move(source: Path, goal: Path) -> None:
+    goal.parent.mkdir(parents=True, exist_ok=True)
+    os.replace(source, goal)
+
+
+def _drop_empty_folders(folder: Path, names: Sequence[str]) -> None:
+    parents = {parent for name in names for parent in Path(name).parents[:-1]}
+    for parent in sorted(parents, reverse=True):
+        with contextlib.suppress(OSError):
+            (folder / parent).rmdir()

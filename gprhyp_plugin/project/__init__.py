@@ -1,0 +1,1 @@
+"""An output folder as a project: its inputs and options, found again wherever they have moved."""

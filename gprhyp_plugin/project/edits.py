@@ -1,0 +1,164 @@
+"""A project's files of edits: bringing older ones in, and finding those of each line."""
+
+import contextlib
+import json
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from gprhyp_plugin.formats.atomic import Tell
+from gprhyp_plugin.model.folders import EDITS, RESULTS
+from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.project.manifest import Line, Project
+from gprhyp_plugin.project.older import SAVED, UNSAVED, grid_places
+from gprhyp_plugin.workflows.editing.editor import editing
+from gprhyp_plugin.workflows.editing.history import (
+    DAMAGE,
+    GRID,
+    History,
+    Owner,
+    UnreadableEditsError,
+    edit_files,
+)
+from gprhyp_plugin.workflows.grid import GridResult
+
+ORIGINALS = f"{EDITS}/version-1"
+NO_LINE = "older"  # the key of edits whose line was not found
+
+
+def older_files(folder: Path) -> list[Path]:
+    """The edits of format version 1, with each saved one before the unsaved one beside it."""
+    homes = [folder, *sorted(folder.glob("lines/*"))]
+    return [home / name for home in homes for name in (SAVED, UNSAVED) if (home / name).is_file()]
+
+
+def bring_in(project: Project, tell: Tell) -> None:
+    """Add each file of format version 1 to its history, as one step, and keep the original. The
+    caller holds the folder's lock. It can be cut off and repeated."""
+    folder, named = project.folder, {line.name: line for line in project.present}
+    for path in older_files(folder):
+        try:
+            data, state = _read_older(path)
+        except UnreadableEditsError as error:
+            tell(f"its edits are left out: {error}")
+            continue
+        name, channel = path.parent.name, state["options"].get("channel") or 1
+        if found := re.fullmatch(r"(.+)-channel-([0-9]+)", name):
+            name, channel = found[1], int(found[2])
+        line = named.get(name) if path.parent != folder else _only(project.present)
+        owner = Owner(data, line.key if line and line.key else NO_LINE, channel)
+        if "cylinders" in state:
+            owner, places = Owner(data, GRID), grid_places(project, data)
+            state |= {"lines": places} if places else {}
+        with editing(folder):
+            history = _with_step(History.read(owner.file_in(folder)), state, path)
+            source = line.source if line else os.path.relpath(path.parent, folder.parent)
+            replace(history, source=history.source or source).write(owner.file_in(folder))
+        original = folder / ORIGINALS / path.relative_to(folder)
+        original.parent.mkdir(parents=True, exist_ok=True)
+        os.replace(path, original)
+
+
+def _only(lines: list[Line]) -> Line | None:
+    return lines[0] if len(lines) == 1 else None
+
+
+def _read_older(path: Path) -> tuple[str, Entry]:
+    try:
+        state = json.loads(path.read_bytes())
+        version, data = state.pop("format_version"), state.pop("data")
+        lists = state["removed"], state["cylinders" if "cylinders" in state else "targets"]
+        channel = state["options"].get("channel") or 1
+        if version == 1 and data.isalnum() and isinstance(channel, int):
+            json.dumps([[*one] for one in lists] + [state], allow_nan=False)
+            return data, state
+    except (OSError, *DAMAGE):
+        pass
+    raise UnreadableEditsError.of(path)
+
+
+def _with_step(history: History, state: Entry, path: Path) -> History:
+    history = history if history.latest == state else history.then(state)
+    return history.as_saved() if path.name == SAVED else history
+
+
+def borrow(project: Project) -> None:
+    """In the default results folder, a survey takes the edits that were made on a line alone, until
+    that line is edited in the survey itself."""
+    folder, lines = Path(os.path.realpath(project.folder)), project.present
+    if folder.parent.name != RESULTS or len(lines) < 2:
+        return
+    for line in lines:
+        beside = folder.with_name(line.path.stem or folder.name)
+        for owner, history in _histories_of(beside, line) if beside != folder else ():
+            file = owner._replace(key=line.key).file_in(folder)
+            with editing(folder), contextlib.suppress(UnreadableEditsError):
+                own, lent = History.read(file), replace(history, borrowed=True)
+                unchanged = (own.steps, own.done) == (lent.steps, lent.done) and not own.unsaved
+                if (own.borrowed or not own.steps) and not unchanged:
+                    lent.write(file)
+
+
+def _histories_of(folder: Path, line: Line) -> Iterator[tuple[Owner, History]]:
+    older = dict[Owner, History]()
+    for path in (path for path in older_files(folder) if path.parent == folder):
+        with contextlib.suppress(UnreadableEditsError):
+            data, state = _read_older(path)
+            owner = Owner(data, line.key, state["options"].get("channel") or 1)
+            older[owner] = _with_step(older.get(owner, History(line.source)), state, path)
+    yield from older.items()
+    for path, owner in edit_files(folder):
+        with contextlib.suppress(UnreadableEditsError):
+            if owner.key == line.content:
+                yield owner, History.read(path)
+
+
+def files_by_line(project: Project) -> list[dict[Owner, Path]]:
+    """For each present line: the files of its key, and those of a key that no line has now. A line
+    of which the project holds a copy gets only its own."""
+    lines, by_key = project.present, defaultdict[str, dict[Owner, Path]](dict)
+    for path, owner in edit_files(project.folder):
+        by_key[owner.key][owner] = path.absolute()
+    claimed, copies = {GRID, *(line.key for line in lines)}, Counter(k.content for k in lines)
+    strays = {k: path for key in by_key.keys() - claimed for k, path in by_key[key].items()}
+    strays = dict(sorted(strays.items(), key=lambda item: -item[1].stat().st_mtime))
+    return [by_key[line.key] | (strays if copies[line.content] == 1 else {}) for line in lines]
+
+
+def grid_file(folder: Path, grid: GridResult) -> Path:
+    """Of the edits of this grid, or of one that had most of its lines. It need not exist yet."""
+    own, lines = Owner(grid.digest, GRID).file_in(folder), grid.places.keys()
+    shares = dict[Path, float]()
+    for path in (path for path, owner in edit_files(folder) if owner.key == GRID and path != own):
+        if own.exists():
+            break
+        then = {key for state in History.read(path).steps for key in state.get("lines", ())}
+        shares[path] = len(then & lines) / min(len(then) or 1, len(lines))
+    return max(
+        (k for k in shares if shares[k] > 0.5), key=shares.__getitem__, default=own
+    ).absolute()
+
+
+def unapplied(folder: Path, used: Collection[Path], grid: bool) -> list[str]:
+    """A warning for each file of edits that a run has not `used`."""
+    warnings = []
+    for path, owner in edit_files(folder):
+        if path.absolute() in used:
+            continue
+        try:
+            history = History.read(path)
+        except UnreadableEditsError as error:
+            warnings.append(str(error))
+            continue
+        cause = "its data are not among the lines"
+        if grid != (owner.key == GRID):
+            cause = f"they apply to {'analyze' if grid else 'grid'} alone"
+        if (history.latest or history.saved) and not history.borrowed:
+            warnings.append(
+                f"the edits of {history.source} are not applied, as {cause}; they are kept "
+                f"in {path}"
+            )
+    return warnings

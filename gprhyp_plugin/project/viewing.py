@@ -1,0 +1,82 @@
+"""Which project `view` opens, and as what."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from gprhyp_plugin.formats.gpz import project_of
+from gprhyp_plugin.formats.inputs import expand
+from gprhyp_plugin.model.errors import InputError, SettingError
+from gprhyp_plugin.model.folders import RESULTS
+from gprhyp_plugin.project.contents import Contents
+from gprhyp_plugin.project.edits import unapplied
+from gprhyp_plugin.project.lines import lines_at, with_lines
+from gprhyp_plugin.project.manifest import ANALYZE, GRID, Project, read_project
+from gprhyp_plugin.project.older import project_of_result
+from gprhyp_plugin.project.opening import continued, default_name, is_project, started, stored
+from gprhyp_plugin.project.options import reading_of
+from gprhyp_plugin.project.whereabouts import exists, located
+from gprhyp_plugin.workflows.config import Options, with_config
+
+
+def folder_to_view(
+    files: list[str], output: Path | None, given: Options, as_grid: bool | None
+) -> tuple[Path, list[str]]:
+    """The output folder, and the files that are named beside it."""
+    if output:
+        return output, files
+    if files and is_project(Path(files[0])):
+        return Path(files[0]), files[1:]
+    lines, grid = Path(RESULTS, default_name(files)), Path(RESULTS, "grid")
+    if as_grid is None and files and not {"line_spacing", "layout"} & set(given):
+        for folder in (lines, grid) if lines.name == "survey" else (lines,):
+            if _shares_lines(read_project(folder) or project_of_result(folder), files):
+                return folder, files
+    return grid if _is_a_grid(files, given, as_grid) else lines, files
+
+
+def project_to_view(
+    folder: Path, files: list[str], given: Options, as_grid: bool | None, without: Sequence[str]
+) -> Project:
+    """The folder's own, if the files are of it, and else a new one. The caller holds its lock."""
+    earlier, command = stored(folder), None if as_grid is None else GRID if as_grid else ANALYZE
+    if earlier and (not files or not earlier.lines or _shares_lines(earlier, files)):
+        return continued(folder, _not_copies(earlier, files), given, without, command)
+    if not files and "layout" not in with_config(given):
+        raise SettingError("name an output folder, a file, a folder, or the files of a grid")
+    if earlier and unapplied(folder, (), earlier.command == GRID):
+        raise InputError(
+            f"{folder}: holds edits of other data; choose another -o, or add these lines to its "
+            f"project: gprhyp update {folder} FILES"
+        )
+    return started(folder, GRID if _is_a_grid(files, given, as_grid) else ANALYZE, files, given)
+
+
+def _is_a_grid(files: list[str], given: Options, as_grid: bool | None) -> bool:
+    if as_grid is not None or not files:
+        return bool(as_grid or not files)
+    options, paths = with_config(given), expand(files)
+    placed = options.get("line_spacing") or options.get("layout")
+    packed = len(paths) > 1 and all(map(project_of, paths))
+    return bool((placed or packed) and not options.get("cores"))
+
+
+def _shares_lines(project: Project | None, files: list[str]) -> bool:
+    if not (project and project.lines):
+        return bool(project)
+    contents = Contents(reading_of(project.options))
+    return with_lines(project, lines_at(expand(files), Path.cwd(), contents), contents).continues
+
+
+def _not_copies(project: Project, files: list[str]) -> list[str]:
+    """To name a copy of a project's lines must not put each of them in twice."""
+    if not files:
+        return files
+    contents = Contents(reading_of(project.options))
+    held = [line for line in located(project, contents).present if exists(line.path)]
+    keys, paths = {line.content for line in held}, {line.path for line in held}
+
+    def is_a_copy(name: str) -> bool:
+        lines = lines_at(expand([name]), Path.cwd(), contents)
+        return all(line.key in keys and line.path not in paths for line in lines)
+
+    return [name for name in files if not is_a_copy(name)]

@@ -1,0 +1,93 @@
+"""A user's changes to a line. They are kept by place, so they hold whatever is found later."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gprhyp_plugin.model.results import FIXED, Target
+from gprhyp_plugin.model.units import BoolArray
+from gprhyp_plugin.workflows.editing import refit
+from gprhyp_plugin.workflows.line import LineResult
+
+Apex = tuple[float, float]  # x and time
+
+
+class Drilled(NamedTuple):
+    """A core that was entered on the target with this `apex`. Older edits did not store that."""
+
+    x: float
+    cover: float
+    apex: Apex | None
+
+
+@dataclass(frozen=True, eq=False)
+class Edits:
+    """The `automatic` result under these `cores`, less the targets and candidates that were
+    `removed`, and with the user's `own` targets."""
+
+    automatic: LineResult
+    removed: tuple[Apex, ...] = ()
+    own: tuple[Target, ...] = ()
+    cores: tuple[Drilled, ...] = ()
+
+    def applied(self) -> LineResult:
+        line = self.automatic
+        if not (self.removed or self.own):
+            return replace(line, edits=len(self.cores))
+        found, fitted = found_on(line), [one for one in self.own if one.method != "manual"]
+        rejected = matches(line, found, self.removed)
+        # A later version may itself find what was added here.
+        taken = {*rejected, *matches(line, found, [*map(apex_of, fitted)])}
+        kept = [one for k, one in enumerate(line.targets) if k not in taken]
+        cored = [one for one in line.targets if one.cover.status == FIXED]
+        for one in self.own:  # a core's own cover overrules what was fitted before it
+            under = [k for k in cored if refit.at_apex(line, apex_of(one), *apex_of(k))]
+            kept.append(replace(under[0], edited=True) if under and one.method != "manual" else one)
+        kept.sort(key=lambda target: target.model.x)
+        own = [*map(apex_of, self.own)]
+        gone = [place for place in self.removed if not among(line, own, place).any()]
+        missed = [
+            f"what was rejected at {place[0]:.2f} m is not found now; the rejection is kept"
+            for place, match in zip(self.removed, rejected, strict=True)
+            if match is None and place in gone
+        ]
+        return replace(
+            line,
+            rejected=self.removed,
+            targets=tuple(
+                one if one.id == k else replace(one, id=k) for k, one in enumerate(kept, 1)
+            ),
+            candidates=tuple(
+                one for k, one in enumerate(line.candidates, len(line.targets)) if k not in taken
+            ),
+            warnings=(*line.warnings, *missed),
+            left_out=(*line.left_out, *missed),
+            edits=len(gone) + len(self.own) + len(self.cores),
+        )
+
+
+def apex_of(target: Target) -> Apex:
+    return target.model.x, target.apex_time
+
+
+def found_on(line: LineResult) -> list[Apex]:
+    """Its targets, and then its candidates."""
+    return [*map(apex_of, line.targets), *(one[:2] for one in line.candidates)]
+
+
+def among(line: LineResult, apexes: Sequence[Apex], place: Apex) -> BoolArray:
+    """Which apexes are the same target as that at `place`."""
+    return refit.at_apex(line, place, *np.reshape(apexes, (-1, 2)).T)
+
+
+def matches(line: LineResult, apexes: Sequence[Apex], places: Sequence[Apex]) -> list[int | None]:
+    """For each place, the nearest of the apexes that are the same target as it, if any is."""
+    (x, time), found = np.reshape(apexes, (-1, 2)).T, list[int | None]()
+    speed = line.section.wavelength / line.ground.index / line.section.period / 2
+    for place in places:
+        near = np.flatnonzero(refit.at_apex(line, place, x, time))
+        away = np.hypot(x[near] - place[0], speed * (time[near] - place[1]))
+        found.append(int(near[away.argmin()]) if near.size else None)
+    return found
