@@ -2,6 +2,7 @@
 many of their files, so each possible layout is tried against the file itself."""
 
 import itertools
+import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,15 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from gprhyp_plugin.formats.files import MAX_SAMPLES, MIN_SAMPLES, check_size
+from gprhyp_plugin.formats.segy_samples import WORDS, decode
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.units import FloatArray
 
 TEXT, HEADER, TRACE_HEADER = 3200, 3600, 240  # bytes
-IBM = 1
-WORDS = {IBM: "u4", 2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8"}
-WORDS |= {10: "u4", 11: "u2", 12: "u8", 16: "u1"}
+WITH_GAIN = 4  # an obsolete sample format
+IN_PAIRS = bytes([2, 1, 4, 3])  # revision 2's mark of a big-endian file with each byte pair swapped
 MOST_EXTENSIONS = 8  # of the text, that are looked for without being stated
-UNNORMALIZED = 0.01  # of the words: IBM floats have next to none, and IEEE floats one in sixteen
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Records:
         decoded = (
             self.head[:TEXT].decode(code, "replace").upper() for code in ("latin-1", "cp037")
         )
-        return max(decoded, key=lambda text: text.count(" "))
+        return max(decoded, key=lambda text: len(re.findall("[ A-Z0-9]", text)))
 
 
 def read_records(path: Path, warnings: list[str]) -> Records:
@@ -54,13 +54,26 @@ def read_records(path: Path, warnings: list[str]) -> Records:
         head = file.read(HEADER).ljust(HEADER, b"\0")
     codes = {order: struct.unpack_from(f"{order}H", head, 3224)[0] for order in "><"}
     order = next((order for order, code in codes.items() if code in WORDS), None)
+    if WITH_GAIN in codes.values():
+        raise InputError(
+            f"{path}: its samples are fixed point with gain (format 4), which is obsolete; export "
+            "it again with floats or integers"
+        )
     if order is None:
         raise InputError(f"{path}: not a SEG-Y file, or one with an unknown sample format")
     if path.stat().st_size <= HEADER + TRACE_HEADER:
         raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
-    content, word = np.memmap(path, "u1", "r"), np.dtype(order + WORDS[codes[order]])
+    content, word = np.asarray(np.memmap(path, "u1", "r")), WORDS[codes[order]]
+    if head[3296:3300] == IN_PAIRS:
+        if word.size % 2:
+            raise InputError(
+                f"{path}: its bytes are swapped in pairs, which leaves samples of {word.size} "
+                "bytes in doubt; export it again as big-endian"
+            )
+        content = content[: content.size // 2 * 2].view("u2").byteswap().view("u1")
+        head, order = head[:TEXT] + content[TEXT:HEADER].tobytes(), ">"
     (stated,) = struct.unpack_from(f"{order}H", head, 3220)
-    fits = list(_layouts(content, order, word.itemsize))
+    fits = list(_layouts(content, order, word.size))
     if not fits:
         raise InputError(
             f"{path}: its size is no whole number of traces of {stated} samples, so it is cut off "
@@ -72,8 +85,7 @@ def read_records(path: Path, warnings: list[str]) -> Records:
         warnings.append(f"the file is cut off: it holds {len(rows)} whole traces")
     if stated not in (0, samples):
         warnings.append(f"the header gives {stated} samples, but its traces hold {samples}")
-    words = np.array(rows[:, -samples * word.itemsize :]).view(word)
-    data = _values(words, codes[order], warnings)
+    data = decode(rows[:, -samples * word.size :], word, order, warnings)
     return Records(head, order, np.array(rows[:, :TRACE_HEADER]), data)
 
 
@@ -105,19 +117,3 @@ def _layouts(
             as_stated = samples == number("H", 3220) and text == next(iter(texts))
             if agree or (not rest and (as_stated or (alike and not text))):
                 yield (agree, not rest), rows, samples
-
-
-def _values(words: np.ndarray, code: int, warnings: list[str]) -> FloatArray:
-    if code == IBM:
-        some = words[:: len(words) // 200 + 1]
-        some = some[some & 0x7FFFFFFF != 0]
-        if not some.size or np.mean(some & 0x00F00000 == 0) < UNNORMALIZED:
-            from segyio.tools import native
-
-            return native(words.astype(">u4").view(np.float32), format=IBM)
-        warnings.append("its samples are called IBM floats, but are IEEE ones, and are read so")
-        words = words.view(words.dtype.str.replace("u", "f"))
-    with np.errstate(over="ignore", invalid="ignore"):
-        if words.dtype.kind == "u":
-            return (words - 2.0 ** (8 * words.itemsize - 1)).astype(np.float32)
-        return words.astype(np.float32)
