@@ -1,19 +1,22 @@
 """GPS tracks in the files beside a line. None of them blocks a read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
 
+from gprhyp_plugin.formats.gps_pauses import overrun, without_pauses
+from gprhyp_plugin.formats.nmea import RTK, position
 from gprhyp_plugin.formats.table import to_number
 from gprhyp_plugin.formats.text import sidecar_lines
 from gprhyp_plugin.model.profile import LevelledTrack, Track
-from gprhyp_plugin.model.units import FloatArray, Floats
+from gprhyp_plugin.model.units import FloatArray, Floats, IntArray
 
 Fix = tuple[float, ...]  # trace from 0, latitude, longitude, and perhaps height and GGA's quality
-RTK = 4  # that quality for a fixed solution, which is good to a few centimeters
+LONG_GAP, OF_THE_LINE = 5, 0.05  # usual gaps, and the share of the traces: a stretch without fixes
+LISTED = 5  # lines that a warning names
 JUMP, JUMP_STEPS = 5.0, 6  # m and steps: a fix this far from its neighbors' median is a bad one
 # A DZG counts its traces from 0. A GPS file counts from 1, as does a GP2, on the sentence's line.
 NUMBERED = re.compile(r"\s*(?:(\$GSSIS,)|Trace #|(?=[0-9]+,.*\$))([0-9]{1,10})\b", re.IGNORECASE)
@@ -29,39 +32,22 @@ def read_nmea(path: Path, suffix: str, traces: int, warnings: list[str]) -> Trac
     found = sidecar_lines(path, suffix, warnings)
     if found is None:
         return None
-    fixes, asked, trace = dict[int, Fix](), set[int](), None
-    for line in found[1]:
+    fixes, asked, trace = dict[int, Fix](), dict[int, int](), None
+    for number, line in enumerate(found[1], 1):
         if numbered := NUMBERED.match(line):
             trace = int(numbered[2]) - (not numbered[1])
-            asked.add(trace)
+            asked.setdefault(trace, number)
         elif "GSSIS" in line.upper():
             trace = None
-        sentence = re.search(r'\$(?!GSSIS)[^"]*', line, re.IGNORECASE)
-        if (
-            sentence
-            and trace is not None
-            and len(fixes.get(trace, ())) < 4
-            and (at := _place(sentence[0]))
-        ):
-            fixes[trace] = (*fixes.get(trace, (trace, *at))[:3], *at[2:])
-    return _track(list(fixes.values()), len(asked), traces, found[0], warnings)
-
-
-def _place(line: str) -> tuple[float, ...] | None:
-    import pynmea2
-
-    try:
-        one = pynmea2.parse(line.strip().upper())
-        # pynmea2 knows only the qualities up to 5; receivers with corrections also write 9.
-        valid = one.gps_qual if one.sentence_type == "GGA" else one.is_valid
-        placed = one.lat and one.lon and one.lat_dir in ("N", "S") and one.lon_dir in ("E", "W")
-        height = (
-            getattr(one, "altitude", None) if getattr(one, "altitude_units", "") == "M" else None
-        )
-        level = (height, valid) if isinstance(height, float) and isinstance(valid, int) else ()
-        return (one.latitude, one.longitude, *level) if valid and placed else None
-    except (ValueError, AttributeError, TypeError, IndexError, KeyError):
-        return None
+        for sentence in re.findall(r'\$[^$"]*', line):
+            # Of a trace's sentences the first counts, unless only a later one has a height.
+            if trace is None or (trace in fixes and not np.isnan(fixes[trace][3])):
+                continue
+            if (at := position(sentence)) and (trace not in fixes or not np.isnan(at[2])):
+                fixes[trace] = (trace, *at)
+    rows = {number: fixes.get(trace) for trace, number in asked.items()}
+    paused_until = list(asked)[-1] if asked and suffix == ".dzg" else None
+    return _track(rows, traces, found[0], warnings, paused_until)
 
 
 def from_degrees_and_minutes(packed: Floats) -> Floats:
@@ -74,15 +60,20 @@ def read_cor(path: Path, traces: int, warnings: list[str]) -> Track | None:
     found = sidecar_lines(path, ".cor", warnings)
     if found is None:
         return None
-    rows, fixes = [line.upper() for line in found[1] if re.match(r"\s*[0-9]", line)], []
-    for row in rows:
-        parted = re.match(r"\s*[0-9]+\s*,", row)  # or else a comma is a decimal mark
-        if words := COR_ROW.match(row.replace(",", " " if parted else ".").replace(";", " ")):
+    rows = dict[int, Fix | None]()
+    for number, line in enumerate(found[1], 1):
+        parted = re.match(r"\s*[0-9]+\s*,", line)  # or else a comma is a decimal mark
+        row = line.upper().replace(",", " " if parted else ".").replace(";", " ").replace('"', "")
+        if words := COR_ROW.match(row):
             north, east = _angle(words[2], words[3] == "S"), _angle(words[4], words[5] == "W")
-            fixes.append((int(words[1]) - 1.0, north, east, float(words[6] or "nan")))
-    if fixes and np.any(np.median(np.abs(fixes), axis=0)[1:3] > (90, 180)):
-        fixes = [(k, *from_degrees_and_minutes(np.array(place)), up) for k, *place, up in fixes]  # type: ignore[misc]
-    return _track(fixes, len(rows), traces, found[0], warnings)
+            rows[number] = (int(words[1]) - 1.0, north, east, float(words[6] or "nan"))
+        elif re.search(r"^\s*[0-9]|[0-9]\.[0-9]{4}", row) or (rows and row.strip()):  # no title
+            rows[number] = None
+    fixes = {number: fix for number, fix in rows.items() if fix}
+    if fixes and np.any(np.median(np.abs(list(fixes.values())), axis=0)[1:3] > (90, 180)):
+        for number, (trace, *place, up) in fixes.items():
+            rows[number] = (trace, *from_degrees_and_minutes(np.array(place)), up)  # type: ignore[misc]
+    return _track(rows, traces, found[0], warnings)
 
 
 def _angle(text: str, negative: bool) -> float:
@@ -103,46 +94,92 @@ def read_gec(path: Path, traces: int, warnings: list[str]) -> Track | None:
     from pyproj import Proj
 
     to_degrees = Proj(proj="utm", zone=int(zone[1]), south=zone[2] == "S", ellps="WGS84")
-    block = text.partition("<VALID_MARKERS_SWEEP>")[2].partition("<")[0]
-    rows, fixes = [line.split(",") for line in block.split("\n") if line.count(",") >= 4], []
-    for row in rows:
-        trace, east, north = (to_number(row[k].strip()) for k in (0, 3, 4))
-        if trace is not None and east and north:
-            fixes.append((trace - 1, *to_degrees(east, north, inverse=True)[::-1]))
-    return _track(fixes, len(rows), traces, found[0], warnings)
+    above, _, block = text.partition("<VALID_MARKERS_SWEEP>")
+    rows = dict[int, Fix | None]()
+    for number, line in enumerate(block.partition("<")[0].split("\n"), 1 + above.count("\n")):
+        if "," in line or (rows and line):  # a number alone may count the rows below it
+            cells = [*line.split(","), "", "", "", ""]
+            trace, east, north = (to_number(cells[k].strip()) for k in (0, 3, 4))
+            rows[number] = None
+            if trace is not None and east and north:
+                rows[number] = (trace - 1, *to_degrees(east, north, inverse=True)[::-1])
+    return _track(rows, traces, found[0], warnings)
 
 
 def _track(
-    fixes: Sequence[Fix], rows: int, traces: int, name: str, warnings: list[str]
+    rows: Mapping[int, Fix | None],
+    traces: int,
+    name: str,
+    warnings: list[str],
+    paused_until: int | None = None,
 ) -> Track | None:
-    # A receiver may log on for a while after the last trace, but not for ever.
-    near = [(*fix, np.nan, np.nan)[:5] for fix in fixes if fix[0] < 2 * traces + 100]
-    return checked_track(np.reshape(near, (-1, 5)), rows - len(near), name, warnings)
-
-
-def checked_track(fixes: FloatArray, bad: int, name: str, warnings: list[str]) -> Track | None:
-    """Without fixes that are off the globe, at 0 N 0 E, or far from their neighbors."""
-    total = len(fixes) + bad
-    fixes = fixes[
-        (np.abs(fixes[:, 1]) <= 90) & (np.abs(fixes[:, 2]) <= 180) & fixes[:, 1:3].any(axis=1)
-    ]
-    fixes = fixes[np.unique(fixes[:, 0], return_index=True)[1]]
-    if len(fixes) >= 5:
+    """`rows` are by their line in the file. A log that counts on during pauses, as a DZG does, may
+    have done so until its last number."""
+    fixes = np.reshape([(*(fix or ()), *[np.nan] * 5)[:5] for fix in rows.values()], (-1, 5))
+    kept = _sound(fixes)
+    fixes, lines, notes = fixes[kept], np.array(list(rows), int), list[str]()
+    gap = float(np.median(np.diff(fixes[:, 0]))) if len(fixes) > 1 else np.inf
+    excess = (paused_until or fixes[:, 0].max(initial=0)) - (traces - 1)
+    if paused_until and excess > gap:
         places = Track(*fixes.T[:3]).meters
-        usual = ndimage.median_filter(places.real, 5, mode="mirror") + 1j * ndimage.median_filter(
-            places.imag, 5, mode="mirror"
-        )
-        fixes = fixes[
-            np.abs(places - usual)
-            <= max(JUMP, JUMP_STEPS * np.percentile(np.abs(np.diff(places)), 75))
-        ]
+        fixes[:, 0] = without_pauses(fixes[:, 0], places, excess, name, notes)
+    elif excess > LONG_GAP * gap:
+        notes.append(overrun(name, excess))
+    if gap < np.inf:
+        notes += _long_gap(fixes[:, 0], traces, gap, name)
+    # A receiver may log on for a while after the last trace, but not for ever.
+    track = _as_track(fixes[fixes[:, 0] < 2 * traces + 100], name, warnings)
+    if track and (bad := np.delete(lines, kept)).size:
+        listed = ", ".join(map(str, bad[:LISTED])) + ", ..." * (bad.size > LISTED)
+        warnings.append(f"{_count(bad.size, len(rows), name)} (line {listed})")
+    warnings += notes if track else []
+    return track
+
+
+def _long_gap(fixed: FloatArray, traces: int, usual: float, name: str) -> list[str]:
+    edges = np.r_[-1, fixed[fixed < traces], traces]
+    k = np.diff(edges).argmax()
+    if edges[k + 1] - edges[k] <= max(LONG_GAP * usual + 1, OF_THE_LINE * traces):
+        return []
+    return [
+        f"{name} has no fix from trace {edges[k] + 1:.0f} to {edges[k + 1] - 1:.0f}, so the GPS "
+        "positions there assume a straight walk at an even pace"
+    ]
+
+
+def _count(bad: int, total: int, name: str) -> str:
+    return f"{bad} of {total} GPS fixes in {name} are missing or bad"
+
+
+def checked_track(fixes: FloatArray, name: str, warnings: list[str]) -> Track | None:
+    """From rows of trace, latitude and longitude in degrees, without those that are bad."""
+    kept = _sound(fixes)
+    track = _as_track(fixes[kept], name, warnings)
+    if track and kept.size < len(fixes):
+        warnings.append(_count(len(fixes) - kept.size, len(fixes), name))
+    return track
+
+
+def _sound(fixes: FloatArray) -> IntArray:
+    """The rows that are on the globe, off 0 N 0 E and near their neighbors, by rising trace."""
+    kept = np.flatnonzero(
+        (np.abs(fixes[:, 1]) <= 90) & (np.abs(fixes[:, 2]) <= 180) & fixes[:, 1:3].any(axis=1)
+    )
+    kept = kept[np.unique(fixes[kept, 0], return_index=True)[1]]
+    if kept.size < 5:
+        return kept
+    places = Track(*fixes[kept].T[:3]).meters
+    usual = ndimage.median_filter(np.c_[places.real, places.imag], (5, 1), mode="mirror") @ [1, 1j]
+    reach = max(JUMP, JUMP_STEPS * np.percentile(np.abs(np.diff(places)), 75))
+    return kept[np.abs(places - usual) <= reach]
+
+
+def _as_track(fixes: FloatArray, name: str, warnings: list[str]) -> Track | None:
     if len(fixes) < 2:
         warnings.append(
             f"{name} holds no usable GPS track, so the targets get no latitude and longitude"
         )
         return None
-    if len(fixes) < total:
-        warnings.append(f"{total - len(fixes)} of {total} GPS fixes in {name} are missing or bad")
     if not np.isfinite(fixes[:, 3:4]).any():
         return Track(*fixes.T[:3])
     track = LevelledTrack(*fixes.T[:3])

@@ -42,9 +42,12 @@ class Geometry:
             return
         usual, scalar = positions.usual_step(places), np.median(scalars)
         if scalar > 1 and usual / scalar <= positions.LONGEST_STEP < usual * scalar:
-            scale = 1 / scale
+            # RGPR states 1000 also for whole meters, which it writes where mm would overflow.
+            in_meters = usual < 2 and np.abs(places).max() * scalar > 2**31
+            scale = np.ones_like(scale) if in_meters else 1 / scale
             warnings.append(
-                f"its coordinate scalar of {scalar:g} gives impossible distances, so it divides"
+                f"its coordinate scalar of {scalar:g} gives impossible distances, so it "
+                + ("is ignored, and they count in whole meters" if in_meters else "divides")
             )
         scale = scale * (METERS["ft"] if records.stated("H", 3255) == 2 else 1.0)
         self.places, self.rounding = places * scale, 2 * float(np.median(scale))
@@ -99,9 +102,7 @@ class Geometry:
         if not self.angles:
             return positions.along_line(places, warnings), None
         fixes = np.column_stack([np.arange(rows.size), places.imag, places.real])
-        return None, checked_track(
-            fixes, 0, "the trace headers", warnings
-        ) if places.any() else None
+        return None, checked_track(fixes, "the trace headers", warnings) if places.any() else None
 
     def offset(self, path: Path, rows: IntArray) -> float | None:
         stated = np.abs(self.records.column("i4", OFFSET)[rows])  # in a unit of the writer's own
