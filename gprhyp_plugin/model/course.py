@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gprhyp_plugin.model.units import ComplexArray, FloatArray, Floats
+from gprhyp_plugin.model.units import ComplexArray, FloatArray, Floats, IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,29 @@ class Course:
     def heading(self, x: Floats) -> ComplexArray:
         """Toward rising distances, as a complex number of size 1."""
         return np.asarray(np.exp(1j * np.angle(self._leg(x)[1])))
+
+    def corners(self, tolerance: float) -> IntArray:
+        """Rows between which the course goes straight and evenly, to within `tolerance` in m."""
+        kept, legs = {0, self.along.size - 1}, [(0, self.along.size - 1)]
+        while legs:
+            first, last = legs.pop()
+            rows, ends = slice(first, last + 1), [first, last]
+            chord = np.interp(self.along[rows], self.along[ends], self.places[ends])
+            misses = np.abs(self.places[rows] - chord)
+            if misses.max() > tolerance:
+                kept.add(worst := first + int(misses.argmax()))
+                legs += [(first, worst), (worst, last)]
+        return np.array(sorted(kept))
+
+    def beside(self, left: float) -> "Course":
+        """The course of an antenna that rides this far to the left, in m, toward rising distances.
+        It keeps that distance along each leg, and swings round at the corners."""
+        if not left:
+            return self
+        legs, corners = np.diff(self.along), self.along[1:-1]
+        swing = np.minimum(np.minimum(legs[:-1], legs[1:]) / 4, abs(left) / 2)
+        along = np.sort(np.r_[self.along[[0, -1]], corners - swing, corners + swing])
+        return Course(along, self.at(along) + 1j * left * self.heading(along), self.error)
 
     @property
     def length(self) -> float:

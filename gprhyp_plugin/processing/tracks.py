@@ -23,7 +23,10 @@ HEADING = 6.0  # drifts over a line's length, by which it may seem to turn from 
 ONE_SET = np.radians(10)  # and at most
 FEWEST, ON_STAKES, OFF_STAKES = 4, 2.0, 4.0  # lines of a staked set, and their misses in drifts
 STAKE_ERROR = 0.02  # m, of a start on a tape
-NODES = 60  # of a bent course at most, unless it is long
+DETOUR = 15.0  # times the scatter: no fix of a straight line lies this far off it
+BEND = (2.5, 4.0)  # standard errors, between which a departure goes from noise to a real bend
+RTK_SCATTER = 0.02  # m at most: anything more in such fixes is the line's own shape
+SPIKE = (1.5, 6.0)  # times the wheel's distance and the scatter: a step that was not walked
 
 
 class Placed(NamedTuple):
@@ -55,19 +58,12 @@ def courses_from_gps(
         Whether the fixes are RTK ones, which do not drift.
     """
     scatter = max(float(np.median([_scatter(one) for one in tracks])), LEAST / DRIFT)
+    scatter = min(scatter, RTK_SCATTER) if precise else scatter
     drift = scatter if precise else DRIFT * scatter
+    tracks = [_without_spikes(one, scatter) for one in tracks]
     fits = np.array([np.polyfit(one.along, one.places - one.places[0], 1) for one in tracks])
-    misses = [
-        np.std(
-            (
-                (one.places - one.places[0] - np.polyval(fit, one.along))
-                * np.exp(-1j * np.angle(fit[0]))
-            ).imag
-        )
-        for one, fit in zip(tracks, fits, strict=True)
-    ]
     rates, lengths = fits[:, 0], np.array([one.length for one in tracks])
-    straight = (np.array(misses) < STRAIGHT * scatter) & (np.abs(np.abs(rates) - 1) < WHEEL_ERROR)
+    straight = np.array([_is_straight(*pair, scatter) for pair in zip(tracks, fits, strict=True)])
     scale = float(np.median(np.abs(rates[straight]))) if straight.any() else 1.0
     sets = list(_sets(rates, np.minimum(HEADING * drift / lengths, ONE_SET) * straight))
     for rows, way in sets:
@@ -79,7 +75,7 @@ def courses_from_gps(
             origin = np.mean(track.places - direction * track.along)
             course = Course.straight(extent, origin, direction)
         else:
-            course = _smoothed(track, SMOOTHING * scatter)
+            course = _smoothed(track, scatter)
         walked.append(replace(course, error=float(np.hypot(drift, stated_error(course.length)))))
     forward = np.sign(np.diff(extents)[:, 0])
     staked = None if precise else _staked(walked, sets, np.array(order), forward, drift)
@@ -99,15 +95,45 @@ def _even(track: Course, window: float, degree: int) -> tuple[FloatArray, Comple
 
 
 def _scatter(track: Course) -> float:
-    smooth = Course(*_even(track, WANDER, 2))
-    return float(np.sqrt(np.mean(np.abs(track.places - smooth.at(track.along)) ** 2)))
+    """Corners miss the parabola too, so a few large misses do not count."""
+    misses = np.abs(track.places - Course(*_even(track, WANDER, 2)).at(track.along))
+    return float(min(np.sqrt(np.mean(misses**2)), 2 * np.median(misses)))
 
 
-def _smoothed(track: Course, window: float) -> Course:
-    along, places = _even(track, window, 2)
-    count = min(along.size, max(NODES, round(track.length / max(window, 1.0))))
-    kept = np.unique(np.linspace(0, along.size - 1, count).round().astype(int))
-    return Course(along[kept], places[kept])
+def _without_spikes(track: Course, scatter: float) -> Course:
+    """Without single fixes that leap out and back by more than the wheel allows."""
+    steps = np.abs(np.diff(track.places))
+    rate = max(float(np.median(steps / np.diff(track.along))), 1.0)
+    leaps = steps > SPIKE[0] * rate * np.diff(track.along) + SPIKE[1] * scatter
+    kept = np.r_[True, ~(leaps[:-1] & leaps[1:]), True]
+    return Course(track.along[kept], track.places[kept])
+
+
+def _is_straight(track: Course, fit: ComplexArray, scatter: float) -> bool:
+    misses = track.places - track.places[0] - np.polyval(fit, track.along)
+    aside = (misses * np.exp(-1j * np.angle(fit[0]))).imag
+    return bool(
+        aside.std() < STRAIGHT * scatter
+        and np.abs(aside).max() < DETOUR * scatter
+        and abs(abs(fit[0]) - 1) < WHEEL_ERROR
+    )
+
+
+def _smoothed(track: Course, scatter: float) -> Course:
+    """Smoothed widely, and then ever less wherever that shows more than the fixes' noise. So a
+    corner stays sharp, and the legs beside it smooth."""
+    window, spacing = SMOOTHING * scatter, track.length / (track.along.size - 1)
+    places = Course(*_even(track, window, 2)).at(track.along)
+    while True:
+        window /= 2
+        # A parabola over n fixes leaves 9 / 4n of their variance.
+        last = window < 4 * spacing
+        finer = track.places if last else Course(*_even(track, window, 2)).at(track.along)
+        noise = scatter if last else 1.5 * scatter * np.sqrt(spacing / window)
+        places = places + (finer - places) * np.interp(np.abs(finer - places) / noise, BEND, (0, 1))
+        if last:
+            kept = Course(track.along, places).corners(max(scatter / 4, LEAST))
+            return Course(track.along[kept], places[kept])
 
 
 def _sets(rates: ComplexArray, slack: FloatArray) -> Iterator[tuple[IntArray, complex]]:

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from gprhyp_plugin.model.context import Context
+from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.profile import Profile, Track
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
-OUTLINE = 60  # fixes
+OUTLINE, CUT = 60, 0.1  # evenly spread fixes, and more where they would cut a corner by this, in m
 LONGEST_GAP = 25.0  # m without a fix, over which a line need not have stayed straight
 
 
@@ -30,8 +31,13 @@ def outline(track: Track | None, x: FloatArray) -> list[list[float]] | None:
     if track is None:
         return None
     rows = np.column_stack(fixes_along(track, x))
-    kept = np.unique(np.linspace(0, len(rows) - 1, OUTLINE).round().astype(int))
-    return np.round(rows[kept], 9).tolist() if kept.size > 1 else None
+    if len(rows) < 2:
+        return None
+    places = Track(*rows.T).meters
+    jitter = np.median(np.abs(np.diff(places, 2))) if len(rows) > OUTLINE else 0.0
+    corners = Course(rows[:, 0], places).corners(max(CUT, 2 * float(jitter)))
+    kept = np.linspace(0, len(rows) - 1, OUTLINE).round().astype(int)
+    return np.round(rows[np.union1d(kept, corners)], 9).tolist()
 
 
 def in_degrees(places: ComplexArray, crs: str) -> FloatArray:

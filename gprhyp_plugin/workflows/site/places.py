@@ -200,6 +200,6 @@ def _with_offsets(placing: Placing, scans: dict[int, Scan], offsets: Sequence[fl
             raise InputError(
                 f"{one.source}: --channel-offsets places {len(offsets)} antennas, but {cause}"
             )
-        left = 1j * course.heading(course.along) * np.sign(one.extent[1] - one.extent[0])
-        courses[number] = replace(course, places=course.places + offsets[one.channel - 1] * left)
+        forward = 1 if one.extent[1] > one.extent[0] else -1
+        courses[number] = course.beside(forward * offsets[one.channel - 1])
     return replace(placing, courses=courses)
