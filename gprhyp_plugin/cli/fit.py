@@ -55,7 +55,10 @@ def fit(
     if output and picks.resolve() in [(output / name).resolve() for name in FIT_FILES]:
         raise InputError(f"{picks}: the results would overwrite it; choose another -o")
     folder = output and output_folder(output, "")
-    curves = read_picks(picks)
+    passed_over = list[str]()
+    curves = read_picks(picks, passed_over)
+    for warning in passed_over:
+        console.warn(warning)
     try:
         targets, warnings = fit_tables(curves, settings, error)
     except InputError as problem:

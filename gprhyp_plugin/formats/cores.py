@@ -1,10 +1,11 @@
 """A table of cores: the line, the place on it, and the cover that was measured there."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
-from gprhyp_plugin.formats.table import Table, is_remark, read_table
+from gprhyp_plugin.formats.table import FAILED, Table, is_number, is_remark, read_table
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.formats.units import LENGTHS, named_unit, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
@@ -32,19 +33,23 @@ class CoreRow(NamedTuple):
     cover: float
 
 
-def read_cores(path: Path) -> list[CoreRow]:
+def read_cores(path: Path, warnings: list[str] | None = None) -> list[CoreRow]:
     """A unit may stand in a column's title, or in each cell, as in "50 mm"."""
-    text = read_text(path)
+    text = unicodedata.normalize("NFKC", read_text(path))
     table = read_table(path, NEEDED, WITH_UNIT.sub(r"\1", text))
+    table.warn(warnings)
     order = _named(table, table.header) if table.header else _in_order(table)
     typed = text.split("\n")
     x, cover = (
         _lengths(table, k, name, typed) for k, name in zip(order[1:], ("x", "cover"), strict=True)
     )
-    cores = [
-        CoreRow(*row) for row in zip(table.rows, table.column(order[0]), x, cover, strict=True)
-    ]
+    names = [_with_units(row[order[0]], typed[line - 1]) for line, row in table.rows.items()]
+    cores = [CoreRow(*row) for row in zip(table.rows, names, x, cover, strict=True)]
     for core in cores:
+        if FAILED.fullmatch(core.line):
+            raise InputError(
+                f"{path}: line {core.row}: {core.line!r} is no line; mend or delete the row"
+            )
         if not core.line or not 0 < core.cover < DEEPEST:
             cause = (
                 f"a cover of {core.cover:g} m; give its unit, as in 50 mm"
@@ -53,6 +58,14 @@ def read_cores(path: Path) -> list[CoreRow]:
             )
             raise InputError(f"{path}: line {core.row}: {cause}")
     return cores
+
+
+def _with_units(name: str, line: str) -> str:
+    """A name such as "pier 3 m" as it was typed, before the units were taken off all numbers."""
+    unit = f"(?: ?(?i:{'|'.join(LENGTHS)}))?"
+    pattern = re.sub(r"(?<=[0-9])(?=\\ |$)", lambda _: unit, re.escape(name))
+    found = re.search(rf"(?<![^\s,;|\"]){pattern}(?![^\s,;|\"])", line)
+    return found[0] if found and not is_number(name) else name
 
 
 def _lengths(table: Table, column: int, name: str, typed: list[str]) -> list[float]:

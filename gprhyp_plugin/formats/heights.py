@@ -32,9 +32,10 @@ ON_A_MAP = {
 }
 
 
-def read_heights(path: Path) -> tuple[FloatArray, FloatArray]:
+def read_heights(path: Path, warnings: list[str] | None = None) -> tuple[FloatArray, FloatArray]:
     """Rising distances along the line, and the height at each, in m."""
     table = read_table(path, NEEDED)
+    table.warn(warnings)
     order = _named(table, table.header) if table.header else _in_order(table)
     x, height = _lengths(table, order, ("x", "elevation"))
     rows = np.unique(np.column_stack([x, height]), axis=0)
@@ -60,9 +61,12 @@ def _spot_columns(table: Table) -> list[int] | None:
     return order if len(set(order)) == len(wanted) else None
 
 
-def read_spot_heights(path: Path) -> tuple[FloatArray, FloatArray]:
+def read_spot_heights(
+    path: Path, warnings: list[str] | None = None
+) -> tuple[FloatArray, FloatArray]:
     """Rows of x and y, and the height at each, in m."""
     table = read_table(path, "x, y and elevation")
+    table.warn(warnings)
     if not table.header or (order := _spot_columns(table)) is None:
         raise InputError(f"{path}: the header must name x, y and elevation")
     rows = np.unique(np.column_stack(_lengths(table, order, ("x", "y", "elevation"))), axis=0)

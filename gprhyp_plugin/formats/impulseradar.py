@@ -1,26 +1,18 @@
 """ImpulseRadar IPRB files with their IPRH header. Each channel is a file of its own."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 
 from gprhyp_plugin.formats.bare_traces import read_bare
-from gprhyp_plugin.formats.files import Format, ReadOptions, sidecar
+from gprhyp_plugin.formats.channel_files import owner_of, shared_sidecars
+from gprhyp_plugin.formats.files import Format, ReadOptions
 from gprhyp_plugin.formats.gps import read_cor
 from gprhyp_plugin.formats.marks import read_mrk
 from gprhyp_plugin.formats.positions import stepped
 from gprhyp_plugin.formats.text_header import TextHeader
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile
-
-SHARED = (".cor", ".mrk")  # the channels of a line have one of each, without a channel's number
-
-
-def _named_for(path: Path, suffix: str) -> Path:
-    """The name under which this sidecar is looked for."""
-    line = path.with_stem(re.sub(r"(?<=.)_A?[0-9]{1,2}$", "", path.stem))
-    return path if sidecar(path, suffix) else line
 
 
 def read_impulseradar(path: Path, options: ReadOptions) -> list[Profile]:
@@ -34,8 +26,8 @@ def read_impulseradar(path: Path, options: ReadOptions) -> list[Profile]:
     # The user's interval is only what was asked for: the wheel's ticks give the true one.
     steps = (header.number(f"{whose}DISTANCE INTERVAL", -1e3, 1e3) for whose in ("", "USER "))
     step = next(filter(None, steps), 0.0) if by_wheel else 0.0
-    track = read_cor(_named_for(path, ".cor"), traces, warnings)
-    marks = read_mrk(_named_for(path, ".mrk"), traces, warnings)
+    track = read_cor(owner_of(path, ".cor"), traces, warnings)
+    marks = read_mrk(owner_of(path, ".mrk"), traces, warnings)
     profile = Profile(
         data=bare.data,
         t=bare.t,
@@ -51,8 +43,4 @@ def read_impulseradar(path: Path, options: ReadOptions) -> list[Profile]:
     return [profile]
 
 
-def _shared_files(path: Path) -> list[Path]:
-    return [found for one in SHARED if (found := sidecar(_named_for(path, one), one))]
-
-
-FORMAT = Format(read_impulseradar, (".iprb",), (".iprh", *SHARED), _shared_files)
+FORMAT = Format(read_impulseradar, (".iprb",), (".iprh", ".cor", ".mrk"), shared_sidecars)

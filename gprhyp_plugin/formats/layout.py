@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gprhyp_plugin.formats.names import on_disk, typed_path
-from gprhyp_plugin.formats.table import Table, is_remark, read_table
+from gprhyp_plugin.formats.table import FAILED, Table, is_remark, read_table
 from gprhyp_plugin.formats.units import LENGTHS, named_unit, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
 
@@ -35,9 +35,10 @@ def read_layout(path: Path) -> dict[Path, Ends]:
     return {file: row.ends for file, row in zip(files, rows, strict=True)}
 
 
-def layout_rows(path: Path) -> list[LayoutRow]:
+def layout_rows(path: Path, warnings: list[str] | None = None) -> list[LayoutRow]:
     """Rows of file, start x, start y, end x and end y."""
     table = read_table(path, NEEDED)
+    table.warn(warnings)
     order = _named(table, table.header) if table.header else _in_order(table)
     units = [named_unit(table.header[k], LENGTHS) for k in order[1:]] if table.header else []
     if None in units and (other := [unit for unit in units if unit and LENGTHS[unit] != 1]):
@@ -51,6 +52,8 @@ def layout_rows(path: Path) -> list[LayoutRow]:
     )
     rows = dict[Path, LayoutRow]()
     for k, (line, name) in enumerate(zip(table.rows, table.column(order[0]), strict=True)):
+        if FAILED.fullmatch(name):
+            raise InputError(f"{path}: line {line}: {name!r} is no file; mend or delete the row")
         if typed_path(name) in rows or not name:
             raise InputError(
                 f"{path}: line {line}: {name + ' is listed twice' if name else 'no file'}"

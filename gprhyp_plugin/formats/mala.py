@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from gprhyp_plugin.formats.bare_traces import read_bare
+from gprhyp_plugin.formats.channel_files import owner_of, shared_sidecars
 from gprhyp_plugin.formats.files import Format, ReadOptions
 from gprhyp_plugin.formats.gps import read_cor
 from gprhyp_plugin.formats.marks import read_mrk
@@ -31,7 +32,8 @@ def read_mala(path: Path, options: ReadOptions) -> list[Profile]:
         by_wheel = not header.number("TIME FLAG", 0, 1)
     start = header.number("START POSITION", -1e7, 1e7)
     step = header.number("DISTANCE INTERVAL", -1e3, 1e3) if by_wheel else None
-    track, marks = read_cor(path, traces, warnings), read_mrk(path, traces, warnings)
+    track = read_cor(owner_of(path, ".cor"), traces, warnings)
+    marks = read_mrk(owner_of(path, ".mrk"), traces, warnings)
     profile = Profile(
         data=bare.data,
         t=bare.t,
@@ -52,4 +54,4 @@ def read_mala(path: Path, options: ReadOptions) -> list[Profile]:
     return [profile]
 
 
-FORMAT = Format(read_mala, (".rd3", ".rd7"), (".rad", ".cor", ".mrk"))
+FORMAT = Format(read_mala, (".rd3", ".rd7"), (".rad", ".cor", ".mrk"), shared_sidecars)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gprhyp_plugin.formats.table import Table, is_remark, read_table
+from gprhyp_plugin.formats.table import FAILED, Table, is_remark, read_table
 from gprhyp_plugin.formats.units import LENGTHS, TIMES, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.picked_curve import PickedCurve
@@ -83,9 +83,10 @@ def _groups_rows(column: list[str], whole: bool) -> bool:
     return not whole or names in counting
 
 
-def read_picks(path: Path) -> list[PickedCurve]:
+def read_picks(path: Path, warnings: list[str] | None = None) -> list[PickedCurve]:
     """One curve for each target, in the order of their first rows."""
     table = read_table(path, "x and t, with their units in the header")
+    table.warn(warnings)
     columns = _columns(path, table)
     x, t = (
         unit_of(path, table.header[columns[k]] if table.header else "", table.around, UNITS[k])
@@ -96,6 +97,9 @@ def read_picks(path: Path) -> list[PickedCurve]:
     labels = np.array(table.column(columns["target"]) if "target" in columns else [""] * x.size)
     if "target" in columns and "" in labels:
         raise InputError(f"{path}: line {lines[labels == ''][0]}: the target's name is missing")
+    for line, label in zip(lines, labels.tolist(), strict=True):
+        if FAILED.fullmatch(label):
+            raise InputError(f"{path}: line {line}: {label!r} is no name; mend or delete the row")
     if len(set(labels)) == labels.size > 1:  # an "id" that numbers the picks, not the targets
         labels[:] = ""
     return [

@@ -19,6 +19,11 @@ GROUPED = re.compile(
 )
 SEPARATORS = ("\t", ";", "|", ",", " ")
 COMMENTS = ("#", "%", "//", "```")
+# What a spreadsheet shows for a failed formula in any language, or for a column that is too narrow.
+FAILED = re.compile(
+    r"#[¡¿]?[^\W\d_][\w/]*[!?]|#(?i:N/?[ABDV]|N\.A\.|\u041d/\u0414|I/T|SAKNAS|GETTING_DATA)|#{3,}|Err:[0-9]+"
+)
+MISSING = re.compile(r"(?i)[-–—?]+|n\.?/?a\.?|[-+]?(nan|inf)|null|none|error")
 MOST_ROWS = 0.7  # of those that the best separator splits, which a likelier one must split too
 LONGEST_LINE = 2000
 
@@ -48,7 +53,7 @@ def _decimal_marks(cells: list[str]) -> set[str]:
 @dataclass(frozen=True)
 class Table:
     """`rows` maps line numbers to cells. `header` is the line `above` them, if it has as many.
-    `around` is all other text."""
+    `around` is all other text, and `passed_over` its lines that look like rows."""
 
     path: Path
     header: list[str] | None
@@ -56,6 +61,14 @@ class Table:
     above: str
     around: str
     separator: str
+    passed_over: tuple[int, ...]
+
+    def warn(self, warnings: list[str] | None) -> None:
+        if self.passed_over and warnings is not None:
+            warnings.append(
+                f"{self.path.name}: left out as a comment or a title, though like a row: line "
+                + ", ".join(map(str, self.passed_over))
+            )
 
     def column(self, place: int) -> list[str]:
         return [row[place] for row in self.rows.values()]
@@ -148,17 +161,23 @@ def read_table(path: Path, columns: str, text: str | None = None) -> Table:
         for n, line in enumerate(text.split("\n"), 1)
         if line.strip(' \t,;|"')
     }
+    marked = {n for n, line in lines.items() if line.lstrip().startswith(COMMENTS)}
     # A bar's size, as in "#4 top", starts like a comment.
-    sized = {n for n, line in lines.items() if re.match(r"\s*# ?[0-9]+(?![0-9]|\.[0-9])", line)}
-    live = {n: s for n, s in lines.items() if n in sized or not s.lstrip().startswith(COMMENTS)}
-    separator = _separator(list(live.values()))
+    sized = {n for n in marked if re.match(r"\s*# ?[0-9]+(?![0-9]|\.[0-9])", lines[n])}
+    separator = _separator([line for n, line in lines.items() if n in sized or n not in marked])
     if separator is None:
         raise InputError(f"{path}: no line holds two numbers; it needs columns of {columns}")
-    cells = {n: _split(line, separator) for n, line in live.items()}
-    cells = _without_comments(path, cells, sized)
+    every = {n: _split(line, separator) for n, line in lines.items()}
+    cells = _without_comments(path, every, marked, sized)
     first = _first_row(path, cells, columns)
     rows = {n: row for n, row in cells.items() if n >= first}
-    before = [n for n in lines if n < first]
+    _check_top(path, {n: row for n, row in every.items() if n < first}, cells, len(rows[first]))
+    # A rule under the header, or a row that is commented out, is not the header.
+    before = [
+        n
+        for n in lines
+        if n < first and not _is_rule(every[n]) and (n in cells or not _is_like_a_row(every[n]))
+    ]
     titles = [_split(lines[n].lstrip("#%/ "), separator) for n in before[-2:]]
     used = 2 if len(titles) == 2 and _are_units(titles[1]) else 1
     header = _with_units(*titles) if used == 2 else titles[-1] if titles else []
@@ -181,35 +200,110 @@ def read_table(path: Path, columns: str, text: str | None = None) -> Table:
     others = [
         line for n, line in lines.items() if n not in rows and not (named and n in before[-used:])
     ]
-    return Table(path, named, rows, above, "\n".join(others), separator)
+    passed_over = (
+        n
+        for n, row in every.items()
+        if n not in rows and not (named and n in before[-used:]) and _is_like_a_row(row)
+    )
+    return Table(path, named, rows, above, "\n".join(others), separator, tuple(passed_over))
 
 
 def is_remark(title: str) -> bool:
     return bool(re.search("remark|note|comment|descr|quality|operator|date|weather", title.lower()))
 
 
+def _is_rule(row: list[str]) -> bool:
+    return max(map(len, row)) > 2 and not "".join(row).strip("-=_:+")
+
+
+def _is_like_a_row(row: list[str]) -> bool:
+    """Mostly numbers, once any mark of a comment is taken off."""
+    cells = [cell for cell in (row[0].lstrip("#%/ "), *row[1:]) if cell]
+    numbers = [cell for cell in cells if is_number(cell)]
+    if len(numbers) > 1 and 2 * len(numbers) > len(cells):
+        return True
+    return 2 * len(numbers) >= len(cells) - 1 and not all(map(str.isdigit, numbers))
+
+
+def _is_a_value(cell: str) -> bool:
+    """A number, even a mistyped one, or what stands for a missing one."""
+    return bool(
+        re.match(r"[-+\u2212]?[.,]?[0-9]", cell)
+        or FAILED.fullmatch(cell)
+        or MISSING.fullmatch(cell)
+    )
+
+
+def _check_top(
+    path: Path, above: dict[int, list[str]], live: dict[int, list[str]], width: int
+) -> None:
+    """A first row with too few numbers would pass for the header, and hide the true one."""
+    header, stray = False, None
+    for n, row in above.items():
+        filled = [cell for cell in row if cell]
+        if _is_rule(row) or _are_units(row):
+            continue
+        if len(filled) >= max(width - 1, 2) and not any(map(_is_a_value, row)):
+            header, stray = header or n in live, None
+        elif n in live and stray is None:
+            empty = all(FAILED.fullmatch(c) or MISSING.fullmatch(c) for c in filled[width > 2 :])
+            failed = any(map(FAILED.fullmatch, row)) or (empty and len(filled) > 1)
+            # A header may have a title such as "1st pick", but not mostly such.
+            titles = len(filled) >= width and 2 * sum(map(_is_a_value, row)) < len(filled) - 1
+            stray = n if failed or (header and not titles) else None
+    if stray:
+        raise InputError(
+            f"{path}: line {stray}: {' '.join(above[stray]).strip()[:60]!r} is no whole row; mend "
+            "or delete it"
+        )
+
+
 def _without_comments(
-    path: Path, cells: dict[int, list[str]], sized: set[int]
+    path: Path, cells: dict[int, list[str]], marked: set[int], sized: set[int]
 ) -> dict[int, list[str]]:
-    """A line that starts with # and a number is a row if its first cell is a name like others."""
-    plain = [row for n, row in cells.items() if n not in sized and _is_data(row)]
+    """Of the lines that are `marked` like comments, a failed formula starts a row. So does a size
+    such as #4, if it is a name like others."""
+    plain = [row for n, row in cells.items() if n not in marked and _is_data(row)]
     counted = Counter(sum(map(is_number, row[1:])) for row in plain).most_common(1)
-    names, kept = {row[0] for row in plain}, {}
+    names, widths, kept = {row[0] for row in plain}, set(map(len, plain)), {}
+    numbered = bool(names) and all(map(is_number, names))
     for n, row in cells.items():
-        if n in sized:
-            numbers = sum(map(is_number, row[1:]))
-            if numbers < 2 or (counted and numbers != counted[0][0]):
-                continue
-            numbered = bool(names) and all(map(is_number, names))
+        numbers, attached = sum(map(is_number, row[1:])), re.match(r"(#|%|//)[^\s#%/]", row[0])
+        like_the_rest = numbers >= 2 and (not counted or numbers == counted[0][0])
+        if n not in marked or _starts_with_a_failure(row):
+            kept[n] = row
+        elif n in sized and like_the_rest:
             if numbered and row[0].startswith("# "):
                 continue
             if numbered or row[0][1:].strip() in names:
-                raise InputError(
-                    f"{path}: line {n}: {row[0]!r} could be a name, or a row of {row[0][1:]!r} "
-                    "that is commented out; rename it, or delete the row"
-                )
-        kept[n] = row
+                raise _name_or_comment(path, n, row[0])
+            kept[n] = row
+        elif (
+            n in sized
+            and attached
+            and not numbered
+            and numbers
+            and (not widths or len(row) in widths)
+        ):
+            kept[n] = row  # a damaged one, to be reported
+        elif attached and like_the_rest and not numbered and len(row) in widths:
+            raise _name_or_comment(path, n, row[0])
     return kept
+
+
+def _starts_with_a_failure(row: list[str]) -> bool:
+    """Unlike a comment such as "#TODO! level again", or one that is set off by ###."""
+    rest = [cell for cell in row[1:] if cell]
+    if not FAILED.fullmatch(row[0]) or not rest:
+        return bool(FAILED.fullmatch(row[0]) and row[0].strip("#"))
+    return _is_a_value(rest[0]) or (bool(row[0].strip("#")) and any(map(_is_a_value, rest)))
+
+
+def _name_or_comment(path: Path, line: int, cell: str) -> InputError:
+    return InputError(
+        f"{path}: line {line}: {cell!r} could be a name, or a row of {cell.lstrip('#%/ ')!r} that "
+        "is commented out; rename it, or delete the row"
+    )
 
 
 def _are_units(cells: list[str]) -> bool:

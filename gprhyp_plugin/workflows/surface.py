@@ -26,7 +26,8 @@ def surface_of(
     if setting == "off":
         return None, []
     if setting not in (None, "gps"):
-        return _from_table(base / str(setting), x), []
+        warnings = list[str]()
+        return _from_table(base / str(setting), x, warnings), warnings
     try:
         return _from_gps(profile, x, setting is None)
     except InputError as error:
@@ -35,8 +36,8 @@ def surface_of(
         return None, []
 
 
-def _from_table(path: Path, x: FloatArray) -> Relief:
-    along, height = read_heights(path)
+def _from_table(path: Path, x: FloatArray, warnings: list[str]) -> Relief:
+    along, height = read_heights(path, warnings)
     start, end = x.min(), x.max()
     if min(end, along[-1]) - max(start, along[0]) < SPANNED * (end - start):
         raise InputError(

@@ -50,7 +50,11 @@ def antennas_of(instruments: Sequence[Instrument]) -> list[int]:
 
 
 def cores_of(
-    table: Path, paths: Sequence[Path], former: Former = (), unmatched: list[str] | None = None
+    table: Path,
+    paths: Sequence[Path],
+    former: Former = (),
+    unmatched: list[str] | None = None,
+    warnings: list[str] | None = None,
 ) -> list[tuple[Core, ...]]:
     """The cores of each line, as (x, cover) in m.
 
@@ -63,9 +67,11 @@ def cores_of(
         For each line, its data's path in each earlier run, oldest first.
     unmatched : list of str, optional
         Gets the rows that fit no line. Without it, such a row is an error.
+    warnings : list of str, optional
+        Hears of rows that are commented out.
     """
     index, found = NameIndex(paths, former), [list[Core]() for _ in paths]
-    for core in read_cores(table):
+    for core in read_cores(table, warnings):
         fit, row = index.find(core.line, table.parent), f"line {core.row}: {core.line!r}"
         if fit and len(fit.lines) == 1:
             found[fit.lines[0]].append((core.x, core.cover))

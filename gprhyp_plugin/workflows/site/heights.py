@@ -20,7 +20,7 @@ def reliefs_of(table: Path, courses: dict[int, Course], warnings: list[str]) -> 
     from scipy.interpolate import RBFInterpolator
     from shapely import MultiPoint, distance, points
 
-    spots, heights = read_spot_heights(table)
+    spots, heights = read_spot_heights(table, warnings)
     outline, middle = MultiPoint(spots).convex_hull, spots.mean(axis=0)
     if outline.area < 1e-6 * outline.length**2:
         raise InputError(f"{table}: its heights lie on one straight line, and give no surface")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gprhyp_plugin.formats.channel_files import channel_name
 from gprhyp_plugin.formats.inputs import natural_key
 from gprhyp_plugin.formats.layout import Ends, LayoutRow, layout_rows
 from gprhyp_plugin.formats.names import Fit, Former, NameIndex
@@ -17,6 +18,7 @@ from gprhyp_plugin.processing.tracks import courses_from_gps
 from gprhyp_plugin.workflows.site.jobs import Failure
 from gprhyp_plugin.workflows.site.options import SiteOptions
 from gprhyp_plugin.workflows.site.scans import Scan
+from gprhyp_plugin.workflows.site.walks import Rider, riders_of
 
 ONE_SITE = 100e3  # m: lines further apart share no plan
 
@@ -34,8 +36,10 @@ class Placing:
     staked: bool = False
 
 
-def laid_out(layout: Path, paths: Sequence[Path], former: Former = ()) -> list[Ends]:
-    """The start and the end of each line, as x + iy in m. No row places two files.
+def laid_out(
+    layout: Path, paths: Sequence[Path], former: Former = (), warnings: list[str] | None = None
+) -> list[Ends]:
+    """The start and the end of each line, as x + iy in m. No row places two lines.
 
     Parameters
     ----------
@@ -45,19 +49,29 @@ def laid_out(layout: Path, paths: Sequence[Path], former: Former = ()) -> list[E
         A file may come more than once, for its channels.
     former : sequence of sequences of Path, optional
         For each line, its data's path in each earlier run, oldest first.
+    warnings : list of str, optional
+        Hears of rows that are commented out.
     """
     files = dict(zip(paths, former or [()] * len(paths), strict=True))
-    index, rows = NameIndex(list(files), list(files.values())), layout_rows(layout)
+    index, rows = NameIndex(list(files), list(files.values())), layout_rows(layout, warnings)
     named, moved = ([list[tuple[Fit, LayoutRow]]() for _ in files] for _ in range(2))
     for row in rows:
         direct = index.find(row.line, layout.parent)
         if (fit := direct or index.find_moved(row.line)) and len(fit.lines) == 1:
             (named if direct else moved)[fit.lines[0]].append((fit, row))
+    # A row for a whole line places those of its channels' files that have none of their own.
+    wholes = {path: name.line for path in files if (name := channel_name(path)) and name.telling}
+    sets = [line for line in dict.fromkeys(wholes.values()) if line not in files]
+    index, of_set = NameIndex(sets), {line: list[LayoutRow]() for line in sets}
+    for row in rows if sets else ():
+        if (fit := index.find(row.line, layout.parent)) and len(fit.lines) == 1:
+            of_set[sets[fit.lines[0]]].append(row)
     ends = dict[Path, Ends]()
     for path, own, others in zip(files, named, moved, strict=True):
         # An exact path outranks an ending, but a row for the line under another name is a rival.
         exact = {fit.age for fit, _ in own if fit.exact}
         found = [row for fit, row in own or others if fit.exact or fit.age not in exact]
+        found = found or of_set.get(wholes.get(path, path), [])
         if len(found) != 1:
             raise InputError(
                 f"{layout}: needs one row for {path.name}, and has {len(found)}"
@@ -98,13 +112,18 @@ def placings(
     found: list[Placing] = []
     if not scans:
         return found
+    sets = list[str]()  # what is said of sets of files, where the places depend on it
+    riders = riders_of(lines, sets)
     if arrangement.line_spacing is not None:
-        found = [Placing("line spacing", _parallel(lines, scans, options, warnings, by_name))]
+        found = [Placing("line spacing", _parallel(riders, scans, options, warnings, by_name))]
+        warnings += sets
     elif arrangement.layout:
         # A file that failed keeps its row, which might else pass to another of its name.
         sources = [one.source for one in lines if one]
         earlier = [(former or {}).get(source, ()) for source in sources]
-        rows = laid_out(Path(arrangement.layout), [Path(source) for source in sources], earlier)
+        rows = laid_out(
+            Path(arrangement.layout), [Path(source) for source in sources], earlier, warnings
+        )
         by_source = dict(zip(sources, rows, strict=True))
         ends = [by_source[one.source] for one in scans.values()]
         found = [Placing("layout", _between(scans, ends, warnings))]
@@ -112,42 +131,39 @@ def placings(
         ends = [one.ends for one in scans.values() if one.ends]
         found = [Placing("project", _between(scans, ends, warnings))]
     elif any(one.fixes for one in scans.values()):
-        found = _by_gps(scans, len(lines) - sum(isinstance(k, Failure) for k in lines), warnings)
-    elif options.channel_offsets and len({one.source for one in scans.values()}) == 1:
+        count = len(lines) - sum(isinstance(k, Failure) for k in lines)
+        found = _by_gps(scans, riders, count, warnings)
+    elif options.channel_offsets and len({riders[k].walk.source for k in scans}) == 1:
         courses = {k: layouts.course_of(layouts.Placed(0j, 1), s.extent) for k, s in scans.items()}
         found = [Placing("channel offsets", courses)]
-    channels = max((one.channel for one in scans.values()), default=0)
-    if 0 < channels < len(options.channel_offsets):
+    channels = max(riders[k].channel for k in scans)
+    if channels < len(options.channel_offsets):
         warnings.append(
             f"--channel-offsets places {len(options.channel_offsets)} antennas, but no line has "
             f"a channel {channels + 1}; each is moved to the side by its own channel's offset"
         )
-    return [_with_offsets(one, scans, options.channel_offsets) for one in found]
+    return [_with_offsets(one, scans, riders, options.channel_offsets) for one in found]
 
 
 def _parallel(
-    lines: Sequence[Scan | Failure | None],
+    riders: dict[int, Rider],
     scans: dict[int, Scan],
     options: SiteOptions,
     warnings: list[str],
     by_name: bool,
 ) -> dict[int, Course]:
     """A file that failed keeps its place, so that the others keep theirs."""
-
-    def slot(line: Scan | Failure) -> tuple[str, int]:
-        return line.source, line.channel if isinstance(line, Scan) and line.is_a_line else 1
-
-    extents = {slot(one): np.array(one.extent) for one in scans.values()}
-    slots = list(dict.fromkeys(slot(one) for one in lines if one))
+    extents = {riders[k].walk: np.array(one.extent) for k, one in scans.items()}
+    slots = list(dict.fromkeys(one.walk for one in riders.values()))
     if by_name:
-        slots.sort(key=lambda one: (natural_key(Path(one[0])), one))
+        slots.sort(key=lambda one: (natural_key(Path(one.source)), one))
     longest, spacing = max(extents.values(), key=np.ptp), options.arrangement.line_spacing or 0
     warnings += unit_slip("line_spacing", spacing, (2 - options.as_grid) * float(np.ptp(longest)))
     positions = [extents.get(one, longest) for one in slots]
     places = dict(
         zip(slots, layouts.parallel(positions, spacing, options.arrangement.zigzag), strict=True)
     )
-    return {k: layouts.course_of(places[slot(one)], one.extent) for k, one in scans.items()}
+    return {k: layouts.course_of(places[riders[k].walk], one.extent) for k, one in scans.items()}
 
 
 def _between(scans: dict[int, Scan], ends: list[Ends], warnings: list[str]) -> dict[int, Course]:
@@ -159,7 +175,9 @@ def _between(scans: dict[int, Scan], ends: list[Ends], warnings: list[str]) -> d
     }
 
 
-def _by_gps(scans: dict[int, Scan], count: int, warnings: list[str]) -> list[Placing]:
+def _by_gps(
+    scans: dict[int, Scan], riders: dict[int, Rider], count: int, warnings: list[str]
+) -> list[Placing]:
     """In the UTM zone of the first fix. `count` is that of all lines that were read."""
     import pyproj
 
@@ -175,11 +193,11 @@ def _by_gps(scans: dict[int, Scan], count: int, warnings: list[str]) -> list[Pla
     if missing := count - len(tracks):
         warnings.append(f"{missing} of the lines have no GPS track on this site, and are on no map")
     own = [scans[number] for number in tracks]
-    walks = list(dict.fromkeys((one.source, one.channel * one.is_a_line) for one in own))
+    walks = {walk: k for k, walk in enumerate(dict.fromkeys(riders[k].walk for k in tracks))}
     found = courses_from_gps(
         list(tracks.values()),
         [one.extent for one in own],
-        [walks.index((one.source, one.channel * one.is_a_line)) for one in own],
+        [walks[riders[k].walk] for k in tracks],
         all(one.precise for one in own),
     )
     return [
@@ -189,17 +207,19 @@ def _by_gps(scans: dict[int, Scan], count: int, warnings: list[str]) -> list[Pla
     ]
 
 
-def _with_offsets(placing: Placing, scans: dict[int, Scan], offsets: Sequence[float]) -> Placing:
+def _with_offsets(
+    placing: Placing, scans: dict[int, Scan], riders: dict[int, Rider], offsets: Sequence[float]
+) -> Placing:
     if not offsets:
         return placing
     courses = {}
     for number, course in placing.courses.items():
-        one = scans[number]
-        if one.is_a_line or one.channel > len(offsets):
-            cause = "its channels are lines" if one.is_a_line else f"it has a channel {one.channel}"
+        one, channel = scans[number], riders[number].channel
+        if one.is_a_line or channel > len(offsets):
+            cause = "its channels are lines" if one.is_a_line else f"it has a channel {channel}"
             raise InputError(
                 f"{one.source}: --channel-offsets places {len(offsets)} antennas, but {cause}"
             )
         forward = 1 if one.extent[1] > one.extent[0] else -1
-        courses[number] = course.beside(forward * offsets[one.channel - 1])
+        courses[number] = course.beside(forward * offsets[channel - 1])
     return replace(placing, courses=courses)
