@@ -21,8 +21,11 @@ JUMP, JUMP_STEPS = 5.0, 6  # m and steps: a fix this far from its neighbors' med
 # A DZG counts its traces from 0. A GPS file counts from 1, as does a GP2, on the sentence's line.
 NUMBERED = re.compile(r"\s*(?:(\$GSSIS,)|Trace #|(?=[0-9]+,.*\$))([0-9]{1,10})\b", re.IGNORECASE)
 ANGLE = r"(-?[0-9]+(?::[0-9]+){0,2}(?:\.[0-9]+)?)"  # degrees, perhaps with minutes and seconds
+# A spreadsheet may spell the month out, and the time would then pass for the latitude.
+DATE = r"(?>[0-9]+\.? +[^\W\d]+\.? +[0-9]+|[^\W\d]+\.? +[0-9]+\.? +[0-9]+|\S+)"
 COR_ROW = re.compile(
-    rf"\s*([0-9]{{1,10}})\s+\S+\s+\S+(?:\s+[AP]M)?\s+{ANGLE}\s*([NS]?)\s+{ANGLE}\s*([EW]?)(?:\s|$)"
+    rf"\s*([0-9]{{1,10}})(?:\.0+)?\s+{DATE}\s+\S+(?:\s+[AP]M)?"
+    rf"\s+{ANGLE}\s*([NS]?)\s+{ANGLE}\s*([EW]?)(?:\s|$)"
     r"(?:\s*(-?[0-9]+(?:\.[0-9]+)?)\s*M\b)?"
 )
 

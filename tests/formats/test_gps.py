@@ -135,3 +135,12 @@ def test_a_bad_row_of_positions_is_named(tmp_path, old, new):
     path = cor(tmp_path)
     path.with_suffix(".cor").write_text(path.with_suffix(".cor").read_text().replace(old, new))
     assert gh.read(path).warnings == ("1 of 12 GPS fixes in line.cor are missing or bad (line 4)",)
+
+
+@pytest.mark.parametrize("date", ["2 May 2024", "May 2, 2024", "2. März 2024"])
+def test_a_month_spelled_out_shifts_no_column(tmp_path, date):
+    path = cor(tmp_path)
+    text = path.with_suffix(".cor").read_text().replace("2024-05-02", date)
+    path.with_suffix(".cor").write_text(text, "utf-8")
+    track = gh.read(path).track
+    assert (track.latitude[0], track.longitude[0]) == pytest.approx(START)

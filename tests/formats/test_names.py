@@ -105,3 +105,10 @@ def test_a_layout_lists_its_files_as_the_disk_spells_them():
     Path(NFD).touch()
     Path("t.csv").write_text("Brücke/Süd.DZT,0,0,1,0\n", "utf-8")
     assert [path.is_file() for path in read_layout(Path("t.csv"))] == [True]
+
+
+def test_a_layouts_row_that_places_no_line_is_named():
+    Path("t.csv").write_text("L1,0,0,1,0\nTotal,0,0,1,0\n")
+    warnings = []
+    assert laid_out(Path("t.csv"), [Path("L1.DZT")], (), warnings) == [(0, 1)]
+    assert "line 2, 'Total'" in warnings[0]

@@ -50,7 +50,7 @@ def laid_out(
     former : sequence of sequences of Path, optional
         For each line, its data's path in each earlier run, oldest first.
     warnings : list of str, optional
-        Hears of rows that are commented out.
+        Hears of rows that are commented out, or place no line.
     """
     files = dict(zip(paths, former or [()] * len(paths), strict=True))
     index, rows = NameIndex(list(files), list(files.values())), layout_rows(layout, warnings)
@@ -66,7 +66,7 @@ def laid_out(
     for row in rows if sets else ():
         if (fit := index.find(row.line, layout.parent)) and len(fit.lines) == 1:
             of_set[sets[fit.lines[0]]].append(row)
-    ends = dict[Path, Ends]()
+    chosen = dict[Path, LayoutRow]()
     for path, own, others in zip(files, named, moved, strict=True):
         # An exact path outranks an ending, but a row for the line under another name is a rival.
         exact = {fit.age for fit, _ in own if fit.exact}
@@ -77,8 +77,14 @@ def laid_out(
                 f"{layout}: needs one row for {path.name}, and has {len(found)}"
                 + _rows_meant(layout, path, found, rows)
             )
-        ends[path] = found[0].ends
-    return [ends[path] for path in paths]
+        chosen[path] = found[0]
+    spare = sorted(set(rows) - set(chosen.values()))
+    if spare and warnings is not None:
+        warnings.append(
+            f"{layout.name}: {len(spare)} of its rows place none of the lines given; the first is "
+            f"line {spare[0].row}, {spare[0].line!r}"
+        )
+    return [chosen[path].ends for path in paths]
 
 
 def _rows_meant(layout: Path, path: Path, found: list[LayoutRow], rows: list[LayoutRow]) -> str:
