@@ -1,19 +1,28 @@
 """A gprMax input file, read for facts. Nothing in it is ever executed."""
 
+import itertools
+import math
 import re
 from collections.abc import Iterator
 from decimal import ROUND_HALF_DOWN, Decimal
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.formats.gprmax_output import emission_time
-from gprhyp_plugin.formats.text import read_text
+from gprhyp_plugin.formats.gprmax_output import text_of
+from gprhyp_plugin.formats.gprmax_sources import ELECTRIC, FEED, MAGNETIC, Source, emission_time
+from gprhyp_plugin.formats.gprmax_text import InputText, spellings
 from gprhyp_plugin.model.units import C, FloatArray
 
-# Each kind of source, and the place of its waveform's name after the three coordinates.
-SOURCES = {"hertzian_dipole": 4, "magnetic_dipole": 4, "voltage_source": 5, "transmission_line": 5}
+# In the order of an output's sources. All begin with a polarization and three coordinates.
+SOURCES = {
+    "voltage_source": FEED,
+    "hertzian_dipole": ELECTRIC,
+    "magnetic_dipole": MAGNETIC,
+    "network_terminal": FEED,
+    "transmission_line": FEED,
+    "magnetic_frill_source": FEED,
+}
 TIME_STEP_TOLERANCE = 1e-3
 
 
@@ -21,17 +30,12 @@ class Mismatch(Exception):
     """Why an input file cannot be that of an output."""
 
 
-class ChangingOffset(Exception):
-    """The model is a sounding, not a line."""
-
-
 class InputFile:
     """Its methods raise ValueError or IndexError where a command is not as gprMax wants it."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.text = path, read_text(path)
-        found = re.findall(r"^#(\w+):(.*)$", self.text, re.MULTILINE)
-        self.commands = [(name, rest.split()) for name, rest in found]
+    def __init__(self, text: InputText) -> None:
+        self.text = text
+        self.commands = [(name, rest.split()) for name, rest in text.commands]
 
     def each(self, *names: str) -> Iterator[list[str]]:
         return (words for name, words in self.commands if name in names)
@@ -45,7 +49,8 @@ class InputFile:
     @property
     def antenna(self) -> str | None:
         """The toolbox's antenna model that a script calls, by our name for it."""
-        found = set(re.findall(r"^[^#\n]*antenna_like_([A-Za-z]+)_([0-9]+)\s*\(", self.text, re.M))
+        call = r"^[^#\n]*antenna_like_([A-Za-z]+)_([0-9]+)\s*\("
+        found = set(re.findall(call, self.text.text, re.MULTILINE))
         return "-".join(found.pop()).lower() if len(found) == 1 else None
 
     @property
@@ -72,34 +77,74 @@ class InputFile:
         return np.isinf(cells) | (cells < 2.5)
 
     @property
-    def stride(self) -> FloatArray:
-        steps = [self.place(self.only(name) or ["0"] * 3) for name in ("src_steps", "rx_steps")]
-        if np.any(steps[0] != steps[1]):
-            raise ChangingOffset
-        return np.nan_to_num(steps[0], posinf=0)
-
-    def pair(self, channel: int) -> tuple[FloatArray, FloatArray, float | None]:
-        """Where a receiver and its nearest source start, and that source's time of emission."""
-        receiver = self._point(list(self.each("rx"))[channel - 1])
-        sources = [(name, words) for name, words in self.commands if name in SOURCES]
-        name, words = min(
-            sources, key=lambda one: np.linalg.norm(self._point(one[1][1:]) - receiver)
+    def strides(self) -> FloatArray:
+        """The step of the dipoles and that of the receivers, as (2, 3) in m."""
+        return np.array(
+            [self._point(self.only(name) or ["0"] * 3) for name in ("src_steps", "rx_steps")]
         )
-        waveform, *start = words[SOURCES[name] :]
-        shapes = [one for one in self.each("waveform") if one[3:4] == [waveform]]
-        began = float(start[0]) if start else 0.0
-        emission = emission_time(shapes[0][0], float(shapes[0][2]), began) if shapes else None
-        # H lies at the centers of the cells.
-        half = self.cell / 2 * ~self.flat * (name == "magnetic_dipole")
-        return receiver + half, self._point(words[1:]) + half, emission
+
+    def sources(self, steps: np.ndarray) -> list[Source]:
+        """Each with its place after so many steps."""
+        way = steps[:, None] * self.strides[0]
+        return [
+            Source(
+                self._point(words[1:]) + way * (kind != FEED),
+                kind,
+                words[0].lower(),
+                *self._drive(name, words),
+            )
+            for name, kind in SOURCES.items()
+            for words in self.each(name)
+        ]
+
+    def _drive(self, name: str, words: list[str]) -> tuple[bool | None, float | None]:
+        """Whether a source is driven, and its time of emission."""
+        drive = words[5 if SOURCES[name] == FEED else 4 :]
+        if name == "network_terminal":
+            given = (one[1:] for one in self.each("network_excitation") if one[0] == words[5])
+            if not (drive := next(given, [])):
+                return False, None
+        waveform, *more = drive
+        start = float(more[0]) if len(more) > 1 else 0.0  # a start comes only with a stop
+        shape = next((one for one in self.each("waveform") if one[3:4] == [waveform]), None)
+        if shape is None:  # it is in an #excitation_file
+            return None, None
+        return float(shape[1]) != 0, emission_time(shape[0], float(shape[2]), start)
+
+    def receivers(self, steps: np.ndarray, count: int) -> list[FloatArray]:
+        """The places of each, which must be `count`. gprMax numbers arrays after single ones."""
+        starts = [self._point(words) for words in self.each("rx")]
+        arrays = [self._array(words) for words in self.each("rx_array")]
+        if len(starts) + sum(math.prod(map(len, axes)) for axes in arrays) != count:
+            raise Mismatch("their receivers differ")
+        cell, way = self.cell, steps[:, None] * self.strides[1]
+        starts += [cell * index for axes in arrays for index in itertools.product(*axes)]
+        return [start + way for start in starts]
+
+    def _array(self, words: list[str]) -> list[range]:
+        """The cells that an #rx_array takes along each axis. A step of 0 stands for one cell."""
+        edge, upper = np.where(self.flat, 0, self.place(self.only("domain"))), self.place(words[3:])
+        box = self._point(words), np.where(np.isinf(upper), edge, upper), self._point(words[6:])
+        cells = np.rint(np.transpose(box) / self.cell[:, None]).astype(int).tolist()
+        return [range(low, high + 1, step or 1) for low, high, step in cells]
 
     def _point(self, words: list[str]) -> FloatArray:
-        return np.nan_to_num(self.place(words), posinf=0)
+        return np.nan_to_num(self.place(words), posinf=0, neginf=0)
 
-    def check_against(self, stored: dict[str, Any], samples: int, receivers: int) -> None:
-        """By all that the output file says of its model."""
-        title = " ".join(self.only("title"))
-        if "Title" in stored and " ".join(str(stored["Title"]).split()) != title:
+    def _titles(self, version: str) -> set[str]:
+        """What this version of gprMax may have stored as the title."""
+        titles = spellings(self.text.first("title"))
+        if not re.fullmatch(r"[4-9][0-9.]*", version):
+            # Older ones stop at a colon, and pass over a line that begins with a byte-order mark.
+            titles += [title.partition(":")[0] for title in titles]
+            if self.text.marked and self.text.text.startswith("#title:"):
+                titles.append("")
+        return {" ".join(title.split()) for title in titles}
+
+    def check_against(self, stored: dict[str, Any], samples: int) -> None:
+        """By all that the output file's attributes say of its model."""
+        titles = self._titles(text_of(stored.get("gprMax", "")))
+        if "Title" in stored and " ".join(text_of(stored["Title"]).split()) not in titles:
             raise Mismatch("their titles differ")
         factor = float((self.only("time_step_stability_factor") or ["1"])[0])
         step = factor / (C * 1e9 * np.linalg.norm(1 / self.cell[~self.flat]))
@@ -108,15 +153,5 @@ class InputFile:
         window = self.only("time_window")[0]
         if not abs((int(window) if window.isdigit() else float(window) / step + 1) - samples) < 2:
             raise Mismatch("their time windows differ")
-        if not self.has("rx_array") and len(list(self.each("rx"))) != receivers:
-            raise Mismatch("their receivers differ")
-        if "rxsteps" in stored and not np.allclose(self.stride / self.cell, stored["rxsteps"]):
+        if "rxsteps" in stored and not np.allclose(self.strides[1] / self.cell, stored["rxsteps"]):
             raise Mismatch("their steps differ")
-
-
-def input_beside(folder: Path, name: str) -> Path | None:
-    """That of the model with this name, which a merged file has before its ending."""
-    for stem in dict.fromkeys([name, re.sub(r"_(merged|all)$", "", name)]):
-        if (folder / f"{stem}.in").is_file():
-            return folder / f"{stem}.in"
-    return None

@@ -1,60 +1,62 @@
 """One gprMax output file, of version 3 or 4."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.formats.files import MAX_VALUES, check_size
-from gprhyp_plugin.formats.notes import parse_notes
+from gprhyp_plugin.formats.files import check_size
+from gprhyp_plugin.formats.gprmax_sources import ELECTRIC, FEED, MAGNETIC, Source, emission_time
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.units import FloatArray
 
 COMPONENTS, VOLTAGE = ("Ez", "Ey", "Ex", "Hz", "Hy", "Hx"), "Vtotal"
-# When each waveform's envelope peaks, in periods after the source starts.
-SOURCE_DELAY = {"ricker": math.sqrt(2), "gaussiandot": 1.0, "gaussiandotnorm": 1.0}
-SOURCE_DELAY |= {"gaussian": 1.0, "gaussianprime": 1.0, "gaussiandoubleprime": 1.0}
-SOURCE_DELAY |= {"gaussiandotdot": math.sqrt(2), "gaussiandotdotnorm": math.sqrt(2)}
+TERMINALS = ("tls", "frills", "ports")  # the groups of feeds that record their own voltage
+KINDS = {"HertzianDipole": ELECTRIC, "MagneticDipole": MAGNETIC}
+KINDS |= {"VoltageSource": FEED, "RationalNetworkTerminal": FEED}
+DRIVES = ("excitation/samples", "Vinc", "Vgenerator")
 
 
-@dataclass(frozen=True)
-class Part:
-    """What one file holds for one receiver. Positions are (traces, 3), or None.
+@dataclass(frozen=True, eq=False)
+class Receiver:
+    """`item` is its group in the file, and `number` its place among the file's receivers, from 0.
 
-    `stored` is the file's own attributes, and `stride` the antenna's step as some files store it.
+    `fields` are (samples, traces), `places` is (traces, 3) in m, and `step` is in ns.
     """
 
+    item: str
+    number: int
     fields: dict[str, FloatArray]
-    receiver: FloatArray | None
-    source: FloatArray | None
-    sources: int
+    places: FloatArray | None
     step: float
-    stride: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """`stored` is the file's own attributes. `declared` also counts the receivers that hold no
+    field. `strides` is the step of the sources and that of the receivers, (2, 3) in m."""
+
+    receivers: list[Receiver]
+    declared: int
+    sources: list[Source]
+    strides: FloatArray | None
     stored: dict[str, Any]
-    time_zero: float | None
-    height: float | None
     merged: bool
 
 
-def emission_time(waveform: str, hertz: float, start: float = 0.0) -> float | None:
-    """In ns, for a source that starts so many seconds in."""
-    periods = SOURCE_DELAY.get(waveform)
-    return (periods / hertz + start) * 1e9 if periods and hertz > 0 else None
-
-
-def read_output(path: Path) -> list[Part]:
+def read_output(path: Path) -> Output:
     import h5py
 
     try:
         with h5py.File(path, "r") as file:
-            receivers, sources = _items(file, "rxs"), _items(file, "srcs") or _items(file, "tls")
-            if not receivers:  # the lines that are not driven receive
-                receivers, sources = _lines(file)
-            if not receivers or "dt" not in file.attrs:
-                raise InputError(f"{path}: an HDF5 file, but not gprMax output with a receiver")
-            return [_read_receiver(path, file, item, sources) for item in receivers]
+            if not recorders(file) or "dt" not in file.attrs:
+                raise InputError(
+                    f"{path}: an HDF5 file, but not gprMax output with a receiver, a transmission "
+                    "line or a port"
+                )
+            return _read(path, file)
     except (InputError, PermissionError):
         raise
     except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError) as error:
@@ -63,93 +65,150 @@ def read_output(path: Path) -> list[Part]:
         ) from error
 
 
-def _items(file: Any, kind: str) -> list[str]:
-    names = {*file.get(kind, ()), *file.get(f"trace_metadata/{kind}", ())}
-    return [f"{kind}/{name}" for name in sorted(names, key=lambda name: (len(name), name))]
+def recorders(file: Any) -> list[str]:
+    """The groups of an open file that may hold traces: its receivers, or else its terminals."""
+    return _items(file, "rxs") or [
+        item for item in _items(file, *TERMINALS) if f"{item}/{VOLTAGE}" in file
+    ]
 
 
-def _lines(file: Any) -> tuple[list[str], list[str]]:
-    lines = [item for item in _items(file, "tls") if f"{item}/{VOLTAGE}" in file]
-    if len(lines) < 2:
-        return lines, _items(file, "srcs") or lines
-    kind = "Vinc" if all(f"{item}/Vinc" in file for item in lines) else VOLTAGE
-    sizes = [file[f"{item}/{kind}"].size for item in lines]
-    drive = [np.abs(file[f"{item}/{kind}"][()]).max() for item in lines if max(sizes) < MAX_VALUES]
-    sender = lines[int(np.argmax(drive))]
-    return [item for item in lines if item != sender], [sender]
+def recorded(file: Any, item: str) -> dict[str, Any]:
+    """The datasets of such a group that can serve as traces."""
+    group = file.get(item, ())
+    return {key: group[key] for key in (*COMPONENTS, VOLTAGE) if key in group}
 
 
-def _read_receiver(path: Path, file: Any, item: str, sources: list[str]) -> Part:
-    group = file[item]
-    stored = {key: group[key] for key in (*COMPONENTS, VOLTAGE) if key in group}
-    if not stored:
-        raise InputError(f"{path}: receiver {item} holds no field component")
-    check_size(path, sum(values.size for values in stored.values()))
-    fields = {key: np.asarray(values, dtype=np.float32) for key, values in stored.items()}
-    fields = {key: values.reshape(len(values), -1) for key, values in fields.items()}
-    step = float(file.attrs["dt"]) * 1e9
+def _items(file: Any, *kinds: str) -> list[str]:
+    """In the main grid, and then in each subgrid."""
+    items = []
+    for grid in ("", *(f"subgrids/{name}/" for name in file.get("subgrids", ()))):
+        for kind in kinds:
+            names = {*file.get(grid + kind, ()), *file.get(f"{grid}trace_metadata/{kind}", ())}
+            items += [f"{grid}{kind}/{name}" for name in sorted(names, key=lambda n: (len(n), n))]
+    return items
+
+
+def _split(item: str) -> tuple[str, str]:
+    """The path of an item's grid, and its own within that grid."""
+    own = "/".join(item.split("/")[-2:])
+    return item.removesuffix(own), own
+
+
+def _read(path: Path, file: Any) -> Output:
+    declared = recorders(file)
+    held = {item: found for item in declared if (found := recorded(file, item))}
+    if not held:
+        raise InputError(f"{path}: receiver {declared[0]} holds no field component")
+    for datasets in held.values():
+        check_size(path, sum(values.size for values in datasets.values()))
+    sample = next(iter(held[next(iter(held))].values()))
+    traces = sample.shape[1] if sample.ndim > 1 else None
+    sources, feeds = _sources(file, traces)
+    items = _listening(file, list(held), sources, feeds) if declared[0] in feeds else list(held)
+    receivers = [
+        Receiver(
+            item,
+            declared.index(item),
+            {key: _samples(file, item, values) for key, values in held[item].items()},
+            sources[feeds[item]].places if item in feeds else _places(file, item, traces, 1),
+            _time_step(path, file, item),
+        )
+        for item in items
+    ]
+    strides, stored = _strides(file.attrs), dict(file.attrs)
+    return Output(receivers, len(declared), sources, strides, stored, traces is not None)
+
+
+def _samples(file: Any, item: str, values: Any) -> FloatArray:
+    grid, own = _split(item)
+    # A frill's record has one more place than there are time steps.
+    end = file[grid or "/"].attrs.get("Iterations") if own.startswith("frills/") else None
+    samples = np.asarray(values, dtype=np.float32)[:end]
+    return samples.reshape(len(samples), -1)
+
+
+def _time_step(path: Path, file: Any, item: str) -> float:
+    step = float(file[_split(item)[0] or "/"].attrs["dt"]) * 1e9
     if not (math.isfinite(step) and step > 0):
         raise InputError(f"{path}: its time step is {step:g} ns; run that model again")
-    merged = next(iter(stored.values())).ndim > 1
-    traces, stride = next(iter(fields.values())).shape[1], _stride(path, file.attrs)
+    return step
 
-    def position(item: str) -> FloatArray | None:
-        if f"trace_metadata/{item}/Position" in file:
-            return np.asarray(file[f"trace_metadata/{item}/Position"], float).reshape(traces, 3)
-        if item not in file or "Position" not in file[item].attrs or (merged and stride is None):
-            return None
-        first = np.asarray(file[item].attrs["Position"], float).reshape(1, 3)
-        return first if stride is None else first + np.arange(traces)[:, None] * stride
 
-    receiver, places = position(item), {name: position(name) for name in sources}
-    placed = {name: place for name, place in places.items() if place is not None}
-    own = sources[0] if sources else ""
-    if receiver is not None and placed:
-        own = min(placed, key=lambda name: float(np.linalg.norm(placed[name][0] - receiver[0])))
-    notes = parse_notes(str(file.attrs.get("Title", "")))
-    return Part(
-        fields=fields,
-        receiver=receiver,
-        source=placed.get(own),
-        sources=len(sources),
-        step=step,
-        stride=None if stride is None else float(np.linalg.norm(stride)),
-        stored=dict(file.attrs),
-        time_zero=notes.get("time_zero", _emission_time(file, own)),
-        height=_height(notes, file, own, placed.get(own)),
-        merged=merged,
+def _strides(stored: Any) -> FloatArray | None:
+    """They are stored in cells."""
+    if "rxsteps" not in stored or "dx_dy_dz" not in stored:
+        return None
+    steps = [stored.get("srcsteps", stored["rxsteps"]), stored["rxsteps"]]
+    return np.asarray(steps, float) * np.asarray(stored["dx_dy_dz"], float)
+
+
+def _places(file: Any, item: str, traces: int | None, moved: int | None) -> FloatArray | None:
+    """`traces` is None unless the file is merged. `moved` is the row of the strides that applies
+    to this item, if one does."""
+    grid, own = _split(item)
+    if (listed := f"{grid}trace_metadata/{own}/Position") in file:
+        return np.asarray(file[listed], float).reshape(traces or 1, 3)
+    if item not in file or "Position" not in file[item].attrs:
+        return None
+    first = np.asarray(file[item].attrs["Position"], float).reshape(1, 3)
+    if traces is None:
+        return first
+    strides = _strides(file[grid or "/"].attrs)
+    if strides is None or not strides.any():
+        return None
+    return first + np.arange(traces)[:, None] * (np.zeros(3) if moved is None else strides[moved])
+
+
+def _sources(file: Any, traces: int | None) -> tuple[list[Source], dict[str, int]]:
+    """Each source once, and which of them each terminal belongs to."""
+    sources = [_source(file, item, None, traces) for item in _items(file, "srcs")]
+    unclaimed, feeds = list(range(len(sources))), {}
+    for item in _items(file, *TERMINALS):
+        feed = _source(file, item, FEED, traces)
+        # A port describes a source that is already listed, unless it is a passive network's.
+        port = _split(item)[1].startswith("ports/")
+        same = next((k for k in unclaimed if port and sources[k].may_be(feed)), None)
+        feeds[item] = len(sources) if same is None else same
+        if same is None:
+            sources.append(feed)
+        else:
+            sources[same] = sources[same].completed(feed)
+            unclaimed.remove(same)
+    return sources, feeds
+
+
+def _source(file: Any, item: str, kind: str | None, traces: int | None) -> Source:
+    facts: dict[str, Any] = {}
+    for name in (item, f"{item}/excitation"):
+        facts |= file[name].attrs if name in file else {}
+    kind = kind or KINDS.get(text_of(facts.get("Type", "")))
+    drive = next((file[name] for key in DRIVES if (name := f"{item}/{key}") in file), None)
+    strength = facts.get("WaveformAmplitude") if drive is None else drive[()]
+    hertz, start = (float(facts.get(key, 0)) for key in ("WaveformFrequency", "SourceStartTime"))
+    return Source(
+        _places(file, item, traces, None if kind == FEED else 0),
+        kind,
+        text_of(facts.get("Polarisation", "")).lower() or None,
+        None if strength is None else bool(np.any(strength)),
+        emission_time(text_of(facts.get("WaveformType")), hertz, start),
     )
 
 
-def _stride(path: Path, stored: Any) -> FloatArray | None:
-    """In m. It is stored in cells."""
-    if "rxsteps" not in stored or "dx_dy_dz" not in stored:
-        return None
-    steps = np.asarray(stored["rxsteps"], float)
-    if np.any(steps != np.asarray(stored.get("srcsteps", steps))):
-        raise InputError(
-            f"{path}: its #src_steps and #rx_steps differ, so the offset changes; gprhyp needs a "
-            "common-offset line"
-        )
-    return steps * np.asarray(stored["dx_dy_dz"], float) if steps.any() else None
+def _listening(
+    file: Any, terminals: list[str], sources: list[Source], feeds: dict[str, int]
+) -> list[str]:
+    """The terminals that are not driven, or else all: each then hears its own echo.
+
+    Where the file does not say, the one with the highest voltage sends. That is noted in `sources`.
+    """
+    unknown = [item for item in terminals if sources[feeds[item]].driven is None]
+    if len(unknown) > 1:
+        sender = max(unknown, key=lambda item: np.abs(file[item][VOLTAGE][()]).max())
+        for item in unknown:
+            sources[feeds[item]] = replace(sources[feeds[item]], driven=item == sender)
+    return [item for item in terminals if sources[feeds[item]].driven is False] or terminals
 
 
-def _height(
-    notes: dict[str, float], file: Any, item: str, source: FloatArray | None
-) -> float | None:
-    """From the source's own position, so that it stays right when a user moves the antennas."""
-    if "surface" not in notes or source is None:
-        return notes.get("height")
-    flat = file.attrs.get("nx_ny_nz", (1, 1, 1))[2] <= 2
-    height = source[0, 1 if flat else 2] - notes["surface"]
-    if "Magnetic" in str(file[item].attrs.get("Type") if item in file else ""):
-        height += file.attrs["dx_dy_dz"][1] / 2  # H lies at the cell's center
-    return round(float(height), 9) if height > -1e-9 else None
-
-
-def _emission_time(file: Any, item: str) -> float | None:
-    if not item or f"{item}/excitation" not in file:
-        return None
-    facts = file[f"{item}/excitation"].attrs
-    hertz, start = (float(facts.get(key, 0)) for key in ("WaveformFrequency", "SourceStartTime"))
-    return emission_time(str(facts.get("WaveformType")), hertz, start)
+def text_of(value: Any) -> str:
+    """An attribute that may have been stored as bytes."""
+    return value.decode(errors="surrogateescape") if isinstance(value, bytes) else str(value)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gprhyp_plugin.formats.gprmax_input import InputFile
+from gprhyp_plugin.formats.gprmax_text import readable
 from gprhyp_plugin.model.profile import TrueCylinder
 from gprhyp_plugin.model.units import FloatArray
 
 # Commands that build things which are not followed here, so that the surface is not known.
-OPAQUE = ("include_file", "geometry_objects_read")
+OPAQUE = ("geometry_objects_read",)
 COVERINGS = ("add_surface_roughness", "add_surface_water")
 BORE = (
     0.25  # of a pipe's radius: its bore is centered within this, and has twice this radius or more
@@ -60,7 +61,7 @@ class ModelScene:
 
     def surface(self, line: FloatArray, scan: int) -> Surface | None:
         """The one flat face that has ground behind it and only air opposite, all along the line."""
-        if self.file.has(*OPAQUE):
+        if self.file.has(*OPAQUE) or self.file.text.faults:
             return None
         found = set()
         for place in line[[0, len(line) // 2, -1]]:
@@ -116,7 +117,7 @@ class ModelScene:
             above = line[0].copy()
             above[[scan, surface.axis]] = x[0], surface.level
             new = TrueCylinder(
-                float(x[0]), cover, radius, words[7], self._ground(above, surface, cover)
+                float(x[0]), cover, radius, readable(words[7]), self._ground(above, surface, cover)
             )
             found = [one for one in found if _apart(one, new) + one.radius > radius + 1e-9]
             if not any(_apart(one, new) < BORE * one.radius < radius / 2 for one in found):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.formats.gprmax_output import recorded, recorders
 from gprhyp_plugin.model.errors import InputError
 
 SUFFIXES = (".h5", ".out", ".hdf5")
@@ -38,11 +39,11 @@ def _stamp(path: Path, changed: int, size: int) -> Stamp | None:
     import h5py
 
     with h5py.File(path, "r") as file:
-        groups = [file[name] for name in ("rxs", "tls") if len(file.get(name, ()))]
-        if not groups:
+        items = recorders(file)
+        if not items:
             return None
-        first = next(iter(groups[0].values()))
-        values = first["Vtotal"] if "Vtotal" in first else next(iter(first.values()))
+        item = next(item for item in items if recorded(file, item))
+        first, values = file[item], next(iter(recorded(file, item).values()))
         setup = repr([np.asarray(file.attrs.get(name)).tolist() for name in SETUP])
         place = np.asarray(first.attrs["Position"], float) if "Position" in first.attrs else None
         return Stamp(str(file.attrs.get("Title", "")), setup, place, values.ndim == 1)
