@@ -36,7 +36,7 @@ from gprhyp_plugin.runtime.parallel import start_helpers
 from gprhyp_plugin.workflows.description import describe
 from gprhyp_plugin.workflows.kept_findings import detect_once
 from gprhyp_plugin.workflows.locations import located, outline
-from gprhyp_plugin.workflows.plausibility import cut_short, implausible
+from gprhyp_plugin.workflows.plausibility import cut_short, implausible, unknown_height
 from gprhyp_plugin.workflows.surface import surface_of
 from gprhyp_plugin.workflows.truth import beside_truth
 
@@ -161,6 +161,7 @@ def conclude(line: Examined, context: Context = ALONE) -> LineResult:
     warnings += implausible(prepared, targets, settings)
     if profile.facts.get("component"):  # a simulation, whose last samples hold no amplified noise
         warnings += cut_short(prepared.section, found.cleaned, targets)
+        warnings += unknown_height(profile, prepared.acquisition)
     waveforms: dict[Model, Traces] = {}
     if settings.waveform:
         from gprhyp_plugin.fitting.waveform.fit import fit_waveforms

@@ -4,6 +4,7 @@ import numpy as np
 
 from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY
+from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
@@ -91,6 +92,18 @@ def cut_short(section: Section, cleaned: ComplexArray, targets: list[Target]) ->
     if strongest + WHOLE_ECHO * section.period < section.t[-1] or _cut_echoes(section, targets):
         return []
     return ["the time window ends inside the strongest echo; lengthen it (#time_window in gprMax)"]
+
+
+def unknown_height(profile: Profile, acquisition: Acquisition) -> list[str]:
+    """A bare source is as often in the air as on the ground, and only its input file says which."""
+    alone = profile.antenna == BARE_SOURCE and profile.facts.get("input_file", "") is None
+    told = any("--height" in warning for warning in profile.warnings)
+    if not alone or told or acquisition.height.origin != ASSUMED:
+        return []
+    return [
+        "no input file (.in) was found, so the antennas are taken to be on the ground; copy it "
+        "beside the output, or give --height"
+    ]
 
 
 def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
