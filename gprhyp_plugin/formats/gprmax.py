@@ -94,8 +94,8 @@ def _profile(
     warnings: list[str],
 ) -> Profile:
     receiver = output.receivers[channel - 1]
-    every = [one.places for one in (receiver, *output.sources) if one.places is not None]
-    if not all(np.isfinite(places).all() for places in every):
+    every = [receiver.places, *(one.places for one in output.sources)]
+    if not all(places is None or np.isfinite(places).all() for places in every):
         raise InputError(f"{path}: its positions are not numbers; run that model again")
 
     def choose(setup: Setup) -> tuple[str, list[str]]:

@@ -9,8 +9,9 @@ from gprhyp_plugin.formats.gprmax_sources import MAGNETIC, Source
 from gprhyp_plugin.model.errors import InputError
 
 IMPEDANCE = 376.73  # ohms, to compare H with E
-# Of the strongest E. A dipole across the line leaves the other components well under this.
-RIVAL = 0.3
+# Shares of the strongest component. A dipole across the line leaves the others a few percent, and
+# one along it has about half as much in its own direction as in the vertical.
+RIVAL, PREFERRED = 0.1, 0.3
 
 
 def choose_component(
@@ -55,8 +56,9 @@ def choose_component(
         return strongest, []
     travel = np.zeros(3) if receiver.places is None else np.ptp(receiver.places, axis=0)
     along = strongest[0] + "xyz"[int(travel.argmax())]
-    chosen = along if travel.any() and along in rivals else strongest
+    preferred = travel.any() and strength.get(along, 0) > PREFERRED * strength[strongest]
+    chosen = along if preferred else strongest
     return chosen, [
-        f"the source's polarization is not known, and {' and '.join(rivals)} are alike in "
-        f"strength; {chosen} is used, so give --component if the source lies another way"
+        f"the source's polarization is not known, and {' and '.join(rivals)} each hold a "
+        f"signal; {chosen} is used, so give --component if the source lies another way"
     ]

@@ -109,7 +109,7 @@ def _read(path: Path, file: Any) -> Output:
         Receiver(
             item,
             declared.index(item),
-            {key: _samples(file, item, values) for key, values in held[item].items()},
+            {key: _samples(values) for key, values in held[item].items()},
             sources[feeds[item]].places if item in feeds else _places(file, item, traces, 1),
             _time_step(path, file, item),
         )
@@ -119,12 +119,8 @@ def _read(path: Path, file: Any) -> Output:
     return Output(receivers, len(declared), sources, strides, stored, traces is not None)
 
 
-def _samples(file: Any, item: str, values: Any) -> FloatArray:
-    grid, own = _split(item)
-    # A frill's record has one more place than there are time steps.
-    end = file[grid or "/"].attrs.get("Iterations") if own.startswith("frills/") else None
-    samples = np.asarray(values, dtype=np.float32)[:end]
-    return samples.reshape(len(samples), -1)
+def _samples(values: Any) -> FloatArray:
+    return np.asarray(values, dtype=np.float32).reshape(len(values), -1)
 
 
 def _time_step(path: Path, file: Any, item: str) -> float:
