@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gprhyp_plugin.formats.atomic import stays_inside, write_bytes
+from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import WORK
 
 JOURNAL = f"{WORK}/moves.json"
@@ -30,14 +31,23 @@ def move_all(folder: Path, moves: Sequence[Move]) -> None:
     _drop_empty_folders(folder, [source for source, _ in moves])
 
 
+def unfinished(folder: Path) -> list[Move]:
+    """The moves that are being made, or that a killed writer was making."""
+    try:
+        moves = json.loads((folder / JOURNAL).read_bytes())
+        return [(a, b) for a, b in moves if stays_inside(a) and stays_inside(b)]
+    except FileNotFoundError:
+        return []
+    except (ValueError, TypeError, RecursionError):
+        raise InputError(f"{folder / JOURNAL}: is damaged; delete it, and run again") from None
+
+
 def take_back(folder: Path) -> bool:
     """Undo any moves that were left unfinished, and say whether there were some. This can itself
     be cut off and repeated."""
-    try:
-        moves = json.loads((folder / JOURNAL).read_bytes())
-    except FileNotFoundError:
+    if not (folder / JOURNAL).exists():
         return False
-    moves = [move for move in moves if all(map(stays_inside, move))]
+    moves = unfinished(folder)
     for source, goal in reversed(moves):
         if os.path.lexists(folder / goal) and not os.path.lexists(folder / source):
             _move(folder / goal, folder / source)

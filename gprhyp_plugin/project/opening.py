@@ -12,13 +12,14 @@ from gprhyp_plugin.formats.atomic import Tell, write_bytes
 from gprhyp_plugin.formats.earlier import write_keeping
 from gprhyp_plugin.formats.inputs import expand, is_radar, natural_key
 from gprhyp_plugin.formats.layout import read_layout
+from gprhyp_plugin.formats.moves import JOURNAL
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.folders import PROJECT, RESULT
 from gprhyp_plugin.project.contents import Contents
 from gprhyp_plugin.project.edits import borrow, bring_in, older_files
 from gprhyp_plugin.project.lines import TABLES, lines_at, with_lines, with_names_settled
 from gprhyp_plugin.project.manifest import GRID, Named, Project, read_project, relative
-from gprhyp_plugin.project.older import project_of_result
+from gprhyp_plugin.project.older import SAVED, UNSAVED, project_of_result
 from gprhyp_plugin.project.options import keep_logo, reading_of, settled, with_options
 from gprhyp_plugin.project.whereabouts import (
     as_argument,
@@ -34,7 +35,8 @@ from gprhyp_plugin.workflows.config import Options
 
 
 def is_project(folder: Path) -> bool:
-    return (folder / PROJECT).is_file() or (folder / RESULT).is_file() or bool(older_files(folder))
+    """Also while its files are being replaced."""
+    return any((folder / name).is_file() for name in (PROJECT, RESULT, JOURNAL, SAVED, UNSAVED))
 
 
 def default_name(files: Sequence[str]) -> str:

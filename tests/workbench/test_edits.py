@@ -7,25 +7,10 @@ from pathlib import Path
 import cubes
 import numpy as np
 import pytest
+from jobs_on_disk import User
 from synthetic import DATA, DEMO, DEMO_X, as_dzt, drawn_line
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.cli.view import open_session
-
-
-class User:
-    def __init__(self, files, folder, **given):
-        self.session = open_session([str(files)], folder and Path(folder), given, jobs=1)
-        self.session.load()
-        if self.session.failure:
-            raise self.session.failure
-
-    def do(self, action, number=None, line=1, **values):
-        return self.session.edit(line, self.session.revision, action, number, values)
-
-    @property
-    def targets(self):
-        return self.session._line(1).editor.result.targets
 
 
 @pytest.fixture
@@ -147,7 +132,7 @@ def test_edits_of_format_1_open_whole(gprhyp):
         as_dzt(line, Path(f"g/L{k}.DZT"), antenna=b"?")
     Path("old").mkdir()
     shutil.copy(DATA / "version_1/grid_edits.json", "old/edits.json")
-    (one,) = User("g", "old").session.editor.state
+    (one,) = User("g", "old").session.editor.cylinders
     assert (one.azimuth.value, one.axis.ground.index) == pytest.approx((80, 2.5))
 
 

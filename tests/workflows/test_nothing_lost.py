@@ -1,10 +1,10 @@
 """What a run does with the files that are already in its way, and with slips of the hand."""
 
-import json
 from pathlib import Path
 
 import pytest
-from radar_files import LINE, dzg
+from jobs_on_disk import contents
+from radar_files import LINE
 from synthetic import as_dzt, drawn_line
 
 import gprhyp_plugin as gh
@@ -18,14 +18,9 @@ def write(name, x=0.3):
     return as_dzt(drawn_line([(x, 0.07, 1)], length=0.8), Path(name))
 
 
-def contents(folder="out"):
-    return {p.relative_to(folder): p.read_bytes() for p in Path(folder).rglob("*") if p.is_file()}
-
-
 def test_the_same_input_replaces_its_own_results(gprhyp):
-    path = dzg(as_dzt(LINE, Path("a.DZT")), LINE.x)
+    path = as_dzt(LINE, Path("a.DZT"))
     gprhyp("analyze", path, "-o", "out", *QUICK)
-    path.with_suffix(".DZG").unlink()
     outcome = gprhyp("analyze", path.absolute(), "-o", "out", "--permittivity", 6, *QUICK)
     assert outcome.err.strip() == ""
     assert set(map(str, contents())) == {
@@ -33,6 +28,7 @@ def test_the_same_input_replaces_its_own_results(gprhyp):
         "radargram.png",
         "report.html",
         "result.json",
+        "gprhyp-project.json",
     }
 
 
@@ -40,7 +36,6 @@ def test_the_same_input_replaces_its_own_results(gprhyp):
     ("first", "second"),
     [
         ("day1/a.DZT", "day2/a.DZT"),
-        ("day1/a.DZT", "copy/a.DZT"),
         ("day1", "day2"),
         ("day1", "day2/a.DZT"),
         ("day1/a.DZT", "day2"),
@@ -52,7 +47,6 @@ def test_results_of_another_input_are_kept_whole(gprhyp, first, second):
         ("day1/b", 0.35),
         ("day2/a", 0.4),
         ("day2/b", 0.5),
-        ("copy/a", 0.3),
     ):
         write(f"{name}.DZT", x)
     gprhyp("analyze", first, "-o", "out", *QUICK)
@@ -86,19 +80,9 @@ def test_files_of_a_user_are_kept(gprhyp):
     assert contents(ASIDE) == {Path("report.html"): b"mine", Path("result.json"): b"mine"}
     with Path("out/targets.csv").open("a") as table:
         table.write("cored on Monday")
-    with pytest.warns(UserWarning, match=r"targets\.csv moved"):
-        gh.analyze("a.DZT").save("out")
+    with pytest.warns(UserWarning, match=r"targets\.csv had been changed.* it moved"):
+        gh.analyze("a.DZT", methods="fermat").save("out")
     assert "Monday" in (ASIDE.with_name("2") / "targets.csv").read_text()
-
-
-def test_edits_go_with_their_data_and_are_pointed_out(gprhyp):
-    write("day/a.DZT"), write("day/b.DZT", 0.4)
-    entry = gprhyp("analyze", "day", "-o", "out", "--json", *QUICK).json["profiles"][0]
-    Path("out/lines/a/edits.json").write_text(json.dumps({"data": entry["data_digest"]}))
-    assert "out/lines/a/edits.json: is damaged" in gprhyp("analyze", "day", "-o", "out", *QUICK).err
-    write("day/a.DZT", 0.5)
-    gprhyp("analyze", "day", "-o", "out", *QUICK)
-    assert Path("out/lines/a/gprhyp-earlier/1/edits.json").exists()
 
 
 def test_a_failed_write_changes_nothing(gprhyp, monkeypatch):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from gprhyp_plugin.formats.moves import unfinished
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import WORK
 from gprhyp_plugin.model.results import Entry
@@ -69,7 +70,9 @@ class Editor(Generic[State]):
 
     def _change(self, history: History) -> None:
         self._state_of(history.latest)  # so that what cannot be shown is not stored
-        with editing(self.file.parents[1]):
+        with editing(folder := self.file.parents[1]):
+            if any(goal.endswith(self.file.name) for _, goal in unfinished(folder)):
+                raise InputError("a save in another window was cut off; save here, and try again")
             found = History.read(self.file)
             if (found.steps, found.done) != (self.history.steps, self.history.done):
                 self._show(found)

@@ -8,13 +8,14 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from gprhyp_plugin.model.ground import Ground
-from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given
+from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given, cover_of
 from gprhyp_plugin.model.results import FIXED, Entry, Estimate
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.workflows.grid import GridResult
 from gprhyp_plugin.workflows.site.cylinders import numbered
 
 SAME_AZIMUTH = 0.2  # its sine: more than another version's fit of one cylinder would differ by
+SAME_GROUND = 0.005  # the share by which its index may change unheeded
 NO_MOVE = np.array([[1.0, 0], [0, 1], [0, 0]])
 SAME_PLACE = 0.005  # m, by which a line may miss the move that the others share
 Places = Mapping[str, Sequence[Sequence[float]]]  # each line's start and end, by its key
@@ -85,9 +86,33 @@ class GridEdits:
         new = [k for k in range(len(found)) if k not in pairs]
         fitted = [one.axis for one in own if one.cover.status != FIXED]
         gone |= {new[k] for k in _paired([found[k] for k in new], fitted, near)}
+        if "kept" in stored:
+            then = [*removed, *kept]
+            same = {then[other]: grid.cylinders[k] for k, other in pairs.items()}
+            own = [_in_todays_ground(one, same) for one in own]
         missed = [one for k, one in enumerate(removed) if k not in pairs.values()]
         left = [one for k, one in enumerate(grid.cylinders) if k not in gone]
         return cls(numbered(left + own), tuple(missed), tuple(waiting))
+
+
+def _in_todays_ground(
+    own: OrientedCylinder, same: Mapping[Axis, OrientedCylinder]
+) -> OrientedCylinder:
+    """A core or another line may have changed the ground since a cylinder was fitted. `same` holds
+    the automatic cylinders of now, by their axes of then."""
+    if own.axis in same:  # it was only accepted
+        return replace(same[own.axis], edited=True)
+    ratios = [
+        (now.axis.ground.index / then.ground.index, cover_of(now.axis) / cover_of(then))
+        for then, now in same.items()
+    ]
+    slower, deeper = np.median(ratios or [(1, 1)], axis=0).tolist()
+    if own.cover.status == FIXED or abs(slower - 1) < SAME_GROUND:
+        return own
+    axis = own.axis._replace(ground=Ground(own.axis.ground.index * slower))
+    axis = axis._replace(depth=axis.depth + cover_of(axis) * (deeper - 1))
+    cover, permittivity = _mapped(own.cover, deeper), _mapped(own.permittivity, slower**2)
+    return replace(own, axis=axis, cover=cover, permittivity=permittivity)
 
 
 def _paired(axes: Sequence[Axis], others: Sequence[Axis], near: float) -> dict[int, int]:
@@ -101,9 +126,9 @@ def _paired(axes: Sequence[Axis], others: Sequence[Axis], near: float) -> dict[i
 def _apart(axis: Axis, other: Axis, near: float) -> float:
     """Under 1 for two fits of one cylinder. Their ends, and so their middles, may differ."""
     aside = complex(other.plan(np.array(complex(axis.x, axis.y))))
-    # Depths are compared as times, which no core or permittivity changes.
-    down = axis.depth * axis.ground.index / other.ground.index
-    down -= other.depth + aside.real * np.tan(other.dip)
+    # Tops are compared by their times, which no core or permittivity changes.
+    down = cover_of(axis) * axis.ground.index / other.ground.index
+    down -= cover_of(other) + aside.real * np.tan(other.dip)
     lengths = (other.end - other.start + axis.end - axis.start) / 2
     turned = abs(np.sin(axis.azimuth - other.azimuth)) / SAME_AZIMUTH
     return float(max(np.hypot(aside.imag, down) / near, abs(aside.real) / (near + lengths), turned))
@@ -143,12 +168,13 @@ def _cylinder_from(stored: Entry, move: FloatArray) -> OrientedCylinder:
     axis = _moved(old.axis, move)
     if not np.allclose(move[:2], np.eye(2), atol=1e-3):
         return as_given(axis, float("nan"))
-    return replace(old, axis=axis, x=_plus(old.x, move[2, 0]), y=_plus(old.y, move[2, 1]))
+    return replace(old, axis=axis, x=_mapped(old.x, 1, move[2, 0]), y=_mapped(old.y, 1, move[2, 1]))
 
 
-def _plus(estimate: Estimate, shift: float) -> Estimate:
-    value = None if estimate.value is None else estimate.value + shift
-    return replace(estimate, value=value, low=estimate.low + shift, high=estimate.high + shift)
+def _mapped(estimate: Estimate, factor: float, shift: float = 0.0) -> Estimate:
+    value = None if estimate.value is None else estimate.value * factor + shift
+    low, high = (end * factor + shift for end in (estimate.low, estimate.high))
+    return replace(estimate, value=value, low=low, high=high)
 
 
 def _plain(axis: Axis) -> dict[str, float]:

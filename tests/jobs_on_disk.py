@@ -1,0 +1,102 @@
+"""Small jobs, a user at the workbench, and the accidents that a job meets."""
+
+import contextlib
+import json
+import os
+from pathlib import Path
+
+import cubes
+import pytest
+from synthetic import as_dzt, drawn_line
+
+from gprhyp_plugin.cli.view import open_session
+
+QUICK = ["--methods", "fermat", "--jobs", 1]
+BARS = (0.2, 0.5, 0.8)
+RODS = [cubes.Rod(x, 0.15, 0.1, 90, 0, 0.35, 0.01) for x in BARS]
+
+
+def write_line(name, number=0):
+    """Three bars at a cover of 60 mm. Each `number` gives other samples."""
+    bars = [(x + 0.002 * number, 0.06, 0.5) for x in BARS]
+    return as_dzt(drawn_line(bars, length=1.0), Path(name))
+
+
+def write_deck(folder="deck", count=3):
+    return [write_line(f"{folder}/L{number}.DZT", number) for number in range(count)]
+
+
+def grid_lines(count):
+    """They lie 3 cm apart, over three rods."""
+    return cubes.grid(RODS, width=1.0, lines=count, traces=67, window=6)
+
+
+def write_grid(folder="rods", count=10):
+    lines = enumerate(grid_lines(count), 1)
+    return [as_dzt(line, Path(f"{folder}/L{k}.DZT"), antenna=b"?") for k, line in lines]
+
+
+def contents(folder="out"):
+    """All that a user sees there."""
+    files = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {k.relative_to(folder): k.read_bytes() for k in files if ".gprhyp" not in k.parts}
+
+
+def result(folder="out"):
+    return json.loads(Path(folder, "result.json").read_text())
+
+
+def counts(folder="out"):
+    """Of targets, by the line's source."""
+    return {one["source"]: len(one.get("targets", ())) for one in result(folder)["profiles"]}
+
+
+class User:
+    """Opens `files` with -o `folder`, or without files the project in `folder`."""
+
+    def __init__(self, files, folder, as_grid=None, **given):
+        arguments = ([str(files)], folder and Path(folder)) if files else ([str(folder)], None)
+        self.session = open_session(*arguments, given, as_grid, jobs=1)
+        self.session.load()
+        if self.session.failure:
+            raise self.session.failure
+
+    def do(self, action, number=None, line=1, **values):
+        where = () if self.session.kind == "grid" else (line,)
+        return self.session.edit(*where, self.session.revision, action, number, values)
+
+    def on(self, line):
+        return self.session._line(line).editor.result.targets
+
+    @property
+    def targets(self):
+        return self.on(1)
+
+    @property
+    def cylinders(self):
+        return self.session.editor.cylinders
+
+
+class Killed(BaseException):
+    pass
+
+
+@contextlib.contextmanager
+def killed_at(step):
+    """The program dies at its `step`th rename, from 0: after that, nothing changes on the disk.
+    Gives a list that holds True if it came to that."""
+    dead, renames = [], iter(range(step))
+
+    def guarded(function, counted):
+        def call(*arguments, **keywords):
+            if dead or (counted and next(renames, None) is None):
+                dead.append(True)
+                raise Killed
+            return function(*arguments, **keywords)
+
+        return call
+
+    with pytest.MonkeyPatch.context() as patch, contextlib.suppress(Killed):
+        for name in ("replace", "unlink", "rmdir", "mkdir"):
+            patch.setattr(os, name, guarded(getattr(os, name), name == "replace"))
+        yield dead

@@ -1,0 +1,236 @@
+"""Edits stay with their data and their object, and come back one at a time."""
+
+import itertools
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from jobs_on_disk import QUICK, User, counts, killed_at, result, write_deck, write_grid, write_line
+from synthetic import as_dzt, drawn_line
+
+import gprhyp_plugin as gh
+
+
+@pytest.fixture
+def edited(gprhyp):
+    """A deck whose L1 has lost a bar and has a core."""
+    write_deck()
+    gprhyp("analyze", "deck", "-o", "out", "--line-spacing", 0.2, *QUICK)
+    user = User(None, "out")
+    user.do("reject", 1, line=2)
+    user.do("core", 1, line=2, cover="55mm")
+    user.session.save()
+
+
+def edited_lines():
+    lines = [one for one in result()["profiles"] if one.get("edits")]
+    assert all((len(one["targets"]), one["cores"][0][1]) == (2, 0.055) for one in lines)
+    return [one["source"] for one in lines]
+
+
+@pytest.mark.parametrize("command", [["update", "out"], ["analyze", "deck", "-o", "out"]])
+def test_edits_follow_a_renamed_line_and_leave_its_namesake_alone(gprhyp, edited, command):
+    write_line("deck/day2/L1.DZT", 7)
+    gprhyp(*command, *QUICK)
+    assert edited_lines() == ["deck/L1.DZT"]
+    for old, new in (("L1", "x"), ("L0", "L1"), ("x", "L0")):
+        os.rename(f"deck/{old}.DZT", f"deck/{new}.DZT")
+    gprhyp(*command, *QUICK)
+    assert (edited_lines(), sum(counts().values())) == (["deck/L0.DZT"], 11)
+
+
+def test_edits_follow_their_samples_into_a_file_with_another_header(gprhyp, edited):
+    content = bytearray(Path("deck/L1.DZT").read_bytes())
+    content[600] ^= 1
+    Path("deck/L1.DZT").unlink()
+    Path("deck/L1b.DZT").write_bytes(content)
+    gprhyp("update", "out", "--jobs", 1)
+    assert edited_lines() == ["deck/L1b.DZT"]
+
+
+def test_a_copy_of_an_edited_line_is_another_line(gprhyp, edited):
+    shutil.copy("deck/L1.DZT", "deck/A.DZT")
+    gprhyp("update", "out", "--jobs", 1)
+    assert edited_lines() == ["deck/L1.DZT"]
+
+
+def test_edits_without_their_line_are_reported_and_come_back_with_it(gprhyp, edited):
+    shutil.move("deck/L1.DZT", "aside.DZT")
+    write_line("deck/L1.DZT", 9)
+    for _ in range(2):
+        assert "the edits of deck/L1.DZT are not applied" in gprhyp("update", "out", *QUICK).err
+        assert edited_lines() == []
+    gprhyp("update", "out", "aside.DZT", "--jobs", 1)
+    assert edited_lines() == ["aside.DZT"]
+
+
+def test_edits_that_cannot_be_applied_are_reported_and_kept(gprhyp, edited):
+    said = gprhyp("update", "out", "--permittivity", 9, "--min-confidence", 1, "--jobs", 1).err
+    assert "core of 55 mm at 0.50 m is not used" in said
+    assert "edits or cores that the results showed are left out" in said
+    User(None, "out").session.save()
+    gprhyp("update", "out", "--without", "permittivity", "--without", "min-confidence", *QUICK)
+    assert edited_lines() == ["deck/L1.DZT"]
+
+
+def test_ignoring_the_edits_keeps_a_copy_of_the_edited_result(gprhyp, edited):
+    assert "gprhyp-earlier/1" in gprhyp("update", "out", "--ignore-edits", "--jobs", 1).err
+    assert (sum(counts().values()), sum(counts("out/gprhyp-earlier/1").values())) == (9, 8)
+    gprhyp("update", "out", "--jobs", 1)
+    assert edited_lines() == ["deck/L1.DZT"]
+
+
+def test_a_damaged_file_of_edits_is_named_and_not_overwritten(gprhyp, edited):
+    (file,) = Path("out/gprhyp-edits").iterdir()
+    file.write_text(text := file.read_text()[:200])
+    assert f"{file.name}: is damaged" in gprhyp("update", "out", "--jobs", 1).err
+    with pytest.raises(gh.InputError, match="is damaged"):
+        User(None, "out").do("reject", 1, line=2)
+    assert file.read_text() == text
+
+
+@pytest.mark.parametrize("as_grid", [False, True])
+def test_a_damaged_file_neither_stops_the_workbench_nor_costs_an_edit(gprhyp, as_grid):
+    write_grid()
+    user = User("rods", "out", as_grid, line_spacing=0.03)
+    user.do("reject", 1)
+    user.session.save()
+    Path("rods/L99.DZT").write_text("damaged")
+    for _ in range(2):
+        user = User("rods", "out", line_spacing=0.03)
+        user.session.save()
+        assert (user.session.kind == "grid") == as_grid
+        assert len(user.cylinders if as_grid else user.targets) == 2
+        Path("rods/L99.DZT").unlink(missing_ok=True)
+    assert not Path("out/gprhyp-earlier").exists()
+
+
+def test_undo_goes_back_one_edit_at_a_time_across_saves_and_restarts(gprhyp):
+    user = User(write_line("a.DZT"), "out")
+    user.do("core", 3, cover="55")
+    user.do("reject", 1)
+    user.session.save()
+    user.do("reject", 1)
+    seen = []
+    for action in ("undo", "undo", "undo", "redo", "redo"):
+        User(None, "out").do(action)
+        seen.append([one.cover.value == 0.055 for one in User(None, "out").targets])
+    no, yes = False, True
+    assert seen == [[no, yes], [no, no, yes], [no, no, no], [no, no, yes], [no, yes]]
+    user = User(None, "out")
+    assert not user.session.unsaved
+    user.do("accept", 1)
+    user.do("undo")
+    assert (len(user.targets), user.session.unsaved) == (2, False)
+
+
+def test_cores_on_two_stacked_targets(gprhyp):
+    line = drawn_line([(0.5, 0.05, 0.5), (0.5, 0.16, 0.5)], length=1.0)
+    user = User(as_dzt(line, Path("a.DZT")), "out", offset=0.0)
+    if len(user.targets) == 1:  # the lower one may pass for the upper one's bounce
+        user.do("add", x=0.5, time=2.7, force=True)
+
+    def core(upper, cover):
+        times = [one.apex_time for one in user.targets]
+        user.do("core", 1 + times.index((min if upper else max)(times)), cover=cover)
+
+    def cores():
+        ordered = sorted(User(None, "out").targets, key=lambda one: one.apex_time)
+        return [one.cover.value if one.cover.status == "fixed" else None for one in ordered]
+
+    core(True, "52mm"), core(False, "165mm")
+    assert cores() == [0.052, 0.165]
+    core(True, "")
+    assert cores() == [None, 0.165]
+    core(False, "85mm")  # nearer to the upper one's cover
+    assert cores() == [None, 0.085]
+
+
+def test_two_windows_never_overwrite_each_other(gprhyp):
+    first, second = (User(write_line("a.DZT"), "out") for _ in range(2))
+    first.do("reject", 1)
+    with pytest.raises(gh.InputError, match="another window"):
+        second.do("reject", 3)
+    second.do("reject", 2)
+    first.session.save()
+    assert [round(one["x_m"]["value"], 1) for one in result()["profiles"][0]["targets"]] == [0.5]
+
+
+def test_a_save_that_is_killed_in_another_window_costs_no_edit(gprhyp):
+    User(write_line("a.DZT"), "out").do("reject", 1)
+    for step in itertools.count():
+        first, second = User(None, "out"), User(None, "out")
+        with killed_at(step):
+            first.session.save()
+        if not any(Path("out/gprhyp-edits").iterdir()):
+            break
+    with pytest.raises(gh.InputError, match="was cut off"):
+        second.do("reject", 1)
+    second.session.save()
+    assert counts() == {"a.DZT": 2}
+
+
+def test_an_edit_that_cannot_be_stored_is_not_shown(gprhyp):
+    user = User(write_line("a.DZT"), "out")
+    Path("out/gprhyp-edits").write_text("in the way")
+    with pytest.raises(gh.InputError, match="cannot be stored"):
+        user.do("reject", 1)
+    assert (len(user.targets), user.session.unsaved) == (3, False)
+
+
+def test_a_grids_edits_move_with_its_lines(gprhyp):
+    paths = write_grid(count=11)
+    paths[0].rename("first.DZT")
+    user = User("rods", "out", line_spacing=0.03)
+    user.do("set", 1, cover=0.07, y=0.1)
+    user.do("reject", 2)
+    user.session.save()
+
+    def shown():
+        return [(k["y_m"]["value"], k["cover_m"]["value"]) for k in result()["cylinders"]]
+
+    Path("first.DZT").rename(paths[0])
+    gprhyp("update", "out")
+    assert (len(shown()), shown()[0]) == (2, pytest.approx((0.13, 0.07)))
+    gprhyp("update", "out", "--line-spacing", "3.3cm")
+    assert (len(shown()), shown()[0]) == (2, pytest.approx((0.143, 0.07)))
+    assert "they are kept, and apply again" in gprhyp("update", "out", "--zigzag").err
+    gprhyp("update", "out", "--without", "zigzag", "--line-spacing", "3cm")
+    assert (len(shown()), shown()[0]) == (2, pytest.approx((0.13, 0.07)))
+
+
+def test_a_fitted_cylinder_follows_a_new_permittivity(gprhyp):
+    write_grid()
+    user = User("rods", "out", line_spacing=0.03)
+    user.do("accept", 1)
+    user.do("refit", 2)
+    user.session.save()
+    found = gprhyp("update", "out", "--permittivity", 12, "--json").json["cylinders"]
+    assert [one["edited"] for one in found] == [True, True, False]
+    covers = [one["cover_m"]["value"] for one in found]
+    assert covers[:2] == pytest.approx([covers[2]] * 2, rel=0.05)
+    assert covers[2] < 0.85 * user.cylinders[2].cover.value
+
+
+@pytest.mark.slow
+def test_an_edit_on_the_real_mesh_takes_no_other_wire(gprhyp, shared):
+    user = User(shared / "data/field/conquest/mesh.gpz", "out")
+    first, second = (one.axis for one in user.cylinders[:2])
+    user.do("set", 2, x=second.x + 0.088, y=second.y + 0.088)
+    user.do("add", x=first.x + 0.02, y=first.y + 0.02, force=True)
+    axes = [one.axis for one in user.cylinders]
+    for _ in range(2):
+        user = User(None, "out")
+        assert [one.axis for one in user.cylinders] == axes
+        user.session.save()
+    assert len(user.session.editor.history.saved["removed"]) == 1
+
+
+def test_an_edit_beside_a_cylinder_does_not_take_it(gprhyp):
+    write_grid()
+    user = User("rods", "out", line_spacing=0.03)
+    user.do("set", 2, x=0.21)
+    user.do("add", x=0.81, y=0.15, force=True)
+    assert [one.axis for one in User(None, "out").cylinders] == [k.axis for k in user.cylinders]
+    assert len(user.cylinders) == 4
