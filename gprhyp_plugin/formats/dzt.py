@@ -1,7 +1,5 @@
-"""GSSI DZT files, decoded by readgssi."""
+"""GSSI DZT files. readgssi parts their samples into channels."""
 
-import contextlib
-import io
 import math
 import re
 from collections.abc import Iterator
@@ -10,15 +8,15 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from gprhyp_plugin.formats.dzt_decoder import decoder
-from gprhyp_plugin.formats.dzt_header import Header, plain_header, read_headers
-from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, scratch_folder, sidecar
+from gprhyp_plugin.formats.dzt_header import WORDS, Header, read_headers
+from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
+from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import IntArray
 from gprhyp_plugin.runtime import large
 
-BLOCK_BYTES = 2**24  # readgssi holds up to three copies of what it is given
+BLOCK_BYTES = 2**24  # at a time, since readgssi makes a 32-bit copy of what it is given
 MIDPOINT = {8: 2**7, 16: 2**15, 32: 0}
 
 
@@ -34,9 +32,9 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
     data = large.empty((len(channels), scans, first.samples), np.float32)
     mark_words = np.empty(scans, dtype=np.int64)
     for rows, block in _decode(path, first, scans):
-        mark_words[rows] = block[:, 0, 1]
+        mark_words[rows] = block[0][1]
         for slot, channel in enumerate(channels):
-            data[slot, rows] = block[:, channel - 1] - MIDPOINT[first.bits]
+            data[slot, rows] = block[channel - 1].T - MIDPOINT[first.bits]
         data[:, rows, :2] = data[:, rows, 2:3]  # a counter and the marks, not signal
     marks = _marked_traces(mark_words) | _sidecar_marks(path, scans, warnings)
 
@@ -67,23 +65,28 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
     ]
 
 
-def _decode(path: Path, header: Header, scans: int) -> Iterator[tuple[slice, IntArray]]:
-    """Blocks of (scans, channels, samples).
+def _decode(path: Path, header: Header, scans: int) -> Iterator[tuple[slice, dict[int, IntArray]]]:
+    """Blocks of scans, each with an array of (samples, scans) for every channel from 0.
 
-    readgssi gets each block as a file of its own under a plain header, away from the sidecars.
+    readgssi's `readdzt` always prints, and fails on ordinary headers and sidecars. So only its
+    last step is called.
     """
-    readdzt, step = decoder(), max(1, BLOCK_BYTES // header.scan_bytes)
-    with path.open("rb") as source, scratch_folder(path) as folder:
+    from readgssi.dzt import arraylist
+
+    layout = {
+        "rh_nchan": header.channels,
+        "rh_nsamp": header.samples,
+        "timezero": [0] * header.channels,
+    }
+    with path.open("rb") as source:
         source.seek(header.data_start)
-        copy = folder / "block.DZT"
-        for rows in large.in_order(scans, step):
+        for rows in large.in_order(scans, max(1, BLOCK_BYTES // header.scan_bytes)):
             count = rows.stop - rows.start
-            with copy.open("wb") as file:
-                file.write(plain_header(header.samples, header.bits))
-                file.write(source.read(count * header.scan_bytes))
-            with contextlib.redirect_stdout(io.StringIO()):
-                decoded = readdzt(str(copy), zero=[0, 0, 0, 0])[1][0]
-            yield rows, decoded.T.reshape(count, header.channels, -1)
+            content = source.read(count * header.scan_bytes)
+            if len(content) < count * header.scan_bytes:
+                raise InputError(f"{path}: the file shrank while it was read; try again")
+            words = np.frombuffer(content, WORDS[header.bits]).reshape(count, -1)
+            yield rows, arraylist(layout, words.T)
 
 
 def _as_typed(value: float) -> float:

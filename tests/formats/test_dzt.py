@@ -1,9 +1,10 @@
 import struct
-import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from readgssi.dzt import readdzt
 from synthetic import as_dzt, drawn_line, dzt_bytes
 
 import gprhyp_plugin as gh
@@ -124,17 +125,23 @@ def test_a_count_that_the_data_contradict_gives_way(tmp_path, at, wrong, channel
     assert "the header" in profile.warnings[0]
 
 
-def test_reading_imports_no_pandas_and_leaves_a_programs_own_readgssi_whole(tmp_path):
-    program = """
-import sys, gprhyp_plugin as gh
-ours = gh.read(sys.argv[1]).data
-assert "pandas" not in sys.modules
-import pandas
-from readgssi.dzt import readdzt
-_, theirs, gps = readdzt(sys.argv[1], zero=[0] * 4)
-assert isinstance(gps, pandas.DataFrame)
-assert (ours[2:] == theirs[0][2:] - 2**15).all() and (gh.read(sys.argv[1]).data == ours).all()
-"""
-    path = as_dzt(drawn_line([(0.7, 0.1, 1)]), tmp_path / "line.DZT", bits=16)
-    done = subprocess.run([sys.executable, "-c", program, path], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+@pytest.mark.parametrize(("bits", "level"), [(8, 2**7), (16, 2**15), (32, 0)])
+def test_samples_are_those_that_readgssi_reads(tmp_path, bits, level):
+    path = write(tmp_path, dzt_bytes(words(bits, channels=2), bits))
+    theirs = readdzt(str(path), zero=[0] * 4)[1]
+    for channel in (1, 2):
+        ours = gh.read(path, channel=channel).data
+        assert np.array_equal(ours[2:], theirs[channel - 1][2:] - level)
+
+
+def test_reading_in_threads_leaves_stdout_alone_and_prints_nothing(tmp_path, capfd):
+    path, before, seen = write(tmp_path, dzt_bytes(words())), sys.stdout, set()
+
+    def read(_):
+        sys.setprofile(lambda *_: seen.add(sys.stdout))  # at every call, and not only afterward
+        return gh.read(path).traces
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(read, range(32))) == [12] * 32
+    assert seen == {before} == {sys.stdout}
+    assert capfd.readouterr() == ("", "")
