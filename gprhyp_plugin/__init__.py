@@ -1,11 +1,14 @@
 """Find pipes and rebar in ground-penetrating radar data. Meters, nanoseconds and gigahertz."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
 from gprhyp_plugin._version import __version__
 
+# `typing` is slow to load, and until this file has loaded a Ctrl-C gives a traceback.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from gprhyp_plugin.api.analysis import Analysis, analyze
     from gprhyp_plugin.api.grid import GridAnalysis, analyze_grid
     from gprhyp_plugin.api.simulation import generate, simulate
@@ -52,7 +55,7 @@ _HOMES = {
 __all__ = ["__version__", *_HOMES]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -2,7 +2,6 @@
 
 import functools
 import json
-import os
 from collections.abc import Callable, Iterator
 from importlib import resources
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.runtime import large
+from gprhyp_plugin.runtime.environment import variable
 from gprhyp_plugin.runtime.parallel import spread
 
 STRIDE, MULTIPLE = 2, 16  # of the network's output, and of the sizes that it takes
@@ -38,10 +38,10 @@ class Apex(NamedTuple):
 
 
 @functools.cache
+@variable("ORT_DISABLE_TELEMETRY", "1")
 def _session() -> Any:
-    # Its builds report to their maker unless this is set before they start. The call covers
-    # Windows' own tracing, and a program that has imported it already.
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    # Its builds report to their maker unless that is set as they start, which holds for good. The
+    # call covers Windows' own tracing, and a program that has imported it already.
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()

@@ -1,14 +1,12 @@
-"""Arrays so large that they are kept in a temporary file, and only pass through memory."""
+"""Arrays so large that they are kept in a temporary file, from which the system pages them."""
 
 import contextlib
-import functools
 import itertools
 import math
 import mmap
 import os
 import tempfile
 import threading
-import time
 import weakref
 from collections.abc import Iterable, Iterator
 
@@ -16,7 +14,6 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 LARGE = 2**28  # bytes
-PAUSE = 0.05  # s, after which the pages that were touched are handed back
 _MAPPED = weakref.WeakSet[mmap.mmap]()
 _LOCK = threading.RLock()
 
@@ -31,7 +28,6 @@ def empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
                 _MAPPED.add(pages := mmap.mmap(file.fileno(), size))
             # Or else a look at every thousandth trace would bring in megabytes around each.
             _advise("MADV_NOHUGEPAGE", "MADV_RANDOM")
-            _sweeper()
             return np.frombuffer(pages, dtype).reshape(shape)
     return np.empty(shape, dtype)
 
@@ -56,18 +52,6 @@ def stacked(blocks: Iterable[np.ndarray], rows: int) -> np.ndarray:
         whole[start : start + len(block)] = block
         start += len(block)
     return whole
-
-
-@functools.cache
-def _sweeper() -> None:
-    threading.Thread(target=_sweep, daemon=True).start()
-
-
-def _sweep() -> None:
-    """The data stay in the file, and in the system's cache while that has room."""
-    while True:
-        time.sleep(PAUSE)
-        _advise("MADV_DONTNEED")
 
 
 def _advise(*names: str) -> None:

@@ -4,15 +4,13 @@ The blocks are the same however many processes there are, and so is the result.
 """
 
 import contextlib
-import gc
 import importlib
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from gprhyp_plugin.runtime.heap import in_a_worker
+from gprhyp_plugin.runtime.pool import in_processes
 
 Result = TypeVar("Result")
 Report = Callable[[str, int, int], None]  # a step's name, and the blocks done of all
@@ -23,16 +21,14 @@ FEWEST = 4  # blocks, for which starting processes pays
 class _Helpers:
     processes: int | None
     report: Report
+    stack: contextlib.ExitStack
     starting: Iterable[None] = ()
 
     def run(self, work: Callable[..., Result], blocks: Iterable[Any]) -> Iterator[Result]:
         import joblib
 
         self.wait()
-        parallel = joblib.Parallel(
-            self.processes or -1, return_as="generator", batch_size=1, max_nbytes=None
-        )
-        return parallel(joblib.delayed(in_a_worker)(work, *block) for block in blocks)
+        return in_processes(self.stack, self.processes or joblib.cpu_count(), work, blocks)
 
     def wait(self) -> None:
         starting, self.starting = self.starting, ()
@@ -45,13 +41,9 @@ _HELPERS = ContextVar[_Helpers | None]("helpers", default=None)
 @contextlib.contextmanager
 def with_helpers(processes: int | None, report: Report) -> Iterator[None]:
     """None is one process a core. Outside this, all work stays in the caller's process."""
-    token = _HELPERS.set(helpers := _Helpers(processes, report))
-    try:
+    with contextlib.ExitStack() as stack:
+        stack.callback(_HELPERS.reset, _HELPERS.set(_Helpers(processes, report, stack)))
         yield
-    finally:
-        _HELPERS.reset(token)
-        with contextlib.suppress(BrokenExecutor):  # an interrupt may have stopped them too
-            helpers.wait()
 
 
 def start_helpers(module: str, count: int) -> None:
@@ -66,7 +58,6 @@ def start_helpers(module: str, count: int) -> None:
 
 def _load(module: str) -> None:
     importlib.import_module(module)
-    gc.freeze()  # or else the collector would scan all that was imported again and again
 
 
 def spread(

@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import shutil
-import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +13,8 @@ import numpy as np
 
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, FloatArray
-from gprhyp_plugin.simulation.fdtd.runner import Progress, Runner, failure_in
+from gprhyp_plugin.runtime.tether import Tethered
+from gprhyp_plugin.simulation.fdtd.runner import ONE_THREAD, Progress, Runner, failure_in
 
 INDEXES = (1.7, 2.1, 2.5, 3.0, 3.6, 4.4)  # permittivities from 2.9 to 19
 PORTS = ("transmitter", "receiver")
@@ -81,16 +81,8 @@ def _recorded(job: str, work: Path, runner: Runner) -> Path:
         return path
     with tempfile.TemporaryDirectory(prefix=".running-", dir=work) as scratch:
         script = shutil.copy(Path(__file__).with_name("record.py"), Path(scratch).absolute())
-        done = subprocess.run(
-            [runner.executable, script, job],
-            cwd=scratch,
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-        )
-        if done.returncode:
-            (work / "failed.log").write_bytes(done.stdout)
-            raise failure_in(work / "failed.log", done.returncode)
+        command, log = [runner.executable, str(script), job], Path(scratch, "log.txt")
+        if status := Tethered(command, log.parent, ONE_THREAD, log).wait():
+            raise failure_in(log.replace(work / "failed.log"), status)
         os.replace(Path(scratch) / "fields.npz", path)
     return path

@@ -14,13 +14,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import joblib
-import psutil
 
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.runtime.memory import check_memory, installed
+from gprhyp_plugin.runtime.tether import Tethered
 
 Progress = Callable[[int], None]
 TOO_NEW = (3, 14)  # the first Python that gprMax 4 refuses, as setup.cfg has it
+# gprMax's threads spin while they wait, so on shared cores two are slower than one.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 PROBES = [
     "from importlib.metadata import version; print(version('gprMax'))",
     "import gprMax; print(gprMax.__version__)",
@@ -100,7 +102,7 @@ class _Worker:
     run: Run
     numbers: list[int]
     scratch: Path
-    process: subprocess.Popen[bytes]
+    process: Tethered
     left: list[int] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -118,15 +120,7 @@ class _Worker:
                 self.left.remove(number)
 
     def stop(self) -> None:
-        if self.process.poll() is None:
-            try:
-                children = psutil.Process(self.process.pid).children(recursive=True)
-            except psutil.Error:
-                children = []
-            self.process.terminate()
-            self.process.wait()
-            for child in psutil.wait_procs(children, timeout=2)[1]:
-                child.kill()
+        self.process.stop()
         shutil.rmtree(self.scratch, ignore_errors=True)
 
 
@@ -162,18 +156,13 @@ def _start(runner: Runner, run: Run, numbers: list[int]) -> _Worker:
     (run.folder / "trace.in").write_text(run.text, encoding="utf-8")
     scratch = Path(tempfile.mkdtemp(prefix=".running-", dir=run.folder))
     shutil.copy(run.folder / "trace.in", scratch)
-    # gprMax's threads spin while they wait, so on shared cores two are slower than one.
-    environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    with (scratch / "log.txt").open("wb") as log:
-        process = subprocess.Popen(
-            command, cwd=scratch, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-        )
+    process = Tethered(command, scratch, ONE_THREAD, scratch / "log.txt")
     return _Worker(run, numbers, scratch, process)
 
 
 def _failure(worker: _Worker) -> InputError:
     log = shutil.copy(worker.scratch / "log.txt", worker.run.folder / "failed.log")
-    return failure_in(Path(log), worker.process.returncode)
+    return failure_in(Path(log), worker.process.wait())
 
 
 def failure_in(log: Path, status: int) -> InputError:

@@ -8,7 +8,7 @@ from concurrent.futures import BrokenExecutor
 from typing import Any
 
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.runtime.heap import in_a_worker
+from gprhyp_plugin.runtime.pool import in_processes
 from gprhyp_plugin.workflows.site.jobs import Job
 
 KILLED = (
@@ -35,11 +35,12 @@ def workers(processes: int | None, scheduler: str | None) -> Iterator[Workers]:
         with _client(scheduler) as client:
             yield functools.partial(_on_cluster, client)
     else:
-        yield functools.partial(_in_processes, processes)
+        with contextlib.ExitStack() as stack:
+            yield functools.partial(_in_processes, stack, processes)
 
 
 def _in_processes(
-    processes: int | None, work: Work, jobs: Sequence[Job]
+    stack: contextlib.ExitStack, processes: int | None, work: Work, jobs: Sequence[Job]
 ) -> Iterator[tuple[int, Any]]:
     if len(jobs) <= 1 or processes == 1:
         yield from in_this_process(work, jobs)
@@ -47,20 +48,19 @@ def _in_processes(
     import joblib
 
     count = min(processes or joblib.cpu_count(), len(jobs))
-    parallel = joblib.Parallel(
-        count, return_as="generator_unordered", batch_size=1, max_nbytes=None
-    )
+    tasks = ((work, *item) for item in enumerate(jobs))
     try:
-        yield from parallel(
-            joblib.delayed(in_a_worker)(_numbered, work, *item) for item in enumerate(jobs)
-        )
+        results = in_processes(stack, count, _numbered, tasks, ordered=False)
+        # `yield from` would close them with this generator, and joblib would warn of that.
+        for result in results:  # noqa: UP028
+            yield result
     except BrokenExecutor:
         raise InputError(KILLED) from None
 
 
 def _packed(task: bytes) -> bytes:
     """Dask would walk through every value of a job and of its outcome, to weigh and to send it."""
-    return pickle.dumps(in_a_worker(_numbered, *pickle.loads(task)))
+    return pickle.dumps(_numbered(*pickle.loads(task)))
 
 
 @contextlib.contextmanager
