@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from gprhyp_plugin.formats.dzt_header import WORDS, Header, read_headers
+from gprhyp_plugin.formats.dzt_rewritten import copied_range, zeroed_facts
 from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
 from gprhyp_plugin.model.errors import InputError
@@ -30,13 +31,13 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
     warnings += [f"the last trace is cut off after {rest} bytes, and is left out"] * bool(rest)
 
     data = large.empty((len(channels), scans, first.samples), np.float32)
-    mark_words = np.empty(scans, dtype=np.int64)
+    words = np.empty((first.channels, scans, 2), dtype=np.int64)
     for rows, block in _decode(path, first, scans):
-        mark_words[rows] = block[0][1]
+        words[:, rows] = [block[k][:2].T for k in range(first.channels)]
         for slot, channel in enumerate(channels):
             data[slot, rows] = block[channel - 1].T - MIDPOINT[first.bits]
         data[:, rows, :2] = data[:, rows, 2:3]  # a counter and the marks, not signal
-    marks = _marked_traces(mark_words) | _sidecar_marks(path, scans, warnings)
+    marks = _marked_traces(words[0, :, 1]) | _sidecar_marks(path, scans, warnings)
 
     track = read_nmea(path, ".dzg", scans, warnings)
 
@@ -44,6 +45,11 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
     x = np.arange(scans) / _as_typed(first.scans_per_meter) if scaled else None
     if x is not None:
         x += first.notes.get("start", 0.0)
+    elif first.scans_per_meter > 0:
+        warnings.append(
+            f"the header's {first.scans_per_meter:g} traces a meter cannot be right, and are not "
+            "used; --trace-spacing gives the true distance"
+        )
     return [
         Profile(
             data=data[slot].T,
@@ -57,8 +63,8 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
             antenna=header.antenna or None,
             marks=tuple(sorted(marks)),
             track=track,
-            facts=_facts(first, header),
-            warnings=tuple(warnings),
+            facts={**_facts(first, header), **zeroed_facts(first, words[channel - 1], data[slot])},
+            warnings=(*warnings, *copied_range(first, header)),
         )
         for slot, channel in enumerate(channels)
         for header in [headers[channel - 1]]

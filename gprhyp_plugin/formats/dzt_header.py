@@ -21,6 +21,7 @@ WORDS = {8: "<u1", 16: "<u2", 32: "<i4"}
 USUAL_SAMPLES = (128, 256, 512, 1024, 2048, 4096, 8192)
 EVIDENCE_BYTES = 2**19
 PLAIN = 0.7  # a correlation that only the right layout gives
+SMALL = 2**28  # unsigned samples of 8 or 16 bits, read as 32, are far larger than this
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,13 @@ class Header:
     data_field: int
     samples: int
     bits: int
+    zero_field: int
     scans_per_second: float
     scans_per_meter: float
     meters_per_mark: float
     position: float
     range: float
+    modified: int  # a packed date, or 0
     channels: int
     permittivity: float
     antenna: str
@@ -40,7 +43,7 @@ class Header:
 
     @classmethod
     def unpack(cls, block: bytes) -> "Header":
-        fields = struct.unpack_from("<2xHHH2x5f22xHf", block)
+        fields = struct.unpack_from("<2xHHHh5f6xI12xHf", block)
         name = block[98:112].split(b"\0")[0].decode("latin-1")
         antenna = "".join(filter(str.isprintable, name)).strip()
         values: list[Any] = [*fields, antenna, parse_notes(block[128:].decode("latin-1"))]
@@ -126,7 +129,9 @@ def _borne_out(path: Path, header: Header) -> tuple[int, int]:
     def smoothness(values: np.ndarray) -> float:
         return likeness(np.array([values[1:], values[:-1]]))
 
-    smooth = {bits: smoothness(words(bits)) for bits in WORDS}
+    # The halves of small negative words are alike, and would pass for smooth samples.
+    sure = header.bits == 32 and np.abs(words(32)).max() < SMALL
+    smooth = {bits: smoothness(words(bits)) for bits in ([32] if sure else WORDS)}
     bits = max(smooth, key=smooth.__getitem__)
     bits = (
         bits if smooth[bits] > PLAIN and smooth[header.bits] < smooth[bits] - ALIKE else header.bits
@@ -136,13 +141,15 @@ def _borne_out(path: Path, header: Header) -> tuple[int, int]:
     for samples in USUAL_SAMPLES:
         own = alike(values, samples, header.channels)
         parts = samples < header.samples and header.samples % samples == 0 and own > stated - 0.05
+        # The first halves of two like channels are alike too, but not like the second halves.
+        parts = parts and alike(values, samples) > PLAIN
         if own > PLAIN and (stated < ALIKE or parts):
             return samples, bits
     return header.samples, bits if stated > PLAIN else header.bits
 
 
 def plain_header(samples: int, bits: int) -> bytearray:
-    """A one-channel header with nothing in it that readgssi trips over."""
+    """A one-channel header that readgssi can read too."""
     block = bytearray(HEADER_BYTES)
     struct.pack_into("<4H", block, 0, 0x00FF, HEADER_BYTES, samples, bits)
     struct.pack_into("<2f", block, 10, 1.0, 1.0)

@@ -7,6 +7,7 @@ from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import C
 from gprhyp_plugin.processing import filters, time_zero
+from gprhyp_plugin.processing.rewritten import real_samples
 from gprhyp_plugin.processing.traces import FEWEST_SAMPLES, fill_holes, inspect_traces, sampled
 
 AMPLITUDE_ERROR = 0.04  # roughness, tilt, and the direct wave's tail
@@ -20,6 +21,7 @@ FLATTEST = 0.9  # the sine of the angle of incidence
 
 def _surface_echo(profile: Profile, acquisition: Acquisition) -> tuple[float, float]:
     """Its amplitude over the direct wave's, which cancels each file's scale, and its path in m."""
+    profile = real_samples(profile)
     traces = profile.data.T
     live = np.flatnonzero(inspect_traces(traces)[0])
     if not live.size or profile.samples < FEWEST_SAMPLES:

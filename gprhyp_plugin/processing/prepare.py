@@ -25,11 +25,12 @@ from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.antennas import as_measured, type_in_header, type_named
-from gprhyp_plugin.processing import filters, time_zero
+from gprhyp_plugin.processing import filters, rewritten, time_zero
 from gprhyp_plugin.processing.antenna_match import matched
 from gprhyp_plugin.processing.direct_wave import direct_delay
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
+from gprhyp_plugin.processing.scale_check import check_scale
 from gprhyp_plugin.processing.statics import without_statics
 from gprhyp_plugin.processing.traces import (
     BLOCK,
@@ -46,7 +47,6 @@ from gprhyp_plugin.runtime.parallel import counted
 
 TRACES_PER_WAVELENGTH = 40  # in air; closer traces are averaged
 GROUND_WAVE_REACH = 0.1  # wavelengths in air: a higher antenna receives next to none
-MOSTLY_GAPS = 20  # places on the even grid for each recorded trace
 TORN = 1.05  # times the change from trace to trace: following the drift then does harm
 UNLIKE_SPACING = 0.2  # a given spacing this far from the file's is more than a wheel's error
 GUESS_ERRORS = (0.25, 1.5)  # periods: from a cut at the wavelet's peak to the longest lead-in
@@ -90,7 +90,8 @@ def prepare(
 ) -> Prepared:
     """`has_direct_wave` is false once the first arrival has turned out to be a row of bars."""
     check_time_unit(profile)
-    profile, shifted = without_statics(profile)
+    recorded = profile
+    profile, shifted = without_statics(rewritten.real_samples(recorded))
     traces, step, x = profile.data.T, profile.sample_interval, scale.x
     live, damage = inspect_traces(traces)
     warnings = [*scale.warnings, *shifted, *damage]
@@ -104,11 +105,10 @@ def prepare(
         warnings += remarks
     acquisition, frequency = _antennas(profile, settings, center), center.value
     acquisition = replace(acquisition, spacing=scale.spacing, position_error=scale.position_error)
+    check_scale(profile, settings, scale, live, frequency)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
     slips = unit_slips(settings, C / frequency)
     warnings += [*_spacing_warnings(profile, scale.spacing, C / frequency), *slips]
-    if grid.size > MOSTLY_GAPS * x.size:
-        raise InputError(f"{profile.source}: the line is mostly gaps; check its trace positions")
     signal, step = _filtered(traces, step, x, live, grid, acquisition)
     # To unit size, so that squares of 32-bit counts or of tiny fields stay within float32.
     period, size = 1 / frequency / step, float(np.abs(signal).max()) or 1.0
@@ -120,6 +120,11 @@ def prepare(
     some = fill_holes(traces[sampled(np.flatnonzero(live))])
     direct = direct and not time_zero.is_muted(some, 1 / frequency / profile.sample_interval)
     stated = _stated(settings.time_zero, profile.time_zero)
+    if direct and profile.t[0] > recorded.t[0]:
+        timing = profile.t[0] + arrival * step, 1 / frequency
+        direct = rewritten.is_whole(profile, *timing)
+        if direct and not stated:
+            warnings += rewritten.late_arrival(recorded, *timing)
     if stated:  # a flat arrival long after the emission is a layer, or the top of a wide curve
         latest = stated.value + (3 * acquisition.offset.value + 2 * acquisition.height.value) / C
         direct = direct and arrival < (latest - profile.t[0]) / step + period
@@ -133,7 +138,9 @@ def prepare(
 
     t = profile.t[0] + step * np.arange(signal.shape[1])
     if not direct and not (stated and settings.height == "auto"):
-        zero = stated or _guessed_zero(t[0], t[0] + arrival * step, acquisition)
+        zero = stated or _guessed_zero(
+            rewritten.surface_guess(recorded), t[0] + arrival * step, acquisition
+        )
         acquisition, arrival_time, echo = replace(acquisition, time_zero=zero), None, None
     else:
         acquisition, arrival_time, echo = _time_origin(

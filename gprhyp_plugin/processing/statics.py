@@ -26,6 +26,8 @@ def without_statics(profile: Profile) -> tuple[Profile, list[str]]:
     shifts = ndimage.median_filter(np.concatenate([_lead(traces[k]) for k in blocks]), 3)
     shifts = np.maximum(shifts - lead.min(), 0)
     lifted = np.concatenate([_lifted(traces[k], shifts[k]) for k in blocks])
+    if _roughness(lifted) > _roughness(traces):
+        return profile, []  # once the background is removed, a quiet start rounds to 0 at random
     kept = max(profile.samples - int(np.median(shifts + _lead(traces[:, ::-1]))), FEWEST_SAMPLES)
     warning = (
         f"its traces were shifted by up to {shifts.max() * profile.sample_interval:.2g} ns, as for "
@@ -42,6 +44,12 @@ def _lifted(traces: FloatArray, shifts: IntArray) -> FloatArray:
     columns = np.arange(traces.shape[1]) + shifts[:, None]
     last = traces.shape[1] - 1
     return np.take_along_axis(traces, np.minimum(columns, last), axis=1) * (columns <= last)
+
+
+def _roughness(traces: FloatArray) -> float:
+    first = sampled(np.arange(len(traces) - 1))
+    changes = np.subtract(*(np.nan_to_num(traces[first + k], posinf=0, neginf=0) for k in (0, 1)))
+    return float(np.sum(changes.astype(float) ** 2))
 
 
 def _shared_energy(traces: FloatArray) -> float:

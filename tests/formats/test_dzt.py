@@ -145,3 +145,10 @@ def test_reading_in_threads_leaves_stdout_alone_and_prints_nothing(tmp_path, cap
         assert list(pool.map(read, range(32))) == [12] * 32
     assert seen == {before} == {sys.stdout}
     assert capfd.readouterr() == ("", "")
+
+
+def test_two_like_channels_are_not_taken_for_shorter_traces(tmp_path):
+    line = drawn_line([(0.4, 0.06, 1), (1.0, 0.09, 1)], step=0.005)
+    stored = np.repeat(np.rint(4000 * line.data.T).astype(int)[:, None], 2, 1)
+    profile = gh.read(write(tmp_path, dzt_bytes(stored)), channel=2)
+    assert (profile.samples, profile.warnings) == (256, ())

@@ -137,8 +137,8 @@ def test_a_row_of_bars_is_not_taken_for_the_surface():
     assert "no surface echo" in analysis.warnings[0]
 
 
-def test_a_trace_spacing_in_the_wrong_unit_is_noticed():
-    warnings = gh.analyze(drawn_line([(0.7, 0.06, 1)]), trace_spacing=1).warnings
+def test_a_trace_spacing_that_is_too_wide_for_a_curve_is_noticed():
+    warnings = gh.analyze(drawn_line([(0.7, 0.06, 1)]), trace_spacing=0.15).warnings
     assert ("the file says 0.01 m" in warnings[0], "wavelengths apart" in warnings[1]) == (
         True,
         True,
