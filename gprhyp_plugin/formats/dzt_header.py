@@ -138,13 +138,19 @@ def _borne_out(path: Path, header: Header) -> tuple[int, int]:
     )
     values = words(bits)
     stated = alike(values, header.samples, header.channels)
+    fitting = []
     for samples in USUAL_SAMPLES:
         own = alike(values, samples, header.channels)
         parts = samples < header.samples and header.samples % samples == 0 and own > stated - 0.05
         # The first halves of two like channels are alike too, but not like the second halves.
         parts = parts and alike(values, samples) > PLAIN
         if own > PLAIN and (stated < ALIKE or parts):
+            fitting.append(samples)
+    for samples in fitting:  # the first at which the second channel repeats as well
+        if alike(values[samples:], samples, header.channels) > PLAIN:
             return samples, bits
+    if fitting:
+        return fitting[0], bits
     return header.samples, bits if stated > PLAIN else header.bits
 
 
