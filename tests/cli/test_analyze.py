@@ -11,7 +11,14 @@ from synthetic import DEMO, DEMO_COVERS, DEMO_X, as_dzt, drawn_line
 
 import gprhyp_plugin as gh
 
-FILES = ["radargram.png", "report.html", "result.json", "targets.csv"]
+FILES = [
+    ".gprhyp",
+    "gprhyp-project.json",
+    "radargram.png",
+    "report.html",
+    "result.json",
+    "targets.csv",
+]
 
 
 def test_the_demo_finds_what_gprmax_was_given(gprhyp):

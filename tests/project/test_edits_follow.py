@@ -40,6 +40,7 @@ def test_edits_follow_a_renamed_line_and_leave_its_namesake_alone(gprhyp, edited
     assert (edited_lines(), sum(counts().values())) == (["deck/L0.DZT"], 11)
 
 
+@pytest.mark.slow
 def test_edits_follow_their_samples_into_a_file_with_another_header(gprhyp, edited):
     content = bytearray(Path("deck/L1.DZT").read_bytes())
     content[600] ^= 1
@@ -49,6 +50,7 @@ def test_edits_follow_their_samples_into_a_file_with_another_header(gprhyp, edit
     assert edited_lines() == ["deck/L1b.DZT"]
 
 
+@pytest.mark.slow
 def test_a_copy_of_an_edited_line_is_another_line(gprhyp, edited):
     shutil.copy("deck/L1.DZT", "deck/A.DZT")
     gprhyp("update", "out", "--jobs", 1)
@@ -65,6 +67,7 @@ def test_edits_without_their_line_are_reported_and_come_back_with_it(gprhyp, edi
     assert edited_lines() == ["aside.DZT"]
 
 
+@pytest.mark.slow
 def test_edits_that_cannot_be_applied_are_reported_and_kept(gprhyp, edited):
     said = gprhyp("update", "out", "--permittivity", 9, "--min-confidence", 1, "--jobs", 1).err
     assert "core of 55 mm at 0.50 m is not used" in said
@@ -74,6 +77,7 @@ def test_edits_that_cannot_be_applied_are_reported_and_kept(gprhyp, edited):
     assert edited_lines() == ["deck/L1.DZT"]
 
 
+@pytest.mark.slow
 def test_ignoring_the_edits_keeps_a_copy_of_the_edited_result(gprhyp, edited):
     assert "gprhyp-earlier/1" in gprhyp("update", "out", "--ignore-edits", "--jobs", 1).err
     assert (sum(counts().values()), sum(counts("out/gprhyp-earlier/1").values())) == (9, 8)
@@ -81,6 +85,7 @@ def test_ignoring_the_edits_keeps_a_copy_of_the_edited_result(gprhyp, edited):
     assert edited_lines() == ["deck/L1.DZT"]
 
 
+@pytest.mark.slow
 def test_a_damaged_file_of_edits_is_named_and_not_overwritten(gprhyp, edited):
     (file,) = Path("out/gprhyp-edits").iterdir()
     file.write_text(text := file.read_text()[:200])
@@ -91,6 +96,7 @@ def test_a_damaged_file_of_edits_is_named_and_not_overwritten(gprhyp, edited):
 
 
 @pytest.mark.parametrize("as_grid", [False, True])
+@pytest.mark.slow
 def test_a_damaged_file_neither_stops_the_workbench_nor_costs_an_edit(gprhyp, as_grid):
     write_grid()
     user = User("rods", "out", as_grid, line_spacing=0.03)
@@ -161,6 +167,7 @@ def test_a_save_that_is_killed_in_another_window_costs_no_edit(gprhyp):
     User(write_line("a.DZT"), "out").do("reject", 1)
     for step in itertools.count():
         first, second = User(None, "out"), User(None, "out")
+        second.do("accept", 1)
         with killed_at(step):
             first.session.save()
         if not any(Path("out/gprhyp-edits").iterdir()):
@@ -179,6 +186,7 @@ def test_an_edit_that_cannot_be_stored_is_not_shown(gprhyp):
     assert (len(user.targets), user.session.unsaved) == (3, False)
 
 
+@pytest.mark.slow
 def test_a_grids_edits_move_with_its_lines(gprhyp):
     paths = write_grid(count=11)
     paths[0].rename("first.DZT")
@@ -200,6 +208,7 @@ def test_a_grids_edits_move_with_its_lines(gprhyp):
     assert (len(shown()), shown()[0]) == (2, pytest.approx((0.13, 0.07)))
 
 
+@pytest.mark.slow
 def test_a_fitted_cylinder_follows_a_new_permittivity(gprhyp):
     write_grid()
     user = User("rods", "out", line_spacing=0.03)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -68,12 +69,12 @@ def move_the_results(job):
     ("change", "command"),
     [
         (add_a_file, "view with files"),
-        (rename_the_folder, "view with files"),
-        (change_directory, "view with files"),
-        (move_the_job, "view"),
         (move_the_job, "update"),
-        (rename_the_folder, "update"),
-        (move_the_results, "update"),
+        pytest.param(rename_the_folder, "view with files", marks=pytest.mark.slow),
+        pytest.param(change_directory, "view with files", marks=pytest.mark.slow),
+        pytest.param(move_the_job, "view", marks=pytest.mark.slow),
+        pytest.param(rename_the_folder, "update", marks=pytest.mark.slow),
+        pytest.param(move_the_results, "update", marks=pytest.mark.slow),
     ],
 )
 def test_options_and_files_outlast_a_change(gprhyp, job, change, command):
@@ -92,6 +93,7 @@ def test_options_and_files_outlast_a_change(gprhyp, job, change, command):
     assert not Path(out, "gprhyp-earlier").exists()
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_job_uses_its_own_files(gprhyp, job):
     shutil.copytree(job, copy := job.with_name("copy"))
     (copy / "deck/L2.DZT").unlink()
@@ -99,6 +101,7 @@ def test_a_copy_of_a_job_uses_its_own_files(gprhyp, job):
     assert (len(counts(copy / "out")), len(counts(job / "out"))) == (2, 3)
 
 
+@pytest.mark.slow
 def test_a_logo_that_was_left_behind_is_still_shown(gprhyp, job):
     Path("logo.png").unlink()
     assert not gprhyp("update", "out", "--min-cover", "5cm", "--jobs", 1).status
@@ -134,6 +137,7 @@ def test_only_what_changed_is_done_again(gprhyp, job, monkeypatch):
     assert (len(counts()), searched) == (4, [1])
 
 
+@pytest.mark.slow
 def test_the_settings_file_is_read_again_and_an_option_can_be_taken_out(gprhyp, job):
     Path("site.toml").write_text('client = "The state"\nlogo = "logo.png"\noffset = 0\n')
     assert "changed in site.toml: client" in gprhyp("update", "out", "--jobs", 1).err
@@ -146,6 +150,7 @@ def test_the_settings_file_is_read_again_and_an_option_can_be_taken_out(gprhyp, 
     assert gprhyp("update", "out", "--without", "coers").status == 2
 
 
+@pytest.mark.slow
 def test_a_core_follows_its_data(gprhyp, job):
     core = [[0.5, 0.054]]
     write_line("deck/day2/L1.DZT", 5)
@@ -166,13 +171,12 @@ def test_a_core_follows_its_data(gprhyp, job):
 def test_a_core_that_fits_no_target_costs_a_warning_and_not_the_line(gprhyp, job):
     Path("cores.csv").write_text("line,x,cover\nL1,0.5,0.054\nL2,0.35,0.05\n")
     outcome = gprhyp("update", "out", "--jobs", 1)
-    assert (outcome.status, "core of 50 mm" in outcome.err, "1.97 in" in outcome.err) in [
-        (0, True, False),
-        (0, False, True),
-    ]
+    assert outcome.status == 0
+    assert re.search(r"L2.DZT: its core of .* is not used: no target lies near", outcome.err)
     assert (list(counts().values()), list(cores())) == ([3, 3, 3], ["deck/L1.DZT"])
 
 
+@pytest.mark.slow
 def test_a_layout_row_follows_its_data(gprhyp):
     write_deck()
     rows = (f"deck/L{k}.DZT,0,{y},0.99,{y}" for k, y in enumerate((0, 0.3, 0.4)))
@@ -194,6 +198,7 @@ def test_a_deleted_damaged_file_leaves_the_report_and_the_plan(gprhyp):
     assert "L0a.DZT" not in Path("out/index.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_line_that_moves_on_the_plan_is_named(gprhyp, job):
     Path("deck/L0.DZT").rename("deck/L9.DZT")
     assert "3 lines moved on the plan" in gprhyp("update", "out", "--jobs", 1).err

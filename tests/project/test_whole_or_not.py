@@ -139,6 +139,7 @@ def test_any_changed_file_is_kept(gprhyp, name):
     assert contents("out/gprhyp-earlier/1") == {Path(name): changed}
 
 
+@pytest.mark.slow
 def test_a_grid_keeps_a_changed_plan_and_what_fewer_options_drop(gprhyp):
     write_grid()
     command = ["grid", "rods", "--line-spacing", "3cm", "-o", "out"]

@@ -103,13 +103,14 @@ def test_a_bad_limit_unit_or_logo_stops_it_early(gprhyp, option, cause):
     assert (bool(outcome.status), cause in outcome.err, Path("out").exists()) == (True, True, False)
 
 
-def test_a_signed_pdf_is_kept_and_a_stale_one_is_not(tmp_path):
+def test_a_pdf_that_is_dropped_or_signed_is_kept(tmp_path):
     line, pdf = gh.analyze(DEMO, offset=0.04), tmp_path / "report.pdf"
     line.save(tmp_path, pdf=True)
-    line.save(tmp_path)
-    assert not pdf.exists()
+    with pytest.warns(UserWarning, match="dropped --pdf"):
+        line.save(tmp_path)
+    assert (pdf.exists(), (tmp_path / "gprhyp-earlier/1/report.pdf").exists()) == (False, True)
     line.save(tmp_path, pdf=True)
     pdf.write_bytes(signed := pdf.read_bytes() + b"signed")
     with pytest.warns(UserWarning, match=r"report\.pdf"):
         line.save(tmp_path, pdf=True)
-    assert (tmp_path / "gprhyp-earlier/1/report.pdf").read_bytes() == signed
+    assert (tmp_path / "gprhyp-earlier/2/report.pdf").read_bytes() == signed

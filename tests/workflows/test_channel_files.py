@@ -27,7 +27,7 @@ def placed(lines, spacing=1.0, zigzag=False, offsets=()):
         arrangement=Arrangement(spacing, zigzag), channel_offsets=offsets, as_grid=False
     )
     warnings = []
-    (placing,) = placings(lines, options, warnings, by_name=True)
+    (placing,) = placings(lines, options, warnings, by_name=True, laid={})
     return [course.places[0] for course in placing.courses.values()], " ".join(warnings)
 
 

@@ -23,9 +23,10 @@ def write(name, x):
 
 
 def stamps():
+    """Of the lines that are finished, also in a draft."""
     return {
         path.parent.name: path.stat().st_mtime_ns
-        for path in Path("out").glob("lines/*/result.json")
+        for path in Path("out").glob("**/lines/*/result.json")
     }
 
 

@@ -101,10 +101,11 @@ def test_a_long_line_is_the_same_on_two_cores_from_disk_and_in_other_blocks(gprh
     line = as_dzt(drawn_line([(x, 0.06, 1) for x in bars], length=24, window=4), Path("a.DZT"))
 
     monkeypatch.setattr("gprhyp_plugin.runtime.parallel.FEWEST", 2)
+    options = ["--methods", "fermat", "--json", "-o"]  # each in a new folder, to be searched anew
 
     def targets(block, jobs):
         monkeypatch.setattr("gprhyp_plugin.detection.detect.BLOCK", block)
-        outcome = gprhyp("analyze", line, "--jobs", jobs, "--methods", "fermat", "--json")
+        outcome = gprhyp("analyze", line, "--jobs", jobs, *options, f"{block}-{jobs}")
         assert ("Picking" in outcome.err) == (block < 1000)
         return outcome.json["profiles"][0]["targets"]
 

@@ -106,7 +106,7 @@ def test_each_line_is_searched_once_also_over_a_change_of_mind(gprhyp, monkeypat
     monkeypatch.setattr(detect, "propose", lambda one: searched.append(1) or propose(one))
     command = ["analyze", *write_deck(), "--jobs", 1, "--json"]
     first = gprhyp(*command).json
-    Path("out/lines/L1/findings.npz").write_bytes(b"damaged")
+    next(Path("out/.gprhyp/findings").iterdir()).write_bytes(b"damaged")
     Path("cores.csv").write_text("L0, 0.3 m, 66 mm")
     cored = gprhyp(*command, "--cores", "cores.csv").json
     assert [one["path_m"][-1][2] for one in cored["objects"]] == pytest.approx(
@@ -278,7 +278,7 @@ def test_python_saves_what_the_command_writes(gprhyp):
         {k.relative_to(top) for k in Path(top).rglob("*.*") if k.suffix != ".npz"}
         for top in ("out", "saved")
     ]
-    assert files[0] == files[1]
+    assert files[0] == files[1] | {Path("gprhyp-project.json")}
     with Path("saved/objects.csv").open() as file:
         assert next(csv.reader(file)) == list(site.to_dataframe().columns)
     assert site.plot().axes[0].get_xlabel() == "x (m)"

@@ -1,7 +1,7 @@
 """Each benchmark takes a scratch folder and yields lines of text."""
 
 from benchmarks.fitting import fits, waveform
-from benchmarks.projects import project
+from benchmarks.projects import cores, project, update
 from benchmarks.scale import cluster, conquest, cube, long_line, million, workbench
 from benchmarks.solvers import solvers
 from benchmarks.startup import startup
@@ -17,5 +17,7 @@ BENCHMARKS = {
     "cluster": cluster,
     "conquest": conquest,
     "project": project,
+    "cores": cores,
+    "update": update,
     "workbench": workbench,
 }

@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 from benchmarks.measure import GPRHYP, READ, SLAB, process
@@ -10,10 +11,12 @@ def startup(folder):
     commands = {
         "reading alone": [sys.executable, "-c", READ, line],
         "--help": [*GPRHYP, "--help"],
-        f"analyze {line.name}": [*GPRHYP, "analyze", line, "-o", folder],
+        f"analyze {line.name}": [*GPRHYP, "analyze", line, "-o", folder / "out"],
     }
-    # In turns, so that a slow spell of the machine meets them all.
-    rounds = [[process(command, 1)[0] for command in commands.values()] for _ in range(9)]
+    rounds = []
+    for _ in range(9):  # in turns, so that a slow spell of the machine meets them all
+        rounds.append([process(command, 1)[0] for command in commands.values()])
+        shutil.rmtree(folder / "out")  # or the next run would reuse its search
     best = [min(times) for times in zip(*rounds, strict=True)]
     for name, seconds in zip(commands, best, strict=True):
         yield f"{name}: {seconds:.2f} s, {seconds / best[0]:.2f} times the read"
