@@ -122,8 +122,8 @@ def fit_tables(
             groups, Constraints(settings.known, settings.joint), method_names(settings.methods)
         )
     except CoreError as error:
-        x, cover = settings.known[error.number]
-        raise InputError(f"--known {x:g}:{cover:g}: {error}") from None
+        place, cover = settings.known[error.number]
+        raise InputError(f"--known {place:g}:{cover:g}: {error}") from None
     for curve, target in zip(curves, targets, strict=True):
         if np.sqrt(np.mean(target.residuals**2)) > np.ptp(curve.t):
             raise curve.error("no cylinder's curve comes near the picks; x must be in m, t in ns")

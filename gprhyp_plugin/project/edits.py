@@ -10,9 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from gprhyp_plugin.formats.atomic import Tell
-from gprhyp_plugin.model.folders import EDITS, RESULTS
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULTS
 from gprhyp_plugin.model.results import Entry
-from gprhyp_plugin.project.manifest import Line, Project
+from gprhyp_plugin.project.manifest import Line, Project, read_project
 from gprhyp_plugin.project.older import SAVED, UNSAVED, grid_places
 from gprhyp_plugin.workflows.editing.editor import editing
 from gprhyp_plugin.workflows.editing.history import (
@@ -55,7 +56,7 @@ def bring_in(project: Project, tell: Tell) -> None:
             state |= {"lines": places} if places else {}
         with editing(folder):
             history = _with_step(History.read(owner.file_in(folder)), state, path)
-            source = line.source if line else os.path.relpath(path.parent, folder.parent)
+            source = line.source if line else "the grid" if owner.key == GRID else name
             replace(history, source=history.source or source).write(owner.file_in(folder))
         original = folder / ORIGINALS / path.relative_to(folder)
         original.parent.mkdir(parents=True, exist_ok=True)
@@ -85,35 +86,53 @@ def _with_step(history: History, state: Entry, path: Path) -> History:
     return history.as_saved() if path.name == SAVED else history
 
 
-def borrow(project: Project) -> None:
-    """In the default results folder, a survey takes the edits that were made on a line alone, until
-    that line is edited in the survey itself."""
+def borrow(project: Project) -> list[str]:
+    """In the default results folder, a line takes the edits that were made on its data alone, under
+    whatever name, until it is edited in its own project. Returns a line on each that is new."""
     folder, lines = Path(os.path.realpath(project.folder)), project.present
-    if folder.parent.name != RESULTS or len(lines) < 2:
-        return
+    if folder.parent.name != RESULTS:
+        return []
+    lenders, copies, said = lone_projects(folder.parent), Counter(k.content for k in lines), []
     for line in lines:
-        beside = folder.with_name(line.path.stem or folder.name)
-        for owner, history in _histories_of(beside, line) if beside != folder else ():
+        namesake = folder.with_name(line.path.stem or folder.name)
+        others = [one.folder for one in lenders.get(line.content, ()) if copies[line.content] == 1]
+        lent = dict[Owner, tuple[Path, History]]()
+        for beside in (one for one in (*others, namesake) if one != folder):
+            lent |= {owner: (beside, history) for owner, history in _histories_of(beside, line)}
+        for owner, (beside, history) in lent.items():
             file = owner._replace(key=line.key).file_in(folder)
             with editing(folder), contextlib.suppress(UnreadableEditsError):
-                own, lent = History.read(file), replace(history, borrowed=True)
-                unchanged = (own.steps, own.done) == (lent.steps, lent.done) and not own.unsaved
-                if (own.borrowed or not own.steps) and not unchanged:
-                    lent.write(file)
+                own = History.read(file)
+                same = (own.steps, own.done) == (history.steps, history.done) and not own.unsaved
+                if (own.borrowed or not own.steps) and not same:
+                    replace(history, borrowed=True).write(file)
+                    if not own.steps:
+                        said.append(f"{line.source} takes its edits from {RESULTS}/{beside.name}")
+    return said
+
+
+def lone_projects(results: Path) -> dict[str, list[Project]]:
+    """The projects of one line in that folder, by the line's content, with the newest last."""
+    found = defaultdict[str, list[Project]](list)
+    for path in sorted(results.glob(f"*/{PROJECT}"), key=os.path.getmtime):
+        with contextlib.suppress(InputError, OSError):
+            if (project := read_project(path.parent)) and len(project.present) == 1:
+                found[project.present[0].content].append(project)
+    return found
 
 
 def _histories_of(folder: Path, line: Line) -> Iterator[tuple[Owner, History]]:
     older = dict[Owner, History]()
-    for path in (path for path in older_files(folder) if path.parent == folder):
+    for path in (folder / name for name in (SAVED, UNSAVED) if (folder / name).is_file()):
         with contextlib.suppress(UnreadableEditsError):
             data, state = _read_older(path)
-            owner = Owner(data, line.key, state["options"].get("channel") or 1)
+            owner = Owner(data, line.content, state["options"].get("channel") or 1)
             older[owner] = _with_step(older.get(owner, History(line.source)), state, path)
     yield from older.items()
     for path, owner in edit_files(folder):
         with contextlib.suppress(UnreadableEditsError):
-            if owner.key == line.content:
-                yield owner, History.read(path)
+            if owner.key == line.content and not (history := History.read(path)).borrowed:
+                yield owner, history
 
 
 def files_by_line(project: Project) -> list[dict[Owner, Path]]:

@@ -14,7 +14,7 @@ from gprhyp_plugin.formats.inputs import expand, is_radar, natural_key
 from gprhyp_plugin.formats.layout import read_layout
 from gprhyp_plugin.formats.moves import JOURNAL
 from gprhyp_plugin.model.errors import InputError, SettingError
-from gprhyp_plugin.model.folders import PROJECT, RESULT
+from gprhyp_plugin.model.folders import PROJECT
 from gprhyp_plugin.project.contents import Contents
 from gprhyp_plugin.project.edits import borrow, bring_in, older_files
 from gprhyp_plugin.project.lines import TABLES, lines_at, with_lines, with_names_settled
@@ -30,13 +30,15 @@ from gprhyp_plugin.project.whereabouts import (
     typed,
     whole_path,
 )
+from gprhyp_plugin.reports.stored import Stored
 from gprhyp_plugin.reports.wording import listed
 from gprhyp_plugin.workflows.config import Options
 
 
 def is_project(folder: Path) -> bool:
     """Also while its files are being replaced."""
-    return any((folder / name).is_file() for name in (PROJECT, RESULT, JOURNAL, SAVED, UNSAVED))
+    named = any((folder / name).is_file() for name in (PROJECT, JOURNAL, SAVED, UNSAVED))
+    return named or bool(Stored(folder).document)
 
 
 def default_name(files: Sequence[str]) -> str:
@@ -126,6 +128,8 @@ def _with_inputs(
 
     names = [as_argument(one) for one in inputs if strict or exists(one.path)]
     sources = expand(names, warnings.append, base)
+    for source in (source for source in sources if strict and (base / source / PROJECT).is_file()):
+        raise InputError(f"{source}: is an output folder; go on with it by gprhyp update {source}")
     if not strict:  # a folder that is empty now, or a pattern that fits nothing
         sources = [k for k in sources if exists(base / k) and not (base / k).is_dir()]
     if not sources:
@@ -146,21 +150,20 @@ def _with_inputs(
     same = tables(earlier) == tables(project) or tables(earlier) == [""] * len(tables(project))
     project = with_names_settled(project, same)
     if project.command != GRID:
-        borrow(project)
+        project = replace(project, warnings=(*project.warnings, *borrow(project)))
     return replace(project, stamp=earlier.stamp if earlier else None)
 
 
 def lines_beside(project: Project) -> list[str]:
     """The radar files that lie beside the files which were named one by one, and are no lines."""
-    paths, ours = [one.path for one in project.inputs], {line.path for line in project.present}
-    folders = {path.parent for path in paths if path in ours} if len(ours) > 1 else set()
-    others = (path for folder in sorted(folders) for path in sorted(folder.iterdir()))
-    stems = {path.with_suffix("") for path in ours}
-    return [
-        str(relative(path, Path.cwd()))
-        for path in others
-        if path.with_suffix("") not in stems and path.is_file() and is_radar(path)
-    ]
+    named, ours = {one.path for one in project.inputs}, [line.path for line in project.present]
+    folders = {path.parent for path in named.intersection(ours)} if len(ours) > 1 else set()
+    files = (path for one in sorted(folders) if one.is_dir() for path in sorted(one.iterdir()))
+    known = {path.with_suffix("") for path in (*named, *ours)}
+    others = [k for k in files if k.with_suffix("") not in known and k.is_file() and is_radar(k)]
+    # Expanded after ours, so that the other files of a gprMax series drop out.
+    lines = expand(map(str, [*ours, *others])) if others else []
+    return [str(relative(path, Path.cwd())) for path in lines[len(ours) :]]
 
 
 def remember(project: Project, tell: Tell) -> None:

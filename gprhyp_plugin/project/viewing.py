@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.gpz import project_of
 from gprhyp_plugin.formats.inputs import expand
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.folders import RESULTS
 from gprhyp_plugin.project.contents import Contents
-from gprhyp_plugin.project.edits import unapplied
+from gprhyp_plugin.project.edits import lone_projects, unapplied
 from gprhyp_plugin.project.lines import lines_at, with_lines
 from gprhyp_plugin.project.manifest import ANALYZE, GRID, Project, read_project
 from gprhyp_plugin.project.older import project_of_result
@@ -28,10 +29,19 @@ def folder_to_view(
         return Path(files[0]), files[1:]
     lines, grid = Path(RESULTS, default_name(files)), Path(RESULTS, "grid")
     if as_grid is None and files and not {"line_spacing", "layout"} & set(given):
-        for folder in (lines, grid) if lines.name == "survey" else (lines,):
+        for folder in (
+            (lines, grid) if lines.name == "survey" else (lines, *_before_renaming(files))
+        ):
             if _shares_lines(read_project(folder) or project_of_result(folder), files):
                 return folder, files
     return grid if _is_a_grid(files, given, as_grid) else lines, files
+
+
+def _before_renaming(files: list[str]) -> list[Path]:
+    """The default folders of one line under names that it no longer has."""
+    line = lines_at(expand(files), Path.cwd(), Contents(ReadOptions()))[0]
+    projects = reversed(lone_projects(Path(RESULTS)).get(line.content, []))
+    return [one.folder for one in projects if not exists(one.present[0].path)]
 
 
 def project_to_view(

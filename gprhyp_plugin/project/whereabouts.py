@@ -114,7 +114,9 @@ def followed(
     present = {one.path for one in inputs if exists(one.path)}
     missing = {one.path: list[Line]() for one in inputs if one.path not in present}
     for line in (line for line in lines if not line.gone):
-        for root in {one for _, path in line.paths for one in (path, *path.parents)} & {*missing}:
+        for root in {
+            one for _, path in line.paths for one in (path, *path.parents)
+        } & missing.keys():
             missing[root].append(line)
     # One of several files that were named can only have been renamed. Else it was taken away.
     stayed = {path.parent for path in present if not path.is_dir()}

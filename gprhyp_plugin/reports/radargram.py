@@ -1,6 +1,7 @@
 """The processed section with its targets, in matplotlib: for notebooks, and what maps share."""
 
 import io
+import threading
 import warnings
 from pathlib import PurePath
 
@@ -23,6 +24,7 @@ from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.workflows.line import LineResult
 
 SIZE = (11, 4.8)
+_DRAWING = threading.Lock()  # two threads would leave each other's filter of warnings in place
 PICKS, CURVE, DOUBT = "#00c2ff", "#ff5a1f", "#ffd400b0"
 INTERFACE = "#3ddc84"
 
@@ -105,7 +107,7 @@ def draw_result(axes: Axes, result: LineResult) -> None:
 
 def png(figure: Figure, dpi: int = 130) -> bytes:
     buffer = io.BytesIO()
-    with warnings.catch_warnings():
+    with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # file names in any script
         figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
     return buffer.getvalue()

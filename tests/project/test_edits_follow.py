@@ -3,6 +3,7 @@
 import itertools
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from jobs_on_disk import QUICK, User, counts, killed_at, result, write_deck, wri
 from synthetic import as_dzt, drawn_line
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.workflows.editing.grid_edits import GridEdits
 
 
 @pytest.fixture
@@ -131,6 +133,17 @@ def test_undo_goes_back_one_edit_at_a_time_across_saves_and_restarts(gprhyp):
     assert (len(user.targets), user.session.unsaved) == (2, False)
 
 
+def test_a_line_that_is_renamed_keeps_its_edits_without_any_output_folder(gprhyp):
+    user = User(write_line("a.DZT"), None, min_cover=0.05)
+    user.do("reject", 1)
+    user.session.save()
+    Path("a.DZT").rename("b.DZT")
+    user = User("b.DZT", None)
+    assert (len(user.targets), user.session.shown.min_cover) == (2, 0.05)
+    assert "takes its edits from gprhyp-results/a" in gprhyp("analyze", "b.DZT", *QUICK).err
+    assert counts("gprhyp-results/b") == {"b.DZT": 2}
+
+
 def test_cores_on_two_stacked_targets(gprhyp):
     line = drawn_line([(0.5, 0.05, 0.5), (0.5, 0.16, 0.5)], length=1.0)
     user = User(as_dzt(line, Path("a.DZT")), "out", offset=0.0)
@@ -243,3 +256,20 @@ def test_an_edit_beside_a_cylinder_does_not_take_it(gprhyp):
     user.do("add", x=0.81, y=0.15, force=True)
     assert [one.axis for one in User(None, "out").cylinders] == [k.axis for k in user.cylinders]
     assert len(user.cylinders) == 4
+
+
+def test_a_removal_takes_all_pieces_of_its_cylinder_but_none_that_was_kept(gprhyp):
+    write_grid()
+    grid = User("rods", "out", line_spacing=0.03).session.editor.automatic
+    whole, *others = grid.cylinders
+    axis = whole.axis
+    halves = [axis._replace(start=0.0).centered(), axis._replace(end=0.0).centered()]
+    pieces = [replace(whole, axis=one) for one in halves]
+    cut = grid.with_cylinders([*pieces, *others])
+
+    without_it = GridEdits(tuple(others)).stored(grid)
+    assert len(GridEdits.restored(without_it, cut).cylinders) == 2
+    without_a_half = GridEdits((pieces[0], *others)).stored(cut)
+    assert len(GridEdits.restored(without_a_half, cut).cylinders) == 3
+    joined = GridEdits.restored(without_a_half, grid)
+    assert (len(joined.cylinders), len(joined.missed)) == (3, 1)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from gprhyp_plugin.formats.atomic import holds, write_bytes
 from gprhyp_plugin.formats.moves import unfinished
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import WORK
@@ -37,7 +38,7 @@ class Editor(Generic[State]):
     def __init__(self, file: Path, source: str, which: Which = "latest") -> None:
         self.file, self.source, self._which = file, source, which
         self._states = dict[str, State]()
-        self._show(History.read(file))
+        self.refresh()
 
     @property
     def unsaved(self) -> bool:
@@ -53,6 +54,7 @@ class Editor(Generic[State]):
 
     def refresh(self) -> None:
         """Take up what a save, or another window, has written."""
+        self._written = b"?"  # as it wrote the file, which spares reading it again
         self._show(History.read(self.file))
 
     def commit(self, state: State) -> None:
@@ -73,14 +75,17 @@ class Editor(Generic[State]):
         with editing(folder := self.file.parents[1]):
             if any(goal.endswith(self.file.name) for _, goal in unfinished(folder)):
                 raise InputError("a save in another window was cut off; save here, and try again")
-            found = History.read(self.file)
-            if (found.steps, found.done) != (self.history.steps, self.history.done):
-                self._show(found)
-                raise ChangedElsewhereError(
-                    "the edits were changed in another window, and are shown anew; try again"
-                )
+            found = self.history
+            if not holds(self.file, self._written):
+                found = History.read(self.file)
+                if (found.steps, found.done) != (self.history.steps, self.history.done):
+                    self.refresh()
+                    raise ChangedElsewhereError(
+                        "the edits were changed in another window, and are shown anew; try again"
+                    )
             history = replace(history, source=self.source, saved=found.saved, borrowed=False)
-            history.write(self.file)
+            write_bytes(self.file, written := history.to_bytes(), durable=True)
+        self._written = written
         self._show(history)
 
     def _show(self, history: History) -> None:

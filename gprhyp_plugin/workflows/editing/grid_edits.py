@@ -81,16 +81,24 @@ class GridEdits:
         near /= float(grid.ground.index)
         kept = [one for one in kept if not _paired(removed, [one], near / 10)]
         pairs = _paired(found, [*removed, *kept], 2 * near)
-        gone = {k for k, other in pairs.items() if other < len(removed)}
-        # A later version may itself find what was added here.
-        new = [k for k in range(len(found)) if k not in pairs]
-        fitted = [one.axis for one in own if one.cover.status != FIXED]
-        gone |= {new[k] for k in _paired([found[k] for k in new], fitted, near)}
+        # A later run may cut a cylinder in pieces, join two, or itself find what was added here.
+        taken = [*removed, *(one.axis for one in own if one.cover.status != FIXED)]
+        joined = [one for k, one in enumerate(kept, len(removed)) if k not in pairs.values()]
+
+        def is_gone(k: int) -> bool:
+            if any(_apart(found[k], one, near) < 1 for one in joined):
+                return False
+            if k in pairs:
+                return pairs[k] < len(removed)
+            return any(_apart(found[k], one, near) < 1 for one in taken)
+
+        gone = set(filter(is_gone, range(len(found))))
         if "kept" in stored:
             then = [*removed, *kept]
             same = {then[other]: grid.cylinders[k] for k, other in pairs.items()}
             own = [_in_todays_ground(one, same) for one in own]
-        missed = [one for k, one in enumerate(removed) if k not in pairs.values()]
+        met = {pairs.get(k) for k in gone}
+        missed = [one for k, one in enumerate(removed) if k not in met]
         left = [one for k, one in enumerate(grid.cylinders) if k not in gone]
         return cls(numbered(left + own), tuple(missed), tuple(waiting))
 
@@ -129,9 +137,9 @@ def _apart(axis: Axis, other: Axis, near: float) -> float:
     # Tops are compared by their times, which no core or permittivity changes.
     down = cover_of(axis) * axis.ground.index / other.ground.index
     down -= cover_of(other) + aside.real * np.tan(other.dip)
-    lengths = (other.end - other.start + axis.end - axis.start) / 2
+    half = max(other.end - other.start, axis.end - axis.start) / 2
     turned = abs(np.sin(axis.azimuth - other.azimuth)) / SAME_AZIMUTH
-    return float(max(np.hypot(aside.imag, down) / near, abs(aside.real) / (near + lengths), turned))
+    return float(max(np.hypot(aside.imag, down) / near, abs(aside.real) / (near + half), turned))
 
 
 def _move(then: Places, now: Places) -> FloatArray | None:

@@ -77,13 +77,28 @@ class History:
         return self.saved if which == "saved" else self.latest
 
     def then(self, state: Entry) -> "History":
-        plain = json.loads(json.dumps(state, allow_nan=False))
-        return replace(self, steps=(*self.steps[: self.done], plain), done=self.done + 1)
+        """What is as in the last state becomes the same object, which `to_bytes` is quick with."""
+        last = self.latest.values()
+        known = {
+            json.dumps(k): k for one in last for k in (one if isinstance(one, list) else [one])
+        }
+
+        def shared(part: Any) -> Any:
+            text = json.dumps(part, allow_nan=False)
+            return known[text] if text in known else json.loads(text)
+
+        step = {
+            k: [*map(shared, v)] if isinstance(v, list) else shared(v) for k, v in state.items()
+        }
+        return replace(self, steps=(*self.steps[: self.done], step), done=self.done + 1)
 
     def as_saved(self) -> "History":
         return replace(self, saved=self.latest)
 
     def write(self, path: Path) -> None:
+        write_bytes(path, self.to_bytes(), durable=True)
+
+    def to_bytes(self) -> bytes:
         """States share most of their parts. Each part is written once, and named by its number."""
         numbers, known = dict[str, int](), dict[int, int]()
         parts = list[Any]()
@@ -103,7 +118,7 @@ class History:
 
         content = {"format_version": EDITS_VERSION, **vars(self)}
         content |= {"steps": list(map(packed, self.steps)), "saved": packed(self.saved)}
-        write_bytes(path, json_bytes(content | {"parts": parts}, 2), durable=True)
+        return json_bytes(content | {"parts": parts}, 2)
 
     @classmethod
     def read(cls, path: Path) -> "History":
