@@ -113,8 +113,8 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask c
 Without = Annotated[
     list[str] | None,
     typer.Option(
-        metavar="OPTION",
-        help="Take a stored option out of the project, such as cores. Repeatable.",
+        metavar="NAME",
+        help="Take an option, such as cores, or an input out of the project. Repeatable.",
         show_default=False,
     ),
 ]

@@ -47,13 +47,14 @@ def update(
     """
     from gprhyp_plugin.cli.running import run_project
     from gprhyp_plugin.delivery.site import Delivery
-    from gprhyp_plugin.project.opening import continued, lines_beside
+    from gprhyp_plugin.project.opening import continued, lines_beside, whole_project
     from gprhyp_plugin.reports.output import writing
     from gprhyp_plugin.reports.wording import listed
 
     if not folder.is_dir():
         cause = "is a file" if folder.exists() else "no such folder"
         raise InputError(f"{folder}: {cause}; name the output folder of analyze or grid first")
+    folder = whole_project(folder)
     with writing(folder, console.warn):
         project = continued(folder, files or (), given, without or ())
         for change in project.changes:

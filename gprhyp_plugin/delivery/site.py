@@ -22,7 +22,7 @@ from gprhyp_plugin.reports.output import failing_to_write, new_result
 from gprhyp_plugin.reports.stored import Stored
 from gprhyp_plugin.reports.wording import listed
 from gprhyp_plugin.runtime.parallel import Report, with_helpers
-from gprhyp_plugin.workflows.config import SITE_KEYS
+from gprhyp_plugin.workflows.config import SITE_KEYS, chosen
 from gprhyp_plugin.workflows.editing.history import History, UnreadableEditsError, Which, edit_files
 from gprhyp_plugin.workflows.editing.line import LineEditor
 from gprhyp_plugin.workflows.grid import GridResult, check_all_given, fit_for_a_grid, grid_of
@@ -123,7 +123,8 @@ class Delivery:
     def _digest(self, leaving: Collection[str]) -> str:
         """Of the version and the options. A logo or an antenna table counts by its content."""
         files = {name: one.digest for name, one in self.project.files.items() if name != "config"}
-        options = self.project.options | {k: files[k] for k in ("logo", "antenna") if k in files}
+        options = chosen(self.project.options, self.project.command == GRID)
+        options |= {k: files[k] for k in ("logo", "antenna") if k in files}
         kept = [{k: v for k, v in one.items() if k not in leaving} for one in (options, files)]
         return digest_of(json.dumps([__version__, kept], sort_keys=True).encode())
 

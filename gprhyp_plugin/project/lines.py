@@ -97,15 +97,17 @@ def _changes(
         for k, line in enumerate(found)
         if k not in again and (k not in same or same[k].gone)
     ]
-    renamed = [
-        f"{old.source} is now {found[k].source}"
+    elsewhere = [
+        (old, found[k])
         for k, old in sorted(same.items())
         if old.path != found[k].path and not old.gone
     ]
+    renamed = [f"{a.source} is now {b.source}" for a, b in elsewhere if a.path.name != b.path.name]
     replaced = set(again.values())
     kinds = {
         "new": new,
         "renamed": renamed,
+        "in another folder": [b.path.name for a, b in elsewhere if a.path.name == b.path.name],
         "changed": [found[k].source for k in again],
         "gone": [line.source for line in gone if not line.gone and line not in replaced],
     }

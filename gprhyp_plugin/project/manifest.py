@@ -98,7 +98,7 @@ class Project:
     from_layout : bool
         Whether the files that the layout lists are inputs too.
     options : dict
-        Those that differ from their defaults.
+        Those that were given.
     files : dict
         The files that options name, by option. Among them is any TOML `config`.
     config : dict

@@ -32,13 +32,21 @@ from gprhyp_plugin.project.whereabouts import (
 )
 from gprhyp_plugin.reports.stored import Stored
 from gprhyp_plugin.reports.wording import listed
-from gprhyp_plugin.workflows.config import Options
+from gprhyp_plugin.workflows.config import KEYS, Options
 
 
 def is_project(folder: Path) -> bool:
     """Also while its files are being replaced."""
     named = any((folder / name).is_file() for name in (PROJECT, JOURNAL, SAVED, UNSAVED))
     return named or bool(Stored(folder).document)
+
+
+def whole_project(folder: Path) -> Path:
+    """A line's folder stands for its survey's."""
+    place = folder.absolute()
+    if place.parent.name == "lines" and is_project(folder) and is_project(place.parents[1]):
+        return Path(os.path.normpath(folder / ".." / ".."))
+    return folder
 
 
 def default_name(files: Sequence[str]) -> str:
@@ -50,8 +58,13 @@ def default_name(files: Sequence[str]) -> str:
 def stored(folder: Path) -> Project | None:
     """As it was left. The edits of an older folder are brought into today's format."""
     project = read_project(folder)
-    if project is None and (project := project_of_result(folder)) and older_files(folder):
-        write_bytes(folder / PROJECT, project.to_bytes(), durable=True)
+    if project is None and (project := project_of_result(folder)):
+        made = (
+            f"{PROJECT} is made from the results; name a --config file again, to have it followed"
+        )
+        project = replace(project, changes=(made,))
+        if older_files(folder):
+            write_bytes(folder / PROJECT, project.to_bytes(), durable=True)
     warnings = list[str]()
     bring_in(project or Project(folder, GRID, Path.cwd()), warnings.append)
     return project and replace(project, warnings=tuple(warnings))
@@ -84,8 +97,8 @@ def continued(
         They join its inputs. These and the files in `given` count from the working folder.
     given : dict
         Options that are laid over its own.
-    without : names of options
-        These go back to their defaults.
+    without : names of options, or of inputs
+        These leave the project.
     command : str or None
         In the place of its own.
     """
@@ -98,6 +111,7 @@ def continued(
     if command and command != project.command:  # --joint has another meaning and default there
         options = {name: value for name, value in project.options.items() if name != "joint"}
         project = replace(project, command=command, options=options)
+    project, without = _less_inputs(project, without)
     added = [typed(name, Path.cwd()) for name in more]
     for name in (name for name, one in zip(more, added, strict=True) if not exists(one.path)):
         raise InputError(f"{name}: no such file or folder")
@@ -110,6 +124,25 @@ def continued(
     return _with_inputs(project, earlier, contents, strict=False)
 
 
+def _less_inputs(project: Project, without: Sequence[str]) -> tuple[Project, list[str]]:
+    """With the inputs that are named taken out, and the names of options that remain."""
+    options, inputs = [], list(project.inputs)
+    for name in without:
+        if name.removeprefix("--").replace("-", "_") in (*KEYS, "config"):
+            options.append(name)
+            continue
+        meant = [typed(name, start) for start in (Path.cwd(), project.base)]
+        places = {(one.path, one.pattern) for one in meant}
+        if not any((one.path, one.pattern) in places for one in inputs):
+            raise SettingError(
+                f"--without {name}: is neither an option nor one of the project's inputs "
+                f"({', '.join(map(as_argument, inputs[:8]))}); to leave out one line of a folder, "
+                "move it away"
+            )
+        inputs = [one for one in inputs if (one.path, one.pattern) not in places]
+    return replace(project, inputs=tuple(inputs)), options
+
+
 def _with_inputs(
     project: Project, earlier: Project | None, contents: Contents, strict: bool
 ) -> Project:
@@ -119,7 +152,7 @@ def _with_inputs(
         start = whole_path(base / layout.named).parent
         paths = [whole_path(path) for path in read_layout(layout.path)]
         named = [Named(str(Path(layout.named).parent / relative(k, start)), k) for k in paths]
-        moved, _ = followed(named, project.lines, whole_path(project.folder), contents)
+        moved = followed(named, project.lines, whole_path(project.folder), contents)
         inputs = [*(named_from(one, base) for one in moved), *inputs]
     elif not inputs:
         if strict:

@@ -1,6 +1,7 @@
 """A project's options: laid over each other, with the files that they name, and as typed values."""
 
 import contextlib
+import itertools
 import json
 import os
 from collections.abc import Sequence
@@ -22,11 +23,9 @@ from gprhyp_plugin.project.whereabouts import exists, named_from, whole_path
 from gprhyp_plugin.reports.client.blocks import logo_of
 from gprhyp_plugin.workflows.config import (
     GRID_KEYS,
-    KEYS,
     READ_KEYS,
     REPORT_KEYS,
     Options,
-    chosen,
     load_config,
     overlaid,
     settings_in,
@@ -89,8 +88,7 @@ def with_options(project: Project, given: Options, without: Sequence[str] = ()) 
     names = [name.removeprefix("--").replace("-", "_") for name in without]
     for name in (name for name in names if name not in project.options | project.files):
         held = ", ".join(project.options | project.files).replace("_", "-") or "none"
-        kind = "has no such option" if name in KEYS else "has no option of that name"
-        raise SettingError(f"--without {name}: the project {kind}; it has {held}")
+        raise SettingError(f"--without {name}: the project has no such option; it has {held}")
     project = replace(project, options=_less(project.options, names))
     project = replace(project, files=_less(project.files, names))
     return _laid_over(project, _less(given, ["config"]), Path.cwd())
@@ -101,6 +99,11 @@ def _less(values: dict, names: Sequence[str]) -> dict:
 
 
 def _laid_over(project: Project, given: Options, start: Path) -> Project:
+    for new, old in itertools.permutations(("cores", "permittivity")):
+        if given.get(new) and project.options.get(old):
+            raise SettingError(
+                f"cores and --permittivity both set the speed; give one (update: --without {old})"
+            )
     options = overlaid(project.options, given)
     files = {k: v for k, v in project.files.items() if k in options or k == "config"}
     files = _less(files, list(given))
@@ -124,9 +127,8 @@ def _comparable(values: Options, file: Path, start: Path) -> Options:
 def _with_config_anew(project: Project) -> Project:
     file = project.files["config"]
     if not file.path.is_file():
-        warning = f"{file.named} is gone; the settings that it held stay in force"
-        files = _less(project.files, ["config"])
-        return replace(project, files=files, config={}, warnings=(*project.warnings, warning))
+        warning = f"{file.named} is gone, and its settings stay; --without config forgets the file"
+        return replace(project, warnings=(*project.warnings, warning))
     values, then = load_config(file.path), project.config
     now = _comparable(values, file.path, project.base)
     changed = [name for name in now | then if now.get(name) != then.get(name)]
@@ -142,7 +144,7 @@ def settled(project: Project, contents: Contents) -> Project:
     """With its options checked and in their plainest form, and with its files' digests."""
     files, options, warnings = dict(project.files), dict(project.options), list(project.warnings)
     for option, one in project.files.items():
-        if not exists(one.path) and one.digest and option != "logo":
+        if not exists(one.path) and one.digest and option not in ("logo", "config"):
             raise InputError(
                 f"{one.named}: the project's --{option} file is gone; put it back, name another "
                 f"with --{option}, or go on with --without {option}"
@@ -165,7 +167,9 @@ def settled(project: Project, contents: Contents) -> Project:
     values = asdict(settings) | asdict(reading) | asdict(site.arrangement) | asdict(shown)
     values |= {name: getattr(site, name) for name in ("cores", "channel_offsets", "slices")}
     values |= {option: one.named for option, one in files.items() if option != "config"}
-    return replace(project, options=chosen(values, project.command == GRID))
+    # One that was set to its default stays, so that it does not count as dropped.
+    plain = json.loads(json.dumps(values))
+    return replace(project, options={k: plain[k] for k in options if plain[k] is not None})
 
 
 def logo_copy(project: Project) -> Path:

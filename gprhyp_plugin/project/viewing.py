@@ -13,7 +13,14 @@ from gprhyp_plugin.project.edits import lone_projects, unapplied
 from gprhyp_plugin.project.lines import lines_at, with_lines
 from gprhyp_plugin.project.manifest import ANALYZE, GRID, Project, read_project
 from gprhyp_plugin.project.older import project_of_result
-from gprhyp_plugin.project.opening import continued, default_name, is_project, started, stored
+from gprhyp_plugin.project.opening import (
+    continued,
+    default_name,
+    is_project,
+    started,
+    stored,
+    whole_project,
+)
 from gprhyp_plugin.project.options import reading_of
 from gprhyp_plugin.project.whereabouts import exists, located
 from gprhyp_plugin.workflows.config import Options, with_config
@@ -24,9 +31,9 @@ def folder_to_view(
 ) -> tuple[Path, list[str]]:
     """The output folder, and the files that are named beside it."""
     if output:
-        return output, files
+        return whole_project(output), files
     if files and is_project(Path(files[0])):
-        return Path(files[0]), files[1:]
+        return whole_project(Path(files[0])), files[1:]
     lines, grid = Path(RESULTS, default_name(files)), Path(RESULTS, "grid")
     if as_grid is None and files and not {"line_spacing", "layout"} & set(given):
         for folder in (

@@ -56,12 +56,13 @@ def located(project: Project, contents: Contents) -> Project:
     def left_behind(path: Path) -> Path:
         return Path(os.path.normpath((project.place or here) / relative(path, here)))
 
-    # A file that is missing from a folder which came along was deleted, and not left behind.
+    # What is missing from a job that was copied or moved has been deleted, and not left behind.
     everything = (*project.inputs, *project.files.values())
-    came_along = {one.path.parent for one in everything if one.path.is_file()}
+    came_along = [k.path for k in everything if exists(k.path) and k.path != left_behind(k.path)]
+    job = Path(os.path.commonpath([here, *came_along]))
 
     def place_of(one: Named) -> Named:
-        if exists(one.path) or (one.path.parent in came_along and project.inputs.count(one)):
+        if exists(one.path) or one.path.is_relative_to(job):
             return one
         others = whole_path(project.base / one.named), left_behind(one.path)
         return one._replace(path=next(filter(exists, others), one.path))
@@ -71,16 +72,21 @@ def located(project: Project, contents: Contents) -> Project:
         a.path: b.path for a, b in zip(project.inputs, inputs, strict=True) if a.path != b.path
     }
     lines = tuple(_carried(line, moves) for line in project.lines)
-    inputs, changes = followed(inputs, lines, here, contents)
+    inputs = followed(inputs, lines, here, contents)
     files = {option: place_of(one) for option, one in project.files.items()}
     for option, one in files.items():
         near = [*(k.path for k in inputs if k.path.is_dir()), _nearest(one.path), here.parent]
         if not exists(one.path) and (found := contents.find_file(one, near)):
             files[option] = one._replace(path=found)
+    now = (*inputs, *files.values())
+    changes = [
+        f"{old.named} is read from {new.path}"
+        for old, new in zip(everything, now, strict=True)
+        if new.path != old.path and not any(line.path == old.path for line in project.lines)
+    ]
 
     def names_kept(base: Path) -> int:
-        known = (*inputs, *files.values())
-        return sum(whole_path(base / one.named) == one.path for one in known)
+        return sum(whole_path(base / one.named) == one.path for one in now)
 
     bases = filter(Path.is_dir, (project.base, left_behind(project.base), here.parent))
     base = max(bases, key=names_kept)
@@ -108,9 +114,8 @@ def _carried(line: Line, moves: dict[Path, Path]) -> Line:
 
 def followed(
     inputs: Sequence[Named], lines: Sequence[Line], folder: Path, contents: Contents
-) -> tuple[list[Named], list[str]]:
-    """The inputs, with each that is missing where its lines are now. And a clause for each folder
-    that has moved."""
+) -> list[Named]:
+    """The inputs, with each that is missing where its lines are now."""
     present = {one.path for one in inputs if exists(one.path)}
     missing = {one.path: list[Line]() for one in inputs if one.path not in present}
     for line in (line for line in lines if not line.gone):
@@ -142,12 +147,7 @@ def followed(
             if votes:
                 moves[root] = votes.most_common(1)[0][0]
                 present.add(moves[root])
-    changes = [
-        f"{one.named} is now {relative(moves[one.path], one.path.parent)}"
-        for one in inputs
-        if one.path in moves and moves[one.path].is_dir()
-    ]
-    return [one._replace(path=moves.get(one.path, one.path)) for one in inputs], changes
+    return [one._replace(path=moves.get(one.path, one.path)) for one in inputs]
 
 
 def _nearest(path: Path) -> Path:

@@ -116,8 +116,10 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     clauses = []
     if earlier.document:
         vanished = [name for name in old - new if "/" not in name]
-        set_for = _project_options(folder) if PROJECT in records else {}
-        clauses = losses(earlier.document, drafted.document, vanished, set_for)
+        given = (
+            (_project_options(folder), _project_options(draft)) if PROJECT in records else ({}, {})
+        )
+        clauses = losses(earlier.document, drafted.document, vanished, given)
     # A result that is less gets a copy of all that it replaces, and any other only of the changes.
     copied = old | {PROJECT} if clauses else changed
     what = "the earlier files" if clauses else "it" if len(changed) == 1 else "they"

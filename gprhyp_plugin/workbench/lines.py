@@ -11,6 +11,7 @@ from gprhyp_plugin.delivery.site import Delivery, edits_of
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.profile import identity
 from gprhyp_plugin.model.results import Entry, Target
 from gprhyp_plugin.project.edits import unapplied
 from gprhyp_plugin.project.manifest import stored_bytes
@@ -91,6 +92,8 @@ class LinesSession(Session):
             if (line := self._open.pop(number, None)) is None:
                 options = replace(job.options, channel=saved.channel)
                 (profile,) = read_channels(job.path, options, shown_as=job.source)
+                if identity([profile]) != saved.description["data_digest"]:
+                    raise InputError(f"{job.source}: holds other data now; press Save to go on")
                 line = OpenLine(job.editor(job.examined(profile)), self.shown)
             self._open = dict([*self._open.items(), (number, line)][-KEPT_OPEN:])
             return line

@@ -96,6 +96,7 @@ class OpenLine:
             "facts": [[name, value] for name, value in facts.items() if value],
             "notes": [in_units(note, units) for note in target.notes],
             "model": target.model._asdict(),
+            "cover": target.cover.value,
             "apex": [target.model.x, target.apex_time],
             "curve": self._curve(target),
             "picks": points(target.picks.x, target.picks.measured),

@@ -27,8 +27,7 @@ KEYS = (*SETTING_KEYS, *READ_KEYS, *SITE_KEYS, *REPORT_KEYS)
 # An option takes the place of the stored ones that cannot stand beside it.
 EXCLUDES = {
     "known": ("permittivity",),
-    "cores": ("permittivity",),
-    "permittivity": ("known", "cores"),
+    "permittivity": ("known",),
     "trace_spacing": ("mark_spacing",),
     "mark_spacing": ("trace_spacing",),
     "layout": ("line_spacing", "zigzag"),

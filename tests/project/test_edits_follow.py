@@ -166,6 +166,19 @@ def test_cores_on_two_stacked_targets(gprhyp):
     assert cores() == [None, 0.085]
 
 
+def test_files_that_change_names_under_an_open_workbench(gprhyp):
+    write_deck(count=2)
+    user = User("deck", "out", methods="fermat")
+    for old, new in (("L1", "x"), ("L0", "L1"), ("x", "L0")):
+        os.rename(f"deck/{old}.DZT", f"deck/{new}.DZT")
+    with pytest.raises(gh.InputError, match="holds other data now"):
+        user.do("reject", 1)
+    user.session.save()
+    user.do("reject", 1)
+    user.session.save()
+    assert counts() == {"deck/L0.DZT": 2, "deck/L1.DZT": 3}
+
+
 def test_two_windows_never_overwrite_each_other(gprhyp):
     first, second = (User(write_line("a.DZT"), "out") for _ in range(2))
     first.do("reject", 1)

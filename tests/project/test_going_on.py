@@ -6,9 +6,11 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from jobs_on_disk import QUICK, User, contents, counts, result, write_deck, write_line
 from PIL import Image
+from radar_files import dzg
 
 from gprhyp_plugin.workflows import kept_findings
 
@@ -99,6 +101,35 @@ def test_a_copy_of_a_job_uses_its_own_files(gprhyp, job):
     (copy / "deck/L2.DZT").unlink()
     gprhyp("update", copy / "out", "--jobs", 1)
     assert (len(counts(copy / "out")), len(counts(job / "out"))) == (2, 3)
+    for name in ("cores.csv", "site.toml"):
+        (copy / name).unlink()
+    assert "--cores file is gone" in gprhyp("update", copy / "out").err
+    (copy / "cores.csv").write_text("line,x,cover\nL1,0.5,0.062\n")
+    assert "site.toml is gone" in gprhyp("update", copy / "out", "--jobs", 1).err
+    (copy / "site.toml").write_text('client = "The state"')
+    gprhyp("update", copy / "out", "--jobs", 1)
+    assert result(copy / "out")["report"]["client"] == "The state"
+    assert cores(copy / "out") == {"deck/L1.DZT": [[0.5, 0.062]]}
+
+
+def test_changes_of_mind(gprhyp, job):
+    assert "--without cores" in gprhyp("update", "out", "--permittivity", 9).err
+    write_line("other/X.DZT", 5)
+    said = gprhyp("update", "out/lines/L1", "other", "--units", "metric", "--jobs", 1).err
+    assert (len(counts()), "dropped" in said, COPY.exists()) == (4, False, False)
+    assert "move it away" in gprhyp("update", "out", "--without", "deck/L0.DZT").err
+    assert "gone: other/X.DZT" in gprhyp("update", "out", "--without", "other", "--jobs", 1).err
+    assert "go on with it by gprhyp update out" in gprhyp("analyze", "out").err
+
+
+def test_a_lost_gps_log_is_named_and_the_earlier_plan_is_kept(gprhyp):
+    for path in write_deck():
+        dzg(path, np.arange(100) / 100)
+    gprhyp("analyze", "deck", "-o", "out", *QUICK)
+    Path("deck/L1.DZG").unlink()
+    said = gprhyp("update", "out", "--jobs", 1).err
+    assert "on no map: L1.DZT" in said and "the positions of deck/L1.DZT are gone" in said
+    assert (COPY / "plan.png").is_file()
 
 
 @pytest.mark.slow

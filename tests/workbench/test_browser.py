@@ -114,6 +114,7 @@ def test_one_line_is_dragged_cored_and_exported(page, view, tmp_path):
     page.fill("#core-cover", "4.2")
     page.press("#core-cover", "Enter")
     said(page, "Done")
+    assert page.input_value("#core-cover") == "4.2"
     page.click("#export")
     with page.expect_download() as download:
         page.click("#files a:has-text('report.pdf')")

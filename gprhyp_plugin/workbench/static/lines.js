@@ -114,7 +114,7 @@ export class Lines {
     const doubtful = number < 0 && { facts: [["Confidence", this.mark(number)[2].toFixed(2)]] };
     showFacts(number > 0 ? `Target ${number}` : number ? "Candidate" : "Nothing selected", details ?? (doubtful || null));
     $("core").hidden = !details;
-    $("core-cover").value = details && this.mark(number)[4] ? +(cover * scale).toPrecision(4) : "";
+    $("core-cover").value = details && this.mark(number)[4] ? +(details.cover * scale).toPrecision(4) : "";
     showSliders(details ? [
       ["permittivity", "Permittivity", permittivity, 1, 30],
       ["cover", `Cover (${name})`, cover, cover / 10, 2.5 * cover, scale],

@@ -74,7 +74,7 @@ class LineEditor(Editor[Edits]):
 
     def reject(self, target: Target) -> None:
         if _is_cored(target):
-            raise InputError("that target has a core; take the core off first")
+            raise InputError("that target has a core; empty its Core box first")
         self.commit(self._without(target))
 
     def dismiss(self, candidate: Apex) -> None:

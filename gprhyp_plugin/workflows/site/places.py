@@ -130,8 +130,7 @@ def placings(
         ends = [one.ends for one in scans.values() if one.ends]
         found = [Placing("project", _between(scans, ends, warnings))]
     elif any(one.fixes for one in scans.values()):
-        count = len(lines) - sum(isinstance(k, Failure) for k in lines)
-        found = _by_gps(scans, riders, count, warnings)
+        found = _by_gps(scans, riders)
     elif options.channel_offsets and len({riders[k].walk.source for k in scans}) == 1:
         courses = {k: layouts.course_of(layouts.Placed(0j, 1), s.extent) for k, s in scans.items()}
         found = [Placing("channel offsets", courses)]
@@ -174,10 +173,8 @@ def _between(scans: dict[int, Scan], ends: list[Ends], warnings: list[str]) -> d
     }
 
 
-def _by_gps(
-    scans: dict[int, Scan], riders: dict[int, Rider], count: int, warnings: list[str]
-) -> list[Placing]:
-    """In the UTM zone of the first fix. `count` is that of all lines that were read."""
+def _by_gps(scans: dict[int, Scan], riders: dict[int, Rider]) -> list[Placing]:
+    """In the UTM zone of the first fix."""
     import pyproj
 
     fixes = {number: one.fixes for number, one in scans.items() if one.fixes}
@@ -189,8 +186,6 @@ def _by_gps(
         places = np.array([1, 1j]) @ project(degrees[:, 1].tolist(), degrees[:, 0].tolist())
         if np.all(np.abs(places - first) < ONE_SITE):
             tracks[number] = Course(along, places)
-    if missing := count - len(tracks):
-        warnings.append(f"{missing} of the lines have no GPS track on this site, and are on no map")
     own = [scans[number] for number in tracks]
     walks = {walk: k for k, walk in enumerate(dict.fromkeys(riders[k].walk for k in tracks))}
     found = courses_from_gps(

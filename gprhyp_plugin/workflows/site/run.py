@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 from warnings import warn
 
@@ -170,6 +171,13 @@ def run_site(
     scans = {number: one for number, one in enumerate(listed) if isinstance(one, Scan)}
     ends = _ends(jobs, options, warnings)
     ways = placings(listed, options, warnings, jobs[0].profile is None, ends)
+    owners = [owner for owner, own in enumerate(firsts) for _ in own]
+    if ways and ways[0].crs:
+        read = (k for k, one in enumerate(listed) if not isinstance(one, Failure))
+        if lost := [jobs[owners[k]].source for k in read if k not in ways[0].courses]:
+            warnings.append(
+                f"these have no GPS track on this site, and are on no map: {_some(lost)}"
+            )
     if options.as_grid:
         _check_grid(listed, [way.courses for way in ways])
     underground = None
@@ -180,7 +188,6 @@ def run_site(
         report("Tracing", 0, 1)
         underground = explore(scans, ways, jobs[0].settings, options, warnings)
         report("Tracing", 1, 1)
-    owners = [owner for owner, own in enumerate(firsts) for _ in own]
     if underground:
         jobs, scans = without_blind_cores(jobs, owners, scans, underground, warnings)
     jobs = _with_contexts(jobs, owners, scans, underground, options, warnings)
@@ -278,10 +285,16 @@ def _assembled(
     lines = [one for one in listed if isinstance(one, SiteLine)]
     antennas = antennas_of([one.instrument for one in lines])
     cored = {antenna for antenna, one in zip(antennas, lines, strict=True) if one.cores}
-    if cored and (others := sum(antenna not in cored for antenna in antennas)):
+    others = [one.source for kind, one in zip(antennas, lines, strict=True) if kind not in cored]
+    if cored and others:
         warnings.append(
-            f"{others} of the lines have another antenna than the cored ones, so no core"
+            f"no core counts for lines with another antenna than the cored ones: {_some(others)}"
         )
     objects = objects_of(underground, scans, placed) if underground else []
     site = Site(tuple(listed), (), tuple(warnings), options, underground).with_objects(objects)
     return replace(site, warnings=site.warnings + slices_out_of_reach(site))
+
+
+def _some(sources: Sequence[str], most: int = 6) -> str:
+    names = [*dict.fromkeys(Path(source).name for source in sources)]
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
