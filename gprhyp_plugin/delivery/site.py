@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import json
+import shutil
 from collections.abc import Collection, Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -28,7 +29,7 @@ from gprhyp_plugin.workflows.editing.line import LineEditor
 from gprhyp_plugin.workflows.grid import GridResult, check_all_given, fit_for_a_grid, grid_of
 from gprhyp_plugin.workflows.site.jobs import Job, jobs_of
 from gprhyp_plugin.workflows.site.lines import SiteLine
-from gprhyp_plugin.workflows.site.record import FINDINGS, Record
+from gprhyp_plugin.workflows.site.record import SITE, STEPS, Record
 from gprhyp_plugin.workflows.site.run import Run, checked, run_site
 from gprhyp_plugin.workflows.site.workers import workers
 
@@ -163,11 +164,10 @@ class Delivery:
             keep_logo(project)
         for warning in warnings if self.applies else ():
             self.tell(warning)
-        keys = {line.key for line in project.present}
-        for path in folder.glob(f"{FINDINGS}/*"):
+        keys = {SITE, *(line.key for line in project.present)}
+        for path in folder.glob(f"{STEPS}/*"):
             if path.name.partition("_")[0] not in keys:
-                with contextlib.suppress(OSError):
-                    path.unlink()
+                shutil.rmtree(path, ignore_errors=True)
 
 
 def edits_of(job: Job, line: SiteLine) -> Path:

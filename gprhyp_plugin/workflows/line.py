@@ -34,16 +34,21 @@ from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.runtime.parallel import start_helpers
 from gprhyp_plugin.workflows.description import describe, edit_counts
-from gprhyp_plugin.workflows.kept_findings import detect_once
+from gprhyp_plugin.workflows.kept import once
 from gprhyp_plugin.workflows.locations import located, outline
 from gprhyp_plugin.workflows.plausibility import cut_short, implausible, unknown_height
 from gprhyp_plugin.workflows.surface import surface_of
 from gprhyp_plugin.workflows.truth import beside_truth
 
+# What one run can need: a search with and without the direct wave; fits alone and on the site, with
+# and without the user's cores.
+KEPT_SEARCHES, KEPT_FITS = 2, 6
+
 
 @dataclass(frozen=True, eq=False)
 class Examined:
-    """A line with its curves picked. Nothing in it depends on cores or on other lines."""
+    """A line with its curves picked. Nothing in it depends on cores or on other lines. Its slow
+    steps are `kept` in that folder, if it has one."""
 
     profile: Profile
     settings: Settings
@@ -51,6 +56,7 @@ class Examined:
     prepared: Prepared
     found: Findings
     remarks: tuple[str, ...]
+    kept: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,8 +131,7 @@ def run(profile: Profile, settings: Settings, base: Path = Path()) -> LineResult
 def examine(
     profile: Profile, settings: Settings, base: Path = Path(), kept: Path | None = None
 ) -> Examined:
-    """The search for curves takes most of the time. It is stored in the file `kept`, and taken
-    from there if it was made of the same section."""
+    """The search for curves is taken from the folder `kept`, if it was made of the same section."""
     start_helpers(__name__, profile.traces // BLOCK)
     scale = distances(profile, settings)
     relief, remarks = surface_of(profile, scale.x, settings.elevation, base)
@@ -134,13 +139,13 @@ def examine(
     found = _detect(prepared, settings, kept)
     if _rests_on_bars(prepared, found):
         prepared = prepare(profile, settings, scale, has_direct_wave=False)
-        found = _detect(prepared, settings, kept and kept.with_stem(f"{kept.stem}-again"))
+        found = _detect(prepared, settings, kept)
     if settings.plate is not None:
         prepared = _with_plate(prepared, profile, base / settings.plate, settings.plate)
     flat_world = profile.facts.get("dimensions", 2) == 2
     strata = notice(prepared, found, settings, flat_world)
     prepared = replace(prepared, strata=strata, relief=relief)
-    return Examined(profile, settings, scale.x, prepared, found, tuple(remarks))
+    return Examined(profile, settings, scale.x, prepared, found, tuple(remarks), kept)
 
 
 def conclude(
@@ -164,8 +169,8 @@ def conclude(
         settings = replace(line.settings, known=(*line.settings.known, *context.cores))
         curves = {k: curve for k, (_, curve) in enumerate(cores, given) if curve is not None}
         try:
-            prepared, targets, warnings, evidence = interpret(
-                prepared, detections, settings, context, curves
+            prepared, targets, warnings, evidence = once(
+                line.kept, KEPT_FITS, interpret, prepared, detections, settings, context, curves
             )
             break
         except InputError as error:
@@ -231,12 +236,8 @@ def crossed(
 
 
 def _detect(prepared: Prepared, settings: Settings, kept: Path | None) -> Findings:
-    given = (
-        prepared.section.at_right_angles(settings.sine),
-        settings.picker,
-        settings.min_confidence,
-    )
-    return detect_once(kept, *given) if kept else detect(*given)
+    section = prepared.section.at_right_angles(settings.sine)
+    return once(kept, KEPT_SEARCHES, detect, section, settings.picker, settings.min_confidence)
 
 
 def _rests_on_bars(prepared: Prepared, found: Findings) -> bool:

@@ -12,7 +12,8 @@ from jobs_on_disk import QUICK, User, contents, counts, result, write_deck, writ
 from PIL import Image
 from radar_files import dzg
 
-from gprhyp_plugin.workflows import kept_findings
+from gprhyp_plugin.detection import detect
+from gprhyp_plugin.fitting import detected
 
 COPY = Path("out/gprhyp-earlier/1")
 DELIVERED = {"report.pdf", "plan.dxf", "plan.png", "cover_map.png"}
@@ -150,8 +151,8 @@ def test_a_run_with_fewer_options_names_them_and_keeps_a_copy(gprhyp, job):
 
 def test_only_what_changed_is_done_again(gprhyp, job, monkeypatch):
     before, searched = contents(), []
-    detect = kept_findings.detect
-    monkeypatch.setattr(kept_findings, "detect", lambda *a: searched.append(1) or detect(*a))
+    propose = detect.propose
+    monkeypatch.setattr(detect, "propose", lambda one: searched.append(1) or propose(one))
     assert "up to date" in gprhyp("update", "out").out
     assert gprhyp("update", "out", "--json").json["profiles"] == result()["profiles"]
     assert contents() == before
@@ -161,7 +162,9 @@ def test_only_what_changed_is_done_again(gprhyp, job, monkeypatch):
     assert "renamed: deck/L2.DZT is now deck/L2 checked.DZT" in outcome.err
     assert "2 files were already done" in outcome.out
     assert sorted(os.listdir("out/lines")) == ["L0", "L1", "L2 checked"]
-    gprhyp("update", "out", "--min-cover", "5cm", "--jobs", 1)
+    with monkeypatch.context() as without_fits:
+        without_fits.setattr(detected, "fit_line", None)
+        assert not gprhyp("update", "out", "--min-cover", "5cm", "--jobs", 1).status
     assert (result()["cover_check"]["min_cover_m"], searched) == (0.05, [])
     write_line("day2/L3.DZT", 3)
     assert "new: day2/L3.DZT" in gprhyp("update", "out", "day2", "--jobs", 1).err

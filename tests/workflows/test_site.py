@@ -106,7 +106,7 @@ def test_each_line_is_searched_once_also_over_a_change_of_mind(gprhyp, monkeypat
     monkeypatch.setattr(detect, "propose", lambda one: searched.append(1) or propose(one))
     command = ["analyze", *write_deck(), "--jobs", 1, "--json"]
     first = gprhyp(*command).json
-    next(Path("out/.gprhyp/findings").iterdir()).write_bytes(b"damaged")
+    next(Path("out/.gprhyp/steps").glob("*/detect-*")).write_bytes(b"damaged")
     Path("cores.csv").write_text("L0, 0.3 m, 66 mm")
     cored = gprhyp(*command, "--cores", "cores.csv").json
     assert [one["path_m"][-1][2] for one in cored["objects"]] == pytest.approx(

@@ -119,8 +119,8 @@ class Job:
         if profile.channel in self.kept:
             return self.kept[profile.channel]
         settings = replace(self.settings, elevation="off") if self.heights else self.settings
-        file = self.record.findings(profile) if self.record else None
-        line = replace(examine(profile, settings, self.base, file), settings=self.settings)
+        steps = self.record.steps(profile) if self.record else None
+        line = replace(examine(profile, settings, self.base, steps), settings=self.settings)
         if self.record is None or self.in_memory:
             self.kept[profile.channel] = line
         return line

@@ -8,8 +8,9 @@ from gprhyp_plugin.model.folders import WORK
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.workflows.editing.history import History, Owner, UnreadableEditsError, Which
 
-FINDINGS = f"{WORK}/findings"
-MOST_KEPT = 25_000_000  # samples of a line that is alone. Its findings are as large as its section
+STEPS = f"{WORK}/steps"  # a folder for each line, and one for the SITE
+SITE = "site"
+MOST_KEPT = 25_000_000  # samples of a line that is alone. Its search leaves as much as its section
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class Record:
     applies : "saved", "latest" or None
         The state of its edits that a run shows.
     alone : bool
-        Whether its findings are needed just once in a run.
+        Whether it is the only line, whose steps are then needed just once in a run.
     """
 
     folder: Path
@@ -56,7 +57,8 @@ class Record:
     def holds_a_core(self) -> bool:
         return any(self.state_in(file).get("cores") for file in self.edit_files.values())
 
-    def findings(self, profile: Profile) -> Path | None:
+    def steps(self, profile: Profile) -> Path | None:
+        """The folder that keeps the slow steps of one channel."""
         if self.alone and profile.data.size > MOST_KEPT:
             return None
-        return self.folder / FINDINGS / f"{self.key}_{profile.channel}.npz"
+        return self.folder / STEPS / f"{self.key}_{profile.channel}"

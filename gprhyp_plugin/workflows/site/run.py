@@ -27,6 +27,7 @@ from gprhyp_plugin.workflows.site.lone import lone_site
 from gprhyp_plugin.workflows.site.objects import objects_of
 from gprhyp_plugin.workflows.site.options import SiteOptions
 from gprhyp_plugin.workflows.site.places import laid_out, placings
+from gprhyp_plugin.workflows.site.record import SITE, STEPS
 from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.scans import Scan, has_a_place, scan
 from gprhyp_plugin.workflows.site.slices import slices_out_of_reach
@@ -186,7 +187,8 @@ def run_site(
         check_spread(sources, [*ways[0].courses.values()], options.as_grid, warnings)
     if ways:
         report("Tracing", 0, 1)
-        underground = explore(scans, ways, jobs[0].settings, options, warnings)
+        kept = jobs[0].record.folder / STEPS / SITE if jobs[0].record else None
+        underground = explore(scans, ways, jobs[0].settings, options, warnings, kept)
         report("Tracing", 1, 1)
     if underground:
         jobs, scans = without_blind_cores(jobs, owners, scans, underground, warnings)

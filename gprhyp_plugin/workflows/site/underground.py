@@ -1,6 +1,7 @@
 """From the scans of placed lines to what runs under them, before any cover is final."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -17,10 +18,13 @@ from gprhyp_plugin.processing.volume import (
     focused_volume,
     painted_volume,
 )
+from gprhyp_plugin.tracing.mats import Mat, find_mats
 from gprhyp_plugin.tracing.net import REACH, Net
+from gprhyp_plugin.tracing.pairs import Scatter
 from gprhyp_plugin.tracing.ridges import near_any, ridge_sightings
 from gprhyp_plugin.tracing.sightings import Sightings
 from gprhyp_plugin.tracing.trace import Tracing, trace
+from gprhyp_plugin.workflows.kept import once
 from gprhyp_plugin.workflows.site.close_lines import CLOSE, Followed, follow_cylinders
 from gprhyp_plugin.workflows.site.cores import SAME_FREQUENCY
 from gprhyp_plugin.workflows.site.options import SiteOptions
@@ -29,6 +33,7 @@ from gprhyp_plugin.workflows.site.scans import Scan
 
 BESIDE = 7  # depths to each side, up to which a line stands for the ground beside it
 REJECTED = (0.6, 0.8)  # wavelengths in the ground and periods around what a user has rejected
+KEPT_MATS = 3  # searches: of the lines as walked, as staked, and as shifted
 LOOSE = 0.1  # of the gap: lines whose places are less sure are shifted to fit the objects
 
 
@@ -59,11 +64,15 @@ def explore(
     settings: Settings,
     options: SiteOptions,
     warnings: list[str],
+    kept: Path | None = None,
 ) -> Underground:
-    """Of several `placings`, the one is taken in which the echoes line up best."""
-    placing, tracing = max((_traced(scans, k) for k in placings), key=lambda one: one[1].evidence)
+    """Of several `placings`, the one is taken in which the echoes line up best. The search
+    for mats is `kept` in that folder."""
+    placing, tracing = max(
+        (_traced(scans, k, kept) for k in placings), key=lambda one: one[1].evidence
+    )
     if not placing.staked and placing.error > LOOSE * tracing.net.gap:
-        placing, tracing = _traced(scans, _adjusted(placing, tracing))
+        placing, tracing = _traced(scans, _adjusted(placing, tracing), kept)
     net, seen, alike = tracing.net, tracing.seen, _of_the_usual_antenna(scans, placing)
     picked = tracing.ground[seen.target > 0]
     ground = Ground(float(np.exp(np.median(picked))) if picked.size else USUAL_INDEX)
@@ -122,9 +131,15 @@ def explore(
     )
 
 
-def _traced(scans: dict[int, Scan], placing: Placing) -> tuple[Placing, Tracing]:
-    seen = [scans[number].seen.placed(number, one) for number, one in placing.courses.items()]
-    return placing, trace(Sightings.joined(seen), Net(placing.courses))
+def _traced(scans: dict[int, Scan], placing: Placing, kept: Path | None) -> tuple[Placing, Tracing]:
+    courses = placing.courses
+    seen = Sightings.joined([scans[k].seen.placed(k, course) for k, course in courses.items()])
+    return placing, trace(seen, Net(courses), once(kept, KEPT_MATS, mats_under, seen, courses))
+
+
+def mats_under(seen: Sightings, courses: dict[int, Course]) -> list[Mat]:
+    net = Net(courses)
+    return find_mats(seen, net, Scatter.of(seen, net)) if len(seen) else []
 
 
 def _with_ridges(tracing: Tracing, ridges: Sightings, followed: list[Followed]) -> Tracing:
