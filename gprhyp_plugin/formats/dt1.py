@@ -111,14 +111,11 @@ def _window(
         header.required("TOTAL TIME WINDOW", 1e-2, 1e6),
         float(records["header"][0, WINDOW]),
     )
-    if (
-        not megahertz
-        or _redefined(header, WINDOW)
-        or not 1 < own < 1e6
-        or abs(own / stated - 1) < 0.01
-    ):
-        return stated
     samples = records["data"].shape[1]
+    # That word holds the window in ns, or on some units the sample interval in ps.
+    agrees = any(abs(own / one - 1) < 0.01 for one in (stated, 1e3 * stated / samples))
+    if agrees or not megahertz or _redefined(header, WINDOW) or not 1 < own < 1e6:
+        return stated
     steps = [stated / samples, own / samples]
     if borne_out_step(records["data"], steps, megahertz / 1e3) == steps[0]:
         return stated

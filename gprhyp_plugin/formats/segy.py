@@ -9,10 +9,17 @@ from gprhyp_plugin.formats.files import Format, ReadOptions
 from gprhyp_plugin.formats.segy_geometry import Geometry
 from gprhyp_plugin.formats.segy_interval import sample_interval
 from gprhyp_plugin.formats.segy_records import read_records
+from gprhyp_plugin.formats.segy_text import stated_offset
+from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
+
+SEG_2 = (b"\x55\x3a", b"\x3a\x55")  # how its files begin, which may also end in .seg
 
 
 def read_segy(path: Path, options: ReadOptions) -> list[Profile]:
+    with path.open("rb") as file:
+        if file.read(2) in SEG_2:
+            raise InputError(f"{path}: is SEG-2, which gprhyp does not read; export it as SEG-Y")
     shared = list[str]()
     records = read_records(path, shared)
     step, text = options.sample_interval or sample_interval(path, records, shared), records.text
@@ -31,7 +38,7 @@ def read_segy(path: Path, options: ReadOptions) -> list[Profile]:
             x=x,
             source=str(path),
             channel=channel,
-            offset=geometry.offset(path, rows),
+            offset=geometry.offset(path, rows) or stated_offset(text),
             antenna=BARE_SOURCE if "GPRMAX" in text and not re.search(r"\bEY\b", text) else None,
             track=track,
             facts={**facts, "channels": len(parts), kind: len(parts)},
@@ -41,4 +48,4 @@ def read_segy(path: Path, options: ReadOptions) -> list[Profile]:
     return profiles
 
 
-FORMAT = Format(read_segy, (".sgy", ".segy"))
+FORMAT = Format(read_segy, (".sgy", ".segy", ".seg"))

@@ -1,8 +1,10 @@
-"""What the free text of a SEG-Y file says of the time between its samples."""
+"""What the free text of a SEG-Y file says of the time between its samples, and of its offset."""
 
 import re
 from decimal import Decimal
 from typing import NamedTuple
+
+from gprhyp_plugin.model.quantities import METERS
 
 CARD = 80  # characters
 # In ns. Radar writers put one of these into the headers' field for whole microseconds.
@@ -26,6 +28,12 @@ VALUES = (
     rf"(?:^|[;,]|C ?[0-9]+ ) *{NUMBER} *{UNIT} *(?:SAMPL[A-Z]* )?{LABEL}",
 )
 RATE = rf"SAMP[A-Z]* ?(?:RATE|FREQ[A-Z]*){BETWEEN}{NUMBER} *(?P<prefix>[GM]?)(?:HZ|SA?/S|SPS)"
+OFFSET = (
+    r"(?:ANTENNA ?(?:SEPARATION|OFFSET|SPACING|DISTANCE)"
+    r"|TX.?RX (?:SEPARATION|OFFSET|DISTANCE)"
+    r"|DISTANCE (?:FROM|BETWEEN) (?:THE )?TRANSMITTER (?:TO|AND) (?:THE )?RECEIVER)"
+    rf"[ :=]*(?:IS )?{NUMBER} *(?P<unit>MM|CM|M)(?![A-Z/])"
+)
 
 
 class Step(NamedTuple):
@@ -65,6 +73,15 @@ def statements(text: str, samples: int) -> Statements:
         _names([found["prefix"] for found in bare]),
         _names(re.findall(UNIT, text)),
     )
+
+
+def stated_offset(text: str) -> float | None:
+    """From transmitter to receiver in m, if the text, in capitals, gives one with its unit."""
+    stated = {
+        round(_step(found["number"], METERS[found["unit"].lower()]).value, 9)
+        for found in re.finditer(OFFSET, re.sub(r"[^\S\n]+|_", " ", _in_lines(text)))
+    }
+    return offset if len(stated) == 1 and 0 < (offset := stated.pop()) < 100 else None
 
 
 def _in_lines(text: str) -> str:

@@ -183,3 +183,28 @@ def test_a_window_in_the_files_header(tmp_path):
 def test_whole_meters_under_a_scalar_of_1000(tmp_path):
     profile = gh.read(as_rgpr(tmp_path, 7, lambda k: 500_000 + k // 4, 5_200_000))
     assert profile.trace_spacing == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize(
+    ("words", "offset"),
+    [
+        ("The distance from transmitter to receiver 50mm", 0.05),
+        ("Antenna separation = 0,16 m", 0.16),
+        ("Tx-Rx offset: 8 cm", 0.08),
+        ("Antenna separation 5", None),
+        ("Antenna offset 1 m; antenna separation 20 cm", None),
+    ],
+)
+def test_an_offset_in_the_text_of_a_seg_file(tmp_path, words, offset):
+    path = segy(
+        tmp_path,
+        text=PS.ljust(80) + words,
+        change=lambda _, own: own.__setitem__(slice(80, 88), bytes(8)),
+    )
+    assert gh.read(path.rename(path.with_suffix(".seg"))).offset == offset
+
+
+def test_seg_2_is_named(tmp_path):
+    (path := tmp_path / "line.seg").write_bytes(b"\x55\x3a" + bytes(5000))
+    with pytest.raises(gh.InputError, match="SEG-2"):
+        gh.read(path)
