@@ -41,9 +41,7 @@ def distances(profile: Profile, settings: Settings) -> Distances:
             "longer line (in gprMax: -n, with #src_steps and #rx_steps)"
         )
     if settings.trace_spacing is not None:
-        return Distances(
-            np.arange(profile.traces) * settings.trace_spacing, Fact(settings.trace_spacing, GIVEN)
-        )
+        return _evenly(profile, settings.trace_spacing)
     if settings.mark_spacing is not None:
         return _by_marks(profile, settings.mark_spacing)
     if profile.x is not None and profile.trace_spacing:
@@ -58,6 +56,19 @@ def distances(profile: Profile, settings: Settings) -> Distances:
         f"{profile.source}: the file has no distance scale (recorded by time, or merged without "
         f"positions); give the distance between traces with --trace-spacing{marked}{cause}"
     )
+
+
+def _evenly(profile: Profile, spacing: float) -> Distances:
+    """A stop stays in: with nothing else to measure by, it cannot be told from a pipe or a plate
+    that runs along the line."""
+    x, warnings = spacing * np.arange(profile.traces), []
+    if profile.x is None and (still := stops(profile.data.T)).any():
+        warnings.append(
+            f"{still.sum()} traces repeat themselves, from {x[still][0]:.2f} m on: if the antenna "
+            f"stood still there, later positions are up to {spacing * still.sum():.2f} m too far; "
+            "marks or GPS would take the stop out"
+        )
+    return Distances(x, Fact(spacing, GIVEN), warnings=tuple(warnings))
 
 
 def _by_marks(profile: Profile, spacing: float) -> Distances:

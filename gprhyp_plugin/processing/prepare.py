@@ -30,6 +30,7 @@ from gprhyp_plugin.processing.antenna_match import matched
 from gprhyp_plugin.processing.direct_wave import direct_delay
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
+from gprhyp_plugin.processing.glitches import gains_along, without_wild_samples
 from gprhyp_plugin.processing.scale_check import check_scale
 from gprhyp_plugin.processing.statics import without_statics
 from gprhyp_plugin.processing.traces import (
@@ -92,9 +93,10 @@ def prepare(
     check_time_unit(profile)
     recorded = profile
     profile, shifted = without_statics(rewritten.real_samples(recorded))
+    profile, wild = without_wild_samples(profile)
     traces, step, x = profile.data.T, profile.sample_interval, scale.x
     live, damage = inspect_traces(traces)
-    warnings = [*scale.warnings, *shifted, *damage]
+    warnings = [*scale.warnings, *shifted, *wild, *damage]
     if np.unique(x[live]).size < 2 or profile.samples < FEWEST_SAMPLES:
         raise InputError(f"{profile.source}: holds no signal: its traces are constant or too short")
     if settings.frequency:
@@ -116,6 +118,13 @@ def prepare(
 
     arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
     wavelength = C / frequency / (grid[1] - grid[0])
+    gains = gains_along(signal, arrival, period, wavelength) if has_direct_wave else None
+    if gains is not None:
+        signal /= gains[:, None]
+        warnings.append(
+            f"the direct wave's strength changes {gains.max() / gains.min():.2g} times along the "
+            "line, as after a change of gain; the traces are evened out by it"
+        )
     direct = has_direct_wave and time_zero.is_direct(signal, arrival, period, wavelength)
     some = fill_holes(traces[sampled(np.flatnonzero(live))])
     direct = direct and not time_zero.is_muted(some, 1 / frequency / profile.sample_interval)
