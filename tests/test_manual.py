@@ -9,7 +9,12 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(
-    "reader", ["surveyor", pytest.param("gprmax", marks=pytest.mark.gprmax), "researcher"]
+    "reader",
+    [
+        "surveyor",
+        pytest.param("gprmax", marks=[pytest.mark.gprmax, pytest.mark.slow]),
+        "researcher",
+    ],
 )
 def test_a_worked_example_prints_what_it_shows(reader):
     call = [sys.executable, ROOT / "tools/examples.py", ROOT / f"docs/example-{reader}.md"]

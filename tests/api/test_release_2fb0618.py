@@ -61,6 +61,7 @@ def test_its_edited_lines_open_whole(gprhyp, kind, counts):
     assert [len(one["targets"]) for one in saved] == counts
 
 
+@pytest.mark.slow
 def test_its_edited_grid_opens_whole(gprhyp):
     then, now, saved = (one["cylinders"] for one in reopened(gprhyp, "grid"))
     same(then, now)

@@ -59,6 +59,7 @@ def test_a_copy_of_an_edited_line_is_another_line(gprhyp, edited):
     assert edited_lines() == ["deck/L1.DZT"]
 
 
+@pytest.mark.slow
 def test_edits_without_their_line_are_reported_and_come_back_with_it(gprhyp, edited):
     shutil.move("deck/L1.DZT", "aside.DZT")
     write_line("deck/L1.DZT", 9)

@@ -113,6 +113,7 @@ def test_a_copy_of_a_job_uses_its_own_files(gprhyp, job):
     assert cores(copy / "out") == {"deck/L1.DZT": [[0.5, 0.062]]}
 
 
+@pytest.mark.slow
 def test_changes_of_mind(gprhyp, job):
     assert "--without cores" in gprhyp("update", "out", "--permittivity", 9).err
     write_line("other/X.DZT", 5)
@@ -123,6 +124,7 @@ def test_changes_of_mind(gprhyp, job):
     assert "go on with it by gprhyp update out" in gprhyp("analyze", "out").err
 
 
+@pytest.mark.slow
 def test_a_lost_gps_log_is_named_and_the_earlier_plan_is_kept(gprhyp):
     for path in write_deck():
         dzg(path, np.arange(100) / 100)

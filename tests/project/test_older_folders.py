@@ -48,6 +48,7 @@ def test_it_becomes_a_project_with_all_its_edits(gprhyp, kind, line):
     assert edited(folder) == then
 
 
+@pytest.mark.slow
 def test_its_lines_may_have_been_renamed_and_added_to(gprhyp):
     folder = older_job("survey")
     Path("job/deck/L1.DZT").rename("job/deck/L1 east.DZT")
@@ -60,6 +61,7 @@ def test_its_lines_may_have_been_renamed_and_added_to(gprhyp):
     ]
 
 
+@pytest.mark.slow
 def test_its_data_folder_may_have_been_renamed(gprhyp):
     folder = older_job("survey")
     Path("job/deck").rename("job/span 2")

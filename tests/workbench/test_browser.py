@@ -129,6 +129,7 @@ def test_one_line_is_dragged_cored_and_exported(page, view, tmp_path):
     assert "not yet" in page.inner_text("#saved")
 
 
+@pytest.mark.slow
 def test_a_grid_is_fitted_by_eye(gprhyp, page, view):
     rod = cubes.Rod(0.4, 0.3, 0.1, 70, 0, 0.35, 0.01)
     for k, line in enumerate(cubes.grid([rod], width=0.8, lines=21, traces=54, window=6)):

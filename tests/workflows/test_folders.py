@@ -27,6 +27,7 @@ def stamps():
     return {
         path.parent.name: path.stat().st_mtime_ns
         for path in Path("out").glob("**/lines/*/result.json")
+        if "gprhyp-earlier" not in path.parts
     }
 
 

@@ -197,6 +197,7 @@ def test_the_channels_of_a_cart_have_their_own_places(gprhyp):
     )
 
 
+@pytest.mark.slow
 def test_x_and_y_lines_need_no_layout_under_a_drifting_gps(gprhyp):
     things = [Thing([(0.4, -1, 0.6), (3.4, 4.5, 0.6)]), Thing([(-1, 2.9, 1.0), (5, 0.9, 1.0)])]
     street, rng = Drawn((4, 3.5), 0.5, things, 0.4, 9, 1.4), np.random.default_rng(0)
