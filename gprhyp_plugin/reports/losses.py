@@ -16,7 +16,7 @@ def lost_inputs(earlier: Entry, new: Entry) -> list[Input]:
     unclaimed = Counter(one.digest for one in inputs)
     unclaimed[new.get("data_digest")] += "cylinders" in new
     sizes, lost = {(one.source, one.size) for one in inputs}, []
-    for one in inputs_of(earlier):
+    for one in inputs_of(earlier) if earlier else ():
         if one.digest and unclaimed[one.digest] > 0:
             unclaimed[one.digest] -= 1
         elif one.digest or (one.source, one.size) not in sizes:
@@ -25,7 +25,7 @@ def lost_inputs(earlier: Entry, new: Entry) -> list[Input]:
 
 
 def is_unrelated(earlier: Entry, new: Entry) -> bool:
-    return len(lost_inputs(earlier, new)) == len(inputs_of(earlier))
+    return bool(earlier) and 0 < len(lost_inputs(earlier, new)) == len(inputs_of(earlier))
 
 
 def losses(
@@ -36,7 +36,7 @@ def losses(
     Parameters
     ----------
     earlier, new : dict
-        The contents of the two `result.json`.
+        The contents of the two `result.json`. The first is empty if it cannot be read.
     vanished : names
         The earlier files that the new result does not have.
     given : pair of dict

@@ -58,7 +58,8 @@ def failing_to_write(folder: Path) -> Iterator[None]:
         held = isinstance(error, PermissionError) or error.errno == errno.EBUSY
         paths = [Path(os.fsdecode(one)) for one in (error.filename, error.filename2) if one]
         where = next((one for one in paths if WORK not in one.parts), folder)
-        advice = "close it in other programs, or check its permissions" if held else "make room"
+        advice = "close it in other programs, or check its permissions" if held else "see to that"
+        advice = "make room" if error.errno in NO_ROOM else advice
         raise WriteError(
             f"{where}: cannot be written ({error.strerror or error}), so the results stay as they "
             f"were; {advice}, and run again"
@@ -113,13 +114,10 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     }
     changed = {name for name in old - alike if not earlier.is_as_written(name)}
 
-    clauses = []
-    if earlier.document:
-        vanished = [name for name in old - new if "/" not in name]
-        given = (
-            (_project_options(folder), _project_options(draft)) if PROJECT in records else ({}, {})
-        )
-        clauses = losses(earlier.document, drafted.document, vanished, given)
+    vanished = [name for name in old - new if "/" not in name]
+    given = (_project_options(folder), _project_options(draft)) if PROJECT in records else ({}, {})
+    # A first run has nothing to compare, and is spared reading its own result.
+    clauses = losses(earlier.document, drafted.document, vanished, given) if earlier.files else []
     # A result that is less gets a copy of all that it replaces, and any other only of the changes.
     copied = old | {PROJECT} if clauses else changed
     what = "the earlier files" if clauses else "it" if len(changed) == 1 else "they"
@@ -127,7 +125,7 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
         clauses.append(f"{listed(sorted(changed))} had been changed, or came from elsewhere")
     alike -= copied
     leaving = old - alike | {WRITTEN, *records}
-    if earlier.document and is_unrelated(earlier.document, drafted.document):
+    if earlier.files and is_unrelated(earlier.document, drafted.document):
         leaving.add(PROJECT)
 
     digests |= {name: earlier.digests.get(name) or file_digest(folder / name) for name in staying}

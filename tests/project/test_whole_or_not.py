@@ -139,6 +139,13 @@ def test_any_changed_file_is_kept(gprhyp, name):
     assert contents("out/gprhyp-earlier/1") == {Path(name): changed}
 
 
+def test_a_pdf_is_kept_though_its_result_json_is_gone(gprhyp):
+    gprhyp("analyze", write_line("a.DZT"), "-o", "out", "--pdf", *QUICK)
+    Path("out/result.json").unlink()
+    assert "dropped --pdf" in gprhyp("analyze", "a.DZT", "-o", "out", *QUICK).err
+    assert Path("out/gprhyp-earlier/1/report.pdf").is_file()
+
+
 @pytest.mark.slow
 def test_a_grid_keeps_a_changed_plan_and_what_fewer_options_drop(gprhyp):
     write_grid()
