@@ -44,7 +44,7 @@ def bring_in(project: Project, tell: Tell) -> None:
         try:
             data, state = _read_older(path)
         except UnreadableEditsError as error:
-            tell(f"its edits are left out: {error}")
+            tell(f"edits are left out: {error}")
             continue
         name, channel = path.parent.name, state["options"].get("channel") or 1
         if found := re.fullmatch(r"(.+)-channel-([0-9]+)", name):

@@ -55,8 +55,9 @@ def default_name(files: Sequence[str]) -> str:
     return paths[0].absolute().stem if len(paths) == 1 else "survey"
 
 
-def stored(folder: Path) -> Project | None:
-    """As it was left. The edits of an older folder are brought into today's format."""
+def stored(folder: Path, tell: Tell = lambda _: None) -> Project | None:
+    """As it was left. The edits of an older folder are brought into today's format, and `tell`
+    hears of those that cannot be."""
     project = read_project(folder)
     if project is None and (project := project_of_result(folder)):
         made = (
@@ -65,20 +66,20 @@ def stored(folder: Path) -> Project | None:
         project = replace(project, changes=(made,))
         if older_files(folder):
             write_bytes(folder / PROJECT, project.to_bytes(), durable=True)
-    warnings = list[str]()
-    bring_in(project or Project(folder, GRID, Path.cwd()), warnings.append)
-    return project and replace(project, warnings=tuple(warnings))
+    bring_in(project or Project(folder, GRID, Path.cwd()), tell)
+    return project
 
 
 def started(folder: Path, command: str, files: Sequence[str], given: Options) -> Project:
     """With these files and options alone. An earlier project only says which line is which."""
-    earlier, base = stored(folder), Path.cwd()
+    warnings = list[str]()
+    earlier, base = stored(folder, warnings.append), Path.cwd()
     inputs = tuple(typed(name, base) for name in files)
     project = with_options(Project(folder, command, base, inputs, from_layout=not files), given)
     contents = Contents(reading_of((earlier or project).options))
-    project = settled(project, contents)
+    project = replace(settled(project, contents), warnings=tuple(warnings))
     if earlier:
-        project = replace(project, lines=earlier.lines, run=earlier.run, warnings=earlier.warnings)
+        project = replace(project, lines=earlier.lines, run=earlier.run)
     return replace(_with_inputs(project, earlier, contents, strict=True), changes=())
 
 
@@ -102,12 +103,13 @@ def continued(
     command : str or None
         In the place of its own.
     """
-    if (earlier := stored(folder)) is None:
+    warnings = list[str]()
+    if (earlier := stored(folder, warnings.append)) is None:
         raise InputError(
             f"{folder}: holds no project; start one with gprhyp analyze FILES -o {folder}"
         )
     contents = Contents(reading_of(earlier.options))
-    project = located(earlier, contents)
+    project = located(replace(earlier, warnings=tuple(warnings)), contents)
     if command and command != project.command:  # --joint has another meaning and default there
         options = {name: value for name, value in project.options.items() if name != "joint"}
         project = replace(project, command=command, options=options)

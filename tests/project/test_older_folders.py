@@ -80,9 +80,10 @@ def test_its_grid_may_have_lost_a_line(gprhyp):
 
 
 def test_damaged_edits_are_named_and_stay(gprhyp):
-    gprhyp("analyze", *write_deck(count=2), "-o", "out", *QUICK)
+    Path("out/lines/L0").mkdir(parents=True)
     Path("out/lines/L0/edits.json").write_text('{"data": "0"}')
-    assert "out/lines/L0/edits.json: is damaged" in gprhyp("update", "out").err
+    for command in (["analyze", *write_deck(count=2), "-o", "out", *QUICK], ["update", "out"]):
+        assert "out/lines/L0/edits.json: is damaged" in gprhyp(*command).err
     assert Path("out/lines/L0/edits.json").exists()
 
 
