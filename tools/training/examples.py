@@ -12,6 +12,7 @@ from gprhyp_plugin.processing.filters import band_response, default_band
 from training import clutter, targets
 from training.canvas import Canvas, Mark
 from training.labels import label, power
+from training.reflectors import reflectors
 from training.solved import TIMES, Solved, between
 
 # The clutter's level against the direct wave, that wave's wobble, and the share with a mat.
@@ -59,15 +60,17 @@ def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | N
         rough = rough + clutter.corrugations(canvas, level)
     if rng.random() < 0.2 and not quiet:
         rough = rough + clutter.ringing_bands(canvas)
-    if rng.random() < 0.15 and not canvas.height:
+    if rng.random() < 0.18 and not canvas.height:
         rough = rough + clutter.air_echoes(canvas, level)
-    if rng.random() < 0.65:
+    if rng.random() < (0.15 if found and found[0].role == "mat" else 0.4):
+        rough = rough + reflectors(canvas, level * (4 if quiet else 1))
+    if rng.random() < 0.55:
         rough = rough + clutter.layers(canvas, level * rng.choice([1, 8 if quiet else 1]))
     rough = rough + _noise(canvas, level)
     loose = nothing
     if not solved:
         bars = [mark for mark in found if mark.role == "mat"]
-        count = rng.integers(0, 3 if bars else 5)
+        count = rng.integers(0, 3 if bars else 6)
         faint = ground == "rubble" or (not quiet and rng.random() < 0.3)
         floor = ndimage.uniform_filter1d(power(rough + direct) + power(mat) / 4, 81, axis=1)
         floor = np.sqrt(np.abs(floor))
