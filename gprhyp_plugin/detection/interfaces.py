@@ -18,6 +18,7 @@ TURN = 0.15  # of a typical echo's amplitude: the cost of each sample up or down
 STEEPEST = 3  # samples a stride
 PEAKED = 1.15  # an echo over the least that lies between it and a period earlier
 SEEN = 0.6  # of the line, along which an interface must stand out
+ONE_WAVELET = 0.5  # the length of the mean of its phases along the line, as unit vectors
 COHERENT = 0.5  # of the traces' power, which their mean keeps where an interface lies
 
 
@@ -40,7 +41,8 @@ def follow(
     starts = np.arange(0, max(section.x.size - stride // 2, 1), stride)
     counts = np.diff(starts, append=section.x.size)
     x = np.add.reduceat(section.x, starts) / counts
-    envelope = np.abs(np.add.reduceat(section.signal, starts)) / counts[:, None]
+    sums = np.add.reduceat(section.signal, starts) / counts[:, None]
+    envelope = np.abs(sums)
     power = np.add.reduceat(np.abs(section.signal) ** 2, starts) / counts[:, None]
 
     # Only what rises out of the tail of an earlier wave counts.
@@ -75,6 +77,11 @@ def follow(
     if seen.sum() < max(SEEN * np.count_nonzero(~hidden[rows, path]), 2, x.size / 4):
         return None
     places = [refine_peak(row, top) for row, top in zip(envelope[seen], tops[seen], strict=True)]
+    # A path can be threaded through any noise, but only an echo keeps its wavelet along the way.
+    turn = np.angle(np.vdot(sums[:, :-1], sums[:, 1:]))
+    phases = np.angle(sums[rows, tops][seen]) + turn * (places - tops[seen])
+    if abs(np.exp(1j * phases).mean()) < ONE_WAVELET:
+        return None
     t = section.t[0] + section.step * ndimage.median_filter(places, 3, mode="nearest")
     return Followed(x[seen], t, float(np.median(envelope[rows, tops][seen])))
 

@@ -27,7 +27,7 @@ from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import CoreError
 from gprhyp_plugin.model.evidence import IndexEvidence
-from gprhyp_plugin.model.results import RESOLVED, Estimate, Target
+from gprhyp_plugin.model.results import RESOLVED, Z95, Estimate, Target
 from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.runtime.parallel import spread
@@ -266,10 +266,21 @@ def _calibration(
 def _own_where_enough(
     helped: list[Target], one: GroupFit, alone: Posterior, indexes: Indexes
 ) -> list[Target]:
-    """A curve that fixes its permittivity or its radius by itself keeps its own fit."""
+    """A curve that fixes its permittivity or its radius by itself keeps its own fit, unless that
+    contradicts the ground around it."""
     found = targets(one.curves, alone, one.group.measured)
+    reach = Z95 * indexes.error
+    apart = np.maximum(alone.low[:, INDEX] - indexes.value, indexes.value - alone.high[:, INDEX])
     for row, (own, usual) in enumerate(zip(indexes.own_share, indexes.usual_share, strict=True)):
-        if own <= ENOUGH_ALONE and found[row].radius.status != RESOLVED:
+        if apart[row] > reach[row] and usual < 0.5:
+            cover, permittivity = found[row].model[1:3]
+            note = (
+                f"its curve alone gives a permittivity of {permittivity:.2g} and a cover of "
+                f"{1e3 * cover:.3g} mm, which the targets around it contradict; it is fitted in "
+                "their ground"
+            )
+            found[row] = replace(helped[row], notes=(note,))
+        elif own <= ENOUGH_ALONE and found[row].radius.status != RESOLVED:
             source = "is only a usual one" if usual > 0.5 else "comes from its neighbors"
             loose = alone.high[row, INDEX] - alone.low[row, INDEX] > LOOSE
             note = f"its curve hardly fixes the permittivity, which {source}"

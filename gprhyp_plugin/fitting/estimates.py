@@ -8,6 +8,7 @@ from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
 from gprhyp_plugin.fitting.error_model import CALIBRATION, NOISE, RADIUS, SOURCES
 from gprhyp_plugin.fitting.posterior import Posterior
 from gprhyp_plugin.model.results import (
+    FIXED,
     RESOLVED,
     UNRESOLVED,
     Estimate,
@@ -20,6 +21,7 @@ from gprhyp_plugin.model.units import FloatArray
 
 # The widest intervals, as high over low, whose middle is still worth reporting.
 WIDEST_COVER, WIDEST_PERMITTIVITY, WIDEST_RADIUS = 3.0, 9.0, 3.0
+SHALLOWEST = 0.1  # of the fitted cover, to which an interval is stretched at most
 OUTLINE = 14  # radii at which the trade-off is kept: enough to draw it
 
 
@@ -28,6 +30,16 @@ def estimate(value: float, low: float, high: float, widest: float) -> Estimate:
     if low > 0 and high <= widest * low:
         return Estimate(value, low, high, RESOLVED)
     return Estimate(None, low, high, UNRESOLVED)
+
+
+def reaching_up(target: Target, low: float, *notes: str) -> Target:
+    """With a cover that may be as little as `low`, unless it was measured."""
+    if target.cover.status == FIXED:
+        return target
+    cover = target.model.cover
+    low = min(max(low, SHALLOWEST * cover), target.cover.low)
+    stretched = estimate(cover, low, target.cover.high, WIDEST_COVER)
+    return replace(target, cover=stretched, notes=(*target.notes, *notes))
 
 
 def apex_times(curves: Curves, parameters: FloatArray) -> FloatArray:

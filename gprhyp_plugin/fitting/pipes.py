@@ -5,16 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from gprhyp_plugin.detection.rings import Rings
-from gprhyp_plugin.fitting.estimates import WIDEST_COVER, estimate
+from gprhyp_plugin.fitting.estimates import reaching_up
 from gprhyp_plugin.model.ground import WATER
-from gprhyp_plugin.model.results import FIXED, Estimate, Target
+from gprhyp_plugin.model.results import Estimate, Target
 from gprhyp_plugin.model.units import C
 
 # An empty pipe echoes from between its top and its bottom, and a full one from under its wall. Of
 # the usual pipe, that is up to this share of the cover, and no more than so many periods.
 INSIDE = (0.03, 0.25)
 BORE_RANGE = (0.8, 1.2)  # for warm or cold water, the wall, and a ring that overlaps its echo
-SHALLOWEST = 0.1  # of the fitted cover, to which an interval is stretched at most
 SHARPER = 1.1  # the least permittivity that a curve allows over the ground's, if it is too sharp
 
 
@@ -22,13 +21,13 @@ def as_pipe(target: Target, rings: Rings, period: float) -> Target:
     """With the allowance for an unknown material, and with what its `rings` show."""
     cover, by_time = target.model.cover, C / 2 / np.sqrt(target.model.permittivity)
     inside = min(INSIDE[0] * cover, INSIDE[1] * period * by_time)
-    target = _from(target, cover - float(np.hypot(cover - target.cover.low, inside)))
+    target = reaching_up(target, cover - float(np.hypot(cover - target.cover.low, inside)))
     if rings.before:
         note = (
             f"a weaker echo lies {rings.before:.2g} ns above it, so this may be the bottom of a "
             "water-filled pipe: the cover's interval reaches up to that echo"
         )
-        target = _from(target, target.cover.low * (1 - rings.before * by_time / cover), note)
+        target = reaching_up(target, target.cover.low * (1 - rings.before * by_time / cover), note)
     elif rings.after:
         bore = rings.after * C / 2 / np.sqrt(WATER)
         note = (
@@ -51,13 +50,4 @@ def if_too_sharp(target: Target, least: float) -> Target:
         "its curve is too sharp for its time in this ground, as a water-filled pipe's bottom is: "
         "the cover's interval reaches up to the depth that its shape gives"
     )
-    return _from(target, target.cover.low * target.permittivity.high / least, note)
-
-
-def _from(target: Target, low: float, *notes: str) -> Target:
-    if target.cover.status == FIXED:
-        return target
-    cover = target.model.cover
-    low = min(max(low, SHALLOWEST * cover), target.cover.low)
-    stretched = estimate(cover, low, target.cover.high, WIDEST_COVER)
-    return replace(target, cover=stretched, notes=(*target.notes, *notes))
+    return reaching_up(target, target.cover.low * target.permittivity.high / least, note)

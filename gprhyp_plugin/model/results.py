@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,7 +38,7 @@ class Estimate:
     Attributes
     ----------
     value : float or None
-        None if the data only bound it.
+        None if the data only bound it. A target's cover has its best value even then.
     low, high : float
         The interval's ends.
     status : str
@@ -221,6 +221,8 @@ class Target:
         In degrees, where a survey's neighboring lines have shown a slant, and it was allowed for.
     object : int or None
         The id of the site's object that it is a sight of.
+    can_pass : bool
+        False if its cover rests on a guessed time zero. No check against a limit passes then.
 
     Examples
     --------
@@ -255,6 +257,7 @@ class Target:
     amplitude: float | None = None
     crossing_angle: float | None = None
     object: int | None = None
+    can_pass: bool = True
 
     def __post_init__(self) -> None:
         if self.model is NO_MODEL:
@@ -262,6 +265,8 @@ class Target:
             radius = self.radius.likely(USUAL_RATIO * cover)
             model = Model(self.x.likely(), cover, self.permittivity.likely(), radius)
             object.__setattr__(self, "model", model)
+        if self.cover.value is None:  # left blank, the shallowest bar might be overlooked
+            object.__setattr__(self, "cover", replace(self.cover, value=self.model.cover))
 
     @classmethod
     def from_dict(cls, entry: Mapping[str, Any]) -> "Target":
@@ -305,6 +310,7 @@ class Target:
             amplitude=entry.get("amplitude_db"),
             crossing_angle=entry.get("crossing_angle_deg"),
             object=entry.get("object"),
+            can_pass=entry.get("can_pass", True),
             model=model or NO_MODEL,
             residuals=np.array(entry["picks"].get("residual_ns", ())),
             trade_off=trade_off and TradeOff(*(np.array(trade_off[key]) for key in TRADE_OFF_KEYS)),
@@ -360,6 +366,7 @@ def brief(target: Target) -> Entry:
         "method": target.method,
         "material": target.material,
         "edited": target.edited,
+        "can_pass": target.can_pass,
         "x_m": target.x.to_dict(10),
         "cover_m": target.cover.to_dict(),
         "permittivity": target.permittivity.to_dict(),

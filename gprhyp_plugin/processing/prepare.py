@@ -8,7 +8,6 @@ from gprhyp_plugin.model.acquisition import (
     ASSUMED,
     FROM_FILE,
     GIVEN,
-    MEASURED,
     Acquisition,
     Fact,
     assumed_offset,
@@ -16,7 +15,7 @@ from gprhyp_plugin.model.acquisition import (
 )
 from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
+from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
@@ -27,12 +26,13 @@ from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.antennas import as_measured, type_in_header, type_named
 from gprhyp_plugin.processing import filters, rewritten, time_zero
 from gprhyp_plugin.processing.antenna_match import matched
-from gprhyp_plugin.processing.direct_wave import direct_delay
+from gprhyp_plugin.processing.contact import Lift, lifts
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.glitches import gains_along, without_wild_samples
 from gprhyp_plugin.processing.scale_check import check_scale
 from gprhyp_plugin.processing.statics import without_statics
+from gprhyp_plugin.processing.surface_echo import from_direct_wave, guessed_zero, time_origin
 from gprhyp_plugin.processing.traces import (
     BLOCK,
     FEWEST_SAMPLES,
@@ -47,13 +47,8 @@ from gprhyp_plugin.runtime import large
 from gprhyp_plugin.runtime.parallel import counted
 
 TRACES_PER_WAVELENGTH = 40  # in air; closer traces are averaged
-GROUND_WAVE_REACH = 0.1  # wavelengths in air: a higher antenna receives next to none
 TORN = 1.05  # times the change from trace to trace: following the drift then does harm
 UNLIKE_SPACING = 0.2  # a given spacing this far from the file's is more than a wheel's error
-GUESS_ERRORS = (0.25, 1.5)  # periods: from a cut at the wavelet's peak to the longest lead-in
-HEIGHT_ERROR = 0.1  # of a stated height
-CLEAR_BEHIND = 2.5  # periods after the direct wave, from which its tail no longer moves an echo
-SURFACE_ERROR = 0.03  # periods, in timing the surface's echo
 
 
 @dataclass(frozen=True)
@@ -71,6 +66,7 @@ class Prepared:
     strata: Strata | None = None
     relief: Relief | None = None
     calibration: Calibration | None = None
+    lifts: tuple[Lift, ...] = ()
 
     @property
     def has_direct_wave(self) -> bool:
@@ -81,7 +77,7 @@ class Prepared:
         if self.arrival is None:
             return self
         acquisition = self.acquisition
-        zero = _from_direct_wave(self.arrival, acquisition, ground)
+        zero = from_direct_wave(self.arrival, acquisition, ground)
         section = replace(self.section, t=self.section.t + acquisition.time_zero.value - zero.value)
         return replace(self, section=section, acquisition=replace(acquisition, time_zero=zero))
 
@@ -137,6 +133,7 @@ def prepare(
     if stated:  # a flat arrival long after the emission is a layer, or the top of a wide curve
         latest = stated.value + (3 * acquisition.offset.value + 2 * acquisition.height.value) / C
         direct = direct and arrival < (latest - profile.t[0]) / step + period
+    lifted = lifts(signal, grid, arrival, period, C / frequency) if direct else ()
     if settings.drift and direct:
         delays = time_zero.arrival_delays(signal, arrival, period)
         delays = time_zero.drift(delays, wavelength)
@@ -147,16 +144,19 @@ def prepare(
 
     t = profile.t[0] + step * np.arange(signal.shape[1])
     if not direct and not (stated and settings.height == "auto"):
-        zero = stated or _guessed_zero(
+        zero = stated or guessed_zero(
             rewritten.surface_guess(recorded), t[0] + arrival * step, acquisition
         )
         acquisition, arrival_time, echo = replace(acquisition, time_zero=zero), None, None
     else:
-        acquisition, arrival_time, echo = _time_origin(
+        acquisition, arrival_time, echo = time_origin(
             stated, settings, acquisition, signal, t, grid[1] - grid[0], warnings
         )
     if not stated and not direct:
-        warnings.append("no direct wave stands out, so time zero is a guess: give --time-zero")
+        warnings.append(
+            "no direct wave stands out, so time zero is a guess and no cover passes a check: "
+            "give --time-zero"
+        )
     if echo is not None and settings.drift:
         signal = _advanced(signal, time_zero.arrival_delays(signal, echo, period))
     section = Section(
@@ -180,7 +180,8 @@ def prepare(
         )
     if direct and acquisition.antenna.follows_table(frequency):
         section, acquisition = matched(section, acquisition, section.t[0] + arrival * step)
-    return Prepared(section, acquisition, arrival_time, tuple(warnings), size)
+    lifted = lifted if acquisition.on_ground else ()
+    return Prepared(section, acquisition, arrival_time, tuple(warnings), size, lifts=lifted)
 
 
 def stated_frequency(profile: Profile, settings: Settings) -> float | None:
@@ -273,90 +274,3 @@ def _unevenness(signal: ComplexArray) -> float:
         float(np.linalg.norm(np.diff(signal[start : start + BLOCK + 1], axis=0))) ** 2
         for start in range(0, len(signal), BLOCK)
     )
-
-
-def _from_direct_wave(arrival: float, acquisition: Acquisition, ground: Ground) -> Fact:
-    frequency, antenna = acquisition.frequency.value, acquisition.antenna
-    delay = direct_delay(frequency, ground, antenna)
-    # How much of the ground wave the direct wave holds is not known well.
-    blend = antenna.type.ground_wave_error * antenna.offset * (ground.at_surface.index - 1) / C
-    touching = antenna.height < GROUND_WAVE_REACH * C / frequency
-    error = np.hypot(antenna.type.timing_error / frequency, blend * touching)
-    return Fact(arrival - delay, MEASURED, float(error), "from the direct wave")
-
-
-def _guessed_zero(start: float, first_echo: float, acquisition: Acquisition) -> Fact:
-    """Programs that remove the direct wave mostly cut the record there, or at the surface.
-
-    If this one did not, time zero is later: the error reaches to the first echo, or to the
-    longest lead that instruments record.
-    """
-    period = 1 / acquisition.frequency.value
-    error = np.clip((first_echo - start) / 4, *np.multiply(GUESS_ERRORS, period))
-    zero = start - acquisition.antenna.surface_time
-    return Fact(zero, ASSUMED, float(error), "the record's start is taken for the surface")
-
-
-def _time_origin(
-    stated: Fact | None,
-    settings: Settings,
-    acquisition: Acquisition,
-    signal: ComplexArray,
-    t: FloatArray,
-    spacing: float,
-    warnings: list[str],
-) -> tuple[Acquisition, float | None, float | None]:
-    """The acquisition with time zero and height, the direct wave's time, and the surface echo's
-    sample."""
-    step, period = t[1] - t[0], 1 / acquisition.frequency.value
-    sample = signal[:: max(1, len(signal) // 2000)]
-    envelope = np.abs(np.median(sample.real, axis=0) + 1j * np.median(sample.imag, axis=0))
-    first = time_zero.first_arrival(envelope, period / step)
-    arrival, offset = t[0] + first * step, acquisition.offset.value
-    # A surface echo stands apart only from antennas in the air, whose direct wave is an air wave.
-    in_air = stated.value if stated else arrival - offset / C
-    before = first if stated is None else (in_air + offset / C - t[0]) / step
-    echoes = time_zero.flat_echoes(sample, before, period / step)
-    lag = max(1, round(period * C / 4 / spacing))
-    echoes = [one for one in echoes if time_zero.is_flat(signal, first, one, period / step, lag)]
-    echo = echoes[0] if echoes else None
-    echo_time = None if echo is None else t[0] + echo * step
-
-    if settings.height == "auto":
-        if echo_time is None:
-            warnings.append("no surface echo stands apart from the direct wave: the height is 0")
-            acquisition = replace(
-                acquisition, height=Fact(0.0, ASSUMED, note="no surface echo was found")
-            )
-        else:
-            height = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
-            acquisition = replace(
-                acquisition, height=Fact(height, MEASURED, note="from the surface echo")
-            )
-    expected = acquisition.antenna.surface_time
-    allowed = 0.5 * period + HEIGHT_ERROR * expected
-    if echo_time is None or expected < offset / C + time_zero.APART * period:
-        echo = None
-    elif (misses := np.abs(t[0] + np.multiply(echoes, step) - in_air - expected))[0] > allowed:
-        if misses.min() > allowed:
-            seen = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
-            warnings.append(
-                f"the strongest flat echo gives a height of {seen:.3g} m, not "
-                f"{acquisition.height.value:g} m; if it is the surface, every cover is wrong: try "
-                "--height auto"
-            )
-        echo = None
-
-    # Close behind a stronger direct wave, the echo's envelope is pulled about.
-    if echo is not None and echo - first < CLEAR_BEHIND * period / step:
-        echo = echo if envelope[round(echo)] > envelope[round(first)] else None
-    if stated:
-        return replace(acquisition, time_zero=stated), None, echo
-    if echo is not None and echo_time is not None:
-        # Covers then count from the surface as the radar saw it, whatever the height's error.
-        zero = Fact(echo_time - expected, MEASURED, SURFACE_ERROR * period, "from the surface echo")
-        return replace(acquisition, time_zero=zero), None, echo
-    zero = _from_direct_wave(
-        arrival, acquisition, Ground.of(settings.permittivity or USUAL_PERMITTIVITY)
-    )
-    return replace(acquisition, time_zero=zero), arrival, None

@@ -120,7 +120,8 @@ class GridResult:
             ],
         }
         if limit is not None:
-            verdicts = [cylinder_verdict(one, limit) for one in self.cylinders]
+            sound = all(one.can_pass for one in self.site.targets)
+            verdicts = [cylinder_verdict(one, limit, sound) for one in self.cylinders]
             pairs = zip(cylinders, verdicts, strict=True)
             whole["cylinders"] = [entry | {"cover_check": word} for entry, word in pairs]
             whole["cover_check"] = cover_check(verdicts, limit)

@@ -16,21 +16,21 @@ FEWEST, TIME_SPREAD = 30, 0.1  # targets, and their times' range over their medi
 SLOPES = np.linspace(-20, 8, 113)  # dB for each median apex time; gain can make it rise
 
 
-def _verdict(cover: Estimate, limit: float, by_eye: bool) -> str:
+def _verdict(cover: Estimate, limit: float, by_eye: bool, can_pass: bool) -> str:
     """A cover that was set by eye has no interval to judge by."""
     if by_eye or cover.low < limit <= cover.high:
         return UNCERTAIN
-    return PASS if cover.low >= limit else FAIL
+    return FAIL if cover.low < limit else PASS if can_pass else UNCERTAIN
 
 
 def verdict(target: Target, limit: float) -> str:
-    return _verdict(target.cover, limit, target.method == "manual")
+    return _verdict(target.cover, limit, target.method == "manual", target.can_pass)
 
 
-def cylinder_verdict(cylinder: OrientedCylinder, limit: float) -> str:
+def cylinder_verdict(cylinder: OrientedCylinder, limit: float, can_pass: bool) -> str:
     """At its shallower end."""
     rise = abs(cylinder.ends[0][2] - cylinder.ends[1][2]) / 2
-    return _verdict(cylinder.cover, limit + rise, cylinder.cover.status == FIXED)
+    return _verdict(cylinder.cover, limit + rise, cylinder.cover.status == FIXED, can_pass)
 
 
 def cover_check(verdicts: Iterable[str], limit: float) -> Entry:

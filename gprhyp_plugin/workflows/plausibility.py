@@ -1,11 +1,14 @@
-"""What a line's own targets say against the result, as warnings."""
+"""What speaks against a line's result: as warnings, and on the targets that it concerns."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from gprhyp_plugin.fitting.estimates import reaching_up
 from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
-from gprhyp_plugin.model.results import Target
+from gprhyp_plugin.model.results import FIXED, Target
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.unit_slips import LARGEST, unit_slip
@@ -37,7 +40,27 @@ def implausible(prepared: Prepared, targets: list[Target], settings: Settings) -
         *_unresolved_mesh(prepared, targets),
         *_short_line(prepared.section, targets),
         *_cut_echoes(prepared.section, targets),
+        *_lifts(prepared),
     ]
+
+
+def with_doubts(target: Target, prepared: Prepared) -> Target:
+    """What its cover's interval cannot show: a lifted antenna, and a guessed time zero."""
+    x, reach = target.model.x, target.model.cover  # its flanks are recorded beside it
+    if near := [k.deeper for k in prepared.lifts if k.start - reach < x < k.end + reach]:
+        note = "the antenna may have been lifted here, so the cover's interval reaches further up"
+        target = reaching_up(target, target.cover.low - max(near), note)
+    guessed = prepared.acquisition.time_zero.origin == ASSUMED and target.cover.status != FIXED
+    return replace(target, can_pass=False) if guessed else target
+
+
+def _lifts(prepared: Prepared) -> list[str]:
+    places = [f"from {one.start:.2f} to {one.end:.2f} m" for one in prepared.lifts]
+    listed = ", ".join(places[:3]) + ", ..." * (len(places) > 3)
+    return [
+        f"the direct wave changes {listed}, as where the antenna is lifted or the surface changes; "
+        "targets there may be missed or read too deep"
+    ] * bool(places)
 
 
 def _layers(prepared: Prepared, targets: list[Target], settings: Settings) -> list[str]:

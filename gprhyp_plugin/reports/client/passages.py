@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.model.results import UNRESOLVED, Entry
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports.client.blocks import Block, Table, Text, heading, quiet
 from gprhyp_plugin.reports.units import Units
@@ -36,9 +36,9 @@ def covers(targets: Sequence[Entry], units: Units) -> list[Block]:
     halves = [(one["cover_m"]["high"] - one["cover_m"]["low"]) / 2 for one in targets]
     within = units.with_unit(float(np.median([half for half in halves if half] or [0])))
     text = f"Cover {spread}." + f" A typical value is good to ±{within}." * any(halves)
-    if lows := [one["cover_m"]["low"] for one in targets if one["cover_m"]["value"] is None]:
-        more = counted(len(lows), "more cover is", "more covers are")
-        text += f" {more} unresolved, and may be as little as {units.with_unit(min(lows))}."
+    if lows := [k["cover_m"]["low"] for k in targets if k["cover_m"]["status"] == UNRESOLVED]:
+        rough = counted(len(lows), "cover is", "covers are")
+        text += f" {rough} only rough, and may be as little as {units.with_unit(min(lows))}."
     return [Text(text, "item")]
 
 

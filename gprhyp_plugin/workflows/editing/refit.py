@@ -24,6 +24,7 @@ from gprhyp_plugin.physics.rays.fermat import shortest_path
 from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.workflows.line import LineResult, crossed
 from gprhyp_plugin.workflows.locations import located
+from gprhyp_plugin.workflows.plausibility import with_doubts
 
 NO_CURVE = "there is no curve at that place; click on the top of an arch, with Shift if it is faint"
 
@@ -101,7 +102,7 @@ def fitted_at(line: LineResult, x: float, time: float, trusted: bool = False) ->
         prepared, detections, replace(settings, methods="fermat"), context
     ).targets
     (target,) = with_amplitudes([replace(target, edited=True)], line.prepared, section.signal)
-    return _placed(line, target)
+    return _placed(line, with_doubts(target, line.prepared))
 
 
 def with_methods(line: LineResult, target: Target) -> Target:
