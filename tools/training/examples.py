@@ -1,5 +1,6 @@
 """A scene as an instrument records it, with the apexes that can be seen in it as labels."""
 
+import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,9 +36,19 @@ class Example:
     apexes: list[tuple[float, float, bool]]
 
 
-def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | None) -> Example:
-    """The section is a little smaller than `shape`, and is padded as a real one would be."""
+def example(
+    rng: np.random.Generator,
+    shape: tuple[int, int],
+    solved: Solved | None,
+    local: np.random.Generator | None = None,
+) -> Example:
+    """The section is a little smaller than `shape`, and is padded as a real one would be.
+
+    `local` draws what the next line of a site would not share: stones, grain and noise.
+    """
     canvas = Canvas(rng, (shape[0] - rng.integers(14), shape[1] - rng.integers(16)), solved)
+    here = copy.copy(canvas)
+    here.rng = local or rng
     ground = rng.choice(list(GROUNDS), p=[0.6, 0.4, 0] if solved else [0.15, 0.4, 0.45])
     level, roughness = (between(rng, *limits) for limits in GROUNDS[ground][:2])
     quiet = ground == "quiet"
@@ -49,15 +60,15 @@ def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | N
         direct = clutter.direct_wave(canvas, roughness)
         mat, found = targets.mats(canvas) if rng.random() < GROUNDS[ground][2] else (nothing, [])
 
-    rough = clutter.grain(canvas, level * between(rng, 0.15, 1.2))
+    rough = clutter.grain(here, level * between(rng, 0.15, 1.2))
     for _ in range(rng.integers(0, 3) if ground == "rubble" else rng.random() < 0.6):
-        section, more = clutter.stones(canvas, level)
+        section, more = clutter.stones(here, level)
         rough, found = rough + section, found + more
     if rng.random() < 0.35 and not quiet:
-        section, more = clutter.stones(canvas, level, topsoil=True)
+        section, more = clutter.stones(here, level, topsoil=True)
         rough, found = rough + section, found + more
     if rng.random() < (0.1 if found and found[0].role == "mat" else 0.45) and not quiet:
-        rough = rough + clutter.corrugations(canvas, level)
+        rough = rough + clutter.corrugations(here, level)
     if rng.random() < 0.2 and not quiet:
         rough = rough + clutter.ringing_bands(canvas)
     if rng.random() < 0.18 and not canvas.height:
@@ -66,7 +77,7 @@ def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | N
         rough = rough + reflectors(canvas, level * (4 if quiet else 1))
     if rng.random() < 0.55:
         rough = rough + clutter.layers(canvas, level * rng.choice([1, 8 if quiet else 1]))
-    rough = rough + _noise(canvas, level)
+    rough = rough + _noise(here, level)
     loose = nothing
     if not solved:
         bars = [mark for mark in found if mark.role == "mat"]

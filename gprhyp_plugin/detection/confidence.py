@@ -1,0 +1,48 @@
+"""The chance that a peak is a buried object's apex: one fitted sum over all that is known of it.
+
+`tools/fit_confidence.py` fits its curves on simulations. docs/model-card.md describes them.
+"""
+
+import functools
+import json
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+import numpy as np
+from scipy.special import expit, logit
+
+from gprhyp_plugin.detection.evidence import on_the_waves
+from gprhyp_plugin.detection.relations import among_the_peaks
+from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH
+from gprhyp_plugin.model.units import FloatArray, Floats
+
+
+@functools.cache
+def model() -> dict[str, Any]:
+    return json.loads(resources.files(__package__).joinpath("confidence.json").read_text("utf-8"))
+
+
+def features(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
+    """Of peaks as rows of (row, column, score, width), in the pixels of the views `seen`."""
+    _, column, score, width = peaks.T
+    waves = on_the_waves(seen, peaks)
+    time, amplitude, wall = (waves.pop(name) for name in ("time", "amplitude", "wall"))
+    return {
+        "score": logit(score),
+        **waves,
+        **among_the_peaks(peaks, time, amplitude, wall),
+        # In widths from the line's end; and that of the ground in which a point has this curve.
+        "room": np.minimum(np.minimum(column, seen.shape[2] - 1 - column) / width, 2),
+        "index": np.sqrt(time + 0.25) * COLUMNS_PER_WAVELENGTH / 2 / width,
+    }
+
+
+def log_odds(measured: Mapping[str, FloatArray]) -> FloatArray:
+    curves = model()["line"]
+    return np.sum([np.interp(measured[name], *curves[name]) for name in curves], axis=0)
+
+
+def on_a_site(confidence: Floats, beside: Floats) -> Floats:
+    """`beside` is the mean confidence of the same echo on the two lines next to its own."""
+    return expit(logit(confidence) + np.interp(beside, *model()["site"]))
