@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from gprhyp_plugin.fitting.own_picks import fit_picks
     from gprhyp_plugin.formats.reading import read
     from gprhyp_plugin.model.errors import InputError
+    from gprhyp_plugin.model.holes import Hole
     from gprhyp_plugin.model.objects import BuriedObject
     from gprhyp_plugin.model.oriented import OrientedCylinder
     from gprhyp_plugin.model.profile import Profile
@@ -33,6 +34,7 @@ _HOMES = {
     "Estimate": "model.results",
     "Fit": "model.results",
     "GridAnalysis": "api.grid",
+    "Hole": "model.holes",
     "InputError": "model.errors",
     "OrientedCylinder": "model.oriented",
     "Profile": "model.profile",

@@ -11,6 +11,7 @@ from gprhyp_plugin.api.analysis import Analysis
 from gprhyp_plugin.api.keywords import settings_from
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.holes import Hole
 from gprhyp_plugin.model.objects import BuriedObject
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.quantities import Quantity, parsed
@@ -79,6 +80,35 @@ class SiteAnalysis:
         from gprhyp_plugin.reports.notebook import data_frame
 
         return data_frame(*object_rows([one.to_dict() for one in self.objects]))
+
+    def holes(
+        self,
+        diameter: Quantity,
+        depth: Quantity,
+        *,
+        margin: Quantity | None = None,
+        at: Sequence[tuple[Quantity, Quantity]] = (),
+        near: tuple[Quantity, Quantity] | None = None,
+        count: int = 5,
+    ) -> list[Hole]:
+        """Judge places for a hole, or propose some, as `gprhyp holes` does.
+
+        Parameters
+        ----------
+        diameter, depth : float or str
+            Of the hole, in m or as text such as "50mm".
+        margin : float or str, optional
+            Room to spare beside and under it. By default 5 % of the depth, and 10 mm at least.
+        at : list of (x, y), optional
+            Places on the plan. They are judged in this order, and none is proposed.
+        near : (x, y), optional
+            Propose clear places near this one, and not those with the most room.
+        count : int
+            The most places to propose. There may be none.
+        """
+        from gprhyp_plugin.workflows.drilling.holes import Drilling
+
+        return Drilling(self.to_dict(), diameter, depth, margin).answer(at, near, count)
 
     def _repr_html_(self) -> str | None:
         from gprhyp_plugin.reports.notebook import site_html

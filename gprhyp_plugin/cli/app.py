@@ -16,6 +16,7 @@ MODULES = (
     "grid",
     "update",
     "view",
+    "holes",
     "generate",
     "simulate",
     "antenna",

@@ -6,7 +6,17 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-TEXT_COLUMNS = ("Method", "Remark", "Quantity", "Value", "Origin", "Line", "Material", "Check")
+TEXT_COLUMNS = (
+    "Verdict",
+    "Method",
+    "Remark",
+    "Quantity",
+    "Value",
+    "Origin",
+    "Line",
+    "Material",
+    "Check",
+)
 
 
 def printable(text: str) -> str:

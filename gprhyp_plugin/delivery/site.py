@@ -147,7 +147,7 @@ class Delivery:
                 return
             files = {file for file in used if file}
             warnings = unapplied(folder, files, project.command == GRID)
-            unsaved = dict(_unsaved(files))
+            unsaved = dict(unsaved_in(files))
             if self.applies == "latest":
                 for file, history in unsaved.items():
                     history.as_saved().write(draft / EDITS / file.name)
@@ -175,7 +175,7 @@ def edits_of(job: Job, line: SiteLine) -> Path:
     return job.record.edits_of(line.description["data_digest"], line.channel)
 
 
-def _unsaved(files: Collection[Path]) -> Iterator[tuple[Path, History]]:
+def unsaved_in(files: Collection[Path]) -> Iterator[tuple[Path, History]]:
     for file in sorted(files):
         with contextlib.suppress(UnreadableEditsError):  # its line has the warning
             if (history := History.read(file)).unsaved:

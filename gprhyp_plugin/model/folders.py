@@ -4,5 +4,6 @@ RESULTS = "gprhyp-results"  # where output folders go unless the user says other
 RESULT = "result.json"
 PROJECT = "gprhyp-project.json"
 EDITS = "gprhyp-edits"
+HOLES = "holes"  # the sheets of `gprhyp holes`
 EARLIER = "gprhyp-earlier"  # copies of what would otherwise have been lost
 WORK = ".gprhyp"  # locks, unfinished results and searches that need not be repeated

@@ -14,7 +14,7 @@ from gprhyp_plugin.formats.earlier import next_copy, record_copy
 from gprhyp_plugin.formats.json_files import write_json
 from gprhyp_plugin.formats.moves import JOURNAL, move_all, take_back
 from gprhyp_plugin.model.errors import WriteError
-from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULT, WORK
+from gprhyp_plugin.model.folders import EDITS, HOLES, PROJECT, RESULT, WORK
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.exports import exports
 from gprhyp_plugin.reports.losses import is_unrelated, losses
@@ -123,6 +123,7 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     what = "the earlier files" if clauses else "it" if len(changed) == 1 else "they"
     if changed:
         clauses.append(f"{listed(sorted(changed))} had been changed, or came from elsewhere")
+    same = RESULT in alike
     alike -= copied
     leaving = old - alike | {WRITTEN, *records}
     if earlier.files and is_unrelated(earlier.document, drafted.document):
@@ -139,6 +140,8 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     ]
     coming = sorted(new - alike | {WRITTEN, *records}, key=last)
     move_all(folder, [*moves, *((f"{DRAFT}/{name}", name) for name in coming)])
+    if RESULT in old and not same and any((folder / HOLES).glob("*.pdf")):
+        tell(f"the sheets in {folder / HOLES} rest on the earlier result; run gprhyp holes again")
     if clauses:
         why = "; ".join(clauses)
         tell(f"{why}; so {what} moved to {folder / copy}")

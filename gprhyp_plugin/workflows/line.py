@@ -24,20 +24,27 @@ from gprhyp_plugin.model.errors import CoreError, InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
 from gprhyp_plugin.model.profile import Profile, identity
-from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, numbers
+from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, number, numbers
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.strata import FoundLayer
 from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.processing.distance import distances
+from gprhyp_plugin.processing.penetration import last_echo_time
 from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.runtime.parallel import start_helpers
 from gprhyp_plugin.workflows.description import describe, edit_counts
 from gprhyp_plugin.workflows.kept import once
 from gprhyp_plugin.workflows.locations import located, outline
-from gprhyp_plugin.workflows.plausibility import cut_short, implausible, unknown_height, with_doubts
+from gprhyp_plugin.workflows.plausibility import (
+    cut_short,
+    implausible,
+    sheet_time,
+    unknown_height,
+    with_doubts,
+)
 from gprhyp_plugin.workflows.surface import surface_of
 from gprhyp_plugin.workflows.truth import beside_truth
 
@@ -107,6 +114,14 @@ class LineResult:
         """For pictures and first guesses: the one measured, or else a usual one."""
         return Ground.of(self.permittivity or USUAL_PERMITTIVITY)
 
+    @property
+    def time_seen(self) -> float:
+        """In ns: up to where the ground's echoes stand out of the noise, and no sheet hides it."""
+        sheet = sheet_time(self.prepared, self.targets)
+        if sheet is not None:
+            return sheet - self.section.period / 2
+        return max([last_echo_time(self.section), *(one.apex_time for one in self.targets)])
+
     def description(self) -> dict[str, Any]:
         """Its entry in the JSON, less its targets and candidates."""
         entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
@@ -117,6 +132,8 @@ class LineResult:
         calibration = self.prepared.calibration
         return entry | {
             "extent_m": numbers(self.x[[0, -1]]),
+            "time_seen_ns": number(self.time_seen, 4),
+            "lifted_m": [numbers(np.array(one[:2]), 3) for one in self.prepared.lifts],
             "track": outline(self.profile.track, self.x),
             "cores": [list(core) for core in (*self.settings.known, *self.context.cores)],
             "calibration": calibration and asdict(calibration) | {"shifts": [*calibration.shifts]},

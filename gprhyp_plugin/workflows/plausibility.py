@@ -1,5 +1,6 @@
 """What speaks against a line's result: as warnings, and on the targets that it concerns."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -129,11 +130,12 @@ def unknown_height(profile: Profile, acquisition: Acquisition) -> list[str]:
     ]
 
 
-def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
-    """Bars too dense to give curves of their own echo like a sheet of metal."""
+def sheet_time(prepared: Prepared, targets: Sequence[Target]) -> float | None:
+    """Of a flat echo over all targets that is as strong as a sheet of metal's, if there is one.
+    Bars too dense to give curves of their own echo like that."""
     section, acquisition = prepared.section, prepared.acquisition
     if prepared.arrival is None or not acquisition.on_ground or section.frequency < FOR_CONCRETE:
-        return []
+        return None
     sample, period = sampled(section.signal), section.period / section.step
     direct = (prepared.arrival - acquisition.time_zero.value - section.t[0]) / section.step
     level = np.abs(sample.mean(axis=0))
@@ -142,12 +144,18 @@ def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
         time = section.t[0] + echo * section.step
         strong = level[min(round(echo), level.size - 1)] > SHEET * level[round(direct)]
         if strong and time < min(first, TOP_MAT * section.period):
-            apart = DENSEST_SEEN * section.wavelength / np.sqrt(USUAL_PERMITTIVITY)
-            return [
-                f"the strong flat echo at {time:.2g} ns is a layer, or bars under about "
-                f"{apart:.1g} m apart, too close for this antenna to show one by one"
-            ]
-    return []
+            return float(time)
+    return None
+
+
+def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
+    if (time := sheet_time(prepared, targets)) is None:
+        return []
+    apart = DENSEST_SEEN * prepared.section.wavelength / np.sqrt(USUAL_PERMITTIVITY)
+    return [
+        f"the strong flat echo at {time:.2g} ns is a layer, or bars under about {apart:.1g} m "
+        "apart, too close for this antenna to show one by one"
+    ]
 
 
 def _crowding(acquisition: Acquisition, targets: list[Target], sine: float) -> list[str]:

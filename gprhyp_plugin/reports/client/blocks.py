@@ -2,7 +2,9 @@
 
 import datetime
 import io
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from PIL import Image
 
@@ -41,7 +43,16 @@ class Picture:
         return data_url(self.png)
 
 
-Block = Text | Table | Picture | Sketch
+@dataclass(frozen=True)
+class Drawing:
+    """For print alone, and never scaled. It is `drawn` on a reportlab canvas, in points."""
+
+    width: float
+    height: float
+    drawn: Callable[[Any], None]
+
+
+Block = Text | Table | Picture | Sketch | Drawing
 
 
 @dataclass(frozen=True)

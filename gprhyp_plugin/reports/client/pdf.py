@@ -13,7 +13,7 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfmetrics, ttfonts
 
 from gprhyp_plugin._version import __version__
-from gprhyp_plugin.reports.client.blocks import Block, Picture, Report, Table, Text
+from gprhyp_plugin.reports.client.blocks import Block, Drawing, Picture, Report, Table, Text
 from gprhyp_plugin.reports.client.pdf_sketch import DrawnSketch
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.sketch_style import BOLD, FONT, INK, VERDICTS, font_file
@@ -21,6 +21,15 @@ from gprhyp_plugin.reports.sketch_style import BOLD, FONT, INK, VERDICTS, font_f
 MARGIN, TALLEST, LOGO = 48, 0.47, (150, 48)  # points; of a page, for a picture; points
 GRAY, RULE, SHADE = HexColor("#5a6570"), HexColor("#d5dae0"), HexColor("#f2f4f6")
 SIGNATURE = "Checked by  ______________________________      Date  ________________"
+
+
+class _Drawn(platypus.Flowable):
+    def __init__(self, drawing: Drawing) -> None:
+        super().__init__()
+        self.drawing, self.width, self.height = drawing, drawing.width, drawing.height
+
+    def draw(self) -> None:
+        self.drawing.drawn(self.canv)
 
 
 @functools.cache
@@ -96,6 +105,8 @@ def _flowing(blocks: list[Block], width: float, height: float) -> list[Any]:
             item = _table(block, width)
         elif isinstance(block, Sketch):
             item = DrawnSketch(block, width)
+        elif isinstance(block, Drawing):
+            item = _Drawn(block)
         else:
             item = _picture(
                 block, width, height * (0.8 if block.about == "Depth slices" else TALLEST)
