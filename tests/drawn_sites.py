@@ -252,3 +252,15 @@ def scored(site, objects):
         "holds": ((found[:, 3] <= true) & (true <= found[:, 4]))[on],
         "width": ((found[:, 4] - found[:, 3]) / 2 / found[:, 2])[on],
     }
+
+
+def holes_scored(site, analysis, diameter=None, depth=None):
+    """Whether random holes are called clear with no margin: those that hit a bar or a pipe, and
+    those with 0.4 wavelengths of room to spare. Stones do not count."""
+    diameter, depth = diameter or site.wavelength, depth or 0.75 * site.depth
+    places = np.random.default_rng(0).uniform(site.gap, np.subtract(site.size, site.gap), (1500, 2))
+    solid = np.vstack([one.path(site.wavelength / 30) for one in site.things])
+    room = KDTree(solid[solid[:, 2] <= depth, :2]).query(places)[0] - diameter / 2
+    holes = analysis.holes(diameter, depth, margin=0, at=places)
+    clear = np.array([one.verdict == "clear" for one in holes])
+    return {"hits": clear[room < 0], "roomy": clear[room > 0.4 * site.wavelength]}

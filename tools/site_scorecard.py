@@ -15,7 +15,7 @@ import joblib
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from drawn_sites import Drawn, Thing, random_site, scored
+from drawn_sites import Drawn, Thing, holes_scored, random_site, scored
 
 __all__ = ["Drawn", "Thing", "print_table", "random_site", "scored"]
 KINDS = ("Streets, lines both ways", "Streets, lines one way", "Slabs", "Decks")
@@ -24,7 +24,8 @@ KINDS = ("Streets, lines both ways", "Streets, lines one way", "Slabs", "Decks")
 def score(seed):
     site = random_site(seed)
     with tempfile.TemporaryDirectory() as folder:
-        return scored(site, site.analyzed(folder).objects)
+        analysis = site.analyzed(folder)
+    return scored(site, analysis.objects) | holes_scored(site, analysis)
 
 
 def print_table(kinds):
@@ -47,6 +48,9 @@ def print_table(kinds):
                 "Half-width": f"{np.median(every['width']):.1%}",
             }
         )
+        if "hits" in every:
+            rows[-1]["Hits called clear"] = f"{every['hits'].sum()} of {every['hits'].size}"
+            rows[-1]["Roomy holes clear"] = f"{every['roomy'].mean():.0%}"
     for cells in (rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)):
         print("| " + " | ".join(map(str, cells)) + " |")
 
