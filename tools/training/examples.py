@@ -15,6 +15,7 @@ from training.canvas import Canvas, Mark
 from training.labels import label, power
 from training.reflectors import reflectors
 from training.solved import TIMES, Solved, between
+from training.strange import estranged
 
 # The clutter's level against the direct wave, that wave's wobble, and the share with a mat.
 GROUNDS = {
@@ -44,7 +45,8 @@ def example(
 ) -> Example:
     """The section is a little smaller than `shape`, and is padded as a real one would be.
 
-    `local` draws what the next line of a site would not share: stones, grain and noise.
+    With `local`, it is for fitting the confidence, and is `estranged`. That generator draws what
+    the next line of a site would not share: stones, grain and noise.
     """
     canvas = Canvas(rng, (shape[0] - rng.integers(14), shape[1] - rng.integers(16)), solved)
     here = copy.copy(canvas)
@@ -96,7 +98,9 @@ def example(
     if rng.random() < 0.12:
         direct = direct * rng.choice([0, 0, 0.03])
         periods = periods - periods[0] * rng.choice([0, 1, 1])
-    seen = views(_recorded(canvas, (direct + mat + loose + rough).real), periods)
+    echoes = mat + loose + rough
+    echoes = estranged(rng, echoes) if local else echoes
+    seen = views(_recorded(canvas, (direct + echoes).real), periods)
     padding = [(0, 0), *((0, size - used) for size, used in zip(shape, canvas.shape, strict=True))]
     return Example(np.pad(seen, padding), labels, apexes)
 

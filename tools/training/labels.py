@@ -82,7 +82,8 @@ def label(
         clear = amplitude > max(high * hidden, faintest * (1 + 12 * (mark.role == "stone")))
         clear = clear and row < rows - 5 and 1 <= mark.x <= columns - 2
         plain[number] = clear = bool(clear and top is None)
-        apexes.append((row, mark.x, clear))
+        if top is None:  # a pipe counts once
+            apexes.append((row, mark.x, clear))
         if clear:
             widths[spot > spots] = np.log(width)
             spots = np.maximum(spots, spot)
