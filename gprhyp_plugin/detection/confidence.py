@@ -25,15 +25,14 @@ def model() -> dict[str, Any]:
 
 def features(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
     """Of peaks as rows of (row, column, score, width), in the pixels of the views `seen`."""
-    _, column, score, width = peaks.T
+    score, width = peaks.T[2:]
     waves = on_the_waves(seen, peaks)
     time, amplitude, wall = (waves.pop(name) for name in ("time", "amplitude", "wall"))
     return {
         "score": logit(score),
         **waves,
         **among_the_peaks(peaks, time, amplitude, wall),
-        # In widths from the line's end; and that of the ground in which a point has this curve.
-        "room": np.minimum(np.minimum(column, seen.shape[2] - 1 - column) / width, 2),
+        # That of the ground in which a point has this curve. Echoes from the air give 1.
         "index": np.sqrt(time + 0.25) * COLUMNS_PER_WAVELENGTH / 2 / width,
     }
 

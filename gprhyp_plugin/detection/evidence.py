@@ -20,10 +20,6 @@ WIDTHS = np.geomspace(0.6, 1.4, 11)  # of the network's own, which is rough
 LATER = np.arange(-4.5, 5, 1.5)  # rows
 ASIDE = np.r_[-3:-0.9:8j, 0.9:3:8j]  # in wavelengths, or in widths of a wider curve
 SIDES = np.array([[-1], [1]])
-ARMS = np.outer([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j], np.linspace(0.5, 2.5, 12))  # periods + i aside
-SLOPES = np.geomspace(0.5, 2.5, 16)  # widths to a period
-ONWARD = np.linspace(1.5, 3.5, 9)  # widths from the apex, at which its flanks have dropped away
-DIPS = np.linspace(-0.8, 0.8, 13)  # periods to a width
 AROUND = np.arange(-3.0, 4.0, 1.5)  # rows
 BATCH = 24  # peaks, whose samples stay in the processor's cache
 LEAST_RATIO = 0.1  # keeps the logarithm of a blank stretch finite
@@ -67,16 +63,12 @@ def on_the_waves(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
     wave, periods, level = levelled(seen)
     signal = Wave(wave)
     time = np.maximum(np.interp(peaks[:, 0], np.arange(periods.size), periods), 1)
-    top, flank, crossing, reflector = np.zeros((4, len(peaks)))
+    top, flank = np.zeros((2, len(peaks)))
     row, column = peaks.T[:2]
     own = np.abs(signal(row[:, None] + AROUND, column[:, None])).max(axis=1) + LEAST_RATIO
     for start in range(0, len(peaks), BATCH):
         part = slice(start, start + BATCH)
         top[part], flank[part] = (_ratio(signal, peaks[part], time[part], k) for k in (TOP, FLANK))
-        crossing[part], reflector[part] = (
-            _crossing(signal, peaks[part]),
-            _onward(signal, peaks[part]),
-        )
     rows, columns = (
         np.clip(np.rint(v), 0, n - 1).astype(int) for v, n in zip(peaks.T, wave.shape, strict=False)
     )
@@ -86,8 +78,6 @@ def on_the_waves(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
     return {
         "top": np.log(top + LEAST_RATIO),
         "flank": np.log(flank + LEAST_RATIO),
-        "crossing": crossing,
-        "reflector": reflector / own,
         "amplitude": own * level[rows, columns],
         "wall": np.abs(flat).max(axis=1) / own,
         "time": time,
@@ -110,23 +100,3 @@ def _ratio(signal: Wave, peaks: FloatArray, time: FloatArray, delays: FloatArray
     return best / np.sqrt(
         (power.sum(axis=1) + USUAL_CLUTTER) / (np.count_nonzero(power, axis=1) + 1)
     )
-
-
-def _crossing(signal: Wave, peaks: FloatArray) -> FloatArray:
-    """Near 1 where both flanks are straight and go on upward, as where two layers cross."""
-    # Arrays are (peaks, slopes, rows later, arms, points).
-    row, column, _, width = (v.reshape(-1, 1, 1, 1, 1) for v in peaks.T)
-    row, away = row + LATER[2:5, None, None], width * SLOPES.reshape(-1, 1, 1, 1)
-    arms = signal(row + ARMS.real * ROWS_PER_PERIOD, column + ARMS.imag * away)
-    weakest = np.abs(arms.mean(axis=-1)).min(axis=-1)
-    level = np.sqrt(np.mean(np.abs(arms) ** 2, axis=(-2, -1)))
-    return (weakest / (level + LEAST_RATIO)).max(axis=(1, 2))
-
-
-def _onward(signal: Wave, peaks: FloatArray) -> FloatArray:
-    """The amplitude that carries on straight through a peak, as a reflector's does."""
-    # Arrays are (peaks, dips, rows later, sides, points).
-    row, column, _, width = (v.reshape(-1, 1, 1, 1, 1) for v in peaks.T)
-    down = DIPS.reshape(-1, 1, 1, 1) * SIDES * ONWARD * ROWS_PER_PERIOD + LATER[3::2, None, None]
-    envelope = np.abs(signal(row + down, column + width * SIDES * ONWARD))
-    return np.sqrt(envelope).mean(axis=-1).prod(axis=-1).max(axis=(1, 2))

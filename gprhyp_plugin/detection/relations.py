@@ -32,7 +32,7 @@ def among_the_peaks(
 
     A `ring` lies straight under a curve and is hardly wider, as a multiple or a pipe's bottom is,
     while another target down there would be wider. A `tail` lies close behind one, a little aside.
-    A `shadow` lies under one and on a flat echo. What has an echo `below` may be a pipe's top.
+    A `shadow` lies under one and on a flat echo.
     """
     near, exists = nearby(peaks[:, 1], np.minimum(TAIL_ASIDE[1] * peaks[:, 3], ROW_REACH))
     row, column, score, width = peaks.T[..., None]
@@ -47,13 +47,11 @@ def among_the_peaks(
     narrow = _falling(width / other_width, np.maximum(grown**0.5, 1.2), np.maximum(grown, 1.6))
     soon = _falling(lag, APART[1], APART[1] + 1)
     tail = _falling(aside, *TAIL_ASIDE) * _falling(lag, *TAIL)
-    below = _falling(lag, -APART[0], -SAME_TIME) * _falling(-lag, APART[1], APART[1] + 1)
     pairs = {
         "ring": weight * aligned * narrow * soon,
         "late_ring": weight * aligned * narrow * (1 - soon),
         "tail": weight * tail,
         "shadow": weight * aligned * np.minimum(wall, 1)[:, None],
-        "below": other_score * aligned * below,
     }
     measures = {name: values.max(axis=1, initial=0) for name, values in pairs.items()}
     return measures | {"row": _row_support(peaks), "bounce": _bounces(peaks, time, amplitude)}

@@ -87,7 +87,9 @@ def example(
         faint = ground == "rubble" or (not quiet and rng.random() < 0.3)
         floor = ndimage.uniform_filter1d(power(rough + direct) + power(mat) / 4, 81, axis=1)
         floor = np.sqrt(np.abs(floor))
-        loose, more = targets.pipes(canvas, count, bars, floor if faint else None)
+        # Training needs many pipes under each other, but a confidence must not expect so many.
+        stacked = 0.02 if local else 0.12
+        loose, more = targets.pipes(canvas, count, bars, floor if faint else None, stacked)
         found += more
 
     columns = np.interp([mark.x for mark in found], *_columns(canvas))

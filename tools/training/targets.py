@@ -149,8 +149,11 @@ def _rings(canvas: Canvas, below: float) -> list[tuple[float, complex]]:
     return []
 
 
-def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | None) -> Drawn:
-    """Under the top mat's `bars`. Given the `clutter`'s level, they are a few times as strong."""
+def pipes(
+    canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | None, stacked: float
+) -> Drawn:
+    """Under the top mat's `bars`. Given the `clutter`'s level, they are a few times as strong.
+    The share `stacked` lies under another."""
     rng, events, found = canvas.rng, [], []
     earliest = max([bar.time + 1 for bar in bars], default=canvas.surface + 0.55)
     # A mat casts a shadow at each bar, and rings with what lies under it.
@@ -165,7 +168,7 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
         if number and rng.random() < 0.35:  # in one trench with the last
             x += canvas.wavelength * max(rng.uniform(1.2, 3.5), time / 6)
             time = max(time + rng.normal(0, 0.5), earliest)
-        elif number and rng.random() < 0.12 and time + 1.2 < latest:  # under the last
+        elif number and rng.random() < stacked and time + 1.2 < latest:  # under the last
             x += canvas.wavelength * rng.normal(0, 0.5)
             time = between(rng, time + 1.2, latest)
         else:
