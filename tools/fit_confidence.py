@@ -29,7 +29,7 @@ from training.provenance import commit
 from gprhyp_plugin.model.units import FloatArray
 
 FOLDER = Path(__file__).parents[1] / "gprhyp_plugin/detection"
-FITTED, CALIBRATING, TESTED, SITES = 900, 300, 300, 200  # scenes
+FITTED, TESTED, SITES = 1200, 300, 200  # scenes
 BANDS = (0.15, 0.3, 0.5, 0.7, 0.9, 1.0)
 SHARE = [0, 0.3, 0.6, 1]
 # Each feature's curve bends at these knots, and can only rise (1) or only fall (-1).
@@ -84,15 +84,14 @@ def summed(curves: Curves, measured: Mapping[str, FloatArray]) -> FloatArray:
     return np.sum([np.interp(measured[name], *curves[name]) for name in curves], axis=0)
 
 
-def line_curves(fit: list[Outcome], calibrating: list[Outcome]) -> Curves:
+def line_curves(lines: list[Outcome]) -> Curves:
     """The network's score and the other features are fitted apart, added, and calibrated last.
 
     One joint fit would trust the network as far as it deserves at home, in simulations.
     """
-    measured, kinds = joined(fit)
+    measured, kinds = joined(lines)
     score, *others = CURVES
     curves = fitted(measured, kinds > NOTHING, [score]) | fitted(measured, kinds > NOTHING, others)
-    measured, kinds = joined(calibrating)
     shift, scale = logistic(summed(curves, measured)[:, None], kinds > NOTHING)
     # Only the score's curve keeps a constant, so that the others read as gains and losses.
     starts = {name: values[0] for name, (_, values) in curves.items()}
@@ -156,9 +155,9 @@ def main() -> None:
         return outcome(scene(options.cache, options.seed, number, line))
 
     parallel, search = joblib.Parallel(options.jobs), joblib.delayed(searched)
-    lines = parallel(search(k, 0) for k in range(FITTED + CALIBRATING + TESTED))
+    lines = parallel(search(k, 0) for k in range(FITTED + TESTED))
     left, right = (parallel(search(k, side) for k in range(SITES)) for side in (1, 2))
-    curves = line_curves(lines[:FITTED], lines[FITTED:-TESTED])
+    curves = line_curves(lines[:FITTED])
     site = site_curve(curves, [list(three) for three in zip(lines, left, right, strict=False)])
     report(curves, lines[-TESTED:])
     print(f"site: {site[1]}")

@@ -17,6 +17,8 @@ from gprhyp_plugin.detection.relations import among_the_peaks
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH
 from gprhyp_plugin.model.units import FloatArray, Floats
 
+ECHOES_OF_OTHERS = ("ring", "late_ring", "tail", "bounce", "shadow")
+
 
 @functools.cache
 def model() -> dict[str, Any]:
@@ -27,11 +29,15 @@ def features(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
     """Of peaks as rows of (row, column, score, width), in the pixels of the views `seen`."""
     score, width = peaks.T[2:]
     waves = on_the_waves(seen, peaks)
-    time, amplitude, wall = (waves.pop(name) for name in ("time", "amplitude", "wall"))
+    time = waves["time"]
+    relations = among_the_peaks(peaks, time, waves["amplitude"], waves["wall"])
+    # Another target's echo stands out as well as a target's own, so there contrast says nothing.
+    own = 1 - np.max([relations[name] for name in ECHOES_OF_OTHERS], axis=0)
     return {
         "score": logit(score),
-        **waves,
-        **among_the_peaks(peaks, time, amplitude, wall),
+        "top": own * waves["top"],
+        "flank": own * waves["flank"],
+        **relations,
         # That of the ground in which a point has this curve. Echoes from the air give 1.
         "index": np.sqrt(time + 0.25) * COLUMNS_PER_WAVELENGTH / 2 / width,
     }
