@@ -138,6 +138,7 @@ def analyze_grid(
     cores: str | os.PathLike[str] | None = None,
     layer: Quantity | Sequence[Quantity | tuple[Quantity, float]] = (),
     elevation: str | os.PathLike[str] | None = None,
+    names: str | os.PathLike[str] | None = None,
     slices: tuple[Quantity, Quantity, Quantity] | str | None = None,
 ) -> GridAnalysis:
     """Find pipes and bars at any azimuth and dip under a grid of lines.
@@ -158,7 +159,7 @@ def analyze_grid(
         Of each file, from 1.
     joint : bool
         Let the lines share what they know of the ground. Without it, each stands alone.
-    cores, layer, elevation, slices
+    cores, names, layer, elevation, slices
         As for `analyze_site`.
     height, offset, antenna, trace_spacing, mark_spacing, time_zero, permittivity, radius
         As for `analyze`.
@@ -180,8 +181,8 @@ def analyze_grid(
     [90]
     """
     settings = checked_settings({k: v for k, v in locals().items() if k in vars(Settings())})
-    table, cored = (None if path is None else os.fspath(path) for path in (layout, cores))
+    table, cored, named = (None if k is None else os.fspath(k) for k in (layout, cores, names))
     arrangement = Arrangement(parsed("line_spacing", line_spacing), zigzag, table)
     listed = [lines] if isinstance(lines, str | os.PathLike) else list(lines)
-    options = SiteOptions(arrangement, cored, slices=slices)  # type: ignore[arg-type]
+    options = SiteOptions(arrangement, cored, slices=slices, names=named)  # type: ignore[arg-type]
     return GridAnalysis(run_grid(listed, options, settings, ReadOptions(channel)))

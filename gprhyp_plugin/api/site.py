@@ -152,6 +152,7 @@ def analyze_site(
     layout: str | os.PathLike[str] | None = None,
     channel_offsets: Sequence[Quantity] | str = (),
     cores: str | os.PathLike[str] | None = None,
+    names: str | os.PathLike[str] | None = None,
     slices: tuple[Quantity, Quantity, Quantity] | str | None = None,
     channel: int | None = None,
     **settings: Any,
@@ -175,6 +176,8 @@ def analyze_site(
         Each channel's place to the left of the track, for a cart with several antennas.
     cores : path
         A table of line, x and measured cover.
+    names : path
+        A table of x and y on the plan, with a name, a utility type or a color for the object there.
     slices : (from, to, thickness)
         Of the depth slices that `save` draws. Without it they reach as deep as the objects do.
     channel : int
@@ -194,9 +197,9 @@ def analyze_site(
     >>> site.to_dataframe()["least_cover_m"].round(2).tolist()
     [0.05, 0.07, 0.1, 0.08, 0.06]
     """
-    table, cored = (None if path is None else os.fspath(path) for path in (layout, cores))
+    table, cored, named = (None if k is None else os.fspath(k) for k in (layout, cores, names))
     arrangement = Arrangement(parsed("line_spacing", line_spacing), zigzag, table)
-    options = SiteOptions(arrangement, cored, channel_offsets, slices)  # type: ignore[arg-type]
+    options = SiteOptions(arrangement, cored, channel_offsets, slices, names=named)  # type: ignore[arg-type]
     given = lines_of(lines if isinstance(lines, list | tuple) else [lines], table)  # type: ignore[list-item]
     jobs = jobs_of(given, ReadOptions(channel), settings_from(settings, analyze_site))
     run = run_site(checked(jobs, options), options)

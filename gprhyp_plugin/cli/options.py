@@ -98,6 +98,7 @@ ARRANGEMENT = {
 SITE = ARRANGEMENT | {
     "channel_offsets": text("A,B,...", "Each channel's place to the left of the track."),
     "cores": text("FILE", "A table of line, x and cover calibrates all lines."),
+    "names": text("FILE", "A table of x, y, name, type and color names the objects there."),
     "slices": text("FROM:TO:THICKNESS", "Depth slices (default: as deep as the objects)."),
 }
 REPORT = {

@@ -12,6 +12,17 @@ from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 BAR, PIPE, POINT = "bar", "pipe", "point"
 FOUND, SUSPECTED = "found", "suspected"
+LABEL_KEYS = ("name", "utility", "color")
+# The colors in which utilities are marked on the ground in North America.
+UTILITY_COLORS = {
+    "electric": "#e00000",
+    "gas": "#ffd400",
+    "telecom": "#ff8000",
+    "water": "#0060ff",
+    "reclaimed": "#a020f0",
+    "sewer": "#00a040",
+    "unknown": "#ff69b4",
+}
 
 
 class TargetName(NamedTuple):
@@ -20,6 +31,18 @@ class TargetName(NamedTuple):
     source: str
     channel: int
     id: int
+
+
+class NameRow(NamedTuple):
+    """What a user calls the object at a `place`, as x + iy, and perhaps under a `cover`, in m.
+    `row` is its line in the table."""
+
+    row: int
+    place: complex
+    cover: float | None
+    name: str | None
+    utility: str | None
+    color: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +84,8 @@ class BuriedObject:
         False if its mat's bars line up about as well in another direction.
     cylinder : OrientedCylinder or None
         The same object as a straight cylinder, if it is one.
+    name, utility, color : str or None
+        From the user's table of names. The color is written as "#rrggbb".
 
     Examples
     --------
@@ -88,6 +113,9 @@ class BuriedObject:
     angle_error: float | None = None
     unique: bool = True
     cylinder: OrientedCylinder | None = field(default=None, repr=False)
+    name: str | None = None
+    utility: str | None = None
+    color: str | None = None
 
     @property
     def length(self) -> float:
@@ -101,6 +129,7 @@ class BuriedObject:
             "kind": self.kind,
             "status": self.status,
             "group": self.group,
+            **{key: getattr(self, key) for key in LABEL_KEYS},
             "edited": self.edited,
             "length_m": round(self.length, 4),
             "open_ends": self.open_ends,
@@ -122,6 +151,7 @@ class BuriedObject:
         plain = ("id", "kind", "status", "group", "edited", "open_ends", "unique")
         return cls(
             **{key: entry[key] for key in plain},
+            **{key: entry.get(key) for key in LABEL_KEYS},
             path=np.array(entry["path_m"]),
             cover_low=np.array(entry["cover_low_m"]),
             cover_high=np.array(entry["cover_high_m"]),

@@ -32,7 +32,7 @@ from gprhyp_plugin.workflows.config import (
 )
 from gprhyp_plugin.workflows.site.options import SiteOptions
 
-FILE_OPTIONS = ("plate", "elevation", "antenna", "layout", "cores", "logo")
+FILE_OPTIONS = ("plate", "elevation", "antenna", "layout", "cores", "names", "logo")
 
 
 class Typed(NamedTuple):
@@ -66,6 +66,7 @@ def typed_options(project: Project) -> Typed:
         options.get("cores"),
         options.get("channel_offsets", ()),
         options.get("slices"),
+        names=options.get("names"),
     )
     shown = Presentation(**{name: options[name] for name in REPORT_KEYS if name in options})
     return Typed(settings, reading, site, shown)
@@ -119,7 +120,7 @@ def _comparable(values: Options, file: Path, start: Path) -> Options:
     beside = {
         option: os.path.relpath(start / name, start / file.parent)
         for option, name in files_in(values).items()
-        if option in ("logo", "cores") and Path(name).is_relative_to(file.parent)
+        if option in ("logo", "cores", "names") and Path(name).is_relative_to(file.parent)
     }
     return dict(json.loads(json.dumps(values | beside, default=str)))
 
@@ -165,7 +166,7 @@ def settled(project: Project, contents: Contents) -> Project:
     settings, reading, site, shown = typed_options(project)
     logo_of(shown)  # so that no work is lost on a bad one
     values = asdict(settings) | asdict(reading) | asdict(site.arrangement) | asdict(shown)
-    values |= {name: getattr(site, name) for name in ("cores", "channel_offsets", "slices")}
+    values |= {name: getattr(site, name) for name in ("cores", "names", "channel_offsets", "slices")}
     values |= {option: one.named for option, one in files.items() if option != "config"}
     # One that was set to its default stays, so that it does not count as dropped.
     plain = json.loads(json.dumps(values))

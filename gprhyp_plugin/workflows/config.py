@@ -19,7 +19,7 @@ from gprhyp_plugin.model.settings import REPEATED, Settings
 from gprhyp_plugin.physics.antennas import type_named
 
 GRID_KEYS = ("line_spacing", "zigzag", "layout")
-SITE_KEYS = (*GRID_KEYS, "cores", "channel_offsets", "slices")
+SITE_KEYS = (*GRID_KEYS, "cores", "names", "channel_offsets", "slices")
 REPORT_KEYS = tuple(field.name for field in fields(Presentation))
 READ_KEYS = ("channel", "component", "sample_interval")
 SETTING_KEYS = tuple(field.name for field in fields(Settings))
@@ -83,7 +83,7 @@ def flag_of(name: str) -> str:
 def load_config(path: Path) -> Options:
     """Keys are the options' names. A value may be text as on the command line ("40mm").
 
-    The logo and the table of cores are looked for beside the file first.
+    The logo and the tables of cores and names are looked for beside the file first.
     """
     try:
         text = read_text(path)
@@ -96,7 +96,7 @@ def load_config(path: Path) -> Options:
             if key not in KEYS:
                 raise SettingError(f"{key!r} is not a setting; they are {', '.join(KEYS)}")
             values[key] = value if key in REPEATED else parsed(key, value)
-        for key in ("logo", "cores"):
+        for key in ("logo", "cores", "names"):
             if not isinstance(values.get(key), str | None):
                 raise SettingError(f"{key} must be the path of a file, not {values[key]!r}")
             if values.get(key) and (path.parent / values[key]).is_file():

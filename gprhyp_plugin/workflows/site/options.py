@@ -31,6 +31,8 @@ class SiteOptions:
         Whether placed lines share what they know of the wave's speed.
     as_grid : bool
         Every line that is read must then have a place, and all their traces are kept.
+    names : str or None
+        The path of a table that names objects.
     """
 
     arrangement: Arrangement = field(default_factory=Arrangement)
@@ -39,6 +41,7 @@ class SiteOptions:
     slices: tuple[float, float, float] | None = None
     one_ground: bool = True
     as_grid: bool = False
+    names: str | None = None
 
     def __post_init__(self) -> None:
         spaced = self.arrangement.line_spacing is not None

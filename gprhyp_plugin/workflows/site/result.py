@@ -17,6 +17,7 @@ from gprhyp_plugin.workflows.measures import conditions, cover_check, top_layer,
 from gprhyp_plugin.workflows.site.cores import antennas_of
 from gprhyp_plugin.workflows.site.jobs import Failure
 from gprhyp_plugin.workflows.site.lines import SiteLine
+from gprhyp_plugin.workflows.site.naming import Naming
 from gprhyp_plugin.workflows.site.options import SiteOptions
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ class Site:
         Under the lines that have places.
     underground : Underground or None
         How the lines were placed and what they showed together, if two or more have places.
+    naming : Naming or None
+        The user's names for its objects.
     """
 
     listed: tuple[SiteLine | Failure, ...]
@@ -42,6 +45,7 @@ class Site:
     warnings: tuple[str, ...] = ()
     options: SiteOptions = field(default_factory=SiteOptions)
     underground: "Underground | None" = field(default=None, repr=False)
+    naming: Naming | None = field(default=None, repr=False)
 
     @property
     def lines(self) -> list[SiteLine]:
@@ -88,7 +92,7 @@ class Site:
         return [*lines, *self.warnings]
 
     def with_objects(self, objects: Sequence[BuriedObject]) -> "Site":
-        """And with each target naming its own."""
+        """Under the user's names, and with each target naming its own."""
         owners = {name: one.id for one in objects for name in one.targets}
 
         def named(line: SiteLine) -> SiteLine:
@@ -97,7 +101,13 @@ class Site:
             return replace(line, targets=tuple(replace(one, object=k) for one, k in pairs))
 
         listed = tuple(named(one) if isinstance(one, SiteLine) else one for one in self.listed)
-        return replace(self, listed=listed, objects=tuple(objects))
+        site = replace(self, listed=listed, objects=tuple(objects))
+        if self.naming is None:
+            return site
+        objects, naming = self.naming.applied(objects)
+        others = (text for text in self.warnings if text not in self.naming.warnings)
+        warnings = (*others, *naming.warnings)
+        return replace(site, objects=tuple(objects), warnings=warnings, naming=naming)
 
     def place_of(self, line: SiteLine, target: Target) -> complex | None:
         """On the plan. Where GPS gives that, a target needs a fix near it."""
@@ -127,6 +137,8 @@ class Site:
             "warnings": list(self.warnings),
             "arrangement": asdict(self.options.arrangement),
             "cores": self.options.cores,
+            "names": self.options.names,
+            "unused_names": self.naming.unused_entries() if self.naming else [],
             "channel_offsets": list(self.options.channel_offsets),
             "slices": self.options.slices and list(self.options.slices),
             "report": asdict(shown),

@@ -11,6 +11,7 @@ from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.heights import has_spot_heights
 from gprhyp_plugin.formats.layout import Ends
 from gprhyp_plugin.formats.names import Former
+from gprhyp_plugin.formats.object_names import read_names
 from gprhyp_plugin.model.context import Core
 from gprhyp_plugin.model.errors import InputError, SettingError, WriteError
 from gprhyp_plugin.model.profile import Profile
@@ -24,6 +25,7 @@ from gprhyp_plugin.workflows.site.heights import reliefs_of
 from gprhyp_plugin.workflows.site.jobs import Failure, Job
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.lone import lone_site
+from gprhyp_plugin.workflows.site.naming import Naming
 from gprhyp_plugin.workflows.site.objects import objects_of
 from gprhyp_plugin.workflows.site.options import SiteOptions
 from gprhyp_plugin.workflows.site.places import laid_out, placings
@@ -101,6 +103,8 @@ def checked(
             "an --elevation table of distances belongs to one line: analyze that line alone, or "
             "give a table of x, y and elevation on the site's plan"
         )
+    if options.names:
+        read_names(file(options.names))
     cores: Sequence[tuple[Core, ...]] = [()] * len(jobs)
     if options.cores:
         last, unused, remarks = [earlier[-1] for earlier in gone], list[str](), list[str]()
@@ -166,7 +170,8 @@ def run_site(
         (line,) = only.lines
         if options.as_grid:
             _check_grid([line], [])
-        return Run(lone_site(line) if isinstance(line, SiteLine) else Site((line,)), jobs, [only])
+        site = lone_site(line) if isinstance(line, SiteLine) else Site((line,))
+        return Run(_named(site, jobs[0], options.names), jobs, [only])
 
     listed = [one for own in firsts for one in own]
     scans = {number: one for number, one in enumerate(listed) if isinstance(one, Scan)}
@@ -195,7 +200,18 @@ def run_site(
     jobs = _with_contexts(jobs, owners, scans, underground, options, warnings)
     outcomes: list[Outcome] = on_each("Concluding", functools.partial(_last_pass, finish))
     site = _assembled(outcomes, owners, scans, underground, options, warnings)
-    return Run(site, jobs, outcomes)
+    return Run(_named(site, jobs[0], options.names), jobs, outcomes)
+
+
+def _named(site: Site, job: Job, table: str | None) -> Site:
+    if not table:
+        return site
+    name, warnings = Path(table).name, [*site.warnings]
+    if site.underground is None:
+        warnings.append(f"{name} is not used: names need a plan, of two or more lines with places")
+        return replace(site, warnings=tuple(warnings))
+    naming = Naming(name, read_names(job.file(table), warnings), site.underground.tracing.net.gap)
+    return replace(site, warnings=tuple(warnings), naming=naming).with_objects(site.objects)
 
 
 def _first_pass(
