@@ -166,7 +166,9 @@ def settled(project: Project, contents: Contents) -> Project:
     settings, reading, site, shown = typed_options(project)
     logo_of(shown)  # so that no work is lost on a bad one
     values = asdict(settings) | asdict(reading) | asdict(site.arrangement) | asdict(shown)
-    values |= {name: getattr(site, name) for name in ("cores", "names", "channel_offsets", "slices")}
+    values |= {
+        name: getattr(site, name) for name in ("cores", "names", "channel_offsets", "slices")
+    }
     values |= {option: one.named for option, one in files.items() if option != "config"}
     # One that was set to its default stays, so that it does not count as dropped.
     plain = json.loads(json.dumps(values))

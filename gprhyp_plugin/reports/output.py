@@ -16,6 +16,7 @@ from gprhyp_plugin.formats.moves import JOURNAL, move_all, take_back
 from gprhyp_plugin.model.errors import WriteError
 from gprhyp_plugin.model.folders import EDITS, HOLES, PROJECT, RESULT, WORK
 from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.reports.drawings.files import drawings
 from gprhyp_plugin.reports.exports import exports
 from gprhyp_plugin.reports.losses import is_unrelated, losses
 from gprhyp_plugin.reports.stored import UNREADABLE, WRITTEN, Stored
@@ -91,14 +92,15 @@ def new_result(folder: Path, tell: Tell) -> Iterator[Path]:
 def result_files(
     draft: Path, document: Entry, more: Mapping[str, bytes] | None = None
 ) -> Iterator[None]:
-    """Write a document's tables and any `more` files, around a block that adds the pages.
-    `result.json` comes last, so that it vouches for the others."""
+    """Write a document's tables, its drawings and any `more` files, around a block that adds
+    the pages. `result.json` comes last, so that it vouches for the others."""
     for name, text in exports(document).items():
         write_text(draft / name, text)
     yield
-    for name, content in (more or {}).items():
+    more = {**drawings(document), **(more or {})}
+    for name, content in more.items():
         write_bytes(draft / name, content)
-    digests = {name: digest_of(content) for name, content in (more or {}).items()}
+    digests = {name: digest_of(content) for name, content in more.items()}
     write_json(draft / RESULT, document | ({"files": digests} if digests else {}))
 
 

@@ -3,17 +3,28 @@
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, LogNorm, Normalize, TwoSlopeNorm
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, TwoSlopeNorm, to_rgba
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from shapely.geometry.polygon import orient
 
 from gprhyp_plugin.model.objects import BAR, FOUND, POINT, BuriedObject, places_of
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.reports.plan_text import (
+    DASHES,
+    HALO,
+    PIPE_WIDTH,
+    SCANNED,
+    add_legend,
+    write_labels,
+)
 from gprhyp_plugin.reports.radargram import label_in, png
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import line_names
@@ -25,7 +36,6 @@ WIDE_RANGE = 3.0  # the deepest cover over the least, from which the scale is lo
 FLATTEST = 6  # a longer plan is drawn with its short side stretched
 AROUND_LIMIT = ListedColormap(colormaps["RdBu"](np.linspace(0.14, 0.86, 256)))
 BY_DEPTH = ListedColormap(colormaps["plasma_r"](np.linspace(0.12, 1, 256)))
-HALO = [withStroke(linewidth=2, foreground="white")]
 
 
 class Plan:
@@ -101,8 +111,15 @@ def cover_scale(covers: FloatArray, limit: float | None) -> dict[str, Any]:
 
 
 def draw_objects(axes: Axes, plan: Plan) -> None:
-    """Each in the color of its cover, the shallower over the deeper."""
-    objects, units, figure = plan.site.objects, plan.units, axes.figure
+    """Pipes lie over the bars, with their depths beside them. Each object has the color of its
+    cover, unless the user gave it one."""
+    assert plan.site.underground
+    objects, units = plan.site.objects, plan.units
+    for area in shapely.get_parts(plan.site.underground.tracing.net.outline):
+        if isinstance(area, shapely.Polygon):
+            rings = (np.array(ring.coords) @ [1, 1j] for ring in shapely.get_rings(orient(area)))
+            edge = Path.make_compound_path(*(Path(plan.points(k), closed=True) for k in rings))
+            axes.add_patch(PathPatch(edge, fc=SCANNED, ec="0.75", lw=0.6, zorder=0))
     plan.frame(axes)
     if not objects:
         axes.text(0.5, 0.5, "Nothing was found", transform=axes.transAxes, ha="center")
@@ -112,80 +129,55 @@ def draw_objects(axes: Axes, plan: Plan) -> None:
     norm = cover_scale(covers, None)["norm"]
     if wide := norm.vmax > WIDE_RANGE * norm.vmin > 0:
         norm = LogNorm(norm.vmin, norm.vmax)
-    style, thin = {"cmap": BY_DEPTH, "norm": norm}, len(long) > MOST_NUMBERS
-    for one in sorted(long, key=lambda one: -np.median(one.path[:, 2])):
-        points, depth = plan.points(places_of(one)), units.scale * one.path[:, 2]
-        width = (1.2 if thin else 2.2) if one.kind == BAR else 3.4
-        if one.status == FOUND:
-            pieces, middles = (
-                np.stack([points[:-1], points[1:]], axis=1),
-                (depth[1:] + depth[:-1]) / 2,
-            )
-            drawn = LineCollection(list(pieces), array=middles, lw=width, capstyle="round", **style)
-            axes.add_collection(drawn)
-        else:
-            axes.plot(
-                *points.T, ls=(0, (2, 1.5)), lw=2, color=BY_DEPTH(norm(np.median(depth))), zorder=2
-            )
-        if one.kind != BAR or one.status != FOUND or not thin:
-            _number(axes, one, points)
+    scale, crowded = ScalarMappable(norm, BY_DEPTH), len(long) > MOST_NUMBERS
+    faint = crowded and any(one.kind != BAR and one.status == FOUND for one in long)
+    for one in sorted(long, key=lambda one: (one.status == FOUND, -np.median(one.path[:, 2]))):
+        _draw_path(axes, plan, one, scale, (0.9 if crowded else 1.6, 0.5 if faint else 1))
     for found, mark, size in ((True, "o", 26), (False, "x", 20)):
-        own = [one for one in objects if one.kind == POINT and (one.status == FOUND) == found]
-        x, y, depth = np.reshape([one.path[0] for one in own], (-1, 3)).T
-        east, north = plan.points(x + 1j * y).T
-        axes.scatter(east, north, size, units.scale * depth, marker=mark, lw=1.4, zorder=3, **style)
-        for one, *at in zip(own, east, north, strict=True) if len(own) <= MOST_NAMES else ():
-            axes.annotate(
-                str(one.id),
-                (at[0], at[1]),
-                (4, 3),
-                textcoords="offset points",
-                size=7,
-                path_effects=HALO,
-            )
-    bar = figure.colorbar(
-        axes.collections[-1], ax=axes, label=f"Cover ({units.name})", extend="both"
+        if own := [k for k in objects if k.kind == POINT and (k.status == FOUND) == found]:
+            east, north = plan.points(np.concatenate(list(map(places_of, own)))).T
+            colors = [to_rgba(k.color or scale.to_rgba(units.scale * k.path[0, 2])) for k in own]
+            axes.scatter(east, north, size, colors, marker=mark, lw=1.4, zorder=3)
+    bar = axes.figure.colorbar(
+        scale, ax=axes, label=f"Cover: depth of the top ({units.name})", extend="both", aspect=35
     )
     if wide:
         bar.ax.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
         bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
-    _legend(axes, objects)
-
-
-def _number(axes: Axes, one: BuriedObject, points: FloatArray) -> None:
-    """Near an end, since the middles of a mesh's bars lie on the bars that cross them."""
-    share = (0.06 if one.kind == BAR else 0.25 + 0.1 * (one.id % 5)) * (len(points) - 1)
-    x, y = (np.interp(share, np.arange(len(points)), column) for column in points.T)
-    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "0.3", "lw": 0.5}
-    label = f"{one.id}{'*' * one.edited}"
-    axes.text(x, y, label, ha="center", va="center", size=7.5, bbox=box, zorder=4)
-
-
-def _legend(axes: Axes, objects: tuple[BuriedObject, ...]) -> None:
-    looks: dict[tuple[str, bool], tuple[str, dict[str, Any]]] = {
-        (BAR, True): ("bar", {"lw": 1.6}),
-        ("pipe", True): ("pipe, conduit or cable", {"lw": 3.4}),
-        ("pipe", False): ("suspected bar or pipe", {"lw": 2, "ls": (0, (2, 1.5))}),
-        (POINT, True): ("compact object", {"lw": 0, "marker": "o", "ms": 5}),
-        (POINT, False): ("seen by one line", {"lw": 0, "marker": "x", "ms": 4}),
-    }
-    present = {(one.kind, one.status == FOUND) for one in objects}
-    keys = [
-        Line2D([], [], color="0.25", label=looks[k][0], **looks[k][1])
-        for k in looks
-        if k in present
-    ]
-    keys.append(Line2D([], [], color="0.7", lw=0.5, label="line scanned"))
-    axes.legend(
-        handles=keys,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        borderaxespad=4.5,
-        ncols=3,
-        fontsize=8,
-        frameon=False,
+    add_legend(axes, objects, units)
+    # The lines' names lie to the left and below.
+    room = np.add(
+        plan.extent, np.array([1, 0, 1, 0]) * plan.reach * (len(plan.lines) <= MOST_NAMES)
     )
+    write_labels(axes, objects, units, plan.origin, room.tolist(), crowded)
+
+
+def _draw_path(
+    axes: Axes, plan: Plan, one: BuriedObject, scale: ScalarMappable, bars: tuple[float, float]
+) -> None:
+    """`bars` are the width and the opacity of a plain bar."""
+    points, depth = plan.points(places_of(one)), plan.units.scale * one.path[:, 2]
+    bold = one.kind != BAR or bool(one.color)
+    level = 2.5 if bold else 2
+    if one.status != FOUND:
+        color = one.color or scale.to_rgba(np.median(depth))
+        axes.plot(*points.T, ls=DASHES, lw=2, color=color, zorder=level)
+        return
+    if bold:  # a casing sets it off from what it crosses, and from the colors of the scale
+        casing = "0.15" if one.color else "white"
+        axes.add_collection(
+            LineCollection([points], colors=casing, lw=PIPE_WIDTH + 1.6, zorder=level)
+        )
+    pieces = LineCollection(
+        list(np.stack([points[:-1], points[1:]], axis=1)),
+        colors=one.color or scale.to_rgba((depth[1:] + depth[:-1]) / 2),
+        linewidths=PIPE_WIDTH if bold else bars[0],
+        alpha=1 if bold else bars[1],
+        capstyle="round" if bold else "butt",
+        zorder=level,
+    )
+    axes.add_collection(pieces)
 
 
 def plan_png(plan: Plan) -> bytes:

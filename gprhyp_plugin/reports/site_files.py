@@ -11,6 +11,7 @@ from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.client.objects import cylinder_table, units_of
 from gprhyp_plugin.reports.client.printing import printed
 from gprhyp_plugin.reports.client.site import site_report
+from gprhyp_plugin.reports.drawings.geotiff import slice_rasters
 from gprhyp_plugin.reports.grid_views import Views
 from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.maps import site_maps
@@ -30,8 +31,9 @@ def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> No
 
     document = site.to_dict(shown, deferred=True)
     maps = site_maps(site, units_of(site, shown.units), shown.min_cover)
+    rasters = slice_rasters(site, units_of(site, shown.units))
     report = site_report(site, document, maps, line_folder, shown)
-    with result_files(draft, document, maps | printed(report, shown)):
+    with result_files(draft, document, maps | printed(report, shown) | rasters):
         write_page(draft / "index.html", "client", report=report)
 
 
@@ -43,8 +45,9 @@ def write_grid(result: GridResult, draft: Path, shown: Presentation = PLAIN) -> 
         units_of(result.site, shown.units),
     )
     maps = site_maps(result.site, units, shown.min_cover)
+    rasters = slice_rasters(result.site, units)
     report = site_report(result.site, document, maps, None, shown)
-    with result_files(draft, document, maps | printed(report, shown)):
+    with result_files(draft, document, maps | printed(report, shown) | rasters):
         write_page(
             draft / "report.html",
             "grid",

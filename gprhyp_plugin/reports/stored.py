@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from gprhyp_plugin.formats.atomic import encoded, file_digest, holds, stays_inside
 from gprhyp_plugin.model.folders import RESULT, WORK
 from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.reports.drawings.older import older_drawings
 from gprhyp_plugin.reports.exports import exports
 
 WRITTEN = f"{WORK}/written.json"  # each file's digest
@@ -104,6 +105,7 @@ class Stored:
             files = dict.fromkeys([RESULT, *self._pages(document)])
             files |= {Path(name).name: one for name, one in document.get("files", {}).items()}
             files |= {name: encoded(text) for name, text in exports(document).items()}
+            files |= {name: encoded(text) for name, text in older_drawings(document).items()}
         for line in line_folders(document):
             own = Stored(self.folder / line)._unlisted  # noqa: SLF001
             files |= {f"{line}/{name}": known for name, known in own.items()}

@@ -84,7 +84,9 @@ def test_analyze_and_grid_give_the_same_objects_and_draw_the_conduits(gprhyp, sh
     assert site["objects"] == grid["objects"]
     assert {one["object"] for one in grid["cylinders"]} <= {one["id"] for one in site["links"]}
     for drawing in ("site/plan.dxf", "grid/plan.dxf", "grid/cylinders.dxf"):
-        lines = ezdxf.readfile(drawing).modelspace().query("LINE")
+        space = ezdxf.readfile(drawing).modelspace()
+        legs = (leg for one in space.query("POLYLINE") for leg in one.virtual_entities())
+        lines = [*space.query("LINE"), *legs]
         points = np.vstack([np.linspace(one.dxf.start, one.dxf.end, 200) for one in lines])
         for conduit in ((0.61, 0.47, -0.185), (0.44, 0.81, -0.185)):
             assert np.linalg.norm(points - conduit, axis=1).min() < 0.04, drawing

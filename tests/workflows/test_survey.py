@@ -121,8 +121,8 @@ def test_a_linked_pipe_gives_its_angle_and_so_its_cover(gprhyp):
     assert [covers(line)[0] for line in result["profiles"]] == pytest.approx([0.1] * 4, rel=0.04)
     own = json.loads(Path("out/lines/L2/result.json").read_text())["profiles"][0]
     assert covers(own) == covers(result["profiles"][2])
-    drawn = ezdxf.readfile("out/plan.dxf").modelspace().query('LINE[layer=="LINKS"]')
-    assert tuple(drawn[0].dxf.start) == pytest.approx((0.45, 0, -0.1), abs=0.005)
+    drawn = ezdxf.readfile("out/plan.dxf").modelspace().query('POLYLINE[layer=="PIPE_FOUND"]')
+    assert tuple(next(drawn[0].points())) == pytest.approx((0.45, 0, -0.1), abs=0.005)
     again = gprhyp("analyze", "day", "-o", "out", *RAYS, "--line-spacing", 0.2)
     assert ("4 files were already done" in again.out, "moved to" in again.err) == (True, False)
 

@@ -1,0 +1,1 @@
+"""The plan for CAD and GIS programs."""

@@ -1,0 +1,19 @@
+"""The drawings that follow from `result.json` alone."""
+
+from gprhyp_plugin.model.results import Entry
+
+
+def drawings(document: Entry) -> dict[str, bytes]:
+    """Each file's content, by its name."""
+    tracked = any(one.get("track") for one in document.get("profiles", ()))
+    if not (document.get("plan") or tracked):
+        return {}
+    from gprhyp_plugin.reports.drawings.features import plan_features
+    from gprhyp_plugin.reports.drawings.map_layers import map_layers
+
+    if not document.get("plan"):
+        return map_layers(document, [])
+    from gprhyp_plugin.reports.drawings.dxf import dxf_files
+
+    features = plan_features(document)
+    return dxf_files(document, features) | map_layers(document, features)
