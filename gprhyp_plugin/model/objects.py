@@ -151,7 +151,7 @@ class BuriedObject:
         plain = ("id", "kind", "status", "group", "edited", "open_ends", "unique")
         return cls(
             **{key: entry[key] for key in plain},
-            **{key: entry.get(key) for key in LABEL_KEYS},
+            **{key: entry[key] for key in LABEL_KEYS if key in entry},
             path=np.array(entry["path_m"]),
             cover_low=np.array(entry["cover_low_m"]),
             cover_high=np.array(entry["cover_high_m"]),

@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, LogNorm, Normalize, TwoSlopeNorm, to_rgba
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, TwoSlopeNorm, to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -136,7 +136,7 @@ def draw_objects(axes: Axes, plan: Plan) -> None:
     for found, mark, size in ((True, "o", 26), (False, "x", 20)):
         if own := [k for k in objects if k.kind == POINT and (k.status == FOUND) == found]:
             east, north = plan.points(np.concatenate(list(map(places_of, own)))).T
-            colors = [to_rgba(k.color or scale.to_rgba(units.scale * k.path[0, 2])) for k in own]
+            colors = [_color(k, scale, units) for k in own]
             axes.scatter(east, north, size, colors, marker=mark, lw=1.4, zorder=3)
     bar = axes.figure.colorbar(
         scale, ax=axes, label=f"Cover: depth of the top ({units.name})", extend="both", aspect=35
@@ -153,6 +153,12 @@ def draw_objects(axes: Axes, plan: Plan) -> None:
     write_labels(axes, objects, units, plan.origin, room.tolist(), crowded)
 
 
+def _color(one: BuriedObject, scale: ScalarMappable, units: Units) -> str:
+    """The user's, or that of its usual cover."""
+    (color,) = scale.to_rgba(units.scale * np.median(one.path[:, 2], keepdims=True))
+    return one.color or to_hex(color)
+
+
 def _draw_path(
     axes: Axes, plan: Plan, one: BuriedObject, scale: ScalarMappable, bars: tuple[float, float]
 ) -> None:
@@ -161,8 +167,7 @@ def _draw_path(
     bold = one.kind != BAR or bool(one.color)
     level = 2.5 if bold else 2
     if one.status != FOUND:
-        color = one.color or scale.to_rgba(np.median(depth))
-        axes.plot(*points.T, ls=DASHES, lw=2, color=color, zorder=level)
+        axes.plot(*points.T, ls=DASHES, lw=2, color=_color(one, scale, plan.units), zorder=level)
         return
     if bold:  # a casing sets it off from what it crosses, and from the colors of the scale
         casing = "0.15" if one.color else "white"

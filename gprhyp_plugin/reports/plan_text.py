@@ -39,18 +39,20 @@ def write_labels(
     """Inside the `extent`, which counts from the `origin`. Where the plan is
     `crowded`, its plain bars get none."""
     (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
-    points = SHRINKS * axes.get_position(original=True).size * axes.figure.bbox.size
+    points = SHRINKS * np.multiply(axes.get_position(original=True).size, axes.figure.bbox.size)
     height = SIZE * np.array([right - left, high - low]) / (points * 72 / axes.figure.dpi)
     if axes.get_aspect() != "auto":
         height[:] = height.max()
     frame = np.add(extent, np.repeat([origin.real, origin.imag], 2)).tolist()
     lettering = Lettering((height[0], height[1]), objects, frame)
     main = [k for k in objects if _is_named(k) or (k.kind, k.status) == (PIPE, FOUND)]
-    for one in sorted(main, key=lambda one: (not _is_named(one), -one.length)):
-        title = title_of(one, units)
-        size = LARGE if len(main) <= MOST_PIPES and len(title) <= LONG else 1.0
-        briefer = () if _is_named(one) else (f"#{name_of(one)}",)
-        _write(axes, lettering.title(one, title, *briefer, size=size), origin, size, "bold")
+    # A short object has the fewest places to choose from.
+    for one in sorted(main, key=lambda one: (not _is_named(one), one.length)):
+        texts = [title_of(one, units), _brief(one, units)]
+        if len(main) > MOST_PIPES:
+            texts.append(f"#{name_of(one)}")
+        size = LARGE if len(main) <= MOST_PIPES and len(texts[0]) <= LONG else 1.0
+        _write(axes, lettering.title(one, *texts, size=size), origin, size, "bold")
     for one in main:
         for label in lettering.depths(one, units):
             _write(axes, label, origin, 1.0, "bold")
@@ -60,22 +62,29 @@ def write_labels(
         if one.kind == POINT and compact + lone * (one.status != FOUND) > MOST_POINTS:
             continue
         if (one.kind, one.status) != (BAR, FOUND):
-            texts = f"#{name_of(one)}: {depth_range(one.path[:, 2], units)}", f"#{name_of(one)}"
+            texts = [_brief(one, units), f"#{name_of(one)}"]
             _write(axes, lettering.title(one, *texts, size=SMALL), origin, SMALL, "normal")
         elif not crowded:
             _write(axes, lettering.tag(one, name_of(one), SMALL), origin, SMALL, "normal")
 
 
+def _brief(one: BuriedObject, units: Units) -> str:
+    return f"#{name_of(one)}: {depth_range(one.path[:, 2], units)}"
+
+
 def _write(axes: Axes, label: Label, origin: complex, size: float, weight: str) -> None:
     place, spot = label.place - origin, label.spot - origin
+    fonts = _fonts(label.text)
     box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "0.3", "lw": 0.5}
-    axes.text(
-        place.real,
-        place.imag,
+    axes.annotate(
         label.text,
+        (spot.real, spot.imag),
+        (place.real, place.imag),
+        arrowprops={"arrowstyle": "->", "lw": 0.8, "shrinkB": 1} if label.leader else None,
+        annotation_clip=False,
         size=SIZE * size,
-        weight=weight,
-        family=_fonts(label.text),
+        weight=weight if len(fonts) == 1 else "normal",  # the others may have no bold
+        family=fonts,
         rotation=label.angle,
         rotation_mode="anchor",
         transform_rotates_text=True,
@@ -130,7 +139,7 @@ def add_legend(axes: Axes, objects: Sequence[BuriedObject], units: Units) -> Non
     ]
     keys.append(Line2D([], [], color="0.7", lw=0.5, label="line scanned"))
     keys.append(Patch(fc=SCANNED, ec="0.75", lw=0.6, label="area scanned"))
-    colored = {(k.color, k.utility or name_of(k)): None for k in objects if k.color}
+    colored = {(k.color, k.utility or f"#{name_of(k)}"): None for k in objects if k.color}
     for color, text in list(colored)[:MOST_KEYS]:
         keys.append(Patch(fc=color, ec="0.15", lw=0.8, label=f" {text}"))  # "_" would hide it
     bars = [one for one in objects if one.kind == BAR and one.group]

@@ -196,7 +196,8 @@ class _Sheet:
             name = "AXES_OPEN_ENDED" if one["length_is_lower_bound"] else "AXES"
             look = {"layer": self._layer(name, KIND_COLORS[PIPE], THICK)}
             own = _color(owner["color"]) if owner["color"] else {}
-            self.space.add_line(*self._rows(ends), dxfattribs=look | own)
+            first, last = self._rows(ends)
+            self.space.add_line(first, last, dxfattribs=look | own)
             words = (f"cylinder {one['id']}", owner["name"], owner["utility"])
             start, end = sorted(ends[:, :2] @ [1, 1j], key=lambda place: place.real)
             way = np.exp(1j * np.angle(end - start))

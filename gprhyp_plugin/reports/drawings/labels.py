@@ -26,7 +26,8 @@ TRIED, TRIED_ON_A_BAR = 40, 8  # places for one title, at most
 
 class Label(NamedTuple):
     """`text` is centered on `place`, turned by `angle` degrees. It speaks of the object's `spot`,
-    which has this `cover`. An object's `title` comes first; the others give the cover there."""
+    which has this `cover`. An object's `title` comes first; the others give the cover there.
+    One that does not run along its object needs a `leader` to the spot."""
 
     object: BuriedObject
     text: str
@@ -35,6 +36,7 @@ class Label(NamedTuple):
     cover: float
     place: complex
     angle: float
+    leader: bool = False
 
 
 def name_of(one: BuriedObject) -> str:
@@ -90,16 +92,19 @@ class Lettering:
         self._frame = frame and shapely.box(*np.divide(frame, np.repeat(height, 2))[[0, 2, 1, 3]])
 
     def title(self, one: BuriedObject, *texts: str, size: float = 1.0) -> Label:
-        """The first of the `texts` that finds room, or else the last, wherever it is least in the
-        way. A bar's lies near an end, since the middle of a mesh is crowded."""
+        """The first of the `texts` that finds room along it, or else level beside it, or else the
+        one least in the way. A bar's lies near an end, since the middle of a mesh is crowded."""
         spots = self._spots(one)
         wanted = 0 if one.kind == BAR else spots.along[-1] / 2
         order = np.argsort(np.abs(spots.along - wanted))
         order = order[:: -(-order.size // (TRIED_ON_A_BAR if one.kind == BAR else TRIED))]
-        for text in texts:
-            cost, box, label = self._best(one, spots, dict.fromkeys(order, text), size)
-            if cost < 1:
+        tried = []
+        # A flat frame may have no room for text along a pipe that crosses it.
+        for level, text in itertools.product((False, True) if self._frame else (False,), texts):
+            tried.append(self._best(one, spots, dict.fromkeys(order, text), size, level))
+            if tried[-1][0] < 1:
                 break
+        _, box, label = min(tried, key=lambda own: own[0])
         self._take(box)
         return label._replace(title=True)
 
@@ -149,7 +154,8 @@ class Lettering:
         return f"#{one.id}: {depth}" if near.size else depth
 
     def _on_page(self, places: ComplexArray | complex) -> ComplexArray:
-        return np.real(places) / self._height[0] + 1j * np.imag(places) / self._height[1]
+        own = np.asarray(places)
+        return own.real / self._height[0] + 1j * own.imag / self._height[1]
 
     def _on_plan(self, place: complex) -> complex:
         return complex(place.real * self._height[0], place.imag * self._height[1])
@@ -161,7 +167,12 @@ class Lettering:
         return _Spots(np.interp(along, rows, places), along, np.interp(along, rows, one.path[:, 2]))
 
     def _best(
-        self, one: BuriedObject, spots: _Spots, texts: dict[int, str], size: float
+        self,
+        one: BuriedObject,
+        spots: _Spots,
+        texts: dict[int, str],
+        size: float,
+        level: bool = False,
     ) -> tuple[float, shapely.Geometry, Label]:
         """`texts` are by their spots, the best first. From a cost of 1 up, there is no room."""
         tried = []
@@ -169,11 +180,13 @@ class Lettering:
             spot, cover = spots.places[row], float(spots.covers[row])
             # Chinese and Japanese letters are about twice as wide.
             half = size * LETTER * sum(1 + (letter > "\u2e7f") for letter in words) / 2 + 0.3
-            for middle, way in _beside(spots, row, half, size):
+            for middle, way in _beside(spots, row, half, size, level):
                 box = _box(middle, way, half, size)
                 angle = float(np.angle(self._on_plan(way), deg=True))
                 places = self._on_plan(spot), cover, self._on_plan(middle)
-                tried.append((self._cost(box), box, Label(one, words, False, *places, angle)))
+                tried.append(
+                    (self._cost(box), box, Label(one, words, False, *places, angle, level))
+                )
                 if tried[-1][0] < GOOD_ENOUGH:
                     return tried[-1]
         return min(tried, key=lambda own: own[0])
@@ -192,10 +205,12 @@ class Lettering:
             self._boxes.setdefault(cell, []).append(box)
 
 
-def _beside(spots: _Spots, row: int, half: float, size: float) -> Iterator[tuple[complex, complex]]:
+def _beside(
+    spots: _Spots, row: int, half: float, size: float, level: bool
+) -> Iterator[tuple[complex, complex]]:
     """The middles and directions that a label of this `half` width may have, at one spot."""
     spot, along = spots.places[row], spots.along[row]
-    if spots.along[-1] == 0:
+    if level or spots.along[-1] == 0:
         for offset in (half + 0.7, -half - 0.7, 1.3j * size, -1.3j * size):
             yield spot + offset, 1
         return

@@ -125,7 +125,7 @@ class Site:
             else one.to_dict()
             for one in self.listed
         ]
-        whole = document(profiles) | {"objects": [one.to_dict() for one in self.objects]}
+        whole: Entry = document(profiles) | {"objects": [one.to_dict() for one in self.objects]}
         if not (several and self.lines):
             return whole
         placing = self.underground and self.underground.placing
