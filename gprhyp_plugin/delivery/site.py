@@ -74,7 +74,8 @@ class Delivery:
         if len(jobs) > 1 and not is_project(folder) and any(k.whole for k in self.project.lines):
             with failing_to_write(folder):
                 remember(self.project, self.tell)  # so that update can finish a first run
-        finish = functools.partial(deliver, shown, self._digest(leaving=(*SITE_KEYS, "pdf")))
+        common = self._digest(leaving=(*SITE_KEYS, "pdf", "conclusions"))
+        finish = functools.partial(deliver, shown, common)
         helpers = with_helpers(processes, report) if len(jobs) == 1 else contextlib.nullcontext()
         with self._drafting() as (draft, used):
             with helpers, workers(processes, scheduler) as spread:

@@ -190,6 +190,7 @@ def _speeds(
         for row, x in zip(rows, places, strict=True)
     ]
     calibration = _calibration(evidence.cores, curves, spot, not cored)
+    calibration = calibration and replace(calibration, disputed=bool(disputed.any()))
     plate = constraints.plate and (np.log(constraints.plate[0]) / 2, _log_error(*constraints.plate))
     binding = bool(calibration or constraints.joint or plate)
     if constraints.joint or (binding and constraints.confidence is None):

@@ -19,7 +19,7 @@ class Calibration:
     error `shifts` it by, and their usual `cover`.
 
     `own` is the log index that the line's curves give alone. The cores of a line that has none of
-    its own lie `elsewhere`.
+    its own lie `elsewhere`. They are `disputed` if one contradicts the others.
     """
 
     value: float
@@ -28,6 +28,7 @@ class Calibration:
     own: float
     own_error: float
     elsewhere: bool = False
+    disputed: bool = False
 
 
 class Crossing(NamedTuple):

@@ -24,6 +24,7 @@ class Presentation:
     operator: str | None = None
     date: str | None = None
     logo: str | None = None
+    conclusions: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("units", self.units, SYSTEMS)
@@ -34,7 +35,7 @@ class Presentation:
             label = "the minimum cover, in meters unless written as 45mm,"
             limit = measured("cover", self.min_cover, label, above=0, at_most=DEEPEST_LIMIT)
             object.__setattr__(self, "min_cover", limit)
-        for name in HEADING:
+        for name in (*HEADING, "conclusions"):
             value = getattr(self, name)
             if not isinstance(value, str | int | datetime.date | None):
                 raise SettingError(f"{name} must be text, not {value!r}")

@@ -9,13 +9,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
-from gprhyp_plugin.model.objects import TargetName, places_of
+from gprhyp_plugin.model.objects import BAR, TargetName, places_of
 from gprhyp_plugin.model.quantities import METERS
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.reports.plan import Plan, cover_scale, plan_png
 from gprhyp_plugin.reports.radargram import png
 from gprhyp_plugin.reports.units import Units
+from gprhyp_plugin.workflows.bar_rows import DEEPEST
 from gprhyp_plugin.workflows.measures import top_layer, verdict
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.result import Site
@@ -98,7 +99,8 @@ def _cover_map(plan: Map, limit: float | None) -> bytes:
     top, every, units = plan.marks(top=True), plan.marks(top=False), plan.units
     covers = units.scale * np.array([one.model.cover for _, one, _ in top])
     style = cover_scale(covers, limit and limit * units.scale) if top else {}
-    figure, axes = _of_targets(plan, top, covers, f"Cover ({units.name})", style)
+    label = f"Cover ({units.name})" + (f"; red is under {units.limit(limit)}" if limit else "")
+    figure, axes = _of_targets(plan, top, covers, label, style)
     paths = [plan.points(places_of(one)) for one in plan.site.links]
     label = "bar or pipe" if paths else ""
     axes.add_collection(LineCollection(paths, colors="black", linewidths=0.8, label=label))
@@ -123,7 +125,8 @@ def _cover_map(plan: Map, limit: float | None) -> bytes:
 
 def _condition_map(plan: Map) -> bytes:
     known = plan.site.conditions
-    named = {TargetName(k[0].source, k[0].channel, k[1].id): k for k in plan.marks(top=True)}
+    bars = (mark for mark in plan.marks(top=True) if mark[1].model.cover < DEEPEST)
+    named = {TargetName(k[0].source, k[0].channel, k[1].id): k for k in bars}
     top = [mark for name, mark in named.items() if name in known]
     levels = np.array([known[name] for name in named if name in known])
     weakest = min(WEAK, np.percentile(levels, 2)) if top else WEAK
@@ -185,7 +188,8 @@ def site_maps(site: Site, units: Units, limit: float | None) -> dict[str, bytes]
         return {}
     plan = Map(site, units)
     maps = {"plan.png": plan_png(plan), "cover_map.png": _cover_map(plan, limit)}
-    maps["condition_map.png"] = _condition_map(plan)
+    if any(one.kind == BAR for one in site.objects) or site.bar_groups:  # it is about concrete
+        maps["condition_map.png"] = _condition_map(plan)
     layers = [(one, one.description["layers"]) for one in plan.lines]
     if layered := [one for one, own in layers if own and own[0]["origin"] != "given"]:
         maps["layer_map.png"] = _layer_map(plan, layered)

@@ -23,6 +23,7 @@ from gprhyp_plugin.reports.wording import listed
 from gprhyp_plugin.runtime.lock import locked
 
 DRAFT, REPLACED, LOCK = f"{WORK}/draft", f"{WORK}/replaced", f"{WORK}/lock"
+PDF, UNPRINTED = "report.pdf", "unprinted_letters"  # the second is a key of the result
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -142,6 +143,11 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     move_all(folder, [*moves, *((f"{DRAFT}/{name}", name) for name in coming)])
     if RESULT in old and not same and any((folder / HOLES).glob("*.pdf")):
         tell(f"the sheets in {folder / HOLES} rest on the earlier result; run gprhyp holes again")
+    if PDF in new and (letters := drafted.document.get(UNPRINTED)):
+        tell(
+            f"{folder / PDF} shows boxes for {letters[:20]}, since no font on this computer has "
+            "them; install one that does, such as Noto Sans CJK, and run again"
+        )
     if clauses:
         why = "; ".join(clauses)
         tell(f"{why}; so {what} moved to {folder / copy}")

@@ -95,8 +95,26 @@ def processed_image(
 ) -> Image:
     section = result.section
     gain = gain_of(section, result.settings.gain) if gain is None else gain
-    part = section.part(_columns(section.x, span))
+    columns = _columns(section.x, span)
+    if columns.step > 1:
+        whole = slice(columns.start, columns.stop)
+        x, signal = _averaged(section.x[whole], section.signal[whole])
+        return section_image(replace(section, x=x, signal=signal), signal * gain)
+    part = section.part(columns)
     return section_image(part, part.signal * gain)
+
+
+def _averaged(x: FloatArray, signal: ComplexArray) -> tuple[FloatArray, ComplexArray]:
+    """In COLUMNS traces, each a triangular mean. Every tenth trace of a regular mat would show a
+    few wide arches that are not there."""
+    from scipy.sparse import csr_array
+
+    place = np.linspace(0, COLUMNS - 1, x.size)
+    left = np.minimum(place.astype(int), COLUMNS - 2)
+    columns, shares = np.r_[left, left + 1], np.r_[left + 1 - place, place - left]
+    shares = (shares / np.bincount(columns, shares)[columns]).astype(signal.real.dtype)
+    weights = csr_array((shares, (columns, np.tile(np.arange(x.size), 2))))
+    return np.linspace(x[0], x[-1], COLUMNS), weights @ signal
 
 
 def raw_traces(result: LineResult, x: FloatArray) -> FloatArray:

@@ -8,6 +8,7 @@ import numpy as np
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry, Target
 from gprhyp_plugin.reports import pictures, tables
+from gprhyp_plugin.reports.client.blocks import Report
 from gprhyp_plugin.reports.client.line import line_report
 from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.sketch import Sketch, of_image
@@ -28,18 +29,23 @@ class LinePages:
     """Where one page would be unreadable, the report has an overview, and numbered pages follow."""
 
     def __init__(self, result: LineResult, entry: Entry, shown: Presentation) -> None:
-        self.result, self.entry = result, entry
+        self.result, self.entry, self.shown = result, entry, shown
         self.units, strips = Units.for_targets(entry["targets"], shown.units), _strips(result)
         self.pages = [strips[k : k + PAGE_STRIPS] for k in range(0, len(strips), PAGE_STRIPS)]
         self.gain = pictures.gain_of(result.section, result.settings.gain)
         self.x = np.array([target.model.x for target in result.targets])
         self.candidates = np.reshape(result.candidates, (-1, 3)).T
         self.detailed = shown.diagnostics or len(self.pages) == 1
-        whole = self._sections(strips) if len(self.pages) == 1 else [self._section(None, [])]
-        gaps = spacings(result.targets, result.settings.crossing_angle)
-        self.report = line_report(entry, gaps, whole, shown)
 
-    def write(self, folder: Path) -> None:
+    def report(self, figures: Entry, of_a_site: bool) -> Report:
+        """`figures` are those of its reinforcement."""
+        short, result = len(self.pages) == 1, self.result
+        whole = self._sections(self.pages[0]) if short else [self._overview((340, 900))]
+        gaps = spacings(result.targets, result.settings.crossing_angle)
+        return line_report(self.entry, figures, gaps, whole, self.shown, of_a_site)
+
+    def write(self, folder: Path, report: Report, back: str) -> None:
+        """`back` is the address of its site's report, or empty."""
         listing, units, count = [], self.units, len(self.pages)
         for number, strips in enumerate(
             parallel.counted("Drawing", self.pages, count) if count > 1 else (), 1
@@ -60,7 +66,8 @@ class LinePages:
         write_page(
             folder / "report.html",
             "line",
-            report=self.report,
+            report=report,
+            back=back,
             units=units,
             assumed=tables.assumed(self.entry, units),
             listing=listing,
@@ -71,24 +78,26 @@ class LinePages:
         """The whole line in one picture."""
         result, count = self.result, len(self.result.targets)
         few = list(result.targets) * (count <= pictures.MOST_CURVES)
-        sketch = self._section(None, few, PICTURE)
+        sketch = self._section(None, few, PICTURE) if few else self._overview(PICTURE)
         sketch.labels = sketch.labels[:: pictures.label_step(count)]
         if few:
             picks = [np.concatenate([one.picks[k] for one in few]) for k in (0, 2)]
             sketch.shapes.insert(0, sketch.add("dots", *picks).shapes.pop())
-        else:
-            sketch.add("dots curve", self.x, np.array([one.apex_time for one in result.targets]))
         channel = f", channel {result.profile.channel}" * (
             result.profile.facts.get("channels", 1) != 1
         )
         key = (
             "Blue: picks. Orange: fits. Yellow: candidates."
             if few
-            else "Orange: targets." * bool(count)
+            else "Orange: targets. " * bool(count) + "Yellow: candidates." * bool(result.candidates)
         )
         return sketch_png(
             sketch, f"{name_of(result.profile.source)}{channel}: {counted(count, 'target')}", key
         )
+
+    def _overview(self, size: tuple[int, int]) -> Sketch:
+        apexes = np.array([one.apex_time for one in self.result.targets])
+        return self._section(None, [], size).add("dots apexes", self.x, apexes)
 
     def _within(self, span: pictures.Span) -> list[int]:
         first, last = self.result.section.x[[0, -1]]
@@ -128,8 +137,9 @@ class LinePages:
         sketch = of_image(image, "Time from time zero (ns)", *size).along(units)
         x, time, _ = self.candidates
         shown = (x >= image.x[0]) & (x <= image.x[1])
-        if shown.any() and (span or shown.sum() <= pictures.MOST_CURVES):
-            sketch.add("dots doubtful", x[shown], time[shown])
+        if shown.any():
+            few = span or shown.sum() <= pictures.MOST_CURVES
+            sketch.add("dots doubtful" if few else "dots doubts", x[shown], time[shown])
         for course in pictures.interface_courses(result, image.x):
             sketch.add("interface", *course)
         for target in targets:

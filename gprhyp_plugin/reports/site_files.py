@@ -9,13 +9,14 @@ from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.client.objects import cylinder_table, units_of
-from gprhyp_plugin.reports.client.printing import printed
+from gprhyp_plugin.reports.client.printing import handed_over
 from gprhyp_plugin.reports.client.site import site_report
 from gprhyp_plugin.reports.grid_views import Views
 from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.maps import site_maps
 from gprhyp_plugin.reports.output import result_files
 from gprhyp_plugin.reports.pictures import cut_image
+from gprhyp_plugin.reports.report import LinePages
 from gprhyp_plugin.reports.sketch import Sketch, of_image
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.workflows.grid import GridResult
@@ -25,13 +26,17 @@ from gprhyp_plugin.workflows.site.result import Site
 def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> None:
     """Each of its lines has been written, in the `draft` or else in the output `folder`."""
 
-    def line_folder(name: str) -> Path:
-        return draft / name if (draft / name).is_dir() else folder / name
+    def section(number: int) -> bytes:
+        name = site.lines[number].description["folder"]
+        return (
+            (draft if (draft / name).is_dir() else folder) / name / "radargram.png"
+        ).read_bytes()
 
-    document = site.to_dict(shown, deferred=True)
-    maps = site_maps(site, units_of(site, shown.units), shown.min_cover)
-    report = site_report(site, document, maps, line_folder, shown)
-    with result_files(draft, document, maps | printed(report, shown)):
+    document, units = site.to_dict(shown, deferred=True), units_of(site, shown.units)
+    maps = site_maps(site, units, shown.min_cover)
+    report = site_report(site, document, maps, section, shown)
+    document, more = handed_over(report, document, units, shown)
+    with result_files(draft, document, maps | more):
         write_page(draft / "index.html", "client", report=report)
 
 
@@ -42,9 +47,16 @@ def write_grid(result: GridResult, draft: Path, shown: Presentation = PLAIN) -> 
         Views(result),
         units_of(result.site, shown.units),
     )
+
+    def section(number: int) -> bytes:
+        line = result.site.lines[number]
+        assert line.result
+        return LinePages(line.result, line.to_dict(shown), shown).radargram()
+
     maps = site_maps(result.site, units, shown.min_cover)
-    report = site_report(result.site, document, maps, None, shown)
-    with result_files(draft, document, maps | printed(report, shown)):
+    report = site_report(result.site, document, maps, section, shown)
+    written, more = handed_over(report, document, units, shown)
+    with result_files(draft, written, maps | more):
         write_page(
             draft / "report.html",
             "grid",

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ from PIL import Image as Bitmap
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports.pictures import Image, Span, nice_ticks
 from gprhyp_plugin.reports.units import Units
+
+NARROW = 280  # pixels
 
 
 class Shape(NamedTuple):
@@ -56,6 +58,13 @@ class Sketch:
     @property
     def image(self) -> str:
         return data_url(self.jpeg, "jpeg") if self.jpeg else ""
+
+    @property
+    def narrow(self) -> "Sketch":
+        """The same chart for a phone, on which this one's labels would shrink past reading."""
+        factor = np.array([NARROW / self.width, 1])
+        shapes = [Shape(one.kind, one.points * factor) for one in self.shapes]
+        return replace(self, width=NARROW, shapes=shapes)
 
     def along(self, units: Units, label: str = "Position") -> "Sketch":
         """With its x, which is in m, labeled in these units."""

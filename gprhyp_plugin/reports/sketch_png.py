@@ -1,5 +1,6 @@
 """A Sketch of a section as a PNG. matplotlib would take a third of a short line's whole run."""
 
+import contextlib
 import functools
 import io
 
@@ -16,6 +17,17 @@ RINGS = "#ffd400c0"
 @functools.cache
 def _font(size: int) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(font_file(FONT), size)
+
+
+def _title_font(title: str) -> ImageFont.FreeTypeFont:
+    """A file's name may be in any script."""
+    if not title.isascii():
+        from gprhyp_plugin.reports import fonts
+
+        if lenders := fonts.foreign(title) and fonts.lenders(frozenset(title))[:1]:
+            with contextlib.suppress(OSError):
+                return ImageFont.truetype(lenders[0].path, 20)
+    return _font(20)
 
 
 def _plot(sketch: Sketch) -> Image.Image:
@@ -57,7 +69,7 @@ def sketch_png(sketch: Sketch, title: str, key: str) -> bytes:
             pen.line((edge, TOP + y, edge + 5 * side, TOP + y), FRAME)
             pen.text((edge + 9 * side, TOP + y), text, INK, usual, "lm" if side > 0 else "rm")
     pen.text(((LEFT + right) / 2, bottom + 34), sketch.x_label, INK, usual, "ma")
-    pen.text((LEFT, TOP - 10), title, INK, _font(20), "ls")
+    pen.text((LEFT, TOP - 10), title, INK, _title_font(title), "ls")
     pen.text((right, bottom + 37), key, FRAME, small, "ra")
     for x, text in ((4, sketch.y_label), (right + RIGHT - 28, sketch.right_label)):
         strip = Image.new("RGB", (sketch.height, 24), "white")

@@ -9,6 +9,8 @@ STROKES = {  # by the last word of a shape's kind
     "dots": ("#0098d4", 3.5),
     "large": ("#0b5cad", 7),
     "doubtful": ("#ffd4008c", 9),
+    "doubts": ("#ffd400", 3.5),
+    "apexes": ("#ff5a1f", 2.5),
     "curve": ("#ff5a1f", 1.4),
     "interface": ("#3ddc84", 1.4),
     "band": ("#0098d4", 1),

@@ -78,4 +78,5 @@ def with_interval(estimate: Entry, show: Callable[[float], str] = plain) -> str:
         return f"{show(estimate['value'])} (given)"
     if estimate["value"] is None:
         return "unresolved"
-    return f"{show(estimate['value'])} ({low} to {high})"
+    rough = "roughly " * (estimate["status"] == "unresolved")
+    return f"{rough}{show(estimate['value'])} ({low} to {high})"

@@ -11,9 +11,16 @@ from gprhyp_plugin.reports.units import Units
 
 OPTION = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
 FOLDERS = re.compile(r"(?<![\w/\\.])(?:[A-Za-z]:)?(?:[^\s/\\'\"(]*[/\\])+(?=[^\s/\\]+\.[A-Za-z])")
+FILE = re.compile(r"[^;]*\.\w{1,5}")
 NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
 LENGTH = re.compile(rf"(?<![\w.])(?:({NUMBER})( to | and | ± |, not ))?({NUMBER}) (mm|m)\b(?!/)")
-ADVICE = ("give", "check", "if", "or", "use", "add", "leave")
+# How a clause starts that tells whoever ran the analysis what to do.
+ORDERS = (
+    "give|check|use|add|leave|try|record|lengthen|extend|compare|copy|delete|rename|name|run|"
+    "core a|take off|put back|did you mean|see that"
+)
+ADVICE = re.compile(rf"(?:(?:if|on) [^,]*, |or )?(?:{ORDERS})\b|--")
+TRAILING_ADVICE = re.compile(rf", (?:so|or) (?:{ORDERS})\b.*| \(--[^)]*\)")
 
 
 def in_units(text: str, units: Units) -> str:
@@ -34,7 +41,7 @@ def in_units(text: str, units: Units) -> str:
 
 
 def for_client(text: str, units: Units, sources: Iterable[str] = ()) -> str:
-    """Advice that names an option is for whoever ran the analysis, and is left out.
+    """Advice for whoever ran the analysis is left out.
 
     >>> warning = "/day 1/a.DZT: time zero is a guess: give --time-zero"
     >>> for_client(warning, Units("m", 2), ["/day 1/a.DZT"])
@@ -43,13 +50,11 @@ def for_client(text: str, units: Units, sources: Iterable[str] = ()) -> str:
     for folder in {str(PurePath(source).parent) for source in sources} - {"."}:
         text = re.sub(re.escape(folder) + r"[/\\]", "", text)
     kept, *rest = re.split(r"([;:] )", FOLDERS.sub("", text))
+    kept = TRAILING_ADVICE.sub("", kept)
     for mark, clause in zip(rest[::2], rest[1::2], strict=True):
-        is_advice = (
-            OPTION.search(clause)
-            and clause.startswith(ADVICE)
-            and (mark == ": " or not clause.startswith("if") or "give" in clause)
-        )
-        kept += "" if is_advice else mark + clause
+        # After a file's name comes the warning itself, however it starts.
+        is_advice = ADVICE.match(clause) and not (mark == ": " and FILE.fullmatch(kept))
+        kept += "" if is_advice else mark + TRAILING_ADVICE.sub("", clause)
     return in_units(
         OPTION.sub(lambda found: f"the setting “{found[1].replace('-', ' ')}”", kept), units
     )

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from gprhyp_plugin.model.units import ComplexArray
+from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.tracing.chains import Chain
 from gprhyp_plugin.tracing.mats import CROOKED, beside, off_azimuth
 from gprhyp_plugin.tracing.net import as_points
@@ -77,14 +77,16 @@ def without_multiples(tracing: Tracing) -> list[Traced]:
 
 
 def usual_spacing(paths: list[ComplexArray], azimuth: float) -> float:
+    return float(np.median(gaps_between(paths, azimuth)))
+
+
+def gaps_between(paths: list[ComplexArray], azimuth: float) -> FloatArray:
     """In m, from each of these parallel paths to the next one beside it."""
     turned = [places * np.exp(-1j * azimuth) for places in paths]
     start, end, across = np.array([(k.real.min(), k.real.max(), k.imag.mean()) for k in turned]).T
     middle, apart = (start + end)[:, None] / 2, across - across[:, None]
     nearest = np.where((start <= middle) & (middle <= end) & (apart > 0), apart, np.inf).min(axis=1)
-    return float(
-        np.median(nearest[np.isfinite(nearest)] if nearest.min() < np.inf else np.ptp(across))
-    )
+    return nearest[np.isfinite(nearest)] if nearest.min() < np.inf else np.ptp(across)[None]
 
 
 def parallel_groups(seen: Sightings, paths: list[Path]) -> list[tuple[int, float] | None]:

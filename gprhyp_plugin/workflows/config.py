@@ -77,7 +77,8 @@ def chosen(options: Options, grid: bool = False) -> Options:
 
 def flag_of(name: str) -> str:
     """An option as the user would name it."""
-    return f"the report's {name}" if name in (*HEADING, "logo") else f"--{name.replace('_', '-')}"
+    of_the_report = name in (*HEADING, "logo", "conclusions")
+    return f"the report's {name}" if of_the_report else f"--{name.replace('_', '-')}"
 
 
 def load_config(path: Path) -> Options:

@@ -8,6 +8,7 @@ import numpy as np
 
 from gprhyp_plugin._version import __version__
 from gprhyp_plugin.model.acquisition import FROM_FILE, GIVEN, Acquisition, Fact
+from gprhyp_plugin.model.changes import Change
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.results import FORMAT_VERSION, number
@@ -117,7 +118,9 @@ def preview(profile: Profile, settings: Settings) -> dict[str, Any]:
     return describe(profile, settings, acquisition, [*warnings, *prepared.warnings])
 
 
-def edit_counts(edits: int | None, left_out: Sequence[str]) -> dict[str, int]:
+def edit_keys(
+    edits: int | None, changes: Sequence[Change], left_out: Sequence[str]
+) -> dict[str, Any]:
     """The keys that disclose a user's edits. A result that never had any has none."""
-    counts = {} if edits is None else {"edits": edits}
+    counts = {} if edits is None else {"edits": edits, "changes": [k.to_dict() for k in changes]}
     return counts | ({"edits_left_out": len(left_out)} if left_out else {})

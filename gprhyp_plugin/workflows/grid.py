@@ -12,6 +12,7 @@ from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.gpz import project_of
 from gprhyp_plugin.formats.inputs import expand, natural_key
 from gprhyp_plugin.formats.layout import read_layout
+from gprhyp_plugin.model.changes import Change
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.objects import FOUND, POINT, BuriedObject
@@ -23,7 +24,7 @@ from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import ComplexArray
 from gprhyp_plugin.processing.cube import Cube
 from gprhyp_plugin.runtime.parallel import Report
-from gprhyp_plugin.workflows.description import describe, edit_counts
+from gprhyp_plugin.workflows.description import describe, edit_keys
 from gprhyp_plugin.workflows.measures import cover_check, cylinder_verdict
 from gprhyp_plugin.workflows.site.cylinders import as_object
 from gprhyp_plugin.workflows.site.jobs import Failure, Job, jobs_of
@@ -51,6 +52,7 @@ class GridResult:
     keys: tuple[str, ...]
     edits: int | None = None
     left_out: tuple[str, ...] = ()
+    changes: tuple[Change, ...] = ()
 
     @property
     def digest(self) -> str:
@@ -111,7 +113,7 @@ class GridResult:
             "warnings": self.site.all_warnings,
             **{key: about[key] for key in (*about["assumptions"], *OF_THE_ANTENNA, "settings")},
             "data_digest": self.digest,
-            **edit_counts(self.edits, self.left_out),
+            **edit_keys(self.edits, self.changes, self.left_out),
             "arrangement": asdict(self.site.options.arrangement),
             "lines": [
                 {"source": one.source, "start_m": start, "end_m": end}

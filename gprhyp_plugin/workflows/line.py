@@ -19,6 +19,7 @@ from gprhyp_plugin.fitting.relief import plumb
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.acquisition import Acquisition
+from gprhyp_plugin.model.changes import Change
 from gprhyp_plugin.model.context import ALONE, Context, Core, Crossing, Support
 from gprhyp_plugin.model.errors import CoreError, InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
@@ -35,7 +36,7 @@ from gprhyp_plugin.processing.penetration import last_echo_time
 from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
 from gprhyp_plugin.runtime.parallel import start_helpers
-from gprhyp_plugin.workflows.description import describe, edit_counts
+from gprhyp_plugin.workflows.description import describe, edit_keys
 from gprhyp_plugin.workflows.kept import once
 from gprhyp_plugin.workflows.locations import located, outline
 from gprhyp_plugin.workflows.plausibility import (
@@ -92,6 +93,7 @@ class LineResult:
     rejected: tuple[tuple[float, float], ...] = ()
     edits: int | None = None
     left_out: tuple[str, ...] = ()
+    changes: tuple[Change, ...] = ()
 
     @property
     def acquisition(self) -> Acquisition:
@@ -128,7 +130,7 @@ class LineResult:
         entry["data_digest"] = identity([self.profile])
         if self.profile.truth:
             entry["truth"] = beside_truth(self.profile, self.x, self.targets, self.section)
-        entry |= edit_counts(self.edits, self.left_out)
+        entry |= edit_keys(self.edits, self.changes, self.left_out)
         calibration = self.prepared.calibration
         return entry | {
             "extent_m": numbers(self.x[[0, -1]]),

@@ -7,7 +7,7 @@ import numpy as np
 
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.results import FIXED, Entry, Estimate, Target, number
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.units import BoolArray, FloatArray
 
 VERDICTS = PASS, FAIL, UNCERTAIN = "pass", "fail", "uncertain"
 UNDER = (0.65, 3.0)  # a target is under one with this share of its cover, within so many of its own
@@ -47,20 +47,24 @@ def cover_check(verdicts: Iterable[str], limit: float) -> Entry:
 def top_layer(targets: Sequence[Target]) -> list[Target]:
     """A line's targets, less those of a lower mat or under a slab."""
     x, cover = np.reshape([one.model[:2] for one in targets], (-1, 2)).T
+    return [one for one, top in zip(targets, on_top(x, cover), strict=True) if top]
+
+
+def on_top(x: FloatArray, cover: FloatArray) -> BoolArray:
     firsts, lasts = np.searchsorted(x, [x - UNDER[1] * cover, x + UNDER[1] * cover])
-    return [
-        one
-        for one, own, first, last in zip(targets, cover, firsts, lasts, strict=True)
-        if cover[first:last].min(initial=own) > UNDER[0] * own
-    ]
+    above = (cover[a:b].min(initial=own) for own, a, b in zip(cover, firsts, lasts, strict=True))
+    return np.fromiter(above, float) > UNDER[0] * cover
 
 
 def spacings(targets: Sequence[Target], angle: float) -> FloatArray:
     """From each target of a line's top layer to the next, at right angles to them. `angle` is the
     crossing angle that was given, in degrees."""
-    top = top_layer(targets)
-    sines = np.sin(np.radians([one.crossing_angle or angle for one in top]))
-    return np.diff([one.x.likely() for one in top]) * np.minimum(sines[1:], sines[:-1])
+    return gaps_in_a_row(top_layer(targets), angle)
+
+
+def gaps_in_a_row(row: Sequence[Target], angle: float) -> FloatArray:
+    sines = np.sin(np.radians([one.crossing_angle or angle for one in row]))
+    return np.diff([one.x.likely() for one in row]) * np.minimum(sines[1:], sines[:-1])
 
 
 def conditions(targets: Sequence[Target]) -> list[float]:

@@ -17,7 +17,8 @@ LOGO_PIXELS = (600, 240)
 
 @dataclass(frozen=True)
 class Text:
-    """`style` is "heading", "plain", "lead", "item", "quiet" or "warning"."""
+    """`style` is "heading", "plain", "lead", "item", "quiet" or "warning". A report's lead may
+    take the color of a verdict, as "lead fail"."""
 
     text: str
     style: str = "plain"
@@ -31,6 +32,15 @@ class Table:
     rows: list[list[str]]
     links: list[str] = field(default_factory=list)
     words: tuple[int, ...] = (0,)
+
+    def verdict_first(self) -> "Table":
+        """With any check as the second column, where a narrow screen still shows it."""
+        if "Check" not in self.head[2:]:
+            return self
+        order = list(range(len(self.head)))
+        order.insert(1, order.pop(self.head.index("Check")))
+        head, *rows = ([row[k] for k in order] for row in (self.head, *self.rows))
+        return Table(head, rows, self.links, (1, *map(order.index, self.words)))
 
 
 @dataclass(frozen=True)
@@ -52,7 +62,15 @@ class Drawing:
     drawn: Callable[[Any], None]
 
 
-Block = Text | Table | Picture | Sketch | Drawing
+@dataclass(frozen=True)
+class Room:
+    """Ruled `lines` to write on. They show in print alone."""
+
+    title: str
+    lines: int
+
+
+Block = Text | Table | Picture | Sketch | Drawing | Room
 
 
 @dataclass(frozen=True)

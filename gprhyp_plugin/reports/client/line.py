@@ -6,7 +6,7 @@ from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports import tables
-from gprhyp_plugin.reports.client import passages
+from gprhyp_plugin.reports.client import edits, passages, reinforcement
 from gprhyp_plugin.reports.client.blocks import Block, Report, Table, Text, heading, quiet
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.units import Units
@@ -17,11 +17,18 @@ STRETCHES = 25
 
 
 def line_report(
-    entry: Entry, gaps: FloatArray, sections: list[Sketch], shown: Presentation
+    entry: Entry,
+    figures: Entry,
+    gaps: FloatArray,
+    sections: list[Sketch],
+    shown: Presentation,
+    of_a_site: bool,
 ) -> Report:
-    """`gaps` are those between the targets of its top layer, in m."""
-    targets, source = entry["targets"], entry["source"]
-    units = Units.for_targets(targets, shown.units)
+    """`figures` are those of its reinforcement, and `gaps` lie between the targets of its top
+    layer, in m. The line `of_a_site` leaves the conclusions to that."""
+    targets, source, check = entry["targets"], entry["source"], entry.get("cover_check")
+    units, names = Units.for_targets(targets, shown.units), passages.names_of([entry])
+    changes = edits.edits_in({}, [entry], [""])
     length = f"{units.position(float(np.ptp(entry['extent_m'])), 2)} {units.along}"
     found = (
         f"{counted(len(targets), 'bar or pipe was', 'bars or pipes were')}"
@@ -29,21 +36,23 @@ def line_report(
         else "No bar or pipe was"
     )
     blocks: list[Block] = [
-        heading("Findings"),
-        Text(f"{found} found along {length}.", "lead"),
-        *passages.covers(targets, units),
-        *passages.spacing(gaps, units),
-        *passages.doubtful(
-            len(entry["candidates"]),
-            "marked yellow in the section"
-            if len(targets) <= MOST_ROWS
-            else "marked on the detailed pages",
-        ),
-        *passages.edits(targets),
+        heading(passages.FINDINGS),
+        *([reinforcement.answer(check, figures, units)] if check else []),
+        Text(f"{found} found along {length}.", "plain" if check else "lead"),
+        *edits.summary(changes, shown.min_cover, units),
+        *passages.items(reinforcement.why_uncertain(targets)),
+        *passages.items(reinforcement.group_sentences(figures, names, units, False)),
+        *passages.covers(targets, units, whole=not figures["groups"]),
+        *([] if figures["groups"] else passages.spacing(gaps, units)),
+        *passages.items(reinforcement.thickness_sentences(figures, shown.units)),
+        *passages.doubtful(len(entry["candidates"]), "marked yellow in the section"),
+        *passages.disputed_cores([entry]),
         *passages.warnings(entry["warnings"], units, [source]),
-        *passages.check(entry.get("cover_check"), units),
+        *([] if of_a_site else passages.conclusions(shown.conclusions)),
+        *reinforcement.check_tables(check, figures, names, units),
         heading("Radar section"),
         *sections,
+        *reinforcement.group_tables(figures, names, units, False),
     ]
     if len(targets) > 1:
         blocks += [
@@ -52,6 +61,7 @@ def line_report(
         ]
     if targets:
         blocks += [heading("Targets"), *_targets(entry, units)]
+    blocks += edits.listing(changes, units, several=False)
     if entry["layers"]:
         blocks += [heading("Layers"), Table(*tables.layer_table(entry, shown.units))]
     if "truth" in entry:
@@ -102,7 +112,7 @@ def _targets(entry: Entry, units: Units) -> list[Block]:
         head, *rows = ([*row[:4], *row[5:]] for row in (head, *rows))
     notes = [(str(one["id"]), for_client(note, units)) for one in targets for note in one["notes"]]
     return [
-        Table(head, rows),
+        Table(head, rows).verdict_first(),
         quiet(
             f"{passages.KEY} Conf., from 0 to 1, is how often such an echo is a buried object's."
         ),

@@ -18,21 +18,22 @@ from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.client import passages
 from gprhyp_plugin.reports.client.blocks import Block, Table, Text, heading, quiet
+from gprhyp_plugin.reports.client.reinforcement import direction
 from gprhyp_plugin.reports.units import Units, plain, with_interval
 from gprhyp_plugin.reports.wording import counted, for_client, listed
 from gprhyp_plugin.tracing.judging import usual_spacing
 from gprhyp_plugin.workflows.site.result import Site
 
 MOST_ROWS = 40  # of one table; with more, a group's bars are left to objects.csv
-ON_AN_AXIS = 5  # degrees, within which a group runs along x or y
+MOST_PIPES = 5  # that get a sentence each
 UNDER_THE_BARS = "Bars hide what lies under them: read the depth slices before drilling past them."
 NOT_SEARCHED = (
     "The lines lie too far apart to search under the bars. A conduit there may be missing from "
-    "the plan: read the depth slices, or scan closer lines."
+    "the plan: read the depth slices"
 )
 NOT_FOLLOWED = (
     "Most targets could not be followed to another line, so bars and pipes may run between the "
-    "marks. Check the lines' places, or scan closer lines."
+    "marks."
 )
 BY_GPS = (
     "Without RTK, the whole plan can be off by meters. Set out from something that can be seen "
@@ -68,11 +69,7 @@ def group_sentences(objects: Sequence[BuriedObject], units: Units, by_gps: bool)
         own = [one for one in objects if one.group == group]
         turns = sum(one.length * np.exp(2j * np.radians(azimuth_of(one))) for one in own)
         azimuth = float(np.angle(turns) / 2)
-        degrees = round(float(np.degrees(azimuth))) % 180
-        axes = ("east to west", "north to south") if by_gps else ("along x", "along y")
-        way = f"at {degrees}° from {'east toward north' if by_gps else 'x'}"
-        if abs((degrees + 45) % 90 - 45) <= ON_AN_AXIS:
-            way = axes[45 < degrees < 135]
+        way = direction(float(np.degrees(azimuth)), by_gps)
         spacing = usual_spacing([places_of(one) for one in own], azimuth)
         covers = np.concatenate([one.path[:, 2] for one in own])
         least = units.with_unit(min(float(one.cover_low.min()) for one in own))
@@ -83,8 +80,9 @@ def group_sentences(objects: Sequence[BuriedObject], units: Units, by_gps: bool)
         )
 
 
-def cautions(site: Site, units: Units) -> Iterator[str]:
-    """What someone who will drill must know beside the plan."""
+def cautions(site: Site, units: Units, advice: bool = True) -> Iterator[str]:
+    """What someone who will drill must know beside the plan, with or without `advice` for
+    whoever scans."""
     assert site.underground
     if site.objects:
         one = min(site.objects, key=lambda one: one.path[:, 2].min())
@@ -97,9 +95,10 @@ def cautions(site: Site, units: Units) -> Iterator[str]:
         )
     lone = sum(one.kind == POINT and one.status != FOUND for one in site.objects)
     if lone > len(site.targets) / 2:
-        yield NOT_FOLLOWED
+        yield NOT_FOLLOWED + " Check the lines' places, or scan closer lines." * advice
     if any(one.kind == BAR for one in site.objects):
-        yield UNDER_THE_BARS if site.underground.searched else NOT_SEARCHED
+        unsearched = NOT_SEARCHED + (", or scan closer lines." if advice else ".")
+        yield UNDER_THE_BARS if site.underground.searched else unsearched
     if site.underground.placing.crs:
         yield BY_GPS
 
@@ -125,10 +124,27 @@ def worth_a_row(objects: Sequence[BuriedObject], most: int = MOST_ROWS) -> list[
     return next((own for own in (list(objects), sure, single) if len(own) <= most), long)
 
 
+def pipes_of(site: Site) -> list[BuriedObject]:
+    """Those that were found and are no part of the reinforcement, the longest first."""
+    bars = {number for group in site.bar_groups for number in group.objects}
+    own = [one for one in site.links if one.kind == PIPE and one.id not in bars]
+    return sorted(own, key=lambda one: -one.length)
+
+
+def pipe_sentences(site: Site, units: Units) -> Iterator[str]:
+    for one in [one for one in pipes_of(site) if one.group is None][:MOST_PIPES]:
+        yield (
+            f"Number {one.id} runs for {units.position(one.length, 1)} {units.along}. Its cover is "
+            f"{_range(one.path[:, 2], units)} {units.name}, and at least "
+            f"{units.with_unit(float(one.cover_low.min()))}."
+        )
+
+
 def findings(site: Site, units: Units) -> list[Block]:
     assert site.underground
-    groups = group_sentences(site.objects, units, bool(site.underground.placing.crs))
-    blocks: list[Block] = [Text(text, "item") for text in groups]
+    told = {one.number for one in site.bar_groups}  # by the reinforcement's figures
+    others = [one for one in site.objects if one.group not in told]
+    blocks = passages.items(group_sentences(others, units, bool(site.underground.placing.crs)))
     doubtful = [str(one.id) for one in site.objects if one.status != FOUND and one.kind != POINT]
     if doubtful:
         text = (
@@ -136,7 +152,7 @@ def findings(site: Site, units: Units) -> list[Block]:
             "echoes, but could not be fitted. Keep a drill away from it too."
         )
         blocks.append(Text(text, "warning"))
-    return blocks + [Text(text, "item") for text in cautions(site, units)]
+    return blocks + passages.items(cautions(site, units, advice=False))
 
 
 def listing(site: Site, units: Units) -> list[Block]:
@@ -200,4 +216,8 @@ def cylinder_listing(cylinders: list[Entry], units: Units) -> list[Block]:
         "from +x toward +y, and the dip is positive where a cylinder deepens along it. A check is "
         "of the shallower end. “Object” is its number in the plan."
     )
-    return [heading("The straight objects as cylinders"), Table(head, rows), quiet(key)]
+    return [
+        heading("The straight objects as cylinders"),
+        Table(head, rows).verdict_first(),
+        quiet(key),
+    ]

@@ -6,64 +6,80 @@ import numpy as np
 
 from gprhyp_plugin.model.results import UNRESOLVED, Entry
 from gprhyp_plugin.model.units import FloatArray
-from gprhyp_plugin.reports.client.blocks import Block, Table, Text, heading, quiet
+from gprhyp_plugin.reports.client.blocks import Block, Room, Text, heading, quiet
 from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.reports.wording import counted, for_client, listed, sentence
-from gprhyp_plugin.workflows.measures import VERDICTS
+from gprhyp_plugin.reports.wording import counted, for_client, line_names, listed, sentence
 
 OTHER_FREQUENCY = 0.1  # the logarithm of the echoes' frequency over the antenna's name
 KEY = (
     "Cover is the depth of a target's top. Brackets hold 95 % intervals: plan a hole by the "
     "smaller number."
 )
-MEANINGS = {
-    "pass": "The whole interval is at or over the limit",
-    "fail": "The whole interval is under it",
-    "uncertain": "The radar cannot tell; a core can",
-}
+FINDINGS, CONCLUSIONS, LIMITS = "Findings", "Conclusions", "Limits"
+ROOM = 5  # ruled lines
+CORES_DISAGREE = (
+    "The cores disagree with each other: one may be mistyped or misplaced, or the ground differs "
+    "between them. They count for less, so the covers have wider intervals, and some may be only "
+    "rough."
+)
 
 
-def covers(targets: Sequence[Entry], units: Units) -> list[Block]:
-    values = [one["cover_m"]["value"] for one in targets if one["cover_m"]["value"] is not None]
-    if not values:
-        return [Text("No cover could be resolved.", "item")] * bool(targets)
+def names_of(lines: Sequence[Entry]) -> dict[tuple[str, int], str]:
+    """By source and channel."""
+    keys = ((one["source"], one["channel"]) for one in lines)
+    return dict(zip(keys, line_names(lines), strict=True))
+
+
+def covers(targets: Sequence[Entry], units: Units, whole: bool) -> list[Block]:
+    """Of all targets, rough ones too. Only the `whole` has a median, which is of no use where the
+    targets lie at several levels."""
+    if not targets:
+        return []
+    estimates = sorted((one["cover_m"] for one in targets), key=lambda one: one["value"])
+    values, first = [one["value"] for one in estimates], estimates[0]
     least, middle, most = (units.with_unit(float(v)) for v in np.percentile(values, [0, 50, 100]))
-    spread = (
-        f"runs from {least} to {most}, with a median of {middle}"
-        if least != most
-        else f"is {middle}"
-    )
-    halves = [(one["cover_m"]["high"] - one["cover_m"]["low"]) / 2 for one in targets]
-    within = units.with_unit(float(np.median([half for half in halves if half] or [0])))
-    text = f"Cover {spread}." + f" A typical value is good to ±{within}." * any(halves)
-    if lows := [k["cover_m"]["low"] for k in targets if k["cover_m"]["status"] == UNRESOLVED]:
+    least = f"roughly {least}" if first["status"] == UNRESOLVED else least
+    if len(values) == 1 or least == most:
+        text = f"Cover is {least}."
+    elif whole:
+        text = f"Cover runs from {least} to {most}, with a median of {middle}."
+    else:
+        text = f"The least cover of any target is {least}, and the greatest {most}."
+    halves = [half for one in estimates if (half := (one["high"] - one["low"]) / 2)]
+    if halves and whole:
+        text += f" A typical value is good to ±{units.with_unit(float(np.median(halves)))}."
+    if lows := [one["low"] for one in estimates if one["status"] == UNRESOLVED]:
         rough = counted(len(lows), "cover is", "covers are")
         text += f" {rough} only rough, and may be as little as {units.with_unit(min(lows))}."
     return [Text(text, "item")]
 
 
-def spacing(gaps: FloatArray, units: Units, which: str = "") -> list[Block]:
+def items(texts: Iterable[str]) -> list[Block]:
+    return [Text(text, "item") for text in texts]
+
+
+def disputed_cores(lines: Sequence[Entry]) -> list[Block]:
+    disputed = any((line.get("calibration") or {}).get("disputed") for line in lines)
+    return [Text(CORES_DISAGREE, "warning")] if disputed else []
+
+
+def conclusions(text: str | None) -> list[Block]:
+    """The user's own, as typed, or else room to write them."""
+    paragraphs = [Text(one.strip()) for one in (text or "").splitlines() if one.strip()]
+    return [heading(CONCLUSIONS), *paragraphs] if paragraphs else [Room(CONCLUSIONS, ROOM)]
+
+
+def spacing(gaps: FloatArray, units: Units) -> list[Block]:
     if gaps.size < 2:
         return []
     low, middle, high = np.percentile(gaps, [10, 50, 90]).tolist()
     if units.length(low) == units.length(high):
-        return [Text(f"Spacing{which} is {units.with_unit(middle)}.", "item")]
+        return [Text(f"Spacing is {units.with_unit(middle)}.", "item")]
     text = (
-        f"Spacing{which} is {units.with_unit(middle)} at the median, and mostly from "
+        f"Spacing is {units.with_unit(middle)} at the median, and mostly from "
         f"{units.length(low)} to {units.with_unit(high)}."
     )
     return [Text(text, "item")]
-
-
-def check(summary: Entry | None, units: Units) -> list[Block]:
-    if not summary or not summary["verdict"]:
-        return []
-    counts, shares = summary["counts"], summary["shares"]
-    rows = [[k, str(counts[k]), f"{100 * shares[k]:.0f} %", MEANINGS[k]] for k in VERDICTS]
-    return [
-        heading(f"Check against a minimum cover of {units.limit(summary['min_cover_m'])}"),
-        Table(["Check", "Targets", "Share", "Meaning"], rows, words=(0, 3)),
-    ]
 
 
 def doubtful(count: int, where: str) -> list[Block]:
@@ -71,14 +87,6 @@ def doubtful(count: int, where: str) -> list[Block]:
     return [Text(f"{echoes} doubtful, and {where}. Keep a drill away there too.", "item")] * bool(
         count
     )
-
-
-def edits(targets: Sequence[Entry]) -> list[Block]:
-    count = sum(target["edited"] for target in targets)
-    text = (
-        f"The analyst added, confirmed or changed {counted(count, 'target')}, marked with a star."
-    )
-    return [Text(text, "item")] * bool(count)
 
 
 def grouped(
@@ -141,6 +149,11 @@ def _speed(lines: Sequence[Entry], targets: Sequence[Entry]) -> str:
             "The wave's speed was calibrated on "
             f"{counted(cores, 'measured cover')}{carried}.{typical}"
         )
+    if any(line.get("calibration") for line in lines):
+        return (
+            "The wave's speed was calibrated by a core on another line of this survey, and carried "
+            f"here with an allowance.{typical}"
+        )
     if lines[0]["settings"]["permittivity"]:
         return f"The wave's speed was given, and the intervals take it as exact.{typical}"
     return (
@@ -166,7 +179,7 @@ def method(lines: Sequence[Entry], targets: Sequence[Entry], crossing: str) -> l
         "Travel times seldom tell a bar's size or material. Where no radius is given, the interval "
         "of the cover allows for the usual sizes.",
         "The intervals have been checked on simulations. Confirm a cover on site before drilling "
-        "or cutting close to it.",
+        "or cutting close to it. This report clears no hole: each is judged on a sheet of its own.",
     ]
     return [
         heading("Method"),
@@ -176,6 +189,6 @@ def method(lines: Sequence[Entry], targets: Sequence[Entry], crossing: str) -> l
             "of the wave. Its top gives the position, and its time and width give the depth."
         ),
         Text(f"{_frequency(lines[0])} {_speed(lines, targets)}".strip()),
-        heading("Limits"),
+        heading(LIMITS),
         *(Text(limit, "item") for limit in limits),
     ]

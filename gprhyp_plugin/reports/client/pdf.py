@@ -1,26 +1,26 @@
 """A report as a PDF."""
 
-import functools
 import io
+from collections.abc import Iterator
 from typing import Any
-from xml.sax.saxutils import escape
 
 from reportlab import platypus
-from reportlab.lib import pagesizes
+from reportlab.lib import enums, pagesizes
 from reportlab.lib.colors import HexColor
-from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.utils import ImageReader
-from reportlab.pdfbase import pdfmetrics, ttfonts
 
 from gprhyp_plugin._version import __version__
-from gprhyp_plugin.reports.client.blocks import Block, Drawing, Picture, Report, Table, Text
+from gprhyp_plugin.reports.client.blocks import Block, Drawing, Picture, Report, Room, Table, Text
 from gprhyp_plugin.reports.client.pdf_sketch import DrawnSketch
+from gprhyp_plugin.reports.client.pdf_text import BOX, GRAY, Setter
 from gprhyp_plugin.reports.sketch import Sketch
-from gprhyp_plugin.reports.sketch_style import BOLD, FONT, INK, VERDICTS, font_file
+from gprhyp_plugin.reports.sketch_style import BOLD, FONT, INK, VERDICTS
 
 MARGIN, TALLEST, LOGO = 48, 0.47, (150, 48)  # points; of a page, for a picture; points
-GRAY, RULE, SHADE = HexColor("#5a6570"), HexColor("#d5dae0"), HexColor("#f2f4f6")
-SIGNATURE = "Checked by  ______________________________      Date  ________________"
+RULE, SHADE = HexColor("#d5dae0"), HexColor("#f2f4f6")
+SIGNATURE = f"Checked by {'_' * 36} Date {'_' * 18}"
+UNPRINTED = f"Some letters could not be printed, and show as {BOX}. The report's web page has them."
+LONG = 15  # rows, from which a table may start on a page that cannot hold all of it
 
 
 class _Drawn(platypus.Flowable):
@@ -32,48 +32,30 @@ class _Drawn(platypus.Flowable):
         self.drawing.drawn(self.canv)
 
 
-@functools.cache
-def _styles() -> dict[str, Any]:
-    for name in (FONT, BOLD):
-        pdfmetrics.registerFont(ttfonts.TTFont(name, font_file(name)))
-    plain = ParagraphStyle(
-        "plain", fontName=FONT, fontSize=8.8, leading=12.2, spaceAfter=4, textColor=INK
-    )
-    changes: dict[str, dict[str, Any]] = {
-        "plain": {},
-        "title": {"fontName": BOLD, "fontSize": 16, "leading": 20},
-        "heading": {"fontName": BOLD, "fontSize": 11, "leading": 14, "spaceBefore": 11},
-        "lead": {"fontName": BOLD},
-        "item": {"leftIndent": 11, "spaceAfter": 2, "bulletFontName": FONT},
-        "quiet": {"fontSize": 7.6, "leading": 10.2, "textColor": GRAY, "spaceBefore": 3},
-        "warning": {"backColor": HexColor("#fff4dd"), "borderPadding": 3, "spaceBefore": 7},
-        "cell": {"fontSize": 8, "leading": 10},
-    }
-    return {name: plain.clone(name, **values) for name, values in changes.items()}
-
-
-def _paragraph(text: str, style: str) -> Any:
-    return platypus.Paragraph(escape(text), _styles()[style], "•" if style == "item" else None)
-
-
 def _picture(picture: Picture, width: float, height: float) -> Any:
     across, down = ImageReader(io.BytesIO(picture.png)).getSize()
     scale = min(width / across, height / down)
     return platypus.Image(io.BytesIO(picture.png), across * scale, down * scale)
 
 
-def _table(table: Table, width: float) -> Any:
-    rows: list[list[Any]] = [list(row) for row in (table.head, *table.rows)]
-    widths = [
-        max(pdfmetrics.stringWidth(row[k], FONT if n else BOLD, 8) for n, row in enumerate(rows))
-        + 12
-        for k in range(len(table.head))
-    ]
-    if widths[0] > width / 3:  # a long name wraps
-        widths[0] = width / 3
-        for row in rows[1:]:
-            row[0] = _paragraph(row[0], "cell")
+def _table(table: Table, width: float, setter: Setter) -> Any:
+    """A table that is too wide first wraps its long words and its head, and then shrinks."""
+    columns = range(len(table.head))
+    body = [max((setter.width(row[k], FONT, 8) for row in table.rows), default=0) for k in columns]
+    body = [min(size, width / (2 if k == columns[-1] else 3)) for k, size in enumerate(body)]
+    for parts in ([[cell] for cell in table.head], [cell.split() for cell in table.head]):
+        heads = [max((setter.width(word, BOLD, 8) for word in own), default=0) for own in parts]
+        widths = [max(pair) + 13 for pair in zip(body, heads, strict=True)]
+        if sum(widths) <= width:
+            break
     scale = min(width / sum(widths), 1)
+
+    def cell(text: str, k: int, font: str) -> Any:
+        if setter.is_plain(text) and setter.width(text, font, 8) <= widths[k] - 12:
+            return text  # a paragraph takes many times as long
+        side = enums.TA_LEFT if k in table.words else enums.TA_RIGHT
+        return setter.paragraph(text, "cell", fontName=font, fontSize=8 * scale, alignment=side)
+
     style: list[tuple[Any, ...]] = [
         ("FONT", (0, 0), (-1, -1), FONT, 8 * scale),
         ("FONT", (0, 0), (-1, 0), BOLD, 8 * scale),
@@ -89,40 +71,69 @@ def _table(table: Table, width: float) -> Any:
         style += [
             ("TEXTCOLOR", (k, n), (k, n), VERDICTS[c]) for k, c in enumerate(row) if c in VERDICTS
         ]
+    rows = [
+        [cell(text, k, FONT if n else BOLD) for k, text in enumerate(row)]
+        for n, row in enumerate((table.head, *table.rows))
+    ]
     return platypus.Table(
         rows, [one * scale for one in widths], style=style, repeatRows=1, hAlign="LEFT"
     )
 
 
-def _flowing(blocks: list[Block], width: float, height: float) -> list[Any]:
+def _flowable(block: Block, width: float, height: float, setter: Setter) -> Any:
+    if isinstance(block, Text):
+        return setter.paragraph(block.text, block.style)
+    if isinstance(block, Table):
+        return _table(block, width, setter)
+    if isinstance(block, Sketch):
+        return DrawnSketch(block, width)
+    if isinstance(block, Drawing):
+        return _Drawn(block)
+    if isinstance(block, Room):
+        rules = [("LINEBELOW", (0, 0), (-1, -1), 0.4, GRAY)]
+        ruled = platypus.Table([[""]] * block.lines, [width], 20, style=rules)
+        return platypus.KeepTogether([setter.paragraph(block.title, "heading"), ruled])
+    return _picture(block, width, height * (0.8 if block.about == "Depth slices" else TALLEST))
+
+
+def _flowing(blocks: list[Block], width: float, height: float, setter: Setter) -> list[Any]:
     """A heading stays with what follows it, and a caption with what it explains."""
-    groups, before = list[list[Any]](), ""
+    groups, before = list[list[Block]](), ""
     for block in blocks:
         style = block.style if isinstance(block, Text) else ""
-        if isinstance(block, Text):
-            item = _paragraph(block.text, block.style)
-        elif isinstance(block, Table):
-            item = _table(block, width)
-        elif isinstance(block, Sketch):
-            item = DrawnSketch(block, width)
-        elif isinstance(block, Drawing):
-            item = _Drawn(block)
+        if before == "heading" or (style == "quiet" and not before and groups):
+            groups[-1].append(block)
         else:
-            item = _picture(
-                block, width, height * (0.8 if block.about == "Depth slices" else TALLEST)
-            )
-        if before == "heading" or (style == "quiet" and not before):
-            groups[-1].append(item)
-        else:
-            groups.append([item])
+            groups.append([block])
         before = style
-    return [platypus.KeepTogether(group) for group in groups]
+    story = []
+    for group in groups:
+        items = [_flowable(block, width, height, setter) for block in group]
+        if any(isinstance(block, Table) and len(block.rows) > LONG for block in group):
+            story += [platypus.CondPageBreak(height / 5), *items]
+        else:
+            story += [platypus.KeepTogether(items)] if len(items) > 1 else items
+    return story
+
+
+def _texts(report: Report) -> Iterator[str]:
+    yield from (report.title, *(value for _, value in report.facts))
+    for block in (*report.blocks, *report.appendix):
+        if isinstance(block, Text):
+            yield block.text
+        elif isinstance(block, Table):
+            yield from map("".join, (block.head, *block.rows))
 
 
 def pdf_bytes(report: Report, letter: bool) -> bytes:
+    return typeset(report, letter)[0]
+
+
+def typeset(report: Report, letter: bool) -> tuple[bytes, str]:
+    """The PDF, and the letters for which this machine has no font."""
     page, buffer = pagesizes.LETTER if letter else pagesizes.A4, io.BytesIO()
     margins = {f"{side}Margin": MARGIN for side in ("left", "right", "top", "bottom")}
-    facts = dict(report.facts)
+    facts, setter = dict(report.facts), Setter("".join(_texts(report)))
     document = platypus.SimpleDocTemplate(
         buffer,
         pagesize=page,
@@ -133,8 +144,8 @@ def pdf_bytes(report: Report, letter: bool) -> bytes:
     )
     width, height = document.width - 12, document.height - 12  # less the frame's padding
     top = [
-        _paragraph(report.title, "title"),
-        *(_paragraph(f"{k}: {v}", "cell") for k, v in report.facts),
+        setter.paragraph(report.title, "title"),
+        *(setter.paragraph(f"{k}: {v}", "cell") for k, v in report.facts),
     ]
     if report.logo:
         style = [
@@ -149,17 +160,19 @@ def pdf_bytes(report: Report, letter: bool) -> bytes:
                 style=style,
             )
         ]
-    story = [*top, *_flowing(report.blocks, width, height)]
-    story += [platypus.Spacer(1, 22), _paragraph(SIGNATURE.replace("  ", "\u00a0 "), "plain")]
+    top += [setter.paragraph(UNPRINTED, "warning")] if setter.missing else []
+    story = [*top, *_flowing(report.blocks, width, height, setter)]
+    story += [platypus.Spacer(1, 22), setter.paragraph(SIGNATURE, "plain")]
     if report.appendix:
-        story += [platypus.PageBreak(), *_flowing(report.appendix, width, height)]
+        story += [platypus.PageBreak(), *_flowing(report.appendix, width, height, setter)]
 
     def footer(canvas: Any, _: Any) -> None:
+        name = facts.get("Project", report.title)[:80]
+        text = setter.paragraph(f"{name} · Made with gprhyp {__version__}", "footer")
+        text.drawOn(canvas, MARGIN + 6, 35 - text.wrap(width - 50, MARGIN)[1])
         canvas.setFont(FONT, 7)
         canvas.setFillColor(GRAY)
-        name = facts.get("Project", report.title)[:80]
-        canvas.drawString(MARGIN + 6, 28, f"{name}  ·  Made with gprhyp {__version__}")
         canvas.drawRightString(page[0] - MARGIN - 6, 28, f"Page {canvas.getPageNumber()}")
 
     document.build(story, onFirstPage=footer, onLaterPages=footer)
-    return buffer.getvalue()
+    return buffer.getvalue(), setter.missing

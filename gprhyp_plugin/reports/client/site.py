@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from urllib.parse import quote
 
 import numpy as np
@@ -11,14 +10,20 @@ from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Z95, Entry
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports import tables
-from gprhyp_plugin.reports.client import objects, passages
+from gprhyp_plugin.reports.client import edits, objects, passages, reinforcement
 from gprhyp_plugin.reports.client.blocks import Block, Picture, Report, Table, Text, heading, quiet
+from gprhyp_plugin.reports.client.sections import behind_the_answer
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.reports.wording import counted, for_client, line_names, listed
+from gprhyp_plugin.reports.wording import counted, for_client, line_names
+from gprhyp_plugin.workflows.measures import on_top
 from gprhyp_plugin.workflows.site.result import Site
 
 MOST_SECTIONS = 24
+RED = (
+    "Red is under the minimum of {}, and blue over it. The color is that of the best value; a "
+    "mark's shape gives the check of its whole interval."
+)
 MAPS = {
     "plan.png": (
         "Plan",
@@ -32,11 +37,11 @@ MAPS = {
     ),
     "condition_map.png": (
         "Condition map",
-        "It shows how much weaker each echo of the top layer is than this survey's strong ones at "
-        "the same depth. Moisture and chlorides absorb the wave, so weak areas are the places to "
-        "test first. A thinner bar, a patch or poor contact weakens an echo too, and the map is "
-        "relative: a deck that is bad all over looks even. It does not show corrosion or "
-        "delamination, and follows no standard.",
+        "It shows how much weaker each echo of the top bars is than this survey's strong ones at "
+        "the same depth. Red is weakest. Moisture and chlorides absorb the wave, so weak areas "
+        "are the places to test first. A thinner bar, a patch or poor contact weakens an echo too, "
+        "and the map is relative: a deck that is bad all over looks even. It does not show "
+        "corrosion or delamination, and follows no standard.",
     ),
     "layer_map.png": (
         "Thickness of the top layer",
@@ -49,6 +54,7 @@ MAPS = {
         "brackets says how much a slice is brightened. They can show more than is listed.",
     ),
 }
+OF_THE_TOP = "The median and the spacing are those of the top layer."
 PLANS = {
     "line spacing": "The lines are taken as parallel and evenly spaced, from one baseline.",
     "layout": "The lines lie where the layout says.",
@@ -58,85 +64,138 @@ PLANS = {
 }
 
 
+class _Writer:
+    """The parts of a site's report. `site_report` puts them in order."""
+
+    def __init__(
+        self, site: Site, document: Entry, maps: Mapping[str, bytes], shown: Presentation
+    ) -> None:
+        self.site, self.document, self.maps, self.shown = site, document, maps, shown
+        self.units, self.figures = objects.units_of(site, shown.units), document["reinforcement"]
+        self.done = [entry for entry in document["profiles"] if entry["status"] == "ok"]
+        self.targets = [target for entry in self.done for target in entry["targets"]]
+        self.names, self.by_key = line_names(self.done), passages.names_of(self.done)
+        self.sources = [entry["source"] for entry in document["profiles"]]
+        self.changes = edits.edits_in(document, self.done, self.names)
+        self.by_gps = bool(site.underground and site.underground.placing.crs)
+        self.check = document.get("cover_check")
+        if shown.min_cover and not (self.check and self.check["verdict"]):
+            self.check = site.cover_check(shown.min_cover)  # a grid without straight objects
+        # A limit asks whether the bars comply. Without one, any pipe is the greater news.
+        self.bars_first = bool(shown.min_cover) or not objects.pipes_of(site)
+
+    def findings(self) -> list[Block]:
+        site, units, figures = self.site, self.units, self.figures
+        length = units.position(sum(float(np.ptp(one.extent)) for one in site.lines), 1)
+        crossed = (
+            f"{counted(len(self.done), 'line')}, {length} {units.along} in all, "
+            f"crossed a target {counted(len(self.targets), 'time')}."
+        )
+        blocks: list[Block] = [heading(passages.FINDINGS)]
+        if self.check:
+            of_cylinders = self.document.get("cylinders")
+            noun = "straight object" if of_cylinders else "reading"
+            blocks.append(reinforcement.answer(self.check, figures, units, noun))
+        census = objects.census(site.objects) if site.placed else crossed
+        blocks.append(Text(census, "plain" if self.check else "lead"))
+        blocks += edits.summary(self.changes, self.shown.min_cover, units)
+        bars = [
+            *reinforcement.why_uncertain(self.targets),
+            *reinforcement.group_sentences(figures, self.by_key, units, self.by_gps),
+            *reinforcement.thickness_sentences(figures, self.shown.units),
+        ]
+        pipes = list(objects.pipe_sentences(site, units))
+        blocks += passages.items(bars + pipes if self.bars_first else pipes + bars)
+        if site.placed:
+            blocks += [*objects.findings(site, units), Text(crossed, "item")]
+        traced = bool(figures["groups"] or site.links)
+        blocks += passages.covers(self.targets, units, whole=not traced)
+        if not traced:
+            blocks += passages.spacing(np.concatenate([k.spacings for k in site.lines]), units)
+        marked = "marked in the cover map" if self.maps else "marked yellow on its line"
+        failed = [f"not analyzed: {k['error']}" for k in self.document["profiles"] if "error" in k]
+        return [
+            *blocks,
+            *passages.doubtful(sum(len(one.candidates) for one in site.lines), marked),
+            *passages.disputed_cores(self.done),
+            *passages.warnings([*failed, *site.warnings], units, self.sources),
+        ]
+
+    def map(self, file: str) -> list[Block]:
+        if file not in self.maps:
+            return []
+        title, about = MAPS[file]
+        if file == "cover_map.png" and (limit := self.shown.min_cover):
+            about = f"{RED.format(self.units.limit(limit))} {about}"
+        return [heading(title), Picture(self.maps[file], title), quiet(about)]
+
+    def plan(self) -> list[Block]:
+        return [
+            *self.map("plan.png"),
+            *objects.listing(self.site, self.units),
+            *objects.cylinder_listing(self.document.get("cylinders", []), self.units),
+        ]
+
+    def bars(self) -> list[Block]:
+        figures, units = self.figures, self.units
+        blocks = [
+            *reinforcement.check_tables(self.check, figures, self.by_key, units),
+            *reinforcement.group_tables(figures, self.by_key, units, self.by_gps),
+            *self.map("cover_map.png"),
+        ]
+        if len(self.targets) > 1:
+            covers = np.array([one.model.cover for one in self.site.targets])
+            chart = _histogram(covers, units, self.shown.min_cover)
+            blocks += [heading("Spread of the covers"), chart]
+        return blocks
+
+    def lines(self, linked: bool) -> list[Block]:
+        blocks = list[Block]()
+        if linked:
+            links = [f"{quote(entry['folder'])}/report.html" for entry in self.done]
+            table = Table(*line_table(self.done, self.names, self.units), links).verdict_first()
+            blocks += [heading("Lines"), table, quiet(f"{passages.KEY} {OF_THE_TOP}")]
+        remarks = [
+            (name, for_client(text, self.units, self.sources))
+            for name, entry in zip(self.names, self.done, strict=True)
+            for text in entry["warnings"]
+        ]
+        return blocks + passages.grouped(remarks, "Line", len(self.done), "warning")
+
+
 def site_report(
     site: Site,
     document: Entry,
     maps: Mapping[str, bytes],
-    folder: Callable[[str], Path] | None,
+    section: Callable[[int], bytes],
     shown: Presentation,
 ) -> Report:
-    """`document` is the site's JSON. If its lines have pages of their own, `folder` finds each
-    line's by its name."""
-    profiles, units = document["profiles"], objects.units_of(site, shown.units)
-    done = [entry for entry in profiles if entry["status"] == "ok"]
-    targets = [target for entry in done for target in entry["targets"]]
-    names, sources = line_names(done), [entry["source"] for entry in profiles]
-    length = units.position(sum(float(np.ptp(one.extent)) for one in site.lines), 1)
-    crossed = (
-        f"{counted(len(done), 'line')}, {length} {units.along} in all, "
-        f"crossed a target {counted(len(targets), 'time')}."
-    )
-    blocks: list[Block] = [heading("Findings")]
-    if site.placed:
-        blocks += [Text(objects.census(site.objects), "lead"), *objects.findings(site, units)]
-        blocks.append(Text(crossed, "item"))
-    else:
-        blocks.append(Text(crossed, "lead"))
-    marked = "marked in the cover map" if "cover_map.png" in maps else "marked yellow on its line"
-    grouped = any(one.group for one in site.objects)
-    blocks += [
-        *passages.covers(targets, units),
-        *_failing(done, names),
-        *(
-            []
-            if grouped
-            else passages.spacing(np.concatenate([k.spacings for k in site.lines]), units)
-        ),
-        *passages.doubtful(sum(len(one.candidates) for one in site.lines), marked),
-        *passages.edits(document.get("cylinders", targets)),
-        *passages.warnings(
-            [f"not analyzed: {one['error']}" for one in profiles if "error" in one], units, sources
-        ),
-        *passages.warnings(site.warnings, units, sources),
-        *passages.check(document.get("cover_check"), units),
+    """`document` is the site's JSON. `section` gives a line's picture, by its place among the
+    site's lines."""
+    writer = _Writer(site, document, maps, shown)
+    units, names, linked = writer.units, writer.names, "cylinders" not in document
+    chosen = behind_the_answer(site, units, shown.min_cover, writer.bars_first)
+    sections: list[Block] = [heading("The sections behind it")] if chosen else []
+    for k, why in chosen.items():
+        sections += [Picture(section(k), f"Section {names[k]}"), quiet(f"{names[k]}: {why}")]
+    first, second = (writer.bars, writer.plan) if writer.bars_first else (writer.plan, writer.bars)
+    blocks = [
+        *writer.findings(),
+        *passages.conclusions(shown.conclusions),
+        *first(),
+        *sections,
+        *second(),
+        *edits.listing(writer.changes, units, several=True),
+        *(block for file in list(MAPS)[2:] for block in writer.map(file)),
+        *writer.lines(linked),
+        *passages.method(writer.done, writer.targets, _crossing(site, units)),
     ]
-    for file, (title, about) in MAPS.items():
-        if file in maps:
-            blocks += [heading(title), Picture(maps[file], title), quiet(about)]
-        if file == "plan.png":
-            blocks += objects.listing(site, units)
-            blocks += objects.cylinder_listing(document.get("cylinders", []), units)
-    if len(targets) > 1:
-        covers = np.array([one.model.cover for one in site.targets])
-        blocks += [heading("Spread of the covers"), _histogram(covers, units, shown.min_cover)]
-    remarks = [
-        (name, for_client(text, units, sources))
-        for name, entry in zip(names, done, strict=True)
-        for text in entry["warnings"]
-    ]
-    if folder:
-        links = [f"{quote(entry['folder'])}/report.html" for entry in done]
-        blocks += [
-            heading("Lines"),
-            Table(*line_table(done, names, units), links),
-            quiet(passages.KEY),
-        ]
-    blocks += passages.grouped(remarks, "Line", len(done), "warning")
-    blocks += passages.method(done, targets, _crossing(site, units))
-
     appendix: list[Block] = []
-    if folder and shown.pdf and len(done) <= MOST_SECTIONS:
-        files = [folder(entry["folder"]) / "radargram.png" for entry in done]
-        appendix = [heading("Radar sections"), *(Picture(one.read_bytes(), "") for one in files)]
+    if linked and shown.pdf and len(chosen) < len(names) <= MOST_SECTIONS:
+        appendix.append(heading("The other sections"))
+        for k in (k for k in range(len(names)) if k not in chosen):
+            appendix += [Picture(section(k), ""), quiet(names[k])]
     return replace(Report.of("Radar survey", shown, blocks), appendix=appendix)
-
-
-def _failing(done: list[Entry], names: list[str]) -> list[Block]:
-    verdicts = [(entry.get("cover_check") or {}).get("verdict") for entry in done]
-    failing = [name for name, verdict in zip(names, verdicts, strict=True) if verdict == "fail"]
-    if failing:
-        return [Text(f"Cover is under the minimum on {listed(failing)}.", "item")]
-    return [Text("No cover is shown to be under the minimum.", "item")] * any(verdicts)
 
 
 def _crossing(site: Site, units: Units) -> str:
@@ -163,17 +222,12 @@ def _crossing(site: Site, units: Units) -> str:
 
 def line_table(done: list[Entry], names: list[str], units: Units) -> tables.Rows:
     columns = {"Line": names, "Targets": [str(len(entry["targets"])) for entry in done]}
-    covers = [
-        [one for one in entry["targets"] if one["cover_m"]["value"] is not None] for entry in done
-    ]
+    covers = [entry["targets"] for entry in done]
     least = [min(own, key=lambda one: one["cover_m"]["value"], default=None) for own in covers]
     columns[f"Least cover ({units.name})"] = [
         units.estimate(one["cover_m"]) if one else "–" for one in least
     ]
-    columns[f"Median ({units.name})"] = [
-        units.length(float(np.median([one["cover_m"]["value"] for one in own])) if own else None)
-        for own in covers
-    ]
+    columns[f"Median ({units.name})"] = [units.length(_top_median(own)) for own in covers]
     columns[f"Spacing ({units.name})"] = [units.length(entry["spacing_m"]) for entry in done]
     if any(entry["layers"] for entry in done):
         columns[f"Top layer ({units.name})"] = [
@@ -183,6 +237,12 @@ def line_table(done: list[Entry], names: list[str], units: Units) -> tables.Rows
     if "cover_check" in done[0]:
         columns["Check"] = [entry["cover_check"]["verdict"] or "–" for entry in done]
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+
+
+def _top_median(targets: list[Entry]) -> float | None:
+    """Of the top layer. One median of two mats would lie where there is no bar."""
+    x, cover = np.reshape([(k["x_m"]["value"], k["cover_m"]["value"]) for k in targets], (-1, 2)).T
+    return float(np.median(cover[on_top(x, cover)])) if targets else None
 
 
 def _histogram(covers: FloatArray, units: Units, limit: float | None) -> Sketch:

@@ -7,7 +7,7 @@ for (const figure of document.querySelectorAll("[data-readout]")) {
   controls.className = "controls quiet";
   controls.innerHTML = `<label>Gain <input type="range" min="-6" max="24" value="0"></label>
     <button>Zoom in</button><button>Show all</button><output>Ctrl and the wheel zoom; drag to move.</output>`;
-  figure.after(controls);
+  (figure.closest(".section") ?? figure).after(controls);
   const between = ([first, last], share) => first + (last - first) * share;
 
   function interpolate(at, from, to) {

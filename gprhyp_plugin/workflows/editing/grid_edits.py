@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from gprhyp_plugin.model.changes import ADDED, BY_EYE, CONFIRMED, REFITTED, REJECTED, Change
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given, cover_of
 from gprhyp_plugin.model.results import FIXED, Entry, Estimate
@@ -51,7 +52,23 @@ class GridEdits:
         result = grid.with_cylinders(self.cylinders)
         site = replace(result.site, warnings=(*result.site.warnings, *left_out))
         count = max(len(self.removed(grid)), sum(one.edited for one in self.cylinders))
-        return replace(result, site=site, edits=count, left_out=tuple(left_out))
+        changes = self.changes(grid)
+        return replace(result, site=site, edits=count, left_out=tuple(left_out), changes=changes)
+
+    def changes(self, grid: GridResult) -> tuple[Change, ...]:
+        """A cylinder that was moved away counts as rejected, and added anew."""
+        removed, own = self.removed(grid), [one for one in self.cylinders if one.edited]
+        gone = [one for one in grid.cylinders if one.axis in removed]
+        near = grid.cube.whole.wavelength / 2 / float(grid.ground.index)
+        pairs, changes = _paired([k.axis for k in own], [k.axis for k in gone], near), []
+        for k, one in enumerate(own):
+            old = gone[pairs[k]] if k in pairs else None
+            action = ADDED if old is None else CONFIRMED if old.axis == one.axis else REFITTED
+            action = BY_EYE if one.cover.status == FIXED else action
+            changes.append(Change(action, one.axis.x, one.axis.y, old and old.cover, one.cover))
+        left = (one for k, one in enumerate(gone) if k not in pairs.values())
+        changes += [Change(REJECTED, one.axis.x, one.axis.y, one.cover) for one in left]
+        return tuple(sorted(changes, key=lambda one: one.x))
 
     def stored(self, grid: GridResult) -> Entry:
         """The untouched cylinders are listed too, so that no edit is ever taken for one of them."""

@@ -6,12 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.model.results import FIXED, Target
+from gprhyp_plugin.model.changes import (
+    ADDED,
+    BY_EYE,
+    CONFIRMED,
+    CORED,
+    DISMISSED,
+    REFITTED,
+    REJECTED,
+    Change,
+)
+from gprhyp_plugin.model.results import FIXED, Estimate, Target
 from gprhyp_plugin.model.units import BoolArray
 from gprhyp_plugin.workflows.editing import refit
 from gprhyp_plugin.workflows.line import LineResult
 
 Apex = tuple[float, float]  # x and time
+SAME_X = 0.02  # m, within which a target that was set by eye stands for one that was removed
 
 
 class Drilled(NamedTuple):
@@ -35,7 +46,7 @@ class Edits:
     def applied(self) -> LineResult:
         line = self.automatic
         if not (self.removed or self.own):
-            return replace(line, edits=len(self.cores))
+            return replace(line, edits=len(self.cores), changes=self.changes())
         found, fitted = found_on(line), [one for one in self.own if one.method != "manual"]
         rejected = matches(line, found, self.removed)
         # A later version may itself find what was added here.
@@ -65,7 +76,31 @@ class Edits:
             warnings=(*line.warnings, *missed),
             left_out=(*line.left_out, *missed),
             edits=len(gone) + len(self.own) + len(self.cores),
+            changes=self.changes(),
         )
+
+    def changes(self) -> tuple[Change, ...]:
+        """From left to right. A target that was moved away counts as rejected, and added anew."""
+        line, found = self.automatic, found_on(self.automatic)
+        covers = {k: one.cover for k, one in enumerate(line.targets)}
+        gone = {k for k in matches(line, found, self.removed) if k is not None}
+        used = [one for one in self.cores if one[:2] in line.context.cores]
+        changes = [Change(CORED, one.x, after=Estimate.fixed(one.cover)) for one in used]
+        for one, old in zip(self.own, matches(line, found, [*map(apex_of, self.own)]), strict=True):
+            if one.method == "manual":  # its time may have been set anew, and then x alone tells
+                above = [k for k in gone if abs(found[k][0] - one.model.x) < SAME_X]
+                old = old if old in gone else min(above, default=None)
+                action = BY_EYE
+            else:
+                action = ADDED if old is None else REFITTED if old in covers else CONFIRMED
+            gone -= {old}
+            before = None if old is None else covers.get(old)
+            changes.append(Change(action, one.model.x, before=before, after=one.cover))
+        changes += [
+            Change(REJECTED if k in covers else DISMISSED, found[k][0], before=covers.get(k))
+            for k in sorted(gone)
+        ]
+        return tuple(sorted(changes, key=lambda one: one.x))
 
 
 def apex_of(target: Target) -> Apex:

@@ -4,6 +4,7 @@ import numpy as np
 
 from gprhyp_plugin.fitting.mats import in_mats
 from gprhyp_plugin.model.objects import BAR, FOUND, PIPE, BuriedObject, TargetName
+from gprhyp_plugin.workflows.bar_rows import rows_of_bars
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.result import Site
 
@@ -17,8 +18,7 @@ def _objects_on(line: SiteLine) -> list[BuriedObject]:
     point."""
     x, cover = np.reshape([one.model[:2] for one in line.targets], (-1, 2)).T
     rows = in_mats(x, cover)
-    groups = [k for k in dict.fromkeys(rows.tolist()) if k >= 0]
-    numbers = {row: number for number, row in enumerate(groups, 1)}
+    groups = {one.id: k for k, row in enumerate(rows_of_bars(line.targets), 1) for one in row}
     return [
         BuriedObject(
             id=one.id,
@@ -29,7 +29,7 @@ def _objects_on(line: SiteLine) -> list[BuriedObject]:
             cover_high=np.array([one.cover.high]),
             plan_error=(one.x.high - one.x.low) / 2,
             targets=(TargetName(line.source, line.channel, one.id),),
-            group=numbers.get(row),
+            group=groups.get(one.id),
             open_ends=2,
             edited=one.edited,
             elevation=np.array([one.elevation.value])

@@ -14,6 +14,7 @@ from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.results import Entry, Target, number
 from gprhyp_plugin.workflows.description import document
 from gprhyp_plugin.workflows.measures import conditions, cover_check, top_layer, verdict
+from gprhyp_plugin.workflows.reinforcement import BarGroup, bar_groups, figures
 from gprhyp_plugin.workflows.site.cores import antennas_of
 from gprhyp_plugin.workflows.site.jobs import Failure
 from gprhyp_plugin.workflows.site.lines import SiteLine
@@ -81,6 +82,10 @@ class Site:
             for name, decibels in zip(group, conditions([*group.values()]), strict=True)
         }
 
+    @functools.cached_property
+    def bar_groups(self) -> list[BarGroup]:
+        return bar_groups(self)
+
     @property
     def all_warnings(self) -> list[str]:
         """Its lines', each under its file's name, and then its own."""
@@ -116,6 +121,8 @@ class Site:
             for one in self.listed
         ]
         whole = document(profiles) | {"objects": [one.to_dict() for one in self.objects]}
+        if self.lines:
+            whole["reinforcement"] = figures(self, shown.min_cover)
         if not (several and self.lines):
             return whole
         placing = self.underground and self.underground.placing

@@ -1,0 +1,84 @@
+"""What the analyst changed, as the client is told of it."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from gprhyp_plugin.model import changes as actions
+from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.reports.client.blocks import Block, Table, Text, heading, quiet
+from gprhyp_plugin.reports.units import Units
+from gprhyp_plugin.reports.wording import counted, listed
+
+Edit = tuple[
+    str, Entry
+]  # the name of its line, which is empty on a grid, and an entry of `changes`
+PHRASES = {
+    actions.REJECTED: ("rejected {}", "target", ""),
+    actions.DISMISSED: ("dismissed {}", "doubtful echo", "doubtful echoes"),
+    actions.ADDED: ("added {}", "target", ""),
+    actions.CONFIRMED: ("confirmed {}", "echo", "echoes"),
+    actions.REFITTED: ("fitted {} again", "target", ""),
+    actions.BY_EYE: ("set {} by eye", "target", ""),
+    actions.CORED: ("entered {}", "core", ""),
+}
+KEY = (
+    "“Before” is the cover that was found automatically. What was rejected or dismissed is in no "
+    "figure, table or drawing, though it may still be there. A star marks what was added or changed."
+)
+
+
+def edits_in(document: Entry, lines: Sequence[Entry], names: Sequence[str]) -> list[Edit]:
+    own = [
+        (k, one) for k, line in zip(names, lines, strict=True) for one in line.get("changes", ())
+    ]
+    return own + [("", one) for one in document.get("changes", ())]
+
+
+def summary(edits: Sequence[Edit], limit: float | None, units: Units) -> list[Block]:
+    """It stands under the answer, which the edits may have turned."""
+    if not edits:
+        return []
+    counts = Counter(one["action"] for _, one in edits)
+    done = [
+        phrase.format(counted(counts[action], *nouns))
+        for action, (phrase, *nouns) in PHRASES.items()
+        if counts[action]
+    ]
+    text = f"The analyst {listed(done)}."
+    if limit:
+        # Those that the check counted against the cover, and no longer does as they were found.
+        before = [
+            one["cover_before_m"]
+            for _, one in edits
+            if one["cover_before_m"] and one["action"] != actions.CONFIRMED
+        ]
+        failed = sum(one["high"] < limit for one in before)
+        unsure = sum(one["low"] < limit <= one["high"] for one in before)
+        if failed or unsure:
+            parts = [f"{failed} failed"] * bool(failed) + [f"{unsure} may have failed"] * bool(
+                unsure
+            )
+            text += (
+                f" Of those, as first found, {listed(parts)} the minimum of {units.limit(limit)}."
+            )
+    return [Text(f"{text} “Edits” below lists each.", "warning")]
+
+
+def listing(edits: Sequence[Edit], units: Units, several: bool) -> list[Block]:
+    """Every one, however many. With `several` lines, each names its own."""
+    if not edits:
+        return []
+    named = several and any(name for name, _ in edits)
+    on_a_plan = any(one["y_m"] is not None for _, one in edits)
+    head = ["Edit", *["Line"] * named, f"{'x, y' if on_a_plan else 'At'} ({units.along})"]
+    rows = [
+        [
+            one["action"],
+            *[name] * named,
+            ", ".join(units.position(one[k], 2) for k in ("x_m", "y_m") if one[k] is not None),
+            *(units.estimate(one[k]) if one[k] else "–" for k in ("cover_before_m", "cover_m")),
+        ]
+        for name, one in edits
+    ]
+    head += [f"Before ({units.name})", f"Now ({units.name})"]
+    return [heading("Edits"), Table(head, rows, words=(0, 1) if named else (0,)), quiet(KEY)]
