@@ -17,7 +17,7 @@ from gprhyp_plugin.model.results import (
     Target,
     TradeOff,
 )
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.units import C, FloatArray
 
 # The widest intervals, as high over low, whose middle is still worth reporting.
 WIDEST_COVER, WIDEST_PERMITTIVITY, WIDEST_RADIUS = 3.0, 9.0, 3.0
@@ -60,11 +60,13 @@ def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target
     for row, used in enumerate(curves.used):
         permittivity, sizes = index[row] ** 2, fit.radius_range[row].tolist()
         plausible = 1e-3 < fit.best[row, INDEX] < densest - 1e-3 or not curves.free[INDEX]
+        # Not even in air could its echo have come from further down.
+        deepest = min(high[row][1], max(C * apex[row] / 2, 2 * WIDEST_COVER * cover[row]))
         found.append(
             Target(
                 id=1,
                 x=Estimate(x[row], low[row][0], high[row][0]),
-                cover=estimate(cover[row], low[row][1], high[row][1], WIDEST_COVER),
+                cover=estimate(cover[row], low[row][1], deepest, WIDEST_COVER),
                 permittivity=estimate(permittivity, low[row][2], high[row][2], WIDEST_PERMITTIVITY)
                 if curves.permittivity is None
                 else Estimate.fixed(curves.permittivity),

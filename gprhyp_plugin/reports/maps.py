@@ -1,7 +1,7 @@
 """A site's maps: of its covers, of its echoes' strength, of its top layer, and its depth slices."""
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,6 +26,7 @@ CELLS = 420  # along a map's longer side
 MOST_LARGE = 400  # targets that get large marks
 WEAK = -12.0  # dB, at the end of the condition's scale at least
 FAINTEST = 0.025  # of the strongest echoes, up to which a slice is brightened
+NARROW = 4.6  # inches
 MARKS = {"pass": "o", "uncertain": "s", "fail": "X"}
 Marks = list[tuple[SiteLine, Target, complex]]  # targets with their lines and places
 
@@ -77,6 +78,22 @@ class Map(Plan):
             axes.plot(*self.points(np.array(places)).T, mark, **look)
 
 
+class NarrowMap(Map):
+    """For a phone. Its labels keep their size, and so take more of the picture."""
+
+    def figure(self) -> tuple[Figure, Axes]:
+        figure, axes = super().figure()
+        figure.set_size_inches(NARROW, float(np.clip(3.2 * self.shape + 1.6, 3, 7)))
+        return figure, axes
+
+
+class Maps(NamedTuple):
+    """PNGs by file name. The `narrow` ones are in the page alone."""
+
+    files: dict[str, bytes]
+    narrow: dict[str, bytes]
+
+
 def _of_targets(
     plan: Map, marks: Marks, values: FloatArray, label: str, style: dict[str, Any]
 ) -> tuple[Figure, Axes]:
@@ -119,7 +136,8 @@ def _cover_map(plan: Map, limit: float | None) -> bytes:
     plan.dots(axes, cores, "o", label="core", ms=13, mfc="none", mec="black")
     plan.dots(axes, doubtful, "o", label="doubtful", ms=1.1 * size, mfc="none", mec="#e0b000")
     if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside lower center", ncols=7, fontsize=8, frameon=False)
+        columns = 4 if isinstance(plan, NarrowMap) else 7
+        figure.legend(loc="outside lower center", ncols=columns, fontsize=8, frameon=False)
     return png(figure)
 
 
@@ -182,15 +200,15 @@ def slice_title(top: float, bottom: float, brightened: float, units: Units) -> s
     return f"{title} (×{brightened:.2g})" if brightened > 1.1 else title
 
 
-def site_maps(site: Site, units: Units, limit: float | None) -> dict[str, bytes]:
-    """By file name."""
+def site_maps(site: Site, units: Units, limit: float | None) -> Maps:
     if not site.placed:
-        return {}
+        return Maps({}, {})
     plan = Map(site, units)
     maps = {"plan.png": plan_png(plan), "cover_map.png": _cover_map(plan, limit)}
+    narrow = {"cover_map.png": _cover_map(NarrowMap(site, units), limit)}
     if any(one.kind == BAR for one in site.objects) or site.bar_groups:  # it is about concrete
         maps["condition_map.png"] = _condition_map(plan)
     layers = [(one, one.description["layers"]) for one in plan.lines]
     if layered := [one for one, own in layers if own and own[0]["origin"] != "given"]:
         maps["layer_map.png"] = _layer_map(plan, layered)
-    return maps | {"slices.png": _slices(plan)}
+    return Maps(maps | {"slices.png": _slices(plan)}, narrow)

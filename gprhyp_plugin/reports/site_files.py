@@ -36,7 +36,7 @@ def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> No
     maps = site_maps(site, units, shown.min_cover)
     report = site_report(site, document, maps, section, shown)
     document, more = handed_over(report, document, units, shown)
-    with result_files(draft, document, maps | more):
+    with result_files(draft, document, maps.files | more):
         write_page(draft / "index.html", "client", report=report)
 
 
@@ -56,7 +56,7 @@ def write_grid(result: GridResult, draft: Path, shown: Presentation = PLAIN) -> 
     maps = site_maps(result.site, units, shown.min_cover)
     report = site_report(result.site, document, maps, section, shown)
     written, more = handed_over(report, document, units, shown)
-    with result_files(draft, written, maps | more):
+    with result_files(draft, written, maps.files | more):
         write_page(
             draft / "report.html",
             "grid",

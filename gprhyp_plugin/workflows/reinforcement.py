@@ -90,8 +90,8 @@ def _errors(targets: Sequence[Target]) -> tuple[float | None, float | None]:
         reach = max((cover.high - cover.low) / 2, cover.likely() - cover.low)
         own = errors.get(NOISE, 0) ** 2 / (sum(size**2 for size in errors.values()) or 1)
         parts.append((reach * (1 - own) ** 0.5, reach * own**0.5))
-    shared, own = np.median(parts, axis=0).tolist() if parts else (None, None)
-    return shared, own
+    shared, apart = np.median(parts, axis=0).tolist() if parts else (None, None)
+    return shared, apart
 
 
 def bar_groups(site: "Site") -> list[BarGroup]:
@@ -140,7 +140,8 @@ def _belongs(stray: BuriedObject, bars: list[BuriedObject], azimuth: float, spac
 
 
 def _thicknesses(lines: Sequence[SiteLine], groups: Sequence[BarGroup]) -> list[Entry]:
-    """For each layer, over the lines that have it. The slab is that which holds the top bars."""
+    """For each layer, over the lines that have it. The slab is that which holds the top bars,
+    if at least half of the lines show its bottom."""
     levels = [np.median([one.target.model.cover for one in group.readings]) for group in groups]
     bars, layers = min(levels, default=np.nan), defaultdict[int, list[tuple[int, Entry]]](list)
     for line in lines:
@@ -165,8 +166,9 @@ def _thicknesses(lines: Sequence[SiteLine], groups: Sequence[BarGroup]) -> list[
             if given
             else np.median([(one["high"] - one["low"]) / 2 for one in estimates]),
         }
+        is_slab = key == 0 and 2 * len(own) >= len(lines)
         entries.append(
-            {"layer": own[0][0], "is_slab": key == 0, "origin": "given" if given else "measured"}
+            {"layer": own[0][0], "is_slab": is_slab, "origin": "given" if given else "measured"}
             | {"lines": len(own), **{k: number(value, DIGITS) for k, value in lengths.items()}}
         )
     return sorted(entries, key=lambda one: one["layer"])

@@ -5,6 +5,7 @@ import numpy as np
 import pypdf
 import pytest
 from PIL import Image
+from report_text import page_text, pdf_text
 from synthetic import DEMO, C, as_dzt, drawn_line, ricker
 
 import gprhyp_plugin as gh
@@ -16,15 +17,6 @@ operator = "Team 2"
 date = 2026-03-01
 logo = "logo.png"
 """
-
-
-def pdf_text(path):
-    return "\n".join(page.extract_text() for page in pypdf.PdfReader(path).pages)
-
-
-def page_text(path):
-    text = re.sub(r"<(style|script)>.*?</\1>", "", Path(path).read_text(), flags=re.DOTALL)
-    return re.sub(r"<[^>]*>", " ", text)
 
 
 def test_the_slab_fits_three_pages_and_explains_its_frequency(gprhyp, shared):
@@ -57,6 +49,7 @@ def test_a_client_sees_the_project_and_no_path_option_or_meter(gprhyp):
         assert all(word in text for word in ("Żory", "Team 2", "2026-03-01", "Cover (in)"))
         assert not re.findall(r"--[a-z]+|my day|/tmp|\(m?m\)|[0-9] m?m\b", text)
     assert "c.DZT" in texts[0]
+    assert not re.findall(r"; (check|give|add)|scan closer", texts[0])
     assert ("Pier <b>4</b>" in texts[0], "<b>4" in Path("out/index.html").read_text()) == (
         True,
         False,
@@ -71,6 +64,11 @@ def test_a_client_sees_the_project_and_no_path_option_or_meter(gprhyp):
         ("time zero is a guess: give --time-zero", "time zero is a guess"),
         ("wider intervals; if its depth is known, give --layer", "wider intervals"),
         ("too low; if lifted, all is wrong: give --height", "too low; if lifted, all is wrong"),
+        ("the line is too short; record a longer line", "the line is too short"),
+        ("it counts for less; check each core's place and cover", "it counts for less"),
+        ("a.DZG: check sums are wrong, so give --trace-spacing", "a.DZG: check sums are wrong"),
+        ("1 GHz is used; --frequency overrides it", "1 GHz is used"),
+        ("one may be missed; do not drill between", "one may be missed; do not drill between"),
         ("--layer auto finds no echo", "the setting “layer” auto finds no echo"),
         ("C:\\site\\day\\a.DZG: no fix, at 0.1 m/ns", "a.DZG: no fix, at 0.1 m/ns"),
     ],

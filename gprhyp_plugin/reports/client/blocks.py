@@ -37,16 +37,26 @@ class Table:
         """With any check as the second column, where a narrow screen still shows it."""
         if "Check" not in self.head[2:]:
             return self
-        order = list(range(len(self.head)))
-        order.insert(1, order.pop(self.head.index("Check")))
+        return self.with_columns_at(1, [self.head.index("Check")])
+
+    def with_columns_at(self, place: int, columns: list[int]) -> "Table":
+        order = [k for k in range(len(self.head)) if k not in columns]
+        order[place:place] = columns
         head, *rows = ([row[k] for k in order] for row in (self.head, *self.rows))
-        return Table(head, rows, self.links, (1, *map(order.index, self.words)))
+        return Table(head, rows, self.links, tuple(map(order.index, self.words)))
 
 
 @dataclass(frozen=True)
 class Picture:
+    """A phone shows the `narrow` one, if there is one."""
+
     png: bytes
     about: str
+    narrow: bytes = b""
+
+    @property
+    def narrow_url(self) -> str:
+        return data_url(self.narrow)
 
     @property
     def url(self) -> str:

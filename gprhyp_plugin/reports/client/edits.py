@@ -22,8 +22,8 @@ PHRASES = {
     actions.CORED: ("entered {}", "core", ""),
 }
 KEY = (
-    "“Before” is the cover that was found automatically. What was rejected or dismissed is in no "
-    "figure, table or drawing, though it may still be there. A star marks what was added or changed."
+    "“Before” is the cover that was found automatically. What was rejected or dismissed is not "
+    "judged or drawn, though it may still be there. A star marks what was added or changed."
 )
 
 
@@ -45,23 +45,18 @@ def summary(edits: Sequence[Edit], limit: float | None, units: Units) -> list[Bl
         if counts[action]
     ]
     text = f"The analyst {listed(done)}."
-    if limit:
-        # Those that the check counted against the cover, and no longer does as they were found.
-        before = [
-            one["cover_before_m"]
-            for _, one in edits
-            if one["cover_before_m"] and one["action"] != actions.CONFIRMED
-        ]
-        failed = sum(one["high"] < limit for one in before)
-        unsure = sum(one["low"] < limit <= one["high"] for one in before)
-        if failed or unsure:
-            parts = [f"{failed} failed"] * bool(failed) + [f"{unsure} may have failed"] * bool(
-                unsure
-            )
-            text += (
-                f" Of those, as first found, {listed(parts)} the minimum of {units.limit(limit)}."
-            )
+    failed, unsure = overruled(edits, limit)
+    if limit and (failed or unsure):
+        parts = [f"{failed} failed"] * bool(failed) + [f"{unsure} may have failed"] * bool(unsure)
+        text += f" As first found, {listed(parts)} the minimum of {units.limit(limit)}."
     return [Text(f"{text} “Edits” below lists each.", "warning")]
+
+
+def overruled(edits: Sequence[Edit], limit: float | None) -> tuple[int, int]:
+    """Of the covers that were rejected or changed, how many had failed, and had been uncertain."""
+    before = [k["cover_before_m"] for _, k in edits if k["action"] != actions.CONFIRMED]
+    under = [one["high"] < limit for one in before if limit and one and one["low"] < limit]
+    return sum(under), len(under) - sum(under)
 
 
 def listing(edits: Sequence[Edit], units: Units, several: bool) -> list[Block]:

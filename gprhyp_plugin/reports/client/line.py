@@ -29,6 +29,7 @@ def line_report(
     targets, source, check = entry["targets"], entry["source"], entry.get("cover_check")
     units, names = Units.for_targets(targets, shown.units), passages.names_of([entry])
     changes = edits.edits_in({}, [entry], [""])
+    overruled = any(edits.overruled(changes, shown.min_cover))
     length = f"{units.position(float(np.ptp(entry['extent_m'])), 2)} {units.along}"
     found = (
         f"{counted(len(targets), 'bar or pipe was', 'bars or pipes were')}"
@@ -37,14 +38,14 @@ def line_report(
     )
     blocks: list[Block] = [
         heading(passages.FINDINGS),
-        *([reinforcement.answer(check, figures, units)] if check else []),
+        *([reinforcement.answer(check, figures, units, overruled)] if check else []),
         Text(f"{found} found along {length}.", "plain" if check else "lead"),
         *edits.summary(changes, shown.min_cover, units),
         *passages.items(reinforcement.why_uncertain(targets)),
         *passages.items(reinforcement.group_sentences(figures, names, units, False)),
         *passages.covers(targets, units, whole=not figures["groups"]),
         *([] if figures["groups"] else passages.spacing(gaps, units)),
-        *passages.items(reinforcement.thickness_sentences(figures, shown.units)),
+        *passages.items(reinforcement.thickness_sentences(figures, 1, shown.units)),
         *passages.doubtful(len(entry["candidates"]), "marked yellow in the section"),
         *passages.disputed_cores([entry]),
         *passages.warnings(entry["warnings"], units, [source]),

@@ -134,9 +134,9 @@ def pipes_of(site: Site) -> list[BuriedObject]:
 def pipe_sentences(site: Site, units: Units) -> Iterator[str]:
     for one in [one for one in pipes_of(site) if one.group is None][:MOST_PIPES]:
         yield (
-            f"Number {one.id} runs for {units.position(one.length, 1)} {units.along}. Its cover is "
-            f"{_range(one.path[:, 2], units)} {units.name}, and at least "
-            f"{units.with_unit(float(one.cover_low.min()))}."
+            f"Number {one.id}, a pipe, conduit or cable, runs for {units.position(one.length, 1)} "
+            f"{units.along}. Its cover is {_range(one.path[:, 2], units)} {units.name}, and at "
+            f"least {units.with_unit(float(one.cover_low.min()))}."
         )
 
 
@@ -166,9 +166,11 @@ def listing(site: Site, units: Units) -> list[Block]:
         "ends: see the plan."
     )
     notes = [(str(one.id), for_client(text, units)) for one in shown for text in one.notes]
+    head, rows = object_table(shown, units)
+    covers = [k for k, title in enumerate(head) if title.endswith(f"({units.name})")][-2:]
     return [
         heading("Objects"),
-        Table(*object_table(shown, units), words=(0, 1, 2)),
+        Table(head, rows, words=(0, 1, 2)).with_columns_at(3, covers),
         quiet(f"{key} The other {left} are in objects.csv." if left else key),
         *passages.grouped(notes, "Number", len(site.objects) + 1, "quiet"),
     ]

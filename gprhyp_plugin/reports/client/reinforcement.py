@@ -60,8 +60,11 @@ def where(group: Entry, names: Names, by_gps: bool) -> str:
     return f"on {names[line['source'], line['channel']]}" if len(names) > 1 else ""
 
 
-def answer(check: Entry, figures: Entry, units: Units, noun: str = "reading") -> Text:
-    """The check against the minimum cover. Only a pass of everything is worded as one."""
+def answer(
+    check: Entry, figures: Entry, units: Units, overruled: bool, noun: str = "reading"
+) -> Text:
+    """The check against the minimum cover. Only a pass of everything is worded as one, and not
+    even that if a cover which did not pass was `overruled` by an edit."""
     counts, minimum = check["counts"], f"the minimum cover of {units.limit(check['min_cover_m'])}"
     every, unsure = counted(sum(counts.values()), noun), counts[UNCERTAIN]
     if counts[FAIL]:
@@ -75,6 +78,9 @@ def answer(check: Entry, figures: Entry, units: Units, noun: str = "reading") ->
         return Text(f"{text} The radar cannot tell there; a core can.", "lead uncertain")
     if not counts[PASS]:
         return Text(f"Not shown to be met: nothing was found to check {minimum}.", "lead uncertain")
+    if overruled:
+        text = f"Met only after the analyst's edits: {minimum} holds at {every}, as edited."
+        return Text(text, "lead uncertain")
     return Text(f"Met where it was measured: {minimum} holds at {every}.", "lead pass")
 
 
@@ -105,14 +111,13 @@ def group_sentences(figures: Entry, names: Names, units: Units, by_gps: bool) ->
     return texts
 
 
-def thickness_sentences(figures: Entry, system: str) -> Iterator[str]:
+def thickness_sentences(figures: Entry, lines: int, system: str) -> Iterator[str]:
+    """`lines` is how many there are in all."""
     layers = figures["thickness"]
     units = Units.for_targets([{"cover_m": {"low": one["least_m"]}} for one in layers], system)
     for one in layers:
-        name = f"Layer {one['layer']} from the top"
-        name = "The slab, down to the flat echo under the top bars," if one["is_slab"] else name
+        name = "The slab" if one["is_slab"] else f"Layer {one['layer']} from the top"
         if one["origin"] == "given":
-            name = "The slab" if one["is_slab"] else name
             yield f"{name} was given as {units.with_unit(one['mean_m'])} thick."
             continue
         least, most = (units.length(one[key]) for key in ("least_m", "greatest_m"))
@@ -120,6 +125,8 @@ def thickness_sentences(figures: Entry, system: str) -> Iterator[str]:
         yield (
             f"{name} is {units.with_unit(one['mean_m'])} thick{spread}, with a shared error of "
             f"±{units.with_unit(one['shared_error_m'])}."
+            + " The flat echo under the top bars is taken for its underside." * one["is_slab"]
+            + f" Only {one['lines']} of {lines} lines show it." * (one["lines"] < lines)
         )
     if figures["groups"] and not any(one["is_slab"] for one in layers):
         yield "The slab's thickness was not measured."

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from gprhyp_plugin.reports.client.objects import pipes_of
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import listed
@@ -54,10 +56,10 @@ def _least(site: Site, units: Units) -> Reasons:
 
 
 def _pipes(site: Site, units: Units) -> Reasons:
-    """The surest crossing of each of the longest."""
+    """The squarest and surest crossing of each of the longest."""
     for pipe in pipes_of(site)[: MOST - 1]:
         seen = [
-            (one.confidence, number, one)
+            (one.confidence * np.sin(np.radians(one.crossing_angle or 90)), number, one)
             for number, line in enumerate(site.lines)
             for one in line.targets
             if one.object == pipe.id

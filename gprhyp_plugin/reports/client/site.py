@@ -1,6 +1,6 @@
 """The report on a site of many lines."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from urllib.parse import quote
 
@@ -13,6 +13,7 @@ from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.client import edits, objects, passages, reinforcement
 from gprhyp_plugin.reports.client.blocks import Block, Picture, Report, Table, Text, heading, quiet
 from gprhyp_plugin.reports.client.sections import behind_the_answer
+from gprhyp_plugin.reports.maps import Maps
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, for_client, line_names
@@ -67,9 +68,7 @@ PLANS = {
 class _Writer:
     """The parts of a site's report. `site_report` puts them in order."""
 
-    def __init__(
-        self, site: Site, document: Entry, maps: Mapping[str, bytes], shown: Presentation
-    ) -> None:
+    def __init__(self, site: Site, document: Entry, maps: Maps, shown: Presentation) -> None:
         self.site, self.document, self.maps, self.shown = site, document, maps, shown
         self.units, self.figures = objects.units_of(site, shown.units), document["reinforcement"]
         self.done = [entry for entry in document["profiles"] if entry["status"] == "ok"]
@@ -93,16 +92,16 @@ class _Writer:
         )
         blocks: list[Block] = [heading(passages.FINDINGS)]
         if self.check:
-            of_cylinders = self.document.get("cylinders")
-            noun = "straight object" if of_cylinders else "reading"
-            blocks.append(reinforcement.answer(self.check, figures, units, noun))
+            noun = "straight object" if self.document.get("cylinders") else "reading"
+            overruled = any(edits.overruled(self.changes, self.shown.min_cover))
+            blocks.append(reinforcement.answer(self.check, figures, units, overruled, noun))
         census = objects.census(site.objects) if site.placed else crossed
         blocks.append(Text(census, "plain" if self.check else "lead"))
         blocks += edits.summary(self.changes, self.shown.min_cover, units)
         bars = [
             *reinforcement.why_uncertain(self.targets),
             *reinforcement.group_sentences(figures, self.by_key, units, self.by_gps),
-            *reinforcement.thickness_sentences(figures, self.shown.units),
+            *reinforcement.thickness_sentences(figures, len(self.done), self.shown.units),
         ]
         pipes = list(objects.pipe_sentences(site, units))
         blocks += passages.items(bars + pipes if self.bars_first else pipes + bars)
@@ -112,7 +111,7 @@ class _Writer:
         blocks += passages.covers(self.targets, units, whole=not traced)
         if not traced:
             blocks += passages.spacing(np.concatenate([k.spacings for k in site.lines]), units)
-        marked = "marked in the cover map" if self.maps else "marked yellow on its line"
+        marked = "marked in the cover map" if self.maps.files else "marked yellow on its line"
         failed = [f"not analyzed: {k['error']}" for k in self.document["profiles"] if "error" in k]
         return [
             *blocks,
@@ -122,12 +121,16 @@ class _Writer:
         ]
 
     def map(self, file: str) -> list[Block]:
-        if file not in self.maps:
+        if file not in self.maps.files:
             return []
         title, about = MAPS[file]
         if file == "cover_map.png" and (limit := self.shown.min_cover):
             about = f"{RED.format(self.units.limit(limit))} {about}"
-        return [heading(title), Picture(self.maps[file], title), quiet(about)]
+        return [
+            heading(title),
+            Picture(self.maps.files[file], title, self.maps.narrow.get(file, b"")),
+            quiet(about),
+        ]
 
     def plan(self) -> list[Block]:
         return [
@@ -166,7 +169,7 @@ class _Writer:
 def site_report(
     site: Site,
     document: Entry,
-    maps: Mapping[str, bytes],
+    maps: Maps,
     section: Callable[[int], bytes],
     shown: Presentation,
 ) -> Report:

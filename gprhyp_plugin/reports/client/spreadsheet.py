@@ -40,7 +40,7 @@ class _Sheets:
 
     def _cover(self, title: str, cover: Entry | None) -> Row:
         ends = {title: "value", f"{title}, low": "low", f"{title}, high": "high"}
-        cells = (self._length(name, cover and cover[key]) for name, key in ends.items())
+        cells = (self._length(name, cover[key] if cover else None) for name, key in ends.items())
         return {name: value for one in cells for name, value in one.items()}
 
     def _place(self, place: list[float] | None) -> Row:
@@ -136,14 +136,8 @@ def _write(sheet: Any, row: int, column: int, value: Any, text_style: Any) -> No
     if not isinstance(value, str):
         if value is not None:
             sheet.write_number(row, column, value)
-    elif value.startswith("<r>"):  # which XlsxWriter would copy into its XML as it stands
-        sheet.write_rich_string(row, column, "<", _clean(value[1:]), text_style)
     elif value:
-        sheet.write_string(row, column, _clean(value), text_style)
-
-
-def _clean(text: str) -> str:
-    return encoded(text[:LONGEST]).decode()
+        sheet.write_string(row, column, encoded(value[:LONGEST]).decode(), text_style)
 
 
 def _summary(report: Report) -> Iterator[tuple[str, str]]:

@@ -65,7 +65,8 @@ class GridEdits:
             old = gone[pairs[k]] if k in pairs else None
             action = ADDED if old is None else CONFIRMED if old.axis == one.axis else REFITTED
             action = BY_EYE if one.cover.status == FIXED else action
-            changes.append(Change(action, one.axis.x, one.axis.y, old and old.cover, one.cover))
+            before = old.cover if old else None
+            changes.append(Change(action, one.axis.x, one.axis.y, before, one.cover))
         left = (one for k, one in enumerate(gone) if k not in pairs.values())
         changes += [Change(REJECTED, one.axis.x, one.axis.y, one.cover) for one in left]
         return tuple(sorted(changes, key=lambda one: one.x))

@@ -92,7 +92,9 @@ class Edits:
                 old = old if old in gone else min(above, default=None)
                 action = BY_EYE
             else:
-                action = ADDED if old is None else REFITTED if old in covers else CONFIRMED
+                was = covers.get(-1 if old is None else old, one.cover).likely()
+                same = np.isclose(was, one.cover.likely(), rtol=1e-4)
+                action = ADDED if old is None else CONFIRMED if same else REFITTED
             gone -= {old}
             before = None if old is None else covers.get(old)
             changes.append(Change(action, one.model.x, before=before, after=one.cover))
