@@ -26,6 +26,7 @@ CELLS = 420  # along a map's longer side
 MOST_LARGE = 400  # targets that get large marks
 WEAK = -12.0  # dB, at the end of the condition's scale at least
 FAINTEST = 0.025  # of the strongest echoes, up to which a slice is brightened
+IN_CONCRETE = 0.2  # m of cover
 NARROW = 4.6  # inches
 MARKS = {"pass": "o", "uncertain": "s", "fail": "X"}
 Marks = list[tuple[SiteLine, Target, complex]]  # targets with their lines and places
@@ -116,7 +117,7 @@ def _cover_map(plan: Map, limit: float | None) -> bytes:
     top, every, units = plan.marks(top=True), plan.marks(top=False), plan.units
     covers = units.scale * np.array([one.model.cover for _, one, _ in top])
     style = cover_scale(covers, limit and limit * units.scale) if top else {}
-    label = f"Cover ({units.name})" + (f"; red is under {units.limit(limit)}" if limit else "")
+    label = f"Cover ({units.name})" + (f"\nRed: under {units.limit(limit)}" if limit else "")
     figure, axes = _of_targets(plan, top, covers, label, style)
     paths = [plan.points(places_of(one)) for one in plan.site.links]
     label = "bar or pipe" if paths else ""
@@ -200,13 +201,19 @@ def slice_title(top: float, bottom: float, brightened: float, units: Units) -> s
     return f"{title} (×{brightened:.2g})" if brightened > 1.1 else title
 
 
+def _is_reinforced(site: Site) -> bool:
+    """Two bars make no group, but lie shallower than pipes in soil do."""
+    shallow = sum(one.model.cover < IN_CONCRETE for one in site.targets)
+    return any(one.kind == BAR for one in site.objects) or shallow > len(site.targets) / 2
+
+
 def site_maps(site: Site, units: Units, limit: float | None) -> Maps:
     if not site.placed:
         return Maps({}, {})
     plan = Map(site, units)
     maps = {"plan.png": plan_png(plan), "cover_map.png": _cover_map(plan, limit)}
     narrow = {"cover_map.png": _cover_map(NarrowMap(site, units), limit)}
-    if any(one.kind == BAR for one in site.objects) or site.bar_groups:  # it is about concrete
+    if _is_reinforced(site):
         maps["condition_map.png"] = _condition_map(plan)
     layers = [(one, one.description["layers"]) for one in plan.lines]
     if layered := [one for one, own in layers if own and own[0]["origin"] != "given"]:

@@ -124,7 +124,7 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     what = "the earlier files" if clauses else "it" if len(changed) == 1 else "they"
     if changed:
         clauses.append(f"{listed(sorted(changed))} had been changed, or came from elsewhere")
-    same = RESULT in alike
+    same, letters = RESULT in alike, PDF in new and drafted.document.get(UNPRINTED)
     alike -= copied
     leaving = old - alike | {WRITTEN, *records}
     if earlier.files and is_unrelated(earlier.document, drafted.document):
@@ -143,7 +143,7 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     move_all(folder, [*moves, *((f"{DRAFT}/{name}", name) for name in coming)])
     if RESULT in old and not same and any((folder / HOLES).glob("*.pdf")):
         tell(f"the sheets in {folder / HOLES} rest on the earlier result; run gprhyp holes again")
-    if PDF in new and (letters := drafted.document.get(UNPRINTED)):
+    if letters:
         tell(
             f"{folder / PDF} shows boxes for {letters[:20]}, since no font on this computer has "
             "them; install one that does, such as Noto Sans CJK, and run again"

@@ -30,8 +30,15 @@ def continues(
 
 def rows_of_bars(targets: Sequence[Target]) -> list[list[Target]]:
     """The shallowest row first, and each from left to right."""
-    ordered = sorted((k for k in targets if k.model.cover < DEEPEST), key=lambda k: k.model.x)
-    x, cover = np.reshape([one.model[:2] for one in ordered], (-1, 2)).T
+    x, cover = np.reshape([one.model[:2] for one in targets], (-1, 2)).T
+    return [[targets[k] for k in row] for row in rows_in(x, cover)]
+
+
+def rows_in(x: FloatArray, cover: FloatArray) -> list[IntArray]:
+    """The same, as the places in these arrays of positions and covers in m."""
+    order = np.argsort(x, kind="stable")
+    order = order[cover[order] < DEEPEST]
+    x, cover = x[order], cover[order]
     labels = _at_one_level(x.tolist(), np.log(cover.clip(1e-4)).tolist())
     members: dict[int, list[int]] = {}
     for k, label in enumerate(labels.tolist()):
@@ -52,7 +59,7 @@ def rows_of_bars(targets: Sequence[Target]) -> list[list[Target]]:
                 labels[own] = host
                 members[host] += members.pop(label)
     rows = [sorted(own) for label, own in members.items() if label in spacings]
-    return [[ordered[k] for k in own] for own in sorted(rows, key=lambda k: np.median(cover[k]))]
+    return [order[own] for own in sorted(rows, key=lambda k: np.median(cover[k]))]
 
 
 def _at_one_level(x: list[float], log_cover: list[float]) -> IntArray:

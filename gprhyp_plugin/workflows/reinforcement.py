@@ -15,7 +15,7 @@ from gprhyp_plugin.fitting.error_model import NOISE
 from gprhyp_plugin.model.objects import BAR, BuriedObject, TargetName, azimuth_of, places_of
 from gprhyp_plugin.model.results import FIXED, UNRESOLVED, Entry, Target, number
 from gprhyp_plugin.model.units import FloatArray
-from gprhyp_plugin.workflows.bar_rows import continues, rows_of_bars
+from gprhyp_plugin.workflows.bar_rows import continues, rows_in, rows_of_bars
 from gprhyp_plugin.workflows.measures import FAIL, cover_check, gaps_in_a_row, verdict
 from gprhyp_plugin.workflows.site.lines import SiteLine
 
@@ -97,7 +97,8 @@ def _errors(targets: Sequence[Target]) -> tuple[float | None, float | None]:
 def bar_groups(site: "Site") -> list[BarGroup]:
     """Those that were traced, and then the rows on each line that has no place."""
     groups = list(_traced(site)) if site.placed else []
-    last = max((one.group or 0 for one in site.objects), default=0) if site.placed else 0
+    taken = [one.group or 0 for one in site.objects if site.placed] + [k.number for k in groups]
+    last = max(taken, default=0)
     rows = [(k, row) for k in site.lines if not k.course for row in rows_of_bars(k.targets)]
     return groups + [
         BarGroup(number, [Reading(line, one) for one in row], gaps_in_a_row(row, line.angle))
@@ -110,33 +111,64 @@ def _traced(site: "Site") -> Iterator[BarGroup]:
 
     every = (Reading(line, one) for line in site.lines for one in line.targets)
     readings = {one.name: one for one in every}
-    grouped = defaultdict[int, list[BuriedObject]](list)
-    for one in site.objects:
-        if one.kind == BAR and one.group:
-            grouped[one.group].append(one)
-    strays = [one for one in site.links if one.group is None]
-    for group, bars in sorted(grouped.items(), key=lambda item: _level(item[1])):
-        turns = sum(one.length * np.exp(2j * np.radians(azimuth_of(one))) for one in bars)
-        azimuth = float(np.angle(turns) / 2)
-        spacing = float(np.median(gaps_between([places_of(one) for one in bars], azimuth)))
-        bars = bars + [one for one in strays if _belongs(one, bars, azimuth, spacing)]
-        strays = [one for one in strays if one not in bars]
+    for group, bars in _side_by_side(site).items():
         if own := [readings[name] for one in bars for name in one.targets if name in readings]:
+            azimuth = main_azimuth(bars)
             gaps = gaps_between([places_of(one) for one in bars], azimuth)
             numbers = tuple(sorted(one.id for one in bars))
             yield BarGroup(group, own, gaps, numbers, float(np.degrees(azimuth)))
+
+
+def _side_by_side(site: "Site") -> dict[int, list[BuriedObject]]:
+    """The groups that were traced, with their stray bars. Then the rows among what is left, since
+    the fit across close lines makes no groups."""
+    groups = defaultdict[int, list[BuriedObject]](list)
+    for one in site.objects:
+        if one.kind == BAR and one.group:
+            groups[one.group].append(one)
+    strays = [one for one in site.links if one.group is None]
+    for bars in sorted(groups.values(), key=_level):
+        bars += [one for one in strays if _belongs(one, bars)]
+        strays = [one for one in strays if one not in bars]
+    last = max((one.group or 0 for one in site.objects), default=0)
+    while strays:
+        azimuth = main_azimuth(strays[:1])
+        alike = [one for one in strays if _runs_at(one, azimuth)]
+        strays = [one for one in strays if one not in alike]
+        for row in rows_in(_across(alike, azimuth), np.array([_level([one]) for one in alike])):
+            last += 1
+            groups[last] = [alike[k] for k in row]
+    return groups
+
+
+def main_azimuth(objects: Sequence[BuriedObject]) -> float:
+    """In radians."""
+    turns = sum(one.length * np.exp(2j * np.radians(azimuth_of(one))) for one in objects)
+    return float(np.angle(turns) / 2)
+
+
+def _runs_at(one: BuriedObject, azimuth: float) -> bool:
+    return bool(abs(np.sin(np.radians(azimuth_of(one)) - azimuth)) < PARALLEL)
+
+
+def _across(objects: Sequence[BuriedObject], azimuth: float) -> FloatArray:
+    return np.array([(places_of(one).mean() * np.exp(-1j * azimuth)).imag for one in objects])
 
 
 def _level(objects: Sequence[BuriedObject]) -> float:
     return float(np.median(np.concatenate([one.path[:, 2] for one in objects])))
 
 
-def _belongs(stray: BuriedObject, bars: list[BuriedObject], azimuth: float, spacing: float) -> bool:
+def _belongs(stray: BuriedObject, bars: list[BuriedObject]) -> bool:
     """Tracing leaves a bar out of its group if it lies at another depth."""
-    if not spacing or abs(np.sin(np.radians(azimuth_of(stray)) - azimuth)) > PARALLEL:
+    from gprhyp_plugin.tracing.judging import usual_spacing
+
+    azimuth = main_azimuth(bars)
+    if not _runs_at(stray, azimuth):
         return False
-    across = np.array([(places_of(k).mean() * np.exp(-1j * azimuth)).imag for k in (stray, *bars)])
-    return continues(across[:1], _level([stray]), np.sort(across[1:]), _level(bars), spacing)
+    spacing = max(usual_spacing([places_of(one) for one in bars], azimuth), 1e-3)
+    own, row = _across([stray], azimuth), np.sort(_across(bars, azimuth))
+    return continues(own, _level([stray]), row, _level(bars), spacing)
 
 
 def _thicknesses(lines: Sequence[SiteLine], groups: Sequence[BarGroup]) -> list[Entry]:
@@ -176,7 +208,8 @@ def _thicknesses(lines: Sequence[SiteLine], groups: Sequence[BarGroup]) -> list[
 
 def _failures(site: "Site", limit: float) -> list[Entry]:
     """The least cover first."""
-    failing = [(k, one) for k in site.lines for one in k.targets if verdict(one, limit) == FAIL]
+    judged = ((k, one) for k in site.lines for one in k.targets if site.judges(one))
+    failing = [(line, one) for line, one in judged if verdict(one, limit) == FAIL]
     return [
         {
             **Reading(line, one).name._asdict(),

@@ -71,7 +71,10 @@ def test_a_sites_report_discloses_each_lines_edits(gprhyp):
 @pytest.mark.slow
 def test_a_grids_report_discloses_a_rejected_cylinder(gprhyp):
     write_grid()
-    user = User("rods", "out", as_grid=True, line_spacing=0.03)
+    user = User("rods", "out", as_grid=True, line_spacing=0.03, min_cover=0.15)
+    user.session.save()
+    (group,) = result()["reinforcement"]["groups"]
+    assert (group["bars"], group["spacing_m"]) == (3, pytest.approx(0.3, abs=0.005))
     x = user.cylinders[1].axis.x
     user.do("reject", 2)
     user.do("accept", 1)
@@ -80,6 +83,8 @@ def test_a_grids_report_discloses_a_rejected_cylinder(gprhyp):
     text = page_text("out/report.html")
     assert f"rejected {x:.2f}, " in text
     assert "The sections behind it" in text
+    assert "fails at 2 of 2 straight objects" in text
+    assert {round(one["x_m"], 1) for one in result()["reinforcement"]["failures"]} == {0.2, 0.8}
 
 
 def test_only_a_pass_of_everything_is_worded_as_one(tmp_path):

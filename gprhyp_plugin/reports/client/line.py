@@ -38,7 +38,7 @@ def line_report(
     )
     blocks: list[Block] = [
         heading(passages.FINDINGS),
-        *([reinforcement.answer(check, figures, units, overruled)] if check else []),
+        *([reinforcement.answer(check, units, overruled)] if check else []),
         Text(f"{found} found along {length}.", "plain" if check else "lead"),
         *edits.summary(changes, shown.min_cover, units),
         *passages.items(reinforcement.why_uncertain(targets)),

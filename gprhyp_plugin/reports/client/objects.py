@@ -11,7 +11,6 @@ from gprhyp_plugin.model.objects import (
     PIPE,
     POINT,
     BuriedObject,
-    azimuth_of,
     places_of,
 )
 from gprhyp_plugin.model.results import Entry
@@ -22,6 +21,7 @@ from gprhyp_plugin.reports.client.reinforcement import direction
 from gprhyp_plugin.reports.units import Units, plain, with_interval
 from gprhyp_plugin.reports.wording import counted, for_client, listed
 from gprhyp_plugin.tracing.judging import usual_spacing
+from gprhyp_plugin.workflows.reinforcement import main_azimuth
 from gprhyp_plugin.workflows.site.result import Site
 
 MOST_ROWS = 40  # of one table; with more, a group's bars are left to objects.csv
@@ -67,8 +67,7 @@ def _range(covers: np.ndarray, units: Units) -> str:
 def group_sentences(objects: Sequence[BuriedObject], units: Units, by_gps: bool) -> Iterator[str]:
     for group in sorted({one.group for one in objects if one.group}):
         own = [one for one in objects if one.group == group]
-        turns = sum(one.length * np.exp(2j * np.radians(azimuth_of(one))) for one in own)
-        azimuth = float(np.angle(turns) / 2)
+        azimuth = main_azimuth(own)
         way = direction(float(np.degrees(azimuth)), by_gps)
         spacing = usual_spacing([places_of(one) for one in own], azimuth)
         covers = np.concatenate([one.path[:, 2] for one in own])
@@ -132,7 +131,8 @@ def pipes_of(site: Site) -> list[BuriedObject]:
 
 
 def pipe_sentences(site: Site, units: Units) -> Iterator[str]:
-    for one in [one for one in pipes_of(site) if one.group is None][:MOST_PIPES]:
+    longest = [one for one in pipes_of(site) if one.group is None][:MOST_PIPES]
+    for one in sorted(longest, key=lambda one: one.id):
         yield (
             f"Number {one.id}, a pipe, conduit or cable, runs for {units.position(one.length, 1)} "
             f"{units.along}. Its cover is {_range(one.path[:, 2], units)} {units.name}, and at "

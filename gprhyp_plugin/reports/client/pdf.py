@@ -20,6 +20,7 @@ MARGIN, TALLEST, LOGO = 48, 0.47, (150, 48)  # points; of a page, for a picture;
 RULE, SHADE = HexColor("#d5dae0"), HexColor("#f2f4f6")
 SIGNATURE = f"Checked by {'_' * 36} Date {'_' * 18}"
 UNPRINTED = f"Some letters could not be printed, and show as {BOX}. The report's web page has them."
+SMALLEST = 0.85  # of its size, to which a table shrinks before its head wraps
 LONG = 15  # rows, from which a table may start on a page that cannot hold all of it
 
 
@@ -39,14 +40,14 @@ def _picture(picture: Picture, width: float, height: float) -> Any:
 
 
 def _table(table: Table, width: float, setter: Setter) -> Any:
-    """A table that is too wide first wraps its long words and its head, and then shrinks."""
+    """A table that is too wide shrinks. Its long cells wrap, and if need be its head."""
     columns = range(len(table.head))
     body = [max((setter.width(row[k], FONT, 8) for row in table.rows), default=0) for k in columns]
     body = [min(size, width / (2 if k == columns[-1] else 3)) for k, size in enumerate(body)]
     for parts in ([[cell] for cell in table.head], [cell.split() for cell in table.head]):
         heads = [max((setter.width(word, BOLD, 8) for word in own), default=0) for own in parts]
         widths = [max(pair) + 13 for pair in zip(body, heads, strict=True)]
-        if sum(widths) <= width:
+        if SMALLEST * sum(widths) <= width:
             break
     scale = min(width / sum(widths), 1)
 

@@ -60,9 +60,7 @@ def where(group: Entry, names: Names, by_gps: bool) -> str:
     return f"on {names[line['source'], line['channel']]}" if len(names) > 1 else ""
 
 
-def answer(
-    check: Entry, figures: Entry, units: Units, overruled: bool, noun: str = "reading"
-) -> Text:
+def answer(check: Entry, units: Units, overruled: bool, noun: str = "reading") -> Text:
     """The check against the minimum cover. Only a pass of everything is worded as one, and not
     even that if a cover which did not pass was `overruled` by an edit."""
     counts, minimum = check["counts"], f"the minimum cover of {units.limit(check['min_cover_m'])}"
@@ -70,9 +68,6 @@ def answer(
     if counts[FAIL]:
         text = f"Not met: {minimum} fails at {counts[FAIL]} of {every}."
         return Text(text + f" It may also fail at {unsure} more." * bool(unsure), "lead fail")
-    if failures := figures["failures"]:  # a grid's check is of its straight objects alone
-        text = f"Not met: {minimum} fails at {counted(len(failures), 'reading')}."
-        return Text(text, "lead fail")
     if unsure:
         text = f"Not shown to be met: {minimum} may fail at {unsure} of {every}."
         return Text(f"{text} The radar cannot tell there; a core can.", "lead uncertain")

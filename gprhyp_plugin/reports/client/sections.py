@@ -34,7 +34,10 @@ def _failing(site: Site, limit: float | None) -> Reasons:
     lines = [
         (min(one.cover.likely() for one in own), number, own)
         for number, line in enumerate(site.lines)
-        if limit and (own := [one for one in line.targets if verdict(one, limit) == FAIL])
+        if limit
+        and (
+            own := [one for one in filter(site.judges, line.targets) if verdict(one, limit) == FAIL]
+        )
     ]
     for _, number, own in sorted(lines, key=lambda one: one[:2])[: MOST - 1]:
         which = f"target{'s' * (len(own) > 1)} {listed([str(one.id) for one in own])}"

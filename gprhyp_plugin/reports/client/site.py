@@ -17,7 +17,7 @@ from gprhyp_plugin.reports.maps import Maps
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, for_client, line_names
-from gprhyp_plugin.workflows.measures import on_top
+from gprhyp_plugin.workflows.measures import FAIL, PASS, UNCERTAIN, on_top
 from gprhyp_plugin.workflows.site.result import Site
 
 MOST_SECTIONS = 24
@@ -77,9 +77,12 @@ class _Writer:
         self.sources = [entry["source"] for entry in document["profiles"]]
         self.changes = edits.edits_in(document, self.done, self.names)
         self.by_gps = bool(site.underground and site.underground.placing.crs)
-        self.check = document.get("cover_check")
-        if shown.min_cover and not (self.check and self.check["verdict"]):
-            self.check = site.cover_check(shown.min_cover)  # a grid without straight objects
+        # A grid judges its straight objects. Its readings speak instead where they say worse.
+        self.check, self.noun = site.cover_check(shown.min_cover), "reading"
+        if self.check and document.get("cylinders"):
+            own, order = document["cover_check"], [None, PASS, UNCERTAIN, FAIL]
+            if order.index(own["verdict"]) >= order.index(self.check["verdict"]):
+                self.check, self.noun = own, "straight object"
         # A limit asks whether the bars comply. Without one, any pipe is the greater news.
         self.bars_first = bool(shown.min_cover) or not objects.pipes_of(site)
 
@@ -92,9 +95,8 @@ class _Writer:
         )
         blocks: list[Block] = [heading(passages.FINDINGS)]
         if self.check:
-            noun = "straight object" if self.document.get("cylinders") else "reading"
             overruled = any(edits.overruled(self.changes, self.shown.min_cover))
-            blocks.append(reinforcement.answer(self.check, figures, units, overruled, noun))
+            blocks.append(reinforcement.answer(self.check, units, overruled, self.noun))
         census = objects.census(site.objects) if site.placed else crossed
         blocks.append(Text(census, "plain" if self.check else "lead"))
         blocks += edits.summary(self.changes, self.shown.min_cover, units)

@@ -143,8 +143,13 @@ class Site:
         return whole
 
     def cover_check(self, limit: float | None) -> Entry | None:
-        """Of all targets against a minimum cover in m, if there is one."""
-        return cover_check((verdict(one, limit) for one in self.targets), limit) if limit else None
+        """Of its targets against a minimum cover in m, if there is one."""
+        judged = filter(self.judges, self.targets)
+        return cover_check((verdict(one, limit) for one in judged), limit) if limit else None
+
+    def judges(self, target: Target) -> bool:
+        """On a grid the user edits objects, and one that is rejected takes its targets with it."""
+        return not self.options.as_grid or target.object is not None
 
     def _entry(
         self, line: SiteLine, shown: Presentation, deferred: bool, linked: set[int]
