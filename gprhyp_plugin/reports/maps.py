@@ -1,7 +1,7 @@
 """A site's maps: of its covers, of its echoes' strength, of its top layer, and its depth slices."""
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,13 +9,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
-from gprhyp_plugin.model.objects import TargetName, places_of
+from gprhyp_plugin.model.objects import BAR, TargetName, places_of
 from gprhyp_plugin.model.quantities import METERS
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.reports.plan import Plan, cover_scale, plan_png
 from gprhyp_plugin.reports.radargram import png
 from gprhyp_plugin.reports.units import Units
+from gprhyp_plugin.workflows.bar_rows import DEEPEST
 from gprhyp_plugin.workflows.measures import top_layer, verdict
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.result import Site
@@ -25,6 +26,8 @@ CELLS = 420  # along a map's longer side
 MOST_LARGE = 400  # targets that get large marks
 WEAK = -12.0  # dB, at the end of the condition's scale at least
 FAINTEST = 0.025  # of the strongest echoes, up to which a slice is brightened
+IN_CONCRETE = 0.2  # m of cover
+NARROW = 4.6  # inches
 MARKS = {"pass": "o", "uncertain": "s", "fail": "X"}
 Marks = list[tuple[SiteLine, Target, complex]]  # targets with their lines and places
 
@@ -76,6 +79,22 @@ class Map(Plan):
             axes.plot(*self.points(np.array(places)).T, mark, **look)
 
 
+class NarrowMap(Map):
+    """For a phone. Its labels keep their size, and so take more of the picture."""
+
+    def figure(self) -> tuple[Figure, Axes]:
+        figure, axes = super().figure()
+        figure.set_size_inches(NARROW, float(np.clip(3.2 * self.shape + 1.6, 3, 7)))
+        return figure, axes
+
+
+class Maps(NamedTuple):
+    """PNGs by file name. The `narrow` ones are in the page alone."""
+
+    files: dict[str, bytes]
+    narrow: dict[str, bytes]
+
+
 def _of_targets(
     plan: Map, marks: Marks, values: FloatArray, label: str, style: dict[str, Any]
 ) -> tuple[Figure, Axes]:
@@ -98,7 +117,8 @@ def _cover_map(plan: Map, limit: float | None) -> bytes:
     top, every, units = plan.marks(top=True), plan.marks(top=False), plan.units
     covers = units.scale * np.array([one.model.cover for _, one, _ in top])
     style = cover_scale(covers, limit and limit * units.scale) if top else {}
-    figure, axes = _of_targets(plan, top, covers, f"Cover ({units.name})", style)
+    label = f"Cover ({units.name})" + (f"\nRed: under {units.limit(limit)}" if limit else "")
+    figure, axes = _of_targets(plan, top, covers, label, style)
     paths = [plan.points(places_of(one)) for one in plan.site.links]
     label = "bar or pipe" if paths else ""
     axes.add_collection(LineCollection(paths, colors="black", linewidths=0.8, label=label))
@@ -117,13 +137,15 @@ def _cover_map(plan: Map, limit: float | None) -> bytes:
     plan.dots(axes, cores, "o", label="core", ms=13, mfc="none", mec="black")
     plan.dots(axes, doubtful, "o", label="doubtful", ms=1.1 * size, mfc="none", mec="#e0b000")
     if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside lower center", ncols=7, fontsize=8, frameon=False)
+        columns = 4 if isinstance(plan, NarrowMap) else 7
+        figure.legend(loc="outside lower center", ncols=columns, fontsize=8, frameon=False)
     return png(figure)
 
 
 def _condition_map(plan: Map) -> bytes:
     known = plan.site.conditions
-    named = {TargetName(k[0].source, k[0].channel, k[1].id): k for k in plan.marks(top=True)}
+    bars = (mark for mark in plan.marks(top=True) if mark[1].model.cover < DEEPEST)
+    named = {TargetName(k[0].source, k[0].channel, k[1].id): k for k in bars}
     top = [mark for name, mark in named.items() if name in known]
     levels = np.array([known[name] for name in named if name in known])
     weakest = min(WEAK, np.percentile(levels, 2)) if top else WEAK
@@ -179,14 +201,21 @@ def slice_title(top: float, bottom: float, brightened: float, units: Units) -> s
     return f"{title} (×{brightened:.2g})" if brightened > 1.1 else title
 
 
-def site_maps(site: Site, units: Units, limit: float | None) -> dict[str, bytes]:
-    """By file name."""
+def _is_reinforced(site: Site) -> bool:
+    """Two bars make no group, but lie shallower than pipes in soil do."""
+    shallow = sum(one.model.cover < IN_CONCRETE for one in site.targets)
+    return any(one.kind == BAR for one in site.objects) or shallow > len(site.targets) / 2
+
+
+def site_maps(site: Site, units: Units, limit: float | None) -> Maps:
     if not site.placed:
-        return {}
+        return Maps({}, {})
     plan = Map(site, units)
     maps = {"plan.png": plan_png(plan), "cover_map.png": _cover_map(plan, limit)}
-    maps["condition_map.png"] = _condition_map(plan)
+    narrow = {"cover_map.png": _cover_map(NarrowMap(site, units), limit)}
+    if _is_reinforced(site):
+        maps["condition_map.png"] = _condition_map(plan)
     layers = [(one, one.description["layers"]) for one in plan.lines]
     if layered := [one for one, own in layers if own and own[0]["origin"] != "given"]:
         maps["layer_map.png"] = _layer_map(plan, layered)
-    return maps | {"slices.png": _slices(plan)}
+    return Maps(maps | {"slices.png": _slices(plan)}, narrow)

@@ -17,7 +17,8 @@ LOGO_PIXELS = (600, 240)
 
 @dataclass(frozen=True)
 class Text:
-    """`style` is "heading", "plain", "lead", "item", "quiet" or "warning"."""
+    """`style` is "heading", "plain", "lead", "item", "quiet" or "warning". A report's lead may
+    take the color of a verdict, as "lead fail"."""
 
     text: str
     style: str = "plain"
@@ -32,11 +33,30 @@ class Table:
     links: list[str] = field(default_factory=list)
     words: tuple[int, ...] = (0,)
 
+    def verdict_first(self) -> "Table":
+        """With any check as the second column, where a narrow screen still shows it."""
+        if "Check" not in self.head[2:]:
+            return self
+        return self.with_columns_at(1, [self.head.index("Check")])
+
+    def with_columns_at(self, place: int, columns: list[int]) -> "Table":
+        order = [k for k in range(len(self.head)) if k not in columns]
+        order[place:place] = columns
+        head, *rows = ([row[k] for k in order] for row in (self.head, *self.rows))
+        return Table(head, rows, self.links, tuple(map(order.index, self.words)))
+
 
 @dataclass(frozen=True)
 class Picture:
+    """A phone shows the `narrow` one, if there is one."""
+
     png: bytes
     about: str
+    narrow: bytes = b""
+
+    @property
+    def narrow_url(self) -> str:
+        return data_url(self.narrow)
 
     @property
     def url(self) -> str:
@@ -52,7 +72,15 @@ class Drawing:
     drawn: Callable[[Any], None]
 
 
-Block = Text | Table | Picture | Sketch | Drawing
+@dataclass(frozen=True)
+class Room:
+    """Ruled `lines` to write on. They show in print alone."""
+
+    title: str
+    lines: int
+
+
+Block = Text | Table | Picture | Sketch | Drawing | Room
 
 
 @dataclass(frozen=True)

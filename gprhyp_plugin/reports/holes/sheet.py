@@ -1,6 +1,5 @@
 """The holes as a PDF: a plan to scale, and for a slab the same at full size, in tiles."""
 
-import functools
 import itertools
 from dataclasses import fields
 from typing import Any
@@ -159,8 +158,11 @@ class Plan:
 
         chosen = whole = covering((left, right), (bottom, top))
         if len(whole) > MOST_TILES:
-            spans = [[(k - radius, k + radius) for k in one] for one in as_points(self.holes)]
-            chosen = whole & functools.reduce(set.union, itertools.starmap(covering, spans), set())
+            chosen = whole & {
+                tile
+                for x, y in as_points(self.holes)
+                for tile in covering((x - radius, x + radius), (y - radius, y + radius))
+            }
         units = self.answer.units
         return [
             self.drawing(

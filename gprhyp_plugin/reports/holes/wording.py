@@ -77,6 +77,7 @@ class Answer(NamedTuple):
             what += f" on {name_of(near['source'])}"
         else:
             what = f"{'suspected ' * (near['status'] == SUSPECTED)}object {near['object']}"
+            what += f", {near['name']}" if near.get("name") else ""
         return f"{'by' if hole.verdict == BLOCKED else 'nearest is'} {what}"
 
     def why_none(self) -> str:

@@ -67,7 +67,7 @@ def _of_an_object(one: BuriedObject, radius: float, gap: float) -> Hazard:
         first, last = np.exp(1j * np.angle(places[[0, -1]] - places[[1, -2]]))
         places = np.r_[places[0] + beyond * first, places, places[-1] + beyond * last]
         covers = np.pad(covers, 1, mode="edge")
-    about = {"object": one.id, "kind": one.kind, "status": one.status}
+    about = {"object": one.id, "kind": one.kind, "status": one.status, "name": one.name}
     return Hazard(places, covers, radius + one.plan_error, about)
 
 

@@ -68,7 +68,7 @@ class Drilling:
     @functools.cached_property
     def _ambiguous(self) -> shapely.Geometry:
         """Where the bars of a mat may run another way than drawn."""
-        mats = defaultdict(list)
+        mats = defaultdict[int, list[list[float]]](list)
         for one in self.document["objects"]:
             if not one["unique"] and min(one["cover_low_m"]) <= self.depth + self.margin:
                 mats[one["group"]] += [row[:2] for row in one["path_m"]]

@@ -14,6 +14,7 @@ from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.results import Entry, Target, number
 from gprhyp_plugin.workflows.description import document
 from gprhyp_plugin.workflows.measures import conditions, cover_check, top_layer, verdict
+from gprhyp_plugin.workflows.reinforcement import BarGroup, bar_groups, figures
 from gprhyp_plugin.workflows.site.cores import antennas_of
 from gprhyp_plugin.workflows.site.jobs import Failure
 from gprhyp_plugin.workflows.site.lines import SiteLine
@@ -85,6 +86,10 @@ class Site:
             for name, decibels in zip(group, conditions([*group.values()]), strict=True)
         }
 
+    @functools.cached_property
+    def bar_groups(self) -> list[BarGroup]:
+        return bar_groups(self)
+
     @property
     def all_warnings(self) -> list[str]:
         """Its lines', each under its file's name, and then its own."""
@@ -126,6 +131,8 @@ class Site:
             for one in self.listed
         ]
         whole: Entry = document(profiles) | {"objects": [one.to_dict() for one in self.objects]}
+        if self.lines:
+            whole["reinforcement"] = figures(self, shown.min_cover)
         if not (several and self.lines):
             return whole
         placing = self.underground and self.underground.placing
@@ -148,8 +155,13 @@ class Site:
         return whole
 
     def cover_check(self, limit: float | None) -> Entry | None:
-        """Of all targets against a minimum cover in m, if there is one."""
-        return cover_check((verdict(one, limit) for one in self.targets), limit) if limit else None
+        """Of its targets against a minimum cover in m, if there is one."""
+        judged = filter(self.judges, self.targets)
+        return cover_check((verdict(one, limit) for one in judged), limit) if limit else None
+
+    def judges(self, target: Target) -> bool:
+        """On a grid the user edits objects, and one that is rejected takes its targets with it."""
+        return not self.options.as_grid or target.object is not None
 
     def _entry(
         self, line: SiteLine, shown: Presentation, deferred: bool, linked: set[int]
