@@ -7,8 +7,8 @@ from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
 from gprhyp_plugin.runtime import large
 
 STRETCH = 4000  # traces at a time
-PLAIN = 0.8  # the likeness of neighboring traces, where echoes have twice the noise's amplitude
-AVERAGED, LASTING = 2, 2  # periods over which that is measured, and for which it must stay lower
+NOISY = 0.5  # the noise's share of the power. A pipe echoes more than the ground's own grain
+AVERAGED, LASTING = 2, 2  # periods over which that is measured, and for which it must stay higher
 WHOLE_ECHO = 1.0  # periods from an echo's peak to its end
 
 
@@ -18,13 +18,19 @@ def last_echo_time(section: Section) -> float:
     Echoes are alike from one trace to the next, and noise is not. Ground that holds nothing to
     echo cannot be told from ground that the wave does not reach, so it counts as not reached.
     """
-    shared, power = np.zeros((2, section.t.size))
+    noise, power = np.zeros((2, section.t.size))
     for rows in large.in_order(section.x.size, STRETCH):
         part = section.signal[rows]
-        shared += np.einsum("ij,ij->j", part[1:], part[:-1].conj()).real
-        power += np.einsum("ij,ij->j", part[1:], part[1:].conj()).real
-    likeness = ndimage.uniform_filter1d(shared / (power + 1e-30), AVERAGED * SAMPLES_PER_PERIOD)
+        # A second difference has six times the power of white noise, and little of a smooth echo.
+        noise += np.linalg.norm(np.diff(part, 2, axis=0), axis=0) ** 2 / 6
+        power += np.linalg.norm(part[1:-1], axis=0) ** 2
+    share = np.divide(noise, power, out=np.ones_like(power), where=power > 0)
+    share = ndimage.uniform_filter1d(share, AVERAGED * SAMPLES_PER_PERIOD)
     width = LASTING * SAMPLES_PER_PERIOD + 1
-    best_ahead = ndimage.maximum_filter1d(likeness, width, origin=-(width // 2))
-    lost = (best_ahead < PLAIN) & (section.t > section.surface_time + section.period)
+    best_ahead = ndimage.minimum_filter1d(share, width, origin=-(width // 2))
+    # Quiet ground above the first echoes has not stopped the wave.
+    first = section.t[share < NOISY].min(initial=np.inf)
+    lost = (best_ahead > NOISY) & (
+        section.t > (first if np.isfinite(first) else section.surface_time)
+    )
     return float(section.t[lost].min(initial=section.t[-1] - WHOLE_ECHO * section.period))
