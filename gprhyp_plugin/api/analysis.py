@@ -133,7 +133,7 @@ def analyze(
     time_zero: Quantity | None = None,
     permittivity: float | None = None,
     radius: Quantity | None = None,
-    known: Sequence[tuple[Quantity, Quantity] | str] = (),
+    known: Sequence[tuple[Quantity, ...] | str] = (),
     layer: Quantity | Sequence[Quantity | tuple[Quantity, float]] = (),
     elevation: str | os.PathLike[str] | None = None,
     joint: bool = False,
@@ -175,8 +175,9 @@ def analyze(
         The ground's relative permittivity, held fixed.
     radius : length
         Of every target, held fixed.
-    known : list of (x, cover)
-        Targets whose cover was measured. They calibrate the whole line.
+    known : list of (x, cover) or (x, cover, radius)
+        Targets whose cover was measured. They calibrate the whole line. With a bar's radius,
+        `waveform` sizes the other bars of its row.
     layer : list of thickness or (thickness, permittivity), or "auto"
         Flat layers from the surface down, as in `["60mm:4.5", "0.2m"]`. "auto" follows an
         interface's echo along the line.

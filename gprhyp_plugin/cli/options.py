@@ -60,7 +60,11 @@ ACQUISITION = GEOMETRY | {
 CONSTRAINTS = {
     "permittivity": text("VALUE", "Hold the ground's relative permittivity fixed."),
     "radius": text("LENGTH", "Hold the radius fixed."),
-    "known": text("X:COVER", "A target of known cover calibrates the line. Repeatable.", list[str]),
+    "known": text(
+        "X:COVER[:RADIUS]",
+        "A known cover calibrates the line, and a radius its --waveform fit. Repeatable.",
+        list[str],
+    ),
     "joint": switch("--joint/--no-joint", "One permittivity for all targets."),
     "methods": text("NAMES", "default, all (adds pso_simplex), or names with commas."),
 }

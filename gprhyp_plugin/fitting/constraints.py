@@ -23,7 +23,7 @@ from gprhyp_plugin.fitting.groups import Group, GroupFit
 from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.methods import run_methods
 from gprhyp_plugin.fitting.posterior import Posterior
-from gprhyp_plugin.model.context import Calibration
+from gprhyp_plugin.model.context import Calibration, Core
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import CoreError
 from gprhyp_plugin.model.evidence import IndexEvidence
@@ -69,7 +69,7 @@ class Constraints:
         For a core that was put on a chosen curve, that curve's number, by the core's own.
     """
 
-    known: Sequence[tuple[float, float]] = ()
+    known: Sequence[Core] = ()
     joint: bool = False
     confidence: FloatArray | None = None
     on_ground: bool = True
@@ -277,7 +277,7 @@ def _own_where_enough(
     return found
 
 
-def unlike_a_core(core: tuple[float, float], x: FloatArray, covers: FloatArray) -> FloatArray:
+def unlike_a_core(core: Core, x: FloatArray, covers: FloatArray) -> FloatArray:
     """How badly each echo at `x` and under `covers` suits a core's x and cover, all in m. It is
     infinite for one that lies too far. Of two layers at one place, the cover decides."""
     away, cover = np.abs(x - core[0]), core[1]
@@ -291,7 +291,7 @@ def _match_known(fitted: list[GroupFit], constraints: Constraints) -> dict[tuple
     rows = np.vstack([np.zeros((0, Curves.bounds.lower.size))] + [one.best for one in fitted])
     curves = [int(number) for one in fitted for number in one.group.numbers]
     matched: dict[tuple[int, int], float] = {}
-    for number, (x, cover) in enumerate(constraints.known):
+    for number, (x, cover, *_) in enumerate(constraints.known):
         unlike = unlike_a_core((x, cover), rows[:, X], np.exp(rows[:, COVER]))
         if number in constraints.pinned:
             chosen = curves.index(constraints.pinned[number])

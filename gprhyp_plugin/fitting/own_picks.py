@@ -122,7 +122,7 @@ def fit_tables(
             groups, Constraints(settings.known, settings.joint), method_names(settings.methods)
         )
     except CoreError as error:
-        place, cover = settings.known[error.number]
+        place, cover, *_ = settings.known[error.number]
         raise InputError(f"--known {place:g}:{cover:g}: {error}") from None
     for curve, target in zip(curves, targets, strict=True):
         if np.sqrt(np.mean(target.residuals**2)) > np.ptp(curve.t):

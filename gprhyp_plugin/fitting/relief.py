@@ -31,9 +31,9 @@ def levelled(curves: Curves, parameters: FloatArray, relief: Relief, sine: float
     return replace(curves, t=t)
 
 
-def at_the_apex(known: tuple[float, float], relief: Relief) -> tuple[float, float]:
+def at_the_apex(known: tuple[float, ...], relief: Relief) -> tuple[float, float]:
     """A plumb hole's x and cover, as the apex's x and the distance at right angles."""
-    x, cover = known
+    x, cover = known[:2]
     ahead = complex(relief.direction(x, FOOTPRINT * cover))
     return x - cover * ahead.imag, cover * ahead.real
 

@@ -1,7 +1,8 @@
-"""A table of cores: the line, the place on it, and the cover that was measured there."""
+"""A table of cores: the line, the place on it, the cover there, and perhaps the bar's radius."""
 
 import re
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ WITH_UNIT = re.compile(
     rf"(?i)(?<![^\s,;|\"])([-+]?[0-9]+(?:[.,][0-9]+)?) ?({'|'.join(LENGTHS)})(?![^\s,;|\"])"
 )
 DEEPEST = 10.0  # m: a deeper core was typed in mm or cm
+THICKEST = 2.0  # m, of a radius, likewise
 
 
 class CoreRow(NamedTuple):
@@ -31,6 +33,7 @@ class CoreRow(NamedTuple):
     line: str
     x: float
     cover: float
+    radius: float | None = None
 
 
 def read_cores(path: Path, warnings: list[str] | None = None) -> list[CoreRow]:
@@ -44,7 +47,9 @@ def read_cores(path: Path, warnings: list[str] | None = None) -> list[CoreRow]:
         _lengths(table, k, name, typed) for k, name in zip(order[1:], ("x", "cover"), strict=True)
     )
     names = [_with_units(row[order[0]], typed[line - 1]) for line, row in table.rows.items()]
-    cores = [CoreRow(*row) for row in zip(table.rows, names, x, cover, strict=True)]
+    radii = _radii(table, typed)
+    rows = zip(table.rows, names, x, cover, strict=True)
+    cores = [CoreRow(*row, radii.get(row[0])) for row in rows]
     for core in cores:
         if FAILED.fullmatch(core.line):
             raise InputError(
@@ -58,6 +63,28 @@ def read_cores(path: Path, warnings: list[str] | None = None) -> list[CoreRow]:
             )
             raise InputError(f"{path}: line {core.row}: {cause}")
     return cores
+
+
+def _radii(table: Table, typed: list[str]) -> dict[int, float]:
+    """By line of the table. A diameter is not read: in a core log it is often the drill's."""
+    titled = [
+        k
+        for k, words in enumerate(map(set, map(words_of, table.header or ())))
+        if "radius" in words and not words & {"core", "drill", "hole"}
+    ]
+    if len(titled) > 1:
+        raise InputError(f"{table.path}: the header names a radius twice: {table.above!r}")
+    rows = {n: row for k in titled for n, row in table.rows.items() if row[k].strip("- ")}
+    if not rows:
+        return {}
+    values = _lengths(replace(table, rows=rows), titled[0], "radius", typed)
+    for line, radius in zip(rows, values, strict=True):
+        if not 0 < radius < THICKEST:
+            raise InputError(
+                f"{table.path}: line {line}: a radius of {radius:g} m; give its unit, as in 8 mm, "
+                "or leave the cell empty"
+            )
+    return dict(zip(rows, values, strict=True))
 
 
 def _with_units(name: str, line: str) -> str:

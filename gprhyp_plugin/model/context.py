@@ -10,7 +10,7 @@ from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.relief import Relief
 
-Core = tuple[float, float]  # x and cover, in m
+Core = tuple[float, ...]  # x, cover and perhaps the radius, in m
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,14 @@ def pair(
     return parse
 
 
+def core(text: str) -> tuple[float, ...]:
+    if text.count(":") not in (1, 2):
+        raise SettingError(
+            f"{text!r} is not of the form X:COVER, such as 0.48:55mm, or X:COVER:RADIUS"
+        )
+    return tuple(map(length, text.split(":")))
+
+
 def cylinder(text: str) -> list[float]:
     parts = text.split(":")
     if len(parts) not in (3, 4):
@@ -99,7 +107,7 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
     "time_zero_error": duration,
     "permittivity": plain,
     "radius": length,
-    "known": pair(length, length, "X:COVER, such as 0.48:55mm"),
+    "known": core,
     "frequency": frequency,
     "dewow": or_word(duration, auto=True, off=False),
     "band": or_word(pair(frequency, frequency, "LOW:HIGH, such as 0.5:3"), auto=True, off=False),

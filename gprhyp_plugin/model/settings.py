@@ -34,7 +34,7 @@ class Settings:
     time_zero: float | None = None
     permittivity: float | None = None
     radius: float | None = None
-    known: tuple[tuple[float, float], ...] = ()
+    known: tuple[tuple[float, ...], ...] = ()
     layer: tuple[tuple[float | None, ...], ...] | Literal["auto"] = ()
     elevation: str | None = None
     joint: bool = False
@@ -127,14 +127,22 @@ class Settings:
     def _check_known(self) -> None:
         try:
             listed: Any = [self.known] if isinstance(self.known, str) else self.known
-            pairs = [(x, cover) for x, cover in (parsed("known", one) for one in listed)]
+            cores = [(x, cover, rest) for x, cover, *rest in (parsed("known", k) for k in listed)]
+            if any(len(rest) > 1 for *_, rest in cores):
+                raise ValueError
         except SettingError:
             raise
         except (TypeError, ValueError):
-            raise SettingError(f"known must be a list of (x, cover), not {self.known!r}") from None
+            raise SettingError(
+                f"known must be a list of (x, cover) or (x, cover, radius), not {self.known!r}"
+            ) from None
         checked = tuple(
-            (measured("x", x, "a known x"), measured("cover", cover, "a known cover", above=0))
-            for x, cover in pairs
+            (
+                measured("x", x, "a known x"),
+                measured("cover", cover, "a known cover", above=0),
+                *(measured("radius", radius, "a known radius", above=0) for radius in rest),
+            )
+            for x, cover, rest in cores
         )
         object.__setattr__(self, "known", checked)
         if checked and self.permittivity is not None:

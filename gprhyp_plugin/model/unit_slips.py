@@ -25,7 +25,7 @@ def unit_slip(option: str, value: object, most: float) -> list[str]:
 def unit_slips(settings: Settings, wavelength: float) -> list[str]:
     """Judged by the antenna's `wavelength` in air."""
     lengths = [(name, getattr(settings, name), most) for name, most in LARGEST.items()]
-    lengths += [("known cover", cover, DEEPEST) for _, cover in settings.known]
+    lengths += [("known cover", core[1], DEEPEST) for core in settings.known]
     return [
         text for name, value, most in lengths for text in unit_slip(name, value, most * wavelength)
     ]

@@ -112,7 +112,7 @@ def _cover_map(plan: Map, limit: float | None) -> bytes:
         look = {"ms": size * (1.3 if mark == "X" else 1), "mfc": "white", "mew": size / 8}
         plan.dots(axes, places, mark, label=name, mec="black", **look)
     lines = [(one, one.course) for one in plan.lines if one.course]
-    cores = [course.at(x) for line, course in lines for x, _ in line.cores]
+    cores = [course.at(x) for line, course in lines for x, *_ in line.cores]
     doubtful = [course.at(one.x) for line, course in lines for one in line.candidates]
     plan.dots(axes, cores, "o", label="core", ms=13, mfc="none", mec="black")
     plan.dots(axes, doubtful, "o", label="doubtful", ms=1.1 * size, mfc="none", mec="#e0b000")

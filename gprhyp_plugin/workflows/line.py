@@ -12,6 +12,7 @@ from gprhyp_plugin.detection.detect import BLOCK, Detection, Findings, detect
 from gprhyp_plugin.detection.neighbors import same_target
 from gprhyp_plugin.fitting.amplitude import with_amplitudes
 from gprhyp_plugin.fitting.detected import interpret
+from gprhyp_plugin.fitting.known_radii import with_known_radii
 from gprhyp_plugin.fitting.layers.covers import Layering
 from gprhyp_plugin.fitting.layers.notice import notice
 from gprhyp_plugin.fitting.relief import plumb
@@ -166,7 +167,8 @@ def conclude(
     cores += pinned
     while True:
         context = replace(context, cores=tuple(core for core, _ in cores))
-        settings = replace(line.settings, known=(*line.settings.known, *context.cores))
+        known = (*line.settings.known, *context.cores)
+        settings = replace(line.settings, known=tuple(core[:2] for core in known))
         curves = {k: curve for k, (_, curve) in enumerate(cores, given) if curve is not None}
         try:
             prepared, targets, warnings, evidence = once(
@@ -184,6 +186,11 @@ def conclude(
                 cause = f"--known {x:g}:{cover:g}: {cause}"
             slips = unit_slips(settings, prepared.section.wavelength)
             raise InputError("; ".join([f"{profile.source}: {cause}", *slips])) from None
+    try:
+        targets, remarks = with_known_radii(targets, known, settings, prepared.section.wavelength)
+    except InputError as error:
+        raise InputError(f"{profile.source}: {error}") from None
+    warnings = [*warnings, *remarks]
     targets = with_amplitudes(targets, prepared, found.cleaned)
     warnings += implausible(prepared, targets, settings)
     if profile.facts.get("component"):  # a simulation, whose last samples hold no amplified noise

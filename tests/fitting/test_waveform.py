@@ -72,14 +72,26 @@ def test_a_bar_under_gprmax_antenna_gets_its_radius(shared):
     assert "16 mm" in target.fits["waveform"].values["bar_sizes"]
 
 
-def test_real_rebar_is_fitted_but_gets_no_material_or_radius(shared):
-    line = gh.read(shared / "data/public/iet-gpr/File____002.DZT")
-    line = replace(line, data=line.data[:, :320], x=line.x[:320])
-    plain, tried = (gh.analyze(line, waveform=on).targets for on in (False, True))
-    assert "waveform" in [target.method for target in tried]
-    for before, after in zip(plain, tried, strict=True):
-        assert (after.material, after.radius.value) == (None, None)
-        assert holds(after.cover, before.model.cover)
+def test_an_antenna_unlike_its_model_moves_no_cover_and_asks_for_a_bar(shared):
+    line = gh.read(shared / "data/public/charisma/Lab_specimen_data.DZT")
+    plain, tried = (gh.analyze(line, waveform=on) for on in (False, True))
+    assert [one.cover for one in tried.targets] == [one.cover for one in plain.targets]
+    assert {(one.material, one.radius.value) for one in tried.targets} == {(None, None)}
+    assert any("--known X:COVER:RADIUS" in warning for warning in tried.warnings)
+
+
+def test_a_row_with_a_refused_bar_has_all_covers_from_arrival_times():
+    bars = [gh.Cylinder(x, 0.06, 0.008) for x in (0.15, 0.45, 1.4)]
+    scene = gh.Scene(permittivity=7, offset=0.04, cylinders=bars)
+    result = run(exact_line(scene, np.arange(0, 1.55, 0.015)), Settings())
+    first, second, apart = (one for one in result.targets if one.model.cover < 0.1)  # no multiple
+    given = [first, replace(second, crossing_angle=60), apart]
+    fitted, traces, warnings = fit_waveforms(result.prepared, given, Settings(), {})
+    assert [one.method for one in fitted] == ["fermat", "fermat", "waveform"]
+    assert (fitted[0].cover, fitted[0].material) == (first.cover, "metal")
+    assert holds(fitted[0].radius, 0.008)
+    assert fitted[0].model in traces
+    assert "1 more in their rows" in warnings[0]
 
 
 def test_a_drawn_curve_is_declined_without_blaming_an_antenna():

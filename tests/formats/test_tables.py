@@ -78,7 +78,7 @@ def test_a_damaged_row_of_a_bars_size_is_no_comment(tmp_path):
 
 def test_a_lines_name_keeps_what_looks_like_a_unit(tmp_path):
     (tmp_path / "t.csv").write_text("line,x,cover\npier 3 m,0.4 m,50 mm\npier 3,0.5 m,40 mm\n")
-    assert [core[1:] for core in read_cores(tmp_path / "t.csv")] == [
+    assert [core[1:4] for core in read_cores(tmp_path / "t.csv")] == [
         ("pier 3 m", 0.4, 0.05),
         ("pier 3", 0.5, 0.04),
     ]

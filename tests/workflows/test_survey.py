@@ -74,7 +74,7 @@ def test_a_core_carries_with_an_allowance_that_grows_with_the_ground(gprhyp):
 )
 def test_cores_are_read_by_header_or_by_their_units(tmp_path, text):
     (tmp_path / "cores.csv").write_text(text)
-    assert [core[1:] for core in read_cores(tmp_path / "cores.csv")] == [("L1.DZT", 0.4, 0.05)]
+    assert [core[1:4] for core in read_cores(tmp_path / "cores.csv")] == [("L1.DZT", 0.4, 0.05)]
 
 
 @pytest.mark.parametrize(

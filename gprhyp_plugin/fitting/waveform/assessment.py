@@ -32,9 +32,7 @@ from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.physics.rays.laws import travel_time
 
 LEAST_MARGIN = 0.05
-# The most of an echo's energy beyond noise: for a line source, for a real antenna, and for one
-# whose strength is free, so that a wrong scene fits more easily.
-UNEXPLAINED = (0.02, 0.15, 0.075)
+UNEXPLAINED = (0.02, 0.15)  # the most of an echo's energy beyond noise: a line source, a real one
 STRENGTHS = (0.3, 0.45)  # the most that a fit may strengthen an echo and its flanks, as logarithms
 NEEDED = 0.03  # of the model's energy along a curve, which that curve's own cylinder must give
 # gprMax makes metal of every edge of a cell whose center is inside, which adds so many cells.
@@ -54,8 +52,9 @@ PLACE_FLOOR = 0.01  # wavelengths in the ground
 LOSS_FLOOR = 0.25  # of the conductivity, which the spreading of a 3-D source would imitate
 MARGIN_OVER_MISFIT = 5  # an alternative must be worse by so many times what is unexplained
 AIR_LIKE = 1.8  # a filling's permittivity under that of any plastic
-AS_METAL = "it was fitted as metal: the antenna is too unlike its model to tell material or radius"
-DISPUTED = "its cover is outside the rays' interval, and the antenna is unlike its model"
+NO_DIRECT_WAVE = "it needs the direct wave, which this record lacks"
+NO_TARGET = "the other targets explain its echo, so it may be no target at all"
+ON_A_LIMIT = "the fit stopped at the limit of its search"
 SHOWN = 0.05  # of an echo's weight, down to which its picture reaches
 
 
@@ -106,14 +105,14 @@ class Assessment:
         share, values = self.unexplained[number], self.state.values
         own = self.patch.traces(self.state.spectra(self.patch, number), *values[[BEAM, GAIN]])
         energy = np.exp(2 * values[SCALE]) * np.sum(self.patch.masks[number] * np.abs(own) ** 2)
-        if share > UNEXPLAINED[self.real + (not self.patch.calibrated)]:
+        if share > UNEXPLAINED[self.real]:
             return left_over(share, self.real)
         if energy < max(NEEDED * self.energy[number], 2 * self.beyond[number]):
-            return "the other targets explain its echo, so it may be no target at all"
+            return NO_TARGET
         if values[GAIN] > MOST_GAIN:
             return "the data carry gain, which hides the echo's true strength"
         causes = "gain does that, or another antenna"
-        if self.patch.calibrated and abs(values[SCALE]) > STRENGTHS[0] + 2 * self.unlike:
+        if abs(values[SCALE]) > STRENGTHS[0] + 2 * self.unlike:
             much = np.exp(abs(values[SCALE]))
             return f"the echo's strength is {much:.2g} times off the model's; {causes}"
         if abs(values[BEAM]) > STRENGTHS[1] + self.unlike:
@@ -123,7 +122,7 @@ class Assessment:
         low, high = self.state.bounds()
         held = [INDEX, self.state.of(number, DELAY), self.state.of(number, RADIUS)]
         if np.any(((values <= low) | (values >= high))[held] & self.found.solution.free[held]):
-            return "the fit stopped at the limit of its search"
+            return ON_A_LIMIT
         return None
 
     def applied(self, target: Target, number: int, margin: float) -> Target:
@@ -166,24 +165,14 @@ class Assessment:
             "radius_error": float(np.hypot(errors["radius"], self.floors["radius"])),
             "radius_scatter": self._own_error(number),
         }
-        cover = interval("cover", one.cover, WIDEST_COVER)
-        if not self.patch.calibrated and cover.status != FIXED:
-            if not target.cover.low <= one.cover <= target.cover.high:
-                return refused(target, DISPUTED)
-            # No real bar has shown which of the two is right.
-            ends = cover.low, cover.high, target.model.cover
-            cover = estimate(one.cover, min(ends), max(ends), WIDEST_COVER)
         return replace(
             target,
             method="waveform",
-            notes=target.notes + (AS_METAL,) * (not self.patch.calibrated),
             material=self._material(number),
             x=Estimate(one.x, one.x - across, one.x + across),
-            cover=cover,
+            cover=interval("cover", one.cover, WIDEST_COVER),
             permittivity=interval("permittivity", scene.permittivity, WIDEST_PERMITTIVITY),
-            radius=interval("radius", one.radius, WIDEST_RADIUS)
-            if self.patch.calibrated
-            else _unconfirmed(target.radius),
+            radius=interval("radius", one.radius, WIDEST_RADIUS),
             fits={**target.fits, "waveform": Fit(values)},
             cover_errors={
                 "model": float(one.cover * np.hypot(errors["cover"], self.floors["cover"]))
@@ -192,9 +181,7 @@ class Assessment:
             model=Model(one.x, one.cover, scene.permittivity, one.radius),
         )
 
-    def _material(self, number: int) -> str | None:
-        if not self.patch.calibrated:
-            return None
+    def _material(self, number: int) -> str:
         if self.state.kinds[number] == METAL:
             return "metal"
         filling = np.exp(self.state.values[self.state.of(number, FILLING)])

@@ -1,11 +1,13 @@
-"""One size for the bars of a line, as far as they agree, and the standard sizes that it allows."""
+"""What the bars of a line share: one method for a row, and one size as far as they agree."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gprhyp_plugin.fitting.estimates import WIDEST_RADIUS, estimate
 from gprhyp_plugin.model.results import FIXED, RESOLVED, Z95, Estimate, Target
+from gprhyp_plugin.model.units import IntArray
 
 # Nominal diameters in mm: those of EN 10080 that are in common use, and ASTM A615's by number.
 SIZES = {f"{size} mm": float(size) for size in (6, 8, 10, 12, 14, 16, 20, 25, 28, 32, 40)}
@@ -14,6 +16,27 @@ SIZES |= {"#10": 32.3, "#11": 35.8, "#14": 43.0}
 NEAR_SIZE = 1.25  # a diameter further off the nearest size is no bar's
 SAME_BAR = 0.08  # how far two bars of one size differ in their log radius, by ribs and coupling
 AGREEING, MOST = 2.5, 0.7  # standard errors from the line's size, and the share of bars within them
+BY_TIMES = "its cover is from arrival times, as the waveform fit failed on another bar of its row"
+
+
+def by_one_method(
+    fitted: Sequence[Target], by_rays: Sequence[Target], rows: IntArray
+) -> list[Target]:
+    """The two methods err differently, so a mix would show steps in a level row. Where one bar of
+    a row is refused, the others keep only their radius and material."""
+    mixed = {row for row, one in zip(rows, fitted, strict=True) if one.method != "waveform"}
+    return [
+        replace(
+            rays,
+            radius=one.radius,
+            material=one.material,
+            fits=one.fits,
+            notes=(*one.notes, BY_TIMES),
+        )
+        if one.method == "waveform" and row in mixed
+        else one
+        for one, rays, row in zip(fitted, by_rays, rows, strict=True)
+    ]
 
 
 def sized(targets: list[Target]) -> list[Target]:
@@ -28,7 +51,7 @@ def sized(targets: list[Target]) -> list[Target]:
             notes=(*done[k].notes, "its radius is that of all like bars on the line"),
         )
     for k in bars:
-        done[k] = _with_sizes(done[k])
+        done[k] = with_sizes(done[k])
     return done
 
 
@@ -55,7 +78,8 @@ def _shared(bars: list[Target], numbers: list[int]) -> dict[int, Estimate]:
     }
 
 
-def _with_sizes(target: Target) -> Target:
+def with_sizes(target: Target) -> Target:
+    """With the standard sizes that its radius allows."""
     if target.radius.status != RESOLVED:
         return target
     low, value, high = (

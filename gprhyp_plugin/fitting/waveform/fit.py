@@ -1,4 +1,4 @@
-"""The waveform fit of a line, a few neighboring targets at a time."""
+"""The waveform fit of a line: a row by its known bar, and the rest by the direct wave."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from gprhyp_plugin.fitting.mats import in_rows
 from gprhyp_plugin.fitting.waveform import unknowns
 from gprhyp_plugin.fitting.waveform.assessment import (
+    NO_DIRECT_WAVE,
     UNLIKE,
     Assessment,
     left_over,
     refused,
     unlikeness,
 )
-from gprhyp_plugin.fitting.waveform.bars import sized
+from gprhyp_plugin.fitting.waveform.bars import by_one_method, sized, with_sizes
+from gprhyp_plugin.fitting.waveform.known_bar import fit_row, is_known
 from gprhyp_plugin.fitting.waveform.patch import Patch
 from gprhyp_plugin.fitting.waveform.search import HopelessError, search
 from gprhyp_plugin.fitting.waveform.unknowns import Prior, State
@@ -34,55 +37,92 @@ FIRST_LOSS = 0.02  # the loss tangent of dry concrete
 DISPERSION_ERROR, COUPLING_ERROR, GAIN_ERROR, HEIGHT_ERROR = 0.05, 0.15, 0.015, 0.02
 # Of a real antenna's log strength: its table's own error, and more for a unit unlike its model.
 TABLE_ERROR, BY_UNLIKENESS = 0.02, 1.0
-ANY_STRENGTH = 1.5  # the same, where the direct wave is no measure of the echoes
 USUAL_LOSS = (0.025, 0.02)  # the loss tangent of concrete and soil, and its standard error
 BENT = 0.02  # wavelengths in air by which the surface may leave a straight line along a curve
+NEEDS_A_BAR = (
+    "the antenna is unlike its model, so the fit needs one bar of its row with a known cover and "
+    "radius"
+)
 
 
 def fit_waveforms(
     prepared: Prepared, targets: Sequence[Target], settings: Settings, facts: Mapping[str, Any]
 ) -> tuple[list[Target], dict[Model, Traces], list[str]]:
     """The targets, the traces around each under its model, and warnings. `facts` are the file's."""
+    acquisition = prepared.acquisition
+    real = bool(acquisition.antenna_type.skid)
+    rows = in_rows(*np.reshape([one.model[:2] for one in targets], (-1, 2)).T)
+    obstacles = [_obstacle(prepared, one, facts) for one in targets]
+    usable = np.array([obstacle is None for obstacle in obstacles], dtype=bool)
+    compared: dict[int, tuple[Target, Traces | None]] = {}
+    for row in {rows[k] for k, one in enumerate(targets) if real and usable[k] and is_known(one)}:
+        members = np.flatnonzero(usable & (rows == row)).tolist()
+        bars = fit_row(prepared, [targets[k] for k in members])
+        compared |= dict(zip(members, bars, strict=True))
+    if not prepared.has_direct_wave:
+        obstacles = [obstacle or NO_DIRECT_WAVE for obstacle in obstacles]
+    if real and unlikeness(acquisition) > UNLIKE:
+        obstacles = [obstacle or NEEDS_A_BAR for obstacle in obstacles]
+    lacking = any(one == NEEDS_A_BAR and k not in compared for k, one in enumerate(obstacles))
+    obstacles = ["its row has a known bar" if k in compared else o for k, o in enumerate(obstacles)]
+    done, traces = _by_direct_wave(prepared, targets, obstacles, settings, facts.get("cell_m", 0.0))
+    done = sized(done) if real else done
+    for k, (bar, around) in compared.items():
+        done[k], traces[k] = with_sizes(bar), around
+
+    warnings, failed = [], sum(target.method != "waveform" for target in done)
+    done = by_one_method(done, targets, rows)
+    if failed:
+        beside = sum(target.method != "waveform" for target in done) - failed
+        warning = (
+            f"the waveform model does not explain {failed} of {len(done)} targets; they keep their "
+            "ray results, with the radius unresolved"
+        )
+        warning += f"; {beside} more in their rows keep their ray covers" if beside else ""
+        warnings.append(warning)
+    if lacking:
+        warnings.append(f"{NEEDS_A_BAR}: give --known X:COVER:RADIUS")
+    return done, {done[k].model: around for k, around in traces.items() if around}, warnings
+
+
+def _by_direct_wave(
+    prepared: Prepared,
+    targets: Sequence[Target],
+    obstacles: Sequence[str | None],
+    settings: Settings,
+    cell: float,
+) -> tuple[list[Target], dict[int, Traces | None]]:
+    """A few neighboring targets at a time. One with an obstacle is refused for it."""
     section, acquisition = prepared.section, prepared.acquisition
-    done, failures, traces = list(targets), 0, dict[Model, Traces]()
+    done, failures, traces = list(targets), 0, dict[int, Traces | None]()
     held = settings.permittivity
     if targets and prepared.calibration:
         held = float(np.median([target.model.permittivity for target in targets]))
     for members, judged in _groups(targets):
         passed = [target for target in done if target.method == "waveform"]
-        together = [targets[k] for k in members]
-        obstacles = [_obstacle(prepared, together[k], facts) for k in judged]
+        together, numbers = [targets[k] for k in members], [members[k] for k in judged]
+        reasons = [obstacles[k] for k in numbers]
         if failures >= PATIENCE and not passed:
-            obstacles = [one or "it failed on this line's first targets" for one in obstacles]
-        fitted = [together[k] for k in judged]
-        if not all(obstacles):
+            reasons = [one or "it failed on this line's first targets" for one in reasons]
+        fitted = [targets[k] for k in numbers]
+        if not all(reasons):
             shared = passed[0].model.permittivity if passed and settings.joint else held
-            cell = facts.get("cell_m", 0.0)
             fitted, theirs = _fit_group(section, acquisition, together, judged, shared, cell)
-            traces |= {one.model: around for one, around in zip(fitted, theirs, strict=False)}
+            traces |= dict(zip(numbers, theirs, strict=False))
             failures += 1
-        fitted = [
-            refused(together[k], obstacle) if obstacle else one
-            for k, one, obstacle in zip(judged, fitted, obstacles, strict=True)
-        ]
-        for k, target in zip(judged, fitted, strict=True):
-            done[members[k]] = target
-    kept = sum(target.method != "waveform" for target in done)
-    warning = (
-        f"the waveform model does not explain {kept} of {len(done)} targets; they keep their ray "
-        "results, with the radius unresolved"
-    )
-    return sized(done) if acquisition.antenna_type.skid else done, traces, [warning] * bool(kept)
+        for k, one, reason in zip(numbers, fitted, reasons, strict=True):
+            done[k] = refused(targets[k], reason) if reason else one
+    return done, traces
 
 
 def _obstacle(prepared: Prepared, target: Target, facts: Mapping[str, Any]) -> str | None:
     """What is known beforehand to be outside the model."""
     section, acquisition, relief = prepared.section, prepared.acquisition, prepared.relief
     real = acquisition.antenna_type.skid
-    if not prepared.has_direct_wave:
-        return "it needs the direct wave, which this record lacks"
     if target.apex_time + section.period > section.t[-1]:
         return "the time window ends inside its echo"
+    if real and target.picks.x.size < MIN_TRACES:
+        return "it needs five traces"
     if target.crossing_angle:
         return "the line crosses it at a slant"
     if real and not acquisition.antenna.follows_table(section.frequency):
@@ -122,12 +162,11 @@ def _fit_group(
     cell: float,
 ) -> tuple[list[Target], list[Traces]]:
     span = min(t.picks.x[0] for t in targets), max(t.picks.x[-1] for t in targets)
-    calibrated = not acquisition.antenna_type.skid or unlikeness(acquisition) <= UNLIKE
-    patch = Patch.around(section, acquisition, targets, span, calibrated)
+    patch = Patch.around(section, acquisition, targets, span)
     if patch.x.size < MIN_TRACES:
         return [refused(targets[k], "it needs five traces") for k in judged], []
     bores = [one.bore.likely() / section.wavelength if one.bore else None for one in targets]
-    start, free = _start(section, acquisition, targets, held, calibrated)
+    start, free = _start(section, acquisition, targets, held)
     try:
         found = search(patch, start, free, judged, bores)
         assessment = Assessment(patch, found, acquisition, cell)
@@ -142,11 +181,7 @@ def _fit_group(
 
 
 def _start(
-    section: Section,
-    acquisition: Acquisition,
-    targets: list[Target],
-    held: float | None,
-    calibrated: bool,
+    section: Section, acquisition: Acquisition, targets: list[Target], held: float | None
 ) -> tuple[State, np.ndarray]:
     wavelength = section.wavelength
     permittivity = held or float(np.median([target.model.permittivity for target in targets]))
@@ -160,7 +195,7 @@ def _start(
     if acquisition.antenna_type.skid:
         # In 3-D the echo's strength tells the radius only together with the loss.
         error = float(np.hypot(TABLE_ERROR, BY_UNLIKENESS * unlikeness(acquisition)))
-        priors.append(Prior(unknowns.SCALE, 0.0, error if calibrated else ANY_STRENGTH))
+        priors.append(Prior(unknowns.SCALE, 0.0, error))
         priors.append(Prior(unknowns.BEAM, 0.0, error))
         priors.append(Prior(unknowns.LOSS, *USUAL_LOSS))
         if (top := acquisition.surface_permittivity) and held is None:
@@ -182,8 +217,9 @@ def _start(
     for target in targets:
         x, cover, own, radius = target.model
         delay = cover * np.sqrt(permittivity if target.cover.status == FIXED else own)
+        radius = target.radius.high if target.radius.status == FIXED else radius
         size = np.log(max(radius / wavelength, unknowns.THINNEST))
         values = np.append(values, [x / wavelength, delay / wavelength, size, 0.0, 0.0])
-        by_strength = calibrated and target.radius.status != FIXED
-        free = np.append(free, [True, target.cover.status != FIXED, by_strength, True, True])
+        loose = [one.status != FIXED for one in (target.cover, target.radius)]
+        free = np.append(free, [True, *loose, True, True])
     return State(values, (unknowns.METAL,) * len(targets), section.period, tuple(priors)), free

@@ -21,6 +21,23 @@ FAR_WEIGHT = 0.01  # away from the echoes: enough to notice a model that puts on
 BEFORE_MULTIPLE = 0.6  # periods before a real antenna's second echo, at which its first one ends
 
 
+def behind_curve(
+    section: Section, target: Target, t: FloatArray, x: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """In ns: how far each sample lies behind the target's curve, as (times, traces), and the
+    curve behind its apex."""
+    model = target.model
+    geometry = model.cover + model.radius, Ground.of(model.permittivity), section.antenna
+    curve = point_time(x - model.x, *geometry) - point_time(np.zeros(1), *geometry)
+    return t[:, None] - target.picks.measured.min() - curve, curve
+
+
+def before_multiple(late: FloatArray, target: Target, period: float) -> FloatArray:
+    """A weight that ends before a real antenna's second echo, which its table does not send."""
+    end = max(target.apex_time - BEFORE_MULTIPLE * period, period / 2)
+    return np.exp(-((np.maximum(late, 0) / end) ** 4))
+
+
 @dataclass(frozen=True, eq=False)
 class Patch:
     """`data` is (times, traces) in the solver's convention, exp(-i omega t), less its mean trace.
@@ -28,8 +45,7 @@ class Patch:
     It fills the `window`. `mean` is the mean trace in the window `flat`, which holds the direct
     wave; the two windows are one, unless the echoes come long after it. `masks` holds a weight
     for each target that marks its own echo. `slant` is the squared sine of the angle under which
-    the nearest echo arrives. Unless `calibrated`, the direct wave tells little of how strong an
-    echo should be, and so nothing of its material.
+    the nearest echo arrives.
     """
 
     data: ComplexArray
@@ -42,7 +58,6 @@ class Patch:
     slant: FloatArray
     antenna: Antenna
     source: Source
-    calibrated: bool
 
     @classmethod
     def around(
@@ -51,7 +66,6 @@ class Patch:
         acquisition: Acquisition,
         targets: list[Target],
         span: tuple[float, float],
-        calibrated: bool,
     ) -> "Patch":
         period, real = section.period, acquisition.antenna.follows_table(section.frequency)
         inside = np.flatnonzero((section.x >= span[0]) & (section.x <= span[1]))
@@ -76,20 +90,14 @@ class Patch:
         nearness = np.full(data.shape, 1e-9)
         for target, ring in zip(targets, rings, strict=True):
             model = target.model
-            geometry = model.cover + model.radius, Ground.of(model.permittivity), section.antenna
-            curve = point_time(x - model.x, *geometry) - point_time(np.zeros(1), *geometry)
-            late = t[:, None] - target.picks.measured.min() - curve
+            late, curve = behind_curve(section, target, t, x)
             away = (late - np.clip(late, 0, ring)) / period
             across = (x - model.x) ** 2
-            slants.append(
-                np.exp(-(away**2)) * across / (across + (geometry[0] + section.height) ** 2)
-            )
+            depth = model.cover + model.radius + section.height
+            slants.append(np.exp(-(away**2)) * across / (across + depth**2))
             nearness += np.exp(-(away**2))
             mask = np.exp(-(away**4)) * (curve <= np.ptp(target.picks.t) + period / 4)
-            if real:  # its table does not send an echo down again
-                end = max(target.apex_time - BEFORE_MULTIPLE * period, period / 2)
-                mask *= np.exp(-((np.maximum(late, 0) / end) ** 4))
-            masks.append(mask)
+            masks.append(mask * before_multiple(late, target, period) if real else mask)
         radiator = Radiator.of(acquisition.antenna, section.frequency) if real else None
         cover = min(one.model.cover for one in targets)
         reach = max(radiator.reach(*one.model[:2], x) for one in targets) if radiator else np.inf
@@ -104,7 +112,6 @@ class Patch:
             masks=np.array(masks),
             slant=np.sum(slants, axis=0) / nearness,
             source=Source(section.antenna.polarization, radiator, period, cover, reach),
-            calibrated=calibrated,
         )
 
     @functools.cached_property

@@ -36,8 +36,6 @@ RADII = (0.04, 0.09, 0.17, 0.3, 0.5)  # wavelengths in the ground
 WET_RADII, AROUND_BORE = (0.012, 0.018, 0.025, 0.033, 0.042, 0.052, 0.064), (0.84, 0.92, 1.0, 1.08)
 # The search stops if no start explains this share of an echo, or if one step leaves the second.
 PROMISING, HOPELESS = 0.35, 0.45
-# Under an antenna unlike its model, one step sooner tells the end, and a start may be this weak.
-HOPELESS_UNLIKE, WEAKEST_UNLIKE = 0.2, 0.15
 SHIFTS = np.arange(-1.25, 1.26, 1 / 16)  # periods
 NEGLIGIBLE = 1e-6  # of a mask
 OFF_SCALE = 0.05  # the cost of a wrong amplitude, which only breaks ties
@@ -103,15 +101,11 @@ def candidates(
     best: dict[tuple[str, int], tuple[float, State]] = {}
     for trial in _starts(state, number, sized, bore):
         kind = trial.kinds[number]
-        if kind != METAL and not patch.calibrated:
-            break
         spectra = trial.spectra(patch, only=number) * np.exp(state.values[SCALE])
         energy, match = shifted(spectra - spectra.mean(axis=1, keepdims=True))
         # The amplitude is trusted to a factor of two only, until the loss has been fitted.
-        scale = np.clip(match / energy, 0.5 if patch.calibrated else WEAKEST_UNLIKE, 2)
-        explained = 2 * scale * match - energy * (
-            scale**2 + OFF_SCALE * patch.calibrated * (scale - 1) ** 2
-        )
+        scale = np.clip(match / energy, 0.5, 2)
+        explained = 2 * scale * match - energy * (scale**2 + OFF_SCALE * (scale - 1) ** 2)
         for k in peaks(explained):
             key, moved = (kind, round(SHIFTS[k])), max(delay + SHIFTS[k] / 2, SHALLOWEST)
             if key not in best or explained[k] / whole > best[key][0]:
@@ -123,21 +117,17 @@ def search(
     patch: Patch, start: State, free: BoolArray, judged: range, bores: list[float | None]
 ) -> SearchResult:
     """`judged` are the cylinders whose alternatives are tried; the others are only neighbors."""
-    sized, state, shares = bool(free[start.of(0, RADIUS)]), start, []
+    state, shares = start, []
     for number in range(len(start.kinds)):
+        sized = bool(free[start.of(number, RADIUS)])
         share, state = next(
             iter(candidates(patch, state, number, sized, bores[number])), (0, state)
         )
         shares.append(share)
         if len(shares) >= min(2, len(start.kinds)) and max(shares) < PROMISING:
             raise HopelessError(1 - max(*shares, 0))
-    if not patch.calibrated:
-        sizes = [np.linalg.norm(patch.weights * one) for one in (patch.data, state.traces(patch))]
-        values = state.values.copy()
-        values[SCALE] = np.log(sizes[0] / sizes[1])
-        state = replace(state, values=values)
     solution = solve(patch, state, free, 1)
-    if solution.cost > (HOPELESS if patch.calibrated else HOPELESS_UNLIKE):
+    if solution.cost > HOPELESS:
         raise HopelessError(solution.cost)
     solution = solve(patch, solution.state, free, STEPS - 1)
     for _ in range(2):

@@ -127,7 +127,7 @@ class LineEditor(Editor[Edits]):
             cores = ()
         loose = [one[:2] for one in cores if not one.apex]
         context = replace(self.context, cores=(*self.context.cores, *loose))
-        places = [x for x, _ in (*line.settings.known, *context.cores)]
+        places = [core[0] for core in (*line.settings.known, *context.cores)]
         pinned = [(one[:2], one.apex) for one in cores if one.apex]
         wanted = [apex for _, apex in pinned]
         wanted += [apex for apex in own if any(abs(apex[0] - x) < NEAR_A_CORE for x in places)]

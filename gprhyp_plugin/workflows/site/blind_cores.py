@@ -28,7 +28,7 @@ def without_blind_cores(
         warnings += [
             f"{old.source}: the core of {1e3 * cover:.4g} mm at {x:.2f} m is not used: it lies on "
             "an object for which that line has no curve; core a target of the line's own table"
-            for x, cover in blind
+            for x, cover, *_ in blind
         ]
         if blind:
             job = jobs[owners[number]] = replace(

@@ -56,7 +56,7 @@ def cores_of(
     unmatched: list[str] | None = None,
     warnings: list[str] | None = None,
 ) -> list[tuple[Core, ...]]:
-    """The cores of each line, as (x, cover) in m.
+    """The cores of each line, as x, cover and any radius in m.
 
     Parameters
     ----------
@@ -74,7 +74,7 @@ def cores_of(
     for core in read_cores(table, warnings):
         fit, row = index.find(core.line, table.parent), f"line {core.row}: {core.line!r}"
         if fit and len(fit.lines) == 1:
-            found[fit.lines[0]].append((core.x, core.cover))
+            found[fit.lines[0]].append((core.x, core.cover, *filter(None, [core.radius])))
         elif fit:
             raise InputError(f"{table}: {row} names {len(fit.lines)} lines; add its folder")
         elif unmatched is None:

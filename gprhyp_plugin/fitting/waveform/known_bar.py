@@ -1,0 +1,128 @@
+"""The covers and radii of a row's bars, from one whose cover and size are known."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gprhyp_plugin.fitting.estimates import (
+    WIDEST_COVER,
+    WIDEST_PERMITTIVITY,
+    WIDEST_RADIUS,
+    estimate,
+)
+from gprhyp_plugin.fitting.waveform.assessment import (
+    FLOORS,
+    NEEDED,
+    NO_DIRECT_WAVE,
+    NO_TARGET,
+    ON_A_LIMIT,
+    UNEXPLAINED,
+    left_over,
+    refused,
+)
+from gprhyp_plugin.fitting.waveform.row import FADING, INDEX, Row, RowSolution, of
+from gprhyp_plugin.fitting.waveform.view import direct_strength
+from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.results import FIXED, Z95, Estimate, Fit, Target, Traces
+from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY
+from gprhyp_plugin.processing.prepare import Prepared
+
+BY_RADIUS = 0.4  # the power of a bar's radius by which its echo grows
+EVENED_ERROR = 0.5  # of what the direct wave corrects: it and the echo take different ways
+ALONG_A_ROW = 0.03  # by which the speed may change from the known bar to another
+MOVEOUT_ERROR = 0.05  # of the speed, from the curves under an antenna unlike its model
+COMPARED = "it is taken for metal, and sized by its echo's strength against the known bar's"
+NO_MEASURE = "the known bar of its row is no measure: "
+
+
+def is_known(target: Target) -> bool:
+    return target.cover.status == target.radius.status == FIXED and target.radius.high > 0
+
+
+def fit_row(prepared: Prepared, bars: Sequence[Target]) -> list[tuple[Target, Traces | None]]:
+    """Each bar with the traces around it. At least one of them `is_known`."""
+    known = [number for number, one in enumerate(bars) if is_known(one)]
+    if (direct := direct_strength(prepared.section)) is None:
+        return [(refused(one, NO_DIRECT_WAVE), None) for one in bars]
+    try:
+        row = Row(prepared, bars, known, direct)
+        found = row.solve()
+    except (InputError, np.linalg.LinAlgError, RuntimeError) as error:  # the last if it is singular
+        return [(refused(one, f"its scene cannot be solved: {error}"), None) for one in bars]
+    reasons = [_objection(row, found, number) for number in range(len(bars))]
+    if spoiled := next(filter(None, (reasons[k] for k in known)), None):
+        reasons = [reasons[k] if k in known else None for k in range(len(bars))]
+        reasons = [reason or NO_MEASURE + spoiled for reason in reasons]
+    coupling = float(np.mean([row.views[k].coupling for k in known]))
+    return [
+        (
+            refused(bar, reason) if reason else _applied(bar, row, found, number, coupling),
+            Traces(view.x, row.t, view.data.conj().T, model.conj().T, 1 / row.period),
+        )
+        for number, (bar, reason, view, model) in enumerate(
+            zip(bars, reasons, row.views, found.traces, strict=True)
+        )
+    ]
+
+
+def _objection(row: Row, found: RowSolution, number: int) -> str | None:
+    view = row.views[number]
+    if (share := view.unexplained(found.traces[number])) > UNEXPLAINED[True]:
+        return left_over(share, True)
+    shifted = view.weighed(found.own[number])
+    own = shifted[len(shifted) // 2]
+    if np.linalg.norm(own) ** 2 < max(NEEDED, 2 * share):
+        return NO_TARGET
+    # A void's echo is about a bar's turned over, and so passes for one half a cycle away.
+    echo = view.weighed(view.data - found.traces[number]) + own
+    matches = (shifted.conj() @ echo).real / np.linalg.norm(shifted, axis=1)
+    if -matches.min() > matches.max():
+        return "its echo is more like a void's than like the known bar's"
+    return ON_A_LIMIT if found.stuck[number] else None
+
+
+def _applied(bar: Target, row: Row, found: RowSolution, number: int, coupling: float) -> Target:
+    """`coupling` is the known bar's. The place stays that of the rays."""
+    x, cover, size = found.values[of(number)].tolist()
+    _, cover_error, size_error = found.errors[of(number)].tolist()
+    view, radius = row.views[number], float(np.exp(size))
+    evened = EVENED_ERROR * np.log(view.coupling / coupling) / BY_RADIUS
+    radius_error = float(np.linalg.norm([size_error, FLOORS["radius"], evened]))
+    cover_errors = {
+        "model": float(np.hypot(cover_error, FLOORS["cover"] * cover)),
+        "calibration": ALONG_A_ROW * cover,
+    }
+
+    def interval(given: Estimate, value: float, error: float, widest: float) -> Estimate:
+        factor = float(np.exp(min(Z95 * error, 10)))
+        held = given.status == FIXED
+        return given if held else estimate(value, value / factor, value * factor, widest)
+
+    permittivity = float(np.exp(2 * found.values[INDEX]))
+    speed_error = float(np.hypot(found.errors[INDEX], MOVEOUT_ERROR))
+    per_neper = 2 * VACUUM_PERMITTIVITY * permittivity / row.period
+    values = {
+        "x_m": x,
+        "cover_m": cover,
+        "permittivity": permittivity,
+        "radius_m": radius,
+        "conductivity_s_per_m": float(per_neper * max(found.values[FADING], 0)),
+        "conductivity_error_s_per_m": float(per_neper * found.errors[FADING]),
+        "material": "metal",
+        "unexplained": view.unexplained(found.traces[number]),
+        "radius_error": radius_error,
+    }
+    relative = float(np.hypot(*cover_errors.values())) / cover
+    return replace(
+        bar,
+        method="waveform",
+        material="metal",
+        notes=bar.notes if is_known(bar) else (*bar.notes, COMPARED),
+        cover=interval(bar.cover, cover, relative, WIDEST_COVER),
+        permittivity=interval(bar.permittivity, permittivity, 2 * speed_error, WIDEST_PERMITTIVITY),
+        radius=interval(bar.radius, radius, radius_error, WIDEST_RADIUS),
+        fits={**bar.fits, "waveform": Fit(values)},
+        cover_errors={} if bar.cover.status == FIXED else cover_errors,
+        model=bar.model._replace(cover=cover, permittivity=permittivity, radius=radius),
+    )
