@@ -78,7 +78,7 @@ def score_row(name: str, folder: Path) -> None:
 
 
 def score_line(path: Path) -> None:
-    line, errors, resolved = gh.read(path), [], 0
+    line, errors, resolved, held = gh.read(path), [], 0, 0
     for number, known in enumerate(gh.analyze(line).targets):
         core = known.model.x, known.model.cover, ANY_RADIUS
         bars = gh.analyze(line, known=[core], waveform=True).targets
@@ -86,8 +86,11 @@ def score_line(path: Path) -> None:
         others = np.delete(radii, number) / ANY_RADIUS - 1
         errors += others.tolist()
         resolved += sum(one.radius.status == "resolved" for one in bars)
-        print(f"{core[0]:.2f} m:", *(f"{1e3 * radius:4.1f}" for radius in radii), flush=True)
-    print(summary("radius", errors), f"{resolved} resolved", sep="; ")
+        alike = np.sum(np.abs(radii / np.nanmedian(radii) - 1) <= GOAL)
+        listed = " ".join(f"{1e3 * radius:4.1f}" for radius in radii)
+        print(f"{core[0]:.2f} m: {listed}; {alike} within {GOAL:.0%} of their median", flush=True)
+        held += sum(one.radius.low <= ANY_RADIUS <= one.radius.high for one in bars) - 1
+    print(summary("radius", errors), f"{resolved} resolved, {held} intervals hold", sep="; ")
 
 
 if __name__ == "__main__":

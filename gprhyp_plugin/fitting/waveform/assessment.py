@@ -54,7 +54,6 @@ MARGIN_OVER_MISFIT = 5  # an alternative must be worse by so many times what is 
 AIR_LIKE = 1.8  # a filling's permittivity under that of any plastic
 NO_DIRECT_WAVE = "it needs the direct wave, which this record lacks"
 NO_TARGET = "the other targets explain its echo, so it may be no target at all"
-ON_A_LIMIT = "the fit stopped at the limit of its search"
 SHOWN = 0.05  # of an echo's weight, down to which its picture reaches
 
 
@@ -122,7 +121,7 @@ class Assessment:
         low, high = self.state.bounds()
         held = [INDEX, self.state.of(number, DELAY), self.state.of(number, RADIUS)]
         if np.any(((values <= low) | (values >= high))[held] & self.found.solution.free[held]):
-            return ON_A_LIMIT
+            return "the fit stopped at the limit of its search"
         return None
 
     def applied(self, target: Target, number: int, margin: float) -> Target:

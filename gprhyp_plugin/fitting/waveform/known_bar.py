@@ -16,7 +16,6 @@ from gprhyp_plugin.fitting.waveform.assessment import (
     NEEDED,
     NO_DIRECT_WAVE,
     NO_TARGET,
-    ON_A_LIMIT,
     UNEXPLAINED,
     left_over,
     refused,
@@ -79,7 +78,7 @@ def _objection(row: Row, found: RowSolution, number: int) -> str | None:
     matches = (shifted.conj() @ echo).real / np.linalg.norm(shifted, axis=1)
     if -matches.min() > matches.max():
         return "its echo is more like a void's than like the known bar's"
-    return ON_A_LIMIT if found.stuck[number] else None
+    return "the fit did not settle within the limits of its search" if found.stuck[number] else None
 
 
 def _applied(bar: Target, row: Row, found: RowSolution, number: int, coupling: float) -> Target:

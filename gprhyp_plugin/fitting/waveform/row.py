@@ -16,8 +16,9 @@ from scipy.sparse.linalg import splu
 from gprhyp_plugin.fitting.waveform.source import NEAREST, Source, Window
 from gprhyp_plugin.fitting.waveform.unknowns import COHERENT_SAMPLES, SHALLOWEST, THINNEST
 from gprhyp_plugin.fitting.waveform.view import View
-from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
-from gprhyp_plugin.model.results import FIXED, Z95, Target
+from gprhyp_plugin.model.antenna import Antenna
+from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.results import FIXED, Target
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray
 from gprhyp_plugin.physics.fullwave.real_antenna import Radiator
@@ -29,15 +30,15 @@ from gprhyp_plugin.processing.prepare import Prepared
 INDEX, OFFSET, BEAM, FADING = range(4)
 PLACE, COVER, RADIUS = range(3)
 SHARED, EACH = 4, 3
-INDEX_ERRORS = (0.05, 0.25)  # at least, and where nothing but the curves tells it
-BEAM_ERROR = 0.5
+INDEXES = np.geomspace(1.5, 5, 40)  # that are tried for a start
+INDEX_ERROR, BEAM_ERROR = 0.25, 0.5
 USUAL_FADING = (0.16, 0.16)  # a loss tangent of 0.05, and its error: from dry concrete to damp
 LEAST_OFFSET_ERROR = 0.01  # wavelengths in air
 MARGIN = 1.5  # periods around the picks
 REACH = 2.5  # times that of the picks: further out, a bar's echo comes after its neighbors'
 NODES = 7  # to a wavelength in the ground, between which an echo is interpolated
 THICKEST = 0.25  # wavelengths in air
-STEPS, LONGEST_STEP, SETTLED = 10, 50, 2  # the last two in nudges
+STEPS, LONGEST_STEP, SETTLED = 15, 50, 2  # the last two in nudges
 SHIFTS = np.linspace(-0.75, 0.75, 49)  # periods; the middle one is 0
 LEAST_MISFIT = 0.002  # so that no bar outweighs all others
 
@@ -45,7 +46,9 @@ LEAST_MISFIT = 0.002  # so that no bar outweighs all others
 @dataclass(frozen=True, eq=False)
 class RowSolution:
     """`errors` are standard errors of the `values`, and `stuck` marks the bars that ended on a
-    limit. `traces` holds the model of each view, and `own` its own bar's share of that, at each
+    limit or did not settle.
+
+    `traces` holds the model of each view, and `own` its own bar's share of that, at each
     of the SHIFTS."""
 
     values: FloatArray
@@ -59,12 +62,11 @@ def of(bar: int) -> slice:
     return slice(SHARED + EACH * bar, SHARED + EACH * (bar + 1))
 
 
-def _index(known: Target, timed: bool) -> tuple[float, float]:
-    """The ground's, and the error of its logarithm. `timed` is whether time zero was measured."""
-    if not timed:
-        return USUAL_PERMITTIVITY**0.5, INDEX_ERRORS[1]
-    error = np.log(known.permittivity.high / known.permittivity.low) / (4 * Z95)
-    return known.model.permittivity**0.5, float(np.clip(error, *INDEX_ERRORS))
+def _index(known: Target, antenna: Antenna) -> float:
+    """The ground's, from the shape of the known bar's curve, which needs no time zero."""
+    x, depth = known.picks.x - known.model.x, known.cover.high + known.radius.high
+    curves = np.array([point_time(x, depth, Ground(index), antenna) for index in INDEXES])
+    return float(INDEXES[np.std(curves - known.picks.measured, axis=1).argmin()])
 
 
 class Row:
@@ -81,8 +83,8 @@ class Row:
         self.period, wavelength, count = section.period, section.wavelength, len(bars)
         self.known, self.counts = known, np.ones(count)
         self.counts[known] = self.many = max(count - len(known), 1)
-        (index, index_error), offset = _index(first, prepared.has_direct_wave), acquisition.offset
-        # The known bar sets time zero, since the rays' may be a guess.
+        index, offset = _index(first, section.antenna), acquisition.offset
+        # The known bar sets time zero, since shallow echoes pull the direct wave's about.
         way = Ground(index), section.antenna
         apexes = np.array([one.picks.measured.min() for one in bars])
         zero = apexes[known[0]] - point_time(np.zeros(1), first.cover.high, *way)[0]
@@ -116,7 +118,7 @@ class Row:
         shared = [np.log(index), offset.value, 0.0, USUAL_FADING[0]]
         self.start = np.r_[shared, np.column_stack([places, covers, np.log(radii)]).ravel()]
         offset_error = max(offset.error, LEAST_OFFSET_ERROR * wavelength)
-        self.prior_errors = np.array([index_error, offset_error, BEAM_ERROR, USUAL_FADING[1]])
+        self.prior_errors = np.array([INDEX_ERROR, offset_error, BEAM_ERROR, USUAL_FADING[1]])
         loose = [(True, one.cover.status != FIXED, one.radius.status != FIXED) for one in bars]
         self.free = np.r_[[True] * SHARED, np.ravel(loose)]
         fine = 3e-4 * wavelength
@@ -184,6 +186,8 @@ class Row:
             slopes[FADING] = self._traces(view, whole, fading + self.nudges[FADING]) - model
             mine = np.r_[:SHARED, *map(of, near)]
             slopes /= self.nudges[mine, None, None]
+            if number in self.known:  # with its weight, it would bend its neighbors to its misfit
+                slopes[SHARED:][np.repeat(near, EACH) != number] = 0
             jacobian = view.weighed(np.concatenate([slopes, designs[number], 1j * designs[number]]))
             left = view.weighed(view.data - model)
             weight = self.counts[number] * COHERENT_SAMPLES
@@ -224,6 +228,7 @@ class Row:
         errors = np.zeros(values.size)
         errors[mine] = np.sqrt(np.abs(whole - by_shared) * (1 + by_known) + self.many * by_shared)
         stuck = self.free & ((values <= self.low) | (values >= self.high))
+        stuck[mine] |= np.abs(values[mine] - before) > errors[mine] / 2
 
         parts = self._parts(values)
         wavelet = self._wavelet(values, parts, trust)[0]
