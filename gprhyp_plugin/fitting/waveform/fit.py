@@ -40,8 +40,8 @@ TABLE_ERROR, BY_UNLIKENESS = 0.02, 1.0
 USUAL_LOSS = (0.025, 0.02)  # the loss tangent of concrete and soil, and its standard error
 BENT = 0.02  # wavelengths in air by which the surface may leave a straight line along a curve
 NEEDS_A_BAR = (
-    "the antenna is unlike its model, so the fit needs one bar of its row with a known cover and "
-    "radius"
+    "the antenna is unlike its model, so the fit needs a row of bars, one of them with a known "
+    "cover and radius"
 )
 
 
@@ -57,8 +57,9 @@ def fit_waveforms(
     compared: dict[int, tuple[Target, Traces | None]] = {}
     for row in {rows[k] for k, one in enumerate(targets) if real and usable[k] and is_known(one)}:
         members = np.flatnonzero(usable & (rows == row)).tolist()
-        bars = fit_row(prepared, [targets[k] for k in members])
-        compared |= dict(zip(members, bars, strict=True))
+        if len(members) > 1:
+            bars = fit_row(prepared, [targets[k] for k in members])
+            compared |= dict(zip(members, bars, strict=True))
     if not prepared.has_direct_wave:
         obstacles = [obstacle or NO_DIRECT_WAVE for obstacle in obstacles]
     if real and unlikeness(acquisition) > UNLIKE:

@@ -32,6 +32,7 @@ EVENED_ERROR = 0.5  # of what the direct wave corrects: it and the echo take dif
 ALONG_A_ROW = 0.03  # by which the speed may change from the known bar to another
 MOVEOUT_ERROR = 0.05  # of the speed, from the curves under an antenna unlike its model
 COMPARED = "it is taken for metal, and sized by its echo's strength against the known bar's"
+MEASURE = "it is taken for metal, and is the measure of its row"
 NO_MEASURE = "the known bar of its row is no measure: "
 
 
@@ -117,7 +118,7 @@ def _applied(bar: Target, row: Row, found: RowSolution, number: int, coupling: f
         bar,
         method="waveform",
         material="metal",
-        notes=bar.notes if is_known(bar) else (*bar.notes, COMPARED),
+        notes=(*bar.notes, MEASURE if is_known(bar) else COMPARED),
         cover=interval(bar.cover, cover, relative, WIDEST_COVER),
         permittivity=interval(bar.permittivity, permittivity, 2 * speed_error, WIDEST_PERMITTIVITY),
         radius=interval(bar.radius, radius, radius_error, WIDEST_RADIUS),
