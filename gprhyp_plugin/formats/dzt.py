@@ -135,6 +135,8 @@ def _facts(first: Header, header: Header) -> dict[str, str | float | None]:
     }
     stated = {key: _as_typed(value) for key, value in numbers.items() if math.isfinite(value)}
     field = {"component": "Hz"} if first.notes.get("magnetic") else {}
+    if header.gain:
+        field["header_gain_db"] = " ".join(f"{point:.3g}" for point in header.gain)
     return {"format": "GSSI DZT", "bits": first.bits, "channels": first.channels, **stated, **field}
 
 

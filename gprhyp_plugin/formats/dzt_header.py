@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from gprhyp_plugin.formats.dzt_gain import range_gain
 from gprhyp_plugin.formats.evidence import ALIKE, likeness
 from gprhyp_plugin.formats.files import MAX_CHANNELS, MAX_SAMPLES, MIN_SAMPLES
 from gprhyp_plugin.formats.notes import parse_notes
@@ -40,6 +41,7 @@ class Header:
     permittivity: float
     antenna: str
     notes: dict[str, float]
+    gain: tuple[float, ...] = ()
 
     @classmethod
     def unpack(cls, block: bytes) -> "Header":
@@ -48,7 +50,8 @@ class Header:
         antenna = "".join(filter(str.isprintable, name)).strip()
         values: list[Any] = [*fields, antenna, parse_notes(block[128:].decode("latin-1"))]
         header = cls(*values)
-        return replace(header, channels=header.channels or 1)  # some writers leave it at 0
+        channels = header.channels or 1  # some writers leave it at 0
+        return replace(header, channels=channels, gain=range_gain(block))
 
     @property
     def data_start(self) -> int:

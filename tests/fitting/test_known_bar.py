@@ -1,6 +1,7 @@
 """One bar of known cover and radius sizes its row. Accuracy is tested on gprMax and real data."""
 
 import json
+import struct
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,6 +46,30 @@ def test_a_weaker_coupling_is_no_thinner_bar(row):
     weaker = replace(row, data=row.data * np.interp(row.x, [0.1, 0.7], [1, 0.7]))
     even, uneven = (gh.analyze(k, known=[BARS[0]], waveform=True, **OTHER) for k in (row, weaker))
     assert radii(uneven) == pytest.approx(radii(even), rel=0.1)
+
+
+def test_the_intervals_allow_for_a_gain_in_the_header(row, tmp_path):
+    decibels = 6 * row.t
+    path = as_dzt(replace(row, data=row.data * 10 ** (decibels[:, None] / 20)), tmp_path / "a.DZT")
+    content = bytearray(path.read_bytes())
+    struct.pack_into("<2H", content, 40, 128, 10)
+    struct.pack_into("<H2f", content, 128, 2, 0, decibels[-1])
+    path.write_bytes(content)
+    targets = gh.analyze(path, known=[BARS[0]], waveform=True, **OTHER).targets
+    assert all(holds(one.radius, bar[2]) for one, bar in zip(targets, BARS, strict=True))
+    assert [one.radius.status for one in targets[1:3]] == ["unresolved"] * 2
+
+
+@pytest.mark.parametrize(
+    ("name", "gain"),
+    [
+        ("field/tu1208/400MHz-Limestone_2_rev.dzt", "-3 29 50 65 70"),
+        ("field/gprpy/FILE____238.DZT", "-20 43 43"),
+        ("public/iet-gpr/File____002.DZT", None),
+    ],
+)
+def test_a_real_headers_gain_is_read(shared, name, gain):
+    assert gh.read(shared / "data" / name).facts.get("header_gain_db") == gain
 
 
 @pytest.mark.parametrize("radius", [0.01, 0.02])

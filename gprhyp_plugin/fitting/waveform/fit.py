@@ -54,11 +54,12 @@ def fit_waveforms(
     rows = in_rows(*np.reshape([one.model[:2] for one in targets], (-1, 2)).T)
     obstacles = [_obstacle(prepared, one, facts) for one in targets]
     usable = np.array([obstacle is None for obstacle in obstacles], dtype=bool)
+    gain = [float(point) for point in facts.get("header_gain_db", "0").split()]
     compared: dict[int, tuple[Target, Traces | None]] = {}
     for row in {rows[k] for k, one in enumerate(targets) if real and usable[k] and is_known(one)}:
         members = np.flatnonzero(usable & (rows == row)).tolist()
         if len(members) > 1:
-            bars = fit_row(prepared, [targets[k] for k in members])
+            bars = fit_row(prepared, [targets[k] for k in members], gain)
             compared |= dict(zip(members, bars, strict=True))
     if not prepared.has_direct_wave:
         obstacles = [obstacle or NO_DIRECT_WAVE for obstacle in obstacles]

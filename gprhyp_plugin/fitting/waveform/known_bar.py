@@ -40,8 +40,11 @@ def is_known(target: Target) -> bool:
     return target.cover.status == target.radius.status == FIXED and target.radius.high > 0
 
 
-def fit_row(prepared: Prepared, bars: Sequence[Target]) -> list[tuple[Target, Traces | None]]:
-    """Each bar with the traces around it. At least one of them `is_known`."""
+def fit_row(
+    prepared: Prepared, bars: Sequence[Target], gain: Sequence[float]
+) -> list[tuple[Target, Traces | None]]:
+    """Each bar with the traces around it. At least one of them `is_known`. `gain` is the header's,
+    in dB at even steps over the record."""
     known = [number for number, one in enumerate(bars) if is_known(one)]
     if (direct := direct_strength(prepared.section)) is None:
         return [(refused(one, NO_DIRECT_WAVE), None) for one in bars]
@@ -54,10 +57,14 @@ def fit_row(prepared: Prepared, bars: Sequence[Target]) -> list[tuple[Target, Tr
     if spoiled := next(filter(None, (reasons[k] for k in known)), None):
         reasons = [reasons[k] if k in known else None for k in range(len(bars))]
         reasons = [reason or NO_MEASURE + spoiled for reason in reasons]
-    coupling = float(np.mean([row.views[k].coupling for k in known]))
+    t, apexes = prepared.section.t, [one.picks.measured.min() for one in bars]
+    # The samples may or may not carry that gain, so all of it counts as an error.
+    gained = np.interp(apexes, np.linspace(t[0], t[-1], len(gain)), gain) * np.log(10) / 20
+    evened = EVENED_ERROR * np.log([view.coupling for view in row.views])
+    doubts = np.hypot(*(one - one[known].mean() for one in (gained, evened)))
     return [
         (
-            refused(bar, reason) if reason else _applied(bar, row, found, number, coupling),
+            refused(bar, reason) if reason else _applied(bar, row, found, number, doubts[number]),
             Traces(view.x, row.t, view.data.conj().T, model.conj().T, 1 / row.period),
         )
         for number, (bar, reason, view, model) in enumerate(
@@ -82,13 +89,14 @@ def _objection(row: Row, found: RowSolution, number: int) -> str | None:
     return "the fit did not settle within the limits of its search" if found.stuck[number] else None
 
 
-def _applied(bar: Target, row: Row, found: RowSolution, number: int, coupling: float) -> Target:
-    """`coupling` is the known bar's. The place stays that of the rays."""
+def _applied(bar: Target, row: Row, found: RowSolution, number: int, doubt: float) -> Target:
+    """`doubt` is the error of its echo's log strength against the known bar's.
+
+    The place stays that of the rays."""
     x, cover, size = found.values[of(number)].tolist()
     _, cover_error, size_error = found.errors[of(number)].tolist()
     view, radius = row.views[number], float(np.exp(size))
-    evened = EVENED_ERROR * np.log(view.coupling / coupling) / BY_RADIUS
-    radius_error = float(np.linalg.norm([size_error, FLOORS["radius"], evened]))
+    radius_error = float(np.linalg.norm([size_error, FLOORS["radius"], doubt / BY_RADIUS]))
     cover_errors = {
         "model": float(np.hypot(cover_error, FLOORS["cover"] * cover)),
         "calibration": ALONG_A_ROW * cover,
