@@ -12,7 +12,7 @@ from gprhyp_plugin.detection.views import (
     flat_part,
     levelled,
 )
-from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray
 from gprhyp_plugin.physics.phasors import phasor
 
 TOP, FLANK = np.linspace(0, 0.4, 8), np.linspace(0.3, 2.2, 20)  # periods behind the apex
@@ -20,6 +20,9 @@ WIDTHS = np.geomspace(0.6, 1.4, 11)  # of the network's own, which is rough
 LATER = np.arange(-4.5, 5, 1.5)  # rows
 ASIDE = np.r_[-3:-0.9:8j, 0.9:3:8j]  # in wavelengths, or in widths of a wider curve
 SIDES = np.array([[-1], [1]])
+ARMS = np.outer([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j], np.linspace(0.5, 2.5, 12))  # periods + i aside
+SLOPES = np.geomspace(0.5, 2.5, 16)  # widths to a period
+CROSSED = 0.7  # the weakest arm's sum over the level of all four; targets stay under 0.6
 AROUND = np.arange(-3.0, 4.0, 1.5)  # rows
 BATCH = 24  # peaks, whose samples stay in the processor's cache
 LEAST_RATIO = 0.1  # keeps the logarithm of a blank stretch finite
@@ -100,3 +103,17 @@ def _ratio(signal: Wave, peaks: FloatArray, time: FloatArray, delays: FloatArray
     return best / np.sqrt(
         (power.sum(axis=1) + USUAL_CLUTTER) / (np.count_nonzero(power, axis=1) + 1)
     )
+
+
+def is_crossing(seen: FloatArray, peaks: FloatArray) -> BoolArray:
+    """Whether both flanks are straight and go on upward, as where two layers cross."""
+    signal, shares = Wave(levelled(seen)[0]), np.zeros(len(peaks))
+    for start in range(0, len(peaks), BATCH):
+        # Arrays are (peaks, slopes, rows later, arms, points).
+        row, column, _, width = (v.reshape(-1, 1, 1, 1, 1) for v in peaks[start : start + BATCH].T)
+        row, away = row + LATER[2:5, None, None], width * SLOPES.reshape(-1, 1, 1, 1)
+        arms = signal(row + ARMS.real * ROWS_PER_PERIOD, column + ARMS.imag * away)
+        weakest = np.abs(arms.mean(axis=-1)).min(axis=-1)
+        level = np.sqrt(np.mean(np.abs(arms) ** 2, axis=(-2, -1)))
+        shares[start : start + BATCH] = (weakest / (level + LEAST_RATIO)).max(axis=(1, 2))
+    return shares > CROSSED

@@ -10,6 +10,7 @@ from scipy import ndimage
 from scipy.special import expit
 
 from gprhyp_plugin.detection.confidence import features, log_odds
+from gprhyp_plugin.detection.evidence import is_crossing
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, views
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import FloatArray
@@ -118,7 +119,8 @@ def peaks_in(seen: FloatArray) -> FloatArray:
     Those have an odd count of columns. The network runs along them both ways, at each scale.
     """
     maps = [_maps(seen[..., ::way], scale)[..., ::way] for way in (1, -1) for scale in SCALES]
-    return _peaks(np.mean(maps, axis=0))
+    peaks = _peaks(np.mean(maps, axis=0))
+    return peaks[~is_crossing(seen, peaks)]
 
 
 def _maps(seen: FloatArray, scale: float) -> FloatArray:
