@@ -17,6 +17,7 @@ ROW_REACH = 3 * COLUMNS_PER_WAVELENGTH
 LEVEL = 0.6  # periods up or down, within which two peaks are in one row
 FREE_PLACE = (0.55, 0.75)  # of the row's spacing: a peak midway between two bars is a crossing
 TAIL, TAIL_ASIDE = (1.5, 2.5), (0.5, 1.0)  # periods behind a target, and its widths to the side
+STRONGER = (3.0, 6.0)  # times its first echo, which not even a pipe's focused bottom exceeds
 BOUNCE = (
     -0.15,
     0.55,
@@ -43,6 +44,7 @@ def among_the_peaks(
     # An echo speaks against what lies under it as far as it is sure itself, and no less sure.
     weight = np.minimum(other_score / SURE, 1) * np.minimum(other_score / score, 1)
     weight *= exists * (1 - _falling(lag, SAME_TIME / 2, SAME_TIME))
+    weight *= _falling(amplitude[:, None] / amplitude[near], *STRONGER)
     grown = np.sqrt(time[:, None] / time[near])
     narrow = _falling(width / other_width, np.maximum(grown**0.5, 1.2), np.maximum(grown, 1.6))
     soon = _falling(lag, APART[1], APART[1] + 1)

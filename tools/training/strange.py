@@ -20,7 +20,7 @@ def estranged(rng: np.random.Generator, section: ComplexArray) -> ComplexArray:
         field = ndimage.gaussian_filter(rng.normal(size=(rows, columns)), (down, along))
         return field / field.std()
 
-    # An antenna with a spectrum of its own, and the rings of its case or of a pipe's filling.
+    # An antenna with a spectrum of its own, and rings: of its case, a filling or the surface.
     frequencies = np.abs(fft.fftfreq(2 * rows, 1 / ROWS_PER_PERIOD))
     knots = np.linspace(0, 2.5, 9)
     gains = rng.uniform(0, 0.6) * (rng.normal(size=knots.size) + 1j * rng.normal(size=knots.size))
@@ -28,7 +28,7 @@ def estranged(rng: np.random.Generator, section: ComplexArray) -> ComplexArray:
     spectra = fft.fft(section, 2 * rows, axis=0) * shaped[:, None]
     section = fft.ifft(spectra, axis=0)[:rows]
     if rng.random() < 0.5:
-        lag = round(between(rng, 1.2, 4.5) * ROWS_PER_PERIOD)
+        lag = round(between(rng, 1.2, 9) * ROWS_PER_PERIOD)
         share = rng.uniform(0.3, 1.2) * np.exp(2j * np.pi * rng.random())
         ring = share * np.clip(patches(20, between(rng, 15, 60)), 0, 1.3) * section
         section = section + np.pad(ring, ((lag, 0), (0, 0)))[:rows]
