@@ -74,6 +74,8 @@ def label(
         hidden = max(level, 0.55 * tails * (mark.role != "mat"), 0.3 * others, 0.2 * abs(loose[at]))
         least = max(hidden, faintest) if mark.role == "stone" else max(level, hidden / 2)
         if amplitude < low * least:
+            if mark.role in ("mat", "pipe"):  # too faint to teach, but whoever finds it is right
+                apexes.append((row, mark.x, False))
             continue
         spot = np.outer(
             np.exp(-0.5 * ((down - row) / 2.3) ** 2),

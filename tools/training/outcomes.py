@@ -14,7 +14,8 @@ from gprhyp_plugin.model.units import BoolArray, FloatArray, IntArray
 from training.examples import Example, example
 from training.solved import solved
 
-NEAR = 5  # pixels between a peak and its apex, in rows and in columns
+# Pixels between a peak and its apex. A strange wavelet's peak comes early or late, but a ring later.
+NEAR_ROWS, NEAR = 7, 5
 NOTHING, FAINT, CLEAR = range(3)
 # In turn: (rows, columns, solver). Real lines in soil are long and deep, and hold few targets.
 KINDS = (
@@ -59,7 +60,7 @@ def outcome(one: Example) -> Outcome:
     left, kinds = sorted(one.apexes, key=lambda apex: not apex[2]), []
     for row, column, _, width in peaks[kept]:
         reach = np.clip(0.4 * width, NEAR / 2, 2 * NEAR)
-        near = [a for a in left if abs(a[0] - row) < NEAR and abs(a[1] - column) < reach]
+        near = [a for a in left if abs(a[0] - row) < NEAR_ROWS and abs(a[1] - column) < reach]
         if near:
             left.remove(near[0])
         kinds.append((CLEAR if near[0][2] else FAINT) if near else NOTHING)

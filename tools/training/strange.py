@@ -13,7 +13,7 @@ from training.solved import between
 
 
 def estranged(rng: np.random.Generator, section: ComplexArray) -> ComplexArray:
-    """Of analytic echoes as (rows, columns). No apex moves by more than a third of a period."""
+    """Of analytic echoes as (rows, columns)."""
     rows, columns = section.shape
 
     def patches(down: float, along: float) -> FloatArray:
