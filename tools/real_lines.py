@@ -1,8 +1,8 @@
 """Confidence and steadiness on labelled real lines.
 
-    python tools/real_lines.py LABELS.json
+    python tools/real_lines.py LABELS.json...
 
-The file lists lines with `file`, `kind`, `args`, `x_tolerance`, `t_tolerance_ns`, and the apexes
+Each file lists lines with `file`, `kind`, `args`, `x_tolerance`, `t_tolerance_ns`, and the apexes
 `targets` and `maybe`, each an `x` and a `t_ns` on the file's own axis.
 """
 
@@ -89,7 +89,8 @@ def study(folder: Path, case: dict[str, Any]) -> dict[str, list[Any]]:
 
 def main() -> None:
     path = Path(sys.argv[1])
-    cases = [case for case in json.loads(path.read_text()) if case["kind"] in ("concrete", "soil")]
+    cases = [case for name in sys.argv[1:] for case in json.loads(Path(name).read_text())]
+    cases = [case for case in cases if case["kind"] in ("concrete", "soil")]
     studies = joblib.Parallel(-1)(joblib.delayed(study)(path.parent, case) for case in cases)
     kinds: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
     for case, results in zip(cases, studies, strict=True):

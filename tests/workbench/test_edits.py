@@ -60,14 +60,16 @@ def test_a_rejected_target_comes_back_as_it_was_found(user):
 
 
 def test_a_candidate_is_accepted_or_dismissed(gprhyp):
-    user = User(DEMO, "out", offset=0.04, min_confidence=0.91)
+    least, second = sorted(one.confidence for one in gh.analyze(DEMO, offset=0.04).targets)[:2]
+    between = (least + second) / 2
+    user = User(DEMO, "out", offset=0.04, min_confidence=between)
     ((x, _, _),) = user.session.line(1)["candidates"]
     assert not user.do("accept", -1)["candidates"]
     assert [one.model.x for one in user.targets if one.edited] == [pytest.approx(x, abs=0.02)]
     user.do("undo")
     user.do("reject", -1)
     user.session.save()
-    assert analyzed(gprhyp, "--offset", 0.04, "--min-confidence", 0.91)["candidates"] == []
+    assert analyzed(gprhyp, "--offset", 0.04, "--min-confidence", between)["candidates"] == []
 
 
 def test_unsaved_edits_reopen_but_stay_out_of_results(user, gprhyp):

@@ -14,7 +14,7 @@ from gprhyp_plugin.model.units import BoolArray, FloatArray, IntArray
 from training.examples import Example, example
 from training.solved import solved
 
-# Pixels between a peak and its apex. A strange wavelet's peak comes early or late, but a ring later.
+# Pixels between a peak and its apex. An odd wavelet peaks early or late, but a ring is later.
 NEAR_ROWS, NEAR = 7, 5
 NOTHING, FAINT, CLEAR = range(3)
 # In turn: (rows, columns, solver). Real lines in soil are long and deep, and hold few targets.
