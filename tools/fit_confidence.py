@@ -39,6 +39,7 @@ CURVES = {
     "flank": (1, [-0.5, 0, 0.5, 1, 2]),
     "row": (1, [0, 1]),
     "index": (1, [0.8, 1.3, 2]),
+    "time": (-1, [1, 2, 4, 8, 16]),
     "ring": (-1, SHARE),
     "late_ring": (-1, SHARE),
     "tail": (-1, SHARE),

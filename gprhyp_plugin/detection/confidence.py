@@ -38,6 +38,7 @@ def features(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
         "top": own * waves["top"],
         "flank": own * waves["flank"],
         **relations,
+        "time": time,
         # That of the ground in which a point has this curve. Echoes from the air give 1.
         "index": np.sqrt(time + 0.25) * COLUMNS_PER_WAVELENGTH / 2 / width,
     }
