@@ -40,7 +40,7 @@ def holes(
     from gprhyp_plugin.reports.holes.wording import Answer
     from gprhyp_plugin.reports.output import writing
     from gprhyp_plugin.reports.wording import sentence
-    from gprhyp_plugin.workflows.drilling.holes import Drilling
+    from gprhyp_plugin.workflows.drilling.holes import Drilling, place_of
 
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder; name the output folder of analyze or grid")
@@ -63,6 +63,9 @@ def holes(
     console.say(f"{answer.title}.")
     if answer.holes:
         console.show_table(*answer.table())
+    if answer.holes and near:
+        away = abs(complex(answer.holes[0].x, answer.holes[0].y) - place_of(near))
+        console.say(f"The first lies {answer.units.with_unit(away)} from the wanted place.")
     for text in (answer.origin if answer.holes else answer.why_none(), *answer.limits()):
         console.say(text)
     console.say(f"Sheet: {path}")

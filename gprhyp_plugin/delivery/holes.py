@@ -1,6 +1,7 @@
 """A project's result as the basis of holes, and their sheet in its folder."""
 
 import contextlib
+import time
 from pathlib import Path
 
 from gprhyp_plugin.delivery.site import Delivery, unsaved_in
@@ -13,6 +14,7 @@ from gprhyp_plugin.reports.holes.sheet import sheet
 from gprhyp_plugin.reports.holes.wording import Answer
 from gprhyp_plugin.reports.output import failing_to_write
 from gprhyp_plugin.reports.stored import Stored
+from gprhyp_plugin.reports.wording import name_of
 from gprhyp_plugin.workflows.editing.history import edit_files
 
 
@@ -41,7 +43,9 @@ def doubts_about(folder: Path, document: Entry) -> list[str]:
 
 def write_sheet(answer: Answer, warnings: list[str], folder: Path) -> Path:
     """Each answer has a file of its own, so that none replaces a sheet that was handed over."""
-    asked, content = answer.drilling, sheet(answer, warnings)
+    made = time.strftime("%Y-%m-%d %H:%M", time.localtime((folder / RESULT).stat().st_mtime))
+    basis = f"{name_of(str(folder.resolve()))}, its result of {made}"
+    asked, content = answer.drilling, sheet(answer, warnings, basis)
     mark = digest_of(content + encoded(answer.title))[:6]
     path = folder / HOLES / f"{1e3 * asked.diameter:.0f}x{1e3 * asked.depth:.0f}mm-{mark}.pdf"
     with failing_to_write(folder):

@@ -19,7 +19,7 @@ from gprhyp_plugin.reports.client import passages
 from gprhyp_plugin.reports.client.blocks import Block, Table, Text, heading, quiet
 from gprhyp_plugin.reports.client.reinforcement import direction
 from gprhyp_plugin.reports.units import Units, plain, with_interval
-from gprhyp_plugin.reports.wording import counted, for_client, listed
+from gprhyp_plugin.reports.wording import counted, for_client, listed, name_of
 from gprhyp_plugin.tracing.judging import usual_spacing
 from gprhyp_plugin.workflows.reinforcement import main_azimuth
 from gprhyp_plugin.workflows.site.result import Site
@@ -31,6 +31,7 @@ NOT_SEARCHED = (
     "The lines lie too far apart to search under the bars. A conduit there may be missing from "
     "the plan: read the depth slices"
 )
+ROUNDING = 0.001  # m
 NOT_FOLLOWED = (
     "Most targets could not be followed to another line, so bars and pipes may run between the "
     "marks."
@@ -92,6 +93,15 @@ def cautions(site: Site, units: Units, advice: bool = True) -> Iterator[str]:
             f"{x}, {y} {units.along} its cover is {units.with_unit(float(one.path[row, 2]))}, and "
             f"at least {units.with_unit(float(one.cover_low[row]))}."
         )
+        # A path is smooth, and may pass under a single shallow reading.
+        readings = [(target, line) for line in site.placed for target in line.targets]
+        target, line = min(readings, key=lambda k: k[0].cover.low, default=(None, None))
+        if target and line and target.cover.low < one.cover_low[row] - ROUNDING:
+            yield (
+                f"One reading, on {name_of(line.source)} at {units.position(target.model.x, 2)} "
+                f"{units.along}, may be shallower still: {units.with_unit(target.model.cover)}, "
+                f"and at least {units.with_unit(target.cover.low)}."
+            )
     lone = sum(one.kind == POINT and one.status != FOUND for one in site.objects)
     if lone > len(site.targets) / 2:
         yield NOT_FOLLOWED + " Check the lines' places, or scan closer lines." * advice

@@ -10,7 +10,7 @@ from reportlab.lib.colors import HexColor, white
 from reportlab.lib.units import mm
 
 from gprhyp_plugin.model.holes import BLOCKED, CLEAR, UNSEEN
-from gprhyp_plugin.model.objects import FOUND
+from gprhyp_plugin.model.objects import BAR, FOUND
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.reports.client.blocks import Block, Drawing, Report, Table, Text, heading, quiet
 from gprhyp_plugin.reports.client.pdf import pdf_bytes
@@ -24,11 +24,12 @@ RIM = 9  # mm around the site, for labels
 SCALES = [k * 10**power for power in range(7) for k in (1, 2, 2.5, 5)]
 MOST_TILES = 60
 COLORS = {CLEAR: VERDICTS["pass"], BLOCKED: VERDICTS["fail"], UNSEEN: VERDICTS["uncertain"]}
-SURE, UNSURE = ("#c9d6e6", "#27496d"), ("#fbe9b7", "#a87b00")  # a strip's fill, and its middle
+# A strip's fill and its middle, in the order of drawing.
+BARS, UNSURE, OTHERS = ("#c9d6e6", "#27496d"), ("#fbe9b7", "#a87b00"), ("#e3c4e8", "#7b1f8a")
 KEY = (
-    "Blue strips are the numbered objects that reach this depth, with their size and errors. "
-    "Yellow ones are suspected objects and doubtful echoes. Gray lines were walked; hatched ground "
-    "was not scanned."
+    "Strips are the numbered objects that reach this depth, with their size and errors: blue for "
+    "bars, purple for pipes, cables and points, and yellow for suspected objects and doubtful "
+    "echoes. Gray lines were walked; hatched ground was not scanned."
 )
 
 
@@ -40,11 +41,15 @@ class Plan:
         self.answer, self.outline = answer, frame.shape(drilling.scanned.net.outline)
         self.lines = [frame.offsets(k.places) for k in drilling.scanned.net.courses.values()]
         self.holes = frame.offsets(np.array([complex(k.x, k.y) for k in answer.holes], complex))
+        colors = {
+            one["id"]: UNSURE if one["status"] != FOUND else BARS if one["kind"] == BAR else OTHERS
+            for one in drilling.document["objects"]
+        }
         self.strips = [
-            (hazard, frame.shape(shape))
+            (hazard, frame.shape(shape), colors.get(hazard.about["object"], UNSURE))
             for hazard, shape in zip(drilling.hazards, drilling.shapes, strict=True)
         ]
-        self.strips.sort(key=lambda one: one[0].about["status"] == FOUND)
+        self.strips.sort(key=lambda one: (BARS, UNSURE, OTHERS).index(one[2]))
 
     def draw(self, corner: complex, scale: float, height: float, canvas: Any) -> None:
         """`corner` is the offset at the lower left, and `height` is in mm."""
@@ -76,24 +81,18 @@ class Plan:
         rings = shapely.get_rings(shapely.get_parts(self.outline))
         canvas.drawPath(path(list(map(shapely.get_coordinates, rings))), stroke=0, fill=1)
         canvas.setLineCap(1)
-        shown = [
-            (hazard, list(map(shapely.get_coordinates, shape.geoms)))
-            for hazard, shape in self.strips
-            if shape.distance(window) < hazard.width + 1e-9
-        ]
-        for hazard, parts in shown:
-            colors = SURE if hazard.about["status"] == FOUND else UNSURE
-            stroke(parts, colors[0], 2 * hazard.width * factor)
+        shown = [one for one in self.strips if one[1].distance(window) < one[0].width + 1e-9]
+        legs = [list(map(shapely.get_coordinates, shape.geoms)) for _, shape, _ in shown]
+        for (hazard, _, (fill, _)), parts in zip(shown, legs, strict=True):
+            stroke(parts, fill, 2 * hazard.width * factor)
         stroke([as_points(one) for one in self.lines], FRAME, 0.2)
-        for hazard, parts in shown:
-            stroke(parts, (SURE if hazard.about["status"] == FOUND else UNSURE)[1], 0.7)
         canvas.setFont(FONT, 7)
-        for hazard, parts in shown:
-            if hazard.about["object"] and hazard.about["kind"] != TARGET:
-                canvas.setFillColor(
-                    HexColor((SURE if hazard.about["status"] == FOUND else UNSURE)[1])
-                )
-                x, y = (parts[-1][-1] - [corner.real, corner.imag]) * factor
+        for (hazard, shape, (_, ink)), parts in zip(shown, legs, strict=True):
+            stroke(parts, ink, 0.7)
+            points = shapely.get_coordinates(shape.intersection(window.buffer(-16 / factor)))
+            if hazard.about["object"] and hazard.about["kind"] != TARGET and points.size:
+                canvas.setFillColor(HexColor(ink))
+                x, y = (points[0 if ink == UNSURE[1] else -1] - [corner.real, corner.imag]) * factor
                 canvas.drawString(x + 1.5, y + 1.5, str(hazard.about["object"]))
         self._marks(canvas, (np.r_[0, self.holes] - corner) * factor, factor)
         canvas.restoreState()
@@ -177,8 +176,8 @@ class Plan:
         ]
 
 
-def sheet(answer: Answer, warnings: list[str]) -> bytes:
-    """`warnings` are sentences."""
+def sheet(answer: Answer, warnings: list[str], basis: str) -> bytes:
+    """`warnings` are sentences, and `basis` names the result."""
     plan, stored = Plan(answer), answer.drilling.scanned.lines[0]["report"]
     names = {one.name for one in fields(Presentation)} - {"logo"}
     shown = Presentation(**{name: value for name, value in stored.items() if name in names})
@@ -188,7 +187,8 @@ def sheet(answer: Answer, warnings: list[str]) -> bytes:
         Table(*answer.table(), words=(1, 8)) if answer.holes else Text(answer.why_none(), "lead")
     )
     blocks += [heading("What this does not show"), *(Text(k, "item") for k in answer.limits())]
-    tiles = plan.tiles() if answer.holes and answer.drilling.scanned.wavelength < SLAB else []
+    clear = any(one.verdict == CLEAR for one in answer.holes)
+    tiles = plan.tiles() if clear and answer.drilling.scanned.wavelength < SLAB else []
     if tiles:
         blocks.append(
             Text(
@@ -197,5 +197,6 @@ def sheet(answer: Answer, warnings: list[str]) -> bytes:
             )
         )
     report = Report.of(answer.title, shown, blocks)
+    report.facts.append(("Based on", basis))
     report.appendix.extend(tiles)
     return pdf_bytes(report, letter=shown.units == "imperial")

@@ -78,7 +78,9 @@ class Answer(NamedTuple):
         else:
             what = f"{'suspected ' * (near['status'] == SUSPECTED)}object {near['object']}"
             what += f", {near['name']}" if near.get("name") else ""
-        return f"{'by' if hole.verdict == BLOCKED else 'nearest is'} {what}"
+        if hole.verdict != BLOCKED:
+            return f"nearest is {what}"
+        return f"{'within the margin of' if (hole.clearance or 0) > 0 else 'by'} {what}"
 
     def why_none(self) -> str:
         """For proposals that have come to nothing."""
@@ -96,9 +98,10 @@ class Answer(NamedTuple):
         least, usual = (units.with_unit(float(k)) for k in np.percentile(scanned.depths, [0, 50]))
         bar = units.limit(2 * THICKEST_BAR)
         texts = [
-            f"Echoes stand out of the noise down to about {usual}"
-            + f", and on the worst line to {least}" * (least != usual)
-            + ". Nothing deeper was seen, and a weak target is lost sooner.",
+            f"On a usual line, echoes stand out of the noise down to about {usual}"
+            + f", and on the worst to {least}" * (least != usual)
+            + ". That is the most that it saw: a weak target is lost sooner, and so is one under "
+            "bars, whose ringing can pass for echoes.",
             "Clear means only that the radar looked there and showed nothing. It can miss plastic, "
             "a thin wire, a short piece between two lines, and what lies close under metal. Check "
             "for live cables by other means.",
