@@ -25,8 +25,11 @@ def model() -> dict[str, Any]:
     return json.loads(resources.files(__package__).joinpath("confidence.json").read_text("utf-8"))
 
 
-def features(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
-    """Of peaks as rows of (row, column, score, width), in the pixels of the views `seen`."""
+def features(seen: FloatArray, peaks: FloatArray, in_air: float = 0.0) -> dict[str, FloatArray]:
+    """Of peaks as rows of (row, column, score, width), in the pixels of the views `seen`.
+
+    The wave has spent so many periods `in_air`, if the antennas' height is known.
+    """
     score, width = peaks.T[2:]
     waves = on_the_waves(seen, peaks)
     time = waves["time"]
@@ -38,7 +41,7 @@ def features(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
         "top": own * waves["top"],
         "flank": own * waves["flank"],
         **relations,
-        "time": time,
+        "time": time - in_air,
         # That of the ground in which a point has this curve. Echoes from the air give 1.
         "index": np.sqrt(time + 0.25) * COLUMNS_PER_WAVELENGTH / 2 / width,
     }

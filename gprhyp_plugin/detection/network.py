@@ -65,7 +65,8 @@ def propose(section: Section) -> list[Apex]:
         2 * max(round(np.ptp(section.x) / section.wavelength * COLUMNS_PER_WAVELENGTH / 2), 2) + 1
     )
     spacing = np.ptp(section.x) / (count - 1)
-    found = np.vstack(list(_in_blocks(_regridded(section, count), section.t / section.period)))
+    periods, in_air = section.t / section.period, 2 * section.height / section.wavelength
+    found = np.vstack(list(_in_blocks(_regridded(section, count), periods, in_air)))
     row, column, confidence, width = found.T
     x, time = section.x[0] + column * spacing, section.t[0] + row * section.step
     return [Apex(*one) for one in np.column_stack([x, time, confidence, width * spacing]).tolist()]
@@ -86,7 +87,7 @@ def _regridded(section: Section, count: int) -> FloatArray:
     return large.stacked(map(block, np.array_split(places, -(-count // REGRIDDED))), count).T
 
 
-def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
+def _in_blocks(image: FloatArray, periods: FloatArray, in_air: float) -> Iterator[FloatArray]:
     rows, columns = image.shape
     count = -(-columns // max(PIXELS // rows, 4 * MARGIN))
     count += count % 2 * (count > 1)  # so that no core waits for a last one
@@ -99,17 +100,18 @@ def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
         for start in starts
     ]
     blocks = (
-        (np.ascontiguousarray(image[:, a:b]), periods) for a, b in zip(firsts, lasts, strict=True)
+        (np.ascontiguousarray(image[:, a:b]), periods, in_air)
+        for a, b in zip(firsts, lasts, strict=True)
     )
     for number, found in enumerate(spread("Searching", _in_block, blocks, len(starts))):
         found[:, 1] += firsts[number]
         yield found[(np.clip(found[:, 1], 0, columns - 1) // width) == number]
 
 
-def _in_block(image: FloatArray, periods: FloatArray) -> FloatArray:
+def _in_block(image: FloatArray, periods: FloatArray, in_air: float) -> FloatArray:
     seen = views(image, periods)
     found = peaks_in(seen)
-    found[:, 2] = expit(log_odds(features(seen, found)))
+    found[:, 2] = expit(log_odds(features(seen, found, in_air)))
     return found
 
 

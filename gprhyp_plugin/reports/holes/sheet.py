@@ -106,7 +106,7 @@ class Plan:
         canvas.setLineWidth(1.4)
         canvas.lines([(x, y, x + 30, y), (x, y, x, y + 30)])
         canvas.setFont(BOLD, 11)
-        canvas.drawRightString(x - 3, y - 11, "A")
+        canvas.drawString(x + 4, y + 4, "A")
         canvas.setFont(FONT, 7)
         canvas.drawString(x + 12, y - 9, "along")
         canvas.drawRightString(x - 3, y + 22, "left")
