@@ -15,7 +15,8 @@ from gprhyp_plugin.workflows.drilling.holes import Drilling
 
 SIZE = (0.8, 0.6)
 CONDUIT = Thing([(-0.2, 0.02, 0.16), (1.0, 0.62, 0.16)], 0.8)  # through (0.4, 0.32)
-SLAB = Drawn(SIZE, 0.1, [*mat(SIZE, 90, 0.3, 0.05), CONDUIT])
+# Its grains are too faint to be echoes of their own, so that a free place is free.
+SLAB = Drawn(SIZE, 0.1, [*mat(SIZE, 90, 0.3, 0.05), CONDUIT], clutter=0.006)
 BAR, OVER_THE_CONDUIT, FREE = (0.45, 0.1), (0.6, 0.42), (0.6, 0.15)
 
 
