@@ -14,6 +14,7 @@ from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.unit_slips import LARGEST, unit_slip
 from gprhyp_plugin.model.units import C, ComplexArray
+from gprhyp_plugin.processing.penetration import WHOLE_ECHO
 from gprhyp_plugin.processing.prepare import Prepared
 from gprhyp_plugin.processing.time_zero import flat_echoes
 from gprhyp_plugin.processing.traces import sampled
@@ -27,7 +28,6 @@ ONE_ROW = 0.8  # periods between two apexes
 DISAGREEING = 3.5  # standard errors between two facts about the layers
 DWARFING = 10  # covers: a larger radius was likely typed in mm or cm
 SHORTEST = 1.0  # wavelengths in air, of a line on which a curve bends plainly
-WHOLE_ECHO = 1.0  # periods from an echo's peak to its end
 DRIEST, WETTEST = 2.6, 45  # permittivities of soil and concrete
 SHAPES = (0.35, 1.4)  # a point's fit over the true permittivity: a thick pipe's comes out far lower
 

@@ -122,10 +122,8 @@ class Drilling:
         room = np.minimum(clearance, edge - self.diameter / 2)
         enough = self.margin + self.diameter / 2
         cost = -room if near is None else np.abs(places - near) - ROOMY * np.minimum(room, enough)
-        places, room = (
-            places[np.argsort(cost, kind="stable")],
-            room[np.argsort(cost, kind="stable")],
-        )
+        order = np.argsort(cost, kind="stable")
+        places, room = places[order], room[order]
         chosen = list[Hole]()
         while places.size and len(chosen) < count:
             tried = self.judged(places[:BATCH])
