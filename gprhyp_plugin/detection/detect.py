@@ -11,13 +11,7 @@ from typing import Any
 import numpy as np
 
 from gprhyp_plugin.detection.echo import Curve
-from gprhyp_plugin.detection.neighbors import (
-    distinct,
-    rows,
-    same_target,
-    without_bounces,
-    without_rings,
-)
+from gprhyp_plugin.detection.neighbors import distinct, rows, same_target
 from gprhyp_plugin.detection.network import Apex, propose
 from gprhyp_plugin.detection.picking import Arrivals, pick
 from gprhyp_plugin.detection.residual import Residual
@@ -81,8 +75,7 @@ def detect(section: Section, picker: str, min_confidence: float) -> Findings:
     early = [apex for apex in apexes if apex.time < shallowest]
     apexes = sorted(set(apexes) - set(early), key=lambda apex: (-apex.confidence, apex.x))
     places = np.hstack(anchors_of(section, apexes)[:3]).tolist()
-    apexes = without_rings([apexes[number] for number in distinct(section, places)], section.period)
-    apexes = [apex for apex in without_bounces(section, apexes) if apex.confidence >= least]
+    apexes = [apexes[number] for number in distinct(section, places)]
 
     cleaned, picked = (
         large.empty(section.signal.shape, section.signal.dtype),

@@ -6,7 +6,12 @@ Peaks are rows of (row, column, score, width), in the pixels of the views.
 import numpy as np
 from scipy import fft
 
-from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, ROWS_PER_PERIOD
+from gprhyp_plugin.detection.views import (
+    COLUMNS_PER_WAVELENGTH,
+    ROWS_PER_PERIOD,
+    flat_part,
+    levelled,
+)
 from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray
 from gprhyp_plugin.physics.phasors import phasor
 
@@ -18,12 +23,8 @@ SIDES = np.array([[-1], [1]])
 ARMS = np.outer([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j], np.linspace(0.5, 2.5, 12))  # periods + i aside
 SLOPES = np.geomspace(0.5, 2.5, 16)  # widths to a period
 CROSSED = 0.7  # the weakest arm's sum over the level of all four; targets stay under 0.6
+AROUND = np.arange(-3.0, 4.0, 1.5)  # rows
 BATCH = 24  # peaks, whose samples stay in the processor's cache
-SURE = 0.45  # a score that only a plain apex reaches
-ROW_REACH = 3 * COLUMNS_PER_WAVELENGTH
-SURER = 0.1  # above that, from which a peak counts in full
-LEVEL = 0.6  # periods up or down, within which two peaks are in one row
-FREE_PLACE = (0.55, 0.75)  # of the row's spacing: a peak midway between two bars is a crossing
 LEAST_RATIO = 0.1  # keeps the logarithm of a blank stretch finite
 USUAL_CLUTTER = 0.3  # levelled power, counted in once: a short line has little beside a curve
 
@@ -55,19 +56,35 @@ class Wave:
         return parts[0] + parts[1]
 
 
-def contrast(signal: Wave, periods: FloatArray, peaks: FloatArray) -> FloatArray:
-    """How far each curve stands out of a levelled `signal`, as a logarithm.
+def on_the_waves(seen: FloatArray, peaks: FloatArray) -> dict[str, FloatArray]:
+    """What the views show at each peak.
 
-    It is the better of two ratios: of its top to all that lies beside it, and of its weaker flank
-    to what has the same dip.
+    `top` is the logarithm of its top over all that lies beside it, and `flank` that of its weaker
+    flank over what has the same dip. `amplitude` is its own before the views were levelled, and
+    `wall` that of a flat echo at its time, over its own.
     """
+    wave, periods, level = levelled(seen)
+    signal = Wave(wave)
     time = np.maximum(np.interp(peaks[:, 0], np.arange(periods.size), periods), 1)
-    ratios = np.zeros(len(peaks))
+    top, flank = np.zeros((2, len(peaks)))
+    row, column = peaks.T[:2]
+    own = np.abs(signal(row[:, None] + AROUND, column[:, None])).max(axis=1) + LEAST_RATIO
     for start in range(0, len(peaks), BATCH):
         part = slice(start, start + BATCH)
-        top, flank = (_ratio(signal, peaks[part], time[part], delays) for delays in (TOP, FLANK))
-        ratios[part] = np.maximum(top, flank)
-    return np.log(ratios + LEAST_RATIO)
+        top[part], flank[part] = (_ratio(signal, peaks[part], time[part], k) for k in (TOP, FLANK))
+    rows, columns = (
+        np.clip(np.rint(v), 0, n - 1).astype(int) for v, n in zip(peaks.T, wave.shape, strict=False)
+    )
+    flat = Wave(flat_part(seen[..., columns]))(
+        row[:, None] + AROUND, np.arange(len(peaks), dtype=float)[:, None]
+    )
+    return {
+        "top": np.log(top + LEAST_RATIO),
+        "flank": np.log(flank + LEAST_RATIO),
+        "amplitude": own * level[rows, columns],
+        "wall": np.abs(flat).max(axis=1) / own,
+        "time": time,
+    }
 
 
 def _ratio(signal: Wave, peaks: FloatArray, time: FloatArray, delays: FloatArray) -> FloatArray:
@@ -88,9 +105,9 @@ def _ratio(signal: Wave, peaks: FloatArray, time: FloatArray, delays: FloatArray
     )
 
 
-def is_crossing(signal: Wave, peaks: FloatArray) -> BoolArray:
+def is_crossing(seen: FloatArray, peaks: FloatArray) -> BoolArray:
     """Whether both flanks are straight and go on upward, as where two layers cross."""
-    shares = np.zeros(len(peaks))
+    signal, shares = Wave(levelled(seen)[0]), np.zeros(len(peaks))
     for start in range(0, len(peaks), BATCH):
         # Arrays are (peaks, slopes, rows later, arms, points).
         row, column, _, width = (v.reshape(-1, 1, 1, 1, 1) for v in peaks[start : start + BATCH].T)
@@ -100,29 +117,3 @@ def is_crossing(signal: Wave, peaks: FloatArray) -> BoolArray:
         level = np.sqrt(np.mean(np.abs(arms) ** 2, axis=(-2, -1)))
         shares[start : start + BATCH] = (weakest / (level + LEAST_RATIO)).max(axis=(1, 2))
     return shares > CROSSED
-
-
-def row_support(peaks: FloatArray) -> FloatArray:
-    """From 0 to 1, whether each peak takes a free place in a top row of sure ones.
-
-    Bars in a row do not stand out of each other. Lower rows get no support, since the multiples
-    and crossings of the top row form rows as well.
-    """
-    row, column, score, _ = peaks.T
-    sure = np.flatnonzero(score > SURE)
-    sure = sure[np.argsort(column[sure])]
-    weight = np.minimum((score - SURE) / SURER, 1)
-    firsts, lasts = np.searchsorted(column[sure], [column - ROW_REACH, column + ROW_REACH])
-    support = np.zeros(len(peaks))
-    for k in np.flatnonzero(lasts - firsts >= 2):
-        near = sure[firsts[k] : lasts[k]]
-        near = near[near != k]
-        higher = (row[k] - row[near]) / ROWS_PER_PERIOD
-        level, above = near[np.abs(higher) < LEVEL], near[higher > 1]
-        if level.size < 2:
-            continue
-        gaps = np.sort(np.diff(column[level]))
-        room = np.abs(column[level] - column[k]).min() / (gaps[(gaps.size - 1) // 2] + 1)
-        beside, over = (np.sort(weight[some])[-2:].sum() / 2 for some in (level, above))
-        support[k] = beside * (1 - over) * np.interp(room, FREE_PLACE, (0, 1))
-    return support

@@ -1,17 +1,17 @@
 """Where a trained network sees apexes. `tools/train_detector.py` makes its weights."""
 
 import functools
-import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from importlib import resources
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
-from scipy.special import expit, logit
+from scipy.special import expit
 
-from gprhyp_plugin.detection.evidence import Wave, contrast, is_crossing, row_support
-from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, levelled, views
+from gprhyp_plugin.detection.confidence import features, log_odds
+from gprhyp_plugin.detection.evidence import is_crossing
+from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH, WIDE, views
 from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.runtime import large
@@ -65,10 +65,9 @@ def propose(section: Section) -> list[Apex]:
         2 * max(round(np.ptp(section.x) / section.wavelength * COLUMNS_PER_WAVELENGTH / 2), 2) + 1
     )
     spacing = np.ptp(section.x) / (count - 1)
-    found = np.vstack(list(_in_blocks(_regridded(section, count), section.t / section.period)))
-    row, column, _, width = found.T[:4]
-    table = json.loads(_session().get_modelmeta().custom_metadata_map["calibration"])
-    confidence = expit(log_odds(found, **table))
+    periods, in_air = section.t / section.period, 2 * section.height / section.wavelength
+    found = np.vstack(list(_in_blocks(_regridded(section, count), periods, in_air)))
+    row, column, confidence, width = found.T
     x, time = section.x[0] + column * spacing, section.t[0] + row * section.step
     return [Apex(*one) for one in np.column_stack([x, time, confidence, width * spacing]).tolist()]
 
@@ -88,14 +87,7 @@ def _regridded(section: Section, count: int) -> FloatArray:
     return large.stacked(map(block, np.array_split(places, -(-count // REGRIDDED))), count).T
 
 
-def log_odds(
-    found: FloatArray, knots: FloatArray, curve: FloatArray, weights: FloatArray
-) -> FloatArray:
-    """Of the rows of `examine`: a `curve` over the score's logit, plus the weighted evidence."""
-    return np.interp(logit(found[:, 2]), knots, curve) + found[:, 4:] @ weights
-
-
-def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
+def _in_blocks(image: FloatArray, periods: FloatArray, in_air: float) -> Iterator[FloatArray]:
     rows, columns = image.shape
     count = -(-columns // max(PIXELS // rows, 4 * MARGIN))
     count += count % 2 * (count > 1)  # so that no core waits for a last one
@@ -108,37 +100,35 @@ def _in_blocks(image: FloatArray, periods: FloatArray) -> Iterator[FloatArray]:
         for start in starts
     ]
     blocks = (
-        (np.ascontiguousarray(image[:, a:b]), periods) for a, b in zip(firsts, lasts, strict=True)
+        (np.ascontiguousarray(image[:, a:b]), periods, in_air)
+        for a, b in zip(firsts, lasts, strict=True)
     )
     for number, found in enumerate(spread("Searching", _in_block, blocks, len(starts))):
         found[:, 1] += firsts[number]
         yield found[(np.clip(found[:, 1], 0, columns - 1) // width) == number]
 
 
-def _in_block(image: FloatArray, periods: FloatArray) -> FloatArray:
-    return examine(views(image, periods), _run)
+def _in_block(image: FloatArray, periods: FloatArray, in_air: float) -> FloatArray:
+    seen = views(image, periods)
+    found = peaks_in(seen)
+    found[:, 2] = expit(log_odds(features(seen, found, in_air)))
+    return found
 
 
-def examine(seen: FloatArray, run: Callable[[FloatArray], FloatArray]) -> FloatArray:
-    """Rows of (row, column, score, width) in the pixels of the views, and then of the evidence.
+def peaks_in(seen: FloatArray) -> FloatArray:
+    """Rows of (row, column, score, width) in the pixels of the views.
 
     Those have an odd count of columns. The network runs along them both ways, at each scale.
     """
-    maps = np.mean(
-        [_maps(seen[..., ::way], scale, run)[..., ::way] for way in (1, -1) for scale in SCALES],
-        axis=0,
-    )
-    found = _peaks(maps)
-    wave, periods = levelled(seen)
-    signal = Wave(wave)
-    found = found[~is_crossing(signal, found)]
-    return np.column_stack([found, contrast(signal, periods, found), row_support(found)])
+    maps = [_maps(seen[..., ::way], scale)[..., ::way] for way in (1, -1) for scale in SCALES]
+    peaks = _peaks(np.mean(maps, axis=0))
+    return peaks[~is_crossing(seen, peaks)]
 
 
-def _maps(seen: FloatArray, scale: float, run: Callable[[FloatArray], FloatArray]) -> FloatArray:
+def _maps(seen: FloatArray, scale: float) -> FloatArray:
     """The score and the width's logarithm, from views that are enlarged by `scale`."""
     larger = _stretched(seen, 1 / scale, [int(np.ceil(size * scale)) for size in seen.shape[1:]])
-    logits, widths = run(np.pad(larger, [(0, 0), *((0, -n % MULTIPLE) for n in larger.shape[1:])]))
+    logits, widths = _run(np.pad(larger, [(0, 0), *((0, -n % MULTIPLE) for n in larger.shape[1:])]))
     maps = np.array([expit(logits), widths - np.float32(np.log(scale))])
     return _stretched(maps, scale, [(size + 1) // STRIDE for size in seen.shape[1:]])
 

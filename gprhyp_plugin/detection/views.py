@@ -37,9 +37,14 @@ def views(image: FloatArray, periods: FloatArray) -> FloatArray:
     )
 
 
-def levelled(seen: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """From the views, the wave less its wide mean and the rows' periods."""
-    return np.sinh(seen[1]), 2 * np.sinh(2 * seen[WAVES, :, 0])
+def levelled(seen: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """From the views: the wave less its wide mean, the rows' periods, and that wave's level."""
+    return np.sinh(seen[1]), 2 * np.sinh(2 * seen[WAVES, :, 0]), np.exp(2 * seen[WAVES + 1] - 2)
+
+
+def flat_part(seen: FloatArray) -> FloatArray:
+    """That wide mean, on the same scale."""
+    return np.sinh(seen[0]) * np.exp(2 - 2 * seen[WAVES + 2]) - np.sinh(seen[1])
 
 
 def _mean(image: FloatArray, columns: int) -> FloatArray:

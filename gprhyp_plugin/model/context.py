@@ -40,11 +40,20 @@ class Crossing(NamedTuple):
     error: float
 
 
+class Support(NamedTuple):
+    """The echo with this apex is also seen on the lines `beside` it, at that mean confidence."""
+
+    x: float
+    time: float
+    beside: float
+
+
 @dataclass(frozen=True, eq=False)
 class Context:
     """The line's own `cores`, its slanted `crossings`, and the `evidence` of the other lines of
     its antenna. That lies on the plan on which the line has its `course`, in the coordinate system
-    `crs` if GPS placed it. `relief` is its surface, if the site has a table of heights."""
+    `crs` if GPS placed it. `relief` is its surface, if the site has a table of heights.
+    `supports` are for its targets on the site's objects."""
 
     cores: tuple[Core, ...] = ()
     crossings: tuple[Crossing, ...] = ()
@@ -52,11 +61,14 @@ class Context:
     course: Course | None = None
     crs: str | None = None
     relief: Relief | None = None
+    supports: tuple[Support, ...] = ()
 
     @property
     def digest(self) -> bytes:
         """The same for two contexts that would give the same result."""
-        digest = hashlib.sha256(repr((self.cores, self.crossings, self.crs)).encode())
+        digest = hashlib.sha256(
+            repr((self.cores, self.crossings, self.crs, self.supports)).encode()
+        )
         for part in (self.evidence, self.course, self.relief):
             for values in vars(part).values() if part else ():
                 digest.update(np.round(values, 9).tobytes())

@@ -204,6 +204,7 @@ def _well_seen(seen: Sightings, bars: list[Chain]) -> list[Chain]:
     from one of those that cross them to the next."""
     sizes = np.array([bar.rows.size for bar in bars])
     steps = np.array([abs(np.diff(seen.place[bar.rows[[0, -1]]])[0]) for bar in bars]) / (sizes - 1)
+    steps /= [seen.confidence[bar.rows].mean() for bar in bars]  # a faint sight counts for less
     usual = np.median(np.repeat(steps, [max(round(bar.evidence), 1) for bar in bars]))
     return [bar for bar, step in zip(bars, steps, strict=True) if step < SPARSE * usual]
 

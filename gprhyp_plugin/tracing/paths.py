@@ -17,6 +17,7 @@ CORNER = np.radians(40)  # a turn between straight legs that is no bend
 FADED, END_ROWS = 2.5, 3  # an end's echo is so many times fainter than that of the next sightings
 OPEN_END = 1.2  # gaps that a path goes on past its last sighting, where no line could show more
 TEE = (1.5, 0.15)  # gaps from an end to the object that it joins, and the slope that it may take
+PAST_A_TEE = 0.3  # gaps: a line so far beyond a tee still sees the branch's end
 STEEP = np.radians(22)  # a dip beyond which the times are likelier a point's flanks
 DIP_REACH = 2.0  # times the smoothing, for the slope in depth
 
@@ -166,7 +167,7 @@ def with_tees(paths: list[Path], joinable: BoolArray, seen: Sightings, gap: floa
         path, ends, meets = paths[number], list(paths[number].ends), False
         for end, sign in ((0, -1), (-1, 1)):
             start, way = path.place[end], sign * path.direction[end]
-            ray = shapely.LineString(as_points(start + np.array([-0.1, TEE[0]]) * gap * way))
+            ray = shapely.LineString(as_points(start + np.array([-PAST_A_TEE, TEE[0]]) * gap * way))
             for other in set(tree.query(ray, "intersects").tolist()) - {number}:
                 meeting = shapely.get_coordinates(shapely.intersection(ray, shapes[other]))[0]
                 place, there = complex(*meeting), paths[other]
@@ -175,6 +176,6 @@ def with_tees(paths: list[Path], joinable: BoolArray, seen: Sightings, gap: floa
                 time = there.time[np.abs(there.place - place).argmin()]
                 room = delay_per_meter(TEE[1]) * length + 3 * seen.time_error[path.rows[end]]
                 if joinable[other] and abs(time - due) < room and not path.open[end]:
-                    ends[end], meets = place if length else ends[end], True
+                    ends[end], meets = place if length else complex(start), True
         joined[number] = replace(path, ends=(ends[0], ends[1]), joined=meets)
     return joined

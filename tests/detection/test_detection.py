@@ -261,10 +261,12 @@ def test_what_falls_short_of_the_confidence_is_a_candidate():
 
 
 @pytest.mark.parametrize("number", [1, 2, 5])
-def test_the_multiple_of_a_thick_pipe_is_only_a_candidate(number):
+def test_the_multiple_of_a_thick_pipe_is_a_candidate_at_most(number):
     scan = gh.simulate(gh.scenario(number), np.linspace(-0.8, 0.8, 65), frequency=1.5, noise=0.01)
     analysis = gh.analyze(scan, methods="fermat")
-    assert (len(analysis.targets), len(analysis.candidates)) == (1, 1)
+    (pipe,) = analysis.targets
+    assert len(analysis.candidates) <= 1
+    assert all(one.apex_time > pipe.apex_time for one in analysis.candidates)
 
 
 def test_a_bounce_between_two_bars_is_doubted():

@@ -104,3 +104,10 @@ def test_streaky_noise_is_no_layer(seed):
 
     line = replace(drawn_line([], length=3, window=11, extra=streaks), antenna="5100")
     assert not gh.analyze(line, layer="auto", methods="fermat").to_dict()["profiles"][0]["layers"]
+
+
+def test_a_bar_is_surer_on_a_site_than_on_its_own_line():
+    line = drawn_line(ROW[:1], length=0.6, noise=0.03)
+    (alone,) = gh.analyze(line, methods="fermat").targets
+    (heard,) = gh.analyze_site([line] * 4, line_spacing=0.1, methods="fermat").lines[1].targets
+    assert alone.confidence < heard.confidence < 1

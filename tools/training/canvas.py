@@ -20,7 +20,8 @@ class Mark:
     """An apex. `width` is how far from it the curve is half a period late, and `reach`
     how many periods of delay its flanks last.
 
-    `role` is "mat" for a top mat's bar, "pipe" for any other target, or "stone".
+    `role` is "mat" for a top mat's bar, "pipe" for any other target, "stone", or "bottom" for that
+    of the pipe listed before it.
     """
 
     x: float

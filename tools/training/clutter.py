@@ -130,10 +130,11 @@ def air_echoes(canvas: Canvas, level: float) -> ComplexArray:
     """Trees, poles and walls, whose curves are as flat as the speed of light allows."""
     rng, events = canvas.rng, []
     for _ in range(rng.integers(1, 4)):
-        time = rng.uniform(3, max(canvas.t[-1], 4))
-        x = rng.uniform(-0.6, 1.6) * canvas.x[-1]
-        late = np.hypot(time * rng.choice([1, 1, 0.1]), 2 * (canvas.x - x))
-        size = level * between(rng, 0.4, 4) * canvas.fading(time) * canvas.phase() * (late > 3)
+        time = between(rng, 1.5, max(canvas.t[-1], 4))
+        x = rng.uniform(-0.3, 1.3) * canvas.x[-1]
+        late = np.hypot(time * rng.choice([1, 1, 1, 0.1]), 2 * (canvas.x - x))
+        size = level * between(rng, 0.6, 10) * canvas.fading(time) * canvas.phase()
+        size = size * np.clip(late - 1, 0, 1) * np.minimum(time / late, 1) ** rng.uniform(0, 2)
         events += [(late + k, size * 0.5**k) for k in range(rng.integers(1, 4))]
     return drawn(canvas, events, rng.uniform(0.7, 1.1))
 

@@ -1,5 +1,6 @@
 """A scene as an instrument records it, with the apexes that can be seen in it as labels."""
 
+import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +13,9 @@ from gprhyp_plugin.processing.filters import band_response, default_band
 from training import clutter, targets
 from training.canvas import Canvas, Mark
 from training.labels import label, power
+from training.reflectors import reflectors
 from training.solved import TIMES, Solved, between
+from training.strange import estranged
 
 # The clutter's level against the direct wave, that wave's wobble, and the share with a mat.
 GROUNDS = {
@@ -34,9 +37,20 @@ class Example:
     apexes: list[tuple[float, float, bool]]
 
 
-def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | None) -> Example:
-    """The section is a little smaller than `shape`, and is padded as a real one would be."""
+def example(
+    rng: np.random.Generator,
+    shape: tuple[int, int],
+    solved: Solved | None,
+    local: np.random.Generator | None = None,
+) -> Example:
+    """The section is a little smaller than `shape`, and is padded as a real one would be.
+
+    With `local`, it is for fitting the confidence, and is `estranged`. That generator draws what
+    the next line of a site would not share: stones, grain and noise.
+    """
     canvas = Canvas(rng, (shape[0] - rng.integers(14), shape[1] - rng.integers(16)), solved)
+    here = copy.copy(canvas)
+    here.rng = local or rng
     ground = rng.choice(list(GROUNDS), p=[0.6, 0.4, 0] if solved else [0.15, 0.4, 0.45])
     level, roughness = (between(rng, *limits) for limits in GROUNDS[ground][:2])
     quiet = ground == "quiet"
@@ -48,30 +62,34 @@ def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | N
         direct = clutter.direct_wave(canvas, roughness)
         mat, found = targets.mats(canvas) if rng.random() < GROUNDS[ground][2] else (nothing, [])
 
-    rough = clutter.grain(canvas, level * between(rng, 0.15, 1.2))
+    rough = clutter.grain(here, level * between(rng, 0.15, 1.2))
     for _ in range(rng.integers(0, 3) if ground == "rubble" else rng.random() < 0.6):
-        section, more = clutter.stones(canvas, level)
+        section, more = clutter.stones(here, level)
         rough, found = rough + section, found + more
     if rng.random() < 0.35 and not quiet:
-        section, more = clutter.stones(canvas, level, topsoil=True)
+        section, more = clutter.stones(here, level, topsoil=True)
         rough, found = rough + section, found + more
     if rng.random() < (0.1 if found and found[0].role == "mat" else 0.45) and not quiet:
-        rough = rough + clutter.corrugations(canvas, level)
+        rough = rough + clutter.corrugations(here, level)
     if rng.random() < 0.2 and not quiet:
         rough = rough + clutter.ringing_bands(canvas)
-    if rng.random() < 0.15 and not canvas.height:
+    if rng.random() < 0.18 and not canvas.height:
         rough = rough + clutter.air_echoes(canvas, level)
-    if rng.random() < 0.65:
+    if rng.random() < (0.15 if found and found[0].role == "mat" else 0.4):
+        rough = rough + reflectors(canvas, level * (4 if quiet else 1))
+    if rng.random() < 0.55:
         rough = rough + clutter.layers(canvas, level * rng.choice([1, 8 if quiet else 1]))
-    rough = rough + _noise(canvas, level)
+    rough = rough + _noise(here, level)
     loose = nothing
     if not solved:
         bars = [mark for mark in found if mark.role == "mat"]
-        count = rng.integers(0, 3 if bars else 5)
+        count = rng.integers(0, 3 if bars else 6)
         faint = ground == "rubble" or (not quiet and rng.random() < 0.3)
         floor = ndimage.uniform_filter1d(power(rough + direct) + power(mat) / 4, 81, axis=1)
         floor = np.sqrt(np.abs(floor))
-        loose, more = targets.pipes(canvas, count, bars, floor if faint else None)
+        # Training needs many pipes under each other, but a confidence must not expect so many.
+        stacked = 0.02 if local else 0.12
+        loose, more = targets.pipes(canvas, count, bars, floor if faint else None, stacked)
         found += more
 
     columns = np.interp([mark.x for mark in found], *_columns(canvas))
@@ -82,7 +100,9 @@ def example(rng: np.random.Generator, shape: tuple[int, int], solved: Solved | N
     if rng.random() < 0.12:
         direct = direct * rng.choice([0, 0, 0.03])
         periods = periods - periods[0] * rng.choice([0, 1, 1])
-    seen = views(_recorded(canvas, (direct + mat + loose + rough).real), periods)
+    echoes = mat + loose + rough
+    echoes = estranged(rng, echoes) if local else echoes
+    seen = views(_recorded(canvas, (direct + echoes).real), periods)
     padding = [(0, 0), *((0, size - used) for size, used in zip(shape, canvas.shape, strict=True))]
     return Example(np.pad(seen, padding), labels, apexes)
 

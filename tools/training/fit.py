@@ -8,12 +8,14 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from training.export import imported
 from training.network import Network
 from training.shards import Shard
 
 PIXELS = 150_000  # in a batch
 # Batches of one shape have statistics of their own, so the last steps use the common ones.
 FROZEN = 0.75
+RATES = (4e-3, 1e-3)  # of learning at the most: from nothing, and from earlier weights
 
 
 def _loss(output: Tensor, labels: Tensor) -> Tensor:
@@ -40,12 +42,15 @@ def _batch(
     return inputs.to(memory_format=torch.channels_last), torch.from_numpy(np.array(labels)).float()
 
 
-def train(shards: list[Shard], steps: int, seed: int, checkpoint: Path) -> Network:
+def train(
+    shards: list[Shard], steps: int, seed: int, checkpoint: Path, start: Path | None
+) -> Network:
+    """`start` is an exported network to go on from."""
     torch.manual_seed(seed)
-    network = Network().to(memory_format=torch.channels_last)
+    network = (imported(start) if start else Network()).to(memory_format=torch.channels_last)
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=0.04, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimizer, 4e-3, total_steps=steps, pct_start=0.05, anneal_strategy="linear"
+        optimizer, RATES[bool(start)], total_steps=steps, pct_start=0.05, anneal_strategy="linear"
     )
     parts = network, optimizer, schedule
     if checkpoint.exists():
@@ -59,7 +64,7 @@ def train(shards: list[Shard], steps: int, seed: int, checkpoint: Path) -> Netwo
         for layer in network.modules():
             if isinstance(layer, nn.BatchNorm2d):
                 layer.momentum = 0.01
-                layer.train(step < FROZEN * steps)
+                layer.train(step < FROZEN * steps and not start)
         views, labels = _batch(np.random.default_rng([seed, step]), shards, alike)
         loss = _loss(network(views), labels)
         optimizer.zero_grad()

@@ -10,7 +10,7 @@ from training.targets import flank_gain
 
 # How plain an echo is: its amplitude over the clutter's, and more for long flanks. Under the first
 # figure it is clutter, over the second a target, and between them it counts neither way.
-UNCLEAR = {"mat": (2.8, 4.6), "pipe": (3.0, 3.8), "stone": (4.2, 5.8)}
+UNCLEAR = {"mat": (2.8, 4.6), "pipe": (3.0, 3.8), "stone": (4.2, 5.8), "bottom": (3.0, 3.8)}
 
 
 def power(section: ComplexArray) -> FloatArray:
@@ -51,7 +51,12 @@ def label(
     down, along = (STRIDE * np.arange(size // STRIDE) for size in shape)
     spots, widths, stress = np.zeros((3, down.size, along.size), np.float32)
     weights, apexes = np.ones_like(spots), []
-    for mark in found:
+    plain: dict[int, bool] = {}
+    for number, mark in enumerate(found):
+        # A pipe's bottom stands for it only where its top cannot be seen.
+        top = plain.get(number - 1) if mark.role == "bottom" else None
+        if top:
+            continue
         row = (mark.time - canvas.t[0]) / canvas.step
         if row > rows + 2 or not -4 < mark.x < columns + 3:
             continue
@@ -69,6 +74,8 @@ def label(
         hidden = max(level, 0.55 * tails * (mark.role != "mat"), 0.3 * others, 0.2 * abs(loose[at]))
         least = max(hidden, faintest) if mark.role == "stone" else max(level, hidden / 2)
         if amplitude < low * least:
+            if mark.role in ("mat", "pipe"):  # too faint to teach, but whoever finds it is right
+                apexes.append((row, mark.x, False))
             continue
         spot = np.outer(
             np.exp(-0.5 * ((down - row) / 2.3) ** 2),
@@ -76,7 +83,9 @@ def label(
         )
         clear = amplitude > max(high * hidden, faintest * (1 + 12 * (mark.role == "stone")))
         clear = clear and row < rows - 5 and 1 <= mark.x <= columns - 2
-        apexes.append((row, mark.x, bool(clear)))
+        plain[number] = clear = bool(clear and top is None)
+        if top is None:  # a pipe counts once
+            apexes.append((row, mark.x, clear))
         if clear:
             widths[spot > spots] = np.log(width)
             spots = np.maximum(spots, spot)

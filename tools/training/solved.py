@@ -124,7 +124,7 @@ def exact(rng: np.random.Generator) -> Solved:
 
 
 def finite_difference(rng: np.random.Generator) -> Solved:
-    """Rough or patchy ground, a pavement, a trench, walled pipes, stones and a cover plate."""
+    """Rough ground, a pavement, a trench, a back wall, walled pipes, stones and a cover plate."""
     index = np.sqrt(between(rng, 4, 10))
     wavelength = C / index
     cell = round(wavelength / 16, 4)
@@ -157,12 +157,14 @@ def finite_difference(rng: np.random.Generator) -> Solved:
     elif rng.random() < 0.6:
         layer, layer_index = wavelength * rng.uniform(0.4, 1.6), index * rng.uniform(0.6, 1.35)
         box(0, width, 0, layer, material(layer_index**2))
-    if rng.random() < 0.35:
-        below = rng.choice(["free_space", material(index**2 * rng.uniform(1.3, 2.2))])
-        box(0, width, depth - 14 * cell, depth, below)
+    floor = depth - 14 * cell
+    if rng.random() < 0.6:  # a slab's back wall
+        floor = cell * int(rng.integers(40, 71))
+        other = material(index**2 * rng.uniform(1.3, 2.2))
+        box(0, width, floor, depth, rng.choice(["free_space", "free_space", other]))
     if rng.random() < 0.3:
         left = rng.uniform(0.1, 0.6) * width
-        bottom = rng.uniform(0.5, 0.8) * depth
+        bottom = max(rng.uniform(0.6, 0.95) * floor, layer + 8 * cell)
         fill = material(index**2 * rng.uniform(0.8, 1.2))
         box(left, left + rng.uniform(0.15, 0.3) * width, layer + 4 * cell, bottom, fill)
 
@@ -186,7 +188,7 @@ def finite_difference(rng: np.random.Generator) -> Solved:
         water, wall = material(3.5 * index**2, 0.02), material(3, 0)
         for x, cover, radius in np.multiply(_layout(rng, width / wavelength, False), wavelength):
             radius = max(radius, cell)
-            if not (14 * cell < x < width - 14 * cell and cover + 2 * radius < depth - 15 * cell):
+            if not (14 * cell < x < width - 14 * cell and cover + 2 * radius < floor - cell):
                 continue
             filling = rng.choice(["pec", "free_space", water]) if radius > 2.5 * cell else "pec"
             if filling != "pec":

@@ -54,6 +54,29 @@ def _places(canvas: Canvas, gap: float) -> FloatArray:
     return x[(x > low) & (x < high)]
 
 
+def _back_wall(
+    canvas: Canvas, time: float, times: FloatArray, echoes: ComplexArray, apexes: FloatArray
+) -> list[tuple[FloatArray, ComplexArray]]:
+    """A flat echo at `time`, with the shadows and mirror images of the `echoes` above it.
+
+    A shadow goes by way of the target on one leg only, so its apex lies on the wall's echo.
+    """
+    rng, apexes = canvas.rng, apexes[:, None]
+    below, share = apexes - 2 * canvas.height, between(rng, 0.25, 1.1) * canvas.phase()
+    mirrored = np.maximum(2 * time - apexes - 2 * canvas.height, below)
+    aside = np.maximum((times - 2 * canvas.height) ** 2 - below**2, 0)
+    images = np.sqrt(mirrored**2 + aside) + 2 * canvas.height
+    peak = np.abs(echoes).max(axis=1, keepdims=True)
+    shadows = share * echoes * (np.abs(echoes) / peak + 1e-9) ** -rng.uniform(0.1, 0.5)
+    wall = time + rng.choice([0, 0, 0.08]) * canvas.wander(30)
+    strength = -share * peak.mean() * between(rng, 0.6, 3) * np.exp(1j * rng.normal(0, 0.5))
+    return [
+        (wall[None], strength + 0 * wall[None]),
+        ((times + images) / 2 + wall - time + rng.uniform(-0.15, 0.1), shadows),
+        (images, shadows * rng.uniform(0, 0.4) * canvas.phase()),
+    ]
+
+
 def mats(canvas: Canvas) -> Drawn:
     rng, wavelength = canvas.rng, canvas.wavelength
     gap = max(between(rng, 0.8, 4) * wavelength, 6 * canvas.spacing, 0.7 * canvas.height)
@@ -87,7 +110,9 @@ def mats(canvas: Canvas) -> Drawn:
         late = (times[1:] + times[:-1]) / 2 + canvas.index * np.diff(x)[:, None]
         share = rng.uniform(0.1, 0.7) * canvas.phase() * size[1:, None]
         events.append((late, share * np.sqrt(pattern[1:] * pattern[:-1])))
-    if rng.random() < 0.4:  # the slab's bottom or the bars across, in this mat's shadow
+    if rng.random() < 0.25:
+        events += _back_wall(canvas, apex.max() + between(rng, 1, 7), times, echo, apex)
+    elif rng.random() < 0.4:  # a layer or the bars across, in this mat's shadow
         shadow = 1 - rng.uniform(0, 0.8) * (pattern**4).max(axis=0)
         late = apex.mean() + rng.choice([rng.uniform(-0.2, 0.4), rng.uniform(0.8, 4)])
         late = late + rng.uniform(0, 0.15) * canvas.wander(30)
@@ -107,13 +132,16 @@ def mats(canvas: Canvas) -> Drawn:
 def _rings(canvas: Canvas, below: float) -> list[tuple[float, complex]]:
     """The lags and relative amplitudes of what follows a pipe's first echo."""
     rng = canvas.rng
-    kind = rng.choice(["none", "rings", "bottom", "multiple"], p=[0.4, 0.25, 0.2, 0.15])
+    kinds = {"none": 0.3, "rings": 0.2, "empty": 0.12, "water": 0.25, "multiple": 0.13}
+    kind = rng.choice(list(kinds), p=list(kinds.values()))
+    if kind == "empty":  # a plastic pipe, whose bottom follows at the speed of light
+        return [(between(rng, 0.15, 0.9), -rng.uniform(0.4, 0.9))]
     if kind == "rings":
         lag, ratio = rng.uniform(0.7, 1.6), rng.uniform(0.3, 0.85) * np.exp(1j * rng.normal(0, 0.8))
         return [(k * lag, ratio**k) for k in range(1, 6)]
-    if kind == "bottom":  # of a pipe that holds water or air, and its reverberations
+    if kind == "water":  # the pipe's bottom, which its filling focuses, and its reverberations
         lag, ratio = between(rng, 1, 5), rng.uniform(0.2, 0.6) * canvas.phase()
-        first = between(rng, 0.4, 1.8) * canvas.phase()
+        first = between(rng, 0.5, 2.6) * canvas.phase()
         return [(k * lag, first * ratio ** (k - 1)) for k in range(1, 5)]
     if kind == "multiple":  # from the surface, or from an antenna above it
         lag = max(below + 2 * canvas.height * rng.choice([0, 1]), 1)
@@ -121,8 +149,11 @@ def _rings(canvas: Canvas, below: float) -> list[tuple[float, complex]]:
     return []
 
 
-def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | None) -> Drawn:
-    """Under the top mat's `bars`. Given the `clutter`'s level, they are a few times as strong."""
+def pipes(
+    canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | None, stacked: float
+) -> Drawn:
+    """Under the top mat's `bars`. Given the `clutter`'s level, they are a few times as strong.
+    The share `stacked` lies under another."""
     rng, events, found = canvas.rng, [], []
     earliest = max([bar.time + 1 for bar in bars], default=canvas.surface + 0.55)
     # A mat casts a shadow at each bar, and rings with what lies under it.
@@ -130,10 +161,16 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
     grating = 1 + bool(bars) * rng.uniform(0, 0.8) * canvas.phase() * np.cos(2 * np.pi * turns)
     latest = max(canvas.t[-1] - 0.7, earliest + 0.1)
     x = time = 0.0
+    wall = rng.uniform(earliest + 1, latest + 1) if rng.random() < 0.18 and not bars else None
+    latest = latest if wall is None else max(wall - 1.1, earliest + 0.01)
+    direct = []
     for number in range(count):
-        if number and rng.random() < 0.3:  # in one trench with the last
-            x += canvas.wavelength * max(rng.uniform(1.2, 3), time / 5)
+        if number and rng.random() < 0.35:  # in one trench with the last
+            x += canvas.wavelength * max(rng.uniform(1.2, 3.5), time / 6)
             time = max(time + rng.normal(0, 0.5), earliest)
+        elif number and rng.random() < stacked and time + 1.2 < latest:  # under the last
+            x += canvas.wavelength * rng.normal(0, 0.5)
+            time = between(rng, time + 1.2, latest)
         else:
             x = rng.uniform(-0.04, 1.04) * canvas.x[-1]
             time = (
@@ -166,10 +203,12 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
             contrast = between(rng, 2.8, 13) / flank_gain(_reach(times, pattern), apex) ** 1.25
             size = size / np.abs(size) * clutter[at] * contrast
         events.append((times, size * pattern * grating))
+        direct.append((times[0], size * pattern[0], apex[0]))
         if bars:
             ring = rng.uniform(0.1, 0.8) * canvas.phase() * (grating - rng.random())
             events.append((times + between(rng, 0.6, 3), size * pattern * ring))
-        for lag, ratio in _rings(canvas, time - 2 * canvas.height):
+        rings = _rings(canvas, time - 2 * canvas.height)
+        for lag, ratio in rings:
             events.append((times + lag, size * ratio * pattern ** rng.uniform(0.8, 1.8)))
         if time > canvas.surface + 3 and rng.random() < 0.2:  # its trench's fill
             across = (canvas.x - x - rng.normal(0, 0.08)) / rng.uniform(0.15, 0.6)
@@ -178,7 +217,15 @@ def pipes(canvas: Canvas, count: int, bars: list[Mark], clutter: FloatArray | No
                 late = top + rng.normal(0, 0.15) * across**2 + rng.normal(0, 0.15) * across
                 events.append((late[None], fill * np.exp(-(across[None] ** 4))))
         found += marks(np.array([x]), apex, size, width, (times, pattern), "pipe")
+        if rings and abs(rings[0][1]) > 1:
+            lag, ratio = rings[0]
+            found += marks(
+                np.array([x]), apex + lag, size * ratio, width, (times, pattern), "bottom"
+            )
     if not events:
         return np.zeros(canvas.shape, np.complex64), []
+    if wall is not None:
+        times, echoes, apexes = (np.array(part) for part in zip(*direct, strict=True))
+        events += _back_wall(canvas, max(wall, apexes.max() + 0.9), times, echoes, apexes)
     parts = (np.vstack(part) for part in zip(*events, strict=True))
     return canvas.draw(*parts, between(rng, 0.75, 1.8)), found

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gprhyp_plugin.fitting.ground_model import FAR_ACROSS, neighbors
-from gprhyp_plugin.model.context import Context, Crossing
+from gprhyp_plugin.model.context import Context, Crossing, Support
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.results import Z95
 from gprhyp_plugin.model.settings import Settings
@@ -45,6 +45,16 @@ def _angles(underground: Underground) -> tuple[FloatArray, FloatArray]:
     return np.maximum(angles, np.radians(FLATTEST)), np.hypot(errors, LEAST_ERROR)
 
 
+def _beside_each(underground: Underground) -> FloatArray:
+    """For each sighting, the mean confidence of those before and after it on its path, or 0."""
+    seen = underground.tracing.seen
+    beside = np.zeros(len(seen))
+    for rows in (one.path.rows for one in underground.tracing.traced if one.path.rows.size > 1):
+        along = np.pad(seen.confidence[rows], 1, mode="reflect")
+        beside[rows] = (along[:-2] + along[2:]) / 2
+    return beside
+
+
 def contexts_of(
     scans: dict[int, Scan], underground: Underground | None, settings: Settings, one_ground: bool
 ) -> dict[int, Context]:
@@ -52,13 +62,15 @@ def contexts_of(
     courses = underground.placing.courses if underground else {}
     contexts, evidence = dict[int, Context](), dict[int, IndexEvidence]()
     angles, errors = _angles(underground) if underground else np.zeros((2, 0))
+    beside = _beside_each(underground) if underground else np.zeros(0)
     for number, scan in scans.items():
         own, context = scan.evidence, Context()
         if underground and (course := courses.get(number)):
-            context = Context(course=course, crs=underground.placing.crs)
+            rows = np.flatnonzero(underground.tracing.seen.line == number)[: len(scan.seen)]
+            supports = _supports(scan, beside[rows])
+            context = Context(course=course, crs=underground.placing.crs, supports=supports)
             own = own and replace(own, place=course.at(own.place.real))
             if settings.crossing_angle == 90:  # or else the user has said what the angle is
-                rows = np.flatnonzero(underground.tracing.seen.line == number)[: len(scan.seen)]
                 context = replace(context, crossings=_crossings(scan, angles[rows], errors[rows]))
                 own = own and _turned(own, angles[rows][scan.curves], errors[rows][scan.curves])
         contexts[number] = context
@@ -95,6 +107,12 @@ def _crossings(scan: Scan, angles: FloatArray, errors: FloatArray) -> tuple[Cros
     slanted = (seen.target > 0) & (degrees < np.minimum(SQUARE, 90 - spreads / 2))
     rows = np.c_[seen.x, seen.time, degrees.round(), spreads.round(1)][slanted]
     return tuple(Crossing(*row) for row in rows.tolist())
+
+
+def _supports(scan: Scan, beside: FloatArray) -> tuple[Support, ...]:
+    """Rounded, so that a small change next door does not have this line concluded again."""
+    rows = np.c_[scan.seen.x, scan.seen.time, beside.round(1)]
+    return tuple(Support(*row) for row in rows[(scan.seen.target > 0) & (beside > 0)].tolist())
 
 
 def _turned(own: IndexEvidence, angles: FloatArray, errors: FloatArray) -> IndexEvidence:
