@@ -75,7 +75,7 @@ def example(
         rough = rough + clutter.ringing_bands(canvas)
     if rng.random() < 0.18 and not canvas.height:
         rough = rough + clutter.air_echoes(canvas, level)
-    if rng.random() < (0.15 if found and found[0].role == "mat" else 0.4):
+    if rng.random() < (0.15 if found and found[0].role == "mat" else 0.3):
         rough = rough + reflectors(canvas, level * (4 if quiet else 1))
     if rng.random() < 0.55:
         rough = rough + clutter.layers(canvas, level * rng.choice([1, 8 if quiet else 1]))

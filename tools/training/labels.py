@@ -9,8 +9,9 @@ from training.canvas import Canvas, Mark
 from training.targets import flank_gain
 
 # How plain an echo is: its amplitude over the clutter's, and more for long flanks. Under the first
-# figure it is clutter, over the second a target, and between them it counts neither way.
-UNCLEAR = {"mat": (2.8, 4.6), "pipe": (3.0, 3.8), "stone": (4.2, 5.8), "bottom": (3.0, 3.8)}
+# figure it is clutter, over the second a target, and between them it counts neither way. A bar or
+# a pipe is never taught as clutter, however faint it is.
+UNCLEAR = {"mat": (0.0, 4.6), "pipe": (0.0, 3.8), "stone": (4.2, 5.8), "bottom": (3.0, 3.8)}
 
 
 def power(section: ComplexArray) -> FloatArray:
@@ -70,12 +71,10 @@ def label(
         if mark.role == "mat":  # bars so dense that they blend show only as their layer's bumps
             amplitude = min(amplitude, 2 * bumps[at])
         else:  # long flanks cut across level clutter
-            level *= np.clip(1.5 * steep / (level + 1e-20), 0.2, 1) ** ((gain - 1) / 4)
+            level *= np.clip(1.5 * steep / (level + 1e-20), 0.2, 1) ** min((gain - 1) / 2, 1)
         hidden = max(level, 0.55 * tails * (mark.role != "mat"), 0.3 * others, 0.2 * abs(loose[at]))
         least = max(hidden, faintest) if mark.role == "stone" else max(level, hidden / 2)
         if amplitude < low * least:
-            if mark.role in ("mat", "pipe"):  # too faint to teach, but whoever finds it is right
-                apexes.append((row, mark.x, False))
             continue
         spot = np.outer(
             np.exp(-0.5 * ((down - row) / 2.3) ** 2),

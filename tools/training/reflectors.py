@@ -20,9 +20,10 @@ def reflectors(canvas: Canvas, level: float) -> ComplexArray:
     section = np.zeros(canvas.shape, np.complex64)
     for _ in range(rng.choice([1, 1, 2, 3])):
         depth = (_trench if rng.random() < 0.3 else _bed)(canvas, x, deepest)
-        for scale in (between(rng, 1, 6), between(rng, 0.25, 1)):
-            slope = rng.uniform(0, 0.55) ** 2 * min(scale, 1) ** 0.5
-            depth = depth + slope * scale * wavelength * _noise(rng, x.size, scale)
+        # No finer than a wavelength: a sharper crest gives a pipe's own curve, and to teach that
+        # as clutter would cost the pipes that lie on a layer.
+        scale = between(rng, 1.2, 6)
+        depth = depth + rng.uniform(0, 0.55) ** 2 * scale * wavelength * _noise(rng, x.size, scale)
         strength = fade * np.exp(rng.uniform(0, 0.45) * _noise(rng, x.size, between(rng, 0.7, 5)))
         if rng.random() < 0.25:  # it pinches out
             strength *= 1 + np.tanh((x - rng.choice(x)) / wavelength / rng.uniform(-3, 3))
@@ -52,7 +53,7 @@ def _trench(canvas: Canvas, x: FloatArray, deepest: float) -> FloatArray:
     middle = canvas.x[-1] * rng.uniform(-0.3, 1.3)
     outside = np.abs(x - middle) - canvas.wavelength * between(rng, 0.5, 8)
     depth = np.clip(floor - slope * outside, rng.uniform(0, 0.3) * floor, floor)
-    return ndimage.gaussian_filter1d(depth, POINTS * between(rng, 0.2, 1.5), mode="nearest")
+    return ndimage.gaussian_filter1d(depth, POINTS * between(rng, 0.5, 1.5), mode="nearest")
 
 
 def _summed(canvas: Canvas, x: FloatArray, depth: FloatArray, strength: FloatArray) -> ComplexArray:
