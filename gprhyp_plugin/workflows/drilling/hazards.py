@@ -39,7 +39,8 @@ class Hazard(NamedTuple):
 
 
 def hazards_of(document: Entry, scanned: Scanned) -> list[Hazard]:
-    """Objects, whether found or suspected; each target where its line saw it; and candidates."""
+    """Objects, whether found or suspected; each target where its line saw it; and candidates.
+    What the site has shown to be clutter is none of these."""
     targets = {
         (line["source"], line["channel"], one["id"]): one
         for line in scanned.lines
@@ -75,7 +76,8 @@ def _on_a_line(
     line: Entry, number: int, radii: dict[int, float], scanned: Scanned
 ) -> Iterator[Hazard]:
     course, about = scanned.net.courses[number], {"object": None, "source": line["source"]}
-    for one in line["targets"]:
+    clutter = {one["target"] for one in line.get("clutter", ())}
+    for one in (k for k in line["targets"] if k["id"] not in clutter):
         x, cover = one["x_m"], one["cover_m"]
         if (owner := one.get("object")) in radii:
             # Its object's path is smooth, and may pass beside it.

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,14 @@ from gprhyp_plugin.workflows.measures import cover_check, spacings, verdict
 from gprhyp_plugin.workflows.site.cores import Instrument
 
 MANY = 200  # targets, from which the bulky parts of their JSON are made only as it is written
-OWN_KEYS = ("targets", "candidates", "spacing_m", "cover_check", "report")
+OWN_KEYS = ("targets", "candidates", "clutter", "spacing_m", "cover_check", "report")
+
+
+class Clutter(NamedTuple):
+    """An echo of the ground itself, and its id if its line has it as a `target`."""
+
+    echo: Candidate
+    target: int | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +43,8 @@ class SiteLine:
         Its place on the plan.
     result : LineResult or None
         With its section, where the line was concluded in memory and not written.
+    clutter : tuple of Clutter
+        The echoes that its site has set aside. None of them is among its `candidates`.
     """
 
     source: str
@@ -51,6 +60,7 @@ class SiteLine:
     description: Entry = field(repr=False)
     course: Course | None = None
     result: LineResult | None = field(default=None, repr=False)
+    clutter: tuple[Clutter, ...] = field(default=(), repr=False)
 
     @classmethod
     def of(cls, result: LineResult, **more: Any) -> "SiteLine":
@@ -100,6 +110,7 @@ class SiteLine:
         entry = self.description | {
             "targets": targets,
             "candidates": [one.to_dict() for one in self.candidates],
+            "clutter": [one.echo.to_dict() | {"target": one.target} for one in self.clutter],
             "spacing_m": number(float(np.median(gaps)), 4) if gaps.size else None,
         }
         if limit is not None:

@@ -31,7 +31,6 @@ from gprhyp_plugin.workflows.site.close_lines import Followed
 from gprhyp_plugin.workflows.site.covers import Covers, Depths
 from gprhyp_plugin.workflows.site.cylinders import as_cylinder, as_object, numbered, recalibrated
 from gprhyp_plugin.workflows.site.lines import SiteLine
-from gprhyp_plugin.workflows.site.scans import Scan
 from gprhyp_plugin.workflows.site.underground import Underground
 
 BAR_SPACING, BAR_COVER = 0.5, 0.4  # m: parallel objects that lie further apart or deeper are pipes
@@ -51,12 +50,10 @@ class _Draft(NamedTuple):
 
 
 def objects_of(
-    underground: Underground, scans: Mapping[int, Scan], lines: Mapping[int, SiteLine]
+    underground: Underground, depths: Depths, lines: Mapping[int, SiteLine]
 ) -> list[BuriedObject]:
     """Numbered: the bars and pipes that were found, the suspected ones, and then the points."""
     tracing, seen = underground.tracing, underground.tracing.seen
-    targets = {number: line.targets for number, line in lines.items()}
-    depths = Depths(seen, scans, targets, underground.ground, tracing.net.gap)
     traced = without_multiples(tracing)
     found = [one for one in traced if is_found(one, tracing)]
     groups = dict(zip(found, parallel_groups(seen, [one.path for one in found]), strict=True))
@@ -64,9 +61,10 @@ def objects_of(
         _of_a_path(one, depths, tracing.net, one in groups, groups.get(one)) for one in traced
     ]
     calibrated = any(k.cores or k.description["layers"] for k in lines.values())
-    calibrated |= any(target.elevation for own in targets.values() for target in own)
+    calibrated |= any(target.elevation for line in lines.values() for target in line.targets)
     drafts += [_of_a_body(one, depths, calibrated) for one in underground.followed]
-    drafts += [_of_a_point(one, depths, underground) for one in tracing.points]
+    points = (one for one in tracing.points if not underground.clutter[one.rows].all())
+    drafts += [_of_a_point(one, depths, underground) for one in points]
     objects = []
     for one, rows in drafts:
         own = [(lines[seen.line[row]], depths.targets[row]) for row in depths.own(rows)]

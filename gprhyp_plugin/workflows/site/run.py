@@ -19,8 +19,10 @@ from gprhyp_plugin.processing.layout import check_spread
 from gprhyp_plugin.runtime.parallel import Report
 from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.site.blind_cores import without_blind_cores
+from gprhyp_plugin.workflows.site.clutter import with_clutter
 from gprhyp_plugin.workflows.site.contexts import contexts_of
 from gprhyp_plugin.workflows.site.cores import antennas_of, cores_of
+from gprhyp_plugin.workflows.site.covers import Depths
 from gprhyp_plugin.workflows.site.heights import reliefs_of
 from gprhyp_plugin.workflows.site.jobs import Failure, Job
 from gprhyp_plugin.workflows.site.lines import SiteLine
@@ -308,7 +310,13 @@ def _assembled(
         warnings.append(
             f"no core counts for lines with another antenna than the cored ones: {_some(others)}"
         )
-    objects = objects_of(underground, scans, placed) if underground else []
+    objects = []
+    if underground:
+        tracing, targets = underground.tracing, {k: line.targets for k, line in placed.items()}
+        depths = Depths(tracing.seen, scans, targets, underground.ground, tracing.net.gap)
+        objects = objects_of(underground, depths, placed)
+        sifted = {line: with_clutter(line, k, underground, depths) for k, line in placed.items()}
+        listed = [sifted.get(one, one) if isinstance(one, SiteLine) else one for one in listed]
     site = Site(tuple(listed), (), tuple(warnings), options, underground).with_objects(objects)
     return replace(site, warnings=site.warnings + slices_out_of_reach(site))
 

@@ -10,7 +10,7 @@ from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.ground import USUAL_INDEX, Ground
 from gprhyp_plugin.model.settings import Settings
-from gprhyp_plugin.model.units import C, ComplexArray
+from gprhyp_plugin.model.units import BoolArray, C, ComplexArray
 from gprhyp_plugin.processing.cube import Cube, assemble
 from gprhyp_plugin.processing.volume import (
     Volume,
@@ -18,6 +18,7 @@ from gprhyp_plugin.processing.volume import (
     focused_volume,
     painted_volume,
 )
+from gprhyp_plugin.tracing.clutter import clutter_of
 from gprhyp_plugin.tracing.mats import Mat, find_mats
 from gprhyp_plugin.tracing.net import REACH, Net
 from gprhyp_plugin.tracing.pairs import Scatter
@@ -43,7 +44,8 @@ class Underground:
     longer holds. `cleaned` is the signal of the `cube` less its background. `ground` is a rough
     one, and `reach` how far to each side a line stands for it, in m. `antenna` is that of the
     volume's lines, and `wavelength` its wave's in the ground, in m. `searched` says whether the
-    lines lie close enough for ridges to be sought in the volume."""
+    lines lie close enough for ridges to be sought in the volume. `clutter` marks the sightings that
+    are the ground's own echoes."""
 
     placing: Placing
     tracing: Tracing
@@ -56,6 +58,7 @@ class Underground:
     cube: Cube | None
     cleaned: ComplexArray | None
     searched: bool
+    clutter: BoolArray
 
 
 def explore(
@@ -128,6 +131,7 @@ def explore(
         cube,
         cleaned,
         focused,
+        clutter_of(tracing, [one.rows for one in followed]),
     )
 
 
