@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gprhyp_plugin.formats.reading import read
     from gprhyp_plugin.model.errors import InputError
     from gprhyp_plugin.model.holes import Hole
+    from gprhyp_plugin.model.notices import Notice
     from gprhyp_plugin.model.objects import BuriedObject
     from gprhyp_plugin.model.oriented import OrientedCylinder
     from gprhyp_plugin.model.profile import Profile
@@ -36,6 +37,7 @@ _HOMES = {
     "GridAnalysis": "api.grid",
     "Hole": "model.holes",
     "InputError": "model.errors",
+    "Notice": "model.notices",
     "OrientedCylinder": "model.oriented",
     "Profile": "model.profile",
     "Scene": "model.scene",

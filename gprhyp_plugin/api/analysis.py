@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from gprhyp_plugin.api.keywords import explaining_keywords
 from gprhyp_plugin.formats.reading import read
 from gprhyp_plugin.model.errors import SettingError
+from gprhyp_plugin.model.notices import Notice, for_python
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.quantities import Quantity, parsed
@@ -38,6 +39,8 @@ class Analysis:
         From the top down, each with the estimates `thickness` in m and `permittivity`.
     warnings : list of str
         What may make the result wrong.
+    notices : list of Notice
+        The same, each with a code and values.
 
     Examples
     --------
@@ -71,7 +74,12 @@ class Analysis:
     @property
     def warnings(self) -> list[str]:
         """What may make the result wrong. Read them before you use it."""
-        return list(self._result.warnings)
+        return [one.text for one in self._result.warnings]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The `warnings` with their codes and values. Their texts name keywords, not flags."""
+        return for_python(self._result.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from gprhyp_plugin.api.keywords import explaining_keywords
 from gprhyp_plugin.formats.files import ReadOptions
+from gprhyp_plugin.model.notices import Notice, for_python
 from gprhyp_plugin.model.objects import BuriedObject
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.presentation import Presentation
@@ -35,6 +36,8 @@ class GridAnalysis:
         Everything under the grid: also what bends, what is only suspected, and compact objects.
     warnings : list of str
         What may make the result wrong.
+    notices : list of Notice
+        The same, each with a code and values.
 
     Examples
     --------
@@ -65,7 +68,12 @@ class GridAnalysis:
     @property
     def warnings(self) -> list[str]:
         """What may make the result wrong. Read them before you use it."""
-        return list(self._result.site.all_warnings)
+        return [one.text for one in self._result.site.all_warnings]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The `warnings` with their codes and values. Their texts name keywords, not flags."""
+        return for_python(self._result.site.all_warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
@@ -81,7 +89,7 @@ class GridAnalysis:
     def _repr_html_(self) -> str:
         from gprhyp_plugin.reports.notebook import site_html
 
-        return site_html(self._result.site, self.warnings)
+        return site_html(self._result.site, self.notices)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the plan view, on `ax` or on a new figure."""

@@ -12,6 +12,7 @@ from gprhyp_plugin.api.keywords import settings_from
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.holes import Hole
+from gprhyp_plugin.model.notices import Notice, for_python
 from gprhyp_plugin.model.objects import BuriedObject
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.quantities import Quantity, parsed
@@ -38,6 +39,8 @@ class SiteAnalysis:
         One for each line that could be analyzed, with what the site knows.
     warnings : list of str
         What may make the result wrong, and which files could not be analyzed.
+    notices : list of Notice
+        The same, each with a code and values.
 
     Examples
     --------
@@ -67,8 +70,12 @@ class SiteAnalysis:
     @property
     def warnings(self) -> list[str]:
         """What may make the result wrong. Read them before you use it."""
-        failed = [f"not analyzed: {k.error}" for k in self._site.listed if isinstance(k, Failure)]
-        return [*failed, *self._site.all_warnings]
+        return [one.text for one in (*self._site.not_analyzed, *self._site.all_warnings)]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The `warnings` with their codes and values. Their texts name keywords, not flags."""
+        return for_python((*self._site.not_analyzed, *self._site.all_warnings))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
@@ -113,7 +120,7 @@ class SiteAnalysis:
     def _repr_html_(self) -> str | None:
         from gprhyp_plugin.reports.notebook import site_html
 
-        return site_html(self._site, self.warnings) if self._site.placed else None
+        return site_html(self._site, self.notices) if self._site.placed else None
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the plan, on `ax` or on a new figure. A site of one line draws its section."""

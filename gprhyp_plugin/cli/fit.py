@@ -17,6 +17,7 @@ from gprhyp_plugin.cli.options import (
     with_options,
 )
 from gprhyp_plugin.model.errors import InputError, SettingError
+from gprhyp_plugin.model.notices import Notice
 
 OPTIONS = {
     "height": text("LENGTH", "Antennas above the surface (default 0)."),
@@ -55,7 +56,7 @@ def fit(
     if output and picks.resolve() in [(output / name).resolve() for name in FIT_FILES]:
         raise InputError(f"{picks}: the results would overwrite it; choose another -o")
     folder = output and output_folder(output, "")
-    passed_over = list[str]()
+    passed_over = list[Notice]()
     curves = read_picks(picks, passed_over)
     for warning in passed_over:
         console.warn(warning)

@@ -36,10 +36,10 @@ def holes(
     """
     from gprhyp_plugin.delivery.holes import doubts_about, result_in, write_sheet
     from gprhyp_plugin.formats.json_files import json_text
+    from gprhyp_plugin.model.notices import notice_keys
     from gprhyp_plugin.project.opening import whole_project
     from gprhyp_plugin.reports.holes.wording import Answer
     from gprhyp_plugin.reports.output import writing
-    from gprhyp_plugin.reports.wording import sentence
     from gprhyp_plugin.workflows.drilling.holes import Drilling, place_of
 
     if not folder.is_dir():
@@ -50,12 +50,12 @@ def holes(
         drilling = Drilling(document, diameter, depth, margin)
         answer = Answer.of(drilling, drilling.answer(at or (), near, count))
         warnings = doubts_about(folder, document)
-        path = write_sheet(answer, list(map(sentence, warnings)), folder)
+        path = write_sheet(answer, warnings, folder)
     for warning in warnings:
         console.warn(warning)
     if as_json:
         asked = {f"{name}_m": getattr(drilling, name) for name in ("diameter", "depth", "margin")}
-        said = {"limits": answer.limits(), "warnings": warnings, "sheet": str(path)}
+        said = {"limits": answer.limits(), **notice_keys(warnings), "sheet": str(path)}
         print(json_text({"holes": [one.to_dict() for one in answer.holes]} | asked | said))
         if not answer.holes:
             console.warn(answer.why_none())

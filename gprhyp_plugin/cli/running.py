@@ -5,7 +5,6 @@ from gprhyp_plugin.delivery.site import Delivery
 from gprhyp_plugin.formats.json_files import json_text
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.project.manifest import GRID, Project
-from gprhyp_plugin.reports.wording import in_units
 
 
 def run_project(
@@ -50,7 +49,7 @@ def _run_grid(delivery: Delivery, as_json: bool) -> int:
     for failure in result.failures:
         console.complain(failure)
     for warning in result.site.all_warnings:
-        console.warn(in_units(warning, units))
+        console.warn(warning.worded("terminal", shown.units))
     if as_json:
         print(json_text(document, 2))
         return int(bool(result.failures))

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from gprhyp_plugin.cli import console
+from gprhyp_plugin.model.notices import stored_notices
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.reports.wording import counted, in_units, line_names
+from gprhyp_plugin.reports.wording import counted, line_names
 from gprhyp_plugin.workflows.site.jobs import Failure
 from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.run import Run
@@ -20,10 +21,8 @@ def report_problems(entries: list[Entry], system: str = "metric") -> None:
         channel = f"channel {entry['channel']}: " if len(entries) > 1 else ""
         if entry["status"] != "ok":
             console.complain(channel + entry["error"])
-        for warning in entry.get("warnings", ()):
-            console.warn(
-                f"{entry['source']}: {channel}{in_units(warning, Units.for_targets([], system))}"
-            )
+        for notice in stored_notices(entry):
+            console.warn(f"{entry['source']}: {channel}{notice.worded('terminal', system)}")
 
 
 def report_run(run: Run, system: str) -> None:
@@ -31,7 +30,7 @@ def report_run(run: Run, system: str) -> None:
         entries = [k.to_dict() if isinstance(k, Failure) else k.description for k in outcome.lines]
         report_problems(entries, system)
     for warning in run.site.warnings:
-        console.warn(in_units(warning, Units.for_targets([], system)))
+        console.warn(warning.worded("terminal", system))
 
 
 def show_check(summary: Entry | None, units: Units) -> None:

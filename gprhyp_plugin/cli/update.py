@@ -21,6 +21,7 @@ from gprhyp_plugin.cli.options import (
 )
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import RESULT
+from gprhyp_plugin.model.notices import Notice
 
 if TYPE_CHECKING:
     from gprhyp_plugin.project.manifest import Project
@@ -49,7 +50,6 @@ def update(
     from gprhyp_plugin.delivery.site import Delivery
     from gprhyp_plugin.project.opening import continued, lines_beside, whole_project
     from gprhyp_plugin.reports.output import writing
-    from gprhyp_plugin.reports.wording import listed
 
     if not folder.is_dir():
         cause = "is a file" if folder.exists() else "no such folder"
@@ -60,10 +60,7 @@ def update(
         for change in project.changes:
             console.note(change)
         if others := lines_beside(project):
-            console.warn(
-                f"passed over: {listed(others, 8)} (the project's files were named one by one; "
-                "name these, or their folder, to add them)"
-            )
+            console.warn(Notice("lines_not_named", files=others))
         if not ignore_edits and Delivery(project, console.warn).is_up_to_date():
             return _as_it_stands(project, as_json)
         return run_project(project, as_json, ignore_edits, jobs, scheduler)

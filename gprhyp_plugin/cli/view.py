@@ -24,6 +24,7 @@ from gprhyp_plugin.cli.options import (
     output_folder,
     with_options,
 )
+from gprhyp_plugin.model.notices import Notice
 
 if TYPE_CHECKING:
     from gprhyp_plugin.workbench.session import Session
@@ -77,10 +78,7 @@ def view(
                 serving.join(0.5)
         server.shutdown()
     if session.unsaved:
-        console.warn(
-            "the edits are kept, but not yet in the results: save them in gprhyp view "
-            f"{session.project.folder}"
-        )
+        console.warn(Notice("edits_not_saved", folder=session.project.folder))
 
 
 def _browse(address: str) -> None:
@@ -91,7 +89,7 @@ def _browse(address: str) -> None:
         os.environ
     )
     if headless or not webbrowser.open(address):
-        console.warn("no browser could be started; open that address in one")
+        console.warn(Notice("no_browser"))
 
 
 def open_session(

@@ -12,6 +12,7 @@ from gprhyp_plugin._version import __version__
 from gprhyp_plugin.delivery.lines import deliver, written_under
 from gprhyp_plugin.formats.atomic import Tell, digest_of, encoded, file_digest, write_bytes
 from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULT
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.project.edits import files_by_line, grid_file, unapplied
@@ -156,10 +157,7 @@ class Delivery:
             complete = not (None in used or warnings or unsaved)
             if unsaved and self.reminds:
                 names = listed([history.source for history in unsaved.values()])
-                warnings.append(
-                    f"the unsaved edits in {folder} are left out ({names}); save them in gprhyp "
-                    f"view {folder}"
-                )
+                warnings.append(Notice("unsaved_edits_left_out", folder=folder, lines=names))
             project = replace(project, stamp=self._stamp(folder, draft) if complete else None)
             write_bytes(draft / PROJECT, project.to_bytes(), durable=True)
             keep_logo(project)

@@ -27,13 +27,14 @@ from gprhyp_plugin.model.context import Calibration, Core
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import CoreError
 from gprhyp_plugin.model.evidence import IndexEvidence
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import RESOLVED, Z95, Estimate, Target
 from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.runtime.parallel import spread
 
-DISPUTE = "the measures of the permittivity disagree: one value may not fit this line"
-OTHER_GROUND = "its curves show another ground than the cored line's, so a core here would help"
+DISPUTE = Notice("permittivities_disagree")
+OTHER_GROUND = Notice("ground_unlike_cored")
 CHANGED = 0.06  # of the log index, from the cores' to a line's: three times what one pour varies by
 ENOUGH_ALONE = 0.9  # a curve that gives this share of its permittivity keeps its own
 LOOSE = 0.5  # the width of an interval of the log index that is worth a note
@@ -86,7 +87,7 @@ class LineFit(NamedTuple):
     sum, and what the line's own curves and cores say of the ground."""
 
     targets: list[Target]
-    warnings: list[str]
+    warnings: list[Notice]
     strata: Strata | None = None
     calibration: Calibration | None = None
     evidence: IndexEvidence | None = None
@@ -98,7 +99,7 @@ class _Speeds(NamedTuple):
 
     indexes: Indexes | None
     binding: bool
-    warnings: list[str]
+    warnings: list[Notice]
     strata: Strata | None
     calibration: Calibration | None
 
@@ -138,7 +139,7 @@ def fit_line(groups: list[Group], constraints: Constraints, methods: Sequence[st
             reported = _own_where_enough(reported, one, alone[place], parts[place])
         strays = one.group.curves.counts - one.curves.counts
         for row, target in enumerate(reported):
-            notes = target.notes + (f"stray picks left out: {strays[row]}",) * bool(strays[row])
+            notes = target.notes + (Notice("stray_picks", picks=strays[row]),) * bool(strays[row])
             target = replace(target, fits=others[row], notes=notes)
             if (place, row) in known:
                 target = replace(target, cover=Estimate.fixed(known[place, row]), cover_errors={})
@@ -220,11 +221,13 @@ def _speeds(
     return _Speeds(indexes, binding, warnings, strata, calibration)
 
 
-def _dispute(cover: float, x: float, value: float, expected: float) -> str:
-    return (
-        f"its core of {1e3 * cover:.4g} mm at {x:.2f} m disagrees with the other cores: it needs a "
-        f"permittivity of {np.exp(2 * value):.3g} where they give {np.exp(2 * expected):.3g}, so "
-        "it counts for less; check each core's place and cover"
+def _dispute(cover: float, x: float, value: float, expected: float) -> Notice:
+    return Notice(
+        "core_disputed",
+        cover_m=cover,
+        x_m=x,
+        permittivity=np.exp(2 * value),
+        expected=np.exp(2 * expected),
     )
 
 
@@ -275,16 +278,11 @@ def _own_where_enough(
     for row, (own, usual) in enumerate(zip(indexes.own_share, indexes.usual_share, strict=True)):
         if apart[row] > reach[row] and usual < 0.5:
             cover, permittivity = found[row].model[1:3]
-            note = (
-                f"its curve alone gives a permittivity of {permittivity:.2g} and a cover of "
-                f"{1e3 * cover:.3g} mm, which the targets around it contradict; it is fitted in "
-                "their ground"
-            )
+            note = Notice("curve_contradicted", permittivity=permittivity, cover_m=cover)
             found[row] = replace(helped[row], notes=(note,))
         elif own <= ENOUGH_ALONE and found[row].radius.status != RESOLVED:
-            source = "is only a usual one" if usual > 0.5 else "comes from its neighbors"
             loose = alone.high[row, INDEX] - alone.low[row, INDEX] > LOOSE
-            note = f"its curve hardly fixes the permittivity, which {source}"
+            note = Notice("permittivity_usual") if usual > 0.5 else Notice("permittivity_borrowed")
             found[row] = replace(helped[row], notes=(note,) * bool(loose and own < 0.5))
     return found
 
@@ -310,18 +308,14 @@ def _match_known(fitted: list[GroupFit], constraints: Constraints) -> dict[tuple
         elif np.isfinite(unlike).any():
             chosen = int(unlike.argmin())
         else:
-            nearest = "none was found"
-            if places:
-                nearest = f"the nearest is at {rows[np.abs(rows[:, X] - x).argmin(), X]:.3f} m"
-            raise CoreError(f"no target lies near x = {x:g} m; {nearest}", number)
+            if not places:
+                raise CoreError(Notice("core_without_targets", x_m=x), number)
+            nearest = rows[np.abs(rows[:, X] - x).argmin(), X]
+            raise CoreError(Notice("core_off_target", x_m=x, nearest_m=nearest), number)
         implied = np.exp(2 * (rows[chosen, INDEX] + rows[chosen, COVER] - np.log(cover)))
         if not POSSIBLE[0] < implied < POSSIBLE[1]:
-            raise CoreError(
-                f"that cover needs a permittivity of {implied:.2g}, which no ground has; the cover "
-                "is in meters, or carries a unit (50mm)",
-                number,
-            )
+            raise CoreError(Notice("core_impossible", permittivity=implied), number)
         if places[chosen] in matched:
-            raise CoreError(f"the target at x = {rows[chosen, X]:.3f} m is named twice", number)
+            raise CoreError(Notice("core_named_twice", x_m=rows[chosen, X]), number)
         matched[places[chosen]] = cover
     return matched

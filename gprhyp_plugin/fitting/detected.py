@@ -30,6 +30,7 @@ from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.context import ALONE, Context
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import SLOWEST, Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.results import Z95, Estimate, Target
 from gprhyp_plugin.model.section import Section
@@ -60,7 +61,7 @@ class Interpreted(NamedTuple):
 
     prepared: Prepared
     targets: list[Target]
-    warnings: list[str]
+    warnings: list[Notice]
     evidence: IndexEvidence | None
 
 
@@ -132,7 +133,7 @@ def interpret(
         (_shortness(one.curves, prepared.section.at_right_angles(settings.sine)) > TOO_SHORT).any()
         for one in batches
     ):
-        warnings.append("the line is too short to tell its curve from the background: extend it")
+        warnings.append(Notice("curve_like_background"))
     if prepared.acquisition.on_ground and (settings.permittivity or held or prepared.calibration):
         for group in groups:
             unheld = replace(group, curves=replace(group.curves, permittivity=None))
@@ -295,7 +296,7 @@ def _sine(found: Detection) -> float:
 def _as_crossed(target: Target, found: Detection) -> Target:
     if not found.crossing:
         return target
-    note = f"its cover allows for a crossing at {found.crossing.angle:g} degrees"
+    note = Notice("crossed_at_slant", angle_deg=found.crossing.angle)
     target = on_the_line(target, _sine(found), found.curve.x)
     return replace(target, crossing_angle=found.crossing.angle, notes=(*target.notes, note))
 
@@ -305,5 +306,5 @@ def _widened(target: Target, error: float) -> Estimate:
     return Estimate(x, x - half, x + half)
 
 
-def _notes(found: Detection) -> tuple[str, ...]:
-    return ("one flank runs off the end of the line",) if found.cut else ()
+def _notes(found: Detection) -> tuple[Notice, ...]:
+    return (Notice("flank_cut"),) if found.cut else ()

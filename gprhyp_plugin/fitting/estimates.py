@@ -7,6 +7,7 @@ import numpy as np
 from gprhyp_plugin.fitting.curves import COVER, INDEX, Curves, X
 from gprhyp_plugin.fitting.error_model import CALIBRATION, NOISE, RADIUS, SOURCES
 from gprhyp_plugin.fitting.posterior import Posterior
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import (
     FIXED,
     RESOLVED,
@@ -79,7 +80,7 @@ def targets(curves: Curves, fit: Posterior, measured: FloatArray) -> list[Target
                 picks=Picks(curves.x[row, used], curves.t[row, used], measured[row, used]),
                 fits={},
                 cover_errors={name: column[row] for name, column in errors.items()},
-                notes=() if plausible else ("the permittivity is at the limit of what ground has",),
+                notes=() if plausible else (Notice("permittivity_at_limit"),),
                 model=Model(x[row], cover[row], permittivity, radius[row]),
                 residuals=residuals[row, used],
                 trade_off=trade_offs[row],

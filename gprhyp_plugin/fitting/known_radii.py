@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gprhyp_plugin.model.context import Core
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import FIXED, Estimate, Target
 from gprhyp_plugin.model.settings import Settings
 
@@ -13,7 +14,7 @@ POSSIBLE = (0.002, 1.5)  # wavelengths in air: the range of the waveform fit's s
 
 def with_known_radii(
     targets: Sequence[Target], cores: Sequence[Core], settings: Settings, wavelength: float
-) -> tuple[list[Target], list[str]]:
+) -> tuple[list[Target], list[Notice]]:
     """The targets, and warnings. Each core's cover has been fixed on its target already."""
     done, sized = list(targets), [core for core in cores if len(core) > 2]
     low, high = (end * wavelength for end in POSSIBLE)
@@ -29,5 +30,5 @@ def with_known_radii(
         mine = min(cored, key=lambda k: abs(done[k].model.x - x) + abs(done[k].cover.high - cover))
         done[mine] = replace(done[mine], radius=Estimate.fixed(radius))
     if sized and not settings.waveform:
-        return done, ["a known radius sizes the other bars of its row only with --waveform"]
+        return done, [Notice("radius_needs_waveform")]
     return done, []

@@ -15,6 +15,7 @@ from gprhyp_plugin.fitting.near_field import NearField
 from gprhyp_plugin.fitting.oriented_estimates import cylinder
 from gprhyp_plugin.fitting.survey_errors import survey_errors
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.oriented import OrientedCylinder, cover_of
 from gprhyp_plugin.model.results import USUAL_RATIO
 from gprhyp_plugin.model.settings import Settings
@@ -41,7 +42,7 @@ class _Picks:
 
 def fit_cylinders(
     cube: Cube, bodies: list[Body], settings: Settings
-) -> tuple[Cube, list[tuple[Body, OrientedCylinder]], list[str]]:
+) -> tuple[Cube, list[tuple[Body, OrientedCylinder]], list[Notice]]:
     """The cube with its final time zero, each body that has enough picks with its cylinder, and
     warnings."""
     if not bodies:
@@ -61,7 +62,7 @@ def fit_cylinders(
         shared = uniform_index(evidence_of(fits, nowhere + 0j, nowhere))
         fits = [group.with_index(shared.value, shared.shifts) for group in groups]
         if shared.disputed:
-            warnings.append("the cylinders disagree on the permittivity; compare with --no-joint")
+            warnings.append(Notice("cylinders_disagree"))
     cylinders = []
     for group, fit in zip(groups, fits, strict=True):
         assert isinstance(group.curves, Hodographs)

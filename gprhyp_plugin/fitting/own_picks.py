@@ -20,6 +20,7 @@ from gprhyp_plugin.model.errors import (
     check_array,
     check_number,
 )
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.picked_curve import PickedCurve
 from gprhyp_plugin.model.quantities import Quantity, measured, parsed
 from gprhyp_plugin.model.results import Target
@@ -30,7 +31,7 @@ MIN_PICKS = 5  # one more than the parameters
 DRIEST, WETTEST = 2.5, 100  # permittivities beyond which the units are more likely wrong
 # Of so many picks or more, a fit that leaves this share of the scatter explains little.
 MANY, UNEXPLAINED = 12, 0.6
-LOW_PERMITTIVITY = "a permittivity is too low for soil or concrete; check the units and --height"
+LOW_PERMITTIVITY = Notice("picks_permittivity_low")
 
 
 def fit_picks(
@@ -101,7 +102,7 @@ def fit_picks(
 
 def fit_tables(
     curves: Sequence[PickedCurve], settings: Settings, time_zero_error: float
-) -> tuple[list[Target], list[str]]:
+) -> tuple[list[Target], list[Notice]]:
     """A target for each curve, and warnings."""
     errors = ErrorModel(time_zero=check_number("time zero error", time_zero_error, at_least=0))
     antenna = Antenna(float(settings.height or 0), settings.offset or 0.0)
@@ -167,11 +168,11 @@ def _check(curve: PickedCurve, earliest: float) -> None:
 def _remarked(number: int, target: Target) -> Target:
     x, t = target.picks.x, target.picks.t
     if np.std(target.residuals) > UNEXPLAINED * np.std(t) and x.size >= MANY:
-        note = "the curve explains little of the picks: they may be noise, or several targets'"
+        note = Notice("picks_unexplained")
     elif not x[0] <= target.model.x <= x[-1]:
-        note = "the apex lies outside the picks, so its place and cover are extrapolated"
+        note = Notice("apex_outside_picks")
     elif target.model.permittivity > WETTEST:
-        note = "check the units: x must be in m and t in ns, unless the header says otherwise"
+        note = Notice("picks_units_doubtful")
     else:
         return replace(target, id=number)
     return replace(target, id=number, notes=(*target.notes, note))

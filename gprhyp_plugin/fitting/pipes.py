@@ -7,6 +7,7 @@ import numpy as np
 from gprhyp_plugin.detection.rings import Rings
 from gprhyp_plugin.fitting.estimates import reaching_up
 from gprhyp_plugin.model.ground import WATER
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import Estimate, Target
 from gprhyp_plugin.model.units import C
 
@@ -23,17 +24,11 @@ def as_pipe(target: Target, rings: Rings, period: float) -> Target:
     inside = min(INSIDE[0] * cover, INSIDE[1] * period * by_time)
     target = reaching_up(target, cover - float(np.hypot(cover - target.cover.low, inside)))
     if rings.before:
-        note = (
-            f"a weaker echo lies {rings.before:.2g} ns above it, so this may be the bottom of a "
-            "water-filled pipe: the cover's interval reaches up to that echo"
-        )
+        note = Notice("echo_above", earlier_ns=rings.before)
         target = reaching_up(target, target.cover.low * (1 - rings.before * by_time / cover), note)
     elif rings.after:
         bore = rings.after * C / 2 / np.sqrt(WATER)
-        note = (
-            f"it rings after {rings.after:.2g} ns, as a water-filled pipe with a bore of "
-            f"{1e3 * bore:.0f} mm does; or another target lies straight under it"
-        )
+        note = Notice("pipe_rings", later_ns=rings.after, bore_m=bore)
         ends = (float(bore * share) for share in (1, *BORE_RANGE))
         target = replace(target, bore=Estimate(*ends), notes=(*target.notes, note))  # type: ignore[arg-type]
     return target
@@ -46,8 +41,5 @@ def if_too_sharp(target: Target, least: float) -> Target:
     """
     if least < SHARPER * target.permittivity.high:
         return target
-    note = (
-        "its curve is too sharp for its time in this ground, as a water-filled pipe's bottom is: "
-        "the cover's interval reaches up to the depth that its shape gives"
-    )
+    note = Notice("curve_too_sharp")
     return reaching_up(target, target.cover.low * target.permittivity.high / least, note)

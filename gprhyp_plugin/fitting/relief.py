@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import Curves
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.results import FIXED, RESOLVED, UNRESOLVED, Z95, Estimate, Target
 from gprhyp_plugin.model.units import C, FloatArray
@@ -61,10 +62,7 @@ def plumb(target: Target, relief: Relief | None) -> Target:
     )
     below, over = (float(np.hypot(end[2] - elevation, Z95 * relief.error)) for end in (far, near))
     resolved, slope = target.cover.value is not None, abs(np.degrees(np.angle(ahead)))
-    note = (
-        f"the surface slopes by {slope:.0f} degrees: x and cover are those of a plumb hole, and "
-        f"the apex lies at {x:.2f} m"
-    )
+    note = Notice("surface_slopes", slope_deg=slope, apex_m=x)
     return replace(
         target,
         x=Estimate(place, place - aside, place + aside),

@@ -10,6 +10,7 @@ from gprhyp_plugin.formats.files import MAX_SAMPLES, MIN_SAMPLES, check_size
 from gprhyp_plugin.formats.text_header import TextHeader, whole_traces
 from gprhyp_plugin.model.acquisition import frequency_in
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray
 
 ROUNDING = 0.01  # by which two statements of the time axis may differ
@@ -24,7 +25,7 @@ class BareTraces:
 
 
 def read_bare(
-    path: Path, header: TextHeader, word: np.dtype, antenna: str, warnings: list[str]
+    path: Path, header: TextHeader, word: np.dtype, antenna: str, warnings: list[Notice]
 ) -> BareTraces:
     stated, count = header.samples("SAMPLES"), header.number("LAST TRACE", 0, 1e10)
     rate, window = header.number("FREQUENCY", 0, 1e7), header.number("TIMEWINDOW", 0, 1e7)
@@ -32,7 +33,7 @@ def read_bare(
         raise InputError(f"{header.path}: has no FREQUENCY and no TIMEWINDOW, so it is damaged")
     samples = _samples(path, word, stated, count, (rate or 0) * (window or 0) / 1e3)
     if samples != stated:
-        warnings.append(f"the header gives {stated} samples, but the data repeat every {samples}")
+        warnings.append(Notice("samples_repeat", stated=stated, samples=samples))
     traces = whole_traces(path, samples * word.itemsize, count, warnings)
     check_size(path, traces * samples)
     data = np.fromfile(path, word, traces * samples).reshape(traces, samples)
@@ -42,8 +43,12 @@ def read_bare(
     if abs(steps[-1] / step - 1) > ROUNDING:
         step = borne_out_step(data, steps, frequency_in(antenna))
         warnings.append(
-            f"the header's time window of {window:g} ns contradicts its sampling frequency, which "
-            f"gives {samples * steps[0]:.6g} ns; the signal bears out {samples * step:.6g} ns"
+            Notice(
+                "window_contradicted",
+                stated_ns=window,
+                by_frequency_ns=samples * steps[0],
+                used_ns=samples * step,
+            )
         )
     return BareTraces(data.astype(np.float32).T, step * np.arange(samples))
 

@@ -10,6 +10,7 @@ from gprhyp_plugin.formats.table import FAILED, Table, is_number, is_remark, rea
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.formats.units import LENGTHS, named_unit, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 
 NEEDED = "line, x and cover"
 # For each column, the words that name it: those of an earlier set are the surer.
@@ -36,7 +37,7 @@ class CoreRow(NamedTuple):
     radius: float | None = None
 
 
-def read_cores(path: Path, warnings: list[str] | None = None) -> list[CoreRow]:
+def read_cores(path: Path, warnings: list[Notice] | None = None) -> list[CoreRow]:
     """A unit may stand in a column's title, or in each cell, as in "50 mm"."""
     text = unicodedata.normalize("NFKC", read_text(path))
     table = read_table(path, NEEDED, WITH_UNIT.sub(r"\1", text))

@@ -12,6 +12,7 @@ from gprhyp_plugin.formats.positions import ROUNDED, along_line, stepped
 from gprhyp_plugin.formats.text_header import TextHeader, whole_traces
 from gprhyp_plugin.formats.units import LENGTHS
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.model.units import FloatArray
 
@@ -21,7 +22,7 @@ BACKWARD = 0.2  # of the steps: with more going back, the traces' own positions 
 
 
 def read_dt1(path: Path, options: ReadOptions) -> list[Profile]:
-    header, warnings = TextHeader(path, ".hd"), list[str]()
+    header, warnings = TextHeader(path, ".hd"), list[Notice]()
     options.channels(path, 1)
     if re.search("CMP|WARR|TRANS", header.get("SURVEY MODE").upper()):
         raise InputError(
@@ -32,15 +33,12 @@ def read_dt1(path: Path, options: ReadOptions) -> list[Profile]:
 
     unit = LENGTHS.get(header.get("POSITION UNITS").lower().rstrip("."))
     if unit is None:
-        warnings.append(
-            f"the position unit {header.get('POSITION UNITS')[:20]!r} is no length, "
-            "so distances are not used"
-        )
+        warnings.append(Notice("position_unit_unknown", unit=header.get("POSITION UNITS")[:20]))
     by_time = re.search("FREE|TIME|CONT", header.get("TRIGGER MODE").upper())
     own = records["header"][:, POSITION]
     x = _positions(header, own, warnings) if unit and not by_time else None
     if by_time and (step := header.number("STEP SIZE USED", -1e4, 1e4)):
-        warnings.append(f"it was recorded by time, so the header's step of {step:g} is not used")
+        warnings.append(Notice("recorded_by_time", step=step))
     separation = header.number("ANTENNA SEPARATION", 0, 1e3)
     track = read_nmea(path, ".gp2", traces, warnings) or read_nmea(path, ".gps", traces, warnings)
     megahertz = header.number("NOMINAL FREQUENCY", 0, 1e5)
@@ -70,7 +68,7 @@ def _redefined(header: TextHeader, word: int) -> bool:
     return bool(header.get(f"TRACEHEADERDEF_{word + 1}"))
 
 
-def _records(path: Path, header: TextHeader, warnings: list[str]) -> np.ndarray:
+def _records(path: Path, header: TextHeader, warnings: list[Notice]) -> np.ndarray:
     stated, first = header.samples("NUMBER OF PTS/TRC"), np.fromfile(path, "<f4", WORDS)
     if first.size < WORDS:
         raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
@@ -94,8 +92,13 @@ def _records(path: Path, header: TextHeader, warnings: list[str]) -> np.ndarray:
         if traces and (agree.all() or (exact and not counted)):
             if counted and own and own != stated:
                 warnings.append(
-                    f"{header.path.name} gives {stated} samples and the traces give {own:g}; the "
-                    f"file's layout bears out {samples}"
+                    Notice(
+                        "samples_contradicted",
+                        file=header.path.name,
+                        stated=stated,
+                        in_traces=own,
+                        samples=samples,
+                    )
                 )
             whole_traces(path, record.itemsize, count, warnings)
             return records
@@ -105,7 +108,7 @@ def _records(path: Path, header: TextHeader, warnings: list[str]) -> np.ndarray:
 
 
 def _window(
-    header: TextHeader, records: np.ndarray, megahertz: float | None, warnings: list[str]
+    header: TextHeader, records: np.ndarray, megahertz: float | None, warnings: list[Notice]
 ) -> float:
     stated, own = (
         header.required("TOTAL TIME WINDOW", 1e-2, 1e6),
@@ -119,9 +122,7 @@ def _window(
     steps = [stated / samples, own / samples]
     if borne_out_step(records["data"], steps, megahertz / 1e3) == steps[0]:
         return stated
-    warnings.append(
-        f"the signal bears out the traces' time window of {own:g} ns, not {stated:g} ns"
-    )
+    warnings.append(Notice("window_from_traces", used_ns=own, stated_ns=stated))
     return own
 
 
@@ -135,7 +136,7 @@ def _fiducials(header: TextHeader, words: FloatArray) -> tuple[int, ...]:
     return tuple(sorted(written | set(np.flatnonzero(words[:, FLAG] == 1).tolist())))
 
 
-def _positions(header: TextHeader, own: FloatArray, warnings: list[str]) -> FloatArray | None:
+def _positions(header: TextHeader, own: FloatArray, warnings: list[Notice]) -> FloatArray | None:
     """The traces' own positions where they advance, since traces can be skipped."""
     start = header.number("STARTING POSITION", -1e8, 1e8)
     final = header.number("FINAL POSITION", -1e8, 1e8)
@@ -147,7 +148,7 @@ def _positions(header: TextHeader, own: FloatArray, warnings: list[str]) -> Floa
         and start > final > start - 2 * abs(step) * own.size
     ):
         step = -abs(step)  # a line that was walked back may still state a positive step
-    even, remarks = stepped(start, step, own.size), list[str]()
+    even, remarks = stepped(start, step, own.size), list[Notice]()
     with np.errstate(invalid="ignore"):
         x = along_line(np.where(np.abs(own) < 1e8, own, np.nan).astype(complex), remarks)
     if x is None or np.mean(np.diff(x) * np.sign(x[-1] - x[0]) < 0) > BACKWARD:
@@ -155,9 +156,7 @@ def _positions(header: TextHeader, own: FloatArray, warnings: list[str]) -> Floa
     if even is not None and np.abs(x - even).max() < ROUNDED * abs(step or 0):
         return even  # the same, without the rounding of 32-bit numbers
     if step and abs(abs(np.median(np.diff(x)) / step) - 1) > ROUNDED:
-        remarks.append(
-            f"the traces' own positions contradict the header's step of {step:g}, and are used"
-        )
+        remarks.append(Notice("step_contradicted", step=step))
     warnings += remarks
     return x
 

@@ -13,6 +13,7 @@ from gprhyp_plugin.formats.dzt_rewritten import copied_range, zeroed_facts
 from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import IntArray
 from gprhyp_plugin.runtime import large
@@ -22,13 +23,13 @@ MIDPOINT = {8: 2**7, 16: 2**15, 32: 0}
 
 
 def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
-    warnings = list[str]()
+    warnings = list[Notice]()
     headers = read_headers(path, warnings)
     first = headers[0]
     channels = options.channels(path, first.channels)
     scans, rest = divmod(path.stat().st_size - first.data_start, first.scan_bytes)
     check_size(path, scans * first.samples * len(channels))
-    warnings += [f"the last trace is cut off after {rest} bytes, and is left out"] * bool(rest)
+    warnings += [Notice("last_trace_cut", bytes=rest)] * bool(rest)
 
     data = large.empty((len(channels), scans, first.samples), np.float32)
     words = np.empty((first.channels, scans, 2), dtype=np.int64)
@@ -46,10 +47,7 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
     if x is not None:
         x += first.notes.get("start", 0.0)
     elif first.scans_per_meter > 0:
-        warnings.append(
-            f"the header's {first.scans_per_meter:g} traces a meter cannot be right, and are not "
-            "used; --trace-spacing gives the true distance"
-        )
+        warnings.append(Notice("scale_impossible", traces_per_meter=first.scans_per_meter))
     return [
         Profile(
             data=data[slot].T,
@@ -109,7 +107,7 @@ def _marked_traces(words: IntArray) -> set[int]:
     return set(np.flatnonzero(np.abs(words - usual) >= 16).tolist())
 
 
-def _sidecar_marks(path: Path, scans: int, warnings: list[str]) -> set[int]:
+def _sidecar_marks(path: Path, scans: int, warnings: list[Notice]) -> set[int]:
     """Those that newer units keep in the DZX. A Combo is a user's mark that also has a distance."""
     found = sidecar(path, ".dzx")
     if found is None:
@@ -121,7 +119,7 @@ def _sidecar_marks(path: Path, scans: int, warnings: list[str]) -> set[int]:
         )
         marks = {int(point.findtext("{*}scan") or "") for point in marked}
     except (ElementTree.ParseError, ValueError, LookupError, OSError):
-        warnings.append(f"{found.name} is damaged: any marks in it are left out")
+        warnings.append(Notice("marks_damaged", file=found.name))
         return set()
     return {mark for mark in marks if 0 <= mark < scans}
 

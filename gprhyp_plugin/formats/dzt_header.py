@@ -15,6 +15,7 @@ from gprhyp_plugin.formats.evidence import ALIKE, likeness
 from gprhyp_plugin.formats.files import MAX_CHANNELS, MAX_SAMPLES, MIN_SAMPLES
 from gprhyp_plugin.formats.notes import parse_notes
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import MIN_TRACES
 
 HEADER_BYTES = 1024
@@ -64,7 +65,7 @@ class Header:
         return self.channels * self.samples * self.bits // 8
 
 
-def read_headers(path: Path, warnings: list[str]) -> list[Header]:
+def read_headers(path: Path, warnings: list[Notice]) -> list[Header]:
     """One header for each channel, checked against each other and against the file's size."""
 
     def refuse(cause: str) -> InputError:
@@ -95,13 +96,18 @@ def read_headers(path: Path, warnings: list[str]) -> list[Header]:
     samples, bits = _borne_out(path, first)
     if (samples, bits) != (first.samples, first.bits):
         warnings.append(
-            f"the header gives {first.samples} samples of {first.bits} bits, but the data bear out "
-            f"{samples} of {bits}"
+            Notice(
+                "sample_layout_corrected",
+                stated_samples=first.samples,
+                stated_bits=first.bits,
+                samples=samples,
+                bits=bits,
+            )
         )
     return [replace(header, samples=samples, bits=bits) for header in headers]
 
 
-def _with_all_channels(file: BinaryIO, first: Header, warnings: list[str]) -> Header:
+def _with_all_channels(file: BinaryIO, first: Header, warnings: list[Notice]) -> Header:
     """Each channel has a header block, which starts like the first one."""
     file.seek(0)
     starts = [file.read(HEADER_BYTES)[:8] for _ in range(MAX_CHANNELS)]
@@ -109,7 +115,7 @@ def _with_all_channels(file: BinaryIO, first: Header, warnings: list[str]) -> He
     count = len(list(itertools.takewhile(starts[0].__eq__, starts)))
     if count <= first.channels or 1 < first.data_field < HEADER_BYTES:  # or the rest is padding
         return first
-    warnings.append(f"the header counts {first.channels} channels, but the file has {count}")
+    warnings.append(Notice("channel_count_corrected", stated=first.channels, channels=count))
     return replace(first, channels=count)
 
 

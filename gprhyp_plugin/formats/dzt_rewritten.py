@@ -9,6 +9,7 @@ import numpy as np
 
 from gprhyp_plugin.formats.dzt_header import Header
 from gprhyp_plugin.formats.evidence import ENOUGH_TRACES
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray, IntArray
 
 LEAST_LEVEL = 2**6  # half that of 8 bits
@@ -38,13 +39,9 @@ def zeroed_facts(header: Header, words: IntArray, traces: FloatArray) -> dict[st
     return {"zeroed_samples": count, **chosen}
 
 
-def copied_range(first: Header, header: Header) -> list[str]:
+def copied_range(first: Header, header: Header) -> list[Notice]:
     """A warning if a channel's `header` may hold the time range of another antenna."""
     copied = header.bits == 32 and header.modified and header.range == first.range
     if not copied or header.antenna == first.antenna:
         return []
-    return [
-        f"this channel has another antenna than channel 1, but the same range of {first.range:g} "
-        "ns; if readgssi wrote the file, its own range is lost: use the original, or give "
-        "--sample-interval"
-    ]
+    return [Notice("range_copied", range_ns=first.range)]

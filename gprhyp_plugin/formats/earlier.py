@@ -12,6 +12,7 @@ from typing import Any
 from gprhyp_plugin.formats.atomic import Tell, holds, replacing
 from gprhyp_plugin.formats.json_files import write_json
 from gprhyp_plugin.model.folders import EARLIER
+from gprhyp_plugin.model.notices import Notice
 
 MOST_COPIES = 10  # of what gprhyp made. A copy that holds a user's own work is never deleted
 INDEX = "copies.json"
@@ -43,8 +44,12 @@ def record_copy(copy: Path, why: str, users_work: bool, tell: Tell) -> None:
         for name in spare[:-MOST_COPIES]:
             shutil.rmtree(copy.with_name(name))
             tell(
-                f"the copy {copy.with_name(name)} of {copies.pop(name).get('when')} is deleted, "
-                f"since the last {MOST_COPIES} are kept"
+                Notice(
+                    "copy_deleted",
+                    copy=copy.with_name(name),
+                    made=copies.pop(name).get("when"),
+                    kept=MOST_COPIES,
+                )
             )
         write_json(index, copies)
 
@@ -73,5 +78,5 @@ def write_keeping(
             os.replace(folder / name, copy / name)
     if other:
         why = "an earlier file of the same name differs"
-        tell(f"{why}, so {', '.join(other)} moved to {copy}")
+        tell(Notice("files_moved_aside", reason=why, files=other, copy=copy))
         record_copy(copy, why, users_work, tell)

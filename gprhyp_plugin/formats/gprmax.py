@@ -21,10 +21,12 @@ from gprhyp_plugin.formats.gprmax_sources import DIPOLES, FEED
 from gprhyp_plugin.formats.gprmax_text import InputText, inputs_of
 from gprhyp_plugin.formats.positions import stepped
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.model.units import FloatArray
 
 ALONG = 0.9  # the cosine within which source and receiver count as lying along the line
+MOST_LISTED = 1000  # missing traces in a notice: one stray file name can skip a million
 
 
 def _files(path: Path) -> tuple[dict[int, Path], list[InputText]]:
@@ -36,15 +38,12 @@ def _files(path: Path) -> tuple[dict[int, Path], list[InputText]]:
 
 
 def read_gprmax(path: Path, options: ReadOptions) -> list[Profile]:
-    named, warnings = first_file(path) if path.is_dir() else path, list[str]()
+    named, warnings = first_file(path) if path.is_dir() else path, list[Notice]()
     series, inputs = _files(named)
     series = latest_run(series, warnings)
     output = _joined({file: read_output(file) for file in series.values()})
     if any(one.commands != inputs[0].commands for one in inputs):
-        warnings.append(
-            f"{' and '.join(str(one.path) for one in inputs)} differ, and each names this folder "
-            "as its #output_dir: copy the right one into it, or give any --height"
-        )
+        warnings.append(Notice("input_files_differ", files=[one.path for one in inputs]))
         inputs = []
     text, numbers = next(iter(inputs), None), np.array(list(series))
     return [
@@ -91,14 +90,14 @@ def _profile(
     numbers: np.ndarray,
     text: InputText | None,
     wanted: str | None,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> Profile:
     receiver = output.receivers[channel - 1]
     every = [receiver.places, *(one.places for one in output.sources)]
     if not all(places is None or np.isfinite(places).all() for places in every):
         raise InputError(f"{path}: its positions are not numbers; run that model again")
 
-    def choose(setup: Setup) -> tuple[str, list[str]]:
+    def choose(setup: Setup) -> tuple[str, list[Notice]]:
         placed, dimensions = replace(receiver, places=setup.places), setup.grid.get("dimensions")
         return choose_component(path, placed, setup.source, dimensions, wanted)
 
@@ -149,35 +148,29 @@ def _antenna(setup: Setup, receiver: Receiver) -> str | None:
     return setup.antenna or (None if modeled and kind not in DIPOLES else BARE_SOURCE)
 
 
-def _gaps(path: Path, numbers: np.ndarray, x: FloatArray | None) -> list[str]:
+def _gaps(path: Path, numbers: np.ndarray, x: FloatArray | None) -> list[Notice]:
     warnings = []
     missing = np.setdiff1d(np.arange(numbers[0], min(numbers[-1], numbers[0] + 10**6)), numbers)
     if missing.size:
-        listed = ", ".join(map(str, missing[:8])) + ", ..." * (missing.size > 8)
         if x is None:
+            listed = ", ".join(map(str, missing[:8])) + ", ..." * (missing.size > 8)
             raise InputError(f"{path}: the series lacks trace {listed}; run the missing ones")
-        warnings.append(f"the series lacks trace {listed}; the gap is interpolated")
+        warnings.append(Notice("series_has_gap", traces=missing[:MOST_LISTED]))
     if numbers[0] > 1 and numbers.size > 1:
-        warnings.append(f"the series starts at trace {numbers[0]}")
+        warnings.append(Notice("series_starts_late", trace=numbers[0]))
     return warnings
 
 
-def _source_doubts(setup: Setup) -> list[str]:
+def _source_doubts(setup: Setup) -> list[Notice]:
     warnings = []
     if setup.presumed:
-        warnings.append(
-            "the output does not say which sources are driven; those that sit on a receiver are "
-            "taken for its load, so give --offset if they send"
-        )
+        warnings.append(Notice("sources_taken_for_loads"))
     if len(setup.senders) > 1:
-        warnings.append(
-            f"the model has {len(setup.senders)} sources; this receiver is paired with the nearest "
-            "that moves with it, and the others' waves may pass for targets"
-        )
+        warnings.append(Notice("several_sources", sources=len(setup.senders)))
     return warnings
 
 
-def _line(setup: Setup, warnings: list[str]) -> tuple[FloatArray | None, float | None]:
+def _line(setup: Setup, warnings: list[Notice]) -> tuple[FloatArray | None, float | None]:
     """Midpoints along the scan, and the offset."""
     middle, sources, offset = setup.places, setup.source.places, None
     if middle is None:
@@ -188,10 +181,7 @@ def _line(setup: Setup, warnings: list[str]) -> tuple[FloatArray | None, float |
     travel = np.ptp(middle, axis=0)
     if not travel.any():
         if len(middle) > 1 and setup.strides is not None and setup.strides.any():
-            warnings.append(
-                "its antennas never move, so no --trace-spacing makes it a line: #src_steps and "
-                "#rx_steps move only dipoles and receivers, and none in a subgrid"
-            )
+            warnings.append(Notice("antennas_never_move"))
         return None, offset
     axis = int(travel.argmax())
     way = middle[middle[:, axis].argmax()] - middle[middle[:, axis].argmin()]
@@ -200,7 +190,7 @@ def _line(setup: Setup, warnings: list[str]) -> tuple[FloatArray | None, float |
         and offset
         and abs(across[0] @ way) < ALONG * offset * np.linalg.norm(way)
     ):
-        warnings.append("source and receiver do not lie along the line, as the fits assume")
+        warnings.append(Notice("antennas_across_line"))
     stretch = np.linalg.norm(travel) / travel[axis]
     start = middle[:, axis].min()
     return np.round(start + setup.shift + (middle[:, axis] - start) * stretch, 9), offset

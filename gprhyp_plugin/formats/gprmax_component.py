@@ -7,6 +7,7 @@ import numpy as np
 from gprhyp_plugin.formats.gprmax_output import VOLTAGE, Receiver
 from gprhyp_plugin.formats.gprmax_sources import MAGNETIC, Source
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 
 IMPEDANCE = 376.73  # ohms, to compare H with E
 # Shares of the strongest component. A dipole across the line leaves the others a few percent, and
@@ -16,7 +17,7 @@ RIVAL, PREFERRED = 0.1, 0.3
 
 def choose_component(
     path: Path, receiver: Receiver, source: Source, dimensions: float | None, wanted: str | None
-) -> tuple[str, list[str]]:
+) -> tuple[str, list[Notice]]:
     """The component, and any doubt about it.
 
     Only the one that lies as the source does gives a symmetric curve. In 3-D, the vertical field
@@ -47,10 +48,7 @@ def choose_component(
     if not live or strongest == VOLTAGE or (dimensions == 2 and len(choice) == 1):
         return strongest, []
     if own:
-        return strongest, [
-            f"the receiver holds no {own}, which lies as the source does; {strongest} is used, "
-            "whose curves may be lopsided"
-        ]
+        return strongest, [Notice("component_missing", wanted=own, used=strongest)]
     rivals = [name for name in choice if strength[name] > RIVAL * strength[strongest]]
     if len(rivals) < 2:
         return strongest, []
@@ -58,7 +56,4 @@ def choose_component(
     along = strongest[0] + "xyz"[int(travel.argmax())]
     preferred = travel.any() and strength.get(along, 0) > PREFERRED * strength[strongest]
     chosen = along if preferred else strongest
-    return chosen, [
-        f"the source's polarization is not known, and {' and '.join(rivals)} each hold a "
-        f"signal; {chosen} is used, so give --component if the source lies another way"
-    ]
+    return chosen, [Notice("polarization_unknown", rivals=rivals, used=chosen)]

@@ -9,6 +9,7 @@ import numpy as np
 
 from gprhyp_plugin.formats.gprmax_output import recorded, recorders
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 
 SUFFIXES = (".h5", ".out", ".hdf5")
 HDF5_SIGNATURE = b"\x89HDF"
@@ -134,7 +135,7 @@ def model_name(series: dict[int, Path]) -> str:
     return path.stem.removesuffix(str(number))
 
 
-def latest_run(series: dict[int, Path], warnings: list[str]) -> dict[int, Path]:
+def latest_run(series: dict[int, Path], warnings: list[Notice]) -> dict[int, Path]:
     """A run with fewer traces than the one before leaves that one's last files in place."""
     numbers = list(series)
     stamps = [stamp_of(path) or Stamp("", "", None, False) for path in series.values()]
@@ -150,17 +151,13 @@ def latest_run(series: dict[int, Path], warnings: list[str]) -> dict[int, Path]:
                 f"{series[numbers[cut]]}: its title, time axis or receivers differ from "
                 f"{series[numbers[0]].name}'s, so it is from another model; move one of them away"
             )
-        warnings.append(
-            f"traces {numbers[cut]} to {numbers[-1]} have another title or set-up, so they are "
-            "left from another model, and are left out"
-        )
+        warnings.append(Notice("traces_of_another_model", first=numbers[cut], last=numbers[-1]))
         return {number: series[number] for number in numbers[:cut]}
     times = np.array([path.stat().st_mtime for path in series.values()])
     before = np.minimum.accumulate(times)[:-1] - np.maximum.accumulate(times[::-1])[::-1][1:]
     if before.size and before.max() > LONG_BEFORE:
         warnings.append(
-            f"traces {numbers[before.argmax() + 1]} to {numbers[-1]} are older than the first "
-            "ones; if they are left from an earlier run of another model, delete them"
+            Notice("traces_older", first=numbers[before.argmax() + 1], last=numbers[-1])
         )
     return series
 

@@ -23,6 +23,7 @@ from gprhyp_plugin.formats.gprmax_text import InputText
 from gprhyp_plugin.formats.notes import ANTENNA, parse_notes
 from gprhyp_plugin.formats.positions import changing
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import TrueCylinder
 from gprhyp_plugin.model.units import C, FloatArray
 
@@ -121,25 +122,32 @@ def with_input(
     receiver: Receiver,
     trace: FloatArray,
     steps: np.ndarray,
-) -> tuple[Setup, list[str]]:
+) -> tuple[Setup, list[Notice]]:
     """With what the input file adds, and warnings for what it cannot.
 
     `trace` is the receiver's first, and `steps` says how often each trace's antennas had moved.
     """
     file, name = InputFile(text), text.path.name
-    lacking = "--trace-spacing, --offset and " * (setup.places is None) + "any --height"
+
+    def lacking(cause: Notice) -> list[Notice]:
+        if setup.places is None:
+            return [Notice("input_lacks_geometry", cause=cause)]
+        return [Notice("input_lacks_height", cause=cause)]
+
     if file.has("python"):
-        warnings = [f"{name} is scripted, and scripts are never run: give {lacking}"]
+        warnings = lacking(Notice("input_scripted", file=name))
         kinds = {kind for command, kind in SOURCES.items() if file.has(command)}
         if setup.places is None and kinds == {FEED} and file.has("rx_steps"):
-            warnings.append(f"the offset may change along the line: {ONLY_DIPOLES_MOVE}")
+            warnings.append(Notice("offset_may_change"))
         return replace(setup, antenna=file.antenna or setup.antenna), warnings
-    incomplete = f"{name} is incomplete ({text.faults[0]})" if text.faults else ""
+    incomplete = (
+        Notice("input_incomplete", file=name, fault=text.faults[0]) if text.faults else None
+    )
     try:
         file.check_against(output.stored, len(trace))
         built = _antennas(setup, file, output, receiver, steps)
         if incomplete and not (built.strides is not None and built.strides.any(axis=1).all()):
-            return setup, [f"{incomplete}: give {lacking}"]  # its steps may be in the missing part
+            return setup, lacking(incomplete)  # its steps may be in the missing part
         check_offset(text.path, built)
         line = _midpoints(file, built)
         if setup.time_zero is None and setup.source.emission is None:
@@ -150,17 +158,17 @@ def with_input(
     except InputError:
         raise
     except Mismatch as error:
-        cause = incomplete or f"{name} does not match this output ({error})"
-        return setup, [f"{cause}: give {lacking}"]
+        cause = incomplete or Notice("input_mismatch", file=name, cause=str(error))
+        return setup, lacking(cause)
     except (ValueError, IndexError, ArithmeticError):
-        cause = incomplete or f"{name} cannot be understood"
-        return setup, [f"{cause}: give {lacking}"]
+        cause = incomplete or Notice("input_not_understood", file=name)
+        return setup, lacking(cause)
     if setup.places is None:
         built = replace(built, shift=float(_half_cell(file, built.source)[scan]))
     if surface:
         return replace(built, height=abs(surface.depth(line[0])), truth=truth), []
-    cause = incomplete or f"{name} shows no flat surface under the antennas"
-    return built, [f"{cause}: give any --height"] if setup.height is None else []
+    cause = incomplete or Notice("input_without_surface", file=name)
+    return built, [Notice("input_lacks_height", cause=cause)] if setup.height is None else []
 
 
 def _antennas(

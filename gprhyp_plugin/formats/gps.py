@@ -11,12 +11,12 @@ from gprhyp_plugin.formats.gps_pauses import overrun, without_pauses
 from gprhyp_plugin.formats.nmea import RTK, position
 from gprhyp_plugin.formats.table import to_number
 from gprhyp_plugin.formats.text import sidecar_lines
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import LevelledTrack, Track
 from gprhyp_plugin.model.units import FloatArray, Floats, IntArray
 
 Fix = tuple[float, ...]  # trace from 0, latitude, longitude, and perhaps height and GGA's quality
 LONG_GAP, OF_THE_LINE = 5, 0.05  # usual gaps, and the share of the traces: a stretch without fixes
-LISTED = 5  # lines that a warning names
 JUMP, JUMP_STEPS = 5.0, 6  # m and steps: a fix this far from its neighbors' median is a bad one
 # A DZG counts its traces from 0. A GPS file counts from 1, as does a GP2, on the sentence's line.
 NUMBERED = re.compile(r"\s*(?:(\$GSSIS,)|Trace #|(?=[0-9]+,.*\$))([0-9]{1,10})\b", re.IGNORECASE)
@@ -30,7 +30,7 @@ COR_ROW = re.compile(
 )
 
 
-def read_nmea(path: Path, suffix: str, traces: int, warnings: list[str]) -> Track | None:
+def read_nmea(path: Path, suffix: str, traces: int, warnings: list[Notice]) -> Track | None:
     """Each trace's number is followed by that trace's NMEA sentences."""
     found = sidecar_lines(path, suffix, warnings)
     if found is None:
@@ -58,7 +58,7 @@ def from_degrees_and_minutes(packed: Floats) -> Floats:
     return np.trunc(packed / 100) + np.fmod(packed, 100) / 60
 
 
-def read_cor(path: Path, traces: int, warnings: list[str]) -> Track | None:
+def read_cor(path: Path, traces: int, warnings: list[Notice]) -> Track | None:
     """Rows of trace number from 1, date, time, latitude, N or S, longitude, E or W, height, M."""
     found = sidecar_lines(path, ".cor", warnings)
     if found is None:
@@ -84,7 +84,7 @@ def _angle(text: str, negative: bool) -> float:
     return -size if negative or text.startswith("-") else size
 
 
-def read_gec(path: Path, traces: int, warnings: list[str]) -> Track | None:
+def read_gec(path: Path, traces: int, warnings: list[Notice]) -> Track | None:
     """IDS's: a UTM zone, and rows of trace number from 1, two local coordinates, east and north."""
     found = sidecar_lines(path, ".gec", warnings)
     if found is None:
@@ -92,7 +92,7 @@ def read_gec(path: Path, traces: int, warnings: list[str]) -> Track | None:
     text = "\n".join(line.strip() for line in found[1]).upper()
     zone = re.search(r"<UTM_ZONE>\s*([0-9]{1,2})\s*,\s*(1|N|S)\b", text)
     if zone is None or not 1 <= int(zone[1]) <= 60:
-        warnings.append(f"{found[0]} names no UTM zone and hemisphere that can be read")
+        warnings.append(Notice("utm_zone_unknown", file=found[0]))
         return None
     from pyproj import Proj
 
@@ -113,14 +113,14 @@ def _track(
     rows: Mapping[int, Fix | None],
     traces: int,
     name: str,
-    warnings: list[str],
+    warnings: list[Notice],
     paused_until: int | None = None,
 ) -> Track | None:
     """`rows` are by their line in the file. A log that counts on during pauses, as a DZG does, may
     have done so until its last number."""
     fixes = np.reshape([(*(fix or ()), *[np.nan] * 5)[:5] for fix in rows.values()], (-1, 5))
     kept = _sound(fixes)
-    fixes, lines, notes = fixes[kept], np.array(list(rows), int), list[str]()
+    fixes, lines, notes = fixes[kept], np.array(list(rows), int), list[Notice]()
     gap = float(np.median(np.diff(fixes[:, 0]))) if len(fixes) > 1 else np.inf
     excess = (paused_until or fixes[:, 0].max(initial=0)) - (traces - 1)
     if paused_until and excess > gap:
@@ -133,33 +133,27 @@ def _track(
     # A receiver may log on for a while after the last trace, but not for ever.
     track = _as_track(fixes[fixes[:, 0] < 2 * traces + 100], name, warnings)
     if track and (bad := np.delete(lines, kept)).size:
-        listed = ", ".join(map(str, bad[:LISTED])) + ", ..." * (bad.size > LISTED)
-        warnings.append(f"{_count(bad.size, len(rows), name)} (line {listed})")
+        warnings.append(Notice("gps_rows_bad", bad=bad.size, total=len(rows), file=name, rows=bad))
     warnings += notes if track else []
     return track
 
 
-def _long_gap(fixed: FloatArray, traces: int, usual: float, name: str) -> list[str]:
+def _long_gap(fixed: FloatArray, traces: int, usual: float, name: str) -> list[Notice]:
     edges = np.r_[-1, fixed[fixed < traces], traces]
     k = np.diff(edges).argmax()
     if edges[k + 1] - edges[k] <= max(LONG_GAP * usual + 1, OF_THE_LINE * traces):
         return []
-    return [
-        f"{name} has no fix from trace {edges[k] + 1:.0f} to {edges[k + 1] - 1:.0f}, so the GPS "
-        "positions there assume a straight walk at an even pace"
-    ]
+    return [Notice("gps_gap", file=name, first=round(edges[k] + 1), last=round(edges[k + 1] - 1))]
 
 
-def _count(bad: int, total: int, name: str) -> str:
-    return f"{bad} of {total} GPS fixes in {name} are missing or bad"
-
-
-def checked_track(fixes: FloatArray, name: str, warnings: list[str]) -> Track | None:
+def checked_track(fixes: FloatArray, name: str, warnings: list[Notice]) -> Track | None:
     """From rows of trace, latitude and longitude in degrees, without those that are bad."""
     kept = _sound(fixes)
     track = _as_track(fixes[kept], name, warnings)
     if track and kept.size < len(fixes):
-        warnings.append(_count(len(fixes) - kept.size, len(fixes), name))
+        warnings.append(
+            Notice("gps_fixes_bad", bad=len(fixes) - kept.size, total=len(fixes), file=name)
+        )
     return track
 
 
@@ -177,11 +171,9 @@ def _sound(fixes: FloatArray) -> IntArray:
     return kept[np.abs(places - usual) <= reach]
 
 
-def _as_track(fixes: FloatArray, name: str, warnings: list[str]) -> Track | None:
+def _as_track(fixes: FloatArray, name: str, warnings: list[Notice]) -> Track | None:
     if len(fixes) < 2:
-        warnings.append(
-            f"{name} holds no usable GPS track, so the targets get no latitude and longitude"
-        )
+        warnings.append(Notice("gps_unusable", file=name))
         return None
     if not np.isfinite(fixes[:, 3:4]).any():
         return Track(*fixes.T[:3])

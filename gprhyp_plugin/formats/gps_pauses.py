@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 JITTERS, SHORTEST_LEG = 5, 0.1  # and m: a receiver that has moved this far has not stood still
@@ -25,7 +26,7 @@ class Stand(NamedTuple):
 
 
 def without_pauses(
-    scans: FloatArray, places: ComplexArray, excess: float, name: str, warnings: list[str]
+    scans: FloatArray, places: ComplexArray, excess: float, name: str, warnings: list[Notice]
 ) -> FloatArray:
     """The trace of each fix, or NaN for those that were logged at a stop that held a pause.
 
@@ -61,25 +62,14 @@ def without_pauses(
     for first, last, own in stands:
         traces[first + 1 : last] = np.nan
         traces[last:] -= min(share * own, scans[last] - scans[first] - 1)
-        ends.append(f"{traces[first]:.0f}")
-    doubt = (
-        ""
-        if sure
-        else "; which of its stops were pauses is not certain, so positions after the first stop "
-        "may be wrong"
-    )
-    warnings.append(
-        f"{name} counts {excess:.0f} scans past the last trace, so the recording is taken to have "
-        f"been paused where the receiver stood still, after trace {', '.join(ends)}{doubt}"
-    )
+        ends.append(round(traces[first]))
+    pauses = Notice("gps_paused", file=name, scans=round(excess), traces=ends)
+    warnings.append(pauses if sure else Notice("gps_pauses_uncertain", pauses=pauses))
     return traces
 
 
-def overrun(name: str, excess: float) -> str:
-    return (
-        f"{name} counts {excess:.0f} scans past the last trace; if the recording was paused, or "
-        "traces were cut out or stacked, the GPS positions from there on are wrong"
-    )
+def overrun(name: str, excess: float) -> Notice:
+    return Notice("gps_overrun", file=name, scans=round(excess))
 
 
 def _stands(scans: FloatArray, places: ComplexArray, gap: float) -> list[Stand]:

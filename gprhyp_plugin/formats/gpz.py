@@ -17,6 +17,7 @@ from gprhyp_plugin.formats.files import Format, ReadOptions, scratch_folder
 from gprhyp_plugin.formats.gpz_archive import MOST_TEXT, Archive, opened
 from gprhyp_plugin.formats.units import LENGTHS
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 
 MOST_BYTES = 2**30  # of one unpacked line
@@ -99,7 +100,7 @@ def _unpack(archive: Archive, line: Path, folder: Path, shown: Path) -> None:
             shutil.copyfileobj(packed, file)
 
 
-def _place(archive: Archive, line: Path) -> tuple[dict[str, Any], list[str]]:
+def _place(archive: Archive, line: Path) -> tuple[dict[str, Any], list[Notice]]:
     """Where a line's first and last traces lie, if a layout above it says, and warnings."""
     place: dict[str, Any] = {}
     faults: dict[Path, str] = {}
@@ -112,7 +113,9 @@ def _place(archive: Archive, line: Path) -> tuple[dict[str, Any], list[str]]:
                     place = {"grid": layout.stem, **ends}
             except (KeyError, ValueError) as error:
                 faults[layout] = str(error)
-    return place, [f"its place in {one.name} cannot be read: {why}" for one, why in faults.items()]
+    return place, [
+        Notice("place_unreadable", file=one.name, cause=why) for one, why in faults.items()
+    ]
 
 
 def _ends(entry: ElementTree.Element) -> dict[str, list[float]]:

@@ -8,6 +8,7 @@ from gprhyp_plugin.formats.layout import AXES
 from gprhyp_plugin.formats.table import Table, is_remark, read_table
 from gprhyp_plugin.formats.units import LENGTHS, named_unit, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray
 
 NEEDED = "x and elevation"
@@ -32,7 +33,7 @@ ON_A_MAP = {
 }
 
 
-def read_heights(path: Path, warnings: list[str] | None = None) -> tuple[FloatArray, FloatArray]:
+def read_heights(path: Path, warnings: list[Notice] | None = None) -> tuple[FloatArray, FloatArray]:
     """Rising distances along the line, and the height at each, in m."""
     table = read_table(path, NEEDED)
     table.warn(warnings)
@@ -62,7 +63,7 @@ def _spot_columns(table: Table) -> list[int] | None:
 
 
 def read_spot_heights(
-    path: Path, warnings: list[str] | None = None
+    path: Path, warnings: list[Notice] | None = None
 ) -> tuple[FloatArray, FloatArray]:
     """Rows of x and y, and the height at each, in m."""
     table = read_table(path, "x, y and elevation")

@@ -10,6 +10,7 @@ from gprhyp_plugin.formats.gps import read_gec
 from gprhyp_plugin.formats.positions import stepped
 from gprhyp_plugin.formats.table import to_number
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 
 TAG, FIELD, ANTENNA = 4, 16, 53  # bytes: of a tag, of a number as text, and of one antenna's entry
@@ -24,7 +25,7 @@ WINDOW, SPACING = 2, 6
 def read_ids(path: Path, options: ReadOptions) -> list[Profile]:
     options.channels(path, 1)
     length, start, records = _headers(path)
-    main, warnings = records.get("H", b"").ljust(COUNTS.size), list[str]()
+    main, warnings = records.get("H", b"").ljust(COUNTS.size), list[Notice]()
     counts, window = COUNTS.unpack_from(main), _number(main, COUNTS.size + FIELD * WINDOW)
     samples, room = counts[SAMPLES], (length - TAG) // 2
     if not window or not 1e-11 < window < 1e-3 or not MIN_SAMPLES <= samples <= room:
@@ -38,12 +39,12 @@ def read_ids(path: Path, options: ReadOptions) -> list[Profile]:
     if not rows.size:
         raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
     if rest or rows.size != counts[TRACES]:
-        warnings.append(f"the header counts {counts[TRACES]} traces; the file holds {rows.size}")
+        warnings.append(Notice("trace_count_differs", stated=counts[TRACES], traces=rows.size))
     data = rows["data"].astype(np.float32) - counts[ZERO]
     data[rows["tag"][:, 1] == INVALID] = 0
     step = _number(main, COUNTS.size + FIELD * SPACING) if counts[WHEEL] else None
     if step and counts[THINNED] > 1:
-        warnings.append("its traces were thinned when they were stored: check their spacing")
+        warnings.append(Notice("traces_thinned"))
     offset, megahertz = _antenna(records)
     track = read_gec(path, rows.size, warnings)
     profile = Profile(

@@ -12,11 +12,12 @@ from gprhyp_plugin.formats.marks import read_mrk
 from gprhyp_plugin.formats.positions import stepped
 from gprhyp_plugin.formats.text_header import TextHeader
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 
 
 def read_impulseradar(path: Path, options: ReadOptions) -> list[Profile]:
-    header, warnings = TextHeader(path, ".iprh"), list[str]()
+    header, warnings = TextHeader(path, ".iprh"), list[Notice]()
     options.channels(path, 1)
     bits, antenna = header.number("DATA VERSION", 0, 64) or 16, header.get("ANTENNA")
     if bits not in (16, 32):

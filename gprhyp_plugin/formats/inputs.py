@@ -15,8 +15,8 @@ from gprhyp_plugin.formats.gpz import lines_in, project_of
 from gprhyp_plugin.formats.reading import FORMATS, READERS
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import EARLIER, RESULTS
+from gprhyp_plugin.model.notices import Notice
 
-MOST_NAMED = 8  # files that are passed over for one reason
 # Radar formats and archives that gprhyp does not read. Other files are not taken for inputs at all.
 UNREAD = (".gpr", ".gpr2", ".sg2", ".seg2", ".3dra", ".zip", ".7z", ".rar")
 
@@ -49,8 +49,7 @@ def expand(
     for reason, passed in search.passed.items():
         names = [str(path) for path in sorted(passed - set(lines), key=natural_key)]
         if names:
-            more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-            tell(f"passed over: {', '.join(names[:MOST_NAMED])}{more} ({reason})")
+            tell(Notice("passed_over", files=names, reason=reason))
     return lines
 
 

@@ -10,6 +10,7 @@ from gprhyp_plugin.formats.names import on_disk, typed_path
 from gprhyp_plugin.formats.table import FAILED, Table, is_remark, read_table
 from gprhyp_plugin.formats.units import LENGTHS, named_unit, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 
 COLUMNS = ("file", "start x", "start y", "end x", "end y")
 NEEDED = ", ".join(COLUMNS)
@@ -35,7 +36,7 @@ def read_layout(path: Path) -> dict[Path, Ends]:
     return {file: row.ends for file, row in zip(files, rows, strict=True)}
 
 
-def layout_rows(path: Path, warnings: list[str] | None = None) -> list[LayoutRow]:
+def layout_rows(path: Path, warnings: list[Notice] | None = None) -> list[LayoutRow]:
     """Rows of file, start x, start y, end x and end y."""
     table = read_table(path, NEEDED)
     table.warn(warnings)

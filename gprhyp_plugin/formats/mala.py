@@ -12,11 +12,12 @@ from gprhyp_plugin.formats.marks import read_mrk
 from gprhyp_plugin.formats.positions import stepped
 from gprhyp_plugin.formats.text_header import TextHeader
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 
 
 def read_mala(path: Path, options: ReadOptions) -> list[Profile]:
-    header, warnings = TextHeader(path, ".rad"), list[str]()
+    header, warnings = TextHeader(path, ".rad"), list[Notice]()
     options.channels(path, 1)
     if (header.number("NUMBER_OF_CH", 0, 1e3) or 1) > 1:
         raise InputError(

@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 from gprhyp_plugin.formats.text import sidecar_lines
+from gprhyp_plugin.model.notices import Notice
 
 
-def read_mrk(path: Path, traces: int, warnings: list[str]) -> tuple[int, ...]:
+def read_mrk(path: Path, traces: int, warnings: list[Notice]) -> tuple[int, ...]:
     """MALA's and ImpulseRadar's: rows that start with a trace's number, from 1."""
     found = sidecar_lines(path, ".mrk", warnings)
     if found is None:
@@ -18,8 +19,10 @@ def read_mrk(path: Path, traces: int, warnings: list[str]) -> tuple[int, ...]:
         elif re.search(r"[!?]|\s[0-9]+\s*$", line) or (rows and line.strip()):  # no title
             bad.append(number)
     if bad:
-        warnings.append(f"{len(bad)} rows of {found[0]} name no trace (the first is line {bad[0]})")
+        warnings.append(
+            Notice("mark_rows_unreadable", rows=len(bad), file=found[0], first_row=bad[0])
+        )
     marks = {max(row - 1, 0) for row in rows if row <= traces}
     if beyond := sum(row > traces for row in rows):
-        warnings.append(f"{beyond} marks in {found[0]} lie beyond the last trace, and are left out")
+        warnings.append(Notice("marks_beyond_line", marks=beyond, file=found[0]))
     return tuple(sorted(marks))

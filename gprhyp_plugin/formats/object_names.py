@@ -10,6 +10,7 @@ from gprhyp_plugin.formats.table import FAILED, Table, is_remark
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.formats.units import LENGTHS, named_unit, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.objects import UTILITY_COLORS, NameRow
 
 TEXTS = {"name": {"name", "label"}, "type": {"type", "utility"}, "color": {"color", "colour"}}
@@ -19,7 +20,7 @@ LONGEST = 60  # letters: more fit neither on a plan nor into a DXF's data
 DEEPEST = 30.0  # m: a deeper cover was typed in mm or cm
 
 
-def read_names(path: Path, warnings: list[str] | None = None) -> tuple[NameRow, ...]:
+def read_names(path: Path, warnings: list[Notice] | None = None) -> tuple[NameRow, ...]:
     """A type that has a usual color gets it, unless the row gives one."""
     table = _table(path)
     table.warn(warnings)

@@ -8,6 +8,7 @@ import numpy as np
 from gprhyp_plugin.formats.table import FAILED, Table, is_remark, read_table
 from gprhyp_plugin.formats.units import LENGTHS, TIMES, unit_of, words_of
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.picked_curve import PickedCurve
 
 NAMES = {
@@ -83,7 +84,7 @@ def _groups_rows(column: list[str], whole: bool) -> bool:
     return not whole or names in counting
 
 
-def read_picks(path: Path, warnings: list[str] | None = None) -> list[PickedCurve]:
+def read_picks(path: Path, warnings: list[Notice] | None = None) -> list[PickedCurve]:
     """One curve for each target, in the order of their first rows."""
     table = read_table(path, "x and t, with their units in the header")
     table.warn(warnings)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import BoolArray, FloatArray, IntArray
 from gprhyp_plugin.model.walk import distance_along
 
@@ -63,7 +64,7 @@ def _turns_back(places: np.ndarray, usual: float) -> IntArray:
     return at[(aside > usual / 2) & (aside == ndimage.maximum_filter1d(aside, 2 * FAR + 1))]
 
 
-def along_line(places: np.ndarray, warnings: list[str]) -> FloatArray | None:
+def along_line(places: np.ndarray, warnings: list[Notice]) -> FloatArray | None:
     """Each trace's distance, from its place x + iy in m.
 
     A line along x keeps its own coordinate. Missing, stray and held places are interpolated.
@@ -76,9 +77,7 @@ def along_line(places: np.ndarray, warnings: list[str]) -> FloatArray | None:
     )
     real[real] = np.abs(places[real] - middle @ [1, 1j]) <= FAR * usual
     if not real.all():
-        warnings.append(
-            f"{np.sum(~real)} traces have no usable position, and get an interpolated one"
-        )
+        warnings.append(Notice("positions_missing", traces=np.sum(~real)))
     traces = np.flatnonzero(real)
     held = np.diff(places[traces]) == 0
     if held.mean() > 0.5:  # a slow receiver or a coarse unit. Fewer repeats are true stops
@@ -93,14 +92,14 @@ def along_line(places: np.ndarray, warnings: list[str]) -> FloatArray | None:
     every, pace = np.arange(places.size), (x[-1] - x[0]) / (traces[-1] - traces[0])
     x = np.interp(every, traces, x) + pace * (every - np.clip(every, traces[0], traces[-1]))
     if abs(pace) > LONGEST_STEP:
-        warnings.append("its coordinates are too far apart to be used")
+        warnings.append(Notice("coordinates_too_far_apart"))
         return None
     own = not np.ptp(places[traces].imag) or not places[traces].real.any()
     return np.round(x if own else x - x[0], 9)
 
 
 def _without_dropouts(
-    places: np.ndarray, traces: IntArray, usual: float, warnings: list[str]
+    places: np.ndarray, traces: IntArray, usual: float, warnings: list[Notice]
 ) -> IntArray:
     """A place that is repeated and then made up for by a leap was held, and was no stop."""
     firsts = np.flatnonzero(np.r_[True, np.diff(places[traces]) != 0])
@@ -109,14 +108,9 @@ def _without_dropouts(
     kept = ~np.repeat(dropout, lengths)
     kept[firsts] = True
     if not kept.all():
-        warnings.append(
-            f"{np.sum(~kept)} traces repeat an old position, and get an interpolated one"
-        )
+        warnings.append(Notice("positions_repeated", traces=np.sum(~kept)))
     if lengths[-1] > max(FAR, LONG_STOP * traces.size):
-        warnings.append(
-            f"the last {lengths[-1]} traces have one position; if the antenna moved on, give "
-            "--trace-spacing"
-        )
+        warnings.append(Notice("last_positions_repeated", traces=lengths[-1]))
     return traces[kept]
 
 

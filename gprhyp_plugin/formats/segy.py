@@ -11,6 +11,7 @@ from gprhyp_plugin.formats.segy_interval import sample_interval
 from gprhyp_plugin.formats.segy_records import read_records
 from gprhyp_plugin.formats.segy_text import stated_offset
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 
 SEG_2 = (b"\x55\x3a", b"\x3a\x55")  # how its files begin, which may also end in .seg
@@ -20,13 +21,13 @@ def read_segy(path: Path, options: ReadOptions) -> list[Profile]:
     with path.open("rb") as file:
         if file.read(2) in SEG_2:
             raise InputError(f"{path}: is SEG-2, which gprhyp does not read; export it as SEG-Y")
-    shared = list[str]()
+    shared = list[Notice]()
     records = read_records(path, shared)
     step, text = options.sample_interval or sample_interval(path, records, shared), records.text
     geometry = Geometry(records, shared)
     parts, kind = geometry.parts()
     if len(parts) > 1:
-        shared.append(f"the file holds {len(parts)} {kind}, which are numbered as its channels")
+        shared.append(Notice("lines_as_channels", count=len(parts), kind=kind))
     facts = {"format": f"SEG-Y, {'little' if records.order == '<' else 'big'}-endian"}
     profiles = []
     for channel in options.channels(path, len(parts)):

@@ -9,6 +9,7 @@ from gprhyp_plugin.formats.files import MAX_CHANNELS
 from gprhyp_plugin.formats.gps import checked_track, from_degrees_and_minutes
 from gprhyp_plugin.formats.segy_records import Records
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import MIN_TRACES, Track
 from gprhyp_plugin.model.quantities import METERS
 from gprhyp_plugin.model.units import FloatArray, IntArray
@@ -23,7 +24,7 @@ NEXT_TRACE = 3  # usual steps, within which a new record only goes on with the l
 class Geometry:
     """`places` are x + iy in m, or longitude + i latitude if they are `angles`."""
 
-    def __init__(self, records: Records, warnings: list[str]) -> None:
+    def __init__(self, records: Records, warnings: list[Notice]) -> None:
         self.records, self.offsets = records, None
         source, group, middle = (
             records.column("i4", at) + 1j * records.column("i4", at + 4)
@@ -46,8 +47,9 @@ class Geometry:
             in_meters = usual < 2 and np.abs(places).max() * scalar > 2**31
             scale = np.ones_like(scale) if in_meters else 1 / scale
             warnings.append(
-                f"its coordinate scalar of {scalar:g} gives impossible distances, so it "
-                + ("is ignored, and they count in whole meters" if in_meters else "divides")
+                Notice("scalar_ignored", scalar=scalar)
+                if in_meters
+                else Notice("scalar_divides", scalar=scalar)
             )
         scale = scale * (METERS["ft"] if records.stated("H", 3255) == 2 else 1.0)
         self.places, self.rounding = places * scale, 2 * float(np.median(scale))
@@ -96,7 +98,7 @@ class Geometry:
         return (before * after.conj()).real < 0
 
     def positions(
-        self, rows: IntArray, warnings: list[str]
+        self, rows: IntArray, warnings: list[Notice]
     ) -> tuple[FloatArray | None, Track | None]:
         places = self.places[rows]
         if not self.angles:

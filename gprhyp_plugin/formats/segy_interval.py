@@ -12,11 +12,12 @@ from gprhyp_plugin.formats.evidence import RADAR_BAND, cycles_per_sample
 from gprhyp_plugin.formats.segy_records import Records
 from gprhyp_plugin.formats.segy_text import TIME_UNITS, Step, statements
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 
 ASK = "give the time between samples with --sample-interval"
 
 
-def sample_interval(path: Path, records: Records, warnings: list[str]) -> float:
+def sample_interval(path: Path, records: Records, warnings: list[Notice]) -> float:
     """In ns."""
     exact, samples = records.stated("d", 3273), records.data.shape[1]
     if 2 in records.head[3500:3502] and 1e-8 < exact < 1:  # the revision, in either order
@@ -46,26 +47,21 @@ def sample_interval(path: Path, records: Records, warnings: list[str]) -> float:
         raise InputError(f"{path}: its headers give the sample interval as {listed or 0}; {ASK}")
     count, name = possible[-1]
     if len(counts) > 1:
-        warnings.append(f"of its sample intervals {listed}, the signal bears out {count} {name}")
+        warnings.append(Notice("interval_chosen", stated=listed, interval=count, unit=name))
     elif name not in text.mentioned:
-        warnings.append(
-            f"the file names no time unit; its sample interval of {count} is read in {name}, the "
-            "only usual unit that gives a radar frequency (--sample-interval overrides)"
-        )
+        warnings.append(Notice("time_unit_guessed", interval=count, unit=name))
     return steps[-1]
 
 
 def _as_typed(
-    path: Path, typed: list[Step], possible: list[tuple[int, str]], warnings: list[str]
+    path: Path, typed: list[Step], possible: list[tuple[int, str]], warnings: list[Notice]
 ) -> float:
     """The finest of the text's and the headers' values, if they agree."""
     # A count may have been cut off, and not rounded.
     counted = [Step(count * TIME_UNITS[name], TIME_UNITS[name]) for count, name in possible]
     if not counted and all(_agree(typed[0], one) for one in typed):
         step = min(typed, key=lambda one: one.rounding).value
-        warnings.append(
-            f"its headers hold no usable sample interval, so its text's {step:g} ns is used"
-        )
+        warnings.append(Notice("interval_from_text", interval_ns=step))
         return step
     if borne_out := [(own, one) for own in counted for one in typed if _agree(own, one)]:
         own, one = min(borne_out, key=lambda pair: min(step.rounding for step in pair))

@@ -13,6 +13,7 @@ import numpy as np
 from gprhyp_plugin.formats.files import MAX_SAMPLES, MIN_SAMPLES, check_size
 from gprhyp_plugin.formats.segy_samples import WORDS, decode
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray
 
 TEXT, HEADER, TRACE_HEADER = 3200, 3600, 240  # bytes
@@ -49,7 +50,7 @@ class Records:
         return max(decoded, key=lambda text: len(re.findall("[ A-Z0-9]", text)))
 
 
-def read_records(path: Path, warnings: list[str]) -> Records:
+def read_records(path: Path, warnings: list[Notice]) -> Records:
     with path.open("rb") as file:
         head = file.read(HEADER).ljust(HEADER, b"\0")
     codes = {order: struct.unpack_from(f"{order}H", head, 3224)[0] for order in "><"}
@@ -82,9 +83,9 @@ def read_records(path: Path, warnings: list[str]) -> Records:
     (_, whole), rows, samples = max(fits, key=lambda fit: fit[0])
     check_size(path, len(rows) * samples)
     if not whole:
-        warnings.append(f"the file is cut off: it holds {len(rows)} whole traces")
+        warnings.append(Notice("file_cut_off", traces=len(rows)))
     if stated not in (0, samples):
-        warnings.append(f"the header gives {stated} samples, but its traces hold {samples}")
+        warnings.append(Notice("sample_count_corrected", stated=stated, samples=samples))
     data = decode(rows[:, -samples * word.size :], word, order, warnings)
     return Records(head, order, np.array(rows[:, :TRACE_HEADER]), data)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gprhyp_plugin.formats.evidence import ENOUGH_TRACES
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray
 
 
@@ -29,7 +30,7 @@ LARGEST = 1e20  # misread floats exceed it, and no recording does
 BLOCK = 1024  # traces that are decoded at a time, which bounds the memory
 
 
-def decode(raw: np.ndarray, word: Word, order: str, warnings: list[str]) -> FloatArray:
+def decode(raw: np.ndarray, word: Word, order: str, warnings: list[Notice]) -> FloatArray:
     """(traces, samples) from (traces, bytes), as the header says unless the samples disprove it."""
     some = raw[:: len(raw) // ENOUGH_TRACES + 1]
     word, order = _borne_out(some, word, order, warnings)
@@ -37,8 +38,7 @@ def decode(raw: np.ndarray, word: Word, order: str, warnings: list[str]) -> Floa
         kind = _float_kind(np.ascontiguousarray(some).view(f"{order}u4"), word.kind)
         if kind != word.kind:
             warnings.append(
-                f"its samples are called {FLOATS[word.kind]} floats, but are {FLOATS[kind]} ones, "
-                "and are read so"
+                Notice("float_kind_corrected", stated=FLOATS[word.kind], used=FLOATS[kind])
             )
         word = Word(kind, 4)
     data = np.empty((len(raw), raw.shape[1] // word.size), np.float32)
@@ -65,7 +65,7 @@ def _values(raw: np.ndarray, word: Word, order: str) -> FloatArray:
         return values.astype(np.float32)
 
 
-def _borne_out(raw: np.ndarray, word: Word, order: str, warnings: list[str]) -> tuple[Word, str]:
+def _borne_out(raw: np.ndarray, word: Word, order: str, warnings: list[Notice]) -> tuple[Word, str]:
     """Some writers swap the bytes of their headers alone, or mistake the sign. The stated reading
     gives way only if it is noise where another is a smooth signal."""
     stated = _roughness(_values(raw, word, order))
@@ -78,7 +78,7 @@ def _borne_out(raw: np.ndarray, word: Word, order: str, warnings: list[str]) -> 
     for cause, reading in others.items():
         values = _values(raw, *reading)
         if (np.abs(values) < LARGEST).all() and SMOOTHER * _roughness(values) < min(stated, 1):
-            warnings.append(f"its samples {cause}, against what its header says, and are read so")
+            warnings.append(Notice("sample_type_corrected", cause=cause))
             return reading
     return word, order
 

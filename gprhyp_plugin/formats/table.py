@@ -11,6 +11,7 @@ from pathlib import Path
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.formats.units import LENGTHS, TIMES, words_of
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 
 NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eEdD][-+]?[0-9]+)?")
 GROUPED = re.compile(
@@ -63,12 +64,9 @@ class Table:
     separator: str
     passed_over: tuple[int, ...]
 
-    def warn(self, warnings: list[str] | None) -> None:
+    def warn(self, warnings: list[Notice] | None) -> None:
         if self.passed_over and warnings is not None:
-            warnings.append(
-                f"{self.path.name}: left out as a comment or a title, though like a row: line "
-                + ", ".join(map(str, self.passed_over))
-            )
+            warnings.append(Notice("rows_passed_over", file=self.path.name, rows=self.passed_over))
 
     def column(self, place: int) -> list[str]:
         return [row[place] for row in self.rows.values()]

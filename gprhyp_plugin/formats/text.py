@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gprhyp_plugin.formats.files import sidecar
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 
 MAX_BYTES = 2**28
 
@@ -35,11 +36,11 @@ def read_text(path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
 
 
-def sidecar_lines(path: Path, suffix: str, warnings: list[str]) -> tuple[str, list[str]] | None:
+def sidecar_lines(path: Path, suffix: str, warnings: list[Notice]) -> tuple[str, list[str]] | None:
     """The name and the lines of a file that a line can do without."""
     found = sidecar(path, suffix)
     try:
         return (found.name, read_text(found).replace("\0", "").split("\n")) if found else None
     except InputError:
-        warnings.append(f"its {suffix} file cannot be read, and is left out")
+        warnings.append(Notice("sidecar_unreadable", suffix=suffix))
         return None

@@ -7,6 +7,7 @@ from gprhyp_plugin.formats.files import MAX_SAMPLES, MIN_SAMPLES, sidecar
 from gprhyp_plugin.formats.table import to_number
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 
 
 class TextHeader:
@@ -62,16 +63,15 @@ class TextHeader:
         return int(value)
 
 
-def whole_traces(path: Path, trace_bytes: int, stated: float | None, warnings: list[str]) -> int:
+def whole_traces(path: Path, trace_bytes: int, stated: float | None, warnings: list[Notice]) -> int:
     """How many traces a file holds. Its size counts for more than its header."""
     traces, rest = divmod(path.stat().st_size, trace_bytes)
     if not traces:
         raise InputError(f"{path}: the file ends before its first whole trace; copy it again")
     if stated and traces > stated + 1:
-        warnings.append(
-            f"the header counts {stated:g} traces, but all {traces} in the file are read"
-        )
-    elif rest or (stated and traces < stated):
-        expected = f" of {stated:g}" if stated else ""
-        warnings.append(f"the file is cut off: it holds {traces}{expected} whole traces")
+        warnings.append(Notice("more_traces_than_stated", stated=stated, traces=traces))
+    elif stated and (rest or traces < stated):
+        warnings.append(Notice("fewer_traces_than_stated", traces=traces, stated=stated))
+    elif rest:
+        warnings.append(Notice("file_cut_off", traces=traces))
     return traces

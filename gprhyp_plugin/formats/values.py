@@ -13,6 +13,7 @@ from typing import IO, Any
 import numpy as np
 
 from gprhyp_plugin.formats.atomic import file_digest
+from gprhyp_plugin.model.notices import Notice
 
 PACKAGE = __name__.partition(".")[0]
 PACKED = 2**16  # bytes, up to which an array shares one block with the others
@@ -36,6 +37,8 @@ def _tree(value: Any, leaves: list[Any]) -> Any:
     if isinstance(value, np.ndarray | np.generic | Path):
         leaves.append(value)
         return ["leaf", len(leaves) - 1]
+    if kind is Notice:
+        return ["notice", value.to_dict()]
     if kind is complex:
         return ["complex", value.real, value.imag]
     if kind in (list, tuple, dict):
@@ -51,6 +54,8 @@ def _value(tree: Any, leaves: list[Any]) -> Any:
     tag, parts = tree[0], [_value(one, leaves) for one in tree[1:]]
     if tag == "leaf":
         return leaves[parts[0]]
+    if tag == "notice":
+        return Notice.from_dict(parts[0])
     if tag == "complex":
         return complex(*parts)
     if tag in ("list", "tuple", "dict"):

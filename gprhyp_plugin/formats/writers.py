@@ -11,6 +11,7 @@ from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.dzt_header import plain_header
 from gprhyp_plugin.formats.earlier import write_keeping
 from gprhyp_plugin.formats.notes import ANTENNA, format_notes
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.model.units import C
 
@@ -66,7 +67,7 @@ def write_scan(profile: Profile, path: Path, tell: Tell) -> Path:
     names = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
     free = next(one for one in itertools.chain([path], names) if _may_go(one))
     if free != path:
-        tell(f"{path} exists and is not gprhyp's own simulation, so this one is written as {free}")
+        tell(Notice("written_under_other_name", file=path, written=free))
     content = (dzt_bytes if path.suffix.lower() == ".dzt" else hdf5_bytes)(profile)
     write_keeping(free.parent, {free.name: content}, tell, users_work=False)
     return free

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import Notice, for_python, notice_keys, stored_notices
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.results import Entry, number, numbers
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
@@ -122,6 +123,11 @@ class BuriedObject:
         """Of the part seen, on the plan, in m."""
         return float(np.abs(np.diff(places_of(self))).sum())
 
+    @property
+    def notices(self) -> list[Notice]:
+        """Its `notes`, each with a code and values."""
+        return for_python(self.notes)
+
     def to_dict(self) -> dict[str, Any]:
         """An entry of `objects` in `result.json`."""
         return {
@@ -137,7 +143,7 @@ class BuriedObject:
             "crossing_angle_deg": number(self.crossing_angle, 3),
             "angle_error_deg": number(self.angle_error, 2),
             "unique": self.unique,
-            "notes": list(self.notes),
+            **notice_keys(self.notes, "notes"),
             "path_m": numbers(self.path, 4),
             "cover_low_m": numbers(self.cover_low, 4),
             "cover_high_m": numbers(self.cover_high, 4),
@@ -157,7 +163,7 @@ class BuriedObject:
             cover_high=np.array(entry["cover_high_m"]),
             plan_error=entry["plan_error_m"],
             targets=tuple(TargetName(**one) for one in entry["targets"]),
-            notes=tuple(entry["notes"]),
+            notes=stored_notices(entry, "notes"),
             elevation=entry["elevation_m"] and np.array(entry["elevation_m"]),
             crossing_angle=entry["crossing_angle_deg"],
             angle_error=entry["angle_error_deg"],

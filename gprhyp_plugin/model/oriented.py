@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice, notice_keys
 from gprhyp_plugin.model.results import USUAL_RATIO, Estimate, number
 
 KEYS = {
@@ -154,7 +155,7 @@ class OrientedCylinder:
             "length_is_lower_bound": self.runs_off_grid,
             "ends_m": np.round(self.ends, 5).tolist(),
             "rms_ns": number(self.rms, 4),
-            "notes": ["it runs off the grid, so its length is a lower bound"] * self.runs_off_grid,
+            **notice_keys([Notice("runs_off_grid")] if self.runs_off_grid else [], "notes"),
             "edited": self.edited,
         }
 

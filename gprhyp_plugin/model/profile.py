@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice, for_python
 from gprhyp_plugin.model.quantities import measured
 from gprhyp_plugin.model.units import BoolArray, FloatArray
 from gprhyp_plugin.runtime import large
@@ -91,7 +92,7 @@ class Profile:
     facts : dict
         Header entries worth showing.
     warnings : tuple of str
-        What the reader found amiss.
+        What the reader found amiss. `notices` gives each with its code and values.
     truth : tuple of named tuples
         A simulation's own cylinders, in m. They are shown beside the result, and never used.
 
@@ -139,6 +140,11 @@ class Profile:
         if axis.shape != (size,) or not np.isfinite(axis).all():
             raise InputError(f"{self.source}: {name} must hold {size} finite values to match data")
         return axis
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Its `warnings`, each with a code and values."""
+        return for_python(self.warnings)
 
     @property
     def samples(self) -> int:

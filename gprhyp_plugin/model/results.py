@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice, for_python, notice_keys, stored_notices
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 FORMAT_VERSION = 1
@@ -109,7 +110,7 @@ class Fit:
             for key, value in self.values.items()
         }
         texts = {"reason": self.reason, "caution": self.caution}
-        return {"status": self.status, **values, **{k: v for k, v in texts.items() if v}}
+        return {"status": self.status, **values, **{k: str(v) for k, v in texts.items() if v}}
 
 
 class Candidate(NamedTuple):
@@ -204,7 +205,7 @@ class Target:
     cover_errors : dict
         The cover's standard error from each source, in m.
     notes : tuple of str
-        What to keep in mind about this target.
+        What to keep in mind about this target. `notices` gives each with its code and values.
     material : str or None
         From a waveform fit: "metal", "void", "plastic" or "wet filling".
     edited : bool
@@ -268,6 +269,11 @@ class Target:
         if self.cover.value is None:  # left blank, the shallowest bar might be overlooked
             object.__setattr__(self, "cover", replace(self.cover, value=self.model.cover))
 
+    @property
+    def notices(self) -> list[Notice]:
+        """Its `notes`, each with a code and values."""
+        return for_python(self.notes)
+
     @classmethod
     def from_dict(cls, entry: Mapping[str, Any]) -> "Target":
         """The inverse of `to_dict`, for an entry of `targets` in any version's `result.json`.
@@ -300,7 +306,7 @@ class Target:
             picks=Picks(*picks),
             fits=fits,
             cover_errors=entry["cover_errors_m"],
-            notes=tuple(entry["notes"]),
+            notes=stored_notices(entry, "notes"),
             material=entry["material"],
             edited=entry["edited"],
             latitude=entry["latitude"],
@@ -379,7 +385,7 @@ def brief(target: Target) -> Entry:
         "latitude": number(target.latitude, 11),
         "longitude": number(target.longitude, 12),
         "cover_errors_m": {name: number(size, 3) for name, size in target.cover_errors.items()},
-        "notes": list(target.notes),
+        **notice_keys(target.notes, "notes"),
         "picks": Deferred(_picks, target),
         "trade_off": target.trade_off and Deferred(_trade_off, target),
         "fits": Deferred(_fits, target),

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from gprhyp_plugin.model.acquisition import FROM_FILE, GIVEN, MEASURED, Fact
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice, as_notices
 from gprhyp_plugin.model.profile import MIN_TRACES, Profile
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import BoolArray, FloatArray
@@ -21,6 +22,13 @@ PLACEHOLDERS = (1.0, 0.3048)  # m: one unit a trace
 QUIETEST = 10  # the percentile of the changes between traces that is noise alone
 REPEATED, FEATURE = 1.4, 2.5  # times that noise: no change at all, and an echo worth repeating
 MOVING = 0.2  # of the mean step: a shorter one is part of a stop
+# The notices that say why a file has no distance scale.
+NO_SCALE = (
+    "scale_impossible",
+    "antennas_never_move",
+    "input_lacks_geometry",
+    "last_positions_repeated",
+)
 
 
 class Distances(NamedTuple):
@@ -29,7 +37,7 @@ class Distances(NamedTuple):
     x: FloatArray
     spacing: Fact
     position_error: float = 0.0
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 def distances(profile: Profile, settings: Settings) -> Distances:
@@ -51,7 +59,7 @@ def distances(profile: Profile, settings: Settings) -> Distances:
     if by_gps := _by_gps(profile):
         return by_gps
     marked = ", or that between its marks with --mark-spacing" * (len(profile.marks) > 1)
-    cause = "".join(f"; {text}" for text in profile.warnings if "--trace-spacing" in text)
+    cause = "".join(f"; {one}" for one in as_notices(profile.warnings) if one.code in NO_SCALE)
     raise InputError(
         f"{profile.source}: the file has no distance scale (recorded by time, or merged without "
         f"positions); give the distance between traces with --trace-spacing{marked}{cause}"
@@ -64,9 +72,12 @@ def _evenly(profile: Profile, spacing: float) -> Distances:
     x, warnings = spacing * np.arange(profile.traces), []
     if profile.x is None and (still := stops(profile.data.T)).any():
         warnings.append(
-            f"{still.sum()} traces repeat themselves, from {x[still][0]:.2f} m on: if the antenna "
-            f"stood still there, later positions are up to {spacing * still.sum():.2f} m too far; "
-            "marks or GPS would take the stop out"
+            Notice(
+                "antenna_stood_still",
+                traces=still.sum(),
+                from_m=x[still][0],
+                error_m=spacing * still.sum(),
+            )
         )
     return Distances(x, Fact(spacing, GIVEN), warnings=tuple(warnings))
 
@@ -78,13 +89,10 @@ def _by_marks(profile: Profile, spacing: float) -> Distances:
             f"{profile.source}: --mark-spacing needs two marks, and it has {len(marks)}"
         )
     if extra := len(set(profile.marks)) - len(marks):
-        warnings.append(f"{extra} marks lie too close to another to be a step on, and are left out")
+        warnings.append(Notice("marks_too_close", marks=extra))
     paces = np.diff(_paces(profile)[np.minimum(marks, profile.traces - 1)])
     if (slow := np.flatnonzero(paces > MISSED * np.median(paces))).size:
-        warnings.append(
-            f"the mark at trace {marks[slow[0] + 1]} comes late: if one was missed before it, "
-            "every distance from there on is short"
-        )
+        warnings.append(Notice("mark_late", trace=marks[slow[0] + 1]))
     scale = _between(profile, np.array(marks, float), spacing * np.arange(len(marks)), "the marks")
     return scale._replace(warnings=tuple(warnings))
 
@@ -107,10 +115,11 @@ def _checked_by_gps(profile: Profile, scale: Distances) -> Distances:
     walked = distance_along(track.meters[on_line])[-1]
     if not walked or max(own, walked) < TELLING or 1 / CONTRADICTS < own / walked < CONTRADICTS:
         return scale
-    text = f"the file's positions span {own:.3g} m where its GPS track spans {walked:.3g} m"
     if scale.spacing.value in PLACEHOLDERS and (by_gps := _by_gps(profile)):
-        return by_gps._replace(warnings=(f"{text}: it was recorded by time, so GPS is used",))
-    return scale._replace(warnings=(f"{text}; if the wheel was off, give --trace-spacing",))
+        return by_gps._replace(
+            warnings=(Notice("gps_replaces_positions", file_m=own, gps_m=walked),)
+        )
+    return scale._replace(warnings=(Notice("gps_contradicts_positions", file_m=own, gps_m=walked),))
 
 
 def _paces(profile: Profile) -> FloatArray:

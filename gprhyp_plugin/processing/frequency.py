@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from gprhyp_plugin.model.acquisition import MEASURED, Fact
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD
 from gprhyp_plugin.model.units import BoolArray, C, FloatArray, IntArray
 from gprhyp_plugin.processing.filters import dewow, remove_dc
@@ -26,7 +27,7 @@ FADING = 1.5  # the power of time by which an ungained record fades at the least
 
 def measure_frequency(
     traces: FloatArray, live: IntArray, step: float, spacing: float, named: float | None = None
-) -> tuple[Fact, list[str]]:
+) -> tuple[Fact, list[Notice]]:
     """The frequency, and a warning if it is far from that `named` by the antenna."""
 
     def pairs(lag: int) -> tuple[FloatArray, FloatArray]:
@@ -69,11 +70,12 @@ def measure_frequency(
     found = echoes(rough, *AROUND_ROUGH)
     if named is None or AGREES[0] < found / named < AGREES[1]:
         return Fact(found, MEASURED), []
-    warning = f"the antenna is named as {named:g} GHz, but the echoes center on {found:.2g} GHz"
     if np.interp(named, frequencies, whole, right=0) < BORNE_OUT * whole.max():
-        return Fact(found, MEASURED), [f"{warning}, which is used; check the time range"]
-    found = echoes(named, *AGREES)
-    warning += f"; taking those for clutter, {found:.2g} GHz is used; --frequency overrides it"
+        return Fact(found, MEASURED), [
+            Notice("frequency_differs", named_ghz=named, echoes_ghz=found)
+        ]
+    clutter, found = found, echoes(named, *AGREES)
+    warning = Notice("frequency_of_clutter", named_ghz=named, echoes_ghz=clutter, used_ghz=found)
     return Fact(found, MEASURED, note="near the antenna's own"), [warning]
 
 

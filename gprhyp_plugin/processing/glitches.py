@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.processing.time_zero import is_direct
@@ -21,7 +22,7 @@ FOLLOWS = 0.35  # the share of that change, in logarithms, by which the echoes' 
 WIDEST_GAIN = 100.0  # beyond this, the first arrival is missing from a part of the line
 
 
-def without_wild_samples(profile: Profile) -> tuple[Profile, list[str]]:
+def without_wild_samples(profile: Profile) -> tuple[Profile, list[Notice]]:
     """A wave rises and falls over several samples and traces. A wild sample stands alone in both
     directions, and is replaced by the values beside it in time."""
     traces = profile.data.T
@@ -37,7 +38,7 @@ def without_wild_samples(profile: Profile) -> tuple[Profile, list[str]]:
     for row, at in wild.items():
         mended[row, at] = np.interp(at, np.delete(times, at), np.delete(mended[row], at))
     count = sum(at.size for at in wild.values())
-    warning = f"wild samples are interpolated: {count}, the first in trace {min(wild) + 1}"
+    warning = Notice("wild_samples", samples=count, first_trace=min(wild) + 1)
     return replace(profile, data=mended.T), [warning]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from gprhyp_plugin.formats.layout import Ends
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError, SettingError, check_number
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray
 
 WHEEL_ERROR = 0.1  # a line further than this from its stated length is not stretched to it
@@ -59,15 +60,14 @@ def _way(x: FloatArray) -> int:
     return -1 if x[-1] < x[0] else 1
 
 
-def between(name: str, x: FloatArray, ends: Ends, warnings: list[str]) -> Placed:
+def between(name: str, x: FloatArray, ends: Ends, warnings: list[Notice]) -> Placed:
     stated, recorded = abs(ends[1] - ends[0]), float(np.ptp(x))
     if not stated:
         raise SettingError(f"the layout gives {name} the same start and end")
     scale = stated / recorded
     if abs(scale - 1) > WHEEL_ERROR:
         warnings.append(
-            f"{name} is {recorded:.3g} m long, not {stated:.3g} m as in the layout; it keeps its "
-            "own length from the layout's start"
+            Notice("length_unlike_layout", file=name, recorded_m=recorded, layout_m=stated)
         )
         scale = 1.0
     way = _way(x)  # the start is that of the walk, however the positions count
@@ -76,7 +76,7 @@ def between(name: str, x: FloatArray, ends: Ends, warnings: list[str]) -> Placed
 
 
 def check_spread(
-    sources: Sequence[str], courses: Sequence[Course], as_grid: bool, warnings: list[str]
+    sources: Sequence[str], courses: Sequence[Course], as_grid: bool, warnings: list[Notice]
 ) -> None:
     """Point out a line that lies far from the rest. A grid's must not all lie on one another."""
     ends = np.array([one.places[[0, -1]] for one in courses])
@@ -88,6 +88,4 @@ def check_spread(
     )
     nearest = apart.min(axis=1)
     for k in np.flatnonzero(nearest > max(length, FAR_OFF * np.median(nearest))).tolist():
-        warnings.append(
-            f"{sources[k]} lies {nearest[k]:.3g} m from any other line; check the layout"
-        )
+        warnings.append(Notice("line_far_from_others", file=sources[k], distance_m=nearest[k]))

@@ -16,6 +16,7 @@ from gprhyp_plugin.model.acquisition import (
 from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.relief import Relief
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
@@ -61,7 +62,7 @@ class Prepared:
     section: Section
     acquisition: Acquisition
     arrival: float | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     scale: float
     strata: Strata | None = None
     relief: Relief | None = None
@@ -117,10 +118,7 @@ def prepare(
     gains = gains_along(signal, arrival, period, wavelength) if has_direct_wave else None
     if gains is not None:
         signal /= gains[:, None]
-        warnings.append(
-            f"the direct wave's strength changes {gains.max() / gains.min():.2g} times along the "
-            "line, as after a change of gain; the traces are evened out by it"
-        )
+        warnings.append(Notice("gain_changes", ratio=gains.max() / gains.min()))
     direct = has_direct_wave and time_zero.is_direct(signal, arrival, period, wavelength)
     some = fill_holes(traces[sampled(np.flatnonzero(live))])
     direct = direct and not time_zero.is_muted(some, 1 / frequency / profile.sample_interval)
@@ -153,10 +151,7 @@ def prepare(
             stated, settings, acquisition, signal, t, grid[1] - grid[0], warnings
         )
     if not stated and not direct:
-        warnings.append(
-            "no direct wave stands out, so time zero is a guess and no cover passes a check: "
-            "give --time-zero"
-        )
+        warnings.append(Notice("time_zero_guessed"))
     if echo is not None and settings.drift:
         signal = _advanced(signal, time_zero.arrival_delays(signal, echo, period))
     section = Section(
@@ -190,15 +185,12 @@ def stated_frequency(profile: Profile, settings: Settings) -> float | None:
     return chosen or named_frequency(profile)
 
 
-def _spacing_warnings(profile: Profile, spacing: Fact, wavelength: float) -> list[str]:
+def _spacing_warnings(profile: Profile, spacing: Fact, wavelength: float) -> list[Notice]:
     warnings, own = [], profile.trace_spacing
     if spacing.origin == GIVEN and own and abs(spacing.value / own - 1) > UNLIKE_SPACING:
-        warnings.append(f"--trace-spacing is {spacing.value:g} m, where the file says {own:g} m")
+        warnings.append(Notice("spacing_overridden", given_m=spacing.value, file_m=own))
     if spacing.value > wavelength / 2:
-        warnings.append(
-            f"traces are {spacing.value / wavelength:.2g} wavelengths apart, too far to follow a "
-            "curve; check the distance and time scales"
-        )
+        warnings.append(Notice("traces_too_far_apart", wavelengths=spacing.value / wavelength))
     return warnings
 
 

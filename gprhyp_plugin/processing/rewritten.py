@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.processing.traces import FEWEST_SAMPLES, sampled
@@ -88,12 +89,9 @@ def is_whole(profile: Profile, arrival: float, period: float) -> bool:
     )
 
 
-def late_arrival(recorded: Profile, arrival: float, period: float) -> list[str]:
+def late_arrival(recorded: Profile, arrival: float, period: float) -> list[Notice]:
     """A warning if time zero rests on an `arrival` long after the zeros. Both are in ns."""
     cut = recorded.t[int(recorded.facts.get("zeroed_samples") or 0)]
     if cut - recorded.t[0] < period / 2 or arrival - cut <= LATE * period:
         return []
-    return [
-        f"the record was blanked up to {cut:.3g} ns, and the first wave after that is taken for "
-        "the direct one; if that was blanked too, every cover is short: give --time-zero"
-    ]
+    return [Notice("record_blanked", until_ns=cut)]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.units import FloatArray, IntArray
 from gprhyp_plugin.processing.traces import BLOCK, FEWEST_SAMPLES, sampled
@@ -13,7 +14,7 @@ LEAST_SHIFT = 3  # samples: the drift correction takes care of less
 BETTER = 1.1  # times the energy that the traces share, which undoing true shifts gives at least
 
 
-def without_statics(profile: Profile) -> tuple[Profile, list[str]]:
+def without_statics(profile: Profile) -> tuple[Profile, list[Notice]]:
     traces = profile.data.T
     some = np.nan_to_num(sampled(traces), posinf=0, neginf=0)
     some = some[some.any(axis=1)]
@@ -29,10 +30,7 @@ def without_statics(profile: Profile) -> tuple[Profile, list[str]]:
     if _roughness(lifted) > _roughness(traces):
         return profile, []  # once the background is removed, a quiet start rounds to 0 at random
     kept = max(profile.samples - int(np.median(shifts + _lead(traces[:, ::-1]))), FEWEST_SAMPLES)
-    warning = (
-        f"its traces were shifted by up to {shifts.max() * profile.sample_interval:.2g} ns, as for "
-        "topography; these static shifts are undone, so covers count from the local surface"
-    )
+    warning = Notice("statics_undone", shift_ns=shifts.max() * profile.sample_interval)
     return replace(profile, data=lifted[:, :kept].T, t=profile.t[:kept]), [warning]
 
 

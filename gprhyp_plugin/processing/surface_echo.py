@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition, Fact
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
 from gprhyp_plugin.processing import time_zero
@@ -52,7 +53,7 @@ def time_origin(
     signal: ComplexArray,
     t: FloatArray,
     spacing: float,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> tuple[Acquisition, float | None, float | None]:
     """The acquisition with time zero and height, the direct wave's time, and the surface echo's
     sample."""
@@ -77,7 +78,7 @@ def time_origin(
 
     if settings.height == "auto":
         if echo_time is None:
-            warnings.append("no surface echo stands apart from the direct wave: the height is 0")
+            warnings.append(Notice("no_surface_echo"))
             acquisition = replace(
                 acquisition, height=Fact(0.0, ASSUMED, note="no surface echo was found")
             )
@@ -94,9 +95,7 @@ def time_origin(
         if misses.min() > allowed:
             seen = np.sqrt(((echo_time - in_air) * C) ** 2 - offset**2) / 2
             warnings.append(
-                f"the strongest flat echo gives a height of {seen:.3g} m, not "
-                f"{acquisition.height.value:g} m; if it is the surface, every cover is wrong: try "
-                "--height auto"
+                Notice("height_contradicted", seen_m=seen, given_m=acquisition.height.value)
             )
         echo = None
 
@@ -116,10 +115,7 @@ def time_origin(
         # Else echoes would come from above the ground: the direct wave's peak is its ringing.
         latest = t[0] + change * step - expected
         if latest < zero.value - BEFORE_ITS_TIME * period:
-            warnings.append(
-                f"the ground echoes {zero.value - latest:.2g} ns sooner than the direct wave and "
-                "the height allow, so covers count from that echo; check --height"
-            )
+            warnings.append(Notice("ground_echo_early", early_ns=zero.value - latest))
             zero = Fact(latest, MEASURED, CHANGE_ERROR * period, "from the ground's first echo")
             return replace(acquisition, time_zero=zero), None, None
     return replace(acquisition, time_zero=zero), arrival, None

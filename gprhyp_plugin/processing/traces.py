@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import BoolArray, FloatArray
 from gprhyp_plugin.runtime import large
 
@@ -19,7 +20,7 @@ def sampled(rows: np.ndarray) -> np.ndarray:
     return rows[:: len(rows) // SAMPLED + 1]
 
 
-def inspect_traces(traces: FloatArray) -> tuple[BoolArray, list[str]]:
+def inspect_traces(traces: FloatArray) -> tuple[BoolArray, list[Notice]]:
     """Which traces hold a signal, and warnings about the damage found."""
     blocks = (traces[rows] for rows in large.in_order(len(traces), BLOCK))
     high, low = np.hstack([(one.max(axis=1), one.min(axis=1)) for one in blocks])
@@ -31,11 +32,11 @@ def inspect_traces(traces: FloatArray) -> tuple[BoolArray, list[str]]:
     live = high > low
     warnings = []
     if holed.size:
-        warnings.append(f"{holed.size} traces hold NaN or infinite samples; those are interpolated")
+        warnings.append(Notice("samples_not_finite", traces=holed.size))
     if not live.all():
-        warnings.append(f"{np.count_nonzero(~live)} dead traces are left out")
+        warnings.append(Notice("dead_traces", traces=np.count_nonzero(~live)))
     if live.any() and _is_clipped(traces, np.flatnonzero(live), high[live].max(), low[live].min()):
-        warnings.append("the signal is clipped, which can shift time zero and shallow picks")
+        warnings.append(Notice("signal_clipped"))
     return live, warnings
 
 

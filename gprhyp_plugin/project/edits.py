@@ -12,6 +12,7 @@ from pathlib import Path
 from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULTS
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.project.manifest import Line, Project, read_project
 from gprhyp_plugin.project.older import SAVED, UNSAVED, grid_places
@@ -44,7 +45,7 @@ def bring_in(project: Project, tell: Tell) -> None:
         try:
             data, state = _read_older(path)
         except UnreadableEditsError as error:
-            tell(f"edits are left out: {error}")
+            tell(Notice("older_edits_unreadable", error=str(error)))
             continue
         name, channel = path.parent.name, state["options"].get("channel") or 1
         if found := re.fullmatch(r"(.+)-channel-([0-9]+)", name):
@@ -161,7 +162,7 @@ def grid_file(folder: Path, grid: GridResult) -> Path:
     ).absolute()
 
 
-def unapplied(folder: Path, used: Collection[Path], grid: bool) -> list[str]:
+def unapplied(folder: Path, used: Collection[Path], grid: bool) -> list[Notice]:
     """A warning for each file of edits that a run has not `used`."""
     warnings = []
     for path, owner in edit_files(folder):
@@ -170,14 +171,13 @@ def unapplied(folder: Path, used: Collection[Path], grid: bool) -> list[str]:
         try:
             history = History.read(path)
         except UnreadableEditsError as error:
-            warnings.append(str(error))
+            warnings.append(Notice("edit_file_unreadable", error=str(error)))
             continue
         cause = "its data are not among the lines"
         if grid != (owner.key == GRID):
             cause = f"they apply to {'analyze' if grid else 'grid'} alone"
         if (history.latest or history.saved) and not history.borrowed:
             warnings.append(
-                f"the edits of {history.source} are not applied, as {cause}; they are kept "
-                f"in {path}"
+                Notice("edits_not_applied", line=history.source, cause=cause, file=path)
             )
     return warnings

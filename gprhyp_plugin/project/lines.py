@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gprhyp_plugin.formats.inputs import natural_key
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.project.contents import Contents
 from gprhyp_plugin.project.manifest import Line, Project
 from gprhyp_plugin.project.whereabouts import whole_path
@@ -114,7 +115,9 @@ def _changes(
     return [f"{kind}: {listed(names, MOST_NAMED)}" for kind, names in kinds.items() if names]
 
 
-def _moved_on_the_plan(project: Project, lines: list[Line], before: list[Line | None]) -> list[str]:
+def _moved_on_the_plan(
+    project: Project, lines: list[Line], before: list[Line | None]
+) -> list[Notice]:
     def places(some: Sequence[Line]) -> dict[str, int]:
         sources = sorted((line.source for line in some), key=lambda k: natural_key(Path(k)))
         return {source: number for number, source in enumerate(sources)}
@@ -128,9 +131,7 @@ def _moved_on_the_plan(project: Project, lines: list[Line], before: list[Line | 
     if not moved or "line_spacing" not in project.options:
         return []
     return [
-        f"--line-spacing places lines in the order of their names, so "
-        f"{counted(len(moved), 'line')} moved on the plan: {listed(moved, MOST_NAMED)}; if that is "
-        "wrong, give a --layout"
+        Notice("lines_moved", count=counted(len(moved), "line"), lines=listed(moved, MOST_NAMED))
     ]
 
 
@@ -152,16 +153,13 @@ def with_names_settled(project: Project, same_tables: bool) -> Project:
     if same_tables and tables:
         if not names:
             return project
-        warning = (
-            f"rows of {tables} stay with their data, so there {listed(names, MOST_NAMED)}; once "
-            "you change a table, its names are taken as they are now"
-        )
+        warning = Notice("rows_follow_data", tables=tables, names=listed(names, MOST_NAMED))
         return replace(project, warnings=(*project.warnings, warning))
     lines = []
     for line in project.lines:
         if any(passed_on(line, path) for _, path in line.paths):
             line = replace(line, paths=((project.run, line.path),))
         lines.append(line)
-    warning = f"names in {tables} are taken as they are now, though files have changed names"
+    warning = Notice("names_taken_as_now", tables=tables)
     warnings = [warning] * bool(names and tables)
     return replace(project, lines=tuple(lines), warnings=(*project.warnings, *warnings))

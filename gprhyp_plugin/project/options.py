@@ -13,6 +13,7 @@ from gprhyp_plugin.formats.atomic import write_bytes
 from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.folders import WORK
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.physics.antennas import TABLE_SUFFIX
@@ -128,7 +129,7 @@ def _comparable(values: Options, file: Path, start: Path) -> Options:
 def _with_config_anew(project: Project) -> Project:
     file = project.files["config"]
     if not file.path.is_file():
-        warning = f"{file.named} is gone, and its settings stay; --without config forgets the file"
+        warning = Notice("config_gone", file=file.named)
         return replace(project, warnings=(*project.warnings, warning))
     values, then = load_config(file.path), project.config
     now = _comparable(values, file.path, project.base)
@@ -155,7 +156,7 @@ def settled(project: Project, contents: Contents) -> Project:
                 one = named_from(one._replace(path=whole_path(copy)), project.base)
                 options["logo"] = one.named
             else:
-                warnings.append(f"the logo {one.named} is not found; name it in a --config file")
+                warnings.append(Notice("logo_missing", file=one.named))
                 del files[option], options[option]
                 continue
         with contextlib.suppress(OSError):

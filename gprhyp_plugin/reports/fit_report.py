@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gprhyp_plugin.formats.atomic import Tell, digest_of
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import FORMAT_VERSION, Entry, Target
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.reports import tables
@@ -26,7 +27,7 @@ def save_fit(
     targets: list[Target],
     entries: list[Entry],
     settings: Settings,
-    warnings: list[str],
+    warnings: list[Notice],
     folder: Path,
     tell: Tell,
 ) -> None:

@@ -7,6 +7,7 @@ import pandas
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gprhyp_plugin.model.notices import for_python
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.client.objects import object_table, units_of
 from gprhyp_plugin.reports.html import render
@@ -30,7 +31,7 @@ def data_frame(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> pandas.Dat
 def line_html(result: LineResult) -> str:
     entries = [target.to_dict() for target in result.targets[:MOST_ROWS]]
     table = tables.target_table(entries, Units.for_targets(entries))
-    return _html(radargram_png(result), table, len(result.targets), result.warnings)
+    return _html(radargram_png(result), table, len(result.targets), for_python(result.warnings))
 
 
 def site_html(site: Site, warnings: Sequence[str]) -> str:

@@ -15,6 +15,7 @@ from gprhyp_plugin.formats.json_files import write_json
 from gprhyp_plugin.formats.moves import JOURNAL, move_all, take_back
 from gprhyp_plugin.model.errors import WriteError
 from gprhyp_plugin.model.folders import EDITS, HOLES, PROJECT, RESULT, WORK
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.drawings.files import drawings
 from gprhyp_plugin.reports.exports import exports
@@ -36,10 +37,10 @@ def writing(folder: Path, tell: Tell) -> Iterator[None]:
         with contextlib.ExitStack() as stack:
             with failing_to_write(folder):
                 (folder / WORK).mkdir(parents=True, exist_ok=True)
-                waiting = f"another gprhyp is writing to {folder}; this one waits for it"
+                waiting = Notice("folder_busy", folder=folder)
                 stack.enter_context(locked(folder / LOCK, lambda: tell(waiting)))
                 if take_back(folder):
-                    tell(f"a run on {folder} was cut off; the result before it is back in place")
+                    tell(Notice("run_cut_off", folder=folder))
             yield
     finally:
         with contextlib.suppress(OSError):  # a run that has written nothing leaves no folder
@@ -144,15 +145,12 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     coming = sorted(new - alike | {WRITTEN, *records}, key=last)
     move_all(folder, [*moves, *((f"{DRAFT}/{name}", name) for name in coming)])
     if RESULT in old and not same and any((folder / HOLES).glob("*.pdf")):
-        tell(f"the sheets in {folder / HOLES} rest on the earlier result; run gprhyp holes again")
+        tell(Notice("sheets_outdated", folder=folder / HOLES))
     if letters:
-        tell(
-            f"{folder / PDF} shows boxes for {letters[:20]}, since no font on this computer has "
-            "them; install one that does, such as Noto Sans CJK, and run again"
-        )
+        tell(Notice("letters_unprinted", file=folder / PDF, letters=letters[:20]))
     if clauses:
         why = "; ".join(clauses)
-        tell(f"{why}; so {what} moved to {folder / copy}")
+        tell(Notice("result_moved_aside", reason=why, files=what, copy=folder / copy))
         record_copy(folder / copy, why, bool(changed), tell)
 
 

@@ -5,10 +5,11 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from gprhyp_plugin.model.notices.wording import in_feet_or_inches
 from gprhyp_plugin.model.quantities import METERS
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.units import METRIC, Units, plain, with_interval
-from gprhyp_plugin.reports.wording import for_client, in_units, name_of
+from gprhyp_plugin.reports.wording import name_of
 
 ESTIMATES = ("x_m", "cover_m", "permittivity", "radius_m")
 EXTRAS = ("elevation_m", "bore_m")  # estimates that have columns only where a target has them
@@ -122,6 +123,13 @@ def largest_error(target: Entry) -> str | None:
     return max(errors, key=errors.get) if errors else None
 
 
+def _with_error(value: float, error: float | None, unit: str, units: Units) -> str:
+    texts = [f"{value:.4g}", f"{error:.2g}"] if error else [f"{value:.4g}"]
+    if unit == "m" and units.imperial:
+        texts, unit = in_feet_or_inches([value, error] if error else [value])
+    return f"{' ± '.join(texts)} {unit}"
+
+
 def assumption_rows(profile: Entry, units: Units = METRIC) -> list[tuple[str, str, str]]:
     """Name, value and origin of each fact that the result rests on."""
     names = {
@@ -135,9 +143,8 @@ def assumption_rows(profile: Entry, units: Units = METRIC) -> list[tuple[str, st
     rows = []
     for key, fact in profile["assumptions"].items():
         name, unit = names.get(key, (key, ""))
-        error = f" ± {fact['standard_error']:.2g}" if fact["standard_error"] else ""
         origin = ", ".join(filter(None, (fact["origin"], fact["note"])))
-        rows.append((name, in_units(f"{profile[key]:.4g}{error} {unit}", units), origin))
+        rows.append((name, _with_error(profile[key], fact["standard_error"], unit, units), origin))
     if antenna := profile.get("antenna_type"):
         rows.append(("Antenna type", antenna["name"], antenna["origin"]))
     if model := profile.get("antenna_model"):
@@ -150,10 +157,7 @@ def assumption_rows(profile: Entry, units: Units = METRIC) -> list[tuple[str, st
 
 def assumed(profile: Entry, units: Units) -> dict[str, list[list[str]]]:
     """The facts and the settings, for a page that a client may see."""
-    facts = [
-        [name, value, for_client(origin, units)]
-        for name, value, origin in assumption_rows(profile, units)
-    ]
+    facts = [list(row) for row in assumption_rows(profile, units)]
     named = ("plate", "elevation", "antenna")
     settings = [
         [key, name_of(value) if key in named and value else str(value)]

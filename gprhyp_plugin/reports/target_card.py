@@ -26,6 +26,9 @@ def card(
     largest = tables.largest_error(entry)
     errors = sorted(entry["cover_errors_m"].items(), key=lambda item: -item[1])
     radius, (head, rows) = entry["radius_m"], tables.method_table(entry, units)
+    for row, own in zip(rows, target.fits.values(), strict=True):
+        if own.caution and not own.reason:
+            row[-1] = for_client(own.caution, units)
     return {
         "id": target.id,
         "summary": tables.target_table([entry], units)[1][0],
@@ -37,7 +40,7 @@ def card(
         "advice": largest and tables.ADVICE[largest],
         "radius_bounds": radius["value"] is None
         and (units.length(radius["low"]), units.length(radius["high"])),
-        "methods": (head, [[*row[:-1], for_client(row[-1], units)] for row in rows]),
+        "methods": (head, rows),
         "notes": [for_client(note, units) for note in target.notes],
         "waveform": entry["fits"].get("waveform"),
         "traces": [

@@ -39,6 +39,10 @@ class Units:
         return self.along == "ft"
 
     @property
+    def system(self) -> str:
+        return "imperial" if self.imperial else "metric"
+
+    @property
     def depth(self) -> str:
         """The unit of a picture's depth axis."""
         return self.name if self.imperial else "m"

@@ -1,63 +1,21 @@
-"""Warnings and notes as a client reads them: without options or folders, and in their units."""
+"""Notices for a page's reader, and small pieces of sentences."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import PurePath
 
-from gprhyp_plugin.model.quantities import METERS
+from gprhyp_plugin.model.notices import as_notice
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.units import Units
 
-OPTION = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
-FOLDERS = re.compile(r"(?<![\w/\\.])(?:[A-Za-z]:)?(?:[^\s/\\'\"(]*[/\\])+(?=[^\s/\\]+\.[A-Za-z])")
-FILE = re.compile(r"[^;]*\.\w{1,5}")
-NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
-LENGTH = re.compile(rf"(?<![\w.])(?:({NUMBER})( to | and | ± |, not ))?({NUMBER}) (mm|m)\b(?!/)")
-# How a clause starts that tells whoever ran the analysis what to do.
-ORDERS = (
-    "give|check|use|add|leave|try|record|lengthen|extend|compare|copy|delete|rename|name|run|"
-    "core a|take off|put back|did you mean|see that"
-)
-ADVICE = re.compile(rf"(?:(?:if|on) [^,]*, |or )?(?:{ORDERS})\b|--")
-TRAILING_ADVICE = re.compile(rf", (?:so|or) (?:{ORDERS})\b.*| \(--[^)]*\)")
+
+def for_client(text: str, units: Units) -> str:
+    """A notice without advice or folders. Plain text stays as it is."""
+    return as_notice(text).worded("client", units.system)
 
 
-def in_units(text: str, units: Units) -> str:
-    """
-    >>> in_units("between 0.6 and 1.2 m, a bore of 51 mm", Units("in", 2, "ft"))
-    'between 1.97 and 3.94 ft, a bore of 2.01 in'
-    """
-
-    def converted(found: re.Match[str]) -> str:
-        first, word, last, unit = found.groups()
-        size = max(abs(float(one)) for one in (first or 0, last)) * METERS[unit]
-        name = "in" if size < METERS["ft"] * (2 if unit == "mm" else 1) else "ft"
-        ends = [float(one) * METERS[unit] / METERS[name] for one in (first, last) if one]
-        shown = (f"{end:.1f}" if abs(end) >= 100 else f"{end:.3g}" for end in ends)
-        return f"{(word or '').join(shown)} {name}"
-
-    return LENGTH.sub(converted, text) if units.imperial else text
-
-
-def for_client(text: str, units: Units, sources: Iterable[str] = ()) -> str:
-    """Advice for whoever ran the analysis is left out.
-
-    >>> warning = "/day 1/a.DZT: time zero is a guess: give --time-zero"
-    >>> for_client(warning, Units("m", 2), ["/day 1/a.DZT"])
-    'a.DZT: time zero is a guess'
-    """
-    for folder in {str(PurePath(source).parent) for source in sources} - {"."}:
-        text = re.sub(re.escape(folder) + r"[/\\]", "", text)
-    kept, *rest = re.split(r"([;:] )", FOLDERS.sub("", text))
-    kept = TRAILING_ADVICE.sub("", kept)
-    for mark, clause in zip(rest[::2], rest[1::2], strict=True):
-        # After a file's name comes the warning itself, however it starts.
-        is_advice = ADVICE.match(clause) and not (mark == ": " and FILE.fullmatch(kept))
-        kept += "" if is_advice else mark + TRAILING_ADVICE.sub("", clause)
-    return in_units(
-        OPTION.sub(lambda found: f"the setting “{found[1].replace('-', ' ')}”", kept), units
-    )
+def for_operator(text: str, units: Units) -> str:
+    return as_notice(text).worded("terminal", units.system)
 
 
 def sentence(text: str) -> str:

@@ -19,7 +19,7 @@ from gprhyp_plugin.reports.grid_views import Cut, Views
 from gprhyp_plugin.reports.maps import slice_title
 from gprhyp_plugin.reports.pictures import cut_image
 from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.reports.wording import in_units
+from gprhyp_plugin.reports.wording import for_operator
 from gprhyp_plugin.workbench.session import Session, numbered, picture, points, units_entry
 from gprhyp_plugin.workflows.editing.grid import GridEditor
 from gprhyp_plugin.workflows.site.slices import depth_slices
@@ -110,7 +110,7 @@ class GridSession(Session):
                     for one in editor.cylinders
                 ],
                 "warnings": [
-                    in_units(text, self.units) for text in editor.result.site.all_warnings
+                    for_operator(one, self.units) for one in editor.result.site.all_warnings
                 ],
                 "can_undo": editor.can_undo,
                 "can_redo": editor.can_redo,

@@ -10,7 +10,7 @@ from gprhyp_plugin.model.quantities import METERS, measured
 from gprhyp_plugin.model.results import FIXED, Entry, Model, Target
 from gprhyp_plugin.reports import pictures
 from gprhyp_plugin.reports.units import Units, with_interval
-from gprhyp_plugin.reports.wording import in_units
+from gprhyp_plugin.reports.wording import for_operator
 from gprhyp_plugin.workbench.session import numbered, points, units_entry
 from gprhyp_plugin.workbench.tiles import Tiles
 from gprhyp_plugin.workflows.editing import refit
@@ -58,7 +58,7 @@ class OpenLine:
             ],
             "candidates": [[*map(float, one)] for one in result.candidates],
             "interfaces": [points(*course) for course in pictures.interface_courses(result, span)],
-            "warnings": [in_units(text, units) for text in result.warnings],
+            "warnings": [for_operator(one, units) for one in result.warnings],
             "can_undo": editor.can_undo,
             "can_redo": editor.can_redo,
         }
@@ -94,7 +94,7 @@ class OpenLine:
         }
         return {
             "facts": [[name, value] for name, value in facts.items() if value],
-            "notes": [in_units(note, units) for note in target.notes],
+            "notes": [for_operator(note, units) for note in target.notes],
             "model": target.model._asdict(),
             "cover": target.cover.value,
             "apex": [target.model.x, target.apex_time],

@@ -10,6 +10,7 @@ from gprhyp_plugin._version import __version__
 from gprhyp_plugin.model.acquisition import FROM_FILE, GIVEN, Acquisition, Fact
 from gprhyp_plugin.model.changes import Change
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice, notice_keys
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.results import FORMAT_VERSION, number
 from gprhyp_plugin.model.settings import Settings
@@ -49,7 +50,7 @@ def describe(
         "source": profile.source,
         "channel": profile.channel,
         "status": "ok",
-        "warnings": list(warnings),
+        **notice_keys(warnings),
         "samples": profile.samples,
         "traces": profile.traces,
         "sample_interval_ns": number(profile.sample_interval, 10),
@@ -101,14 +102,14 @@ def preview(profile: Profile, settings: Settings) -> dict[str, Any]:
     try:
         scale = distances(profile, settings)
     except InputError as error:
-        warnings.append("analyze will stop: " + str(error).removeprefix(f"{profile.source}: "))
+        warnings.append(_will_stop(profile, error))
         # So far apart that none is averaged.
         scale = Distances(np.arange(profile.traces, dtype=float), Fact(0.0, FROM_FILE))
     try:
         prepared = prepare(profile, settings, scale)
     except InputError as error:
         if len(warnings) == len(profile.warnings):
-            warnings.append("analyze will stop: " + str(error).removeprefix(f"{profile.source}: "))
+            warnings.append(_will_stop(profile, error))
         stated = {"offset_m": settings.offset or profile.offset, "time_zero_ns": profile.time_zero}
         return describe(profile, settings, None, warnings) | stated
     acquisition = prepared.acquisition
@@ -116,6 +117,10 @@ def preview(profile: Profile, settings: Settings) -> dict[str, Any]:
         note = "; ".join(filter(None, (acquisition.time_zero.note, PROVISIONAL)))
         acquisition = replace(acquisition, time_zero=replace(acquisition.time_zero, note=note))
     return describe(profile, settings, acquisition, [*warnings, *prepared.warnings])
+
+
+def _will_stop(profile: Profile, error: InputError) -> Notice:
+    return Notice("analysis_will_stop", error=str(error).removeprefix(f"{profile.source}: "))
 
 
 def edit_keys(

@@ -15,6 +15,7 @@ from gprhyp_plugin.formats.layout import read_layout
 from gprhyp_plugin.model.changes import Change
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice, notice_keys
 from gprhyp_plugin.model.objects import FOUND, POINT, BuriedObject
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
@@ -51,7 +52,7 @@ class GridResult:
     profiles: tuple[Profile, ...]
     keys: tuple[str, ...]
     edits: int | None = None
-    left_out: tuple[str, ...] = ()
+    left_out: tuple[Notice, ...] = ()
     changes: tuple[Change, ...] = ()
 
     @property
@@ -110,7 +111,7 @@ class GridResult:
                 for one in points
             ],
             "unlisted_lines": [_unlisted(one) for one in others if one.kind != POINT],
-            "warnings": self.site.all_warnings,
+            **notice_keys(self.site.all_warnings),
             **{key: about[key] for key in (*about["assumptions"], *OF_THE_ANTENNA, "settings")},
             "data_digest": self.digest,
             **edit_keys(self.edits, self.changes, self.left_out),

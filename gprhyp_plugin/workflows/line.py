@@ -24,6 +24,7 @@ from gprhyp_plugin.model.context import ALONE, Context, Core, Crossing
 from gprhyp_plugin.model.errors import CoreError, InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
+from gprhyp_plugin.model.notices import Notice, as_notice, as_notices
 from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, number, numbers
 from gprhyp_plugin.model.section import Section
@@ -64,7 +65,7 @@ class Examined:
     x: FloatArray
     prepared: Prepared
     found: Findings
-    remarks: tuple[str, ...]
+    remarks: tuple[Notice, ...]
     kept: Path | None = None
 
 
@@ -85,14 +86,14 @@ class LineResult:
     prepared: Prepared = field(repr=False)
     targets: tuple[Target, ...]
     candidates: tuple[Candidate, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     waveforms: Mapping[Model, Traces] = field(repr=False)
     examined: Examined = field(repr=False)
     context: Context = ALONE
     evidence: IndexEvidence | None = field(default=None, repr=False)
     rejected: tuple[tuple[float, float], ...] = ()
     edits: int | None = None
-    left_out: tuple[str, ...] = ()
+    left_out: tuple[Notice, ...] = ()
     changes: tuple[Change, ...] = ()
 
     @property
@@ -181,7 +182,7 @@ def conclude(
     prepared = replace(prepared, relief=context.relief or prepared.relief)
     first_zero = prepared.acquisition.time_zero.value
     detections = crossed(found.detections, context.crossings, prepared.section)
-    given, unused = len(line.settings.known), list[str]()
+    given, unused = len(line.settings.known), list[Notice]()
     cores: list[tuple[Core, int | None]] = [(core, None) for core in context.cores]
     cores += pinned
     while True:
@@ -199,7 +200,7 @@ def conclude(
             if isinstance(error, CoreError):
                 x, cover = settings.known[error.number]
                 if error.number >= given:
-                    unused.append(core_not_used((x, cover), cause))
+                    unused.append(core_not_used((x, cover), as_notice(error.args[0])))
                     del cores[error.number - given]
                     continue
                 cause = f"--known {x:g}:{cover:g}: {cause}"
@@ -236,7 +237,13 @@ def conclude(
             Candidate(apex.x / settings.sine, apex.time + later, apex.confidence)
             for apex in found.candidates
         ),
-        warnings=(*profile.warnings, *prepared.warnings, *line.remarks, *warnings, *unused),
+        warnings=(
+            *as_notices(profile.warnings),
+            *prepared.warnings,
+            *line.remarks,
+            *warnings,
+            *unused,
+        ),
         waveforms=waveforms,
         examined=line,
         context=context,
@@ -245,8 +252,8 @@ def conclude(
     )
 
 
-def core_not_used(core: Core, cause: str) -> str:
-    return f"its core of {1e3 * core[1]:.4g} mm at {core[0]:.2f} m is not used: {cause}"
+def core_not_used(core: Core, cause: Notice) -> Notice:
+    return Notice("core_not_used", cover_m=core[1], x_m=core[0], cause=cause)
 
 
 def crossed(

@@ -8,6 +8,7 @@ import numpy as np
 
 from gprhyp_plugin.model.context import Context
 from gprhyp_plugin.model.course import Course
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile, Track
 from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
@@ -79,7 +80,7 @@ def located(
         replace(target, latitude=north, longitude=(east + 180) % 360 - 180)
         if sure
         else replace(
-            target, latitude=None, longitude=None, notes=(*target.notes, "no GPS fix is near it")
+            target, latitude=None, longitude=None, notes=(*target.notes, Notice("no_gps_fix"))
         )
         for target, (north, east), sure in zip(targets, places.tolist(), near_fix, strict=True)
     )

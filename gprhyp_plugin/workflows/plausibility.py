@@ -8,6 +8,7 @@ import numpy as np
 from gprhyp_plugin.fitting.estimates import reaching_up
 from gprhyp_plugin.model.acquisition import ASSUMED, MEASURED, Acquisition
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY
+from gprhyp_plugin.model.notices import Notice, as_notices
 from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.model.results import FIXED, Target
 from gprhyp_plugin.model.section import Section
@@ -30,9 +31,11 @@ DWARFING = 10  # covers: a larger radius was likely typed in mm or cm
 SHORTEST = 1.0  # wavelengths in air, of a line on which a curve bends plainly
 DRIEST, WETTEST = 2.6, 45  # permittivities of soil and concrete
 SHAPES = (0.35, 1.4)  # a point's fit over the true permittivity: a thick pipe's comes out far lower
+# The codes of the notices that already ask for the height.
+ASK_FOR_HEIGHT = ("input_files_differ", "input_lacks_geometry", "input_lacks_height")
 
 
-def implausible(prepared: Prepared, targets: list[Target], settings: Settings) -> list[str]:
+def implausible(prepared: Prepared, targets: list[Target], settings: Settings) -> list[Notice]:
     acquisition = prepared.acquisition
     return [
         *_assumptions(acquisition, targets, settings),
@@ -49,85 +52,63 @@ def with_doubts(target: Target, prepared: Prepared) -> Target:
     """What its cover's interval cannot show: a lifted antenna, and a guessed time zero."""
     x, reach = target.model.x, target.model.cover  # its flanks are recorded beside it
     if near := [k.deeper for k in prepared.lifts if k.start - reach < x < k.end + reach]:
-        note = "the antenna may have been lifted here, so the cover's interval reaches further up"
+        note = Notice("antenna_lifted")
         target = reaching_up(target, target.cover.low - max(near), note)
     guessed = prepared.acquisition.time_zero.origin == ASSUMED and target.cover.status != FIXED
     return replace(target, can_pass=False) if guessed else target
 
 
-def _lifts(prepared: Prepared) -> list[str]:
-    places = [f"from {one.start:.2f} to {one.end:.2f} m" for one in prepared.lifts]
-    listed = ", ".join(places[:3]) + ", ..." * (len(places) > 3)
-    return [
-        f"the direct wave changes {listed}, as where the antenna is lifted or the surface changes; "
-        "targets there may be missed or read too deep"
-    ] * bool(places)
+def _lifts(prepared: Prepared) -> list[Notice]:
+    stretches = [Notice("stretch", span_m=(one.start, one.end)) for one in prepared.lifts]
+    return [Notice("direct_wave_changes", stretches=stretches)] if stretches else []
 
 
-def _layers(prepared: Prepared, targets: list[Target], settings: Settings) -> list[str]:
+def _layers(prepared: Prepared, targets: list[Target], settings: Settings) -> list[Notice]:
     strata = prepared.strata
     if strata is None:
-        warning = "--layer auto finds no interface's echo, so the ground counts as uniform"
-        return [warning] * (settings.layer == "auto")
+        return [Notice("no_interface")] if settings.layer == "auto" else []
     if strata.conflict > DISAGREEING:
-        return [
-            "the layers, their echoes and the curves disagree; check each thickness and "
-            "permittivity that was given, and its unit"
-        ]
+        return [Notice("layers_disagree")]
     first, depth = strata.interfaces[0], strata.ground.tops[1]
     if settings.layer or first is None:
         return []
     if first.contrast is not None:
-        return [
-            f"an interface lies about {depth:.2g} m down, and the covers under it are corrected "
-            "for it; if its depth is known, give --layer"
-        ]
-    return [
-        f"the echo at {first.time:.2g} ns may be an interface about {depth:.2g} m down, so the "
-        "covers under it have wider intervals; if its depth is known, give --layer"
-    ]
+        return [Notice("interface_found", depth_m=depth)]
+    return [Notice("interface_possible", time_ns=first.time, depth_m=depth)]
 
 
-def _short_line(section: Section, targets: list[Target]) -> list[str]:
+def _short_line(section: Section, targets: list[Target]) -> list[Notice]:
     length = float(np.ptp(section.x))
     if length >= SHORTEST * section.wavelength / (2 if targets else 1):
         return []
-    return [
-        f"the line is {length:.2g} m long, {length / section.wavelength:.2g} wavelengths in air, "
-        "and too short for a curve to stand out from the background; record a longer line"
-    ]
+    return [Notice("line_too_short", length_m=length, wavelengths=length / section.wavelength)]
 
 
 def _is_cut(section: Section, target: Target) -> bool:
     return bool(target.apex_time + WHOLE_ECHO * section.period > section.t[-1])
 
 
-def _cut_echoes(section: Section, targets: list[Target]) -> list[str]:
-    places = [f"{target.model.x:.2f}" for target in targets if _is_cut(section, target)]
-    listed = ", ".join(places[:5]) + ", ..." * (len(places) > 5)
-    text = f"the time window ends inside the echo at {listed} m, so its cover may be far off"
-    return [f"{text}; record a longer one"] * bool(places)
+def _cut_echoes(section: Section, targets: list[Target]) -> list[Notice]:
+    places = [target.model.x for target in targets if _is_cut(section, target)]
+    return [Notice("window_cuts_echo", x_m=places)] if places else []
 
 
-def cut_short(section: Section, cleaned: ComplexArray, targets: list[Target]) -> list[str]:
+def cut_short(section: Section, cleaned: ComplexArray, targets: list[Target]) -> list[Notice]:
     """For a simulation, in which nothing but an echo can be strong at the record's end."""
     level = np.abs(sampled(cleaned)).max(axis=0)
     strongest = section.t[level.argmax()]
     if strongest + WHOLE_ECHO * section.period < section.t[-1] or _cut_echoes(section, targets):
         return []
-    return ["the time window ends inside the strongest echo; lengthen it (#time_window in gprMax)"]
+    return [Notice("window_cuts_strongest_echo")]
 
 
-def unknown_height(profile: Profile, acquisition: Acquisition) -> list[str]:
+def unknown_height(profile: Profile, acquisition: Acquisition) -> list[Notice]:
     """A bare source is as often in the air as on the ground, and only its input file says which."""
     alone = profile.antenna == BARE_SOURCE and profile.facts.get("input_file", "") is None
-    told = any("--height" in warning for warning in profile.warnings)
+    told = any(one.code in ASK_FOR_HEIGHT for one in as_notices(profile.warnings))
     if not alone or told or acquisition.height.origin != ASSUMED:
         return []
-    return [
-        "no input file (.in) was found, so the antennas are taken to be on the ground; copy it "
-        "beside the output, or give --height"
-    ]
+    return [Notice("no_input_file")]
 
 
 def sheet_time(prepared: Prepared, targets: Sequence[Target]) -> float | None:
@@ -148,17 +129,14 @@ def sheet_time(prepared: Prepared, targets: Sequence[Target]) -> float | None:
     return None
 
 
-def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[str]:
+def _unresolved_mesh(prepared: Prepared, targets: list[Target]) -> list[Notice]:
     if (time := sheet_time(prepared, targets)) is None:
         return []
     apart = DENSEST_SEEN * prepared.section.wavelength / np.sqrt(USUAL_PERMITTIVITY)
-    return [
-        f"the strong flat echo at {time:.2g} ns is a layer, or bars under about {apart:.1g} m "
-        "apart, too close for this antenna to show one by one"
-    ]
+    return [Notice("flat_echo", time_ns=time, spacing_m=apart)]
 
 
-def _crowding(acquisition: Acquisition, targets: list[Target], sine: float) -> list[str]:
+def _crowding(acquisition: Acquisition, targets: list[Target], sine: float) -> list[Notice]:
     if len(targets) < 2:
         return []
     x, time, permittivity = np.array(
@@ -169,17 +147,14 @@ def _crowding(acquisition: Acquisition, targets: list[Target], sine: float) -> l
     close = np.flatnonzero((np.diff(x) < least) & (np.abs(np.diff(time)) < ONE_ROW / frequency))
     if not close.size:
         return []
-    return [
-        f"between {x[close[0]]:.2f} and {x[close[-1] + 1]:.2f} m, some targets are under "
-        f"{least:.2g} m apart, too close for this antenna: one may be missed, or be a crossing of "
-        "two flanks; do not drill between them"
-    ]
+    return [Notice("targets_too_close", span_m=(x[close[0]], x[close[-1] + 1]), spacing_m=least)]
 
 
-def _assumptions(acquisition: Acquisition, targets: list[Target], settings: Settings) -> list[str]:
+def _assumptions(
+    acquisition: Acquisition, targets: list[Target], settings: Settings
+) -> list[Notice]:
     if not targets:
-        warning = "the flat echo that gave the height may be a layer; on the ground, leave it out"
-        return [warning] * (acquisition.height.origin == MEASURED)
+        return [Notice("height_may_be_layer")] if acquisition.height.origin == MEASURED else []
     dwarfing = DWARFING * max(target.cover.high for target in targets)
     if slips := unit_slip("radius", settings.radius, dwarfing):
         asked = (settings.radius or 0) > LARGEST["radius"] * C / acquisition.frequency.value
@@ -192,15 +167,9 @@ def _assumptions(acquisition: Acquisition, targets: list[Target], settings: Sett
     own = [t.fits["fermat"].values.get("permittivity") for t in targets if "fermat" in t.fits]
     shape = float(np.median([v for v in (direct if constrained else own) if v] or [fitted]))
     if acquisition.height.origin == ASSUMED and shape < DRIEST:
-        return [
-            f"the curves give a permittivity of {shape:.2g}, too low for soil or concrete; if the "
-            "antennas were above the ground, every cover is wrong: give --height, or --height auto"
-        ]
+        return [Notice("permittivity_low", permittivity=shape)]
     if constrained and acquisition.on_ground and not SHAPES[0] < shape / fitted < SHAPES[1]:
-        return [
-            f"the curves' shape suggests a permittivity near {shape:.2g}, not {fitted:.2g}; check "
-            "the value given, the trace spacing, and that the line crosses the targets squarely"
-        ]
+        return [Notice("permittivity_contradicted", by_shape=shape, used=fitted)]
     if not constrained and fitted > WETTEST:
-        return [f"a permittivity of {fitted:.2g} needs nearly pure water; check the trace spacing"]
+        return [Notice("permittivity_high", permittivity=fitted)]
     return []

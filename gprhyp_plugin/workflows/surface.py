@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from gprhyp_plugin.formats.heights import read_heights
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import LevelledTrack, Profile
 from gprhyp_plugin.model.relief import STEEPEST, Relief
 from gprhyp_plugin.model.units import FloatArray
@@ -21,12 +22,12 @@ FEWEST_FIXES, WIDEST_GAP = 5, 5.0  # and m between two of them
 
 def surface_of(
     profile: Profile, x: FloatArray, setting: str | None, base: Path
-) -> tuple[Relief | None, list[str]]:
+) -> tuple[Relief | None, list[Notice]]:
     """`x` is each trace's. Without a `setting`, only RTK fixes are good enough."""
     if setting == "off":
         return None, []
     if setting not in (None, "gps"):
-        warnings = list[str]()
+        warnings = list[Notice]()
         return _from_table(base / str(setting), x, warnings), warnings
     try:
         return _from_gps(profile, x, setting is None)
@@ -36,7 +37,7 @@ def surface_of(
         return None, []
 
 
-def _from_table(path: Path, x: FloatArray, warnings: list[str]) -> Relief:
+def _from_table(path: Path, x: FloatArray, warnings: list[Notice]) -> Relief:
     along, height = read_heights(path, warnings)
     start, end = x.min(), x.max()
     if min(end, along[-1]) - max(start, along[0]) < SPANNED * (end - start):
@@ -68,7 +69,7 @@ def _from_table(path: Path, x: FloatArray, warnings: list[str]) -> Relief:
     )
 
 
-def _from_gps(profile: Profile, x: FloatArray, only_precise: bool) -> tuple[Relief, list[str]]:
+def _from_gps(profile: Profile, x: FloatArray, only_precise: bool) -> tuple[Relief, list[Notice]]:
     track = profile.track
     if not isinstance(track, LevelledTrack):
         raise InputError("its GPS track is missing, or holds no heights")
@@ -90,9 +91,9 @@ def _from_gps(profile: Profile, x: FloatArray, only_precise: bool) -> tuple[Reli
     scatter = float(np.std(heights - np.interp(along, nodes, smooth)))
     if scatter > ROUGHEST:
         raise InputError(f"its heights scatter by {scatter:.2g} m, too much to give a slope")
-    warnings = ["elevations are from GPS heights: take off any pole's length that is still in them"]
+    warnings = [Notice("elevations_from_gps")]
     if not precise:
-        warnings.append("the GPS fixes are not RTK ones, so their heights may drift by meters")
+        warnings.append(Notice("gps_heights_rough"))
     slope_error = max(scatter, RTK_ERROR if precise else ROUGHEST) / min(
         2 * SMOOTHING, float(np.ptp(along))
     )

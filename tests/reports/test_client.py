@@ -9,8 +9,6 @@ from report_text import page_text, pdf_text
 from synthetic import DEMO, C, as_dzt, drawn_line, ricker
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.reports.units import METRIC
-from gprhyp_plugin.reports.wording import for_client
 
 SITE = """project = "Pier <b>4</b> & Żory"
 operator = "Team 2"
@@ -56,25 +54,6 @@ def test_a_client_sees_the_project_and_no_path_option_or_meter(gprhyp):
     )
     assert all(Path("out", name).is_file() for name in ("layer_map.png", "slices.png"))
     assert "cover_in" in Path("out/targets.csv").read_text()
-
-
-@pytest.mark.parametrize(
-    ("text", "shown"),
-    [
-        ("time zero is a guess: give --time-zero", "time zero is a guess"),
-        ("wider intervals; if its depth is known, give --layer", "wider intervals"),
-        ("too low; if lifted, all is wrong: give --height", "too low; if lifted, all is wrong"),
-        ("the line is too short; record a longer line", "the line is too short"),
-        ("it counts for less; check each core's place and cover", "it counts for less"),
-        ("a.DZG: check sums are wrong, so give --trace-spacing", "a.DZG: check sums are wrong"),
-        ("1 GHz is used; --frequency overrides it", "1 GHz is used"),
-        ("one may be missed; do not drill between", "one may be missed; do not drill between"),
-        ("--layer auto finds no echo", "the setting “layer” auto finds no echo"),
-        ("C:\\site\\day\\a.DZG: no fix, at 0.1 m/ns", "a.DZG: no fix, at 0.1 m/ns"),
-    ],
-)
-def test_a_warning_keeps_its_meaning_without_its_options(text, shown):
-    assert for_client(text, METRIC) == shown
 
 
 def test_each_cover_is_judged_by_its_whole_interval(gprhyp):

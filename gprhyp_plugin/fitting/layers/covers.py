@@ -14,6 +14,7 @@ from gprhyp_plugin.model.acquisition import GIVEN, MEASURED
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import Ground, Shape
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import FIXED, UNRESOLVED, Estimate, Target
 from gprhyp_plugin.model.strata import FoundLayer, Strata, contrast, log_index, log_thickness
 from gprhyp_plugin.model.units import FloatArray, Floats
@@ -148,7 +149,7 @@ def with_cautions(target: Target, strata: Strata) -> Target:
         return target
     text = "assumes uniform ground, and gets picks that were corrected for the layers above"
     fits = {
-        name: replace(fit, caution="; ".join(filter(None, (fit.caution, text))))
+        name: replace(fit, caution=Notice("several", parts=filter(None, (fit.caution, text))))
         if fit.values and name != "fermat"
         else fit
         for name, fit in target.fits.items()

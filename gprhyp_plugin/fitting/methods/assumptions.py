@@ -5,6 +5,7 @@ import numpy as np
 from gprhyp_plugin.fitting.curves import Curves
 from gprhyp_plugin.fitting.methods.method import Remark
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.physics.rays.laws import LAWS
 
@@ -14,14 +15,14 @@ NOTICEABLE = 0.01  # of the travel time
 def on_ground(curves: Curves, exact: FloatArray) -> Remark:
     _, cover, _, index = curves.physical(exact)
     height = curves.antenna.height
-    text = f"assumes antennas on the ground, but they are {height:.3g} m above it"
+    text = Notice("assumes_on_ground", height_m=height)
     return height > NOTICEABLE * (index * cover)[:, 0], text
 
 
 def no_offset(curves: Curves, exact: FloatArray) -> Remark:
     below, offset = curves.physical(exact)[1][:, 0] + curves.antenna.height, curves.antenna.offset
     longer = np.hypot(offset / 2, below) / below
-    return longer > 1 + NOTICEABLE, f"assumes no offset, but it is {offset:.3g} m"
+    return longer > 1 + NOTICEABLE, Notice("assumes_no_offset", offset_m=offset)
 
 
 def near_vertical(law: str, curves: Curves, exact: FloatArray) -> Remark:

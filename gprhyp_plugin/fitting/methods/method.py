@@ -1,11 +1,13 @@
 """What a fitting method is, and what it returns for a batch of curves."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gprhyp_plugin.fitting.curves import INDEX, Curves
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import Fit
 from gprhyp_plugin.model.units import BoolArray, FloatArray
 
@@ -29,10 +31,10 @@ class Solutions:
         failures = [*self.failures, (~finite, "its formulas have no finite answer for these picks")]
         rows = zip(*(column.tolist() for column in values.values()), strict=True)
         remarks = [*cautions, *self.cautions]
-        found = []
+        found, together = [], functools.cache(_together)  # most curves share their cautions
         for row, numbers in enumerate(rows):
             reason = next((text for where, text in failures if where[row]), None)
-            caution = "; ".join(text for where, text in remarks if where[row]) or None
+            caution = together(*(text for where, text in remarks if where[row]))
             stated = {} if reason else dict(zip(values, numbers, strict=True))
             found.append(Fit(stated, reason, caution))
         return found
@@ -47,6 +49,10 @@ class Method:
     fit: Callable[[Curves, FloatArray], Solutions]
     assumes: Sequence[Callable[[Curves, FloatArray], Remark]] = ()
     slow: bool = False
+
+
+def _together(*cautions: str) -> Notice | None:
+    return Notice("several", parts=cautions) if cautions else None
 
 
 def cylinder_values(curves: Curves, parameters: FloatArray) -> dict[str, FloatArray]:

@@ -27,6 +27,7 @@ from gprhyp_plugin.fitting.waveform.unknowns import (
     noise_in,
 )
 from gprhyp_plugin.model.acquisition import Acquisition
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import FIXED, UNRESOLVED, Z95, Estimate, Fit, Model, Target, Traces
 from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.physics.rays.laws import travel_time
@@ -229,6 +230,6 @@ def _unconfirmed(radius: Estimate) -> Estimate:
 def refused(target: Target, reason: str) -> Target:
     """The ray result stands."""
     radius = _unconfirmed(target.radius)
-    note = f"the waveform fit was not used: {reason}"
+    note = Notice("waveform_not_used", reason=reason)
     fits = {**target.fits, "waveform": Fit(reason=reason)}
     return replace(target, radius=radius, fits=fits, notes=(*target.notes, note))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gprhyp_plugin.fitting.estimates import WIDEST_RADIUS, estimate
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import FIXED, RESOLVED, Z95, Estimate, Target
 from gprhyp_plugin.model.units import IntArray
 
@@ -16,7 +17,7 @@ SIZES |= {"#10": 32.3, "#11": 35.8, "#14": 43.0}
 NEAR_SIZE = 1.25  # a diameter further off the nearest size is no bar's
 SAME_BAR = 0.08  # how far two bars of one size differ in their log radius, by ribs and coupling
 AGREEING, MOST = 2.5, 0.7  # standard errors from the line's size, and the share of bars within them
-BY_TIMES = "its cover is from arrival times, as the waveform fit failed on another bar of its row"
+BY_TIMES = Notice("cover_by_times")
 
 
 def by_one_method(
@@ -48,7 +49,7 @@ def sized(targets: list[Target]) -> list[Target]:
         done[k] = replace(
             done[k],
             radius=radius,
-            notes=(*done[k].notes, "its radius is that of all like bars on the line"),
+            notes=(*done[k].notes, Notice("radius_shared")),
         )
     for k in bars:
         done[k] = with_sizes(done[k])
@@ -94,8 +95,7 @@ def with_sizes(target: Target) -> Target:
     allowed = [name for name in names if low <= SIZES[name] <= high]
     fit = target.fits["waveform"]
     fits = {**target.fits, "waveform": replace(fit, values={**fit.values, "bar_sizes": allowed})}
-    note = (
-        f"if it is a bar, the nearest sizes are {metric} and {numbered}, but any diameter from "
-        f"{low:.0f} to {high:.0f} mm fits"
+    note = Notice(
+        "bar_sizes", metric=metric, numbered=numbered, diameters_m=(low / 1e3, high / 1e3)
     )
     return replace(target, fits=fits, notes=(*target.notes, note))

@@ -23,6 +23,7 @@ from gprhyp_plugin.fitting.waveform.search import HopelessError, search
 from gprhyp_plugin.fitting.waveform.unknowns import Prior, State
 from gprhyp_plugin.model.acquisition import MEASURED, Acquisition
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import MIN_TRACES
 from gprhyp_plugin.model.results import FIXED, Model, Target, Traces
 from gprhyp_plugin.model.section import Section
@@ -39,15 +40,12 @@ DISPERSION_ERROR, COUPLING_ERROR, GAIN_ERROR, HEIGHT_ERROR = 0.05, 0.15, 0.015, 
 TABLE_ERROR, BY_UNLIKENESS = 0.02, 1.0
 USUAL_LOSS = (0.025, 0.02)  # the loss tangent of concrete and soil, and its standard error
 BENT = 0.02  # wavelengths in air by which the surface may leave a straight line along a curve
-NEEDS_A_BAR = (
-    "the antenna is unlike its model, so the fit needs a row of bars, one of them with a known "
-    "cover and radius"
-)
+NEEDS_A_BAR = Notice("antenna_unlike_model")
 
 
 def fit_waveforms(
     prepared: Prepared, targets: Sequence[Target], settings: Settings, facts: Mapping[str, Any]
-) -> tuple[list[Target], dict[Model, Traces], list[str]]:
+) -> tuple[list[Target], dict[Model, Traces], list[Notice]]:
     """The targets, the traces around each under its model, and warnings. `facts` are the file's."""
     acquisition = prepared.acquisition
     real = bool(acquisition.antenna_type.skid)
@@ -76,14 +74,12 @@ def fit_waveforms(
     done = by_one_method(done, targets, rows)
     if failed:
         beside = sum(target.method != "waveform" for target in done) - failed
-        warning = (
-            f"the waveform model does not explain {failed} of {len(done)} targets; they keep their "
-            "ray results, with the radius unresolved"
-        )
-        warning += f"; {beside} more in their rows keep their ray covers" if beside else ""
+        warning = Notice("waveform_failed", failed=failed, targets=len(done))
+        if beside:
+            warning = Notice("waveform_failed_in_rows", failure=warning, others=beside)
         warnings.append(warning)
     if lacking:
-        warnings.append(f"{NEEDS_A_BAR}: give --known X:COVER:RADIUS")
+        warnings.append(Notice("waveform_needs_known_bar", cause=NEEDS_A_BAR))
     return done, {done[k].model: around for k, around in traces.items() if around}, warnings
 
 

@@ -23,6 +23,7 @@ from gprhyp_plugin.fitting.waveform.assessment import (
 from gprhyp_plugin.fitting.waveform.row import FADING, INDEX, Row, RowSolution, of
 from gprhyp_plugin.fitting.waveform.view import direct_strength
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import FIXED, Z95, Estimate, Fit, Target, Traces
 from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY
 from gprhyp_plugin.processing.prepare import Prepared
@@ -31,8 +32,8 @@ BY_RADIUS = 0.4  # the power of a bar's radius by which its echo grows
 EVENED_ERROR = 0.5  # of what the direct wave corrects: it and the echo take different ways
 ALONG_A_ROW = 0.03  # by which the speed may change from the known bar to another
 MOVEOUT_ERROR = 0.05  # of the speed, from the curves under an antenna unlike its model
-COMPARED = "it is taken for metal, and sized by its echo's strength against the known bar's"
-MEASURE = "it is taken for metal, and is the measure of its row"
+COMPARED = Notice("sized_by_known_bar")
+MEASURE = Notice("known_bar")
 NO_MEASURE = "the known bar of its row is no measure: "
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import stored_notices
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import FloatArray
@@ -48,7 +49,7 @@ def line_report(
         *passages.items(reinforcement.thickness_sentences(figures, 1, shown.units)),
         *passages.doubtful(len(entry["candidates"]), "marked yellow in the section"),
         *passages.disputed_cores([entry]),
-        *passages.warnings(entry["warnings"], units, [source]),
+        *passages.warnings(stored_notices(entry), units),
         *([] if of_a_site else passages.conclusions(shown.conclusions)),
         *reinforcement.check_tables(check, figures, names, units),
         heading("Radar section"),
@@ -111,15 +112,18 @@ def _targets(entry: Entry, units: Units) -> list[Block]:
     head, rows = tables.target_table(targets, units)
     if all(one["radius_m"]["value"] is None for one in targets):
         head, *rows = ([*row[:4], *row[5:]] for row in (head, *rows))
-    notes = [(str(one["id"]), for_client(note, units)) for one in targets for note in one["notes"]]
+    notes = [
+        (str(one["id"]), for_client(note, units))
+        for one in targets
+        for note in stored_notices(one, "notes")
+        if note.code != "stray_picks"
+    ]
     return [
         Table(head, rows).verdict_first(),
         quiet(
             f"{passages.KEY} Conf., from 0 to 1, is how often such an echo is a buried object's."
         ),
-        *passages.grouped(
-            [one for one in notes if "stray picks" not in one[1]], "Target", len(targets), "quiet"
-        ),
+        *passages.grouped(notes, "Target", len(targets), "quiet"),
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import UNRESOLVED, Entry
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.reports.client.blocks import Block, Room, Text, heading, quiet
@@ -106,8 +107,8 @@ def grouped(
     return blocks + [quiet(f"The data files hold {left} more such remarks.")] * (left > 0)
 
 
-def warnings(texts: Iterable[str], units: Units, sources: Sequence[str]) -> list[Block]:
-    return [Text(sentence(for_client(text, units, sources)), "warning") for text in texts]
+def warnings(notices: Iterable[Notice], units: Units) -> list[Block]:
+    return [Text(sentence(for_client(one, units)), "warning") for one in notices]
 
 
 def _frequency(entry: Entry) -> str:

@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import stored_notices
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Z95, Entry
 from gprhyp_plugin.model.units import FloatArray
@@ -74,7 +75,6 @@ class _Writer:
         self.done = [entry for entry in document["profiles"] if entry["status"] == "ok"]
         self.targets = [target for entry in self.done for target in entry["targets"]]
         self.names, self.by_key = line_names(self.done), passages.names_of(self.done)
-        self.sources = [entry["source"] for entry in document["profiles"]]
         self.changes = edits.edits_in(document, self.done, self.names)
         self.by_gps = bool(site.underground and site.underground.placing.crs)
         # A grid judges its straight objects. Its readings speak instead where they say worse.
@@ -114,12 +114,11 @@ class _Writer:
         if not traced:
             blocks += passages.spacing(np.concatenate([k.spacings for k in site.lines]), units)
         marked = "marked in the cover map" if self.maps.files else "marked yellow on its line"
-        failed = [f"not analyzed: {k['error']}" for k in self.document["profiles"] if "error" in k]
         return [
             *blocks,
             *passages.doubtful(sum(len(one.candidates) for one in site.lines), marked),
             *passages.disputed_cores(self.done),
-            *passages.warnings([*failed, *site.warnings], units, self.sources),
+            *passages.warnings([*site.not_analyzed, *site.warnings], units),
         ]
 
     def map(self, file: str) -> list[Block]:
@@ -161,9 +160,9 @@ class _Writer:
             table = Table(*line_table(self.done, self.names, self.units), links).verdict_first()
             blocks += [heading("Lines"), table, quiet(f"{passages.KEY} {OF_THE_TOP}")]
         remarks = [
-            (name, for_client(text, self.units, self.sources))
+            (name, for_client(notice, self.units))
             for name, entry in zip(self.names, self.done, strict=True)
-            for text in entry["warnings"]
+            for notice in stored_notices(entry)
         ]
         return blocks + passages.grouped(remarks, "Line", len(self.done), "warning")
 

@@ -9,6 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from gprhyp_plugin.formats.atomic import encoded
+from gprhyp_plugin.model.notices import stored_notices
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.client import edits, passages, reinforcement
 from gprhyp_plugin.reports.client.blocks import Report, Text
@@ -104,8 +105,11 @@ class _Sheets:
                     "Cover is": kinds.get(one["cover_m"]["status"], "measured"),
                     "Check": one.get("cover_check"),
                     "Edited": "yes" if one["edited"] else None,
-                    "Notes": "; ".join(for_client(text, self.units) for text in one["notes"]),
+                    "Notes": self._notes(one),
                 }
+
+    def _notes(self, entry: Entry) -> str:
+        return "; ".join(for_client(one, self.units) for one in stored_notices(entry, "notes"))
 
     def objects(self) -> Iterator[Row]:
         for one in self.document["objects"] if self.document.get("plan") else ():
@@ -118,7 +122,7 @@ class _Sheets:
                 row |= self._length(title, pick(cover for *_, cover in one["path_m"]))
             row |= self._length("At least", min(one["cover_low_m"]))
             row["Edited"] = "yes" if one["edited"] else None
-            yield row | {"Notes": "; ".join(for_client(k, self.units) for k in one["notes"])}
+            yield row | {"Notes": self._notes(one)}
 
     def edits(self) -> Iterator[Row]:
         for name, one in edits.edits_in(self.document, self.lines, line_names(self.lines)):

@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from gprhyp_plugin.model.changes import ADDED, BY_EYE, CONFIRMED, REFITTED, REJECTED, Change
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder, as_given, cover_of
 from gprhyp_plugin.model.results import FIXED, Entry, Estimate
 from gprhyp_plugin.model.units import FloatArray
@@ -39,16 +40,9 @@ class GridEdits:
         return [*(one.axis for one in grid.cylinders if one.axis not in kept), *self.missed]
 
     def applied(self, grid: GridResult) -> GridResult:
-        left_out = [
-            f"the cylinder that was removed at x = {one.x:.2f} m, y = {one.y:.2f} m is not found "
-            "now; its removal is kept"
-            for one in self.missed
-        ]
+        left_out = [Notice("removed_cylinder_lost", x_m=one.x, y_m=one.y) for one in self.missed]
         if self.waiting:
-            left_out.append(
-                "some edits were made while the lines lay in another order or direction; they are "
-                "kept, and apply again when the lines lie as they did"
-            )
+            left_out.append(Notice("edits_of_another_order"))
         result = grid.with_cylinders(self.cylinders)
         site = replace(result.site, warnings=(*result.site.warnings, *left_out))
         count = max(len(self.removed(grid)), sum(one.edited for one in self.cylinders))

@@ -13,6 +13,7 @@ import numpy as np
 from gprhyp_plugin.fitting.constraints import unlike_a_core
 from gprhyp_plugin.model.context import Context
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import FIXED, Entry, Target, number, numbers
 from gprhyp_plugin.workflows.editing import refit
 from gprhyp_plugin.workflows.editing.editor import Editor
@@ -30,7 +31,7 @@ from gprhyp_plugin.workflows.line import Examined, LineResult, conclude, core_no
 
 NEAR_A_CORE = 0.03  # m, within which a core that names no curve may lie on an added one
 SAME_ANGLE = 2.0  # degrees
-STALE = "it was fitted under other settings, and its curve cannot be followed now"
+STALE = Notice("fit_outdated")
 
 
 class LineEditor(Editor[Edits]):
@@ -121,9 +122,9 @@ class LineEditor(Editor[Edits]):
     def _concluded(self, cores: Sequence[Drilled], own: Sequence[Apex], zero: float) -> LineResult:
         """The apexes' times count from the time zero `zero`. A core may lie on a curve that was
         not found, which is then picked, and fitted with the rest."""
-        line, unused = self.line, list[str]()
+        line, unused = self.line, list[Notice]()
         if line.settings.permittivity:
-            unused = [core_not_used(one[:2], "--permittivity sets the speed") for one in cores]
+            unused = [core_not_used(one[:2], Notice("speed_is_given")) for one in cores]
             cores = ()
         loose = [one[:2] for one in cores if not one.apex]
         context = replace(self.context, cores=(*self.context.cores, *loose))
@@ -135,9 +136,7 @@ class LineEditor(Editor[Edits]):
         if wanted:
             line, curves = self._with_curves(wanted, zero)
         pairs = [(core, curve) for (core, _), curve in zip(pinned, curves, strict=False)]
-        unused += [
-            core_not_used(core, "its curve is not found now") for core, k in pairs if k is None
-        ]
+        unused += [core_not_used(core, Notice("core_curve_lost")) for core, k in pairs if k is None]
         result = conclude(line, context, [(core, k) for core, k in pairs if k is not None])
         return replace(
             result, warnings=(*result.warnings, *unused), left_out=(*result.left_out, *unused)
@@ -180,7 +179,7 @@ class LineEditor(Editor[Edits]):
     def _stored(self, state: Edits) -> Entry:
         return {
             "removed": [{"x_m": x, "t_ns": time} for x, time in state.removed],
-            "targets": [one.to_dict() | {"model": one.model._asdict()} for one in state.own],
+            "targets": [_as_stored(one) for one in state.own],
             "cores": [{"x_m": x, "cover_m": cover, "apex": apex} for x, cover, apex in state.cores],
             "options": self._options,
             **_frame(state.automatic),
@@ -194,7 +193,7 @@ class LineEditor(Editor[Edits]):
         def moved(x: float) -> float:
             return x if then == now else now[0] + (x - then[0]) * np.diff(now)[0] / np.diff(then)[0]
 
-        targets = [Target.from_dict(entry) for entry in stored["targets"]]
+        targets = [_from_stored(entry) for entry in stored["targets"]]
         cores = [
             Drilled(moved(one["x_m"]), one["cover_m"], apex and (moved(apex[0]), apex[1]))
             for one in stored.get("cores", ())
@@ -253,6 +252,23 @@ def _on_targets(line: LineResult, cores: Sequence[Drilled], later: float) -> tup
         return apex_of(cored[unlike_a_core(core[:2], x, cover).argmin()]) if used else None
 
     return tuple(one._replace(apex=apex(one)) for one in cores)
+
+
+def _as_stored(target: Target) -> Entry:
+    """With the cautions of its fits as notices, so that its page can give them in any units."""
+    cautions = {
+        k: v.caution.to_dict() for k, v in target.fits.items() if isinstance(v.caution, Notice)
+    }
+    return target.to_dict() | {"model": target.model._asdict(), "cautions": cautions}
+
+
+def _from_stored(entry: Entry) -> Target:
+    target = Target.from_dict(entry)
+    fits = {
+        name: replace(target.fits[name], caution=Notice.from_dict(caution))
+        for name, caution in entry.get("cautions", {}).items()
+    }
+    return replace(target, fits={**target.fits, **fits})
 
 
 def _frame(line: LineResult) -> dict[str, Any]:

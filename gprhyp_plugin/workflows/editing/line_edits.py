@@ -16,6 +16,7 @@ from gprhyp_plugin.model.changes import (
     REJECTED,
     Change,
 )
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import FIXED, Estimate, Target
 from gprhyp_plugin.model.units import BoolArray
 from gprhyp_plugin.workflows.editing import refit
@@ -60,7 +61,7 @@ class Edits:
         own = [*map(apex_of, self.own)]
         gone = [place for place in self.removed if not among(line, own, place).any()]
         missed = [
-            f"what was rejected at {place[0]:.2f} m is not found now; the rejection is kept"
+            Notice("rejected_target_lost", x_m=place[0])
             for place, match in zip(self.removed, rejected, strict=True)
             if match is None and place in gone
         ]

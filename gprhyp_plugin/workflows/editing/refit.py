@@ -18,6 +18,7 @@ from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
 from gprhyp_plugin.fitting.relief import plumb
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import Estimate, Model, Target
 from gprhyp_plugin.model.units import BoolArray, FloatArray, Floats
 from gprhyp_plugin.physics.rays.fermat import shortest_path
@@ -62,7 +63,7 @@ def set_by_eye(line: LineResult, target: Target, model: Model) -> Target:
         bore=None,
         amplitude=None,
         cover_errors={},
-        notes=("set by eye",),
+        notes=(Notice("set_by_eye"),),
         apex_time=float(times(line, target, model, np.array([model.x]))[0]),
         model=model,
         residuals=target.picks.t - times(line, target, model, target.picks.x),

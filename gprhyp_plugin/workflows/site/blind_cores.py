@@ -6,6 +6,7 @@ import numpy as np
 
 from gprhyp_plugin.fitting.constraints import unlike_a_core
 from gprhyp_plugin.model.context import Core
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.workflows.site.jobs import Job
 from gprhyp_plugin.workflows.site.scans import Scan, scan
@@ -17,7 +18,7 @@ def without_blind_cores(
     owners: list[int],
     scans: dict[int, Scan],
     underground: Underground,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> tuple[list[Job], dict[int, Scan]]:
     """Such a core would go to the nearest curve, and a conduit's cover to the wire above it. Its
     line is scanned again without it. `owners` holds each line's job."""
@@ -26,8 +27,7 @@ def without_blind_cores(
         job, old = jobs[owners[number]], scans[number]
         blind = [core for core in job.cores if _is_blind(core, number, old, underground)]
         warnings += [
-            f"{old.source}: the core of {1e3 * cover:.4g} mm at {x:.2f} m is not used: it lies on "
-            "an object for which that line has no curve; core a target of the line's own table"
+            Notice("core_on_unfitted_object", cover_m=cover, x_m=x).about(old.source)
             for x, cover, *_ in blind
         ]
         if blind:

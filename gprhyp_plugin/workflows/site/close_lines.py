@@ -13,6 +13,7 @@ from gprhyp_plugin.detection.grid.separation import Seed, separate
 from gprhyp_plugin.fitting.oriented import fit_cylinders
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray, IntArray
@@ -63,7 +64,7 @@ class Followed:
 
 
 def follow_cylinders(
-    cube: Cube, tracing: Tracing, settings: Settings, warnings: list[str]
+    cube: Cube, tracing: Tracing, settings: Settings, warnings: list[Notice]
 ) -> tuple[Tracing, list[Followed], Cube, ComplexArray]:
     """The tracing less what the bodies explain, the bodies, the cube with its final time zero, and
     its signal less its background. The bars of a mat echo into each other, and stay as traced."""

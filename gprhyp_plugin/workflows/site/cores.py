@@ -10,6 +10,7 @@ from gprhyp_plugin.formats.cores import read_cores
 from gprhyp_plugin.formats.names import Former, NameIndex
 from gprhyp_plugin.model.context import Core
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.processing.prepare import stated_frequency
 from gprhyp_plugin.workflows.line import LineResult
 
@@ -54,7 +55,7 @@ def cores_of(
     paths: Sequence[Path],
     former: Former = (),
     unmatched: list[str] | None = None,
-    warnings: list[str] | None = None,
+    warnings: list[Notice] | None = None,
 ) -> list[tuple[Core, ...]]:
     """The cores of each line, as x, cover and any radius in m.
 
@@ -67,7 +68,7 @@ def cores_of(
         For each line, its data's path in each earlier run, oldest first.
     unmatched : list of str, optional
         Gets the rows that fit no line. Without it, such a row is an error.
-    warnings : list of str, optional
+    warnings : list of Notice, optional
         Hears of rows that are commented out.
     """
     index, found = NameIndex(paths, former), [list[Core]() for _ in paths]

@@ -9,6 +9,7 @@ import shapely
 from gprhyp_plugin.fitting.estimates import WIDEST_COVER, WIDEST_PERMITTIVITY, estimate
 from gprhyp_plugin.fitting.oriented_estimates import ANGLE_FLOOR, END_GAP
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.objects import FOUND, PIPE, BuriedObject, places_of
 from gprhyp_plugin.model.oriented import OrientedCylinder, cover_of
 from gprhyp_plugin.model.results import FIXED, RESOLVED, UNRESOLVED, Z95, Estimate, Target
@@ -43,7 +44,7 @@ def as_object(cylinder: OrientedCylinder) -> BuriedObject:
         plan_error=min(one.high - one.low for one in (cylinder.x, cylinder.y)) / 2,
         open_ends=int(cylinder.runs_off_grid),
         edited=cylinder.edited,
-        notes=("set by eye",) if cover.status == FIXED else (),
+        notes=(Notice("set_by_eye"),) if cover.status == FIXED else (),
         angle_error=(cylinder.azimuth.high - cylinder.azimuth.low) / 2 / Z95,
         cylinder=cylinder,
     )

@@ -7,6 +7,7 @@ import numpy as np
 from gprhyp_plugin.formats.heights import read_spot_heights
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.relief import STEEPEST, Relief
 from gprhyp_plugin.workflows.surface import LEVELLED, SPANNED
 
@@ -15,7 +16,9 @@ BEYOND = 0.75  # of the site's size, by which a line may reach past the heights,
 STEEP = 0.3  # a slope that few sites have, and that one mistyped height gives
 
 
-def reliefs_of(table: Path, courses: dict[int, Course], warnings: list[str]) -> dict[int, Relief]:
+def reliefs_of(
+    table: Path, courses: dict[int, Course], warnings: list[Notice]
+) -> dict[int, Relief]:
     """Through a thin-plate spline, which keeps a plane as it is."""
     from scipy.interpolate import RBFInterpolator
     from shapely import MultiPoint, distance, points
@@ -48,8 +51,5 @@ def reliefs_of(table: Path, courses: dict[int, Course], warnings: list[str]) -> 
         reliefs[number] = Relief(x, height, 0.0, LEVELLED)
     if max(slopes)[0] > STEEP:
         steepest, east, north = max(slopes)
-        warnings.append(
-            f"the heights give a slope of {100 * steepest:.0f} % near x, y = {east:.2f}, "
-            f"{north:.2f} m, which changes the covers there; check them"
-        )
+        warnings.append(Notice("slope_steep", percent=100 * steepest, place_m=(east, north)))
     return reliefs

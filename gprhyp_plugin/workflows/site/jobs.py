@@ -13,6 +13,7 @@ from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.context import Context, Core
 from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.settings import Settings
@@ -138,7 +139,7 @@ class Job:
             try:
                 return self.editor(line, self.record.applies).finished()
             except UnreadableEditsError as error:
-                left_out.append(f"its edits are left out: {error}")
+                left_out.append(Notice("edits_unreadable", error=str(error)))
         result = conclude(line, self.context(line.profile.channel))
         return replace(
             result, warnings=(*result.warnings, *left_out), left_out=(*result.left_out, *left_out)

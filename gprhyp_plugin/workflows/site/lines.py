@@ -9,6 +9,7 @@ import numpy as np
 from gprhyp_plugin.model.acquisition import ASSUMED
 from gprhyp_plugin.model.context import Core
 from gprhyp_plugin.model.course import Course
+from gprhyp_plugin.model.notices import Notice, notice_keys, stored_notices
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.results import Candidate, Entry, Target, brief, number
 from gprhyp_plugin.model.units import FloatArray
@@ -44,7 +45,7 @@ class SiteLine:
     candidates: tuple[Candidate, ...]
     cores: tuple[Core, ...]
     extent: tuple[float, float]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     instrument: Instrument
     angle: float
     guessed_zero: bool
@@ -75,6 +76,8 @@ class SiteLine:
         """The inverse of `to_dict`, for the entry in a line's own `result.json`."""
         channel = 1 if "lines" in entry["file"] else entry["channel"]
         named, measured = entry["named_frequency_ghz"], entry["frequency_ghz"]
+        warnings = stored_notices(entry)
+        about = {key: value for key, value in entry.items() if key not in OWN_KEYS}
         return cls(
             source=entry["source"],
             channel=entry["channel"],
@@ -82,11 +85,11 @@ class SiteLine:
             candidates=tuple(Candidate(*one.values()) for one in entry["candidates"]),
             cores=tuple(map(tuple, entry["cores"])),
             extent=tuple(entry["extent_m"]),
-            warnings=tuple(entry["warnings"]),
+            warnings=warnings,
             instrument=Instrument(entry["antenna"], channel, named, measured),
             angle=entry["settings"]["crossing_angle"],
             guessed_zero=entry["assumptions"]["time_zero_ns"]["origin"] == ASSUMED,
-            description={key: value for key, value in entry.items() if key not in OWN_KEYS},
+            description=about | notice_keys(warnings),
         )
 
     @property

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.objects import (
     BAR,
     LABEL_KEYS,
@@ -29,13 +30,13 @@ class Naming:
     table: str
     rows: tuple[NameRow, ...]
     gap: float
-    unused: tuple[tuple[NameRow, str], ...] = ()
+    unused: tuple[tuple[NameRow, Notice], ...] = ()
 
     def applied(self, objects: Sequence[BuriedObject]) -> tuple[list[BuriedObject], "Naming"]:
         """The objects under their names, and this with the rows that were of no use."""
-        claims, unused = dict[int, list[NameRow]](), list[tuple[NameRow, str]]()
+        claims, unused = dict[int, list[NameRow]](), list[tuple[NameRow, Notice]]()
         for row in self.rows:
-            if isinstance(meant := self._meant(row, objects), str):
+            if isinstance(meant := self._meant(row, objects), Notice):
                 unused.append((row, meant))
             else:
                 claims.setdefault(meant.id, []).append(row)
@@ -44,13 +45,15 @@ class Naming:
             if all(_label(row) == _label(rows[0]) for row in rows):
                 labels[number] = _label(rows[0])
             else:
-                lines = " and ".join(str(row.row) for row in rows)
-                unused += [(row, f"lines {lines} differ on object {number}") for row in rows]
+                unused += [
+                    (row, Notice("names_conflict", rows=[row.row for row in rows], object=number))
+                    for row in rows
+                ]
         bare = dict.fromkeys(LABEL_KEYS)
         named = [replace(one, **labels.get(one.id, bare)) for one in objects]
         return named, replace(self, unused=tuple(sorted(unused, key=lambda one: one[0].row)))
 
-    def _meant(self, row: NameRow, objects: Sequence[BuriedObject]) -> BuriedObject | str:
+    def _meant(self, row: NameRow, objects: Sequence[BuriedObject]) -> BuriedObject | Notice:
         """Or the reason why there is none."""
         near = []
         for one in objects:
@@ -58,28 +61,33 @@ class Naming:
             if distance <= max(REACH * self.gap, one.plan_error):
                 near.append((distance, along, one))
         if not near:
-            return "no object lies at its place"
+            return Notice("name_off_object")
         if row.cover is not None:
             near = [own for own in near if _lies_under(own[2], own[1], row.cover)]
             if not near:
-                return "no object at its place has that cover"
+                return Notice("name_at_other_cover")
         elif row.utility in UTILITY_COLORS:
             # Or the name of a conduit that is no longer found would pass to the mesh above it.
             near = [own for own in near if own[2].kind != BAR]
             if not near:
-                return "only bars lie at its place; if it means one of them, give its cover"
+                return Notice("name_on_bars")
         near.sort(key=lambda own: own[0])
         limit = CLEARLY[0] * near[0][0] + CLEARLY[1] * self.gap
-        rivals = [str(one.id) for distance, _, one in near if distance <= limit]
+        rivals = [one.id for distance, _, one in near if distance <= limit]
         if len(rivals) > 1:
-            return f"it could mean object {' or '.join(rivals)}; give its cover, or another place"
+            return Notice("name_ambiguous", objects=rivals)
         return near[0][2]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         return [
-            f"{self.table}: line {row.row}, {row.name or row.utility or row.color!r}, names no "
-            f"object: {reason}"
+            Notice(
+                "name_not_used",
+                file=self.table,
+                row=row.row,
+                name=row.name or row.utility or row.color,
+                cause=reason,
+            )
             for row, reason in self.unused
         ]
 
@@ -88,7 +96,7 @@ class Naming:
         return [
             {"row": row.row, "x_m": row.place.real, "y_m": row.place.imag, "cover_m": row.cover}
             | _label(row)
-            | {"reason": reason}
+            | {"reason": reason.text}
             for row, reason in self.unused
         ]
 

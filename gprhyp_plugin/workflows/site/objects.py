@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.objects import (
     BAR,
     FOUND,
@@ -36,11 +37,10 @@ from gprhyp_plugin.workflows.site.underground import Underground
 
 BAR_SPACING, BAR_COVER = 0.5, 0.4  # m: parallel objects that lie further apart or deeper are pipes
 FEWEST_ROWS = 0.1  # of the gap between lines: nearer rows of a path are one
-NO_CURVES = "it was traced in the migrated echoes, since single lines hardly show it"
-UNSURE = "too few lines show it plainly to be sure of it"
-AT_THE_SURFACE = "it lies so near the surface that it may be a joint, a crack or an edge"
-ONE_SIGHT = "only one line shows it, so it may also be a short piece of a bar or pipe"
-RIVAL = "its mat's bars line up about as well at {:.0f} degrees from x; closer lines would tell"
+NO_CURVES = Notice("traced_in_image")
+UNSURE = Notice("too_few_lines")
+AT_THE_SURFACE = Notice("at_the_surface")
+ONE_SIGHT = Notice("seen_once")
 
 
 class _Draft(NamedTuple):
@@ -141,7 +141,7 @@ def _of_a_path(
     if found and depths.own(path.rows).size < path.rows.size / 4:
         notes.append(NO_CURVES)
     if rival is not None:
-        notes.append(RIVAL.format(np.degrees(rival)))
+        notes.append(Notice("rival_direction", azimuth_deg=np.degrees(rival)))
     one = replace(
         _shaped(BAR if is_bar else PIPE, FOUND if found else SUSPECTED, points[kept], covers),
         plan_error=Z95 * float(np.median(seen.place_error[path.rows])),

@@ -12,6 +12,7 @@ from gprhyp_plugin.formats.layout import Ends, LayoutRow, layout_rows
 from gprhyp_plugin.formats.names import Fit, Former, NameIndex
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.unit_slips import unit_slip
 from gprhyp_plugin.processing import layout as layouts
 from gprhyp_plugin.processing.tracks import courses_from_gps
@@ -37,7 +38,7 @@ class Placing:
 
 
 def laid_out(
-    layout: Path, paths: Sequence[Path], former: Former = (), warnings: list[str] | None = None
+    layout: Path, paths: Sequence[Path], former: Former = (), warnings: list[Notice] | None = None
 ) -> list[Ends]:
     """The start and the end of each line, as x + iy in m. No row places two lines.
 
@@ -49,7 +50,7 @@ def laid_out(
         A file may come more than once, for its channels.
     former : sequence of sequences of Path, optional
         For each line, its data's path in each earlier run, oldest first.
-    warnings : list of str, optional
+    warnings : list of Notice, optional
         Hears of rows that are commented out, or place no line.
     """
     files = dict(zip(paths, former or [()] * len(paths), strict=True))
@@ -81,8 +82,13 @@ def laid_out(
     spare = sorted(set(rows) - set(chosen.values()))
     if spare and warnings is not None:
         warnings.append(
-            f"{layout.name}: {len(spare)} of its rows place none of the lines given; the first is "
-            f"line {spare[0].row}, {spare[0].line!r}"
+            Notice(
+                "layout_rows_spare",
+                file=layout.name,
+                rows=len(spare),
+                first_row=spare[0].row,
+                first_name=spare[0].line,
+            )
         )
     return [chosen[path].ends for path in paths]
 
@@ -104,7 +110,7 @@ def _rows_meant(layout: Path, path: Path, found: list[LayoutRow], rows: list[Lay
 def placings(
     lines: Sequence[Scan | Failure | None],
     options: SiteOptions,
-    warnings: list[str],
+    warnings: list[Notice],
     by_name: bool,
     laid: Mapping[str, Ends],
 ) -> list[Placing]:
@@ -118,7 +124,7 @@ def placings(
     found: list[Placing] = []
     if not scans:
         return found
-    sets = list[str]()  # what is said of sets of files, where the places depend on it
+    sets = list[Notice]()  # what is said of sets of files, where the places depend on it
     riders = riders_of(lines, sets)
     if arrangement.line_spacing is not None:
         found = [Placing("line spacing", _parallel(riders, scans, options, warnings, by_name))]
@@ -137,8 +143,7 @@ def placings(
     channels = max(riders[k].channel for k in scans)
     if channels < len(options.channel_offsets):
         warnings.append(
-            f"--channel-offsets places {len(options.channel_offsets)} antennas, but no line has "
-            f"a channel {channels + 1}; each is moved to the side by its own channel's offset"
+            Notice("offsets_spare", antennas=len(options.channel_offsets), channel=channels + 1)
         )
     return [_with_offsets(one, scans, riders, options.channel_offsets) for one in found]
 
@@ -147,7 +152,7 @@ def _parallel(
     riders: dict[int, Rider],
     scans: dict[int, Scan],
     options: SiteOptions,
-    warnings: list[str],
+    warnings: list[Notice],
     by_name: bool,
 ) -> dict[int, Course]:
     """A file that failed keeps its place, so that the others keep theirs."""
@@ -164,7 +169,7 @@ def _parallel(
     return {k: layouts.course_of(places[riders[k].walk], one.extent) for k, one in scans.items()}
 
 
-def _between(scans: dict[int, Scan], ends: list[Ends], warnings: list[str]) -> dict[int, Course]:
+def _between(scans: dict[int, Scan], ends: list[Ends], warnings: list[Notice]) -> dict[int, Course]:
     return {
         number: layouts.course_of(
             layouts.between(one.source, np.array(one.extent), pair, warnings), one.extent

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gprhyp_plugin.model.notices import Notice, notice_keys
 from gprhyp_plugin.model.objects import FOUND, POINT, BuriedObject, TargetName, as_link
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
@@ -43,7 +44,7 @@ class Site:
 
     listed: tuple[SiteLine | Failure, ...]
     objects: tuple[BuriedObject, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     options: SiteOptions = field(default_factory=SiteOptions)
     underground: "Underground | None" = field(default=None, repr=False)
     naming: Naming | None = field(default=None, repr=False)
@@ -91,10 +92,15 @@ class Site:
         return bar_groups(self)
 
     @property
-    def all_warnings(self) -> list[str]:
+    def all_warnings(self) -> list[Notice]:
         """Its lines', each under its file's name, and then its own."""
-        lines = (f"{one.source}: {text}" for one in self.lines for text in one.warnings)
+        lines = (notice.about(one.source) for one in self.lines for notice in one.warnings)
         return [*lines, *self.warnings]
+
+    @property
+    def not_analyzed(self) -> list[Notice]:
+        failures = (one for one in self.listed if isinstance(one, Failure))
+        return [Notice("not_analyzed", file=one.source, error=one.error) for one in failures]
 
     def with_objects(self, objects: Sequence[BuriedObject]) -> "Site":
         """Under the user's names, and with each target naming its own."""
@@ -141,7 +147,7 @@ class Site:
             and {"crs": placing.crs, "from": placing.origin, "staked": placing.staked}
             | {"scatter_m": number(placing.error, 2)},
             "links": list(map(as_link, self.links)),
-            "warnings": list(self.warnings),
+            **notice_keys(self.warnings),
             "arrangement": asdict(self.options.arrangement),
             "cores": self.options.cores,
             "names": self.options.names,

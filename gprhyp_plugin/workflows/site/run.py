@@ -14,6 +14,7 @@ from gprhyp_plugin.formats.names import Former
 from gprhyp_plugin.formats.object_names import read_names
 from gprhyp_plugin.model.context import Core
 from gprhyp_plugin.model.errors import InputError, SettingError, WriteError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.processing.layout import check_spread
 from gprhyp_plugin.runtime.parallel import Report
@@ -107,21 +108,19 @@ def checked(
         read_names(file(options.names))
     cores: Sequence[tuple[Core, ...]] = [()] * len(jobs)
     if options.cores:
-        last, unused, remarks = [earlier[-1] for earlier in gone], list[str](), list[str]()
+        last, unused, remarks = [earlier[-1] for earlier in gone], list[str](), list[Notice]()
         paths, former = [job.path for job in jobs] + last, [*(job.former for job in jobs), *gone]
         # A row that names no line is a slip of the hand, unless lines have gone.
         cores = cores_of(file(options.cores), paths, former, unused if gone else None, remarks)
         unused += [path.name for path, own in zip(last, cores[len(jobs) :], strict=True) if own]
         if unused:
-            remarks.append(
-                f"{options.cores}: cores whose line is not here are not used: {', '.join(unused)}"
-            )
+            remarks.append(Notice("cores_without_line", file=options.cores, lines=unused))
         for remark in remarks:
             tell(remark)
     return [replace(job, cores=own, heights=heights) for job, own in zip(jobs, cores, strict=False)]
 
 
-def _ends(jobs: Sequence[Job], options: SiteOptions, warnings: list[str]) -> dict[str, Ends]:
+def _ends(jobs: Sequence[Job], options: SiteOptions, warnings: list[Notice]) -> dict[str, Ends]:
     """Each line's row in any layout table, by its source."""
     if not (layout := options.arrangement.layout):
         return {}
@@ -151,7 +150,7 @@ def run_site(
     report : function
         Hears of each step's name, and of the files done and in all.
     """
-    jobs, warnings = list(jobs), list[str]()
+    jobs, warnings = list(jobs), list[Notice]()
 
     def on_each(step: str, work: Callable[[Job], object]) -> list:
         results = {}
@@ -181,9 +180,7 @@ def run_site(
     if ways and ways[0].crs:
         read = (k for k, one in enumerate(listed) if not isinstance(one, Failure))
         if lost := [jobs[owners[k]].source for k in read if k not in ways[0].courses]:
-            warnings.append(
-                f"these have no GPS track on this site, and are on no map: {_some(lost)}"
-            )
+            warnings.append(Notice("lines_without_gps", lines=_names(lost)))
     if options.as_grid:
         _check_grid(listed, [way.courses for way in ways])
     underground = None
@@ -208,7 +205,7 @@ def _named(site: Site, job: Job, table: str | None) -> Site:
         return site
     name, warnings = Path(table).name, [*site.warnings]
     if site.underground is None:
-        warnings.append(f"{name} is not used: names need a plan, of two or more lines with places")
+        warnings.append(Notice("names_need_plan", file=name))
         return replace(site, warnings=tuple(warnings))
     naming = Naming(name, read_names(job.file(table), warnings), site.underground.tracing.net.gap)
     return replace(site, warnings=tuple(warnings), naming=naming).with_objects(site.objects)
@@ -263,7 +260,7 @@ def _with_contexts(
     scans: dict[int, Scan],
     underground: Underground | None,
     options: SiteOptions,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> list[Job]:
     """`owners` holds each line's job."""
     contexts = contexts_of(scans, underground, jobs[0].settings, options.one_ground)
@@ -287,7 +284,7 @@ def _assembled(
     scans: dict[int, Scan],
     underground: Underground | None,
     options: SiteOptions,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> Site:
     numbers = {(owners[number], one.channel): number for number, one in scans.items()}
     courses = underground.placing.courses if underground else {}
@@ -305,14 +302,11 @@ def _assembled(
     cored = {antenna for antenna, one in zip(antennas, lines, strict=True) if one.cores}
     others = [one.source for kind, one in zip(antennas, lines, strict=True) if kind not in cored]
     if cored and others:
-        warnings.append(
-            f"no core counts for lines with another antenna than the cored ones: {_some(others)}"
-        )
+        warnings.append(Notice("lines_without_core", lines=_names(others)))
     objects = objects_of(underground, scans, placed) if underground else []
     site = Site(tuple(listed), (), tuple(warnings), options, underground).with_objects(objects)
     return replace(site, warnings=site.warnings + slices_out_of_reach(site))
 
 
-def _some(sources: Sequence[str], most: int = 6) -> str:
-    names = [*dict.fromkeys(Path(source).name for source in sources)]
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+def _names(sources: Sequence[str]) -> list[str]:
+    return [*dict.fromkeys(Path(source).name for source in sources)]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.workflows.site.result import Site
@@ -35,15 +36,12 @@ def level_depths(site: Site) -> FloatArray:
     return np.maximum.accumulate(point_depth(time, ground, site.underground.antenna))
 
 
-def slices_out_of_reach(site: Site) -> tuple[str, ...]:
+def slices_out_of_reach(site: Site) -> tuple[Notice, ...]:
     """A warning, if the record does not reach the middle of those that the user chose."""
     if not (site.underground and site.options.slices):
         return ()
     (top, bottom, _), reach = site.options.slices, level_depths(site)[-1]
-    warning = (
-        f"the slices run from {top:g} to {bottom:g} m, but the record reaches only {reach:.2g} m; "
-        "lengths are in meters, or carry a unit (5cm)"
-    )
+    warning = Notice("slices_too_deep", span_m=(top, bottom), reach_m=reach)
     return (warning,) if (top + bottom) / 2 > reach else ()
 
 

@@ -9,6 +9,7 @@ from gprhyp_plugin.detection.residual import Residual
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.ground import USUAL_INDEX, Ground
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C, ComplexArray
 from gprhyp_plugin.processing.cube import Cube, assemble
@@ -63,7 +64,7 @@ def explore(
     placings: list[Placing],
     settings: Settings,
     options: SiteOptions,
-    warnings: list[str],
+    warnings: list[Notice],
     kept: Path | None = None,
 ) -> Underground:
     """Of several `placings`, the one is taken in which the echoes line up best. The search
@@ -106,16 +107,9 @@ def explore(
         )
         tracing = _with_ridges(tracing, ridges[~_is_rejected(ridges, scans)], followed)
     if options.as_grid and not net.has_cross_lines and net.gap > wavelength / 2:
-        warnings.append(
-            "the lines are over half a wavelength apart, so a pipe that runs along them can be "
-            "missed; add cross lines"
-        )
+        warnings.append(Notice("lines_too_far_apart"))
     if any(one.mat and one.mat.rival is not None for one in tracing.traced):
-        warnings.append(
-            "a mat's bars line up about equally well in two directions, so they may not run as "
-            "drawn between the lines; drill only on a line, or scan lines closer together than "
-            "half the bars' spacing"
-        )
+        warnings.append(Notice("mat_direction_uncertain"))
     return Underground(
         placing,
         tracing,

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gprhyp_plugin.formats.channel_files import ChannelName, channel_name
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.workflows.site.cores import antennas_of
 from gprhyp_plugin.workflows.site.jobs import Failure
 from gprhyp_plugin.workflows.site.scans import Scan
@@ -26,7 +27,7 @@ class Rider(NamedTuple):
     channel: int
 
 
-def riders_of(lines: Sequence[Scan | Failure | None], warnings: list[str]) -> dict[int, Rider]:
+def riders_of(lines: Sequence[Scan | Failure | None], warnings: list[Notice]) -> dict[int, Rider]:
     """By each line's place in the list. Channels may lie in one file, or each in its own."""
     riders, sets = dict[int, Rider](), dict[Path, dict[int, ChannelName]]()
     scans = {k: one for k, one in enumerate(lines) if isinstance(one, Scan)}
@@ -57,21 +58,15 @@ def riders_of(lines: Sequence[Scan | Failure | None], warnings: list[str]) -> di
         walk = riders[min(names)].walk
         riders |= {k: Rider(walk, channels[name.slot, name.number]) for k, name in names.items()}
 
-    def example(names: dict[int, ChannelName]) -> str:
-        return " and ".join(Path(one.source).name for k in list(names)[:2] if (one := lines[k]))
+    def example(names: dict[int, ChannelName]) -> list[str]:
+        return [Path(one.source).name for k in list(names)[:2] if (one := lines[k])]
 
     if first := next((names for names in joined if len(names) > 1), None):
-        warnings.append(
-            f"files such as {example(first)} are taken for the channels of one line; if they are "
-            "separate lines, rename them or give --layout"
-        )
+        warnings.append(Notice("files_as_channels", files=example(first)))
     for names in parted:
         name = next(iter(names.values()))
         if len(names) > 1 and (name.telling or name.numbered):
-            warnings.append(
-                f"files such as {example(names)} are named like the channels of one line, but are "
-                "placed as separate lines; if they are channels, give --layout"
-            )
+            warnings.append(Notice("files_like_channels", files=example(names)))
             break
     return riders
 
