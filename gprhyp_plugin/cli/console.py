@@ -14,6 +14,7 @@ TEXT_COLUMNS = (
     "Value",
     "Origin",
     "Line",
+    "Name",
     "Material",
     "Check",
 )

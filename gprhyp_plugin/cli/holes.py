@@ -40,6 +40,7 @@ def holes(
     from gprhyp_plugin.project.opening import whole_project
     from gprhyp_plugin.reports.holes.wording import Answer
     from gprhyp_plugin.reports.output import writing
+    from gprhyp_plugin.reports.wording import counted
     from gprhyp_plugin.workflows.drilling.holes import Drilling, place_of
 
     if not folder.is_dir():
@@ -49,8 +50,9 @@ def holes(
         document = result_in(folder)
         drilling = Drilling(document, diameter, depth, margin)
         answer = Answer.of(drilling, drilling.answer(at or (), near, count))
-        warnings = doubts_about(folder, document)
-        path = write_sheet(answer, warnings, folder)
+        doubts = doubts_about(folder, document)
+        sheet = write_sheet(answer, at or (), near, doubts, folder)
+    path, warnings = sheet.path, [*doubts, *sheet.warnings]
     for warning in warnings:
         console.warn(warning)
     if as_json:
@@ -69,4 +71,7 @@ def holes(
     for text in (answer.origin if answer.holes else answer.why_none(), *answer.limits()):
         console.say(text)
     console.say(f"Sheet: {path}")
+    if sheet.others:
+        others = counted(sheet.others, "other sheet is", "other sheets are")
+        console.say(f"{others} in that folder. Each one's name and heading say what was asked.")
     return 0

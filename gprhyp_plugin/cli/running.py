@@ -34,7 +34,7 @@ def run_project(
 
 
 def _run_grid(delivery: Delivery, as_json: bool) -> int:
-    from gprhyp_plugin.reports.client.objects import cylinder_table, units_of
+    from gprhyp_plugin.reports.client.objects import cylinder_table, doubtful_failures, units_of
     from gprhyp_plugin.workflows.editing.grid import GridEditor
 
     folder, shown = delivery.project.folder, delivery.options.shown
@@ -57,6 +57,9 @@ def _run_grid(delivery: Delivery, as_json: bool) -> int:
     if result.cylinders:
         console.show_table(*cylinder_table(document["cylinders"], units, intervals=False))
     summary.show_objects(result.site, folder, units)
-    summary.show_check(document.get("cover_check"), units)
+    can_pass = all(one.can_pass for one in result.site.targets)
+    summary.show_check(document.get("cover_check"), document["cylinders"], units, can_pass)
+    if doubt := doubtful_failures(result.site, shown.min_cover, document["cylinders"]):
+        console.say(doubt)
     summary.show_files(folder / "report.html", shown)
     return int(bool(result.failures))

@@ -1,14 +1,17 @@
 """A result in a few lines of the terminal."""
 
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 from gprhyp_plugin.cli import console
 from gprhyp_plugin.model.notices import stored_notices
 from gprhyp_plugin.model.presentation import Presentation
-from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.model.results import FIXED, Entry
 from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, line_names
+from gprhyp_plugin.workflows.measures import UNCERTAIN
 from gprhyp_plugin.workflows.site.jobs import Failure
 from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.run import Run
@@ -33,7 +36,18 @@ def report_run(run: Run, system: str) -> None:
         console.warn(warning.worded("terminal", system))
 
 
-def show_check(summary: Entry | None, units: Units) -> None:
+def _why_uncertain(one: Entry, limit: float, can_pass: bool) -> str:
+    if one["cover_m"]["status"] == FIXED:
+        return "what is set by eye has no interval"
+    if one["cover_m"]["low"] >= limit and not one.get("can_pass", can_pass):
+        return "time zero is a guess, so no cover passes; give --time-zero"
+    return "the 95 % interval reaches both sides of the minimum; a core narrows it"
+
+
+def show_check(
+    summary: Entry | None, judged: Iterable[Entry], units: Units, can_pass: bool = True
+) -> None:
+    """`judged` are the targets or cylinders. `can_pass` is for those that do not say it."""
     if summary and summary["verdict"]:
         parts = (
             f"{n} {word} ({100 * summary['shares'][word]:.0f} %)"
@@ -42,6 +56,10 @@ def show_check(summary: Entry | None, units: Units) -> None:
         console.say(
             f"Against a minimum cover of {units.limit(summary['min_cover_m'])}: {', '.join(parts)}."
         )
+        unsure = (one for one in judged if one["cover_check"] == UNCERTAIN)
+        reasons = Counter(_why_uncertain(one, summary["min_cover_m"], can_pass) for one in unsure)
+        for reason, count in reasons.most_common():
+            console.say(f"{counted(count, 'cover is', 'covers are')} uncertain: {reason}.")
 
 
 def show_files(page: Path, shown: Presentation) -> None:
@@ -61,7 +79,7 @@ def show_line(entry: Entry, folder: Path, shown: Presentation) -> None:
         console.say(f"Cover is the depth of the top. Brackets hold 95 % intervals.{edited}{more}")
     else:
         console.say("That does not show the ground to be clear: look at radargram.png.")
-    show_check(entry.get("cover_check"), units)
+    show_check(entry.get("cover_check"), targets, units)
     if entry.get("layers"):
         console.show_table(*tables.layer_table(entry, shown.units))
     if "truth" in entry:
@@ -93,7 +111,7 @@ def show_objects(site: Site, folder: Path, units: Units) -> None:
 
 
 def show_site(run: Run, folder: Path, shown: Presentation) -> None:
-    from gprhyp_plugin.reports.client.objects import units_of
+    from gprhyp_plugin.reports.client.objects import doubtful_failures, units_of
     from gprhyp_plugin.reports.client.site import line_table
 
     site, units = run.site, units_of(run.site, shown.units)
@@ -101,12 +119,15 @@ def show_site(run: Run, folder: Path, shown: Presentation) -> None:
     if len(done) <= MOST_OBJECTS or not site.placed:
         head, rows = line_table(done, line_names(done), units)
         console.show_table(head, rows[:MOST_ROWS])
-    text = (
-        f"{len(site.targets)} targets on {len(done)} lines; {len(site.listed) - len(done)} failed."
-    )
+    text = f"{counted(len(site.targets), 'target')} on {counted(len(done), 'line')}."
+    if unread := len(site.listed) - len(done):
+        text += f" {counted(unread, 'more line')} could not be analyzed."
     reused = sum(outcome.reused for outcome in run.outcomes)
     console.say(f"{text} {reused} files were already done." if reused else text)
-    show_check(site.cover_check(shown.min_cover), units)
+    targets = (one for entry in done for one in entry["targets"])
+    show_check(site.cover_check(shown.min_cover), targets, units)
+    if doubt := doubtful_failures(site, shown.min_cover):
+        console.say(doubt)
     if site.placed:
         show_objects(site, folder, units)
     else:

@@ -128,6 +128,7 @@ TEXT_FORMS: dict[str, Callable[[str], Any]] = {
         ("x", "cover", "start", "stop", "cell", "surface_length", "line_spacing", "mark_spacing"),
         length,
     ),
+    **dict.fromkeys(("diameter", "depth", "margin", "place"), length),
     **dict.fromkeys(("conductivity", "noise", "sampling", "dip", "crossing_angle"), plain),
 }
 

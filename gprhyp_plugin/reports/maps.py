@@ -89,10 +89,12 @@ class NarrowMap(Map):
 
 
 class Maps(NamedTuple):
-    """PNGs by file name. The `narrow` ones are in the page alone."""
+    """PNGs by file name. The `narrow` ones are in the page alone. `undrawn` are the letters that
+    show as boxes."""
 
     files: dict[str, bytes]
     narrow: dict[str, bytes]
+    undrawn: str = ""
 
 
 def _of_targets(
@@ -218,4 +220,4 @@ def site_maps(site: Site, units: Units, limit: float | None) -> Maps:
     layers = [(one, one.description["layers"]) for one in plan.lines]
     if layered := [one for one, own in layers if own and own[0]["origin"] != "given"]:
         maps["layer_map.png"] = _layer_map(plan, layered)
-    return Maps(maps | {"slices.png": _slices(plan)}, narrow)
+    return Maps(maps | {"slices.png": _slices(plan)}, narrow, plan.undrawn_letters)

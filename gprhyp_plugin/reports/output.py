@@ -26,6 +26,7 @@ from gprhyp_plugin.runtime.lock import locked
 
 DRAFT, REPLACED, LOCK = f"{WORK}/draft", f"{WORK}/replaced", f"{WORK}/lock"
 PDF, UNPRINTED = "report.pdf", "unprinted_letters"  # the second is a key of the result
+PLAN, UNDRAWN = "plan.png", "undrawn_letters"  # the same for the maps
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -127,7 +128,10 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     what = "the earlier files" if clauses else "it" if len(changed) == 1 else "they"
     if changed:
         clauses.append(f"{listed(sorted(changed))} had been changed, or came from elsewhere")
-    same, letters = RESULT in alike, PDF in new and drafted.document.get(UNPRINTED)
+    same = RESULT in alike
+    boxes = {
+        k: drafted.document.get(key) for k, key in ((PDF, UNPRINTED), (PLAN, UNDRAWN)) if k in new
+    }
     alike -= copied
     leaving = old - alike | {WRITTEN, *records}
     if earlier.files and is_unrelated(earlier.document, drafted.document):
@@ -146,8 +150,9 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     move_all(folder, [*moves, *((f"{DRAFT}/{name}", name) for name in coming)])
     if RESULT in old and not same and any((folder / HOLES).glob("*.pdf")):
         tell(Notice("sheets_outdated", folder=folder / HOLES))
-    if letters:
-        tell(Notice("letters_unprinted", file=folder / PDF, letters=letters[:20]))
+    for name, letters in boxes.items():
+        if letters:
+            tell(Notice("letters_unprinted", file=folder / name, letters=letters[:20]))
     if clauses:
         why = "; ".join(clauses)
         tell(Notice("result_moved_aside", reason=why, files=what, copy=folder / copy))

@@ -1,5 +1,6 @@
 """A site from above: the frame that all of its maps share, and the plan of its objects."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from shapely.geometry.polygon import orient
 
 from gprhyp_plugin.model.objects import BAR, FOUND, POINT, BuriedObject, places_of
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.reports.plan_fonts import font_of, undrawn
 from gprhyp_plugin.reports.plan_text import (
     DASHES,
     HALO,
@@ -27,7 +29,7 @@ from gprhyp_plugin.reports.plan_text import (
 )
 from gprhyp_plugin.reports.radargram import label_in, png
 from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.reports.wording import line_names
+from gprhyp_plugin.reports.wording import line_names, users_name
 from gprhyp_plugin.workflows.site.result import Site
 
 MOST_NAMES, MOST_NUMBERS = 30, 45  # lines that are named, and objects that all get their number
@@ -61,21 +63,35 @@ class Plan:
     def points(self, places: ComplexArray) -> FloatArray:
         return np.c_[(places - self.origin).real, (places - self.origin).imag]
 
+    @functools.cached_property
+    def names(self) -> list[str]:
+        """Of its lines, without their suffixes. Too many lines get none."""
+        if len(self.lines) > MOST_NAMES:
+            return []
+        names = line_names([one.description for one in self.lines])
+        parts = (name.partition(", channel") for name in names)
+        return [(stem.rpartition(".")[0] or stem) + channel for stem, _, channel in parts]
+
+    @property
+    def undrawn_letters(self) -> str:
+        """Those in the names of its lines and objects for which this machine has no font."""
+        texts = (*self.names, *map(users_name, self.site.objects))
+        return "".join(sorted({letter for text in texts for letter in undrawn(text)}))
+
     def frame(self, axes: Axes, lines: bool = True) -> None:
-        named = lines and len(self.lines) <= MOST_NAMES
+        named = lines and bool(self.names)
         if lines:
             segments = [np.c_[path.real, path.imag] for path in self.paths]
             axes.add_collection(LineCollection(segments, colors="0.7", linewidths=0.5, zorder=1))
-        names = line_names([one.description for one in self.lines])
-        for name, path in zip(names, self.paths, strict=True) if named else ():
+        for name, path in zip(self.names, self.paths, strict=True) if named else ():
             upright = abs((path[-1] - path[0]).imag) > abs((path[-1] - path[0]).real)
             start = min(path[0], path[-1], key=lambda end: end.imag if upright else end.real)
-            stem, _, channel = name.partition(", channel")
             axes.annotate(
-                (stem.rpartition(".")[0] or stem) + channel,
+                name,
                 (start.real, start.imag),
                 (0, -5) if upright else (-5, 0),
                 textcoords="offset points",
+                **font_of(name),
                 size=6.5,
                 color="0.35",
                 rotation=90 * upright,

@@ -1,11 +1,9 @@
 """The words on the picture of a plan: each object's title, the depths along it, and the legend."""
 
-import functools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -13,6 +11,7 @@ from matplotlib.patheffects import withStroke
 
 from gprhyp_plugin.model.objects import BAR, FOUND, PIPE, POINT, BuriedObject
 from gprhyp_plugin.reports.drawings.labels import Label, Lettering, depth_range, name_of, title_of
+from gprhyp_plugin.reports.plan_fonts import font_of
 from gprhyp_plugin.reports.units import Units
 
 SIZE, LARGE, SMALL = 8.0, 1.25, 0.85  # points, and times that for a pipe's title and for the rest
@@ -20,7 +19,6 @@ MOST_POINTS, MOST_PIPES, MOST_KEYS = 30, 12, 8  # points with labels; large titl
 LONG = 50  # letters, beyond which a title is not large
 PIPE_WIDTH, DASHES, SCANNED = 3.6, (0, (2, 1.5)), "#f6f6f2"
 HALO = [withStroke(linewidth=2, foreground="white")]
-FONT = "DejaVu Sans"  # which comes with matplotlib
 SHRINKS = 0.9  # an axes, about, when the layout makes room for what is around it
 
 
@@ -74,7 +72,6 @@ def _brief(one: BuriedObject, units: Units) -> str:
 
 def _write(axes: Axes, label: Label, origin: complex, size: float, weight: str) -> None:
     place, spot = label.place - origin, label.spot - origin
-    fonts = _fonts(label.text)
     box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "0.3", "lw": 0.5}
     axes.annotate(
         label.text,
@@ -83,8 +80,7 @@ def _write(axes: Axes, label: Label, origin: complex, size: float, weight: str) 
         arrowprops={"arrowstyle": "->", "lw": 0.8, "shrinkB": 1} if label.leader else None,
         annotation_clip=False,
         size=SIZE * size,
-        weight=weight if len(fonts) == 1 else "normal",  # the others may have no bold
-        family=fonts,
+        **font_of(label.text, weight),
         rotation=label.angle,
         rotation_mode="anchor",
         transform_rotates_text=True,
@@ -99,24 +95,6 @@ def _write(axes: Axes, label: Label, origin: complex, size: float, weight: str) 
     )
     if not label.title:
         axes.plot(spot.real, spot.imag, "o", ms=3.6, mfc="white", mec="black", mew=0.7, zorder=4)
-
-
-def _fonts(text: str) -> list[str]:
-    """With an installed one for any script that the usual font lacks."""
-    return list(dict.fromkeys([FONT, *(_font_for(k) for k in text if not k.isascii())]))
-
-
-@functools.cache
-def _font_for(letter: str) -> str:
-    usual = (one for one in font_manager.fontManager.ttflist if one.style == "normal")
-    for one in sorted(usual, key=lambda one: (one.name != FONT, one.name)):
-        try:
-            has = font_manager.get_font(one.fname).get_char_index(ord(letter))
-        except (OSError, RuntimeError):  # matplotlib's list outlives a font that was removed
-            continue
-        if has and not one.name.startswith("Last Resort"):
-            return one.name
-    return FONT
 
 
 def add_legend(axes: Axes, objects: Sequence[BuriedObject], units: Units) -> None:
@@ -158,4 +136,4 @@ def add_legend(axes: Axes, objects: Sequence[BuriedObject], units: Units) -> Non
         frameon=False,
     )
     for one in legend.get_texts():
-        one.set(parse_math=False, family=_fonts(one.get_text()))
+        one.set(**font_of(one.get_text()), size=8, parse_math=False)

@@ -15,7 +15,7 @@ from gprhyp_plugin.reports.drawings.geotiff import slice_rasters
 from gprhyp_plugin.reports.grid_views import Views
 from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.maps import site_maps
-from gprhyp_plugin.reports.output import result_files
+from gprhyp_plugin.reports.output import UNDRAWN, result_files
 from gprhyp_plugin.reports.pictures import cut_image
 from gprhyp_plugin.reports.report import LinePages
 from gprhyp_plugin.reports.sketch import Sketch, of_image
@@ -37,6 +37,7 @@ def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> No
     maps = site_maps(site, units, shown.min_cover)
     report = site_report(site, document, maps, section, shown)
     document, more = handed_over(report, document, units, shown)
+    document |= {UNDRAWN: maps.undrawn} if maps.undrawn else {}
     with result_files(draft, document, maps.files | more | slice_rasters(site, units)):
         write_page(draft / "index.html", "client", report=report)
 
@@ -57,6 +58,7 @@ def write_grid(result: GridResult, draft: Path, shown: Presentation = PLAIN) -> 
     maps = site_maps(result.site, units, shown.min_cover)
     report = site_report(result.site, document, maps, section, shown)
     written, more = handed_over(report, document, units, shown)
+    written = written | ({UNDRAWN: maps.undrawn} if maps.undrawn else {})
     with result_files(draft, written, maps.files | more | slice_rasters(result.site, units)):
         write_page(
             draft / "report.html",

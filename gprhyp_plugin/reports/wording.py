@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from gprhyp_plugin.model.notices import as_notice
+from gprhyp_plugin.model.objects import BuriedObject
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.units import Units
 
@@ -37,6 +38,16 @@ def listed(names: list[str], most: int = 12) -> str:
 def name_of(source: str) -> str:
     name = PurePath(source.replace("\\", "/")).name.encode(errors="replace").decode()
     return "".join(letter if letter.isprintable() else "?" for letter in name)
+
+
+def users_name(one: BuriedObject) -> str:
+    """Its name and its type, as far as the user gave them."""
+    utility = f"({one.utility})" if one.name and one.utility else one.utility
+    return " ".join(filter(None, (one.name, utility)))
+
+
+def number_and_name(one: BuriedObject) -> str:
+    return f"{one.id} “{name}”" if (name := users_name(one)) else str(one.id)
 
 
 def line_names(entries: Sequence[Entry]) -> list[str]:

@@ -171,9 +171,9 @@ def test_python_keeps_its_warnings_and_gets_notices():
     assert [one.code for one in line.notices[:2]] == ["other", "spacing_overridden"]
     assert line.notices[1].text.startswith("`trace_spacing` is")
     assert [one.code for one in profile.notices] == ["other"]
-    site = gh.analyze_site([profile, "none.DZT"], offset="4cm", methods="fermat")
-    assert [one.code for one in site.notices[:2]] == ["not_analyzed", "other"]
-    assert site.notices[1].values["source"] == profile.source
+    site = gh.analyze_site([DEMO, "none.DZT"], trace_spacing="6mm", methods="fermat")
+    assert [one.code for one in site.notices[:2]] == ["not_analyzed", "spacing_overridden"]
+    assert site.notices[1].values["source"] == str(DEMO)
 
 
 def paired(value):

@@ -182,3 +182,31 @@ def test_a_long_lines_overview_shows_no_false_arches_and_every_candidate(monkeyp
     red, green, blue = np.array(Image.open(io.BytesIO(picture))).astype(int).T
     yellow = ((red > 200) & (green > 170) & (blue < 90)).any(axis=1)
     assert np.count_nonzero(np.diff(yellow.astype(int)) == 1) == 130
+
+
+def test_a_failure_on_a_point_alone_says_so(gprhyp):
+    for k in range(4):
+        bars = [(x + k / 500, 0.09, 0.5) for x in (0.25, 1.15)]
+        stone = [(0.7, 0.04, 0.5)] if k == 1 else []
+        as_dzt(drawn_line(bars + stone, length=1.4), Path(f"day/L{k}.DZT"))
+    options = ["--line-spacing", 0.3, "--min-cover", "60mm", *QUICK, "-o", "out"]
+    said = gprhyp("analyze", "day", *options).out
+    doubt = "The cover fails only on suspected objects or points (number 3)"
+    assert doubt in said
+    assert f"fails at 1 of 9 readings. {doubt}" in page_text("out/index.html")
+    said = gprhyp("update", "out", "--min-cover", "150mm", "--jobs", 1).out
+    assert "9 fail" in said and "fails only" not in said + page_text("out/index.html")
+
+
+def test_the_terminal_says_why_covers_are_uncertain_and_which_lines_were_not_read(gprhyp):
+    write_deck(count=2)
+    said = gprhyp("analyze", "deck", "--min-cover", "60mm", *QUICK, "-o", "out").out
+    assert "6 targets on 2 lines.\n" in said and "failed" not in said
+    assert "6 covers are uncertain: the 95 % interval reaches both sides of the minimum" in said
+    line = drawn_line([(x, 0.06, 0.5) for x in PLACES], length=1.4)
+    bare = replace(line, data=line.data - drawn_line([], length=1.4, noise=0).data)
+    as_dzt(bare, Path("deck/bare.DZT"))
+    Path("deck/broken.DZT").write_bytes(b"broken")
+    said = gprhyp("update", "out", "--min-cover", "1mm", "--jobs", 1).out
+    assert "on 3 lines. 1 more line could not be analyzed." in said
+    assert "5 covers are uncertain: time zero is a guess" in said

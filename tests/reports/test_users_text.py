@@ -10,9 +10,10 @@ from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.t2CharStringPen import T2CharStringPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from jobs_on_disk import QUICK, result, write_line
+from matplotlib import font_manager
 from report_text import page_text, pdf_text, sheet_rows
 
-from gprhyp_plugin.reports import fonts
+from gprhyp_plugin.reports import fonts, plan_fonts
 
 PROJECT, LINE = "東京駅 钢筋", "測線"
 HOSTILE = {
@@ -112,3 +113,45 @@ def test_conclusions_that_are_no_text_are_refused(gprhyp, value):
     Path("site.toml").write_text(f"conclusions = {value}")
     outcome = gprhyp("analyze", write_line("a.DZT"), "--config", "site.toml")
     assert (outcome.status != 0, "conclusions must be text" in outcome.err) == (True, True)
+
+
+@pytest.fixture
+def only_fonts(monkeypatch):
+    """Sets the machine's fonts. matplotlib's own list holds its usual font alone."""
+    usual = [one for one in font_manager.fontManager.ttflist if one.name == plan_fonts.FONT]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", usual)
+
+    def install(*paths):
+        monkeypatch.setattr(fonts, "installed", lambda: list(paths))
+        plan_fonts._family_for.cache_clear()
+        plan_fonts._installed_with.cache_clear()
+
+    yield install
+    install()
+
+
+def test_maps_and_sheets_use_an_installed_font_or_warn(gprhyp, only_fonts, tmp_path):
+    for k in range(3):
+        write_line(f"day/{LINE}{k}.DZT", k)
+
+    def run(folder):
+        site = gprhyp("analyze", "day", "--line-spacing", 0.1, *QUICK, "-o", folder)
+        holes = gprhyp("holes", folder, "--diameter", "1cm", "--depth", "3cm", "--json").json
+        return (
+            site.err,
+            holes,
+            [Path(folder, k).read_bytes() for k in ("plan.png", "cover_map.png")],
+        )
+
+    only_fonts()
+    said, holes, boxed = run("bare")
+    assert f"plan.png shows boxes for {LINE}" in said
+    assert result("bare")["undrawn_letters"] == LINE
+    assert [(k["code"], k["values"]["letters"]) for k in holes["notices"]] == [
+        ("letters_unprinted", LINE)
+    ]
+    only_fonts(write_font(tmp_path / "a.ttf", f"{LINE}012", postscript=False))
+    said, holes, drawn = run("out")
+    assert ("boxes" in said, holes["warnings"]) == (False, [])
+    assert f"{LINE}0" in "".join(pdf_text(holes["sheet"]).split())
+    assert not set(boxed) & set(drawn)

@@ -3,11 +3,13 @@
 import copy
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 from drawn_sites import Drawn, Thing, holes_scored, mat, random_site
 from pypdf import PdfReader
+from report_text import pdf_text
 from synthetic import DATA, DEMO, as_dzt, drawn_line
 
 import gprhyp_plugin as gh
@@ -170,3 +172,31 @@ def test_no_hit_is_clear_on_a_random_site(seed, tmp_path):
     drawn = random_site(seed)
     score = holes_scored(drawn, drawn.analyzed(tmp_path))
     assert score["hits"].size > 100 and not score["hits"].any()
+
+
+def test_sheets_say_what_was_asked_and_those_of_an_earlier_result_move_aside(gprhyp, site):
+    def ask(*options):
+        answer = gprhyp("holes", "out", "--diameter", "40mm", "--depth", 0.2, *options, "--json")
+        return Path(answer.json["sheet"]), [one["code"] for one in answer.json["notices"]]
+
+    site.save("out")
+    (first, _), (second, codes) = ask("--at", "0.45,0.1"), ask("--near", "60cm,15cm")
+    assert first.name.startswith("40x200mm-margin-10mm-at-x0.45-y0.10-")
+    assert second.name.startswith("40x200mm-margin-10mm-near-x0.60-y0.15-")
+    assert (first.exists(), codes) == (True, [])
+    assert "Asked for: a verdict on x, y = 0.450, 0.100 m" in pdf_text(first)
+    first.write_bytes(b"signed")
+    assert ask("--at", "0.45,0.1") == (first, ["sheets_moved"])
+    kept = {b"signed", first.read_bytes(), second.read_bytes()}
+    (own := Path("out/holes/permit.pdf")).write_bytes(b"the user's")
+
+    with pytest.warns(UserWarning, match="earlier result"):
+        site.save("out", min_cover="30mm")
+    newest, codes = ask("--at", "0.45,0.1")
+    assert (set(Path("out/holes").glob("*.pdf")), codes) == ({newest, own}, ["sheets_moved"])
+    assert {path.read_bytes() for path in Path("out/holes/earlier").iterdir()} == kept
+
+
+def test_a_length_that_is_none_is_named(site):
+    with pytest.raises(gh.InputError, match="depth: 'deep' is not a length"):
+        site.holes("40mm", "deep")

@@ -2,17 +2,20 @@
 
 import csv
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import ezdxf
 import numpy as np
 import pytest
 from jobs_on_disk import QUICK, User, result, write_grid, write_line
+from report_text import page_text, pdf_text
 from synthetic import as_dzt, drawn_line
 
 from gprhyp_plugin.formats.object_names import read_names
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.objects import BuriedObject, NameRow
+from gprhyp_plugin.reports.client.objects import worth_a_row
 from gprhyp_plugin.workflows.site.naming import Naming
 
 
@@ -180,3 +183,20 @@ def test_names_without_a_plan_are_reported_and_a_bad_table_stops_the_run(gprhyp)
     Path("names.csv").write_text("x,y,name\n0.2,?,first\n")
     outcome = gprhyp("analyze", "L.DZT", "--names", "names.csv", "-o", "out", *QUICK)
     assert (outcome.status, "line 2" in outcome.err, Path("out").exists()) == (1, True, False)
+
+
+def test_names_are_in_the_report_and_in_the_terminal(gprhyp):
+    write_pipes(1.0)
+    gprhyp("analyze", "job/day", "--line-spacing", 0.2, "--pdf", "-o", "out", *QUICK)
+    Path("names.csv").write_text("x,y,name,type\n1.0,0.2,Feeder 3 m,electric\n")
+    outcome = gprhyp("update", "out", "--names", "names.csv", "--units", "imperial", "--jobs", 1)
+    for text in (outcome.out, page_text("out/index.html"), pdf_text("out/report.pdf")):
+        text = " ".join(text.split())
+        assert "Number 1 “Feeder 3 m (electric)”, a found" in text
+        assert "1 Feeder 3 m (electric) pipe found" in text
+
+
+def test_a_named_object_keeps_its_row_among_many():
+    bars = [replace(THINGS[0], id=k, kind="bar", group=1) for k in range(1, 6)]
+    bars[2] = replace(bars[2], name="tendon")
+    assert [one.id for one in worth_a_row(bars, 3)] == [3]

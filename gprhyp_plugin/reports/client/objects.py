@@ -19,8 +19,16 @@ from gprhyp_plugin.reports.client import passages
 from gprhyp_plugin.reports.client.blocks import Block, Table, Text, heading, quiet
 from gprhyp_plugin.reports.client.reinforcement import direction
 from gprhyp_plugin.reports.units import Units, plain, with_interval
-from gprhyp_plugin.reports.wording import counted, for_client, listed, name_of
+from gprhyp_plugin.reports.wording import (
+    counted,
+    for_client,
+    listed,
+    name_of,
+    number_and_name,
+    users_name,
+)
 from gprhyp_plugin.tracing.judging import usual_spacing
+from gprhyp_plugin.workflows.measures import FAIL, verdict
 from gprhyp_plugin.workflows.reinforcement import main_azimuth
 from gprhyp_plugin.workflows.site.result import Site
 
@@ -89,9 +97,9 @@ def cautions(site: Site, units: Units, advice: bool = True) -> Iterator[str]:
         row = int(one.path[:, 2].argmin())
         x, y = (units.position(value, 2) for value in one.path[row, :2])
         yield (
-            f"Number {one.id}, a {one.status} {one.kind}, lies nearest the surface: at "
-            f"{x}, {y} {units.along} its cover is {units.with_unit(float(one.path[row, 2]))}, and "
-            f"at least {units.with_unit(float(one.cover_low[row]))}."
+            f"Number {number_and_name(one)}, a {one.status} {one.kind}, lies nearest the surface: "
+            f"at {x}, {y} {units.along} its cover is {units.with_unit(float(one.path[row, 2]))}, "
+            f"and at least {units.with_unit(float(one.cover_low[row]))}."
         )
         # A path is smooth, and may pass under a single shallow reading.
         readings = [(target, line) for line in site.placed for target in line.targets]
@@ -112,6 +120,26 @@ def cautions(site: Site, units: Units, advice: bool = True) -> Iterator[str]:
         yield BY_GPS
 
 
+def doubtful_failures(site: Site, limit: float | None, cylinders: Sequence[Entry] = ()) -> str:
+    """A sentence, if the minimum cover fails on no bar or pipe that was found. `cylinders` are a
+    grid's, with their verdicts."""
+    judged = filter(site.judges, site.targets)
+    failing = {one.object for one in judged if limit and verdict(one, limit) == FAIL}
+    failing |= {one["object"] for one in cylinders if one.get("cover_check") == FAIL}
+    doubtful = [
+        number_and_name(one)
+        for one in site.objects
+        if one.id in failing and (one.status != FOUND or one.kind == POINT)
+    ]
+    if not failing or len(doubtful) < len(failing):
+        return ""
+    which = f"{'number' if len(doubtful) == 1 else 'numbers'} {listed(doubtful)}"
+    return (
+        f"The cover fails only on suspected objects or points ({which}), and on no bar or pipe "
+        "that was found."
+    )
+
+
 def object_table(objects: Sequence[BuriedObject], units: Units) -> tables.Rows:
     head = ["#", "Kind", "Status", f"From x, y ({units.along})", f"To x, y ({units.along})"]
     head += [f"Length ({units.along})", f"Cover ({units.name})", f"At least ({units.name})"]
@@ -121,15 +149,18 @@ def object_table(objects: Sequence[BuriedObject], units: Units) -> tables.Rows:
         along = [ends[1], units.position(one.length, 2)] if one.length else ["–", "–"]
         covers = _range(one.path[:, 2], units), units.length(float(one.cover_low.min()))
         rows.append([f"{one.id}{'*' * one.edited}", one.kind, one.status, ends[0], *along, *covers])
+    if any(names := [users_name(one) for one in objects]):
+        for row, name in zip((head, *rows), ("Name", *names), strict=True):
+            row.insert(1, name or "–")
     return head, rows
 
 
 def worth_a_row(objects: Sequence[BuriedObject], most: int = MOST_ROWS) -> list[BuriedObject]:
     """Where they are many, what one line shows is left out, then the bars of groups, and then the
-    points. No other object is."""
-    sure = [one for one in objects if one.kind != POINT or one.status == FOUND]
-    single = [one for one in sure if one.group is None or one.kind != BAR]
-    long = [one for one in single if one.kind != POINT]
+    points. No other object is, and none that the user has named."""
+    sure = [one for one in objects if users_name(one) or one.kind != POINT or one.status == FOUND]
+    single = [one for one in sure if users_name(one) or one.group is None or one.kind != BAR]
+    long = [one for one in single if users_name(one) or one.kind != POINT]
     return next((own for own in (list(objects), sure, single) if len(own) <= most), long)
 
 
@@ -144,8 +175,9 @@ def pipe_sentences(site: Site, units: Units) -> Iterator[str]:
     longest = [one for one in pipes_of(site) if one.group is None][:MOST_PIPES]
     for one in sorted(longest, key=lambda one: one.id):
         yield (
-            f"Number {one.id}, a pipe, conduit or cable, runs for {units.position(one.length, 1)} "
-            f"{units.along}. Its cover is {_range(one.path[:, 2], units)} {units.name}, and at "
+            f"Number {number_and_name(one)}, a pipe, conduit or cable, runs for "
+            f"{units.position(one.length, 1)} {units.along}. Its cover is "
+            f"{_range(one.path[:, 2], units)} {units.name}, and at "
             f"least {units.with_unit(float(one.cover_low.min()))}."
         )
 
@@ -155,7 +187,7 @@ def findings(site: Site, units: Units) -> list[Block]:
     told = {one.number for one in site.bar_groups}  # by the reinforcement's figures
     others = [one for one in site.objects if one.group not in told]
     blocks = passages.items(group_sentences(others, units, bool(site.underground.placing.crs)))
-    doubtful = [str(one.id) for one in site.objects if one.status != FOUND and one.kind != POINT]
+    doubtful = [number_and_name(k) for k in site.objects if k.status != FOUND and k.kind != POINT]
     if doubtful:
         text = (
             f"Suspected, and dashed in the plan: {listed(doubtful)}. Such an object shows in the "
@@ -178,9 +210,10 @@ def listing(site: Site, units: Units) -> list[Block]:
     notes = [(str(one.id), for_client(text, units)) for one in shown for text in one.notes]
     head, rows = object_table(shown, units)
     covers = [k for k, title in enumerate(head) if title.endswith(f"({units.name})")][-2:]
+    words = head.index("Status") + 1
     return [
         heading("Objects"),
-        Table(head, rows, words=(0, 1, 2)).with_columns_at(3, covers),
+        Table(head, rows, words=tuple(range(words))).with_columns_at(words, covers),
         quiet(f"{key} The other {left} are in objects.csv." if left else key),
         *passages.grouped(notes, "Number", len(site.objects) + 1, "quiet"),
     ]

@@ -126,10 +126,6 @@ def _texts(report: Report) -> Iterator[str]:
             yield from map("".join, (block.head, *block.rows))
 
 
-def pdf_bytes(report: Report, letter: bool) -> bytes:
-    return typeset(report, letter)[0]
-
-
 def typeset(report: Report, letter: bool) -> tuple[bytes, str]:
     """The PDF, and the letters for which this machine has no font."""
     page, buffer = pagesizes.LETTER if letter else pagesizes.A4, io.BytesIO()

@@ -6,7 +6,7 @@ import numpy as np
 
 from gprhyp_plugin.reports.client.objects import pipes_of
 from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.reports.wording import listed
+from gprhyp_plugin.reports.wording import listed, number_and_name
 from gprhyp_plugin.workflows.measures import FAIL, verdict
 from gprhyp_plugin.workflows.site.result import Site
 
@@ -70,4 +70,5 @@ def _pipes(site: Site, units: Units) -> Reasons:
         if seen:
             _, number, one = max(seen, key=lambda sight: sight[0])
             cover = units.with_unit(one.cover.likely())
-            yield number, f"Target {one.id} is number {pipe.id} of the plan, under {cover}."
+            name = number_and_name(pipe)
+            yield number, f"Target {one.id} is number {name} of the plan, under {cover}."

@@ -96,7 +96,10 @@ class _Writer:
         blocks: list[Block] = [heading(passages.FINDINGS)]
         if self.check:
             overruled = any(edits.overruled(self.changes, self.shown.min_cover))
-            blocks.append(reinforcement.answer(self.check, units, overruled, self.noun))
+            answer = reinforcement.answer(self.check, units, overruled, self.noun)
+            cylinders = self.document.get("cylinders", ())
+            doubt = objects.doubtful_failures(site, self.shown.min_cover, cylinders)
+            blocks.append(Text(f"{answer.text} {doubt}".strip(), answer.style))
         census = objects.census(site.objects) if site.placed else crossed
         blocks.append(Text(census, "plain" if self.check else "lead"))
         blocks += edits.summary(self.changes, self.shown.min_cover, units)

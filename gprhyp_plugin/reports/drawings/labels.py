@@ -11,6 +11,7 @@ import shapely
 from gprhyp_plugin.model.objects import BAR, FOUND, BuriedObject, places_of
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.reports.units import IN_MILLIMETERS, Units
+from gprhyp_plugin.reports.wording import users_name
 from gprhyp_plugin.tracing.net import as_points
 
 # All in heights of the text.
@@ -41,8 +42,7 @@ class Label(NamedTuple):
 
 def name_of(one: BuriedObject) -> str:
     """Its number, and what the user calls it."""
-    utility = f"({one.utility})" if one.name and one.utility else one.utility
-    return " ".join(filter(None, (f"{one.id}{'*' * one.edited}", one.name, utility)))
+    return " ".join(filter(None, (f"{one.id}{'*' * one.edited}", users_name(one))))
 
 
 def _rounded(units: Units, cover: float) -> Units:

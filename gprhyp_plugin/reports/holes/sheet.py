@@ -13,7 +13,7 @@ from gprhyp_plugin.model.holes import BLOCKED, CLEAR, UNSEEN
 from gprhyp_plugin.model.objects import BAR, FOUND
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.reports.client.blocks import Block, Drawing, Report, Table, Text, heading, quiet
-from gprhyp_plugin.reports.client.pdf import pdf_bytes
+from gprhyp_plugin.reports.client.pdf import typeset
 from gprhyp_plugin.reports.holes.wording import SLAB, Answer
 from gprhyp_plugin.reports.sketch_style import BOLD, FONT, FRAME, INK, VERDICTS
 from gprhyp_plugin.tracing.net import as_points
@@ -176,8 +176,9 @@ class Plan:
         ]
 
 
-def sheet(answer: Answer, warnings: list[str], basis: str) -> bytes:
-    """`warnings` are sentences, and `basis` names the result."""
+def sheet(answer: Answer, warnings: list[str], basis: str, asked: str) -> tuple[bytes, str]:
+    """The PDF, and the letters for which this machine has no font. `warnings` are sentences,
+    `basis` names the result, and `asked` says how the places were chosen."""
     plan, stored = Plan(answer), answer.drilling.scanned.lines[0]["report"]
     names = {one.name for one in fields(Presentation)} - {"logo"}
     shown = Presentation(**{name: value for name, value in stored.items() if name in names})
@@ -197,6 +198,6 @@ def sheet(answer: Answer, warnings: list[str], basis: str) -> bytes:
             )
         )
     report = Report.of(answer.title, shown, blocks)
-    report.facts.append(("Based on", basis))
+    report.facts.extend([("Asked for", asked), ("Based on", basis)])
     report.appendix.extend(tiles)
-    return pdf_bytes(report, letter=shown.units == "imperial")
+    return typeset(report, letter=shown.units == "imperial")

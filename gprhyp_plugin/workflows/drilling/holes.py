@@ -18,7 +18,7 @@ from gprhyp_plugin.model.holes import (
     UNSEEN,
     Hole,
 )
-from gprhyp_plugin.model.quantities import Quantity, length
+from gprhyp_plugin.model.quantities import Quantity, measured
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.tracing.net import as_points
@@ -31,10 +31,6 @@ ROOMY = 2.0  # near a wanted place, spare room is worth a detour this many times
 Place = Sequence[Quantity] | str
 
 
-def _meters(name: str, value: Quantity, **limits: float) -> float:
-    return check_number(name, length(value) if isinstance(value, str) else value, **limits)
-
-
 def place_of(place: Place) -> complex:
     """
     >>> place_of("30cm,1.2"), place_of((0.3, 1.2))
@@ -43,7 +39,7 @@ def place_of(place: Place) -> complex:
     parts = place.split(",") if isinstance(place, str) else place
     if np.ndim(parts) != 1 or len(parts) != 2:
         raise SettingError(f"{place!r} is not a place: give X,Y, such as 0.4,1.2 or 40cm,120cm")
-    return complex(*(_meters("a place's x or y", one) for one in parts))
+    return complex(*(measured("place", one, "a place's x or y") for one in parts))
 
 
 class Drilling:
@@ -56,10 +52,10 @@ class Drilling:
     def __init__(
         self, document: Entry, diameter: Quantity, depth: Quantity, margin: Quantity | None = None
     ) -> None:
-        self.diameter = _meters("diameter", diameter, above=0)
-        self.depth = _meters("depth", depth, above=0)
+        self.diameter = measured("diameter", diameter, above=0)
+        self.depth = measured("depth", depth, above=0)
         usual = max(MARGIN[0], MARGIN[1] * self.depth)
-        self.margin = usual if margin is None else _meters("margin", margin, at_least=0)
+        self.margin = usual if margin is None else measured("margin", margin, at_least=0)
         self.document, self.scanned = document, Scanned(document)
         reach = self.depth + self.margin
         self.hazards = [k for k in hazards_of(document, self.scanned) if k.covers.min() <= reach]

@@ -48,10 +48,6 @@ WORDINGS = {
     "sheets_outdated": Wording(
         "the sheets in {folder:path} rest on the earlier result", "; run gprhyp holes again"
     ),
-    "letters_unprinted": Wording(
-        "{file:path} shows boxes for {letters}, since no font on this computer has them",
-        "; install one that does, such as Noto Sans CJK, and run again",
-    ),
     "result_moved_aside": Wording("{reason}; so {files} moved to {copy:path}"),
     "lines_not_named": Wording(
         "passed over: {files:path most=8}",

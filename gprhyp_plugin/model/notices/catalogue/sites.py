@@ -93,4 +93,11 @@ WORDINGS = {
     "result_edited": Wording(
         "the analyst has edited this result, and what was rejected blocks no hole"
     ),
+    "letters_unprinted": Wording(
+        "{file:path} shows boxes for {letters}, since no font on this computer has them",
+        "; install one that does, such as Noto Sans CJK, and run again",
+    ),
+    "sheets_moved": Wording(
+        "sheets of an earlier result, or changed ones, moved to {folder:path}: {files:most=4}"
+    ),
 }
