@@ -5,7 +5,6 @@ from gprhyp_plugin.delivery.site import Delivery
 from gprhyp_plugin.formats.json_files import json_text
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.project.manifest import GRID, Project
-from gprhyp_plugin.reports.wording import in_units
 
 
 def run_project(
@@ -35,7 +34,7 @@ def run_project(
 
 
 def _run_grid(delivery: Delivery, as_json: bool) -> int:
-    from gprhyp_plugin.reports.client.objects import cylinder_table, units_of
+    from gprhyp_plugin.reports.client.objects import cylinder_table, doubtful_failures, units_of
     from gprhyp_plugin.workflows.editing.grid import GridEditor
 
     folder, shown = delivery.project.folder, delivery.options.shown
@@ -50,7 +49,7 @@ def _run_grid(delivery: Delivery, as_json: bool) -> int:
     for failure in result.failures:
         console.complain(failure)
     for warning in result.site.all_warnings:
-        console.warn(in_units(warning, units))
+        console.warn(warning.worded("terminal", shown.units))
     if as_json:
         print(json_text(document, 2))
         return int(bool(result.failures))
@@ -58,6 +57,9 @@ def _run_grid(delivery: Delivery, as_json: bool) -> int:
     if result.cylinders:
         console.show_table(*cylinder_table(document["cylinders"], units, intervals=False))
     summary.show_objects(result.site, folder, units)
-    summary.show_check(document.get("cover_check"), units)
+    can_pass = all(one.can_pass for one in result.site.targets)
+    summary.show_check(document.get("cover_check"), document["cylinders"], units, can_pass)
+    if doubt := doubtful_failures(result.site, shown.min_cover, document["cylinders"]):
+        console.say(doubt)
     summary.show_files(folder / "report.html", shown)
     return int(bool(result.failures))

@@ -38,6 +38,11 @@ def refine_peak(envelope: FloatArray, index: int) -> float:
     return index + float(vertex(*envelope[index - 1 : index + 2]))
 
 
+def flat_envelope(signal: ComplexArray) -> FloatArray:
+    """That of the median trace."""
+    return np.abs(np.median(signal.real, axis=0) + 1j * np.median(signal.imag, axis=0))
+
+
 def first_arrival(envelope: FloatArray, period: float, significant: float = SIGNIFICANT) -> float:
     """The first strong peak that is the highest within half a period, in samples."""
     tallest = ndimage.maximum_filter1d(envelope, 2 * round(period / 2) + 1)

@@ -15,6 +15,7 @@ from gprhyp_plugin.formats.json_files import write_json
 from gprhyp_plugin.formats.moves import JOURNAL, move_all, take_back
 from gprhyp_plugin.model.errors import WriteError
 from gprhyp_plugin.model.folders import EDITS, HOLES, PROJECT, RESULT, WORK
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.drawings.files import drawings
 from gprhyp_plugin.reports.exports import exports
@@ -25,6 +26,7 @@ from gprhyp_plugin.runtime.lock import locked
 
 DRAFT, REPLACED, LOCK = f"{WORK}/draft", f"{WORK}/replaced", f"{WORK}/lock"
 PDF, UNPRINTED = "report.pdf", "unprinted_letters"  # the second is a key of the result
+PLAN, UNDRAWN = "plan.png", "undrawn_letters"  # the same for the maps
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -36,10 +38,10 @@ def writing(folder: Path, tell: Tell) -> Iterator[None]:
         with contextlib.ExitStack() as stack:
             with failing_to_write(folder):
                 (folder / WORK).mkdir(parents=True, exist_ok=True)
-                waiting = f"another gprhyp is writing to {folder}; this one waits for it"
+                waiting = Notice("folder_busy", folder=folder)
                 stack.enter_context(locked(folder / LOCK, lambda: tell(waiting)))
                 if take_back(folder):
-                    tell(f"a run on {folder} was cut off; the result before it is back in place")
+                    tell(Notice("run_cut_off", folder=folder))
             yield
     finally:
         with contextlib.suppress(OSError):  # a run that has written nothing leaves no folder
@@ -126,7 +128,10 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     what = "the earlier files" if clauses else "it" if len(changed) == 1 else "they"
     if changed:
         clauses.append(f"{listed(sorted(changed))} had been changed, or came from elsewhere")
-    same, letters = RESULT in alike, PDF in new and drafted.document.get(UNPRINTED)
+    same = RESULT in alike
+    boxes = {
+        k: drafted.document.get(key) for k, key in ((PDF, UNPRINTED), (PLAN, UNDRAWN)) if k in new
+    }
     alike -= copied
     leaving = old - alike | {WRITTEN, *records}
     if earlier.files and is_unrelated(earlier.document, drafted.document):
@@ -144,15 +149,13 @@ def _deliver(folder: Path, draft: Path, tell: Tell) -> None:
     coming = sorted(new - alike | {WRITTEN, *records}, key=last)
     move_all(folder, [*moves, *((f"{DRAFT}/{name}", name) for name in coming)])
     if RESULT in old and not same and any((folder / HOLES).glob("*.pdf")):
-        tell(f"the sheets in {folder / HOLES} rest on the earlier result; run gprhyp holes again")
-    if letters:
-        tell(
-            f"{folder / PDF} shows boxes for {letters[:20]}, since no font on this computer has "
-            "them; install one that does, such as Noto Sans CJK, and run again"
-        )
+        tell(Notice("sheets_outdated", folder=folder / HOLES))
+    for name, letters in boxes.items():
+        if letters:
+            tell(Notice("letters_unprinted", file=folder / name, letters=letters[:20]))
     if clauses:
         why = "; ".join(clauses)
-        tell(f"{why}; so {what} moved to {folder / copy}")
+        tell(Notice("result_moved_aside", reason=why, files=what, copy=folder / copy))
         record_copy(folder / copy, why, bool(changed), tell)
 
 

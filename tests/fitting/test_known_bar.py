@@ -42,6 +42,12 @@ def test_unlike_bars_get_cover_and_radius_without_the_antennas_table(row, known,
     assert "Residual" in (analysis.save(tmp_path) / "report.html").read_text()
 
 
+@pytest.mark.parametrize("antenna", [{"antenna": "mala-1200"}, OTHER])
+def test_bars_that_run_into_the_direct_wave_lie_in_their_intervals_with_no_core(row, antenna):
+    targets = gh.analyze(row, methods="fermat", **antenna).targets
+    assert [holds(one.cover, bar[1]) for one, bar in zip(targets, BARS, strict=True)] == [True] * 4
+
+
 def test_a_weaker_coupling_is_no_thinner_bar(row):
     weaker = replace(row, data=row.data * np.interp(row.x, [0.1, 0.7], [1, 0.7]))
     even, uneven = (gh.analyze(k, known=[BARS[0]], waveform=True, **OTHER) for k in (row, weaker))
