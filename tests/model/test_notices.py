@@ -14,7 +14,7 @@ from pathlib import Path
 import interface
 import numpy as np
 import pytest
-from jobs_on_disk import QUICK, result, write_line
+from jobs_on_disk import QUICK, User, result, write_line
 from report_text import page_text, pdf_text
 from synthetic import DATA, DEMO
 
@@ -217,3 +217,14 @@ def test_a_files_name_is_no_length(gprhyp):
         text = " ".join(text.split())
         assert "pier 3 m.DZG holds no usable" in text and "slab 2 m.DZT" in text
         assert " ft.DZ" not in text
+
+
+def test_an_edited_target_keeps_its_cautions_in_the_readers_units(gprhyp):
+    write_line("a.DZT")
+    user = User("a.DZT", "out", offset=0.0508)
+    user.do("accept", 1)
+    user.session.save()
+    gprhyp("update", "out", "--units", "imperial", "--jobs", 1)
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert result()["profiles"][0]["targets"][0]["edited"]
+    assert "but it is 2 in" in page and "0.0508 m" not in page
