@@ -4,7 +4,7 @@ Every object is a string of small scatterers, so bends, tees, ends and slants co
 is no near field, radius, shadow or multiple. It shares no code with the product.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -189,6 +189,14 @@ def random_site(seed):
     stones = np.c_[rng.uniform([0, 0, 0.03], [*size, 0.22], (4, 3)), rng.choice([-0.3, 0.3], 4)]
     concrete = {"frequency": rng.uniform(1.3, 2), "permittivity": rng.uniform(5.5, 9)}
     return Drawn(size, gap, things, stones=[*stones], seed=seed, **concrete)
+
+
+def with_a_faint_pipe(site, strength):
+    """One more, in any direction, where the others have a strength of 0.4 to 1."""
+    rng = np.random.default_rng([site.seed, 8])
+    cover, azimuth = site.depth * rng.uniform(0.2, 0.55), rng.uniform(0, np.pi)
+    pipe = replace(_across(rng, site.size, cover, azimuth, 0, 0.05), strength=strength)
+    return replace(site, things=[*site.things, pipe])
 
 
 def _dense(path, step, *more):

@@ -1,6 +1,6 @@
 """How well whole sites are traced: random streets, slabs and decks with exact truth.
 
-    python tools/site_scorecard.py [--first 2000] [--sites 30] [--jobs N]
+    python tools/site_scorecard.py [--first 2000] [--sites 30] [--every N] [--faint 0.1]
 
 The sites of seeds under 2000 were looked at during development.
 """
@@ -15,14 +15,14 @@ import joblib
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from drawn_sites import Drawn, Thing, holes_scored, random_site, scored
+from drawn_sites import Drawn, Thing, holes_scored, random_site, scored, with_a_faint_pipe
 
 __all__ = ["Drawn", "Thing", "print_table", "random_site", "scored"]
 KINDS = ("Streets, lines both ways", "Streets, lines one way", "Slabs", "Decks")
 
 
-def score(seed):
-    site = random_site(seed)
+def score(seed, faint):
+    site = with_a_faint_pipe(random_site(seed), faint) if faint else random_site(seed)
     with tempfile.TemporaryDirectory() as folder:
         analysis = site.analyzed(folder)
     return scored(site, analysis.objects) | holes_scored(site, analysis)
@@ -60,9 +60,14 @@ def main():
     parser.add_argument("--first", type=int, default=2000)
     parser.add_argument("--sites", type=int, default=30)
     parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--every", type=int, default=1, help="4 keeps to one kind of site")
+    parser.add_argument(
+        "--faint", type=float, help="adds a pipe of this strength, where 1 is usual"
+    )
     options = parser.parse_args()
-    seeds, kinds = range(options.first, options.first + options.sites), defaultdict(list)
-    scores = joblib.Parallel(options.jobs)(map(joblib.delayed(score), seeds))
+    seeds = range(options.first, options.first + options.sites * options.every, options.every)
+    scores = joblib.Parallel(options.jobs)(joblib.delayed(score)(k, options.faint) for k in seeds)
+    kinds = defaultdict(list)
     for seed, one in zip(seeds, scores, strict=True):
         kinds[KINDS[seed % len(KINDS)]].append(one)
     print_table(kinds | {"All": scores})

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from drawn_sites import Drawn, Thing, holes_scored, mat, random_site
+from drawn_sites import Drawn, Thing, holes_scored, mat, random_site, with_a_faint_pipe
 from pypdf import PdfReader
 from report_text import pdf_text
 from synthetic import DATA, DEMO, as_dzt, drawn_line

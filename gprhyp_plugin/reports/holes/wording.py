@@ -109,6 +109,11 @@ class Answer(NamedTuple):
             f"that is not known, a bar counts as {bar} thick, and anything else as "
             f"{200 * THICKEST:g} % of its cover.",
         ]
+        if count := sum(len(line.get("clutter", ())) for line in scanned.lines):
+            texts.append(
+                f"{counted(count, 'faint echo', 'faint echoes')} of the ground itself, such as "
+                "gravel gives, do not block a hole. Nor would a short object that is as faint."
+            )
         if scanned.left_out:
             lines = counted(scanned.left_out, "line has", "lines have")
             texts.append(f"{lines} no place or no result. What lies under those is not known here.")

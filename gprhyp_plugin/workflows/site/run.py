@@ -312,6 +312,8 @@ def _assembled(
         objects = objects_of(underground, depths, placed)
         sifted = {line: with_clutter(line, k, underground, depths) for k, line in placed.items()}
         listed = [sifted.get(one, one) if isinstance(one, SiteLine) else one for one in listed]
+        if count := sum(len(line.clutter) for line in sifted.values()):
+            warnings.append(Notice("clutter_set_aside", echoes=count))
     site = Site(tuple(listed), (), tuple(warnings), options, underground).with_objects(objects)
     return replace(site, warnings=site.warnings + slices_out_of_reach(site))
 

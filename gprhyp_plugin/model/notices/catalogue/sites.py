@@ -27,6 +27,11 @@ WORDINGS = {
         "that line has no curve",
         "; core a target of the line's own table",
     ),
+    "clutter_set_aside": Wording(
+        "{echoes} faint echoes are taken for the ground's own, such as gravel, and are no objects: "
+        "they lie on no path, and are far fainter than all that was found. A short piece of "
+        "plastic could be among them"
+    ),
     "slope_steep": Wording(
         "the heights give a slope of {percent:.0f} % near x, y = {place_m:.2f m}, which changes "
         "the covers there",
