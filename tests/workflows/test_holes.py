@@ -174,6 +174,29 @@ def test_no_hit_is_clear_on_a_random_site(seed, tmp_path):
     assert score["hits"].size > 100 and not score["hits"].any()
 
 
+@pytest.mark.slow
+def test_gravel_is_set_aside_in_the_open_and_blocks_no_hole(tmp_path):
+    drawn = random_site(2004)
+    analysis = drawn.analyzed(tmp_path)
+    document = analysis.to_dict()
+    (notice,) = (one for one in analysis.notices if one.code == "clutter_set_aside")
+    assert notice.values["echoes"] == sum(len(one["clutter"]) for one in document["profiles"]) > 100
+    for line in document["profiles"]:
+        aside = {one["target"] for one in line["clutter"]}
+        assert all((one["object"] is None) == (one["id"] in aside) for one in line["targets"])
+    points = np.array([one.path[0, :2] for one in analysis.objects if one.kind == "point"])
+    for x, y, depth, _ in drawn.stones:
+        assert depth > 1.3 or np.hypot(*(points - (x, y)).T).min() < drawn.gap
+    score = holes_scored(drawn, analysis)
+    assert score["roomy"].mean() > 0.6 and not score["hits"].any()
+
+
+@pytest.mark.slow
+def test_a_pipe_a_tenth_as_strong_as_the_others_is_not_taken_for_gravel(tmp_path):
+    drawn = with_a_faint_pipe(random_site(2004), 0.08)
+    assert not holes_scored(drawn, drawn.analyzed(tmp_path))["hits"].any()
+
+
 def test_sheets_say_what_was_asked_and_those_of_an_earlier_result_move_aside(gprhyp, site):
     def ask(*options):
         answer = gprhyp("holes", "out", "--diameter", "40mm", "--depth", 0.2, *options, "--json")
