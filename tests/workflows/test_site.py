@@ -54,6 +54,7 @@ def test_a_street_with_a_bend_a_tee_an_end_and_a_stone(tmp_path):
     assert np.linalg.norm(points - (3.1, 3.3, 0.7), axis=1).min() < 0.08
     named = {(k.source, k.id): one.id for one in site.objects for k in one.targets}
     lines = site.to_dict()["profiles"]
+    named |= {(k["source"], c["target"]): None for k in lines for c in k["clutter"] if c["target"]}
     assert named == {(k["source"], t["id"]): t["object"] for k in lines for t in k["targets"]}
 
 
