@@ -38,6 +38,7 @@ CURVES = {
     "top": (1, [-0.5, 0, 0.5, 1, 2]),
     "flank": (1, [-0.5, 0, 0.5, 1, 2]),
     "row": (1, [0, 1]),
+    "trench": (1, [0, 1]),
     "index": (1, [0.8, 1.3, 2]),
     "time": (-1, [1, 2, 4, 8, 16]),
     "ring": (-1, SHARE),
@@ -46,6 +47,9 @@ CURVES = {
     "bounce": (-1, SHARE),
     "shadow": (-1, SHARE),
 }
+# Real curves are stranger to the network than any simulated ones, so how far a curve stands out
+# counts twice. This one factor was chosen with the real lines in view; simulations do not mind it.
+CONTRASTS, CONTRAST_SAY = ("top", "flank"), 2
 Curves = dict[str, list[list[float]]]
 
 
@@ -93,6 +97,8 @@ def line_curves(lines: list[Outcome]) -> Curves:
     measured, kinds = joined(lines)
     score, *others = CURVES
     curves = fitted(measured, kinds > NOTHING, [score]) | fitted(measured, kinds > NOTHING, others)
+    for name in CONTRASTS:
+        curves[name][1] = CONTRAST_SAY * curves[name][1]
     shift, scale = logistic(summed(curves, measured)[:, None], kinds > NOTHING)
     # Only the score's curve keeps a constant, so that the others read as gains and losses.
     starts = {name: values[0] for name, (_, values) in curves.items()}

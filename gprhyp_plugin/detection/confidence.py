@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from gprhyp_plugin.detection.evidence import on_the_waves
-from gprhyp_plugin.detection.relations import among_the_peaks
+from gprhyp_plugin.detection.relations import among_the_peaks, beside_a_sure_one
 from gprhyp_plugin.detection.views import COLUMNS_PER_WAVELENGTH
 from gprhyp_plugin.model.units import FloatArray, Floats
 
@@ -41,6 +41,7 @@ def features(seen: FloatArray, peaks: FloatArray, in_air: float = 0.0) -> dict[s
         "top": own * waves["top"],
         "flank": own * waves["flank"],
         **relations,
+        "trench": beside_a_sure_one(peaks, own),
         "time": time - in_air,
         # That of the ground in which a point has this curve. Echoes from the air give 1.
         "index": np.sqrt(time + 0.25) * COLUMNS_PER_WAVELENGTH / 2 / width,

@@ -15,13 +15,11 @@ SURE = 0.45  # a score that only a plain apex reaches
 SURER = 0.1  # above that, from which a peak counts in full
 ROW_REACH = 3 * COLUMNS_PER_WAVELENGTH
 LEVEL = 0.6  # periods up or down, within which two peaks are in one row
+TRENCH = (0.4, 0.9)  # the same for pipes in one trench: from surely so, to not at all
 FREE_PLACE = (0.55, 0.75)  # of the row's spacing: a peak midway between two bars is a crossing
 TAIL, TAIL_ASIDE = (1.5, 2.5), (0.5, 1.0)  # periods behind a target, and its widths to the side
 STRONGER = (3.0, 6.0)  # times its first echo, which not even a pipe's focused bottom exceeds
-BOUNCE = (
-    -0.15,
-    0.55,
-)  # periods behind a bounce between two points, give or take
+BOUNCE = (-0.15, 0.55)  # periods behind a bounce between two points, give or take
 HOP_ERROR = 0.15  # of the way between the two, as its speed is known only roughly
 PAIR_REACH = 4  # of a curve's widths, to the targets between which it may have bounced
 
@@ -92,6 +90,20 @@ def _bounces(peaks: FloatArray, time: FloatArray, amplitude: FloatArray) -> Floa
     faint = _falling(2 * amplitude[own] / (amplitude[left] + amplitude[right]), 0, 1.5)
     fits = _falling(miss, 0.7, 1.3) * _falling(aside, ALIGNED / 2, 1.5 * ALIGNED)
     return (possible * fits * faint).max(axis=(1, 2), initial=0)
+
+
+def beside_a_sure_one(peaks: FloatArray, own: FloatArray) -> FloatArray:
+    """From 0 to 1, whether each peak is level with a sure one, as pipes in one trench are.
+
+    Each counts as far as it is its `own` target's echo, since two pipes' rings are level too.
+    """
+    near, exists = nearby(peaks[:, 1], ROW_REACH)
+    row, column, _, width = peaks.T[..., None]
+    other_row, other_column, other_score, _ = peaks.T[:, near]
+    level = _falling(np.abs(row - other_row) / ROWS_PER_PERIOD, *TRENCH)
+    sure = 1 - _falling(other_score, SURE - SURER, SURE + SURER)
+    apart = exists & (np.abs(column - other_column) > width)
+    return own * np.max(apart * level * sure * own[near], axis=1, initial=0)
 
 
 def _row_support(peaks: FloatArray) -> FloatArray:

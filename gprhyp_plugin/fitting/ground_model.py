@@ -35,7 +35,7 @@ TRUSTED = 3  # curves that the stated errors count for, against the scatter that
 MAYBE_RIGHT = 0.04  # the chance that an outlying curve is right, and has a ground of its own
 NEGLIGIBLE = 0.1  # a smaller weight of the usual index is dropped, so that it biases no known one
 DRIEST = 1.6  # the lowest index of soil or concrete
-# What is added to the error of a curve's log index: at even odds or worse, and at light's speed.
+# What is added to the error of a curve's log index: at a confidence of 0, and at light's speed.
 UNCONFIDENT, TOO_FAST = 0.9, 0.6
 LEAST_ERROR = 0.03  # of one curve's log index, for a first guess
 DISPUTED, CORES_DISAGREE = 2.0, 3.0  # standard errors that are worth a warning
@@ -95,9 +95,7 @@ def doubt(log_index: FloatArray, confidence: FloatArray) -> FloatArray:
     Its own picks cannot show that. A low confidence does, and so does a speed near that of light.
     """
     too_fast = np.clip((np.log(DRIEST) - log_index) / np.log(DRIEST), 0, 1)
-    # At even odds it has no say, so a curve that comes or goes there does not move the others.
-    odds_against = (1 - confidence) / np.maximum(confidence, 0.5)
-    return np.hypot(UNCONFIDENT * np.minimum(odds_against, 1) ** 2, TOO_FAST * too_fast)
+    return np.hypot(UNCONFIDENT * (1 - confidence) ** 2, TOO_FAST * too_fast)
 
 
 def first_guess_index(log_index: FloatArray, confidence: FloatArray) -> float:
