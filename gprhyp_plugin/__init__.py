@@ -9,8 +9,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from gprhyp_plugin import steps
     from gprhyp_plugin.api.analysis import Analysis, analyze
     from gprhyp_plugin.api.grid import GridAnalysis, analyze_grid
+    from gprhyp_plugin.api.processing import process
     from gprhyp_plugin.api.simulation import generate, simulate
     from gprhyp_plugin.api.site import SiteAnalysis, analyze_site
     from gprhyp_plugin.examples import example_file
@@ -50,16 +52,19 @@ _HOMES = {
     "fit_picks": "fitting.own_picks",
     "generate": "api.simulation",
     "hyperbola": "physics.rays.laws",
+    "process": "api.processing",
     "read": "formats.reading",
     "scenario": "model.scene",
     "scattered_field": "physics.fullwave.solvers",
     "simulate": "api.simulation",
     "travel_time": "physics.rays.laws",
 }
-__all__ = ["__version__", *_HOMES]
+__all__ = ["__version__", "steps", *_HOMES]
 
 
 def __getattr__(name: str) -> "Any":
+    if name == "steps":
+        return import_module(f"{__name__}.steps")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[1]
         "surveyor",
         pytest.param("gprmax", marks=[pytest.mark.gprmax, pytest.mark.slow]),
         "researcher",
+        pytest.param("processing", marks=pytest.mark.slow),
     ],
 )
 def test_a_worked_example_prints_what_it_shows(reader):

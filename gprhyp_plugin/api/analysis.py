@@ -17,6 +17,7 @@ from gprhyp_plugin.model.results import Candidate, Target
 from gprhyp_plugin.model.strata import FoundLayer
 from gprhyp_plugin.workflows.config import checked_settings
 from gprhyp_plugin.workflows.line import LineResult, run
+from gprhyp_plugin.workflows.sections import automatic_part, section_of
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.lone import lone_site
 
@@ -81,6 +82,21 @@ class Analysis:
         """The `warnings` with their codes and values. Their texts name keywords, not flags."""
         return for_python(self._result.warnings)
 
+    @property
+    def steps(self) -> list[str]:
+        """The processing that led to `section`: any given steps, and then the automatic ones.
+        `process` takes them, changed or as they are. The analysis also fits the background again
+        around the curves that it finds, which no step does."""
+        line = self._result
+        own = line.profile.history[len(line.examined.steps.recorded.history) :]
+        return [*own, *automatic_part(line)]
+
+    @property
+    def section(self) -> Profile:
+        """The processed line in which targets were sought, with no gain and no marks. Its times
+        count from time zero, at about eight samples a period."""
+        return section_of(self._result)
+
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
         return lone_site(SiteLine.of(self._result)).to_dict()
@@ -97,14 +113,14 @@ class Analysis:
 
         return line_html(self._result)
 
-    def plot(self, ax: "Axes | None" = None) -> "Figure":
-        """Draw the processed section with its picks and curves, on `ax` or on a new figure."""
+    def plot(self, ax: "Axes | None" = None, *, picks: bool = True) -> "Figure":
+        """Draw the processed section, on `ax` or on a new figure. `picks` are its marks."""
         from matplotlib import pyplot
 
         from gprhyp_plugin.reports.radargram import SIZE, draw_result
 
         axes = ax or pyplot.subplots(figsize=SIZE, layout="constrained")[1]
-        draw_result(axes, self._result)
+        draw_result(axes, self._result, picks)
         return axes.figure  # type: ignore[return-value]
 
     def save(
@@ -158,6 +174,8 @@ def analyze(
     picker: Literal["peak", "envelope"] = "peak",
     near_field: bool = True,
     min_confidence: float = 0.5,
+    step: Sequence[str] = (),
+    velocity: Quantity | None = None,
 ) -> Analysis:
     """Find, pick and fit every pipe or bar on one line.
 
@@ -219,6 +237,10 @@ def analyze(
         Correct the picks for the waves that run along the surface.
     min_confidence : float
         From 0 to 1. Echoes under it are candidates, not targets.
+    step : list of str
+        Processing steps as for `process`, which run before the analysis's own.
+    velocity : float
+        The ground's speed in m/ns, in place of `permittivity`.
 
     Returns
     -------

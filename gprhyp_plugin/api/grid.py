@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
+    from xarray import DataArray
 
 
 class GridAnalysis:
@@ -86,6 +87,12 @@ class GridAnalysis:
 
         return data_frame(*cylinder_rows(self.to_dict()["cylinders"]))
 
+    def to_xarray(self) -> "DataArray":
+        """The migrated volume, as `SiteAnalysis.to_xarray` gives it."""
+        from gprhyp_plugin.reports.volumes import volume_array
+
+        return volume_array(self._result.site)
+
     def _repr_html_(self) -> str:
         from gprhyp_plugin.reports.notebook import site_html
 
@@ -104,15 +111,18 @@ class GridAnalysis:
         min_cover: Quantity | None = None,
         units: Literal["metric", "imperial"] = "metric",
         pdf: bool = False,
+        volume: bool = False,
     ) -> Path:
         """Write the report, its pictures, `result.json`, and the axes as CSV and DXF.
 
-        The keywords are those of `Analysis.save`.
+        The keywords are those of `SiteAnalysis.save`.
         """
         from gprhyp_plugin.reports.output import new_result
         from gprhyp_plugin.reports.site_files import write_grid
 
-        shown = Presentation(units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf)
+        shown = Presentation(
+            units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf, volume=volume
+        )
         with new_result(Path(folder), warnings.warn) as draft:
             write_grid(self._result, draft, shown)
         return Path(folder)
@@ -148,6 +158,8 @@ def analyze_grid(
     elevation: str | os.PathLike[str] | None = None,
     names: str | os.PathLike[str] | None = None,
     slices: tuple[Quantity, Quantity, Quantity] | str | None = None,
+    step: Sequence[str] = (),
+    velocity: Quantity | None = None,
 ) -> GridAnalysis:
     """Find pipes and bars at any azimuth and dip under a grid of lines.
 
@@ -171,7 +183,7 @@ def analyze_grid(
         As for `analyze_site`.
     height, offset, antenna, trace_spacing, mark_spacing, time_zero, permittivity, radius
         As for `analyze`.
-    frequency, dewow, band, drift, background, gain, near_field, min_confidence
+    frequency, dewow, band, drift, background, gain, near_field, min_confidence, step, velocity
         As for `analyze`.
 
     Returns
@@ -188,7 +200,8 @@ def analyze_grid(
     >>> [round(one.azimuth.value) for one in grid.cylinders]
     [90]
     """
-    settings = checked_settings({k: v for k, v in locals().items() if k in vars(Settings())})
+    given = {k: v for k, v in locals().items() if k in vars(Settings())}
+    settings = checked_settings(given | {"velocity": velocity})
     table, cored, named = (None if k is None else os.fspath(k) for k in (layout, cores, names))
     arrangement = Arrangement(parsed("line_spacing", line_spacing), zigzag, table)
     listed = [lines] if isinstance(lines, str | os.PathLike) else list(lines)

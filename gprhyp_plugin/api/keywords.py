@@ -42,7 +42,7 @@ def _unknown(name: str, names: list[str]) -> SettingError:
 
 def settings_from(keywords: dict[str, object], function: Callable[..., object]) -> Settings:
     """For a function that takes the settings as its further keywords."""
-    names = [*inspect.signature(function).parameters][:-1] + list(vars(Settings()))
+    names = [*list(inspect.signature(function).parameters)[:-1], *vars(Settings()), "velocity"]
     for name in keywords.keys() - names:
         raise _unknown(name, names)
     return checked_settings(keywords)

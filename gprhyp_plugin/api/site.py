@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
+    from xarray import DataArray
 
 
 class SiteAnalysis:
@@ -88,6 +89,13 @@ class SiteAnalysis:
 
         return data_frame(*object_rows([one.to_dict() for one in self.objects]))
 
+    def to_xarray(self) -> "DataArray":
+        """The envelope of the migrated echoes as (depth, y, x), in m on the plan. Its largest value
+        is 1, and it is NaN where nothing was scanned."""
+        from gprhyp_plugin.reports.volumes import volume_array
+
+        return volume_array(self._site)
+
     def holes(
         self,
         diameter: Quantity,
@@ -139,14 +147,18 @@ class SiteAnalysis:
         min_cover: Quantity | None = None,
         units: Literal["metric", "imperial"] = "metric",
         pdf: bool = False,
+        volume: bool = False,
     ) -> Path:
         """Write what `gprhyp analyze` writes: tables, drawings, maps, and each line's pages.
 
-        The keywords are those of `Analysis.save`.
+        The keywords are those of `Analysis.save`. `volume` adds `volume.nc`, `volume.vtk` and
+        `objects.vtk`, if the lines have places.
         """
         from gprhyp_plugin.delivery.site import save_run
 
-        shown = Presentation(units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf)
+        shown = Presentation(
+            units=units, min_cover=parsed("min_cover", min_cover), pdf=pdf, volume=volume
+        )
         save_run(self._run, Path(folder), warnings.warn, shown)
         return Path(folder)
 

@@ -7,11 +7,16 @@ import warnings
 
 from gprhyp_plugin.runtime.interrupts import INTERRUPTED, interruptible
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 # Each is a module of this package, with a function of the same name.
 MODULES = (
     "demo",
     "analyze",
     "info",
+    "process",
     "fit",
     "grid",
     "update",
@@ -43,6 +48,19 @@ def run(arguments: list[str]) -> int:
     return invoke(application(chosen or MODULES), arguments)
 
 
+def _showing_notices(usual: "Callable[..., None]") -> "Callable[..., None]":
+    """A broken plug-in is reported as gprhyp's other warnings are."""
+
+    def show(message: object, category: type, *more: object) -> None:
+        if category.__name__ != "PluginWarning":
+            return usual(message, category, *more)
+        from gprhyp_plugin.cli.console import warn
+
+        return warn(str(message))
+
+    return show
+
+
 def _as_a_process() -> int:
     """What is set here holds for the whole process, so no other module may set it."""
     # The matrices are small, and idle BLAS threads slow a busy machine many times over.
@@ -54,6 +72,7 @@ def _as_a_process() -> int:
     warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     # Its helper process cleans up after a kill, and need not say so.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+    warnings.showwarning = _showing_notices(warnings.showwarning)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -22,7 +22,7 @@ from gprhyp_plugin.cli.options import (
     with_options,
 )
 
-HELD = {name: CONSTRAINTS[name] for name in ("permittivity", "radius")} | {
+HELD = {name: CONSTRAINTS[name] for name in ("permittivity", "velocity", "radius")} | {
     "joint": switch("--joint/--no-joint", "The lines share one ground (default: on).")
 }
 LineFiles = Annotated[

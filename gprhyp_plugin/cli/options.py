@@ -10,7 +10,7 @@ import typer
 
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.folders import RESULTS
-from gprhyp_plugin.model.quantities import TEXT_FORMS
+from gprhyp_plugin.model.quantities import TEXT_FORMS, without_velocity
 
 if TYPE_CHECKING:
     from gprhyp_plugin.formats.files import ReadOptions
@@ -59,6 +59,7 @@ ACQUISITION = GEOMETRY | {
 }
 CONSTRAINTS = {
     "permittivity": text("VALUE", "Hold the ground's relative permittivity fixed."),
+    "velocity": text("M/NS", "The same, as the ground's speed."),
     "radius": text("LENGTH", "Hold the radius fixed."),
     "known": text(
         "X:COVER[:RADIUS]",
@@ -68,7 +69,9 @@ CONSTRAINTS = {
     "joint": switch("--joint/--no-joint", "One permittivity for all targets."),
     "methods": text("NAMES", "default, all (adds pso_simplex), or names with commas."),
 }
+STEP = "NAME[:KEY=VALUE,...]"
 PROCESSING = {
+    "step": text(STEP, "Process each line first, as gprhyp process does. Repeatable.", list[str]),
     "frequency": text("GHZ", "Center frequency (default: measured)."),
     "dewow": text("NS|off", "Dewow window (default: two periods)."),
     "band": text(
@@ -109,6 +112,7 @@ REPORT = {
     "min_cover": text("LENGTH", "Judge each cover against this limit."),
     "units": text("metric|imperial", "For what people read. JSON stays in meters."),
     "pdf": switch("--pdf/--no-pdf", "Also write report.pdf."),
+    "volume": switch("--volume/--no-volume", "Also write a site's volume, as NetCDF and VTK."),
     "diagnostics": switch("--diagnostics", "Draw each target's fit on a long line too."),
 }
 IgnoreEdits = Annotated[
@@ -134,7 +138,7 @@ def with_options(options: dict[str, Any]) -> Callable[[Callable[..., Any]], Call
         def wrapper(**values: Any) -> Any:
             typed = {name: values.pop(name) for name in options}
             given = {name: _parsed(name, v) for name, v in typed.items() if v not in (None, [], ())}
-            return command(given=given, **values)
+            return command(given=without_velocity(given), **values)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "given"]
         keyword = inspect.Parameter.KEYWORD_ONLY

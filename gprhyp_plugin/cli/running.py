@@ -4,6 +4,7 @@ from gprhyp_plugin.cli import console, summary
 from gprhyp_plugin.delivery.site import Delivery
 from gprhyp_plugin.formats.json_files import json_text
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.project.manifest import GRID, Project
 
 
@@ -24,6 +25,8 @@ def run_project(
         run = delivery.run(report, jobs, scheduler)
     site, shown = run.site, delivery.options.shown
     summary.report_run(run, shown.units)
+    if shown.volume and not site.underground:
+        console.warn(Notice("volume_needs_plan"))
     if as_json:
         print(json_text(site.to_dict(shown, deferred=True)))
     elif len(site.listed) == 1 and site.lines:

@@ -52,7 +52,7 @@ def written_under(
     place = job.place(line.channel)
     line = replace(line, description=line.description | {"folder": place, "fingerprint": stamp})
     shutil.rmtree(draft / place, ignore_errors=True)
-    write_line(line, draft / place, replace(shown, pdf=False))
+    write_line(line, draft / place, replace(shown, pdf=False, volume=False))
     return line
 
 

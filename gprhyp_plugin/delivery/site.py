@@ -24,6 +24,7 @@ from gprhyp_plugin.reports.output import failing_to_write, new_result
 from gprhyp_plugin.reports.stored import Stored
 from gprhyp_plugin.reports.wording import listed
 from gprhyp_plugin.runtime.parallel import Report, with_helpers
+from gprhyp_plugin.steps.chain import packages_of
 from gprhyp_plugin.workflows.config import SITE_KEYS, chosen
 from gprhyp_plugin.workflows.editing.history import History, UnreadableEditsError, Which, edit_files
 from gprhyp_plugin.workflows.editing.line import LineEditor
@@ -75,7 +76,7 @@ class Delivery:
         if len(jobs) > 1 and not is_project(folder) and any(k.whole for k in self.project.lines):
             with failing_to_write(folder):
                 remember(self.project, self.tell)  # so that update can finish a first run
-        common = self._digest(leaving=(*SITE_KEYS, "pdf", "conclusions"))
+        common = self._digest(leaving=(*SITE_KEYS, "pdf", "volume", "conclusions"))
         finish = functools.partial(deliver, shown, common)
         helpers = with_helpers(processes, report) if len(jobs) == 1 else contextlib.nullcontext()
         with self._drafting() as (draft, used):
@@ -128,6 +129,8 @@ class Delivery:
         files = {name: one.digest for name, one in self.project.files.items() if name != "config"}
         options = chosen(self.project.options, self.project.command == GRID)
         options |= {k: files[k] for k in ("logo", "antenna") if k in files}
+        if packages := packages_of(self.options.settings.step):
+            options["plugins"] = packages
         kept = [{k: v for k, v in one.items() if k not in leaving} for one in (options, files)]
         return digest_of(json.dumps([__version__, kept], sort_keys=True).encode())
 

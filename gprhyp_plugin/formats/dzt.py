@@ -12,6 +12,7 @@ from gprhyp_plugin.formats.dzt_header import WORDS, Header, read_headers
 from gprhyp_plugin.formats.dzt_rewritten import copied_range, zeroed_facts
 from gprhyp_plugin.formats.files import Format, ReadOptions, check_size, sidecar
 from gprhyp_plugin.formats.gps import read_nmea
+from gprhyp_plugin.formats.passport import passport_in, restored
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
@@ -38,7 +39,7 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
         for slot, channel in enumerate(channels):
             data[slot, rows] = block[channel - 1].T - MIDPOINT[first.bits]
         data[:, rows, :2] = data[:, rows, 2:3]  # a counter and the marks, not signal
-    marks = _marked_traces(words[0, :, 1]) | _sidecar_marks(path, scans, warnings)
+    marks = marked_traces(words[0, :, 1]) | _sidecar_marks(path, scans, warnings)
 
     track = read_nmea(path, ".dzg", scans, warnings)
 
@@ -48,7 +49,7 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
         x += first.notes.get("start", 0.0)
     elif first.scans_per_meter > 0:
         warnings.append(Notice("scale_impossible", traces_per_meter=first.scans_per_meter))
-    return [
+    profiles = [
         Profile(
             data=data[slot].T,
             t=np.arange(first.samples) * _as_typed(header.range) / first.samples,
@@ -67,6 +68,9 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
         for slot, channel in enumerate(channels)
         for header in [headers[channel - 1]]
     ]
+    if (passport := passport_in(first.text, str(path))) is None:
+        return profiles
+    return [restored(one, passport) for one in profiles]
 
 
 def _decode(path: Path, header: Header, scans: int) -> Iterator[tuple[slice, dict[int, IntArray]]]:
@@ -98,7 +102,7 @@ def _as_typed(value: float) -> float:
     return float(str(np.float32(value)))
 
 
-def _marked_traces(words: IntArray) -> set[int]:
+def marked_traces(words: IntArray) -> set[int]:
     """A mark changes a word that is otherwise constant. Some files keep signal there instead."""
     values, counts = np.unique(words, return_counts=True)
     usual = values[counts.argmax()]

@@ -14,6 +14,7 @@ from gprhyp_plugin.formats.dzt_gain import range_gain
 from gprhyp_plugin.formats.evidence import ALIKE, likeness
 from gprhyp_plugin.formats.files import MAX_CHANNELS, MAX_SAMPLES, MIN_SAMPLES
 from gprhyp_plugin.formats.notes import parse_notes
+from gprhyp_plugin.formats.passport import TAG
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import MIN_TRACES
@@ -43,16 +44,18 @@ class Header:
     antenna: str
     notes: dict[str, float]
     gain: tuple[float, ...] = ()
+    text: str = ""
 
     @classmethod
     def unpack(cls, block: bytes) -> "Header":
         fields = struct.unpack_from("<2xHHHh5f6xI12xHf", block)
         name = block[98:112].split(b"\0")[0].decode("latin-1")
         antenna = "".join(filter(str.isprintable, name)).strip()
-        values: list[Any] = [*fields, antenna, parse_notes(block[128:].decode("latin-1"))]
+        text = block[128:].decode("latin-1")
+        values: list[Any] = [*fields, antenna, parse_notes(text)]
         header = cls(*values)
         channels = header.channels or 1  # some writers leave it at 0
-        return replace(header, channels=channels, gain=range_gain(block))
+        return replace(header, channels=channels, gain=range_gain(block), text=text)
 
     @property
     def data_start(self) -> int:
@@ -93,7 +96,8 @@ def read_headers(path: Path, warnings: list[Notice]) -> list[Header]:
     for header in headers:
         if not (math.isfinite(header.range) and 1e-2 <= header.range <= 1e6):
             raise refuse(f"the header gives a time range of {header.range:g} ns")
-    samples, bits = _borne_out(path, first)
+    # Processed samples need not look like a recording's.
+    samples, bits = (first.samples, first.bits) if TAG in first.text else _borne_out(path, first)
     if (samples, bits) != (first.samples, first.bits):
         warnings.append(
             Notice(

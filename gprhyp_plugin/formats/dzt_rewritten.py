@@ -9,6 +9,7 @@ import numpy as np
 
 from gprhyp_plugin.formats.dzt_header import Header
 from gprhyp_plugin.formats.evidence import ENOUGH_TRACES
+from gprhyp_plugin.formats.passport import TAG
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.units import FloatArray, IntArray
 
@@ -21,7 +22,7 @@ def zeroed_facts(header: Header, words: IntArray, traces: FloatArray) -> dict[st
 
     `traces` is (traces, samples), and `words` holds the first two of each as they were stored.
     """
-    if header.bits != 32 or header.notes:
+    if header.bits != 32 or header.notes or (TAG in header.text and not header.modified):
         return {}
     stride = len(traces) // ENOUGH_TRACES + 1
     some = np.hstack([words[::stride], traces[::stride, 2:]])

@@ -45,12 +45,14 @@ class ReadOptions:
 class Format:
     """`read` gives a Profile for each channel of a file that ends in one of the `suffixes`.
     `sidecars` are the endings of the files that go with it. All are in lower case.
-    `more_files` lists any others that reading a file depends on."""
+    `more_files` lists any others that reading a file depends on. If other programs use the
+    suffix too, the format `recognizes` its own files in a folder."""
 
     read: Callable[[Path, ReadOptions], list[Profile]]
     suffixes: tuple[str, ...]
     sidecars: tuple[str, ...] = ()
     more_files: Callable[[Path], list[Path]] | None = None
+    recognizes: Callable[[Path], bool] | None = None
 
 
 def check_size(path: Path, values: int) -> None:

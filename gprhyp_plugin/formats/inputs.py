@@ -12,7 +12,7 @@ from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.files import sidecar
 from gprhyp_plugin.formats.gprmax_series import SUFFIXES, all_series, holds_one_trace, is_output
 from gprhyp_plugin.formats.gpz import lines_in, project_of
-from gprhyp_plugin.formats.reading import FORMATS, READERS
+from gprhyp_plugin.formats.reading import FORMATS, READERS, format_of
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import EARLIER, RESULTS
 from gprhyp_plugin.model.notices import Notice
@@ -54,8 +54,10 @@ def expand(
 
 
 def is_radar(path: Path) -> bool:
-    if path.suffix.lower() not in READERS or path.name.startswith("."):
+    if path.name.startswith(".") or not (own := format_of(path)):
         return False
+    if own.recognizes:
+        return own.recognizes(path)
     return path.suffix.lower() not in SUFFIXES or is_output(path)
 
 
@@ -125,7 +127,8 @@ class _Search:
         if folder.name == EARLIER:
             return
         if folder.name.startswith(".") or folder.name == RESULTS:
-            if any(Path(name).suffix.lower() in READERS for name in _names_under(place)):
+            suffixes = {Path(name).suffix.lower() for name in _names_under(place)}
+            if suffixes & READERS.keys() - {".nc"}:  # a result may hold a volume
                 self.passed["a hidden folder, or one of results; name it to have it read"].add(
                     folder
                 )

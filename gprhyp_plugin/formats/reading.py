@@ -1,5 +1,6 @@
 """The formats that gprhyp reads. To add one, write a file with its FORMAT and list it here."""
 
+import functools
 import os
 from collections import Counter
 from dataclasses import replace
@@ -11,6 +12,7 @@ from gprhyp_plugin.formats.files import Format, ReadOptions, sidecar
 from gprhyp_plugin.formats.gprmax import read_gprmax
 from gprhyp_plugin.formats.gprmax_series import SUFFIXES, is_output
 from gprhyp_plugin.formats.gpz import project_of, read_gpz
+from gprhyp_plugin.formats.plugins import plugged_formats
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.quantities import Quantity, measured
@@ -26,6 +28,7 @@ MODULES = [
     "ids",
     "segy",
     "gprmax",
+    "netcdf",
 ]
 FORMATS: list[Format] = registered(__package__, "FORMAT", MODULES)
 READERS = {suffix: one.read for one in FORMATS for suffix in one.suffixes}
@@ -33,11 +36,28 @@ SIDECARS = [suffix for one in FORMATS for suffix in one.sidecars]
 FEW_TRACES = 5  # between the marks from one press of a button
 
 
+@functools.cache
+def all_formats() -> list[Format]:
+    """With those of other packages, which this loads."""
+    return [*FORMATS, *plugged_formats([*READERS, *SIDECARS])]
+
+
+def format_of(path: Path) -> Format | None:
+    """By its suffix. Other packages are loaded only for one that gprhyp does not know."""
+    suffix = path.suffix.lower()
+    formats = FORMATS if suffix in (*READERS, *SIDECARS, "") else all_formats()
+    return next((one for one in formats if suffix in one.suffixes), None)
+
+
+def _suffixes() -> str:
+    return ", ".join(suffix for one in all_formats() for suffix in one.suffixes)
+
+
 def files_of(path: Path) -> list[Path]:
     """Every file that reading `path` depends on."""
     if project := project_of(path):
         return [project]
-    own = next((one for one in FORMATS if path.suffix.lower() in one.suffixes), None)
+    own = format_of(path)
     beside = [found for suffix in (own.sidecars if own else ()) if (found := sidecar(path, suffix))]
     more = own.more_files(path) if own and own.more_files else []
     return list(dict.fromkeys([*([] if path in more else [path]), *beside, *more]))
@@ -52,7 +72,7 @@ def read_channels(
     except InputError as error:
         raise type(error)(str(error).replace(str(path), shown_as or str(path))) from error.__cause__
     if step := options.sample_interval:
-        profiles = [replace(one, t=step * np.arange(one.samples)) for one in profiles]
+        profiles = [replace(k, t=step * np.arange(k.samples), timing=None) for k in profiles]
     return [
         replace(one, source=shown_as or one.source, marks=distinct_marks(one.marks, FEW_TRACES))
         for one in profiles
@@ -73,11 +93,11 @@ def _read(path: Path, options: ReadOptions) -> list[Profile]:
             raise InputError(f"{path}: the file is empty (0 bytes); copy it from its source again")
         if path.suffix.lower() in SIDECARS:
             raise InputError(f"{path}: goes with a data file of the same name; name that one")
-        if path.suffix.lower() not in READERS:
+        if not (own := format_of(path)):
             raise InputError(
-                f"{path}: not a radar file that gprhyp reads; those end in {', '.join(READERS)}"
+                f"{path}: not a radar file that gprhyp reads; those end in {_suffixes()}"
             )
-        return READERS[path.suffix.lower()](path, options)
+        return own.read(path, options)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
 
@@ -86,10 +106,10 @@ def _nothing_readable(folder: Path) -> str:
     names = (name for _, _, some in os.walk(folder) for name in some if not name.startswith("."))
     endings = Counter(Path(name).suffix.lower() or "with no ending" for name in names)
     held = ", ".join(f"{count} {ending}" for ending, count in endings.most_common(8))
-    if endings.keys() & READERS.keys() - set(SUFFIXES):
+    if endings.keys() & READERS.keys() - {*SUFFIXES, ".nc"}:
         return f"is a folder of lines ({held}); name one of them"
     held = f"holds only these files: {held}" if held else "is empty"
-    return f"this folder {held}; gprhyp reads radar lines that end in {', '.join(READERS)}"
+    return f"this folder {held}; gprhyp reads radar lines that end in {_suffixes()}"
 
 
 def read(
@@ -115,7 +135,7 @@ def read(
     Returns
     -------
     Profile
-        As recorded, with no processing.
+        As recorded. An export of gprhyp has its history.
 
     Examples
     --------

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from gprhyp_plugin.formats.files import Format, ReadOptions
+from gprhyp_plugin.formats.passport import passport_in, with_history_alone
+from gprhyp_plugin.formats.segy_export import cards_of, read_export
 from gprhyp_plugin.formats.segy_geometry import Geometry
 from gprhyp_plugin.formats.segy_interval import sample_interval
 from gprhyp_plugin.formats.segy_records import read_records
@@ -23,6 +25,9 @@ def read_segy(path: Path, options: ReadOptions) -> list[Profile]:
             raise InputError(f"{path}: is SEG-2, which gprhyp does not read; export it as SEG-Y")
     shared = list[Notice]()
     records = read_records(path, shared)
+    passport = passport_in(cards_of(records.head), str(path))
+    if passport and (own := read_export(path, records, passport, options)):
+        return [own]
     step, text = options.sample_interval or sample_interval(path, records, shared), records.text
     geometry = Geometry(records, shared)
     parts, kind = geometry.parts()
@@ -45,7 +50,7 @@ def read_segy(path: Path, options: ReadOptions) -> list[Profile]:
             facts={**facts, "channels": len(parts), kind: len(parts)},
             warnings=tuple(warnings),
         )
-        profiles.append(profile)
+        profiles.append(with_history_alone(profile, passport) if passport else profile)
     return profiles
 
 

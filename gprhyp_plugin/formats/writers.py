@@ -11,11 +11,14 @@ from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.dzt_header import plain_header
 from gprhyp_plugin.formats.earlier import write_keeping
 from gprhyp_plugin.formats.notes import ANTENNA, format_notes
+from gprhyp_plugin.formats.passport import passport_text
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.model.units import C
 
 DZT_HEADER = 1024  # bytes
+TEXT_START, TEXT_END = 128, 1000  # of its free area, after which come two GPS records
+EXPORT_BITS, MARK = 27, 256
 
 
 def _notes(profile: Profile, **more: float | None) -> str:
@@ -60,6 +63,34 @@ def dzt_bytes(profile: Profile, bits: int = 32) -> bytes:
     scaled[:2] = 0
     words = scaled.astype("<i4") if bits == 32 else (scaled + 2 ** (bits - 1)).astype("<u2")
     return bytes(header) + words.T.tobytes()
+
+
+def dzt_export(profile: Profile) -> bytes:
+    """A processed line, whose traces are evenly spaced if it has distances.
+
+    Whole numbers stay as they are, and others are scaled to fill `EXPORT_BITS`. The first two
+    samples of a trace belong to the format, and hold the marks.
+    """
+    data = np.nan_to_num(profile.data.T.astype(float), posinf=0, neginf=0)
+    peak = float(np.abs(data).max())
+    whole = peak < 2**31 and np.array_equal(data, np.rint(data))
+    count = 1.0 if whole else 2.0 ** (np.ceil(np.log2(peak)) - EXPORT_BITS)
+    words = np.rint(data / count).astype("<i4")
+    words[:, :2] = 0
+    words[list(profile.marks), 1] = MARK
+
+    header, window = plain_header(profile.samples, 32), profile.samples * profile.sample_interval
+    x, speed = profile.x, profile.depth_scale.velocity if profile.depth_scale else C
+    per_meter = 0.0 if x is None or x[-1] == x[0] else (x.size - 1) / abs(x[-1] - x[0])
+    struct.pack_into("<f", header, 14, per_meter)
+    struct.pack_into("<2f", header, 22, profile.t[0], window)
+    struct.pack_into("<3f", header, 54, (C / speed) ** 2, 0.0, window * speed / 2)
+    header[98:112] = (profile.antenna or "").encode("latin-1", "replace")[:13].ljust(14, b"\0")
+    more = {"count": count} | ({"x": [x[0], x[-1]]} if x is not None and per_meter else {})
+    text = passport_text(profile, TEXT_END - TEXT_START, **more).encode()
+    header[TEXT_START : TEXT_START + len(text)] = text
+    struct.pack_into("<2H", header, 44, TEXT_START, len(text))
+    return bytes(header) + words.tobytes()
 
 
 def write_scan(profile: Profile, path: Path, tell: Tell) -> Path:

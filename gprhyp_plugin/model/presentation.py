@@ -18,6 +18,7 @@ class Presentation:
     min_cover: float | None = None
     pdf: bool = False
     diagnostics: bool = False
+    volume: bool = False
     project: str | None = None
     client: str | None = None
     site: str | None = None
@@ -28,7 +29,7 @@ class Presentation:
 
     def __post_init__(self) -> None:
         check_choice("units", self.units, SYSTEMS)
-        for name in ("pdf", "diagnostics"):
+        for name in ("pdf", "diagnostics", "volume"):
             if not isinstance(getattr(self, name), bool):
                 raise SettingError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.min_cover is not None:

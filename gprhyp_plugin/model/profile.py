@@ -1,17 +1,27 @@
 """A B-scan with its axes and what its file says about the acquisition."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.history import Step, Timing
 from gprhyp_plugin.model.notices import Notice, for_python
-from gprhyp_plugin.model.quantities import measured
+from gprhyp_plugin.model.quantities import Quantity, measured
 from gprhyp_plugin.model.units import BoolArray, FloatArray
 from gprhyp_plugin.runtime import large
+
+if TYPE_CHECKING:
+    from types import ModuleType
+
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from xarray import DataArray, Dataset
 
 BARE_SOURCE, LINE_SOURCE = "gprMax", "line source"  # antennas that are no more than a current
 EARTH_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84
@@ -52,6 +62,22 @@ class LevelledTrack(Track):
     heights: FloatArray
     precise: BoolArray
 
+    @classmethod
+    def of(cls, *parts: np.ndarray) -> "LevelledTrack":
+        """From traces, latitude, longitude, heights and precise."""
+        track = cls(*parts[:3])
+        track.heights, track.precise = parts[3:]
+        return track
+
+
+class DepthScale(NamedTuple):
+    """The `velocity` in m/ns by which a line's times are depths. With topography, these count from
+    a level `datum`, and `surface` is each trace's height, both in m."""
+
+    velocity: float
+    datum: float | None = None
+    surface: FloatArray | None = None
+
 
 class TrueCylinder(NamedTuple):
     """One of a gprMax model's cylinders. `permittivity` is that of uniform ground above it."""
@@ -65,7 +91,7 @@ class TrueCylinder(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """One channel of one line, as recorded. `read` makes one, or make it from your own arrays.
+    """One channel of one line. `read` makes one, or make it from your own arrays.
 
     Parameters
     ----------
@@ -95,6 +121,10 @@ class Profile:
         What the reader found amiss. `notices` gives each with its code and values.
     truth : tuple of named tuples
         A simulation's own cylinders, in m. They are shown beside the result, and never used.
+    history : tuple of str
+        The steps that it has been through. Each has a `name`, `values` and `effects`.
+    timing, depth_scale
+        Steps set these, for later ones: what is known of time zero, and the speed behind `depth`.
 
     Examples
     --------
@@ -119,6 +149,10 @@ class Profile:
     facts: Mapping[str, str | float | None] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     truth: tuple[TrueCylinder, ...] = ()
+    history: tuple[Step, ...] = ()
+    # A Profile here is the line before a step changed its direct wave, and is timed when needed.
+    timing: "Timing | Profile | None" = field(default=None, repr=False)
+    depth_scale: DepthScale | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         data = np.asarray(self.data)
@@ -131,6 +165,8 @@ class Profile:
         for name in ("offset", "height", "time_zero"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, measured(name, getattr(self, name)))
+        history = (one if isinstance(one, Step) else Step(str(one)) for one in self.history)
+        object.__setattr__(self, "history", tuple(history))
         steps = np.diff(self.t)
         if steps.size == 0 or steps.min() <= 0 or np.ptp(steps) > 1e-2 * steps.mean():
             raise InputError(f"{self.source}: t must hold two or more times that rise evenly")
@@ -165,6 +201,80 @@ class Profile:
             return None
         steps = np.diff(np.unique(self.x))
         return float(f"{np.median(steps):.10g}") if steps.size else None
+
+    @property
+    def depth(self) -> FloatArray | None:
+        """Of each sample in m, after the step "depth". With topography it counts from the top."""
+        return self.depth_scale.velocity * self.t / 2 if self.depth_scale else None
+
+    @property
+    def elevation(self) -> FloatArray | None:
+        """Of each sample in m, after the step "topography"."""
+        scale = self.depth_scale
+        return (
+            scale.datum - scale.velocity * self.t / 2 if scale and scale.datum is not None else None
+        )
+
+    def plot(self, ax: "Axes | None" = None, *, picks: Any = None, **style: Any) -> "Figure":
+        """Draw the section, on `ax` or on a new figure.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes or None
+        picks : Analysis or None
+            Its targets are drawn too: as picks and curves, or on an image as their places.
+        **style
+            `cmap`, a color map's name; `clip`, the percentile of the amplitudes at which the colors
+            end (99); `colorbar` (True); and `title`.
+        """
+        return _outside().plot(self, ax, picks, **style)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write a .sgy, .DZT or .nc file, or a .png, .svg or .pdf figure, by the suffix."""
+        return _outside().save(self, path)
+
+    def to_xarray(self) -> "DataArray":
+        """As (t, x), or (depth, x) or (elevation, x). Without distances, x is `trace`."""
+        return _outside().to_xarray(self)
+
+    @staticmethod
+    def from_xarray(array: "DataArray | Dataset") -> "Profile":
+        """The inverse of `to_xarray`. Any other `array` needs a coordinate t or time, in ns unless
+        its `units` say otherwise, and may have x in m."""
+        return _outside().from_xarray(array)
+
+    @staticmethod
+    def from_readgssi(header: Mapping[str, Any], arrays: Any, channel: int = 1) -> "Profile":
+        """From the `header` and `arrays` that readgssi returns. `channel` counts from 1."""
+        return _outside().from_readgssi(header, arrays, channel)
+
+    @staticmethod
+    def from_obspy(
+        stream: Sequence[Any],
+        *,
+        sample_interval: Quantity | None = None,
+        trace_spacing: Quantity | None = None,
+    ) -> "Profile":
+        """From an ObsPy `stream` with one trace for each position.
+
+        `sample_interval` in ns and `trace_spacing` in m replace what its headers say.
+        """
+        return _outside().from_obspy(stream, sample_interval, trace_spacing)
+
+
+def _outside() -> "ModuleType":
+    """A Profile's ways to files, figures and other libraries lie in the layers above it."""
+    from gprhyp_plugin.api import exchange
+
+    return exchange
+
+
+def above_ground(profile: Profile) -> BoolArray | None:
+    """Which of its (samples, traces) lie in the air, if it has its topography."""
+    scale, levels = profile.depth_scale, profile.elevation
+    if scale is None or scale.surface is None or levels is None:
+        return None
+    return levels[:, None] > scale.surface + scale.velocity * profile.sample_interval / 4
 
 
 def check_time_unit(profile: Profile) -> None:

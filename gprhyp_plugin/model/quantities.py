@@ -12,11 +12,14 @@ Quantity = float | str  # in m, ns or GHz, or text with its unit: "4cm", "400MHz
 METERS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
 NANOSECONDS = {"ns": 1.0, "ps": 1e-3, "us": 1e3, "s": 1e9}
 GIGAHERTZ = {"ghz": 1.0, "mhz": 1e-3}
+SPEEDS = {"m/ns": 1.0, "cm/ns": 0.01, "mm/ns": 1e-3, "m/us": 1e-3, "m/s": 1e-9}
+SPEEDS |= {"ft/ns": METERS["ft"], "in/ns": METERS["in"]}
+LIGHT = 0.299792458  # m/ns. The module of units loads numpy, which --help does without
 
 
 def quantity(text: str, units: Mapping[str, float], kind: str) -> float:
     """A bare number is in the first of `units`."""
-    match = re.fullmatch(r"\s*([-+]?[0-9.]+(?:e[-+]?[0-9]+)?)\s*([a-z]*)\s*", text.lower())
+    match = re.fullmatch(r"\s*([-+]?[0-9.]+(?:e[-+]?[0-9]+)?)\s*([a-z/]*)\s*", text.lower())
     try:
         value = float(match[1]) * (units[match[2]] if match[2] else 1.0) if match else math.nan
     except (ValueError, KeyError):
@@ -40,6 +43,35 @@ def duration(text: str) -> float:
 
 def frequency(text: str) -> float:
     return quantity(text, GIGAHERTZ, "a frequency: give gigahertz (1.5), or add MHz (400MHz)")
+
+
+def speed(text: str) -> float:
+    return quantity(text, SPEEDS, "a speed: give m/ns (0.1), or add cm/ns, m/us, ft/ns or m/s")
+
+
+def permittivity_at(velocity: object) -> float:
+    """The relative permittivity of ground with this speed, in m/ns or as text.
+
+    >>> round(permittivity_at("10cm/ns"), 2)
+    8.99
+    """
+    value = check_number("velocity", speed(velocity) if isinstance(velocity, str) else velocity)
+    if not 0.0999 * LIGHT <= value <= 0.3:
+        raise SettingError(
+            f"velocity must lie between 0.03 and 0.3 m/ns, not {value:g}; it is in m/ns unless "
+            "written as 10cm/ns or 1e8m/s"
+        )
+    return min(max(float(f"{(LIGHT / value) ** 2:.8g}"), 1.0), 100.0)
+
+
+def without_velocity(options: Mapping[str, Any]) -> dict[str, Any]:
+    """With the permittivity that any `velocity` among the options stands for."""
+    others = {name: value for name, value in options.items() if name != "velocity"}
+    if options.get("velocity") is None:
+        return others
+    if options.get("permittivity") is not None:
+        raise SettingError("--velocity and --permittivity both set the speed; give one")
+    return others | {"permittivity": permittivity_at(options["velocity"])}
 
 
 def plain(text: str) -> float:

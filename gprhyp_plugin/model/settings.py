@@ -52,6 +52,7 @@ class Settings:
     picker: str = "peak"
     near_field: bool = True
     min_confidence: float = 0.5
+    step: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -100,6 +101,7 @@ class Settings:
                 if not isinstance(path, str | os.PathLike):
                     raise SettingError(f"{name} must be the path of {kind}, not {path!r}")
                 object.__setattr__(self, name, os.fspath(path))
+        self._check_steps()
         self._check_layers()
         self._check_band()
         self._check_known()
@@ -114,6 +116,12 @@ class Settings:
             UNITS.get(name, name.replace("_", " ")), getattr(self, name), **bounds
         )
         object.__setattr__(self, name, number)
+
+    def _check_steps(self) -> None:
+        listed = self.step if isinstance(self.step, list | tuple) else [self.step]
+        if not all(isinstance(one, str) for one in listed):
+            raise SettingError(f"step must be a list of texts such as 'dewow', not {self.step!r}")
+        object.__setattr__(self, "step", tuple(str(one).strip() for one in listed))
 
     def _check_layers(self) -> None:
         listed = self.layer if isinstance(self.layer, list | tuple) else [self.layer]

@@ -11,7 +11,7 @@ NEARLY_ALL = 0.8  # of the line: so wide a window is the whole line's, which has
 ON_GROUND, FROM_AIR, NARROWEST = 2.5, 4, 2
 
 
-def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexArray:
+def background(signal: np.ndarray, kind: str, widths: FloatArray) -> np.ndarray:
     """The background of (traces, samples), by a `kind` of "median", "mean" or "none".
 
     The median runs over `widths` traces at each sample. Unlike a mean it ignores an apex, and
@@ -22,7 +22,8 @@ def background(signal: ComplexArray, kind: str, widths: FloatArray) -> ComplexAr
     if kind == "mean":
         return np.broadcast_to(signal.mean(axis=0), signal.shape).copy()
     rows = np.ascontiguousarray(signal).view(signal.real.dtype).T.copy()
-    halves = np.maximum(np.rint(np.minimum(widths, len(signal)) / 2), 4).astype(int).repeat(2)
+    halves = np.maximum(np.rint(np.minimum(widths, len(signal)) / 2), 4).astype(int)
+    halves = halves.repeat(2 if np.iscomplexobj(signal) else 1)
     whole = 2 * halves >= NEARLY_ALL * len(signal)
     rows[whole] = row_medians(rows[whole])
     rows[~whole] = running_median(rows[~whole], halves[~whole])

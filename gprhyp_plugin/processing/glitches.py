@@ -27,7 +27,8 @@ def without_wild_samples(profile: Profile) -> tuple[Profile, list[Notice]]:
     directions, and is replaced by the values beside it in time."""
     traces = profile.data.T
     blocks = (traces[rows] for rows in large.in_order(len(traces), BLOCK))
-    peaks = np.concatenate([np.nan_to_num(np.ptp(one, axis=1)) for one in blocks]).astype(float)
+    with np.errstate(invalid="ignore"):  # a trace may be infinite throughout
+        peaks = np.concatenate([np.nan_to_num(np.ptp(k, axis=1)) for k in blocks]).astype(float)
     usual = ndimage.median_filter(peaks, NEIGHBORS, mode="mirror")
     suspects = np.flatnonzero((peaks > WILD / 2 * usual) & (usual > 0))
     wild = {row: at for row in suspects if (at := _wild_in(traces[row], usual[row] / 2)).size}

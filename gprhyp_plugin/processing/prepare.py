@@ -8,14 +8,17 @@ from gprhyp_plugin.model.acquisition import (
     ASSUMED,
     FROM_FILE,
     GIVEN,
+    MEASURED,
     Acquisition,
     Fact,
     assumed_offset,
     named_frequency,
 )
+from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.context import Calibration
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.ground import Ground
+from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
+from gprhyp_plugin.model.history import CURVES, DIRECT_WAVE, Timing, named_with
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.relief import Relief
@@ -49,6 +52,7 @@ from gprhyp_plugin.runtime.parallel import counted
 
 TRACES_PER_WAVELENGTH = 40  # in air; closer traces are averaged
 TORN = 1.05  # times the change from trace to trace: following the drift then does harm
+RESHAPED = 0.25  # periods, by which a step that changes an echo's shape may move its picks
 UNLIKE_SPACING = 0.2  # a given spacing this far from the file's is more than a wheel's error
 
 
@@ -57,7 +61,8 @@ class Prepared:
     """`arrival` is the direct wave's time on the file's axis, if time zero rests on it.
     `arrival_error` is what shallow echoes leave uncertain of that, in ns.
 
-    The section's signal has been divided by `scale`.
+    The section's signal has been divided by `scale`. It is `timed_earlier` if steps have changed
+    its direct wave.
     """
 
     section: Section
@@ -70,10 +75,12 @@ class Prepared:
     calibration: Calibration | None = None
     lifts: tuple[Lift, ...] = ()
     arrival_error: float = 0.0
+    timed_earlier: bool = False
 
     @property
     def has_direct_wave(self) -> bool:
-        return self.acquisition.time_zero.origin != ASSUMED and bool(self.section.t[0] <= 0)
+        timed = self.acquisition.time_zero.origin != ASSUMED and not self.timed_earlier
+        return timed and bool(self.section.t[0] <= 0)
 
     def for_ground(self, ground: Ground) -> "Prepared":
         """Time zero anew: the direct wave travels partly in the ground."""
@@ -91,7 +98,13 @@ def prepare(
 ) -> Prepared:
     """`has_direct_wave` is false once the first arrival has turned out to be a row of bars."""
     check_time_unit(profile)
-    recorded = profile
+    recorded, changed = profile, bool(named_with(profile.history, DIRECT_WAVE))
+    timing = profile.timing if isinstance(profile.timing, Timing) else None
+    if timing and not (changed or profile.time_zero == timing.zero):
+        timing = None  # its own direct wave is the better witness
+    if timing and timing.arrival is not None and not has_direct_wave:
+        timing = None
+    has_direct_wave = has_direct_wave and not changed
     profile, shifted = without_statics(rewritten.real_samples(recorded))
     profile, wild = without_wild_samples(profile)
     traces, step, x = profile.data.T, profile.sample_interval, scale.x
@@ -110,7 +123,7 @@ def prepare(
     check_scale(profile, settings, scale, live, frequency)
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
     slips = unit_slips(settings, C / frequency)
-    warnings += [*_spacing_warnings(profile, scale.spacing, C / frequency), *slips]
+    warnings += [*spacing_warnings(profile, scale.spacing, C / frequency), *slips]
     signal, step = _filtered(traces, step, x, live, grid, acquisition)
     # To unit size, so that squares of 32-bit counts or of tiny fields stay within float32.
     period, size = 1 / frequency / step, float(np.abs(signal).max()) or 1.0
@@ -127,10 +140,10 @@ def prepare(
     direct = direct and not time_zero.is_muted(some, 1 / frequency / profile.sample_interval)
     stated = _stated(settings.time_zero, profile.time_zero)
     if direct and profile.t[0] > recorded.t[0]:
-        timing = profile.t[0] + arrival * step, 1 / frequency
-        direct = rewritten.is_whole(profile, *timing)
+        wave = profile.t[0] + arrival * step, 1 / frequency
+        direct = rewritten.is_whole(profile, *wave)
         if direct and not stated:
-            warnings += rewritten.late_arrival(recorded, *timing)
+            warnings += rewritten.late_arrival(recorded, *wave)
     if stated:  # a flat arrival long after the emission is a layer, or the top of a wide curve
         latest = stated.value + (3 * acquisition.offset.value + 2 * acquisition.height.value) / C
         direct = direct and arrival < (latest - profile.t[0]) / step + period
@@ -144,17 +157,27 @@ def prepare(
             signal, acquisition = aligned, replace(acquisition, drift=float(np.ptp(delays)) * step)
 
     t = profile.t[0] + step * np.arange(signal.shape[1])
-    if not direct and not (stated and settings.height == "auto"):
+    arrival_error = RESHAPED / frequency if named_with(profile.history, CURVES) else 0.0
+    if timing and (changed or settings.time_zero is None):
+        acquisition, arrival_time = _as_timed(timing, settings, acquisition, warnings)
+        arrival_error = float(np.hypot(arrival_error, changed * timing.drift / 12**0.5))
+        stated, echo = acquisition.time_zero, None
+    elif not direct and (changed or not (stated and settings.height == "auto")):
         zero = stated or guessed_zero(
             rewritten.surface_guess(recorded), t[0] + arrival * step, acquisition
         )
         acquisition, arrival_time, echo = replace(acquisition, time_zero=zero), None, None
+        if changed and settings.height == "auto":
+            warnings.append(Notice("no_surface_echo"))
     else:
         acquisition, arrival_time, echo = time_origin(
             stated, settings, acquisition, signal, t, grid[1] - grid[0], warnings
         )
     if not stated and not direct:
         warnings.append(Notice("time_zero_guessed"))
+    if arrival_error:
+        error = float(np.hypot(acquisition.time_zero.error, arrival_error))
+        acquisition = replace(acquisition, time_zero=replace(acquisition.time_zero, error=error))
     if echo is not None and settings.drift:
         signal = _advanced(signal, time_zero.arrival_delays(signal, echo, period))
     section = Section(
@@ -179,7 +202,31 @@ def prepare(
     if direct and acquisition.antenna.follows_table(frequency):
         section, acquisition = matched(section, acquisition, section.t[0] + arrival * step)
     lifted = lifted if acquisition.on_ground else ()
-    return Prepared(section, acquisition, arrival_time, tuple(warnings), size, lifts=lifted)
+    prepared = Prepared(section, acquisition, arrival_time, tuple(warnings), size, lifts=lifted)
+    return replace(prepared, arrival_error=arrival_error, timed_earlier=changed)
+
+
+def _as_timed(
+    timing: Timing, settings: Settings, acquisition: Acquisition, warnings: list[Notice]
+) -> tuple[Acquisition, float | None]:
+    """With the time zero and the height from before the steps, and the direct wave's time."""
+    if acquisition.height.origin == ASSUMED or settings.height == "auto":
+        if timing.height:
+            height = Fact(timing.height, MEASURED, note="from the surface echo")
+            acquisition = replace(acquisition, height=height)
+        elif settings.height == "auto":
+            warnings.append(Notice("no_surface_echo"))
+    if settings.time_zero is not None:
+        return replace(acquisition, time_zero=Fact(settings.time_zero, GIVEN)), None
+    zero = Fact(timing.zero, timing.origin, timing.error, "from before the steps")
+    if timing.arrival is not None:
+        ground = Ground.of(settings.permittivity or USUAL_PERMITTIVITY)
+        zero = from_direct_wave(timing.arrival, acquisition, ground)
+    elif timing.origin == ASSUMED:
+        surface = timing.zero + Antenna(timing.height, timing.offset).surface_time
+        zero = guessed_zero(surface, surface + 4 * timing.error, acquisition)
+        warnings.append(Notice("time_zero_guessed"))
+    return replace(acquisition, time_zero=zero), timing.arrival
 
 
 def stated_frequency(profile: Profile, settings: Settings) -> float | None:
@@ -188,7 +235,7 @@ def stated_frequency(profile: Profile, settings: Settings) -> float | None:
     return chosen or named_frequency(profile)
 
 
-def _spacing_warnings(profile: Profile, spacing: Fact, wavelength: float) -> list[Notice]:
+def spacing_warnings(profile: Profile, spacing: Fact, wavelength: float) -> list[Notice]:
     warnings, own = [], profile.trace_spacing
     if spacing.origin == GIVEN and own and abs(spacing.value / own - 1) > UNLIKE_SPACING:
         warnings.append(Notice("spacing_overridden", given_m=spacing.value, file_m=own))

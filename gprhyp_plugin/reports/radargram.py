@@ -24,7 +24,7 @@ from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.workflows.line import LineResult
 
 SIZE = (11, 4.8)
-_DRAWING = threading.Lock()  # two threads would leave each other's filter of warnings in place
+DRAWING = threading.Lock()  # two threads would leave each other's filter of warnings in place
 PICKS, CURVE, DOUBT = "#00c2ff", "#ff5a1f", "#ffd400b0"
 INTERFACE = "#3ddc84"
 
@@ -58,9 +58,8 @@ def label_in(axis: Axis, units: Units, name: str) -> None:
     axis.set_label_text(f"{name} ({units.along})")
 
 
-def draw_result(axes: Axes, result: LineResult) -> None:
-    image, targets = processed_image(result), result.targets
-    draw_image(axes, image)
+def _draw_marks(axes: Axes, result: LineResult, image: Image) -> None:
+    targets = result.targets
     if courses := interface_courses(result, image.x):
         x, t = (joined(list(part)) for part in zip(*courses, strict=True))
         axes.plot(x, t, "--", color=INTERFACE, linewidth=1.2, label="interfaces")
@@ -93,6 +92,13 @@ def draw_result(axes: Axes, result: LineResult) -> None:
         label.set_in_layout(False)
     if targets or result.candidates or courses:
         axes.legend(loc="lower right", fontsize=8, framealpha=0.85)
+
+
+def draw_result(axes: Axes, result: LineResult, marks: bool = True) -> None:
+    image, targets = processed_image(result), result.targets
+    draw_image(axes, image)
+    if marks:
+        _draw_marks(axes, result, image)
     depths, times = depth_ticks(result, image.t[1])
     if depths.size:
         right = axes.secondary_yaxis("right")
@@ -102,12 +108,14 @@ def draw_result(axes: Axes, result: LineResult) -> None:
     name = PurePath(profile.source).name.encode(errors="replace").decode()
     channel = f", channel {profile.channel}" * (profile.facts.get("channels", 1) != 1)
     count = f"{len(targets)} target" + "s" * (len(targets) != 1)
-    axes.set_title(f"{name}{channel}: {count}", loc="left", parse_math=False)
+    axes.set_title(
+        f"{name}{channel}" + (f": {count}" if marks else ""), loc="left", parse_math=False
+    )
 
 
 def png(figure: Figure, dpi: int = 130) -> bytes:
     buffer = io.BytesIO()
-    with _DRAWING, warnings.catch_warnings():
+    with DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # file names in any script
         figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
     return buffer.getvalue()

@@ -20,6 +20,7 @@ from gprhyp_plugin.reports.pictures import cut_image
 from gprhyp_plugin.reports.report import LinePages
 from gprhyp_plugin.reports.sketch import Sketch, of_image
 from gprhyp_plugin.reports.units import Units
+from gprhyp_plugin.reports.volumes import volume_files
 from gprhyp_plugin.workflows.grid import GridResult
 from gprhyp_plugin.workflows.site.result import Site
 
@@ -38,6 +39,7 @@ def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> No
     report = site_report(site, document, maps, section, shown)
     document, more = handed_over(report, document, units, shown)
     document |= {UNDRAWN: maps.undrawn} if maps.undrawn else {}
+    more |= volume_files(site) if shown.volume else {}
     with result_files(draft, document, maps.files | more | slice_rasters(site, units)):
         write_page(draft / "index.html", "client", report=report)
 
@@ -59,6 +61,7 @@ def write_grid(result: GridResult, draft: Path, shown: Presentation = PLAIN) -> 
     report = site_report(result.site, document, maps, section, shown)
     written, more = handed_over(report, document, units, shown)
     written = written | ({UNDRAWN: maps.undrawn} if maps.undrawn else {})
+    more |= volume_files(result.site) if shown.volume else {}
     with result_files(draft, written, maps.files | more | slice_rasters(result.site, units)):
         write_page(
             draft / "report.html",

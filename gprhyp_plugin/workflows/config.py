@@ -14,16 +14,17 @@ from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.text import read_text
 from gprhyp_plugin.model.errors import SettingError
 from gprhyp_plugin.model.presentation import HEADING, Presentation
-from gprhyp_plugin.model.quantities import parsed
+from gprhyp_plugin.model.quantities import parsed, without_velocity
 from gprhyp_plugin.model.settings import REPEATED, Settings
 from gprhyp_plugin.physics.antennas import type_named
+from gprhyp_plugin.steps.chain import check_before_analysis
 
 GRID_KEYS = ("line_spacing", "zigzag", "layout")
 SITE_KEYS = (*GRID_KEYS, "cores", "names", "channel_offsets", "slices")
 REPORT_KEYS = tuple(field.name for field in fields(Presentation))
 READ_KEYS = ("channel", "component", "sample_interval")
 SETTING_KEYS = tuple(field.name for field in fields(Settings))
-KEYS = (*SETTING_KEYS, *READ_KEYS, *SITE_KEYS, *REPORT_KEYS)
+KEYS = (*SETTING_KEYS, "velocity", *READ_KEYS, *SITE_KEYS, *REPORT_KEYS)
 # An option takes the place of the stored ones that cannot stand beside it.
 EXCLUDES = {
     "known": ("permittivity",),
@@ -43,8 +44,9 @@ Options = dict[str, Any]
 
 
 def checked_settings(values: Mapping[str, Any]) -> Settings:
-    """With the names of methods and antenna checked too, so that no work starts on a typo."""
-    settings = Settings(**values)
+    """With methods, antenna and steps checked too, so that no work starts on a typo."""
+    settings = Settings(**without_velocity(values))
+    check_before_analysis(settings.step)
     method_names(settings.methods)
     if settings.antenna is not None:
         type_named(settings.antenna)
@@ -102,7 +104,10 @@ def load_config(path: Path) -> Options:
                 raise SettingError(f"{key} must be the path of a file, not {values[key]!r}")
             if values.get(key) and (path.parent / values[key]).is_file():
                 values[key] = str(path.parent / values[key])
-        checked_settings({key: value for key, value in values.items() if key in SETTING_KEYS})
+        values = without_velocity(values)
+        # Its steps may be meant for `process`, and so are checked where they are used.
+        Settings(step=values.get("step", ()))
+        checked_settings({k: v for k, v in values.items() if k in SETTING_KEYS and k != "step"})
         Presentation(**{key: value for key, value in values.items() if key in REPORT_KEYS})
     except RecursionError:
         raise SettingError(f"{path}: {TOO_DEEP}") from None

@@ -17,6 +17,7 @@ from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.physics.antennas import model_for
 from gprhyp_plugin.processing.distance import Distances, distances
 from gprhyp_plugin.processing.prepare import prepare, stated_frequency
+from gprhyp_plugin.workflows.stepped import check_not_an_image
 
 PROVISIONAL = "for a usual ground: analyze moves it a little, once it has the permittivity"
 
@@ -99,7 +100,10 @@ def _plain(value: Any) -> Any:
 def preview(profile: Profile, settings: Settings) -> dict[str, Any]:
     """What `analyze` would assume. What would stop it is a warning here."""
     warnings = list(profile.warnings)
+    if history := [*map(str, profile.history)]:
+        profile = replace(profile, facts={**profile.facts, "history": " ".join(history)})
     try:
+        check_not_an_image(profile)
         scale = distances(profile, settings)
     except InputError as error:
         warnings.append(_will_stop(profile, error))

@@ -66,11 +66,14 @@ class GridResult:
 
     @property
     def places(self) -> dict[str, list[list[float]]]:
-        """Each line's start and end on the plan, by its key and channel."""
+        """Each line's start and end on the plan as it was recorded, by its key and channel."""
         return {
-            f"{key}_{line.channel}": _ends(line.course.at(np.sort(line.extent)))
+            f"{key}_{line.channel}": _ends(
+                line.course.at(np.array(steps.moved(sorted(steps.extent))))
+            )
             for key, line in zip(self.keys, self.site.lines, strict=True)
-            if line.course
+            if line.course and line.result
+            for steps in [line.result.examined.steps]
         }
 
     @property
@@ -202,7 +205,7 @@ def grid_of(
     """The jobs are fit for a grid, and checked."""
     run = run_site(jobs, replace(options, one_ground=settings.joint, as_grid=True), report=report)
     site = run.site
-    profiles = [one.result.profile for one in site.lines if one.result]
+    profiles = [one.result.examined.steps.recorded for one in site.lines if one.result]
     found = site.underground
     if not found or not found.cube or found.cleaned is None:
         raise InputError("a grid needs 3 lines or more of one antenna; for these, use analyze")

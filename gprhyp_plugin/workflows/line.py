@@ -26,6 +26,14 @@ from gprhyp_plugin.model.context import ALONE, Context, Core, Crossing, Support
 from gprhyp_plugin.model.errors import CoreError, InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
+from gprhyp_plugin.model.history import (
+    AMPLITUDES,
+    CURVES,
+    DIRECT_WAVE,
+    SPECTRUM,
+    UNKNOWN,
+    named_with,
+)
 from gprhyp_plugin.model.notices import Notice, as_notice, as_notices
 from gprhyp_plugin.model.profile import Profile, identity
 from gprhyp_plugin.model.results import Candidate, Model, Target, Traces, number, numbers
@@ -34,10 +42,10 @@ from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.strata import FoundLayer
 from gprhyp_plugin.model.unit_slips import unit_slips
 from gprhyp_plugin.model.units import FloatArray
-from gprhyp_plugin.processing.distance import distances
 from gprhyp_plugin.processing.penetration import last_echo_time
 from gprhyp_plugin.processing.plate import surface_permittivity
 from gprhyp_plugin.processing.prepare import Prepared, prepare
+from gprhyp_plugin.processing.surface import surface_of
 from gprhyp_plugin.runtime.parallel import start_helpers
 from gprhyp_plugin.workflows.description import describe, edit_keys
 from gprhyp_plugin.workflows.kept import once
@@ -49,7 +57,7 @@ from gprhyp_plugin.workflows.plausibility import (
     unknown_height,
     with_doubts,
 )
-from gprhyp_plugin.workflows.surface import surface_of
+from gprhyp_plugin.workflows.stepped import Stepped, allowing_for_steps, stepped, top_cropped
 from gprhyp_plugin.workflows.truth import beside_truth
 
 # What one run can need: a search with and without the direct wave; fits alone and on the site, with
@@ -60,7 +68,10 @@ KEPT_SEARCHES, KEPT_FITS = 2, 6
 @dataclass(frozen=True, eq=False)
 class Examined:
     """A line with its curves picked. Nothing in it depends on cores or on other lines. Its slow
-    steps are `kept` in that folder, if it has one."""
+    steps are `kept` in that folder, if it has one.
+
+    `profile` has been through the user's processing steps. `steps` holds the line before them.
+    """
 
     profile: Profile
     settings: Settings
@@ -68,6 +79,7 @@ class Examined:
     prepared: Prepared
     found: Findings
     remarks: tuple[Notice, ...]
+    steps: Stepped
     kept: Path | None = None
 
 
@@ -122,6 +134,11 @@ class LineResult:
     @property
     def time_seen(self) -> float:
         """In ns: up to where the ground's echoes stand out of the noise, and no sheet hides it."""
+        if top_cropped(self.profile, self.section):
+            return 0.0
+        if named_with(self.profile.history, DIRECT_WAVE, AMPLITUDES, CURVES, UNKNOWN):
+            # Steps may have lifted the noise, or taken a sheet's flat echo out.
+            return max((one.apex_time for one in self.targets), default=0.0)
         sheet = sheet_time(self.prepared, self.targets)
         if sheet is not None:
             return sheet - self.section.period / 2
@@ -129,8 +146,11 @@ class LineResult:
 
     def description(self) -> dict[str, Any]:
         """Its entry in the JSON, less its targets and candidates."""
-        entry = describe(self.profile, self.settings, self.acquisition, self.warnings)
-        entry["data_digest"] = identity([self.profile])
+        recorded = self.examined.steps.recorded
+        entry = describe(recorded, self.settings, self.acquisition, self.warnings)
+        entry["data_digest"] = identity([recorded])
+        if self.profile.history:
+            entry["history"] = list(map(str, self.profile.history))
         if self.profile.truth:
             entry["truth"] = beside_truth(self.profile, self.x, self.targets, self.section)
         entry |= edit_keys(self.edits, self.changes, self.left_out)
@@ -156,7 +176,7 @@ def examine(
 ) -> Examined:
     """The search for curves is taken from the folder `kept`, if it was made of the same section."""
     start_helpers(__name__, profile.traces // BLOCK)
-    scale = distances(profile, settings)
+    profile, scale, steps = stepped(profile, settings)
     relief, remarks = surface_of(profile, scale.x, settings.elevation, base)
     prepared = prepare(profile, settings, scale)
     found = _detect(prepared, settings, kept)
@@ -164,12 +184,14 @@ def examine(
         prepared = prepare(profile, settings, scale, has_direct_wave=False)
         found = _detect(prepared, settings, kept)
     if settings.plate is not None:
-        prepared = _with_plate(prepared, profile, base / settings.plate, settings.plate)
+        prepared = _with_plate(prepared, steps.recorded, base / settings.plate, settings.plate)
     flat_world = profile.facts.get("dimensions", 2) == 2
     strata = notice(prepared, found, settings, flat_world)
-    prepared = timed_between(prepared, found.detections, settings.sine)
+    if not prepared.timed_earlier and not prepared.arrival_error:
+        prepared = timed_between(prepared, found.detections, settings.sine)
+    remarks += allowing_for_steps(profile, prepared, steps)
     prepared = replace(prepared, strata=strata, relief=relief)
-    return Examined(profile, settings, scale.x, prepared, found, tuple(remarks), kept)
+    return Examined(profile, settings, scale.x, prepared, found, tuple(remarks), steps, kept)
 
 
 def conclude(
@@ -215,13 +237,17 @@ def conclude(
     except InputError as error:
         raise InputError(f"{profile.source}: {error}") from None
     warnings = [*warnings, *remarks]
-    targets = with_amplitudes(targets, prepared, found.cleaned)
+    if not named_with(profile.history, AMPLITUDES, DIRECT_WAVE):
+        targets = with_amplitudes(targets, prepared, found.cleaned)
     warnings += implausible(prepared, targets, settings)
     if profile.facts.get("component"):  # a simulation, whose last samples hold no amplified noise
         warnings += cut_short(prepared.section, found.cleaned, targets)
         warnings += unknown_height(profile, prepared.acquisition)
     waveforms: dict[Model, Traces] = {}
-    if settings.waveform:
+    altering = named_with(profile.history, SPECTRUM, AMPLITUDES, DIRECT_WAVE, CURVES, UNKNOWN)
+    if settings.waveform and altering:
+        warnings.append(Notice("waveform_needs_raw_traces", steps=altering))
+    elif settings.waveform:
         from gprhyp_plugin.fitting.waveform.fit import fit_waveforms
 
         targets, waveforms, refusals = fit_waveforms(prepared, targets, settings, profile.facts)

@@ -115,6 +115,8 @@ def sheet_time(prepared: Prepared, targets: Sequence[Target]) -> float | None:
     """Of a flat echo over all targets that is as strong as a sheet of metal's, if there is one.
     Bars too dense to give curves of their own echo like that."""
     section, acquisition = prepared.section, prepared.acquisition
+    if prepared.timed_earlier:
+        return None
     if prepared.arrival is None or not acquisition.on_ground or section.frequency < FOR_CONCRETE:
         return None
     sample, period = sampled(section.signal), section.period / section.step

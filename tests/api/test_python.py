@@ -37,7 +37,8 @@ def test_a_docstring_names_every_argument_and_has_an_example(name):
 
 def test_the_keywords_are_the_settings():
     keywords = inspect.signature(gh.analyze).parameters
-    assert {k: v.default for k, v in keywords.items() if k != "profile"} == vars(Settings())
+    defaults = vars(Settings()) | {"velocity": None}  # which stands for a permittivity
+    assert {k: v.default for k, v in keywords.items() if k != "profile"} == defaults
 
 
 def test_text_with_units_means_the_same_as_numbers():

@@ -1,6 +1,7 @@
 """Each benchmark takes a scratch folder and yields lines of text."""
 
 from benchmarks.fitting import fits, waveform
+from benchmarks.processing import impdar
 from benchmarks.projects import cores, project, update
 from benchmarks.scale import cluster, conquest, cube, long_line, million, workbench
 from benchmarks.solvers import solvers
@@ -11,6 +12,7 @@ BENCHMARKS = {
     "fits": fits,
     "solvers": solvers,
     "waveform": waveform,
+    "impdar": impdar,
     "long-line": long_line,
     "cube": cube,
     "million": million,

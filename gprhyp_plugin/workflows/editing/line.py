@@ -117,7 +117,8 @@ class LineEditor(Editor[Edits]):
         later = zero - line.acquisition.time_zero.value
         own = (self._refitted(line, one, _later(apex_of(one), later)) for one in state.own)
         removed = (_later(one, later) for one in state.removed)
-        self.commit(Edits(line, tuple(removed), tuple(own), _on_targets(line, cores, later)))
+        aside = tuple((one, _later(apex, later)) for one, apex in state.aside)
+        self.commit(Edits(line, tuple(removed), tuple(own), _on_targets(line, cores, later), aside))
 
     def _concluded(self, cores: Sequence[Drilled], own: Sequence[Apex], zero: float) -> LineResult:
         """The apexes' times count from the time zero `zero`. A core may lie on a curve that was
@@ -182,12 +183,15 @@ class LineEditor(Editor[Edits]):
             "targets": [_as_stored(one) for one in state.own],
             "cores": [{"x_m": x, "cover_m": cover, "apex": apex} for x, cover, apex in state.cores],
             "options": self._options,
+            **(
+                {"aside": [[_as_stored(k), apex] for k, apex in state.aside]} if state.aside else {}
+            ),
             **_frame(state.automatic),
         }
 
     def _restored(self, stored: Entry) -> Edits:
         """Fitted targets stay as they were stored, unless what they rest on has changed since."""
-        now = numbers(self.line.x[[0, -1]])
+        now = _extent(self.line)
         then = stored.get("extent_m", now)
 
         def moved(x: float) -> float:
@@ -200,6 +204,10 @@ class LineEditor(Editor[Edits]):
             for apex in [one.get("apex")]
         ]
         apexes = [(moved(one.model.x), one.apex_time) for one in targets]
+        in_use = len(targets)
+        for entry, (x, time) in stored.get("aside", ()):
+            targets.append(_from_stored(entry))
+            apexes.append((moved(x), time))
         zero = stored.get("time_zero_ns", self.line.prepared.acquisition.time_zero.value)
         line = self._concluded(cores, apexes, zero)
         frame = _frame(line)
@@ -211,9 +219,17 @@ class LineEditor(Editor[Edits]):
         )
         unknown = frame["calibration"] if line.settings.known else None  # 0.1.0 stored none
         changed |= stored.get("calibration", unknown) != frame["calibration"]
+        other_steps = stored["options"].get("step", []) != self._options.get("step", [])
 
-        own = []
-        for target, apex in zip(targets, (_later(one, later) for one in apexes), strict=True):
+        own, aside = list[Target](), list[tuple[Target, Apex]]()
+        for k, (target, apex) in enumerate(zip(targets, apexes, strict=True)):
+            apex = _later(apex, later)
+            if other_steps or k >= in_use:
+                if new := self._under_other_steps(line, target, apex):
+                    own.append(new)
+                else:
+                    aside.append((target, apex))
+                continue
             angles = [
                 one.angle for one in line.context.crossings if refit.at_apex(line, apex, *one[:2])
             ]
@@ -224,7 +240,21 @@ class LineEditor(Editor[Edits]):
             stale = changed or turned or then != now
             own.append(self._refitted(line, target, apex) if stale else target)
         removed = tuple((moved(one["x_m"]), one["t_ns"] + later) for one in stored["removed"])
-        return Edits(line, removed, tuple(own), _on_targets(line, cores, later))
+        remarks = (
+            [Notice("edits_under_other_steps")] if other_steps and (own or removed or cores) else []
+        )
+        placed = _on_targets(line, cores, later)
+        return Edits(line, removed, tuple(own), placed, tuple(aside), tuple(remarks))
+
+    def _under_other_steps(self, line: LineResult, target: Target, apex: Apex) -> Target | None:
+        """None if its place is cropped away, or if it has moved and its curve is not there."""
+        section = line.section
+        if not (
+            section.x[0] <= apex[0] <= section.x[-1] and section.t[0] <= apex[1] <= section.t[-1]
+        ):
+            return None
+        new = self._refitted(line, target, apex)
+        return None if STALE in new.notes and abs(new.model.x - apex[0]) > section.spacing else new
 
 
 def _is_cored(target: Target) -> bool:
@@ -271,11 +301,16 @@ def _from_stored(entry: Entry) -> Target:
     return replace(target, fits={**target.fits, **fits})
 
 
+def _extent(line: Examined) -> list[Any]:
+    """Where the first and the last recorded trace lie now. A crop moves neither, and so no edit."""
+    return numbers(np.array(line.steps.moved(line.steps.extent)))
+
+
 def _frame(line: LineResult) -> dict[str, Any]:
     """What the edits' places and covers count from."""
     calibration = line.prepared.calibration
     return {
-        "extent_m": numbers(line.x[[0, -1]]),
+        "extent_m": _extent(line.examined),
         "time_zero_ns": line.acquisition.time_zero.value,
         "calibration": calibration and number(calibration.value, 3),
     }

@@ -37,15 +37,21 @@ class Drilled(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Edits:
     """The `automatic` result under these `cores`, less the targets and candidates that were
-    `removed`, and with the user's `own` targets."""
+    `removed`, and with the user's `own` targets. Those `aside` lie in a part that steps have taken
+    away, each with its apex as it would be now."""
 
     automatic: LineResult
     removed: tuple[Apex, ...] = ()
     own: tuple[Target, ...] = ()
     cores: tuple[Drilled, ...] = ()
+    aside: tuple[tuple[Target, Apex], ...] = ()
+    remarks: tuple[Notice, ...] = ()
 
     def applied(self) -> LineResult:
-        line = self.automatic
+        line, aside = self.automatic, [Notice("edit_set_aside", x_m=x) for _, (x, _) in self.aside]
+        if aside or self.remarks:
+            warnings = (*line.warnings, *self.remarks, *aside)
+            line = replace(line, warnings=warnings, left_out=(*line.left_out, *aside))
         if not (self.removed or self.own):
             return replace(line, edits=len(self.cores), changes=self.changes())
         found, fitted = found_on(line), [one for one in self.own if one.method != "manual"]

@@ -9,7 +9,7 @@ from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.relief import STEEPEST, Relief
-from gprhyp_plugin.workflows.surface import LEVELLED, SPANNED
+from gprhyp_plugin.processing.surface import LEVELLED, SPANNED
 
 NODES = 200  # along each line
 BEYOND = 0.75  # of the site's size, by which a line may reach past the heights, as from 3 corners

@@ -95,7 +95,8 @@ class Job:
 
     def profiles(self) -> list[Profile]:
         if self.profile or self.kept:
-            return [self.profile] if self.profile else [one.profile for one in self.kept.values()]
+            kept = [one.steps.recorded for one in self.kept.values()]
+            return [self.profile] if self.profile else kept
         profiles = read_channels(self.path, self.options, shown_as=self.source)
         if self.first_channel and "lines" not in profiles[0].facts:
             return profiles[:1]
@@ -129,7 +130,7 @@ class Job:
     def editor(self, line: Examined, which: Which = "latest") -> LineEditor:
         assert self.record
         channel, options = line.profile.channel, asdict(self.settings) | asdict(self.options)
-        file = self.record.edits_of(identity([line.profile]), channel)
+        file = self.record.edits_of(identity([line.steps.recorded]), channel)
         return LineEditor(line, self.context(channel), file, options, which)
 
     def concluded(self, line: Examined) -> LineResult:

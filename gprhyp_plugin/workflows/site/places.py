@@ -156,7 +156,7 @@ def _parallel(
     by_name: bool,
 ) -> dict[int, Course]:
     """A file that failed keeps its place, so that the others keep theirs."""
-    extents = {riders[k].walk: np.array(one.extent) for k, one in scans.items()}
+    extents = {riders[k].walk: np.array(one.walked) for k, one in scans.items()}
     slots = list(dict.fromkeys(one.walk for one in riders.values()))
     if by_name:
         slots.sort(key=lambda one: (natural_key(Path(one.source)), one))
@@ -172,7 +172,7 @@ def _parallel(
 def _between(scans: dict[int, Scan], ends: list[Ends], warnings: list[Notice]) -> dict[int, Course]:
     return {
         number: layouts.course_of(
-            layouts.between(one.source, np.array(one.extent), pair, warnings), one.extent
+            layouts.between(one.source, np.array(one.walked), pair, warnings), one.extent
         )
         for (number, one), pair in zip(scans.items(), ends, strict=True)
     }

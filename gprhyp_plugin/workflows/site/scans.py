@@ -41,6 +41,8 @@ class Scan:
         Whether its file's channels are separate lines, and not the antennas of one.
     extent : pair
         Its first and last x, in m.
+    walked : pair
+        The same before any crop. A layout gives the places of these.
     fixes : pair of arrays or None
         Rising distances, and rows of latitude and longitude. They are `precise` if they are RTK.
     grid, ends : or None
@@ -60,6 +62,7 @@ class Scan:
     channel: int
     is_a_line: bool
     extent: tuple[float, float]
+    walked: tuple[float, float]
     fixes: tuple[FloatArray, FloatArray] | None
     precise: bool
     grid: tuple[Path | None, str] | None
@@ -83,15 +86,18 @@ def scan(job: Job, profile: Profile, room: float) -> Scan:
     line = job.examined(profile)
     quick = replace(line.settings, methods="fermat", waveform=False)
     result = job.concluded(replace(line, settings=quick))
-    section, facts, track = result.section, profile.facts, profile.track
+    section, facts, track = result.section, profile.facts, line.profile.track
     seen, evidence, curves = _sightings(result)
     fixes = track and fixes_along(track, line.x)
     corners = [complex(*facts[key]) for key in ("start_m", "end_m") if key in facts]  # type: ignore[misc]
+    walked, way = line.steps.moved(line.steps.extent), -1 if line.steps.is_reversed else 1
+    corners, walked = corners[::way], walked[::way]
     return Scan(
         source=profile.source,
         channel=profile.channel,
         is_a_line="lines" in facts,
         extent=(float(line.x[0]), float(line.x[-1])),
+        walked=(walked[0], walked[1]),
         fixes=fixes if fixes and fixes[0].size > 1 else None,
         precise=isinstance(track, LevelledTrack) and bool(track.precise.mean() > 0.5),
         grid=(project_of(job.path), str(facts.get("grid"))) if corners else None,

@@ -77,7 +77,7 @@ def _labels(names: dict[int, ChannelName]) -> frozenset[tuple[str, int]]:
 
 def _together(names: dict[int, ChannelName], scans: list[Scan]) -> bool:
     """Channels are equally long. Where the names do not tell, their antennas must differ too."""
-    lengths = [abs(one.extent[1] - one.extent[0]) for one in scans]
+    lengths = [abs(one.walked[1] - one.walked[0]) for one in scans]
     if lengths and min(lengths) < (1 - SAME_LENGTH) * max(lengths):
         return False
     if all(name.telling for name in names.values()):

@@ -8,12 +8,13 @@ from gprhyp_plugin.model.notices.catalogue import (
     projects,
     signals,
     sites,
+    steps,
     targets,
 )
 from gprhyp_plugin.model.notices.wording import Wording
 
 OTHER = "other"
-SUBJECTS = (files, gprmax, positions, signals, lines, targets, sites, projects)
+SUBJECTS = (files, gprmax, positions, signals, lines, targets, sites, steps, projects)
 CATALOGUE = {OTHER: Wording("{text}"), "several": Wording("{parts:;}")} | {
     code: wording for subject in SUBJECTS for code, wording in subject.WORDINGS.items()
 }

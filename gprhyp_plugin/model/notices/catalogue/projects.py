@@ -56,5 +56,9 @@ WORDINGS = {
     "edits_not_saved": Wording(
         "the edits are kept, but not yet in the results", ": save them in gprhyp view {folder:path}"
     ),
+    "volume_needs_plan": Wording(
+        "no volume is written, since that needs two lines or more with places",
+        ": give {--line-spacing} or {--layout}",
+    ),
     "no_browser": Wording("no browser could be started", "; open that address in one"),
 }
