@@ -25,6 +25,7 @@ from gprhyp_plugin.processing.prepare import Prepared, spacing_warnings
 from gprhyp_plugin.steps.chain import processed, with_settings
 from gprhyp_plugin.steps.clock import shifted, with_timing
 
+LEVELLING = ("background", "fk")  # steps that can take a layer's echo out
 SHALLOWEST = 1.0  # periods after the surface's echo: a crop up to here loses no target
 
 
@@ -111,6 +112,8 @@ def allowing_for_steps(profile: Profile, prepared: Prepared, steps: Stepped) -> 
     measured = prepared.acquisition.time_zero.origin not in (ASSUMED, FROM_FILE)
     if (names := named_with(history, DIRECT_WAVE)) and measured and profile.timing:
         notices.append(Notice("timed_before_steps", steps=names))
+    if names := [*dict.fromkeys(one.name for one in history if one.name in LEVELLING)]:
+        notices.append(Notice("layers_removed", steps=names))
     if top_cropped(profile, prepared.section):
         notices.append(Notice("top_cropped", time_ns=prepared.section.t[0]))
     return notices

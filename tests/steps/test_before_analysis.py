@@ -59,7 +59,7 @@ def test_up_to_the_background_it_gives_the_very_section_of_a_real_line(shared, n
     [
         (["dewow", "stack"], set()),
         (["time-zero:cut=off"], set()),
-        (["time-zero", "background:median"], {"timed_before_steps"}),
+        (["time-zero", "background:median"], {"timed_before_steps", "layers_removed"}),
         (["gain:power=1"], {"timed_before_steps", "steps_change_amplitudes"}),
     ],
 )

@@ -5,7 +5,7 @@ from gprhyp_plugin.model.notices.wording import Wording
 WORDINGS = {
     "steps_change_amplitudes": Wording(
         "the echoes' strengths were changed by {steps}, so no amplitudes are given; picks and "
-        "confidences may be off too",
+        "confidences may be off too, and noise may pass for a target",
         "; the analysis needs no gain",
     ),
     "steps_change_curves": Wording(
@@ -18,6 +18,11 @@ WORDINGS = {
     "timed_before_steps": Wording(
         "the direct wave was changed by {steps}, so time zero is the one from before that, and no "
         "amplitudes are given"
+    ),
+    "layers_removed": Wording(
+        "flat echoes were taken out by {steps}, so no layer can be found; under one, covers are "
+        "wrong",
+        ": leave that step out, or give {--layer} with its permittivity",
     ),
     "top_cropped": Wording("the first {time_ns:.3g} ns are cropped, so shallower objects are lost"),
     "waveform_needs_raw_traces": Wording(
