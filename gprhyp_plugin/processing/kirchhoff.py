@@ -49,16 +49,15 @@ def kirchhoff(
         place = np.clip((times[rows] - t[0]) / step * FINER, 0, len(fine) - 2)
         share = place % 1
         weights = (weight[rows] * [1 - share, share]).astype(np.float32)[..., None]
-        curves.append((slice(top + rows.start, top + rows.stop), place.astype(int), *weights))
+        curves.append((slice(top + rows.start, top + rows.stop), place.astype(int), weights))
     for start in range(0, traces, BLOCK):
         stop = min(start + BLOCK, traces)
         block = np.ascontiguousarray(fine[:, start:stop])
-        for lag, (reached, row, before, after) in enumerate(curves):
-            echoes = block[row] * before + block[row + 1] * after
+        for lag, (reached, row, weights) in enumerate(curves):
+            echoes = block[row] * weights[0] + block[row + 1] * weights[1]
             for shift in {lag, -lag}:
                 first, last = max(start + shift, 0), min(stop + shift, traces)
                 if first < last:
-                    image[reached, first:last] += echoes[
-                        :, first - shift - start : last - shift - start
-                    ]
+                    own = slice(first - shift - start, last - shift - start)
+                    image[reached, first:last] += echoes[:, own]
     return image

@@ -17,7 +17,7 @@ from gprhyp_plugin.workflows.site.scans import Scan
 def line(source, frequency=0.5, length=4.0):
     """With no more than its place depends on."""
     known = {"source": source, "channel": 1, "is_a_line": False, "extent": (0.0, length)}
-    known["instrument"] = Instrument(None, 1, None, frequency)
+    known |= {"walked": (0.0, length), "instrument": Instrument(None, 1, None, frequency)}
     return Scan(**dict.fromkeys(Scan.__dataclass_fields__) | known)
 
 
