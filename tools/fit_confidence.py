@@ -26,6 +26,7 @@ from training.outcomes import CLEAR, NOTHING, Outcome, outcome, same_place, scen
 from training.probe import probed
 from training.provenance import commit
 
+from gprhyp_plugin.detection.confidence import ECHOES_OF_OTHERS
 from gprhyp_plugin.model.units import FloatArray
 
 FOLDER = Path(__file__).parents[1] / "gprhyp_plugin/detection"
@@ -47,9 +48,10 @@ CURVES = {
     "bounce": (-1, SHARE),
     "shadow": (-1, SHARE),
 }
-# Real curves are stranger to the network than any simulated ones, so how far a curve stands out
-# counts twice. This one factor was chosen with the real lines in view; simulations do not mind it.
-CONTRASTS, CONTRAST_SAY = ("top", "flank"), 2
+# Real curves are stranger to the network than any simulated ones. So the measures of how far a
+# curve stands out, and of whose echo it may be, count twice. This one factor was chosen with the
+# real lines in view. Simulations do as well with it as without.
+SECOND_OPINION, ITS_SAY = ("top", "flank", *ECHOES_OF_OTHERS), 2
 Curves = dict[str, list[list[float]]]
 
 
@@ -97,8 +99,8 @@ def line_curves(lines: list[Outcome]) -> Curves:
     measured, kinds = joined(lines)
     score, *others = CURVES
     curves = fitted(measured, kinds > NOTHING, [score]) | fitted(measured, kinds > NOTHING, others)
-    for name in CONTRASTS:
-        curves[name][1] = CONTRAST_SAY * curves[name][1]
+    for name in SECOND_OPINION:
+        curves[name][1] = ITS_SAY * curves[name][1]
     shift, scale = logistic(summed(curves, measured)[:, None], kinds > NOTHING)
     # Only the score's curve keeps a constant, so that the others read as gains and losses.
     starts = {name: values[0] for name, (_, values) in curves.items()}
