@@ -1,15 +1,19 @@
 """The ground's own echoes: gravel, roots and aggregate, which no single line can tell apart."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from gprhyp_plugin.model.units import BoolArray, IntArray
 from gprhyp_plugin.tracing.judging import is_found
+from gprhyp_plugin.tracing.points import find_points
 from gprhyp_plugin.tracing.trace import Tracing
 
 FAINTER = np.log(4)  # in amplitude, than the faintest object that the site is known to hold
 ALIKE = (1.0, np.log(2))  # in periods, and in log amplitude
 CROWD, LINES = 12, 5  # like echoes, and lines that show one
+ASKED = 100  # of the likest, which bounds the work on a large site
 
 
 def clutter_of(tracing: Tracing, bodies: list[IntArray]) -> BoolArray:
@@ -28,12 +32,17 @@ def clutter_of(tracing: Tracing, bodies: list[IntArray]) -> BoolArray:
         clutter[rows] = False
     if (faint := np.flatnonzero(clutter)).size:
         looks = np.c_[seen.time / seen.period, seen.strength][faint] / ALIKE
-        crowds = KDTree(looks).query_ball_point(looks, 1, p=np.inf)
-        clutter[faint] = [
-            len(crowd) >= CROWD and np.unique(seen.line[faint[crowd]]).size >= LINES
-            for crowd in crowds
-        ]
-    # A compact object keeps its faint sights from the side.
-    for point in tracing.points:
-        clutter[point.rows] = clutter[point.rows].all()
+        away, near = KDTree(looks).query(looks, ASKED, p=np.inf, distance_upper_bound=1)
+        crowds = (faint[some[np.isfinite(far)]] for far, some in zip(away, near, strict=True))
+        clutter[faint] = [k.size >= CROWD and np.unique(seen.line[k]).size >= LINES for k in crowds]
     return clutter
+
+
+def without(tracing: Tracing, clutter: BoolArray) -> Tracing:
+    """Its points are gathered anew, since a grain may have taken a stone's echo for its own."""
+    if not (clutter.any() and tracing.points):
+        return tracing
+    rows = np.concatenate([one.rows for one in tracing.points])
+    if not (rows := np.sort(rows[~clutter[rows]])).size:
+        return replace(tracing, points=[])
+    return replace(tracing, points=find_points(tracing.seen, rows, tracing.ground, tracing.net))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gprhyp_plugin.model.course import Course
-from gprhyp_plugin.tracing.clutter import clutter_of
+from gprhyp_plugin.tracing.clutter import clutter_of, without
 from gprhyp_plugin.tracing.net import Net
 from gprhyp_plugin.tracing.sightings import Sightings
 from gprhyp_plugin.tracing.trace import trace
@@ -35,9 +35,11 @@ def at(seen, row):
 
 def test_gravel_is_clutter_but_a_stone_and_a_pipe_are_not():
     seen, net = site()
-    clutter = clutter_of(trace(seen, net), [])
+    clutter = clutter_of(tracing := trace(seen, net), [])
     assert not clutter[at(seen, MAIN) | at(seen, STONE)].any()
     assert clutter[seen.strength < -2].mean() > 0.9
+    left = np.concatenate([one.rows for one in without(tracing, clutter).points])
+    assert at(seen, STONE)[left].any() and not clutter[left].any()
 
 
 def test_a_cable_as_faint_as_the_gravel_is_kept_and_so_is_all_that_is_like_it():

@@ -63,8 +63,7 @@ def objects_of(
     calibrated = any(k.cores or k.description["layers"] for k in lines.values())
     calibrated |= any(target.elevation for line in lines.values() for target in line.targets)
     drafts += [_of_a_body(one, depths, calibrated) for one in underground.followed]
-    points = (one for one in tracing.points if not underground.clutter[one.rows].all())
-    drafts += [_of_a_point(one, depths, underground) for one in points]
+    drafts += [_of_a_point(one, depths, underground) for one in tracing.points]
     objects = []
     for one, rows in drafts:
         own = [(lines[seen.line[row]], depths.targets[row]) for row in depths.own(rows)]

@@ -19,7 +19,7 @@ from gprhyp_plugin.processing.volume import (
     focused_volume,
     painted_volume,
 )
-from gprhyp_plugin.tracing.clutter import clutter_of
+from gprhyp_plugin.tracing.clutter import clutter_of, without
 from gprhyp_plugin.tracing.mats import Mat, find_mats
 from gprhyp_plugin.tracing.net import REACH, Net
 from gprhyp_plugin.tracing.pairs import Scatter
@@ -113,9 +113,10 @@ def explore(
         warnings.append(Notice("lines_too_far_apart"))
     if any(one.mat and one.mat.rival is not None for one in tracing.traced):
         warnings.append(Notice("mat_direction_uncertain"))
+    clutter = clutter_of(tracing, [one.rows for one in followed])
     return Underground(
         placing,
-        tracing,
+        without(tracing, clutter),
         followed,
         volume,
         ground,
@@ -125,7 +126,7 @@ def explore(
         cube,
         cleaned,
         focused,
-        clutter_of(tracing, [one.rows for one in followed]),
+        clutter,
     )
 
 
