@@ -68,6 +68,7 @@ def test_a_target_cut_by_the_end_of_the_line():
     assert "end of the line" in target.notes[-1]
 
 
+@pytest.mark.slow
 def test_ringing_is_not_a_target():
     line = drawn_line([(0.7, 0.07, 1)])
     rung = line.data - 0.5 * np.roll(line.data, 30, axis=0) + 0.25 * np.roll(line.data, 60, axis=0)

@@ -90,6 +90,7 @@ def test_a_method_that_cannot_fit_says_why_and_the_rest_go_on():
 
 @settings(max_examples=60)
 @given(st.integers(0, 10**6), st.integers(5, 30), st.sampled_from([0.0, 0.05, 0.5]))
+@pytest.mark.slow
 def test_wild_picks_give_numbers_or_a_clear_error(seed, count, height):
     rng = np.random.default_rng(seed)
     x = rng.uniform(-1, 1, count)

@@ -102,6 +102,7 @@ def test_an_included_script_is_not_run(tmp_path):
         ("p", "p/out", "D:\\elsewhere\\out"),
     ],
 )
+@pytest.mark.slow
 def test_the_input_file_is_found_by_its_output_dir(tmp_path, home, folder, named):
     path = output_alone(tmp_path / folder)
     text = f"{RAISED}#output_dir: {named.format(root=tmp_path)}\n"
@@ -110,6 +111,7 @@ def test_the_input_file_is_found_by_its_output_dir(tmp_path, home, folder, named
 
 
 @pytest.mark.parametrize("more", ["", "#output_dir: other", "#output_dir: /other/place"])
+@pytest.mark.slow
 def test_an_input_file_that_writes_elsewhere_is_not_used(tmp_path, more):
     path = output_alone(tmp_path / "out")
     write(tmp_path / "line.in", RAISED + more)

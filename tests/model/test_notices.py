@@ -187,6 +187,7 @@ def paired(value):
     return [one["code"] for one in value.get("notices", ())] + paired(list(value.values()))
 
 
+@pytest.mark.slow
 def test_notices_stand_beside_every_list_of_warnings(gprhyp):
     for k in range(3):
         write_line(f"day/{k}.DZT", k)

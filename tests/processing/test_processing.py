@@ -179,6 +179,7 @@ def test_stored_gain_adds_no_target_and_moves_none():
 
 
 @pytest.mark.parametrize("noise", [0, 0.02])
+@pytest.mark.slow
 def test_a_layer_under_a_muted_top_is_not_the_direct_wave(noise):
     def layers(t, x):
         return ricker(t - 1.1 - 0 * x) + 0.7 * ricker(t - 3.5 - 0 * x)

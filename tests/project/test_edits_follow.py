@@ -32,6 +32,7 @@ def edited_lines():
 
 
 @pytest.mark.parametrize("command", [["update", "out"], ["analyze", "deck", "-o", "out"]])
+@pytest.mark.slow
 def test_edits_follow_a_renamed_line_and_leave_its_namesake_alone(gprhyp, edited, command):
     write_line("deck/day2/L1.DZT", 7)
     gprhyp(*command, *QUICK)

@@ -80,6 +80,7 @@ def move_the_results(job):
         pytest.param(move_the_results, "update", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_options_and_files_outlast_a_change(gprhyp, job, change, command):
     before = covers()
     deck, out = change(job)
@@ -151,6 +152,7 @@ def test_a_run_with_fewer_options_names_them_and_keeps_a_copy(gprhyp, job):
     assert not Path("out/report.pdf").exists()
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_done_again(gprhyp, job, monkeypatch):
     before, searched = contents(), []
     propose = detect.propose
@@ -224,6 +226,7 @@ def test_a_layout_row_follows_its_data(gprhyp):
     assert places == {"deck/L0.DZT": 0, "deck/L2.DZT": 0.4, "deck/middle.DZT": 0.3}
 
 
+@pytest.mark.slow
 def test_a_deleted_damaged_file_leaves_the_report_and_the_plan(gprhyp):
     write_deck()
     Path("deck/L0a.DZT").write_text("damaged")

@@ -32,6 +32,7 @@ def edited(folder):
 @pytest.mark.parametrize(
     ("kind", "line"), [("line", 1), ("survey", 3), pytest.param("grid", 1, marks=pytest.mark.slow)]
 )
+@pytest.mark.slow
 def test_it_becomes_a_project_with_all_its_edits(gprhyp, kind, line):
     folder = older_job(kind)
     then, originals = edited(folder), len([*folder.rglob("edits*.json")])

@@ -104,6 +104,7 @@ def test_only_a_pass_of_everything_is_worded_as_one(tmp_path):
     assert "is only a guess. Such a cover may be less than its interval says" in guessed
 
 
+@pytest.mark.slow
 def test_a_line_says_whose_core_it_rests_on_and_that_cores_disagree(gprhyp):
     write_deck()
     for cores, disagree in (
@@ -184,6 +185,7 @@ def test_a_long_lines_overview_shows_no_false_arches_and_every_candidate(monkeyp
     assert np.count_nonzero(np.diff(yellow.astype(int)) == 1) == 130
 
 
+@pytest.mark.slow
 def test_a_failure_on_a_point_alone_says_so(gprhyp):
     for k in range(4):
         bars = [(x + k / 500, 0.09, 0.5) for x in (0.25, 1.15)]

@@ -130,6 +130,7 @@ def only_fonts(monkeypatch):
     install()
 
 
+@pytest.mark.slow
 def test_maps_and_sheets_use_an_installed_font_or_warn(gprhyp, only_fonts, tmp_path):
     for k in range(3):
         write_line(f"day/{LINE}{k}.DZT", k)

@@ -77,6 +77,7 @@ def test_the_recorded_values_are_those_that_gprmax_uses(gprhyp):
 
 @pytest.mark.parametrize("polarization", "eh")
 @pytest.mark.gprmax
+@pytest.mark.slow
 def test_fdtd_matches_the_exact_solution_in_shape_and_scale(polarization):
     scene = replace(SMALL, cylinders=[gh.Cylinder(-0.02, 0.06, 0.02)])  # symmetric, so mirrored
     layout = lay_out(scene, X, 1.0, polarization, 0.004)
@@ -96,6 +97,7 @@ def test_fdtd_matches_the_exact_solution_in_shape_and_scale(polarization):
     ids=["a layer", "an empty pipe", "a filled pipe"],
 )
 @pytest.mark.gprmax
+@pytest.mark.slow
 def test_layers_and_walls_match_fdtd(changes):
     plain = replace(SMALL, cylinders=[gh.Cylinder(-0.02, 0.06, 0.02)])
     scene, options = replace(plain, **changes), {"frequency": 0.7, "direct": False, "window": 7}

@@ -55,6 +55,7 @@ def rows(path):
         ]
 
 
+@pytest.mark.slow
 def test_edits_survive_a_kill_and_reach_the_combined_table(gprhyp, page, view):
     as_dzt(drawn_line(BARS), Path("day", HOSTILE))
     as_dzt(drawn_line([*BARS[:2], (1.1, 0.12, 0.022)]), Path("day/b.DZT"))
@@ -95,6 +96,7 @@ def test_edits_survive_a_kill_and_reach_the_combined_table(gprhyp, page, view):
     assert page.locator("td a").first.inner_text() == HOSTILE
 
 
+@pytest.mark.slow
 def test_one_line_is_dragged_cored_and_exported(page, view, tmp_path):
     view(DEMO, "--offset", "4cm", "--units", "imperial", "-o", tmp_path)
     seen = []

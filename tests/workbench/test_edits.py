@@ -120,6 +120,7 @@ def test_edits_of_a_line_alone_reach_its_folders_results(gprhyp):
     assert [len(one["targets"]) for one in profiles] == [2, 1]
 
 
+@pytest.mark.slow
 def test_edits_of_format_1_open_whole(gprhyp):
     Path("out").mkdir()
     shutil.copy(DATA / "version_1/line_edits.json", "out/edits.json")

@@ -84,6 +84,7 @@ def test_a_bad_config_is_named(gprhyp, text):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+@pytest.mark.slow
 def test_an_interrupted_run_is_finished_by_the_same_command(gprhyp, stop):
     for number in range(5):
         write(f"day/{number}.DZT", 0.3)

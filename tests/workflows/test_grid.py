@@ -47,6 +47,7 @@ def test_travel_times_are_eq_1_and_eq_7():
 
 
 @pytest.mark.parametrize("dip", [0, 30])
+@pytest.mark.slow
 def test_the_sandbox(dip):
     rods = cubes.sandbox(dip)
     found = gh.analyze_grid(cubes.grid(rods, 1.32, 28, 0.04, 67), line_spacing=0.04)
@@ -58,6 +59,7 @@ def test_the_sandbox(dip):
 @pytest.mark.parametrize(
     "seed", [100, *(pytest.param(k, marks=pytest.mark.slow) for k in (101, 102, 103))]
 )
+@pytest.mark.slow
 def test_random_orientations(seed):
     rng = np.random.default_rng(seed)
     rod, permittivity = cubes.random_rod(rng), rng.uniform(4, 9)
@@ -67,6 +69,7 @@ def test_random_orientations(seed):
 
 
 @pytest.mark.parametrize(("azimuth", "dip", "permittivity"), [(70, 28, 4.5), (130, -12, 7)])
+@pytest.mark.slow
 def test_a_dipping_wire_in_the_near_field(azimuth, dip, permittivity):
     rod = Rod(0.6, 0.55, 0.15 + 0.25 * abs(np.sin(np.radians(dip))), azimuth, dip, 0.5, 0)
     (found,) = gh.analyze_grid(cubes.wire_grid(rod, permittivity), line_spacing=0.04).cylinders
@@ -82,6 +85,7 @@ def test_antennas_in_the_air():
     check(found, rod)
 
 
+@pytest.mark.slow
 def test_a_ball_is_no_cylinder_and_a_pipe_along_the_lines_runs_off_the_grid():
     rods = [Rod(0.3, 0.17, 0.1, 0, 0, 0, 0.03), Rod(0.4, 0.45, 0.08, 0, 0, 1.6, 0.008)]
     result = gh.analyze_grid(cubes.grid(rods, **SMALL), line_spacing=0.03).to_dict()
@@ -92,6 +96,7 @@ def test_a_ball_is_no_cylinder_and_a_pipe_along_the_lines_runs_off_the_grid():
     assert 0.7 < pipe["length_m"]["value"] < 0.85
 
 
+@pytest.mark.slow
 def test_zigzag_files_of_unequal_length_in_natural_order(gprhyp):
     for k, line in enumerate(cubes.grid([PIPE], **SMALL)):
         data = (line.data[:, ::-1] if k % 2 else line.data)[:, : 54 - k % 3]
@@ -126,6 +131,7 @@ def test_zigzag_files_of_unequal_length_in_natural_order(gprhyp):
     )
 
 
+@pytest.mark.slow
 def test_a_layout_with_missing_shifted_and_cross_lines(gprhyp):
     ends = [
         ((0.02 * (k % 3), 0.03 * k), (0.02 * (k % 3) + 0.76, 0.03 * k))

@@ -197,6 +197,7 @@ def test_a_pipe_a_tenth_as_strong_as_the_others_is_not_taken_for_gravel(tmp_path
     assert not holes_scored(drawn, drawn.analyzed(tmp_path))["hits"].any()
 
 
+@pytest.mark.slow
 def test_sheets_say_what_was_asked_and_those_of_an_earlier_result_move_aside(gprhyp, site):
     def ask(*options):
         answer = gprhyp("holes", "out", "--diameter", "40mm", "--depth", 0.2, *options, "--json")

@@ -185,6 +185,7 @@ def test_names_without_a_plan_are_reported_and_a_bad_table_stops_the_run(gprhyp)
     assert (outcome.status, "line 2" in outcome.err, Path("out").exists()) == (1, True, False)
 
 
+@pytest.mark.slow
 def test_names_are_in_the_report_and_in_the_terminal(gprhyp):
     write_pipes(1.0)
     gprhyp("analyze", "job/day", "--line-spacing", 0.2, "--pdf", "-o", "out", *QUICK)

@@ -104,6 +104,7 @@ def test_any_five_lines_of_a_mesh_give_square_wires(shared, first):
     assert len(wires) >= 7
 
 
+@pytest.mark.slow
 def test_each_line_is_searched_once_also_over_a_change_of_mind(gprhyp, monkeypatch):
     searched, propose = [], detect.propose
     monkeypatch.setattr(detect, "propose", lambda one: searched.append(1) or propose(one))
@@ -118,6 +119,7 @@ def test_each_line_is_searched_once_also_over_a_change_of_mind(gprhyp, monkeypat
     assert (gprhyp(*command).json, len(searched)) == (first, 5)
 
 
+@pytest.mark.slow
 def test_a_rejected_bar_leaves_the_objects_and_an_edit_marks_its_own(gprhyp):
     gprhyp("analyze", *write_deck(), "--jobs", 1)
     session = open_session(["day"], Path("out"), {}, jobs=1)
@@ -229,6 +231,7 @@ def test_a_core_scales_a_cylinder_under_close_lines(tmp_path):
     assert (found.cover.value, found.azimuth.value) == pytest.approx((0.115, 70), rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_layer_is_allowed_for_under_a_grid():
     bar = [gh.Cylinder(0.3, 0.12, 0.008)]
     scene = gh.Scene(permittivity=10, offset=0.04, layers=[(0.06, 4)], cylinders=bar)
@@ -273,6 +276,7 @@ def test_a_bad_option_of_a_site_stops_it_early(gprhyp, option, cause):
     assert (outcome.status, cause in outcome.err, Path("out").exists()) == (2, True, False)
 
 
+@pytest.mark.slow
 def test_python_saves_what_the_command_writes(gprhyp):
     written = gprhyp("analyze", *write_deck(), "--jobs", 1, "--json").json
     site = gh.analyze_site("day", line_spacing="20cm", offset=0, near_field=False, radius=0)
@@ -290,6 +294,7 @@ def test_python_saves_what_the_command_writes(gprhyp):
         gh.analyze_site("day", linespacing=0.2)
 
 
+@pytest.mark.slow
 def test_a_site_with_nothing_under_it_and_lines_without_places(gprhyp):
     for command in ("analyze", "grid"):
         assert "Found: nothing" in gprhyp(command, *write_deck(bars=())).out
