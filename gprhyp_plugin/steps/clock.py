@@ -13,6 +13,7 @@ from gprhyp_plugin.model.quantities import Quantity
 from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C, ComplexArray
+from gprhyp_plugin.physics.antennas import type_in_header
 from gprhyp_plugin.processing import filters
 from gprhyp_plugin.processing import time_zero as arrivals
 from gprhyp_plugin.processing.distance import Distances
@@ -55,7 +56,8 @@ def with_timing(profile: Profile, settings: Settings | None = None) -> Profile:
     used, zero = prepared.acquisition, prepared.acquisition.time_zero
     timing = Timing(zero.value, zero.error, zero.origin, prepared.arrival, drift=used.drift)
     timing = timing._replace(offset=used.offset.value, height=used.height.value)
-    if used.offset.origin == ASSUMED and prepared.arrival is None:
+    modeled = zero.origin != ASSUMED and used.antenna_type.offset is not None
+    if used.offset.origin == ASSUMED and prepared.arrival is None and not modeled:
         # Nothing rests on that guess. A guessed time zero stays the same for the surface.
         later = used.antenna.surface_time - 2 * timing.height / C
         timing = timing._replace(offset=0.0, zero=zero.value + later * (zero.origin == ASSUMED))
@@ -70,7 +72,9 @@ def timed(profile: Profile, name: str) -> tuple[Profile, Timing]:
         profile = with_timing(profile)
     timing = profile.timing if isinstance(profile.timing, Timing) else None
     if profile.time_zero is not None and (not timing or timing.zero != profile.time_zero):
-        timing = Timing(profile.time_zero, 0.0, FROM_FILE, height=timing.height if timing else 0.0)
+        offset = timing.offset if timing else type_in_header(profile.antenna).offset or 0.0
+        height = timing.height if timing else 0.0
+        timing = Timing(profile.time_zero, 0.0, FROM_FILE, offset=offset, height=height)
     timing = timing or Timing(float(profile.t[0]), 0.0, ASSUMED)
     own = {key: getattr(profile, key) for key in ("offset", "height")}
     timing = timing._replace(**{key: value for key, value in own.items() if value is not None})
@@ -113,8 +117,11 @@ def time_zero(
         after, timing = timed(profile, "time-zero")
         timing = timing._replace(zero=rounded(timing.zero))
     else:
-        known = profile.timing if isinstance(profile.timing, Timing) else Timing(0, 0, GIVEN)
-        after, timing = profile, Timing(float(at), float(error), GIVEN, height=known.height)
+        # The antennas stay those of a measured time zero, so that a history gives the same depths.
+        known = timed(profile, "time-zero")[1] if profile.offset is None else profile.timing
+        after, timing = profile, Timing(float(at), float(error), GIVEN)
+        if isinstance(known, Timing):
+            timing = timing._replace(offset=known.offset, height=known.height)
     if timing.zero >= profile.t[-2]:
         raise InputError(
             f"{profile.source}: step time-zero: {timing.zero:g} ns lies beyond the record, which "

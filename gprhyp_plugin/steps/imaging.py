@@ -124,6 +124,8 @@ def migrate(
         raise InputError(f"{profile.source}: step migrate: the line is migrated already")
     if any(one.name == "envelope" for one in profile.history):
         raise InputError(f"{profile.source}: step migrate needs the waves; put it before envelope")
+    if profile.depth_scale:
+        raise InputError(f"{profile.source}: step migrate needs times; put it before depth")
     permittivity = _permittivity(profile, "migrate", permittivity, velocity)
     after, t, antenna = _geometry(profile, "migrate")
     after, ground, interval = on_even_traces(after), Ground.of(permittivity), after.sample_interval
@@ -207,7 +209,11 @@ def topography(
         after = _in_depth(profile, "topography", permittivity)
     if isinstance(elevation, str):
         after = replace(after, x=(x := positions(after)))
-        relief, notices = surface_of(after, x, elevation, Path())
+        try:
+            relief, notices = surface_of(after, x, elevation, Path())
+        except InputError as error:  # which names the analysis's option
+            text = str(error).replace("--elevation gps", "step topography:elevation=gps")
+            raise InputError(text) from None
         if relief is None:
             raise InputError(f"{profile.source}: step topography needs heights: a table, or gps")
         surface: FloatArray = np.interp(x, relief.x, relief.height)

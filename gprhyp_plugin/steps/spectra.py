@@ -27,6 +27,7 @@ from gprhyp_plugin.steps.base import (
 
 OPERATOR = 4.0  # periods in a deconvolution's usual filter
 MOST_ORDER = 12
+FAR_ABOVE = 10.0  # times the samples' highest frequency: such an edge was meant in MHz
 NARROW = 2.0  # a band whose edges lie closer than this ratio rings, and hides a pulse's front
 
 
@@ -81,6 +82,8 @@ def bandpass(
     interval = profile.sample_interval
     for edge in (edge for edge in (low, high) if edge and (order or edge is low or not low)):
         check_below_nyquist(profile, "bandpass", float(edge))
+    if high and float(high) > FAR_ABOVE * 0.5 / interval:
+        check_below_nyquist(profile, "bandpass", float(high))
     if low is None or high is None:
         usual = filters.default_band(center_frequency(profile, "bandpass"))
         highest = min(usual[1], 0.49 / interval) if order else usual[1]

@@ -217,6 +217,8 @@ def test_a_step_leaves_its_input_alone_and_its_history_runs_it_again(name):
         ("crop:x=2:1", "must rise"),
         ("crop:x=5:6", "the line has x from 0 to 0.59 m"),
         ("bandpass:low=200,high=800", "in GHz unless"),
+        ("bandpass:low=0.2,high=800", "in GHz unless"),
+        ("topography:permittivity=6", "step topography:elevation=gps: its GPS"),
         ("migrate", "needs the ground's speed"),
         ("migrate:velocity=1e8", "in m/ns unless"),
         ("migrate:velocity=0.1,permittivity=9", "give one"),

@@ -1,6 +1,7 @@
 """Migration, depth and topography against the exact solver, and against geometry."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,3 +83,26 @@ def test_a_guessed_time_zero_is_said_and_an_image_is_not_migrated_again():
     assert [one.code for one in migrated.notices] == ["step_guessed_zero"]
     with pytest.raises(gh.InputError, match="migrated already"):
         gh.process(migrated, "migrate:velocity=0.1")
+
+
+@pytest.mark.parametrize("antenna", [None, "gssi-1500"])
+def test_a_history_gives_the_same_depths_where_the_offset_is_assumed(antenna):
+    line = replace(scan(0, 0.06), offset=None, antenna=antenna)
+    first = gh.process(line, ["time-zero", "background", "depth:permittivity=6"])
+    assert gh.process(line, first.history).data == pytest.approx(first.data)
+
+
+@pytest.mark.parametrize("named_by", ["header", "option"])
+def test_a_given_time_zero_keeps_the_offset_of_a_known_antenna(named_by, tmp_path):
+    line, named = replace(scan(0, 0.06), offset=None), {"antenna": "gssi-1500"}
+    line, options = (replace(line, **named), {}) if named_by == "header" else (line, named)
+    true = gh.process(line, ["background", "depth:6"], time_zero=1.0, offset=0.06).data
+    direct = gh.process(line, ["background", "depth:6"], time_zero=1.0, **options)
+    assert direct.data == pytest.approx(true)
+    saved = gh.process(line, "background", time_zero=1.0, **options).save(tmp_path / "line.nc")
+    assert gh.process(saved, "depth:6").data == pytest.approx(true, abs=1e-5 * np.abs(true).max())
+
+
+def test_a_migration_after_depth_is_told_its_place():
+    with pytest.raises(gh.InputError, match="put it before depth"):
+        gh.process(scan(0, 0.02), ["depth:6", "migrate"])
