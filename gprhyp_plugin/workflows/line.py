@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.detection.confidence import on_a_site
 from gprhyp_plugin.detection.detect import BLOCK, Detection, Findings, detect
 from gprhyp_plugin.detection.neighbors import same_target
 from gprhyp_plugin.detection.overlap import timed_between
@@ -22,7 +21,7 @@ from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.acquisition import Acquisition
 from gprhyp_plugin.model.changes import Change
-from gprhyp_plugin.model.context import ALONE, Context, Core, Crossing, Support
+from gprhyp_plugin.model.context import ALONE, Context, Core, Crossing
 from gprhyp_plugin.model.errors import CoreError, InputError
 from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.ground import USUAL_PERMITTIVITY, Ground
@@ -58,6 +57,7 @@ from gprhyp_plugin.workflows.plausibility import (
     with_doubts,
 )
 from gprhyp_plugin.workflows.stepped import Stepped, allowing_for_steps, stepped, top_cropped
+from gprhyp_plugin.workflows.supports import supported
 from gprhyp_plugin.workflows.truth import beside_truth
 
 # What one run can need: a search with and without the direct wave; fits alone and on the site, with
@@ -206,11 +206,12 @@ def conclude(
         )
     prepared = replace(prepared, relief=context.relief or prepared.relief)
     first_zero = prepared.acquisition.time_zero.value
-    detections = crossed(found.detections, context.crossings, prepared.section)
-    detections = supported(detections, context.supports, prepared.section)
+    found = supported(found, context.supports, prepared.section, line.settings)
+    order = np.argsort([one.curve.x for one in found.detections], kind="stable").tolist()
+    detections = crossed([found.detections[k] for k in order], context.crossings, prepared.section)
     given, unused = len(line.settings.known), list[Notice]()
     cores: list[tuple[Core, int | None]] = [(core, None) for core in context.cores]
-    cores += pinned
+    cores += [(core, order.index(number)) for core, number in pinned]
     while True:
         context = replace(context, cores=tuple(core for core, _ in cores))
         known = (*line.settings.known, *context.cores)
@@ -297,20 +298,6 @@ def crossed(
         near = same_target(section, (one.curve.x, one.time), x, time, one.curve.ground.index)
         marked.append(replace(one, crossing=crossings[near.argmax()]) if near.any() else one)
     return marked
-
-
-def supported(
-    detections: list[Detection], supports: tuple[Support, ...], section: Section
-) -> list[Detection]:
-    """Each with the confidence that it has once the lines beside its own are heard."""
-    if not supports:
-        return detections
-    (x, time, beside), heard = np.transpose(supports), []
-    for one in detections:
-        near = same_target(section, (one.curve.x, one.time), x, time, one.curve.ground.index)
-        confidence = on_a_site(one.confidence, beside[near].max()) if near.any() else 0
-        heard.append(replace(one, confidence=max(float(confidence), one.confidence)))
-    return heard
 
 
 def _detect(prepared: Prepared, settings: Settings, kept: Path | None) -> Findings:

@@ -16,7 +16,10 @@ from synthetic import as_dzt, drawn_line, dzt_bytes, exact_line, holds
 import gprhyp_plugin as gh
 from gprhyp_plugin.cli.view import open_session
 from gprhyp_plugin.detection import detect
+from gprhyp_plugin.detection.network import Apex
 from gprhyp_plugin.formats.inputs import expand, natural_key
+from gprhyp_plugin.model.context import Context, Support
+from gprhyp_plugin.workflows.line import conclude
 from gprhyp_plugin.workflows.site.slices import depth_slices
 
 RAYS = ["--offset", 0, "--no-near-field", "--radius", 0]
@@ -56,6 +59,20 @@ def test_a_street_with_a_bend_a_tee_an_end_and_a_stone(tmp_path):
     lines = site.to_dict()["profiles"]
     named |= {(k["source"], c["target"]): None for k in lines for c in k["clutter"] if c["target"]}
     assert named == {(k["source"], t["id"]): t["object"] for k in lines for t in k["targets"]}
+
+
+def test_a_candidate_on_a_traced_pipe_becomes_its_target():
+    scan = drawn_line([(0.3, 0.06, 0.5), (0.8, 0.1, 0.5)], length=1.2)
+    line = gh.analyze(scan, near_field=False, radius=0)._result
+    first, second = line.examined.found.detections
+    apex = Apex(first.curve.x, first.time, 0.45, 0.05)
+    found = replace(line.examined.found, detections=[second], candidates=[apex], proposals=[apex])
+    doubtful = replace(line.examined, found=found)
+    assert len(conclude(doubtful).targets) == 1
+    heard = conclude(doubtful, Context(supports=(Support(apex.x, apex.time, 0.9),)))
+    assert [one.x.value for one in heard.targets] == pytest.approx([0.3, 0.8], abs=0.005)
+    assert heard.targets[0].cover.value == pytest.approx(0.06, rel=0.1)
+    assert 0.5 <= heard.targets[0].confidence < 0.7 and not heard.candidates
 
 
 def test_a_skew_mesh_is_two_groups_over_a_draped_tendon(tmp_path):

@@ -10,6 +10,7 @@ from gprhyp_plugin.model.evidence import IndexEvidence
 from gprhyp_plugin.model.results import Z95
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.tracing.judging import is_found
 from gprhyp_plugin.workflows.site.cores import antennas_of
 from gprhyp_plugin.workflows.site.scans import Scan
 from gprhyp_plugin.workflows.site.underground import Underground
@@ -46,10 +47,11 @@ def _angles(underground: Underground) -> tuple[FloatArray, FloatArray]:
 
 
 def _beside_each(underground: Underground) -> FloatArray:
-    """For each sighting, the mean confidence of those before and after it on its path, or 0."""
-    seen = underground.tracing.seen
+    """For each sighting on an object that was found, the mean confidence of those before and after
+    it. It is 0 for the others."""
+    tracing, seen = underground.tracing, underground.tracing.seen
     beside = np.zeros(len(seen))
-    for rows in (one.path.rows for one in underground.tracing.traced if one.path.rows.size > 1):
+    for rows in (one.path.rows for one in tracing.traced if is_found(one, tracing)):
         along = np.pad(seen.confidence[rows], 1, mode="reflect")
         beside[rows] = (along[:-2] + along[2:]) / 2
     return beside
@@ -71,7 +73,8 @@ def contexts_of(
             context = Context(course=course, crs=underground.placing.crs, supports=supports)
             own = own and replace(own, place=course.at(own.place.real))
             if settings.crossing_angle == 90:  # or else the user has said what the angle is
-                context = replace(context, crossings=_crossings(scan, angles[rows], errors[rows]))
+                crossings = _crossings(scan, angles[rows], errors[rows], beside[rows])
+                context = replace(context, crossings=crossings)
                 own = own and _turned(own, angles[rows][scan.curves], errors[rows][scan.curves])
         contexts[number] = context
         if own:
@@ -101,10 +104,13 @@ def contexts_of(
     return contexts
 
 
-def _crossings(scan: Scan, angles: FloatArray, errors: FloatArray) -> tuple[Crossing, ...]:
-    """In whole degrees. A target that is crossed squarely within its error has none."""
+def _crossings(
+    scan: Scan, angles: FloatArray, errors: FloatArray, beside: FloatArray
+) -> tuple[Crossing, ...]:
+    """In whole degrees. A target that is crossed squarely within its error has none. A candidate
+    with lines `beside` it may become a target."""
     degrees, spreads, seen = np.degrees(angles), np.degrees(errors), scan.seen
-    slanted = (seen.target > 0) & (degrees < np.minimum(SQUARE, 90 - spreads / 2))
+    slanted = ((seen.target > 0) | (beside > 0)) & (degrees < np.minimum(SQUARE, 90 - spreads / 2))
     rows = np.c_[seen.x, seen.time, degrees.round(), spreads.round(1)][slanted]
     return tuple(Crossing(*row) for row in rows.tolist())
 
@@ -112,7 +118,7 @@ def _crossings(scan: Scan, angles: FloatArray, errors: FloatArray) -> tuple[Cros
 def _supports(scan: Scan, beside: FloatArray) -> tuple[Support, ...]:
     """Rounded, so that a small change next door does not have this line concluded again."""
     rows = np.c_[scan.seen.x, scan.seen.time, beside.round(1)]
-    return tuple(Support(*row) for row in rows[(scan.seen.target > 0) & (beside > 0)].tolist())
+    return tuple(Support(*row) for row in rows[beside > 0].tolist())
 
 
 def _turned(own: IndexEvidence, angles: FloatArray, errors: FloatArray) -> IndexEvidence:

@@ -15,6 +15,7 @@ from gprhyp_plugin.tracing.sightings import Sightings
 from gprhyp_plugin.workflows.site.scans import Scan
 
 ONE_TARGET = (0.5, 0.7)  # wavelengths and periods, by which the last fit may have moved an apex
+WAS_NO_TARGET = 0.3  # of that reach, which a sighting loses if it was only a candidate
 NEAREST = 12  # targets, which give the speed to an object that has none of its own
 UNPICKED = 0.12  # periods: the standard error of an apex's time that no picks have fixed
 LEAST_DEPTH = 0.1  # wavelengths in the ground
@@ -54,11 +55,13 @@ class Depths:
         self.seen, self.scans, self.ground, self.gap = seen, scans, ground, gap
         self.targets = dict[int, Target]()
         for line, targets in lines.items():
-            rows = np.flatnonzero((seen.line == line) & (seen.target > 0))
+            # The site may have made a target of a candidate, but not of a ridge.
+            rows = np.flatnonzero((seen.line == line) & np.isnan(seen.azimuth))
             for target in targets if rows.size else ():
                 aside = (seen.x[rows] - target.x.likely()) / seen.wavelength[rows] / ONE_TARGET[0]
                 late = (seen.time[rows] - target.apex_time) / seen.period[rows] / ONE_TARGET[1]
                 away = np.hypot(aside, late) - 1e-3 * (seen.target[rows] == target.id)
+                away += WAS_NO_TARGET * (seen.target[rows] == 0)
                 same = rows[seen.target[rows] == target.id]
                 if away.min() < 1 or (same.size and away[rows == same[0]] < 3):
                     self.targets[int(rows[away.argmin()] if away.min() < 1 else same[0])] = target
