@@ -49,9 +49,9 @@ CURVES = {
     "shadow": (-1, SHARE),
 }
 # Real curves are stranger to the network than any simulated ones. So the measures of how far a
-# curve stands out, and of whose echo it may be, count twice. This one factor was chosen with the
-# real lines in view. Simulations do as well with it as without.
-SECOND_OPINION, ITS_SAY = ("top", "flank", *ECHOES_OF_OTHERS), 2
+# curve stands out, and of whose echo it may be, count for more. These two factors were chosen with
+# the real lines in view. Simulations do as well with them as without.
+SAYS = {"top": 2, "flank": 2} | dict.fromkeys(ECHOES_OF_OTHERS, 3)
 Curves = dict[str, list[list[float]]]
 
 
@@ -99,8 +99,8 @@ def line_curves(lines: list[Outcome]) -> Curves:
     measured, kinds = joined(lines)
     score, *others = CURVES
     curves = fitted(measured, kinds > NOTHING, [score]) | fitted(measured, kinds > NOTHING, others)
-    for name in SECOND_OPINION:
-        curves[name][1] = ITS_SAY * curves[name][1]
+    for name, say in SAYS.items():
+        curves[name][1] = say * curves[name][1]
     shift, scale = logistic(summed(curves, measured)[:, None], kinds > NOTHING)
     # Only the score's curve keeps a constant, so that the others read as gains and losses.
     starts = {name: values[0] for name, (_, values) in curves.items()}

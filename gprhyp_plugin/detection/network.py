@@ -23,7 +23,7 @@ SCALES = (0.75, 1.0, 1.25)  # an echo's own frequency may be a quarter off that 
 BLOCK_STEP = 4 * MULTIPLE  # columns, which are whole multiples at every scale
 MARGIN = BLOCK_STEP * ((WIDE + 240) // BLOCK_STEP)  # that the views and the network reach over
 PIXELS, REGRIDDED = 320_000, 20_000  # pixels and columns at a time
-LEAST_SCORE = 0.08  # no evidence lifts a lower one to a candidate
+LEAST_SCORE = 0.1  # under it, a chance pattern in noise could be lifted to a target
 FINER, ANTI_ALIAS = 1.2, 0.3  # traces to a column from which they are smoothed, and over how many
 SMOOTHING = 0.6  # pixels, so that a score does not hang on where an apex falls between two
 
