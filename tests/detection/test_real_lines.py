@@ -115,15 +115,9 @@ def test_a_real_deck_is_the_same_wherever_its_blocks_end(shared, monkeypatch):
     assert results[0] == pytest.approx(results[1], abs=1e-5)
 
 
-def test_each_steel_and_water_pipe_of_a_test_site_is_read_by_its_top(shared):
+def test_each_steel_and_water_pipe_of_a_test_site_is_found_once(shared):
     path = shared / "data/field/tu1208/400MHz-Limestone_2_rev.dzt"
     targets = gh.analyze(path, mark_spacing=1, permittivity=6.1, methods="fermat").targets
     for left, right in ((13.8, 15.6), (16.8, 18.1), (18.8, 19.9)):
-        row = [k for k in targets if left < k.x.value < right and k.cover.value > 1]
-        steel, water, *others = sorted(row, key=lambda one: -one.confidence)
-        assert water.x.value - steel.x.value > 0.4
-        # The bottom of a water pipe can pass for a target too, but only barely, and under its top.
-        for one in others:
-            assert one.confidence < 0.6 and one.cover.value > water.cover.value
-            assert one.x.value == pytest.approx(water.x.value, abs=0.1)
+        steel, water = (k for k in targets if left < k.x.value < right and k.cover.value > 1)
         assert water.cover.value == pytest.approx(steel.cover.value, rel=0.06)

@@ -9,7 +9,8 @@ from gprhyp_plugin.fitting.mats import in_mats
 def test_a_water_pipe_is_read_by_its_top_and_rings_with_its_bore():
     pipe = gh.Cylinder(1.2, 0.6, 0.055, 80, 0.007, conductivity=0.02)
     scene = gh.Scene(permittivity=8, offset=0.16, cylinders=[pipe])
-    line = exact_line(scene, np.arange(0, 2.4, 0.04), center=0.4, window=36)
+    # In a shorter window its late rings wrap round to the start, as a curve of their own.
+    line = exact_line(scene, np.arange(0, 2.4, 0.04), center=0.4, window=60)
     (target,) = gh.analyze(line).targets
     assert holds(target.cover, 0.6)
     assert target.bore.value == pytest.approx(0.096, rel=0.15)
