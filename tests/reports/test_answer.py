@@ -162,7 +162,7 @@ def test_a_rough_cover_counts_as_the_least_and_has_a_possible_bound(gprhyp, shar
     assert rows[0]["cover_status"] == "unresolved"
     assert max(float(row["cover_high_m"]) for row in rows) < 0.3  # light's way in 2 ns
     cover = 1e3 * float(rows[0]["cover_m"])
-    least = f"roughly {cover:.1f}" if cover < 9.95 else f"roughly {cover:.0f} mm"
+    least = f"roughly {cover:.1f}" if cover < 9.95 else f"roughly {cover:.0f}"
     text = page_text("out/report.html")
     assert least in text[: text.index("Conclusions")]
     assert f"{least} (" in outcome.out
