@@ -7,7 +7,7 @@ import numpy as np
 from gprhyp_plugin.detection.detect import Detection
 from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.processing.prepare import Prepared
-from gprhyp_plugin.processing.time_zero import first_arrival, flat_envelope
+from gprhyp_plugin.processing.time_zero import first_arrival, median_trace
 from gprhyp_plugin.processing.traces import sampled
 
 CLEAR = 1.3  # periods behind the direct wave, from which an echo leaves its peak alone
@@ -17,12 +17,14 @@ FURTHEST = 0.25  # periods: a peak that lies further from the first one is anoth
 
 
 def timed_between(prepared: Prepared, detections: list[Detection], sine: float) -> Prepared:
-    """`detections` run from left to right, and cross the line at an angle of this `sine`.
+    """The line with its direct wave timed on the traces that lie between the curves.
 
-    Even the clearest traces may hold some echo, so the step counts as an error too.
+    `detections` run from left to right, and cross the line at an angle of this `sine`. Even the
+    clearest traces may hold some echo, so the change counts as an error too. A line whose waves
+    the user's steps have changed keeps its time.
     """
-    section = prepared.section
-    if prepared.arrival is None or not detections:
+    section, changed = prepared.section, prepared.timed_earlier or prepared.arrival_error
+    if prepared.arrival is None or changed or not detections:
         return prepared
     signal, direct = (
         sampled(section.signal),
@@ -31,7 +33,7 @@ def timed_between(prepared: Prepared, detections: list[Detection], sine: float) 
     lag = (_first_echoes(sampled(section.x) * sine, detections) - direct) / section.period
     clear = lag >= min(CLEAR, np.quantile(lag, 1 - CLEAREST))
     before, after = (
-        first_arrival(flat_envelope(traces), section.period / section.step) * section.step
+        first_arrival(np.abs(median_trace(traces)), section.period / section.step) * section.step
         for traces in (signal, signal[clear])
     )
     if abs(after - before) > FURTHEST * section.period:

@@ -12,7 +12,7 @@ from gprhyp_plugin.physics.antennas.shielded import MATCHED, as_matched
 from gprhyp_plugin.physics.fullwave.real_antenna import Radiator
 from gprhyp_plugin.physics.fullwave.synthesis import analytic_traces
 from gprhyp_plugin.processing.filters import response
-from gprhyp_plugin.processing.time_zero import FRONT, refine_peak
+from gprhyp_plugin.processing.time_zero import FRONT, median_trace, refine_peak
 from gprhyp_plugin.processing.traces import sampled
 
 CREST = 0.25  # periods behind its peak, up to which it is compared: echoes spoil what comes later
@@ -43,7 +43,7 @@ def matched(
     rows = (section.t > arrival - FRONT * period) & (section.t < arrival + CREST * period)
     times, traces = section.t[rows] + period * SHIFTS[:, None], sampled(section.signal)[:, rows]
     models = modelled(times.ravel(), indexes, REPEATS).reshape(*times.shape, -1)
-    middle = np.median(traces.real, axis=0) + 1j * np.median(traces.imag, axis=0)
+    middle = median_trace(traces)
     seen = np.array(
         [middle, traces[[0, 1, -2, -1]].mean(axis=0)]
     )  # the ends, if a bar lies between

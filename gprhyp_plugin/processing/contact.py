@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.processing.filters import advance
-from gprhyp_plugin.processing.time_zero import arrival_delays
+from gprhyp_plugin.processing.time_zero import arrival_delays, median_trace
 
 # By how much a stretch's direct wave differs from the line's, at least: as a share of that wave,
 # and over what is usual on this line. Rough ground changes it all along.
@@ -40,7 +40,7 @@ def lifts(
     top = signal[:, : round(arrival + 3 * period)]
     delays = ndimage.median_filter(arrival_delays(top, arrival, period), width, mode="mirror")
     front = advance(top, delays)[:, max(round(arrival - period), 0) : round(arrival) + 1]
-    usual = np.median(front.real, axis=0) + 1j * np.median(front.imag, axis=0)
+    usual = median_trace(front)
 
     def unlike(wave: ComplexArray) -> FloatArray:
         shares = np.linalg.norm(front - wave, axis=1) / (np.linalg.norm(wave) + 1e-30)

@@ -59,7 +59,7 @@ def time_origin(
     sample."""
     step, period = t[1] - t[0], 1 / acquisition.frequency.value
     sample = signal[:: max(1, len(signal) // 2000)]
-    envelope = time_zero.flat_envelope(sample)
+    envelope = np.abs(time_zero.median_trace(sample))
     first = time_zero.first_arrival(envelope, period / step)
     arrival, offset = t[0] + first * step, acquisition.offset.value
     # A surface echo stands apart only from antennas in the air, whose direct wave is an air wave.
@@ -126,7 +126,7 @@ def _first_change(signal: ComplexArray, envelope: FloatArray, period: float) -> 
 
     The antennas' own ringing is the same everywhere, so the ground begins no later than this.
     """
-    middle = np.median(signal.real, axis=0) + 1j * np.median(signal.imag, axis=0)
+    middle = time_zero.median_trace(signal)
     change = np.percentile(np.abs(signal - middle), 35, axis=0)
     tallest, reach = ndimage.maximum_filter1d(change, round(period / 2) | 1), round(period)
     for k in time_zero.peaks(change):

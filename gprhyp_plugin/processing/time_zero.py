@@ -38,9 +38,9 @@ def refine_peak(envelope: FloatArray, index: int) -> float:
     return index + float(vertex(*envelope[index - 1 : index + 2]))
 
 
-def flat_envelope(signal: ComplexArray) -> FloatArray:
-    """That of the median trace."""
-    return np.abs(np.median(signal.real, axis=0) + 1j * np.median(signal.imag, axis=0))
+def median_trace(signal: ComplexArray) -> ComplexArray:
+    """The median over an analytic `signal` of (traces, samples), in which curves drop out."""
+    return np.median(signal.real, axis=0) + 1j * np.median(signal.imag, axis=0)
 
 
 def first_arrival(envelope: FloatArray, period: float, significant: float = SIGNIFICANT) -> float:

@@ -187,8 +187,7 @@ def examine(
         prepared = _with_plate(prepared, steps.recorded, base / settings.plate, settings.plate)
     flat_world = profile.facts.get("dimensions", 2) == 2
     strata = notice(prepared, found, settings, flat_world)
-    if not prepared.timed_earlier and not prepared.arrival_error:
-        prepared = timed_between(prepared, found.detections, settings.sine)
+    prepared = timed_between(prepared, found.detections, settings.sine)
     remarks += allowing_for_steps(profile, prepared, steps)
     prepared = replace(prepared, strata=strata, relief=relief)
     return Examined(profile, settings, scale.x, prepared, found, tuple(remarks), steps, kept)

@@ -16,8 +16,11 @@ from gprhyp_plugin.model.settings import Settings
 def supported(
     found: Findings, supports: tuple[Support, ...], section: Section, settings: Settings
 ) -> Findings:
-    """No confidence falls. A candidate that becomes sure enough is picked, and comes last among the
-    detections, so that the others keep their numbers."""
+    """The line's findings, each with the confidence that the `supports` raise it to.
+
+    A candidate that becomes sure enough is picked. It comes last among the detections, so that the
+    others keep their numbers.
+    """
     if not supports:
         return found
     section, (x, time, beside) = section.at_right_angles(settings.sine), np.transpose(supports)

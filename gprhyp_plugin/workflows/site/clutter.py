@@ -13,8 +13,11 @@ SAME_TRACE = 1e-6  # m, since a candidate is not fitted again, and keeps its x
 
 
 def with_clutter(line: SiteLine, number: int, underground: Underground, depths: Depths) -> SiteLine:
-    """Such candidates move to its `clutter`. Such targets are listed there too, and stay targets:
-    their curves are real, and tell the wave's speed. `number` is the line's on the site."""
+    """The line with its `clutter` listed. `number` is the line's place on the site.
+
+    A candidate that is clutter is no candidate any more. A target stays one, since its curve is
+    real and tells the wave's speed.
+    """
     seen = underground.tracing.seen
     rows = np.flatnonzero(underground.clutter & (seen.line == number))
     own = seen[rows[seen.target[rows] == 0]]
@@ -25,9 +28,11 @@ def with_clutter(line: SiteLine, number: int, underground: Underground, depths: 
 
     targets = (depths.targets[row] for row in depths.own(rows))
     clutter = [Clutter(Candidate(k.x.likely(), k.apex_time, k.confidence), k.id) for k in targets]
-    clutter += [Clutter(one, None) for one in line.candidates if is_clutter(one)]
-    return replace(
-        line,
-        candidates=tuple(one for one in line.candidates if not is_clutter(one)),
-        clutter=tuple(sorted(clutter, key=lambda one: one.echo)),
-    )
+    candidates = []
+    for one in line.candidates:
+        if is_clutter(one):
+            clutter.append(Clutter(one, None))
+        else:
+            candidates.append(one)
+    clutter.sort(key=lambda one: one.echo)
+    return replace(line, candidates=tuple(candidates), clutter=tuple(clutter))
