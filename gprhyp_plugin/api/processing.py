@@ -11,6 +11,7 @@ from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.steps.chain import processed, with_settings
 
 Step = str | Callable[[Profile], Profile]
+DEFAULTS = Settings()
 
 
 def process(
@@ -54,7 +55,8 @@ def process(
     ('crop:x=0:0.5', 'background:kind=mean', 'migrate:permittivity=6,method=stolt')
     """
     given = {name: value for name, value in locals().items() if name not in ("profile", "steps")}
-    settings = Settings(**without_velocity(given))
+    stated = any(value is not None for value in given.values())
+    settings = Settings(**without_velocity(given)) if stated else DEFAULTS
     if not isinstance(profile, Profile | str | os.PathLike):
         raise SettingError("process takes one path, or a Profile(data, t, x) made of your arrays")
     line = with_settings(profile if isinstance(profile, Profile) else read(profile), settings)

@@ -1,5 +1,6 @@
 """A chain of steps over many files, and the names of what it writes."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -45,7 +46,7 @@ class Batch:
 
     def run(self) -> Iterator[Entry]:
         """An entry for each line as it is done. One that fails does not stop the others."""
-        names, inputs = folder_names(list(map(str, self.files))), list[Path]()
+        names, inputs = output_names(self.files), list[Path]()
         for file in self.files:
             try:
                 inputs += files_of(file)
@@ -101,6 +102,22 @@ class Batch:
 
         figure = steps_figure(kept, **self.style)
         write_file(path, figure_bytes(figure, path.suffix, kept[-1], STEPS_DPI), tell)
+
+
+def output_names(files: Sequence[Path]) -> list[str]:
+    """Each file's stem. Where two are alike, their folders or their suffixes tell them apart."""
+    stems = Counter(file.stem.lower() for file in files)
+    in_folders = Counter((file.parent, file.stem.lower()) for file in files)
+
+    def named(file: Path) -> Path:
+        parts, here = [file.stem], in_folders[file.parent, file.stem.lower()]
+        if stems[file.stem.lower()] > here:
+            parts.insert(0, file.absolute().parent.name)
+        if here > 1:
+            parts.append(file.suffix.lstrip("."))
+        return file.with_stem("-".join(parts))
+
+    return folder_names([str(named(file)) for file in files])
 
 
 def _failure(file: Path, error: Exception, channel: int | None = None) -> Entry:

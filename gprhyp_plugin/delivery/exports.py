@@ -16,6 +16,7 @@ from gprhyp_plugin.formats.segy_export import segy_export, whole_picoseconds
 from gprhyp_plugin.formats.segy_records import TEXT
 from gprhyp_plugin.formats.writers import dzt_export
 from gprhyp_plugin.model.errors import InputError, SettingError, WriteError
+from gprhyp_plugin.model.history import Timing
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.steps.clock import with_timing
@@ -88,7 +89,15 @@ def _dzt(profile: Profile, tell: Tell) -> bytes:
         tell(Notice("export_resampled", spacing_m=profile.trace_spacing))
     if profile.track or profile.elevation is not None:
         tell(Notice("export_without_gps"))
+    if _starts_with_echoes(profile):
+        tell(Notice("export_first_samples"))
     return dzt_export(profile)
+
+
+def _starts_with_echoes(profile: Profile) -> bool:
+    """A recording begins before the pulse is sent, where a DZT's marks overwrite nothing."""
+    zero = profile.timing.zero if isinstance(profile.timing, Timing) else profile.time_zero
+    return zero is not None and profile.t[1] >= zero
 
 
 def write_file(path: Path, content: bytes, tell: Tell) -> None:

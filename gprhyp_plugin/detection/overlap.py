@@ -23,8 +23,8 @@ def timed_between(prepared: Prepared, detections: list[Detection], sine: float) 
     clearest traces may hold some echo, so the change counts as an error too. A line whose waves
     the user's steps have changed keeps its time.
     """
-    section, changed = prepared.section, prepared.timed_earlier or prepared.arrival_error
-    if prepared.arrival is None or changed or not detections:
+    section = prepared.section
+    if prepared.arrival is None or prepared.timed_earlier or not detections:
         return prepared
     signal, direct = (
         sampled(section.signal),
@@ -39,7 +39,8 @@ def timed_between(prepared: Prepared, detections: list[Detection], sine: float) 
     if abs(after - before) > FURTHEST * section.period:
         return prepared
     step = float(after - before)
-    return replace(prepared, arrival=prepared.arrival + step, arrival_error=abs(step))
+    error = float(np.hypot(prepared.arrival_error, step))
+    return replace(prepared, arrival=prepared.arrival + step, arrival_error=error)
 
 
 def _first_echoes(x: FloatArray, detections: list[Detection]) -> FloatArray:

@@ -106,7 +106,7 @@ def _places(profile: Profile) -> tuple[np.ndarray, FloatArray, np.ndarray, int |
         fresh = track.fresh
         east, north = _transformer(crs).transform(fresh.longitude.tolist(), fresh.latitude.tolist())
         places = np.interp(every, fresh.traces, np.add(east, np.multiply(1j, north)))
-        flags |= HAS_FIX * ((every >= fresh.traces[0]) & (every <= fresh.traces[-1]))
+        flags |= HAS_FIX * ((every >= track.traces[0]) & (every <= track.traces[-1]))
         if isinstance(track, LevelledTrack) and (known := np.isfinite(track.heights)).any():
             heights = np.interp(every, track.traces[known], track.heights[known])
             flags |= HAS_HEIGHT | PRECISE * (np.interp(every, track.traces, track.precise) == 1)

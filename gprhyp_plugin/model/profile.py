@@ -167,8 +167,9 @@ class Profile:
                 object.__setattr__(self, name, measured(name, getattr(self, name)))
         history = (one if isinstance(one, Step) else Step(str(one)) for one in self.history)
         object.__setattr__(self, "history", tuple(history))
-        steps = np.diff(self.t)
-        if steps.size == 0 or steps.min() <= 0 or np.ptp(steps) > 1e-2 * steps.mean():
+        steps = self.t[1:] - self.t[:-1]
+        least = steps.min() if steps.size else 0
+        if least <= 0 or steps.max() - least > 1e-2 * self.sample_interval:
             raise InputError(f"{self.source}: t must hold two or more times that rise evenly")
 
     def _axis(self, name: str, values: FloatArray, size: int) -> FloatArray:
@@ -278,7 +279,7 @@ def above_ground(profile: Profile) -> BoolArray | None:
 
 
 def check_time_unit(profile: Profile) -> None:
-    span = float(np.ptp(profile.t))
+    span = float(profile.t[-1] - profile.t[0])
     for limit, (unit, factor) in MISTAKEN_UNITS.items():
         if span < limit:
             raise InputError(

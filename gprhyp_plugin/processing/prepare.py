@@ -1,8 +1,9 @@
-"""The processing steps in their order: from a Profile to a Section."""
+"""The analysis's processing in its order: from a Profile to a Section."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from gprhyp_plugin.model.acquisition import (
     ASSUMED,
@@ -22,11 +23,11 @@ from gprhyp_plugin.model.history import CURVES, DIRECT_WAVE, Timing, named_with
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile, check_time_unit
 from gprhyp_plugin.model.relief import Relief
-from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD, Section
+from gprhyp_plugin.model.section import Section
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.strata import Strata
 from gprhyp_plugin.model.unit_slips import unit_slips
-from gprhyp_plugin.model.units import BoolArray, C, ComplexArray, FloatArray
+from gprhyp_plugin.model.units import C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.antennas import as_measured, type_in_header, type_named
 from gprhyp_plugin.processing import filters, rewritten, time_zero
 from gprhyp_plugin.processing.antenna_match import matched
@@ -35,6 +36,7 @@ from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.frequency import measure_frequency
 from gprhyp_plugin.processing.glitches import gains_along, without_wild_samples
 from gprhyp_plugin.processing.scale_check import check_scale
+from gprhyp_plugin.processing.signal import filtered_signal
 from gprhyp_plugin.processing.statics import without_statics
 from gprhyp_plugin.processing.surface_echo import from_direct_wave, guessed_zero, time_origin
 from gprhyp_plugin.processing.traces import (
@@ -59,7 +61,7 @@ UNLIKE_SPACING = 0.2  # a given spacing this far from the file's is more than a 
 @dataclass(frozen=True)
 class Prepared:
     """`arrival` is the direct wave's time on the file's axis, if time zero rests on it.
-    `arrival_error` is what shallow echoes leave uncertain of that, in ns.
+    `arrival_error` is what shallow echoes and steps leave uncertain of that, in ns.
 
     The section's signal has been divided by `scale`. It is `timed_earlier` if steps have changed
     its direct wave.
@@ -124,10 +126,8 @@ def prepare(
     grid = even_grid(x[live], C / frequency / TRACES_PER_WAVELENGTH)
     slips = unit_slips(settings, C / frequency)
     warnings += [*spacing_warnings(profile, scale.spacing, C / frequency), *slips]
-    signal, step = _filtered(traces, step, x, live, grid, acquisition)
-    # To unit size, so that squares of 32-bit counts or of tiny fields stay within float32.
-    period, size = 1 / frequency / step, float(np.abs(signal).max()) or 1.0
-    signal /= np.float32(size)
+    signal, step, size = _filtered(traces, step, resampling(x, live, grid), acquisition)
+    period = 1 / frequency / step
 
     arrival = time_zero.first_arrival(np.abs(signal).mean(axis=0), period)
     wavelength = C / frequency / (grid[1] - grid[0])
@@ -170,9 +170,10 @@ def prepare(
         if changed and settings.height == "auto":
             warnings.append(Notice("no_surface_echo"))
     else:
-        acquisition, arrival_time, echo = time_origin(
+        acquisition, arrival_time, echo, doubt = time_origin(
             stated, settings, acquisition, signal, t, grid[1] - grid[0], warnings
         )
+        arrival_error = float(np.hypot(arrival_error, doubt))
     if not stated and not direct:
         warnings.append(Notice("time_zero_guessed"))
     if arrival_error:
@@ -282,28 +283,13 @@ def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisit
 
 
 def _filtered(
-    traces: FloatArray,
-    step: float,
-    x: FloatArray,
-    live: BoolArray,
-    grid: FloatArray,
-    acquisition: Acquisition,
-) -> tuple[ComplexArray, float]:
-    matrix, wanted = resampling(x, live, grid), 1 / acquisition.frequency.value / SAMPLES_PER_PERIOD
-
-    def filtered(block: FloatArray) -> tuple[ComplexArray, float]:
-        if acquisition.dewow:
-            block = filters.dewow(block, step, acquisition.dewow)
-        if acquisition.band:
-            block = filters.band_pass(block, step, *acquisition.band)
-        return filters.analytic(block, step, wanted)
-
-    samples = traces.shape[1]
-    new_step = filtered(np.zeros((1, samples), dtype=np.float32))[1]
-    apply = filters.at_best_speed(lambda block: filtered(block)[0], grid.size, samples)
-    parts = (matrix[rows] for rows in large.in_order(grid.size, BLOCK))
-    blocks = (apply(filters.remove_dc(resample(traces, part))) for part in parts)
-    return large.stacked(counted("Filtering", blocks, -(-grid.size // BLOCK)), grid.size), new_step
+    traces: FloatArray, step: float, matrix: sparse.csr_array, used: Acquisition
+) -> tuple[ComplexArray, float, float]:
+    """On the even grid to which the `matrix` leads."""
+    shape = matrix.shape[0], traces.shape[1]
+    blocks = (resample(traces, matrix[rows]) for rows in large.in_order(shape[0], BLOCK))
+    shown = counted("Filtering", blocks, -(-shape[0] // BLOCK))
+    return filtered_signal(shown, shape, step, used.frequency.value, used.dewow, used.band)
 
 
 def _advanced(signal: ComplexArray, delays: FloatArray) -> ComplexArray:

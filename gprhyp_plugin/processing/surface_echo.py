@@ -54,13 +54,14 @@ def time_origin(
     t: FloatArray,
     spacing: float,
     warnings: list[Notice],
-) -> tuple[Acquisition, float | None, float | None]:
-    """The acquisition with time zero and height, the direct wave's time, and the surface echo's
-    sample."""
+) -> tuple[Acquisition, float | None, float | None, float]:
+    """The acquisition with time zero and height, the direct wave's time, the surface echo's
+    sample, and the error in ns that a second crest adds to the direct wave's time."""
     step, period = t[1] - t[0], 1 / acquisition.frequency.value
     sample = signal[:: max(1, len(signal) // 2000)]
     envelope = np.abs(time_zero.median_trace(sample))
-    first = time_zero.first_arrival(envelope, period / step)
+    tallest = time_zero.first_arrival(envelope, period / step)
+    first = time_zero.first_crest(envelope, tallest, period / step)
     arrival, offset = t[0] + first * step, acquisition.offset.value
     # A surface echo stands apart only from antennas in the air, whose direct wave is an air wave.
     in_air = stated.value if stated else arrival - offset / C
@@ -103,11 +104,11 @@ def time_origin(
     if echo is not None and echo - first < CLEAR_BEHIND * period / step:
         echo = echo if envelope[round(echo)] > envelope[round(first)] else None
     if stated:
-        return replace(acquisition, time_zero=stated), None, echo
+        return replace(acquisition, time_zero=stated), None, echo, 0.0
     if echo is not None and echo_time is not None:
         # Covers then count from the surface as the radar saw it, whatever the height's error.
         zero = Fact(echo_time - expected, MEASURED, SURFACE_ERROR * period, "from the surface echo")
-        return replace(acquisition, time_zero=zero), None, echo
+        return replace(acquisition, time_zero=zero), None, echo, 0.0
     zero = from_direct_wave(
         arrival, acquisition, Ground.of(settings.permittivity or USUAL_PERMITTIVITY)
     )
@@ -117,8 +118,8 @@ def time_origin(
         if latest < zero.value - BEFORE_ITS_TIME * period:
             warnings.append(Notice("ground_echo_early", early_ns=zero.value - latest))
             zero = Fact(latest, MEASURED, CHANGE_ERROR * period, "from the ground's first echo")
-            return replace(acquisition, time_zero=zero), None, None
-    return replace(acquisition, time_zero=zero), arrival, None
+            return replace(acquisition, time_zero=zero), None, None, 0.0
+    return replace(acquisition, time_zero=zero), arrival, None, (tallest - first) * step / 2
 
 
 def _first_change(signal: ComplexArray, envelope: FloatArray, period: float) -> float | None:

@@ -10,6 +10,7 @@ from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.processing.filters import advance
 
 SIGNIFICANT = 0.2  # of the strongest arrival: less is a precursor or noise
+NEARLY_AS_TALL = 0.85  # of a crest: ripples on a wave's front are lower
 JUMP = 1 / 8  # periods, in which no real wave rises that far
 PHASE_LAGS = np.array([0, 0.17, 0.25, 0.4])  # wavelengths in air: half of the usual bar spacings
 EVERYWHERE = 0.3  # a direct wave's faintest tenth over its strongest, as the coupling changes
@@ -54,6 +55,15 @@ def first_arrival(envelope: FloatArray, period: float, significant: float = SIGN
     least = np.maximum(floor + shares * (envelope.max() - floor), tallest)
     strong = [k for k in peaks(envelope) if envelope[k] >= min(least[k], envelope.max())]
     return refine_peak(envelope, strong[0] if strong else int(envelope.argmax()))
+
+
+def first_crest(envelope: FloatArray, arrival: float, period: float) -> float:
+    """An echo close behind the direct wave can add a second, slightly taller crest to it. This is
+    the earliest crest that is nearly as tall as the one at `arrival`, in samples."""
+    top = round(arrival)
+    earlier = [k for k in peaks(envelope) if top - round(period / 2) <= k < top - 1]
+    tall = [k for k in earlier if envelope[k] >= NEARLY_AS_TALL * envelope[top]]
+    return refine_peak(envelope, tall[0]) if tall else arrival
 
 
 def is_muted(traces: FloatArray, period: float) -> bool:

@@ -87,9 +87,9 @@ def check_keywords(name: str, given: Iterable[str], known: Iterable[str]) -> Non
         raise SettingError(f"step {name} has no keyword {key!r}; {hint}")
 
 
-def noted(before: Profile, after: Profile, done: Step, *notices: Notice) -> Profile:
-    """`after` with the step in its history. A step that changes the direct wave keeps the line as
-    it was `before`, so that time zero can still be measured if it is needed."""
+def noted(before: Profile, after: Profile, done: Step, *notices: Notice, **changes: Any) -> Profile:
+    """`after` with any `changes`, and the step in its history. A step that changes the direct wave
+    keeps the line as it was `before`, so that time zero can still be measured if it is needed."""
     facts, timing = after.facts, after.timing
     if set(done.effects) - {POSITIONS} and facts.keys() & PADDING_FACTS:
         done = Step(done, (*done.effects, DIRECT_WAVE))
@@ -98,7 +98,7 @@ def noted(before: Profile, after: Profile, done: Step, *notices: Notice) -> Prof
         timing = before
     warnings = tuple(dict.fromkeys((*after.warnings, *notices)))
     history = (*before.history, done)
-    return replace(after, history=history, timing=timing, facts=facts, warnings=warnings)
+    return replace(after, history=history, timing=timing, facts=facts, warnings=warnings, **changes)
 
 
 def has_direct_wave(profile: Profile) -> bool:

@@ -21,6 +21,8 @@ IMAGING = ("migrate", "depth", "topography", "envelope")
 
 def definition(name: str) -> Definition:
     """Other packages are loaded only for a name that gprhyp does not have."""
+    if name in BUILT_IN:
+        return BUILT_IN[name]
     for steps in (lambda: BUILT_IN, plugged_steps):
         for own, found in steps().items():
             if plain_name(own) == plain_name(name):

@@ -10,7 +10,6 @@ from gprhyp_plugin.model.history import DIRECT_WAVE, TIMES, Step, Timing, named_
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.profile import Profile
 from gprhyp_plugin.model.quantities import Quantity
-from gprhyp_plugin.model.section import SAMPLES_PER_PERIOD
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import C, ComplexArray
 from gprhyp_plugin.physics.antennas import type_in_header
@@ -18,6 +17,7 @@ from gprhyp_plugin.processing import filters
 from gprhyp_plugin.processing import time_zero as arrivals
 from gprhyp_plugin.processing.distance import Distances
 from gprhyp_plugin.processing.prepare import Prepared, prepare
+from gprhyp_plugin.processing.signal import filtered_signal
 from gprhyp_plugin.steps import values
 from gprhyp_plugin.steps.base import (
     center_frequency,
@@ -145,12 +145,10 @@ def direct_wave(profile: Profile, name: str) -> tuple[ComplexArray, float, float
             f"{profile.source}: step {name} needs the direct wave; put it before {changed[0]}"
         )
     frequency, interval = center_frequency(profile, name), profile.sample_interval
-    traces = filters.remove_dc(finite(profile.data.T))
-    traces = filters.dewow(
-        traces / (np.abs(traces).max() or 1), interval, filters.DEWOW / frequency
+    traces, band = finite(profile.data.T), filters.default_band(frequency)
+    signal, interval, _ = filtered_signal(
+        [traces], traces.shape, interval, frequency, filters.DEWOW / frequency, band
     )
-    traces = filters.band_pass(traces, interval, *filters.default_band(frequency))
-    signal, interval = filters.analytic(traces, interval, 1 / frequency / SAMPLES_PER_PERIOD)
     period, spacing = 1 / frequency / interval, profile.trace_spacing
     arrival = arrivals.first_arrival(np.abs(signal).mean(axis=0), period)
     return signal, arrival, period, C / frequency / spacing if spacing else UNSCALED, interval

@@ -21,6 +21,7 @@ from gprhyp_plugin.steps.values import Span
 KINDS = ("mean", "median", "running", "svd", "auto")
 FEWEST_TRACES = 3  # in a running window
 NEARLY_EVEN = 0.1  # of a step: no wave that the traces can hold is a twentieth of a cycle off
+END_TO_END = 16  # traces
 EDGE = 0.2  # of a fan's steeper finite edge: the slopes over which its weight changes
 
 
@@ -77,7 +78,7 @@ def background(
             waves = (traces - backgrounds.background(traces, "median", widths)).T
         effects += [CURVES] if window else []  # a narrow one takes the apexes too
     done = Step.of("background", effects, kind=kind, window=window, rank=rank)
-    return noted(profile, replace(after, data=waves), done)
+    return noted(profile, after, done, data=waves)
 
 
 def _less_the_mean(data: FloatArray) -> FloatArray:
@@ -87,7 +88,16 @@ def _less_the_mean(data: FloatArray) -> FloatArray:
         mean = data @ share
     if not np.isfinite(mean).all():
         mean = (data := finite(data.T).T) @ share
-    return data - mean[:, None]
+    if not data.flags.f_contiguous:
+        return data - mean[:, None]
+    # numpy is quicker on long rows, so several traces are laid end to end.
+    traces, whole = data.T, data.shape[1] // END_TO_END * END_TO_END
+    waves, rows = np.empty(traces.shape, mean.dtype), (-1, END_TO_END * mean.size)
+    np.subtract(
+        traces[:whole].reshape(rows), np.tile(mean, END_TO_END), waves[:whole].reshape(rows)
+    )
+    waves[whole:] = traces[whole:] - mean
+    return waves.T
 
 
 def _widths(profile: Profile, window: Quantity | None) -> tuple[Profile, FloatArray]:
@@ -156,7 +166,7 @@ def fk(profile: Profile, *, reject: Span | None = None, keep: Span | None = None
     spectrum *= inside if keep else 1 - inside
     waves = fft.irfft2(spectrum, (width, size))[left : left + traces, :samples]
     done = Step.of("fk", [DIRECT_WAVE, CURVES], reject=reject, keep=keep)
-    return noted(profile, replace(after, data=waves.T), done)
+    return noted(profile, after, done, data=waves.T)
 
 
 def on_even_traces(profile: Profile) -> Profile:

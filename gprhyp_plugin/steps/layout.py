@@ -20,13 +20,19 @@ GAIN_POINTS = 24  # at which a header's gain is listed again for a shorter recor
 
 
 @step(
-    lambda given: None if given else "give x=FROM:TO in m, t=FROM:TO in ns, or traces=FROM:TO",
+    lambda given: None if given else "give x=FROM:TO in m, t=FROM:TO in ns, traces or depth",
     x=values.span(values.length()),
     t=values.span(values.duration()),
     traces=values.span(values.count),
+    depth=values.span(values.length()),
 )
 def crop(
-    profile: Profile, *, x: Span | None = None, t: Span | None = None, traces: Span | None = None
+    profile: Profile,
+    *,
+    x: Span | None = None,
+    t: Span | None = None,
+    traces: Span | None = None,
+    depth: Span | None = None,
 ) -> Profile:
     """Keep a part of the line. What is left keeps its positions and its times.
 
@@ -38,6 +44,8 @@ def crop(
         be None.
     traces : (first, last)
         Counted from 1, for a line with no distances.
+    depth : (from, to)
+        In m, after the step "depth". After "topography" it counts from the highest ground.
     """
     after, effects, kept = profile, [], np.ones(profile.traces, dtype=bool)
     if x:
@@ -51,11 +59,20 @@ def crop(
         columns, effects = np.flatnonzero(kept), [POSITIONS]
         own = None if after.x is None else after.x[columns]
         after = with_traces(after, after.data.T[columns].T, own, columns.astype(float))
-    if t:
-        rows = np.flatnonzero(_within(profile, "t", profile.t, t))
+    if t or depth:
+        rows = np.flatnonzero(_samples_within(profile, t, depth))
         after = with_samples(after, after.data[rows[0] : rows[-1] + 1], after.t[rows])
         effects += [TIMES, DIRECT_WAVE] if rows[0] else [TIMES]
-    return noted(profile, after, Step.of("crop", effects, x=x, t=t, traces=traces))
+    return noted(profile, after, Step.of("crop", effects, x=x, t=t, traces=traces, depth=depth))
+
+
+def _samples_within(profile: Profile, t: Span | None, depth: Span | None) -> np.ndarray:
+    if not depth:
+        return _within(profile, "t", profile.t, t or (None, None))
+    if t or profile.depth is None:
+        fault = "give t or depth, not both" if t else "put the step depth before a crop by depth"
+        raise InputError(f"{profile.source}: step crop: {fault}")
+    return _within(profile, "depth", profile.depth, depth)
 
 
 def _within(profile: Profile, key: str, axis: FloatArray, span: Span) -> np.ndarray:
@@ -64,10 +81,11 @@ def _within(profile: Profile, key: str, axis: FloatArray, span: Span) -> np.ndar
     slack = 1e-4 * np.ptp(axis) / axis.size
     inside = (axis >= low - slack) & (axis <= high + slack)
     if inside.sum() < 2:
-        unit = {"x": " m", "t": " ns"}.get(key, "")
+        unit = {"x": " m", "depth": " m", "t": " ns"}.get(key, "")
+        part = "sample" if key in ("t", "depth") else "trace"
         raise InputError(
             f"{profile.source}: step crop: {key} from {low:g} to {high:g} leaves "
-            f"{'one' if inside.any() else 'no'} {'sample' if key == 't' else 'trace'}; the line "
+            f"{'one' if inside.any() else 'no'} {part}; the line "
             f"has {key} from {axis.min():.4g} to {axis.max():.4g}{unit}"
         )
     return inside

@@ -11,6 +11,9 @@ from scipy.interpolate import CubicSpline
 from synthetic import DEMO, DEMO_COVERS, DEMO_X, drawn_line, holds, places
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.processing.background import background_of
+from gprhyp_plugin.steps.clock import prepared_anyhow
 
 
 @functools.cache
@@ -52,6 +55,28 @@ def test_the_automatic_chain_is_a_list_that_runs_again(gprhyp):
 def test_up_to_the_background_it_gives_the_very_section_of_a_real_line(shared, name):
     line = gh.read(shared / "data/public" / name)
     check_its_steps_give_its_section(line, gh.analyze(line, background="none"), 0.9999)
+
+
+@pytest.mark.parametrize(
+    "name", ["charisma/Lab_specimen_data.DZT", "gprpymini/utility_example.rd3"]
+)
+def test_with_the_background_it_gives_the_section_in_which_the_search_begins(shared, name):
+    line = gh.read(shared / "data/public" / name)
+    section = prepared_anyhow(line, Settings()).section
+    searched = (section.signal - background_of(section, section.signal)).real.T
+    again = gh.process(line, gh.process(line, "auto").history[:-1])
+    inner = (section.t > 0) & (section.t < 0.9 * again.t[-1])
+    ours = CubicSpline(again.t, again.data)(section.t[inner])
+    assert np.corrcoef(ours.ravel(), searched[inner].ravel())[0, 1] > 0.99
+
+
+def test_a_second_crest_on_the_direct_wave_does_not_move_time_zero(shared):
+    line = gh.read(shared / "data/public/gprpymini/utility_example.rd3")
+    whole, *parts = (
+        float(gh.process(line, [*crop, "time-zero"]).history[-1].values["at"])
+        for crop in ([], ["crop:x=1:2"], ["crop:x=1:2,t=0:40"])
+    )
+    assert parts == pytest.approx([whole, whole], abs=0.15)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from readgssi.dzt import readdzt
 from synthetic import DEMO, as_dzt, drawn_line
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.model.profile import LevelledTrack
+from gprhyp_plugin.model.profile import LevelledTrack, Track
 
 CHAIN = ["resample:interval=25ps", "crop:x=0.2:1,t=0.5:5", "dewow", "background", "agc"]
 DATA_FILES = ["sgy", "DZT", "nc"]
@@ -201,3 +201,39 @@ def test_a_sites_volume_and_objects_open_in_xarray_and_as_vtk(gprhyp):
     assert len(objects) == 3
     assert meshio.read("out/objects.vtk").points == pytest.approx(paths, abs=1e-4)
     assert "Nothing has changed" in gprhyp("update", "out").out
+
+
+def test_a_seg_y_keeps_the_fixes_of_a_receiver_that_stood_still(tmp_path):
+    line = gh.read(DEMO)
+    at = np.arange(line.traces, dtype=float)
+    track = Track(at, 48 + 1e-7 * np.minimum(at, at[-7]), np.full(at.size, 11.0))
+    again = gh.read(replace(line, track=track).save(tmp_path / "a.sgy")).track
+    assert (again.traces, again.latitude) == (
+        pytest.approx(at),
+        pytest.approx(track.latitude, abs=9e-8, rel=0),  # the headers hold UTM in whole cm
+    )
+
+
+def test_a_dzt_says_when_its_marks_take_the_place_of_echoes(gprhyp):
+    for step, lost in (("time-zero", True), ("time-zero:cut=off", False), ("dewow", False)):
+        said = gprhyp("process", DEMO, "--step", step, "-o", "a.DZT").err
+        assert ("first two samples" in said) == lost
+
+
+def test_files_of_one_name_are_told_apart_by_folder_and_suffix(gprhyp):
+    line = gh.read(DEMO)
+    for name in ("in/day1/L1.DZT", "in/day2/L1.DZT", "in/day2/L2.DZT", "in/day2/L2.sgy"):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        line.save(name)
+    gprhyp("process", "in/day1", "in/day2", "-o", "out/{name}.nc")
+    written = sorted(path.stem for path in Path("out").glob("*.nc"))
+    assert written == ["L2-DZT", "L2-sgy", "day1-L1", "day2-L1"]
+
+
+def test_a_depth_section_is_cropped_by_depth():
+    whole = gh.process(DEMO, "depth:velocity=0.1")
+    part = gh.process(whole, "crop:depth=2cm:10cm")
+    inside = (whole.depth.round(6) >= 0.02) & (whole.depth.round(6) <= 0.1)
+    assert np.array_equal(part.data, whole.data[inside])
+    with pytest.raises(gh.InputError, match="put the step depth before"):
+        gh.process(DEMO, "crop:depth=0:0.1")

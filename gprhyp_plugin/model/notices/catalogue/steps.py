@@ -50,6 +50,10 @@ WORDINGS = {
     "export_without_gps": Wording(
         "a DZT holds neither the GPS track nor the heights", "; SEG-Y and NetCDF do"
     ),
+    "export_first_samples": Wording(
+        "a DZT keeps its marks in the first two samples of each trace, which are lost here",
+        "; SEG-Y and NetCDF keep them, and so does time-zero:cut=off",
+    ),
     "export_interval_rounded": Wording(
         "other programs will read the sample interval of {interval_ps:.5g} ps as {whole_ps} ps; "
         "the SEG-Y's text has it in full",
