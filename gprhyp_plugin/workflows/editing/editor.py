@@ -2,17 +2,20 @@
 
 import contextlib
 import json
-from collections.abc import Iterator
-from dataclasses import replace
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from gprhyp_plugin.formats.atomic import holds, write_bytes
 from gprhyp_plugin.formats.moves import unfinished
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import WORK
+from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.runtime.lock import locked
+from gprhyp_plugin.workflows.editing.deeds import EARLIER, TAKE_BACK, Deed, built_on, in_force
 from gprhyp_plugin.workflows.editing.history import DAMAGE, History, UnreadableEditsError, Which
 
 State = TypeVar("State")
@@ -29,6 +32,21 @@ def editing(folder: Path) -> Iterator[None]:
     (folder / WORK).mkdir(exist_ok=True)  # and not the folder itself, which may have moved
     with locked(folder / WORK / "edits.lock"):
         yield
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal(Generic[State]):
+    """An edit that has been worked out, and is not stored yet.
+
+    It leads its `editor` from the state `base` to `state`. `worse` says why a fit should be offered
+    to the user, and not simply applied.
+    """
+
+    editor: "Editor[State]"
+    base: Entry
+    state: State
+    deed: Deed
+    worse: Notice | None = None
 
 
 class Editor(Generic[State]):
@@ -57,10 +75,46 @@ class Editor(Generic[State]):
         self._written = b"?"  # as it wrote the file, which spares reading it again
         self._show(History.read(self.file))
 
-    def commit(self, state: State) -> None:
-        history = self.history.then(self._stored(state))
-        self._states[json.dumps(history.latest)] = state
+    def propose(
+        self,
+        state: State,
+        action: str,
+        numbers: Iterable[int] = (),
+        worse: Notice | None = None,
+        **values: Any,
+    ) -> Proposal[State]:
+        """`action`, `numbers` and `values` are those of its Deed, and must be fit for JSON."""
+        deed = Deed(action, tuple(map(int, numbers)), values)
+        return Proposal(self, self.history.latest, state, deed, worse)
+
+    def apply(self, proposal: Proposal[State]) -> Deed:
+        if proposal.editor is not self or proposal.base != self.history.latest:
+            raise InputError("other edits have been made since that was offered; ask for it again")
+        deed = proposal.deed._replace(order=time.time_ns() // 1000)
+        history = self.history.then(self._stored(proposal.state), deed)
+        self._states[json.dumps(history.latest)] = proposal.state
         self._change(history)
+        return history.deeds[-1]
+
+    def taken_back(self, order: int) -> Proposal[State]:
+        """Without the deed of that `order`, and with all that came after it."""
+        history = self.history
+        deeds = history.deeds[: history.done]
+        deed = next((one for one in in_force(deeds) if one.order == order), None)
+        if deed is None:
+            raise InputError("that edit has been taken back already")
+        if built_on(deed, deeds):
+            raise InputError("a later edit builds on that one; take the later one back first")
+        step = deeds.index(deed)
+        state = self._state_of(history.steps[step - 1] if step else {})
+        if deed.action != EARLIER:
+            state = self._without_deed(deed, state, self._state_of(history.steps[step]))
+        return self.propose(state, TAKE_BACK, deed.numbers, of=order)
+
+    @property
+    def highest_number(self) -> int:
+        """Of those that its deeds name. A number is never given twice."""
+        return max((k for deed in self.history.deeds for k in deed.numbers), default=0)
 
     def undo(self) -> None:
         if self.can_undo:
@@ -83,7 +137,8 @@ class Editor(Generic[State]):
                     raise ChangedElsewhereError(
                         "the edits were changed in another window, and are shown anew; try again"
                     )
-            history = replace(history, source=self.source, saved=found.saved, borrowed=False)
+            history = replace(history, saved=found.saved, saved_deeds=found.saved_deeds)
+            history = replace(history, source=self.source, borrowed=False)
             write_bytes(self.file, written := history.to_bytes(), durable=True)
         self._written = written
         self._show(history)
@@ -115,4 +170,9 @@ class Editor(Generic[State]):
         raise NotImplementedError
 
     def _restored(self, stored: Entry) -> State:
+        raise NotImplementedError
+
+    def _without_deed(self, deed: Deed, before: State, after: State) -> State:
+        """The present state, less what the `deed` changed from `before` to `after`. No later deed
+        has touched its numbers."""
         raise NotImplementedError

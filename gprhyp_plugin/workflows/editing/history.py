@@ -11,6 +11,7 @@ from gprhyp_plugin.formats.json_files import json_bytes
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import EDITS
 from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.workflows.editing.deeds import EARLIER, Deed
 
 EDITS_VERSION = 2
 GRID = "grid"  # in the place of a line's key
@@ -57,6 +58,8 @@ class History:
         The one that the results show.
     borrowed : bool
         Whether all of it was copied from the folder in which the line was opened alone.
+    deeds, saved_deeds : tuple of Deed
+        What led to each of the steps, and to the saved state.
     """
 
     source: str = ""
@@ -64,6 +67,8 @@ class History:
     done: int = 0
     saved: Entry = field(default_factory=dict)
     borrowed: bool = False
+    deeds: tuple[Deed, ...] = ()
+    saved_deeds: tuple[Deed, ...] = ()
 
     @property
     def latest(self) -> Entry:
@@ -76,7 +81,7 @@ class History:
     def state(self, which: Which) -> Entry:
         return self.saved if which == "saved" else self.latest
 
-    def then(self, state: Entry) -> "History":
+    def then(self, state: Entry, deed: Deed | None = None) -> "History":
         """What is as in the last state becomes the same object, which `to_bytes` is quick with."""
         last = self.latest.values()
         known = {
@@ -90,10 +95,14 @@ class History:
         step = {
             k: [*map(shared, v)] if isinstance(v, list) else shared(v) for k, v in state.items()
         }
-        return replace(self, steps=(*self.steps[: self.done], step), done=self.done + 1)
+        steps, deeds = self.steps[: self.done], self.deeds[: self.done]
+        last_order = max((one.order for one in (*self.deeds, *self.saved_deeds)), default=0)
+        deed = deed or Deed(EARLIER, (), {})
+        deed = deed._replace(order=max(deed.order, last_order + 1))  # a clock may be set back
+        return replace(self, steps=(*steps, step), deeds=(*deeds, deed), done=self.done + 1)
 
     def as_saved(self) -> "History":
-        return replace(self, saved=self.latest)
+        return replace(self, saved=self.latest, saved_deeds=self.deeds[: self.done])
 
     def write(self, path: Path) -> None:
         write_bytes(path, self.to_bytes(), durable=True)
@@ -138,7 +147,8 @@ class History:
                 for state in (content["saved"], *content["steps"])
             )
             done = range(len(steps) + 1).index(content["done"])
-            return cls(str(content["source"]), tuple(steps), done, saved, content["borrowed"])
+            plain = cls(str(content["source"]), tuple(steps), done, saved, content["borrowed"])
+            return plain._with_deeds(content)
         except (FileNotFoundError, NotADirectoryError):
             return cls()
         except OSError as error:
@@ -147,3 +157,16 @@ class History:
             raise
         except DAMAGE:
             raise UnreadableEditsError.of(path) from None
+
+    def _with_deeds(self, content: Entry) -> "History":
+        """Files from before 0.1.4 have none."""
+        if "deeds" in content:
+            deeds, saved = (
+                tuple(map(Deed.from_list, content[k])) for k in ("deeds", "saved_deeds")
+            )
+            if len(deeds) != len(self.steps):
+                raise ValueError("deeds")
+        else:
+            deeds = tuple(Deed(EARLIER, (), {}, k + 1) for k in range(len(self.steps)))
+            saved = deeds[: self.steps.index(self.saved) + 1] if self.saved in self.steps else ()
+        return replace(self, deeds=deeds, saved_deeds=saved)
