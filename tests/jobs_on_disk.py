@@ -10,6 +10,7 @@ import pytest
 from synthetic import as_dzt, drawn_line
 
 from gprhyp_plugin.cli.view import open_session
+from gprhyp_plugin.model.quantities import measured
 
 QUICK = ["--methods", "fermat", "--jobs", 1]
 BARS = (0.2, 0.5, 0.8)
@@ -62,11 +63,27 @@ class User:
             raise self.session.failure
 
     def do(self, action, number=None, line=1, **values):
-        where = () if self.session.kind == "grid" else (line,)
-        return self.session.edit(*where, self.session.revision, action, number, values)
+        """On the target of that number. Returns the numbers that it changed or made."""
+        with self.session.changing() as editor:
+            if action in ("undo", "redo"):
+                return getattr(editor, action)()
+            own, place = editor.line(line), (values.get("x"), values.get("time"))
+            cover = values.get("cover")
+            proposals = {
+                "add": lambda: own.added(place, values.get("force", False)),
+                "dismiss": lambda: own.dismissed(place),
+                "move": lambda: own.moved(number, place),
+                "accept": lambda: own.accepted(number),
+                "reject": lambda: own.rejected(number),
+                "refit": lambda: own.refitted(number),
+                "set": lambda: own.set_by_eye(number, values),
+                "core": lambda: own.cored(number, cover and measured("cover", cover)),
+                "check": own.checked,
+            }
+            return editor.apply(proposals[action]())[1].numbers
 
     def on(self, line):
-        return self.session._line(line).editor.result.targets
+        return self.session.editor.line(line).result.targets
 
     @property
     def targets(self):

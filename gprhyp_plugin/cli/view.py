@@ -100,15 +100,12 @@ def open_session(
     jobs: int | None = None,
     without: Sequence[str] = (),
 ) -> "Session":
-    from gprhyp_plugin.project.manifest import GRID
     from gprhyp_plugin.project.viewing import folder_to_view, project_to_view
     from gprhyp_plugin.reports.output import writing
-    from gprhyp_plugin.workbench.grid import GridSession
-    from gprhyp_plugin.workbench.lines import LinesSession
+    from gprhyp_plugin.workbench.session import Session
 
     folder, files = folder_to_view(files, output, given, as_grid)
     opening = functools.partial(project_to_view, folder, files, given, as_grid, without)
     with writing(output_folder(folder, ""), console.warn):
         project = opening()
-    kind = GridSession if project.command == GRID else LinesSession
-    return kind(project, opening, console.warn, jobs)
+    return Session(project, opening, console.warn, jobs)

@@ -4,11 +4,12 @@ import contextlib
 import functools
 import json
 import shutil
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from gprhyp_plugin._version import __version__
+from gprhyp_plugin.delivery import kept_site
 from gprhyp_plugin.delivery.lines import deliver, written_under
 from gprhyp_plugin.formats.atomic import Tell, digest_of, encoded, file_digest, write_bytes
 from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULT
@@ -30,8 +31,9 @@ from gprhyp_plugin.workflows.editing.history import History, UnreadableEditsErro
 from gprhyp_plugin.workflows.editing.line import LineEditor
 from gprhyp_plugin.workflows.grid import GridResult, check_all_given, fit_for_a_grid, grid_of
 from gprhyp_plugin.workflows.site.jobs import Job, jobs_of
-from gprhyp_plugin.workflows.site.lines import SiteLine
+from gprhyp_plugin.workflows.site.lines import SiteLine, edits_of
 from gprhyp_plugin.workflows.site.record import SITE, STEPS, Record
+from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.run import Run, checked, run_site
 from gprhyp_plugin.workflows.site.workers import workers
 
@@ -58,8 +60,8 @@ class Delivery:
         plain = jobs_of([Path(line.source) for line in lines], reading, settings, project.base)
         jobs = []
         for job, line, edits in zip(plain, lines, files_by_line(project), strict=True):
-            former, own = line.former(project.run), {} if project.command == GRID else edits
-            record = Record(folder, line.key, line.whole, former, own, self.applies, alone)
+            former = line.former(project.run)
+            record = Record(folder, line.key, line.whole, former, edits, self.applies, alone)
             jobs.append(replace(job, name=line.name, record=record))
         gone = [k for line in project.lines if line.gone and (k := line.former(project.run))]
         if project.command == GRID:
@@ -79,6 +81,7 @@ class Delivery:
         common = self._digest(leaving=(*SITE_KEYS, "pdf", "volume", "conclusions"))
         finish = functools.partial(deliver, shown, common)
         helpers = with_helpers(processes, report) if len(jobs) == 1 else contextlib.nullcontext()
+        kept = self._kept_file
         with self._drafting() as (draft, used):
             with helpers, workers(processes, scheduler) as spread:
                 run = run_site(jobs, site, spread, finish, report)
@@ -86,9 +89,18 @@ class Delivery:
                 from gprhyp_plugin.reports.site_files import write_site
 
                 write_site(run.site, draft, shown, folder)
-            for job, line in zip(run.owners, run.site.listed, strict=True):
-                used.append(edits_of(job, line) if isinstance(line, SiteLine) else None)
+            used += _files_of_edits(run.site, run.owners)
+        if len(run.site.listed) > 1 and run.site.lines:
+            kept_site.keep(kept, kept_site.Found(run.site, run.owners))
         return run
+
+    @property
+    def _kept_file(self) -> Path:
+        return kept_site.file_for(self.project.folder, self.basis, self.jobs)
+
+    def found_before(self) -> kept_site.Found | None:
+        """The site of an earlier run on the same data, options and edits of lines."""
+        return kept_site.kept(self._kept_file, self.jobs)
 
     def write_line(self, editor: LineEditor) -> None:
         """The results of a project's only line, which is open in the workbench."""
@@ -100,7 +112,8 @@ class Delivery:
     def found_grid(self, report: Report) -> tuple[GridResult, Path]:
         """The automatic result of `grid`, and the file of its edits."""
         settings, _, site, _ = self.options
-        result = grid_of(self.jobs, site, settings, report)
+        kept, result = self._kept_file, grid_of(self.jobs, site, settings, report)
+        kept_site.keep(kept, kept_site.Found(result.site, result.owners))
         return result, grid_file(self.project.folder, result)
 
     def write_grid(self, result: GridResult, edits: Path) -> Entry:
@@ -109,7 +122,7 @@ class Delivery:
 
         with self._drafting() as (draft, used):
             document = write_grid(result, draft, self.options.shown)
-            used += [edits, *[None] * (len(result.site.listed) - len(result.site.lines))]
+            used += [edits, *_files_of_edits(result.site, result.owners)]
         return document
 
     def is_up_to_date(self) -> bool:
@@ -172,9 +185,9 @@ class Delivery:
                 shutil.rmtree(path, ignore_errors=True)
 
 
-def edits_of(job: Job, line: SiteLine) -> Path:
-    assert job.record
-    return job.record.edits_of(line.description["data_digest"], line.channel)
+def _files_of_edits(site: Site, owners: Sequence[Job]) -> list[Path | None]:
+    pairs = zip(owners, site.listed, strict=True)
+    return [edits_of(job, line) if isinstance(line, SiteLine) else None for job, line in pairs]
 
 
 def unsaved_in(files: Collection[Path]) -> Iterator[tuple[Path, History]]:

@@ -1,7 +1,7 @@
 """The lines of a site as a net on the plan: how close they are, and what crosses them."""
 
 import functools
-from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -30,20 +30,28 @@ def as_points(places: ComplexArray) -> FloatArray:
     return np.stack([places.real, places.imag], axis=-1)
 
 
+@dataclass(frozen=True, eq=False)
 class Net:
     """`courses` are by the line's number."""
 
-    def __init__(self, courses: Mapping[int, Course]) -> None:
-        self.courses = dict(courses)
+    courses: dict[int, Course]
+
+    @functools.cached_property
+    def length(self) -> float:
+        return sum(one.length for one in self.courses.values())
+
+    @functools.cached_property
+    def _legs(self) -> tuple[np.ndarray, ...]:
+        """Each straight piece's line, its first and last x, and its start and end on the plan."""
         legs = [
             (np.full(one.along.size - 1, k), *_ends(one.along), *_ends(one.places))
-            for k, one in courses.items()
+            for k, one in self.courses.items()
         ]
-        self._line, self._from, self._to, self._start, self._end = map(
-            np.concatenate, zip(*legs, strict=True)
-        )
-        self._tree = shapely.STRtree(_segments(self._start, self._end))
-        self.length = sum(one.length for one in courses.values())
+        return tuple(map(np.concatenate, zip(*legs, strict=True)))
+
+    @functools.cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(_segments(*self._legs[3:]))
 
     @functools.cached_property
     def gap(self) -> float:
@@ -77,16 +85,16 @@ class Net:
     def crossings(self, start: ComplexArray, end: ComplexArray) -> Crossings:
         """Of the segments between these places with the lines."""
         segment, leg = self._tree.query(_segments(start, end))
-        ahead, along = (end - start)[segment], (self._end - self._start)[leg]
-        apart, area = self._start[leg] - start[segment], (ahead.conj() * along).imag
+        line, first, last, begins, ends = (one[leg] for one in self._legs)
+        ahead, along = (end - start)[segment], ends - begins
+        apart, area = begins - start[segment], (ahead.conj() * along).imag
         area = np.where(area == 0, 1e-300, area)
         with np.errstate(over="ignore"):
             share, part = ((apart.conj() * other).imag / area for other in (along, ahead))
         kept = (share >= 0) & (share <= 1) & (part >= 0) & (part < 1)
-        segment, leg, share, part = segment[kept], leg[kept], share[kept], part[kept]
-        x = self._from[leg] + part * (self._to - self._from)[leg]
+        x = (first + part * (last - first))[kept]
         sine = np.abs(area[kept]) / np.abs(ahead[kept] * along[kept])
-        return Crossings(segment, self._line[leg], share, x, sine)
+        return Crossings(segment[kept], line[kept], share[kept], x, sine)
 
 
 def _ends(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

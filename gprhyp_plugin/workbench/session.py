@@ -1,38 +1,48 @@
-"""What a workbench on lines and one on a grid share: long work, its progress, and the files."""
+"""A project that is open in the workbench: its editor, long work on it, and its files."""
 
-import base64
 import contextlib
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
+from gprhyp_plugin.delivery.kept_site import Found
 from gprhyp_plugin.delivery.site import Delivery
 from gprhyp_plugin.formats.atomic import Tell
-from gprhyp_plugin.model.errors import InputError, SettingError, unexpected
+from gprhyp_plugin.formats.reading import read_channels
+from gprhyp_plugin.model.errors import InputError, unexpected
+from gprhyp_plugin.model.folders import RESULT
 from gprhyp_plugin.model.results import Entry
-from gprhyp_plugin.model.units import FloatArray
-from gprhyp_plugin.project.manifest import Project, stored_bytes
+from gprhyp_plugin.project.edits import unapplied
+from gprhyp_plugin.project.manifest import GRID, Project, stored_bytes
 from gprhyp_plugin.project.opening import continued, remember
 from gprhyp_plugin.reports.output import failing_to_write, writing
 from gprhyp_plugin.reports.stored import Stored
-from gprhyp_plugin.reports.units import Units
-from gprhyp_plugin.workflows.editing.editor import ChangedElsewhereError, editing
-
-HEADROOM = 4.0  # times a picture's full scale, for less gain
+from gprhyp_plugin.runtime.parallel import with_helpers
+from gprhyp_plugin.workflows.editing.editor import editing
+from gprhyp_plugin.workflows.editing.site import SiteEditor
+from gprhyp_plugin.workflows.site.jobs import Failure
 
 
 class Session:
-    """Subclasses read their data in `_load`, and write their results in `_save`.
-
-    `opening` opens the project as the command line asked. Until an edit is made or a result is
+    """`opening` opens the project as the command line asked. Until an edit is made or a result is
     delivered, the folder knows nothing of the files and options given there.
+
+    Attributes
+    ----------
+    editor : SiteEditor
+        Once `load` has run without a `failure`. A save puts a new one in its place.
+    busy : dict or None
+        The `label` of long work, with the parts `done` of its `total`.
+    revision : int
+        It rises with every change of what the editor holds.
+    notices : list of str
+        All that has been told of the project, such as edits that could not be applied.
+    lock : threading.RLock
+        Held by an edit and by long work.
     """
 
-    kind = ""
+    editor: SiteEditor
 
     def __init__(
         self,
@@ -42,13 +52,65 @@ class Session:
         processes: int | None = None,
     ) -> None:
         self.folder, self._tell, self._processes = project.folder.absolute(), tell, processes
-        self.revision = 0
+        self.revision, self.lock, self.notices = 0, threading.RLock(), list[str]()
         self.failure: Exception | None = None
-        self._lock, self._notices, self._told = threading.RLock(), list[str](), set[str]()
-        self._busy: Entry | None = {"label": "Analyzing", "done": 0, "total": 0}
+        self.busy: Entry | None = {"label": "Analyzing", "done": 0, "total": 0}
         self._opening: Callable[[], Project] | None = opening
         self._use(project)
         self.delivery.jobs  # noqa: B018 (a bad table is refused before any page opens)
+
+    def load(self) -> None:
+        with self._working("Analyzing"):
+            try:
+                self._load()
+            except Exception as error:
+                self.failure = error
+
+    @property
+    def unsaved(self) -> bool:
+        return self.editor.unsaved
+
+    @contextlib.contextmanager
+    def changing(self) -> Iterator[SiteEditor]:
+        """For one edit, an undo or a redo."""
+        with self.lock:
+            self._remember()
+            try:
+                yield self.editor
+            except OSError as error:
+                raise InputError(f"the edit cannot be stored: {unexpected(error)}") from error
+            finally:
+                self.revision += 1
+
+    def save(self, pdf: bool = False) -> list[str]:
+        """Writes the edits, and every result that they change. Returns the results' names."""
+        with self._working("Saving"), writing(self.folder, self.tell), editing(self.folder):
+            project, basis = self._reopened(), self.delivery.basis
+            if pdf:
+                project = replace(project, options=project.options | {"pdf": True})
+            self._use(project)
+            earlier = self.editor if self.delivery.basis == basis else None
+            latest = Delivery(project, self.tell, "latest")
+            if editor := self._lone_line(earlier):
+                editor.refresh()
+                latest.write_line(editor.line(1))
+                editor.refresh()
+            else:
+                editor = _editor_of(self._delivered(latest))
+                if earlier:
+                    editor.keep_open(earlier)
+            self.editor, self._opening = editor, None
+        return sorted(name for name in Stored(self.folder).files if "/" not in name)
+
+    def file(self, name: str) -> Path | None:
+        """Only what gprhyp itself has written into the project's folder."""
+        path = (self.folder / name).resolve() if name in Stored(self.folder).files else None
+        return path if path and path.is_relative_to(self.folder.resolve()) else None
+
+    def tell(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
+            self._tell(notice)
 
     def _use(self, project: Project) -> None:
         self.project, self.delivery = project, Delivery(project, self.tell, reminds=False)
@@ -66,81 +128,65 @@ class Session:
             )
         return project
 
-    def calls(self) -> dict[str, Callable[..., Any]]:
-        """What the page may ask for."""
-        return {"state": self.state, "save": self.save}
+    def _load(self) -> None:
+        self.editor = self._lone_line(None) or _editor_of(self._found())
+        for notice in unapplied(self.project.folder, self.editor.files, self._is_a_grid):
+            self.tell(notice)
 
-    def load(self) -> None:
-        try:
-            with self._working("Analyzing"):
-                self._load()
-        except Exception as error:
-            self.failure = error
-        self._busy = None
+    @property
+    def _is_a_grid(self) -> bool:
+        return self.project.command == GRID
 
-    def state(self) -> Entry:
-        if self.failure:
-            known = isinstance(self.failure, InputError)
-            return {"failure": str(self.failure) if known else unexpected(self.failure)}
-        if busy := self._busy:
-            return {"busy": busy}
-        with self._lock:
-            notices, self._notices = self._notices, []
-            about = {"kind": self.kind, "folder": str(self.folder), "notices": notices}
-            return about | {"unsaved": self.unsaved} | self._state()
+    def _lone_line(self, earlier: SiteEditor | None) -> SiteEditor | None:
+        """None if the project has more than one line."""
+        if earlier:
+            return earlier if len(earlier.found.listed) == 1 else None
+        job, *others = self.delivery.jobs
+        if others or self._is_a_grid:
+            return None
+        profile, *channels = read_channels(job.path, job.options, shown_as=job.source)
+        if channels:
+            return None
+        with with_helpers(self._processes, self._report):
+            return SiteEditor.of_a_line(job, job.editor(job.examined(profile)))
 
-    def save(self, pdf: bool = False) -> Entry:
-        """Writes the edits, and every result that they change."""
-        try:
-            with self._working("Saving"), writing(self.folder, self.tell), editing(self.folder):
-                project, basis = self._reopened(), self.delivery.basis
-                if pdf:
-                    project = replace(project, options=project.options | {"pdf": True})
-                self._use(project)
-                if self.delivery.basis != basis:
-                    self._load()
-                self._save(Delivery(project, self.tell, "latest"))
-                self._opening = None
-        finally:
-            self._busy = None
-        return {"files": sorted(name for name in Stored(self.folder).files if "/" not in name)}
+    def _found(self) -> Found:
+        """From the last run if that still holds. A grid's results wait for the first save."""
+        has_results = (self.folder / RESULT).is_file()
+        if (has_results or self._is_a_grid) and (found := self.delivery.found_before()):
+            return found
+        if self._is_a_grid:
+            result, _ = self.delivery.found_grid(self._report)
+            return Found(result.site, result.owners)
+        with writing(self.folder, self.tell):
+            if stored_bytes(self.folder) != self._on_disk:
+                self._use(self._reopened())
+            found = self._delivered(self.delivery)
+        self._opening = None
+        return found
 
-    def file(self, name: str) -> Path | None:
-        """Only what gprhyp itself has written into the project's folder."""
-        path = (self.folder / name).resolve() if name in Stored(self.folder).files else None
-        return path if path and path.is_relative_to(self.folder.resolve()) else None
+    def _delivered(self, delivery: Delivery) -> Found:
+        """The caller holds the folder's lock."""
+        if not self._is_a_grid:
+            run = delivery.run(self._report, self._processes)
+            return Found(run.site, run.owners)
+        from gprhyp_plugin.workflows.editing.grid import GridEditor
 
-    def tell(self, notice: str) -> None:
-        if notice not in self._told:
-            self._told.add(notice)
-            self._tell(notice)
-            self._notices.append(notice)
+        result, file = delivery.found_grid(self._report)
+        delivery.write_grid(GridEditor(result, file).result, file)
+        return Found(result.site, result.owners)
 
     @contextlib.contextmanager
     def _working(self, label: str) -> Iterator[None]:
-        with self._lock:
-            self._busy = {"label": label, "done": 0, "total": 0}
-            yield
-            self.revision += 1
-
-    def _report(self, label: str, done: int, total: int) -> None:
-        self._busy = {"label": label, "done": done, "total": total}
-
-    @contextlib.contextmanager
-    def _changing(self, revision: int) -> Iterator[None]:
-        """Numbers shift with every edit, so an older page must not act on them."""
-        with self._lock:
-            if revision != self.revision:
-                raise InputError("the result was changed in another tab; it is shown anew")
-            self._remember()
+        with self.lock:
+            self._report(label, 0, 0)
             try:
                 yield
-            except ChangedElsewhereError:
-                self.revision += 1
-                raise
-            except OSError as error:
-                raise InputError(f"the edit cannot be stored: {unexpected(error)}") from error
-            self.revision += 1
+            finally:
+                self.revision, self.busy = self.revision + 1, None
+
+    def _report(self, label: str, done: int, total: int) -> None:
+        self.busy = {"label": label, "done": done, "total": total}
 
     def _remember(self) -> None:
         """Edits count from the files and options that they were made with."""
@@ -149,56 +195,8 @@ class Session:
                 remember(self._reopened(), self.tell)
         self._opening = None
 
-    @property
-    def unsaved(self) -> bool:
-        raise NotImplementedError
 
-    def _load(self) -> None:
-        raise NotImplementedError
-
-    def _state(self) -> Entry:
-        raise NotImplementedError
-
-    def _save(self, delivery: Delivery) -> None:
-        raise NotImplementedError
-
-
-def units_entry(units: Units) -> Entry:
-    return {
-        "name": units.name,
-        "scale": units.scale,
-        "along": units.along,
-        "along_scale": units.along_scale,
-    }
-
-
-def numbered(items: Any, number: Any, noun: str) -> Any:
-    """The item of that number, from 1."""
-    if not isinstance(number, int) or not 0 < number <= len(items):
-        raise SettingError(f"select a {noun} first")
-    return items[number - 1]
-
-
-def companded(values: FloatArray) -> bytes:
-    """A byte for each value, finest near 0, so that the page can still add gain."""
-    return (
-        np.rint(127.5 + 127.5 * np.cbrt(np.clip(values / HEADROOM, -1, 1)))
-        .astype(np.uint8)
-        .tobytes()
-    )
-
-
-def picture(values: FloatArray, x: tuple[float, float], y: tuple[float, float]) -> Entry:
-    """`x` and `y` are the edges at the first and the last column and row."""
-    pixels = base64.b64encode(companded(values)).decode()
-    return {
-        "pixels": pixels,
-        "columns": values.shape[1],
-        "x": [*map(float, x)],
-        "y": [*map(float, y)],
-    }
-
-
-def points(*columns: FloatArray) -> list[list[float]]:
-    rows = np.column_stack(columns)
-    return rows[np.isfinite(rows).all(axis=1)].round(5).tolist()
+def _editor_of(found: Found) -> SiteEditor:
+    if not found.site.lines:
+        raise InputError(next(one.error for one in found.site.listed if isinstance(one, Failure)))
+    return SiteEditor(*found)

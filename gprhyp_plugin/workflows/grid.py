@@ -43,7 +43,7 @@ OF_THE_ANTENNA = ("assumptions", "antenna", "antenna_type", "named_frequency_ghz
 @dataclass(frozen=True, eq=False)
 class GridResult:
     """`cleaned` is the cube's signal less its background. `keys` stand for the lines' files under
-    any name. `edits` and `left_out` are as for a line."""
+    any name, and `owners` are the listed lines' jobs. `edits` and `left_out` are as for a line."""
 
     site: Site
     cube: Cube
@@ -51,6 +51,7 @@ class GridResult:
     settings: Settings
     profiles: tuple[Profile, ...]
     keys: tuple[str, ...]
+    owners: tuple[Job, ...]
     edits: int | None = None
     left_out: tuple[Notice, ...] = ()
     changes: tuple[Change, ...] = ()
@@ -213,4 +214,6 @@ def grid_of(
         job for job, one in zip(run.owners, site.listed, strict=True) if isinstance(one, SiteLine)
     ]
     keys = tuple(job.record.key if job.record else job.source for job in read)
-    return GridResult(site, found.cube, found.cleaned, settings, tuple(profiles), keys)
+    return GridResult(
+        site, found.cube, found.cleaned, settings, tuple(profiles), keys, (*run.owners,)
+    )

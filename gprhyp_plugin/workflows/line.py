@@ -90,7 +90,8 @@ class LineResult:
     `waveforms` holds the traces that a waveform fit compared, under their target's model.
     `evidence` is what the automatic targets and the cores say of the ground. `rejected` holds the x
     and time of what the user has taken out. `edits` counts the user's edits, if the line has had
-    any, and `left_out` repeats the warnings of edits and cores that could not be applied.
+    any, and `left_out` repeats the warnings of edits and cores that could not be applied. It is
+    `checked` if the user has marked it so.
     """
 
     profile: Profile
@@ -109,6 +110,7 @@ class LineResult:
     edits: int | None = None
     left_out: tuple[Notice, ...] = ()
     changes: tuple[Change, ...] = ()
+    checked: bool = False
 
     @property
     def acquisition(self) -> Acquisition:
@@ -154,6 +156,8 @@ class LineResult:
         if self.profile.truth:
             entry["truth"] = beside_truth(self.profile, self.x, self.targets, self.section)
         entry |= edit_keys(self.edits, self.changes, self.left_out)
+        if self.checked:
+            entry["checked"] = True
         calibration = self.prepared.calibration
         return entry | {
             "extent_m": numbers(self.x[[0, -1]]),

@@ -96,7 +96,7 @@ class GridEditor(Editor[GridEdits]):
     ) -> OrientedCylinder | None:
         """Add, replace or delete. Returns the new cylinder as it is numbered."""
         cylinders = [one for one in (*self.cylinders, new) if one and one is not old]
-        self.commit(replace(self.state, cylinders=numbered(cylinders)))
+        self.apply(self.propose(replace(self.state, cylinders=numbered(cylinders)), "set"))
         return next((one for one in self.cylinders if new and one.axis is new.axis), None)
 
     def _automatic(self) -> GridEdits:

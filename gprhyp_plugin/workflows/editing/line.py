@@ -1,23 +1,17 @@
-"""The editor of a line: what each action does to its edits, and how those are stored."""
+"""What each of the user's actions does to a line. Targets are named by their numbers."""
 
-import contextlib
-import json
-import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gprhyp_plugin.fitting.constraints import unlike_a_core
-from gprhyp_plugin.model.context import Context
-from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.errors import InputError, check_number
 from gprhyp_plugin.model.notices import Notice
-from gprhyp_plugin.model.results import FIXED, Entry, Target, number, numbers
+from gprhyp_plugin.model.results import Model, Target
 from gprhyp_plugin.workflows.editing import refit
-from gprhyp_plugin.workflows.editing.editor import Editor
-from gprhyp_plugin.workflows.editing.history import Which
+from gprhyp_plugin.workflows.editing.deeds import Deed
+from gprhyp_plugin.workflows.editing.editor import Proposal
 from gprhyp_plugin.workflows.editing.line_edits import (
     Apex,
     Drilled,
@@ -25,82 +19,171 @@ from gprhyp_plugin.workflows.editing.line_edits import (
     among,
     apex_of,
     found_on,
+    is_cored,
     matches,
+    numbers_by_place,
+    shifted,
 )
-from gprhyp_plugin.workflows.line import Examined, LineResult, conclude, core_not_used
+from gprhyp_plugin.workflows.editing.line_states import LineStates, on_targets
 
-NEAR_A_CORE = 0.03  # m, within which a core that names no curve may lie on an added one
-SAME_ANGLE = 2.0  # degrees
-STALE = Notice("fit_outdated")
+LIMITS: dict[str, dict[str, float]] = {
+    "x": {},
+    "cover": {"at_least": 1e-3, "at_most": 1e3},
+    "permittivity": {"at_least": 1, "at_most": 100},
+    "radius": {"at_least": 0, "at_most": 100},
+}
+SHORTER, WIDER = 0.7, 1.5  # times the old picks' reach and the old interval, for a worse fit
+HAS_A_CORE = "that target has a core, which sets the covers of the others; take the core off first"
+Edit = Proposal[Edits]
 
 
-class LineEditor(Editor[Edits]):
-    """`options` are those that the line was examined with."""
-
-    def __init__(
-        self, line: Examined, context: Context, file: Path, options: Entry, which: Which = "latest"
-    ) -> None:
-        self.line, self.context, self._options = line, context, json.loads(json.dumps(options))
-        self._shown: tuple[Edits, LineResult] | None = None
-        super().__init__(file, line.profile.source, which)
+class LineEditor(LineStates):
+    """Each action gives a Proposal, and stores nothing. A place is an x in m along the line, and a
+    time in ns from time zero."""
 
     @property
-    def result(self) -> LineResult:
-        if self._shown is None or self._shown[0] is not self.state:
-            result = self.state.applied()
-            self._shown = self.state, result if self.history.steps else replace(result, edits=None)
-        return self._shown[1]
+    def _now(self) -> Edits:
+        return self.state.with_lasting_numbers()
 
-    def finished(self) -> LineResult:
-        """The result for the files, with the papers' methods on the added targets too."""
+    def target(self, number: int) -> Target:
+        for one in self.result.targets:
+            if one.id == number:
+                return one
+        raise InputError(f"this line has no target {number} now")
+
+    def core_on(self, target: Target) -> float | None:
+        """The measured cover in m, be it entered here or given in the options."""
+        return target.cover.value if is_cored(target) else None
+
+    def added(self, place: Apex, trusted: bool = False) -> Edit:
+        """The curve at a place, picked and fitted. One that is `trusted` may be faint. A target
+        that was rejected gets its number back."""
+        state, new = self._now, self._fitted(place, None, trusted)
+        numbers, own = state.numbers or (), [one.id for one in (*state.own, *self._aside)]
+        (old,) = matches(self.result, [*map(apex_of, state.automatic.targets)], [apex_of(new)])
+        number = max([*numbers, *own, self.highest_number]) + 1
+        if old is not None and numbers[old] not in own:
+            number = numbers[old]
+        return self._changed("add", None, replace(new, id=number))
+
+    def moved(self, number: int, place: Apex) -> Edit:
+        """The curve at a place, in the stead of that target."""
+        old = self.target(number)
+        return self._changed("move", old, self._fitted(place, old))
+
+    def refitted(self, number: int) -> Edit:
+        old = self.target(number)
+        new = self._fitted(apex_of(old), old, trusted=old.method != "manual")
+        return self._changed("refit", old, new, self._worse(old, new))
+
+    def accepted(self, number: int) -> Edit:
+        """It stays, whatever a later run finds."""
+        return self._changed("accept", self.target(number), self.target(number))
+
+    def set_by_eye(self, number: int, values: Mapping[str, Any]) -> Edit:
+        old = self.target(number)
+        return self._changed("set", old, self.by_eye(old, values))
+
+    def by_eye(self, target: Target, values: Mapping[str, Any]) -> Target:
+        """With `values` among x, cover and radius in m, permittivity, and the apex's time in ns.
+        A new permittivity keeps that time."""
         line = self.result
-        targets = (refit.with_methods(line, one) if one.edited else one for one in line.targets)
-        return replace(line, targets=tuple(targets))
+        given = {k: check_number(k, values[k], **LIMITS[k]) for k in Model._fields if k in values}
+        model = target.model._replace(**given)
+        if "time" in values or ("permittivity" in values and "cover" not in values):
+            time = check_number("time", values.get("time", target.apex_time))
+            self._check_on_the_line((model.x, time))
+            model = refit.with_apex(line, model, model.x, time)
+        new = refit.set_by_eye(line, target, model)
+        self._check_on_the_line(apex_of(new))
+        return new
 
-    def add(self, place: Apex, old: Target | None = None, trusted: bool = False) -> Target:
-        """Pick and fit the curve at a place, perhaps in the stead of an `old` target."""
-        others = [apex_of(one) for one in self.result.targets if one is not old]
+    def rejected(self, number: int) -> Edit:
+        if is_cored(target := self.target(number)):
+            raise InputError(HAS_A_CORE)
+        return self.propose(self._without(target), "reject", [number], **_about(target))
+
+    def dismissed(self, place: Apex) -> Edit:
+        """Without the candidate at that place."""
+        candidates = [one[:2] for one in self.result.candidates]
+        (match,) = matches(self.result, candidates, [place])
+        if match is None:
+            raise InputError("this line has no candidate there now")
+        state = replace(self._now, removed=(*self.state.removed, candidates[match]))
+        return self.propose(state, "dismiss", x_m=float(candidates[match][0]))
+
+    def cored(self, number: int, cover: float | None) -> Edit:
+        """With a target's measured cover in m, or for None without it."""
+        target, action = self.target(number), "uncore" if cover is None else "core"
+        state = self._with_core(target, cover)
+        return self.propose(state, action, [number], x_m=float(target.model.x), cover_m=cover)
+
+    def checked(self, done: bool = True) -> Edit:
+        """Marked as reviewed by the user, which changes no result."""
+        return self.propose(replace(self._now, checked=done), "check" if done else "uncheck")
+
+    @property
+    def _aside(self) -> list[Target]:
+        return [one for one, _ in self.state.aside]
+
+    def _check_on_the_line(self, place: Apex) -> None:
+        section, (x, time) = self.result.section, place
+        if not section.x[0] - section.spacing <= x <= section.x[-1] + section.spacing:
+            raise InputError("that place lies beyond the end of the line")
+        if not 0 < time <= section.t[-1]:
+            raise InputError("that place lies above the surface, or below the end of the record")
+
+    def _fitted(self, place: Apex, old: Target | None, trusted: bool = False) -> Target:
+        self._check_on_the_line(place)
+        others = [one for one in self.result.targets if one is not old]
         new = refit.fitted_at(self.result, *place, trusted)
-        if among(self.result, others, apex_of(new)).any():
-            raise InputError("that curve is already a target")
-        return self.change(old, new)
+        (same,) = matches(self.result, [*map(apex_of, others)], [apex_of(new)])
+        if same is not None:
+            raise InputError(f"that curve is already a target, number {others[same].id}")
+        self._check_on_the_line(apex_of(new))
+        return new
 
-    def change(self, old: Target | None, new: Target) -> Target:
-        """Returns the new target as it is numbered."""
-        state = self._without(old) if old else self.state
-        self.commit(replace(state, own=(*state.own, replace(new, edited=True))))
-        return min(
-            self.result.targets, key=lambda one: np.hypot(*np.subtract(apex_of(one), apex_of(new)))
-        )
+    def _worse(self, old: Target, new: Target) -> Notice | None:
+        if old.method == "manual":
+            return None
+        if not among(self.result, [apex_of(old)], apex_of(new)).any():
+            return Notice("refit_other_curve", x_m=new.model.x)
+        if (reach := np.ptp(new.picks.x)) < SHORTER * np.ptp(old.picks.x):
+            return Notice("refit_fewer_picks", reach_m=reach, before_m=np.ptp(old.picks.x))
+        before, now = (one.cover.high - one.cover.low for one in (old, new))
+        if not is_cored(old) and now > WIDER * before:
+            return Notice("refit_less_sure", times=now / before)
+        return None
 
-    def reject(self, target: Target) -> None:
-        if _is_cored(target):
-            raise InputError("that target has a core; empty its Core box first")
-        self.commit(self._without(target))
-
-    def dismiss(self, candidate: Apex) -> None:
-        self.commit(replace(self.state, removed=(*self.state.removed, candidate)))
+    def _changed(
+        self, action: str, old: Target | None, new: Target, worse: Notice | None = None
+    ) -> Edit:
+        same = old and among(self.result, [apex_of(old)], apex_of(new)).any()
+        if old and is_cored(old) and (new.method == "manual" or not same):
+            raise InputError(HAS_A_CORE)
+        new = replace(new, id=old.id if old else new.id, edited=True)
+        state = self._without(old) if old else self._now
+        state = replace(state, own=(*state.own, new))
+        return self.propose(state, action, [new.id], worse, **_about(new))
 
     def _without(self, target: Target) -> Edits:
-        state, line, apex = self.state, self.state.automatic, apex_of(target)
-        (mine,) = matches(line, [*map(apex_of, state.own)], [apex]) if target.edited else [None]
-        state = replace(state, own=tuple(one for k, one in enumerate(state.own) if k != mine))
+        state, line = self._now, self.state.automatic
+        state = replace(state, own=tuple(one for one in state.own if one.id != target.id))
         if target.method == "manual":  # its place says nothing of any curve
             return state
         found = found_on(line)
-        match, *rejected = matches(line, found, [apex, *state.removed])
+        match, *rejected = matches(line, found, [apex_of(target), *state.removed])
         if match is None or match in rejected:
             return state
         return replace(state, removed=(*state.removed, found[match]))
 
-    def core(self, target: Target, cover: float | None) -> None:
-        """Enter a target's measured cover, or with None take it off."""
+    def _with_core(self, target: Target, cover: float | None) -> Edits:
         if target.method == "manual":
             raise InputError("a core needs a fitted curve; fit this target again first")
-        state, before = self.state, self.state.automatic
+        state, before = self._now, self.state.automatic
         apexes = [one.apex or (one.x, target.apex_time) for one in state.cores]
         (mine,) = matches(before, apexes, [apex_of(target)])
-        if mine is None and _is_cored(target):
+        if mine is None and is_cored(target):
             raise InputError(
                 "that core is given in the options or the table of cores; change it there"
             )
@@ -108,6 +191,7 @@ class LineEditor(Editor[Edits]):
             raise InputError("that target has no core")
         cores = [one for k, one in enumerate(state.cores) if k != mine]
         if cover is not None:
+            cover = check_number("a core's cover", cover, above=0)
             cores.append(Drilled(round(target.x.likely(), 4), cover, apex_of(target)))
         zero = before.acquisition.time_zero.value
         line = self._concluded(cores, [*map(apex_of, state.own)], zero)
@@ -115,202 +199,35 @@ class LineEditor(Editor[Edits]):
             causes = [text for text in line.left_out if text not in before.left_out]
             raise InputError((causes or line.left_out)[-1])
         later = zero - line.acquisition.time_zero.value
-        own = (self._refitted(line, one, _later(apex_of(one), later)) for one in state.own)
-        removed = (_later(one, later) for one in state.removed)
-        aside = tuple((one, _later(apex, later)) for one, apex in state.aside)
-        self.commit(Edits(line, tuple(removed), tuple(own), _on_targets(line, cores, later), aside))
-
-    def _concluded(self, cores: Sequence[Drilled], own: Sequence[Apex], zero: float) -> LineResult:
-        """The apexes' times count from the time zero `zero`. A core may lie on a curve that was
-        not found, which is then picked, and fitted with the rest."""
-        line, unused = self.line, list[Notice]()
-        if line.settings.permittivity:
-            unused = [core_not_used(one[:2], Notice("speed_is_given")) for one in cores]
-            cores = ()
-        loose = [one[:2] for one in cores if not one.apex]
-        context = replace(self.context, cores=(*self.context.cores, *loose))
-        places = [core[0] for core in (*line.settings.known, *context.cores)]
-        pinned = [(one[:2], one.apex) for one in cores if one.apex]
-        wanted = [apex for _, apex in pinned]
-        wanted += [apex for apex in own if any(abs(apex[0] - x) < NEAR_A_CORE for x in places)]
-        curves = list[int | None]()
-        if wanted:
-            line, curves = self._with_curves(wanted, zero)
-        pairs = [(core, curve) for (core, _), curve in zip(pinned, curves, strict=False)]
-        unused += [core_not_used(core, Notice("core_curve_lost")) for core, k in pairs if k is None]
-        result = conclude(line, context, [(core, k) for core, k in pairs if k is not None])
-        return replace(
-            result, warnings=(*result.warnings, *unused), left_out=(*result.left_out, *unused)
+        earlier = [shifted(apex_of(one), later) for one in before.targets]
+        used = [self.highest_number, *(one.id for one in (*state.own, *self._aside))]
+        return Edits(
+            line,
+            removed=tuple(shifted(one, later) for one in state.removed),
+            own=tuple(self._refitted(line, k, shifted(apex_of(k), later)) for k in state.own),
+            cores=on_targets(line, cores, later),
+            aside=tuple((one, shifted(apex, later)) for one, apex in state.aside),
+            numbers=numbers_by_place(line, earlier, state.numbers or (), used),
+            checked=state.checked,
         )
 
-    def _with_curves(self, apexes: list[Apex], zero: float) -> tuple[Examined, list[int | None]]:
-        """The line with a detection at each apex that can have one, and their numbers."""
-        line = self.line
-        quick = replace(line.settings, known=(), methods="fermat", waveform=False)
-        plain = conclude(replace(line, settings=quick))
-        apexes = [_later(one, zero - plain.acquisition.time_zero.value) for one in apexes]
-        detections, found = list(line.found.detections), [*map(apex_of, plain.targets)]
-        for apex in apexes:
-            if not among(plain, found, apex).any():
-                with contextlib.suppress(InputError):
-                    new = refit.picked_at(plain, *apex, True)
-                    place = new.curve.x / line.settings.sine, new.time
-                    if among(plain, [place], apex).any() and not among(plain, found, place).any():
-                        detections.append(new.later(-refit.delay(plain)))
-                        found.append(place)
-        order = list(range(len(detections)))
-        if len(detections) > len(line.found.detections):
-            order.sort(key=lambda k: detections[k].curve.x)
-        line = replace(line, found=replace(line.found, detections=[detections[k] for k in order]))
-        return line, matches(plain, [found[k] for k in order], apexes)
-
-    def _refitted(self, line: LineResult, target: Target, apex: Apex) -> Target:
-        if target.method == "manual":
-            moved = target.model._replace(x=apex[0])
-            return target if apex[0] == target.model.x else refit.set_by_eye(line, target, moved)
-        with contextlib.suppress(InputError):
-            new = refit.fitted_at(line, *apex, trusted=True)
-            if among(line, [apex_of(new)], apex).any():  # and not its neighbor
-                return new
-        return replace(target, notes=tuple(dict.fromkeys((*target.notes, STALE))))
-
-    def _automatic(self) -> Edits:
-        return Edits(self._concluded((), (), 0.0))
-
-    def _stored(self, state: Edits) -> Entry:
-        return {
-            "removed": [{"x_m": x, "t_ns": time} for x, time in state.removed],
-            "targets": [_as_stored(one) for one in state.own],
-            "cores": [{"x_m": x, "cover_m": cover, "apex": apex} for x, cover, apex in state.cores],
-            "options": self._options,
-            **(
-                {"aside": [[_as_stored(k), apex] for k, apex in state.aside]} if state.aside else {}
-            ),
-            **_frame(state.automatic),
-        }
-
-    def _restored(self, stored: Entry) -> Edits:
-        """Fitted targets stay as they were stored, unless what they rest on has changed since."""
-        now = _extent(self.line)
-        then = stored.get("extent_m", now)
-
-        def moved(x: float) -> float:
-            return x if then == now else now[0] + (x - then[0]) * np.diff(now)[0] / np.diff(then)[0]
-
-        targets = [_from_stored(entry) for entry in stored["targets"]]
-        cores = [
-            Drilled(moved(one["x_m"]), one["cover_m"], apex and (moved(apex[0]), apex[1]))
-            for one in stored.get("cores", ())
-            for apex in [one.get("apex")]
-        ]
-        apexes = [(moved(one.model.x), one.apex_time) for one in targets]
-        in_use = len(targets)
-        for entry, (x, time) in stored.get("aside", ()):
-            targets.append(_from_stored(entry))
-            apexes.append((moved(x), time))
-        zero = stored.get("time_zero_ns", self.line.prepared.acquisition.time_zero.value)
-        line = self._concluded(cores, apexes, zero)
-        frame = _frame(line)
-        later = stored.get("time_zero_ns", frame["time_zero_ns"]) - frame["time_zero_ns"]
-        changed = any(
-            _by_name(self._options.get(key, old)) != _by_name(old)
-            for key, old in stored["options"].items()
-            if key != "channel"
-        )
-        unknown = frame["calibration"] if line.settings.known else None  # 0.1.0 stored none
-        changed |= stored.get("calibration", unknown) != frame["calibration"]
-        other_steps = stored["options"].get("step", []) != self._options.get("step", [])
-
-        own, aside = list[Target](), list[tuple[Target, Apex]]()
-        for k, (target, apex) in enumerate(zip(targets, apexes, strict=True)):
-            apex = _later(apex, later)
-            if other_steps or k >= in_use:
-                if new := self._under_other_steps(line, target, apex):
-                    own.append(new)
-                else:
-                    aside.append((target, apex))
-                continue
-            angles = [
-                one.angle for one in line.context.crossings if refit.at_apex(line, apex, *one[:2])
-            ]
-            turned = abs((angles or [90])[0] - (target.crossing_angle or 90)) > SAME_ANGLE
-            if not target.residuals.size:  # nor these
-                fitted = refit.times(line, target, target.model, target.picks.x)
-                target = replace(target, residuals=target.picks.t - fitted)
-            stale = changed or turned or then != now
-            own.append(self._refitted(line, target, apex) if stale else target)
-        removed = tuple((moved(one["x_m"]), one["t_ns"] + later) for one in stored["removed"])
-        remarks = (
-            [Notice("edits_under_other_steps")] if other_steps and (own or removed or cores) else []
-        )
-        placed = _on_targets(line, cores, later)
-        return Edits(line, removed, tuple(own), placed, tuple(aside), tuple(remarks))
-
-    def _under_other_steps(self, line: LineResult, target: Target, apex: Apex) -> Target | None:
-        """None if its place is cropped away, or if it has moved and its curve is not there."""
-        section = line.section
-        if not (
-            section.x[0] <= apex[0] <= section.x[-1] and section.t[0] <= apex[1] <= section.t[-1]
-        ):
-            return None
-        new = self._refitted(line, target, apex)
-        return None if STALE in new.notes and abs(new.model.x - apex[0]) > section.spacing else new
+    def _without_deed(self, deed: Deed, before: Edits, after: Edits) -> Edits:
+        state, line, before = self._now, self.state.automatic, before.with_lasting_numbers()
+        if deed.action in ("check", "uncheck"):
+            return replace(state, checked=before.checked)
+        if deed.action in ("core", "uncore"):
+            then = next(one for one in before.applied().targets if one.id in deed.numbers)
+            return self._with_core(self.target(then.id), self.core_on(then))
+        later = before.automatic.acquisition.time_zero.value - line.acquisition.time_zero.value
+        own = [one for one in before.own if one.id in deed.numbers]
+        if [one[:2] for one in before.cores] != [one[:2] for one in state.cores]:
+            own = [self._refitted(line, one, shifted(apex_of(one), later)) for one in own]
+        own += [one for one in state.own if one.id not in deed.numbers]
+        gone = [shifted(one, later) for one in after.removed[len(before.removed) :]]
+        back = matches(line, state.removed, gone)
+        removed = tuple(one for k, one in enumerate(state.removed) if k not in back)
+        return replace(state, own=tuple(own), removed=removed)
 
 
-def _is_cored(target: Target) -> bool:
-    return target.cover.status == FIXED and target.method != "manual"
-
-
-def _later(apex: Apex, delay: float) -> Apex:
-    return apex[0], apex[1] + delay
-
-
-def _by_name(value: Any) -> Any:
-    """A file that has moved with its job is the same setting."""
-    return os.path.basename(value) if isinstance(value, str) else value
-
-
-def _on_targets(line: LineResult, cores: Sequence[Drilled], later: float) -> tuple[Drilled, ...]:
-    """With their apexes on the line's own clock. One that had none gets that of its target."""
-    cored = [one for one in line.targets if _is_cored(one)]
-    x, cover = np.reshape([one.model[:2] for one in cored], (-1, 2)).T
-
-    def apex(core: Drilled) -> Apex | None:
-        if core.apex:
-            return _later(core.apex, later)
-        used = core[:2] in line.context.cores
-        return apex_of(cored[unlike_a_core(core[:2], x, cover).argmin()]) if used else None
-
-    return tuple(one._replace(apex=apex(one)) for one in cores)
-
-
-def _as_stored(target: Target) -> Entry:
-    """With the cautions of its fits as notices, so that its page can give them in any units."""
-    cautions = {
-        k: v.caution.to_dict() for k, v in target.fits.items() if isinstance(v.caution, Notice)
-    }
-    return target.to_dict() | {"model": target.model._asdict(), "cautions": cautions}
-
-
-def _from_stored(entry: Entry) -> Target:
-    target = Target.from_dict(entry)
-    fits = {
-        name: replace(target.fits[name], caution=Notice.from_dict(caution))
-        for name, caution in entry.get("cautions", {}).items()
-    }
-    return replace(target, fits={**target.fits, **fits})
-
-
-def _extent(line: Examined) -> list[Any]:
-    """Where the first and the last recorded trace lie now. A crop moves neither, and so no edit."""
-    return numbers(np.array(line.steps.moved(line.steps.extent)))
-
-
-def _frame(line: LineResult) -> dict[str, Any]:
-    """What the edits' places and covers count from."""
-    calibration = line.prepared.calibration
-    return {
-        "extent_m": _extent(line.examined),
-        "time_zero_ns": line.acquisition.time_zero.value,
-        "calibration": calibration and number(calibration.value, 3),
-    }
+def _about(target: Target) -> dict[str, Any]:
+    return {"x_m": float(target.model.x), "cover_m": float(target.cover.likely())}

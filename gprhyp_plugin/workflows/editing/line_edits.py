@@ -1,5 +1,6 @@
 """A user's changes to a line. They are kept by place, so they hold whatever is found later."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -38,7 +39,11 @@ class Drilled(NamedTuple):
 class Edits:
     """The `automatic` result under these `cores`, less the targets and candidates that were
     `removed`, and with the user's `own` targets. Those `aside` lie in a part that steps have taken
-    away, each with its apex as it would be now."""
+    away, each with its apex as it would be now.
+
+    `numbers` are those of the automatic targets, and the user's own carry theirs. Without them, as
+    in edits from before 0.1.4, all targets are numbered from left to right.
+    """
 
     automatic: LineResult
     removed: tuple[Apex, ...] = ()
@@ -46,9 +51,27 @@ class Edits:
     cores: tuple[Drilled, ...] = ()
     aside: tuple[tuple[Target, Apex], ...] = ()
     remarks: tuple[Notice, ...] = ()
+    numbers: tuple[int, ...] | None = None
+    checked: bool = False
+
+    def with_lasting_numbers(self) -> "Edits":
+        """With the numbers that it shows now, which no later edit changes."""
+        if self.numbers is not None:
+            return self
+        count = len(self.automatic.targets)
+        own = tuple(replace(one, id=k) for k, one in enumerate(self.own, count + 1))
+        keyed = replace(self, numbers=tuple(range(1, count + 1)), own=own)
+        shown = {one.id: k for k, one in enumerate(keyed.applied().targets, 1)}
+        free = itertools.count(len(shown) + 1)
+        numbers = tuple(shown.get(k) or next(free) for k in range(1, count + 1))
+        return replace(self, numbers=numbers, own=tuple(replace(k, id=shown[k.id]) for k in own))
 
     def applied(self) -> LineResult:
         line, aside = self.automatic, [Notice("edit_set_aside", x_m=x) for _, (x, _) in self.aside]
+        if self.numbers is not None:
+            line = replace(
+                line, targets=_numbered(line.targets, self.numbers), checked=self.checked
+            )
         if aside or self.remarks:
             warnings = (*line.warnings, *self.remarks, *aside)
             line = replace(line, warnings=warnings, left_out=(*line.left_out, *aside))
@@ -62,8 +85,12 @@ class Edits:
         cored = [one for one in line.targets if one.cover.status == FIXED]
         for one in self.own:  # a core's own cover overrules what was fitted before it
             under = [k for k in cored if refit.at_apex(line, apex_of(one), *apex_of(k))]
-            kept.append(replace(under[0], edited=True) if under and one.method != "manual" else one)
-        kept.sort(key=lambda target: target.model.x)
+            overruled = under and one.method != "manual"
+            kept.append(replace(under[0], id=one.id, edited=True) if overruled else one)
+        numbers = _each_once([one.id for one in reversed(kept)], self.numbers or ())[::-1]
+        kept = sorted(_numbered(kept, numbers), key=lambda target: target.model.x)
+        if self.numbers is None:
+            kept = [*_numbered(kept, range(1, len(kept) + 1))]
         own = [*map(apex_of, self.own)]
         gone = [place for place in self.removed if not among(line, own, place).any()]
         missed = [
@@ -74,9 +101,7 @@ class Edits:
         return replace(
             line,
             rejected=self.removed,
-            targets=tuple(
-                one if one.id == k else replace(one, id=k) for k, one in enumerate(kept, 1)
-            ),
+            targets=tuple(kept),
             candidates=tuple(
                 one for k, one in enumerate(line.candidates, len(line.targets)) if k not in taken
             ),
@@ -110,6 +135,37 @@ class Edits:
             for k in sorted(gone)
         ]
         return tuple(sorted(changes, key=lambda one: one.x))
+
+
+def _numbered(targets: Sequence[Target], numbers: Sequence[int]) -> tuple[Target, ...]:
+    pairs = zip(targets, numbers, strict=True)
+    return tuple(one if one.id == k else replace(one, id=k) for one, k in pairs)
+
+
+def _each_once(wanted: Sequence[int | None], used: Sequence[int]) -> list[int]:
+    """A number that is missing, or that comes again, gives way to one above all that are `used`."""
+    free = itertools.count(max(filter(None, [*wanted, *used]), default=0) + 1)
+    given = dict[int, None]()
+    for number in wanted:
+        given[next(free) if number is None or number in given else number] = None
+    return list(given)
+
+
+def numbers_by_place(
+    line: LineResult, apexes: Sequence[Apex], numbers: Sequence[int], used: Sequence[int]
+) -> tuple[int, ...]:
+    """For the line's targets: the `numbers` of those that lay at these `apexes` before, and for
+    any other one a number that has not been `used`."""
+    found = matches(line, apexes, [*map(apex_of, line.targets)])
+    return tuple(_each_once([None if k is None else numbers[k] for k in found], [*numbers, *used]))
+
+
+def shifted(apex: Apex, delay: float) -> Apex:
+    return apex[0], apex[1] + delay
+
+
+def is_cored(target: Target) -> bool:
+    return target.cover.status == FIXED and target.method != "manual"
 
 
 def apex_of(target: Target) -> Apex:

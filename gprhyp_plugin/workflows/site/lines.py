@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.measures import cover_check, spacings, verdict
 from gprhyp_plugin.workflows.site.cores import Instrument
+from gprhyp_plugin.workflows.site.jobs import Job
 
 MANY = 200  # targets, from which the bulky parts of their JSON are made only as it is written
 OWN_KEYS = ("targets", "candidates", "clutter", "spacing_m", "cover_check", "report")
@@ -123,3 +125,9 @@ class SiteLine:
             ]
             entry["cover_check"] = cover_check(verdicts, limit)
         return entry | {"report": asdict(shown)}
+
+
+def edits_of(job: Job, line: SiteLine) -> Path:
+    """The file of its edits in the job's project, which need not exist yet."""
+    assert job.record
+    return job.record.edits_of(line.description["data_digest"], line.channel)

@@ -62,6 +62,11 @@ WORDINGS = {
     "fit_outdated": Wording(
         "it was fitted under other settings, and its curve cannot be followed now"
     ),
+    "refit_other_curve": Wording("the new fit follows another curve, at x = {x_m:.2f m}"),
+    "refit_fewer_picks": Wording(
+        "the new fit follows the curve over {reach_m:.2f m}, and the old one over {before_m:.2f m}"
+    ),
+    "refit_less_sure": Wording("the new fit's interval of the cover is {times:.1f} times as wide"),
     "set_by_eye": Wording("set by eye"),
     "runs_off_grid": Wording("it runs off the grid, so its length is a lower bound"),
     "traced_in_image": Wording(
