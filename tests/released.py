@@ -14,10 +14,10 @@ from pathlib import Path
 
 import cubes
 import interface
+from jobs_on_disk import User
 from synthetic import DEMO, as_dzt, drawn_line
 
 from gprhyp_plugin.cli.app import run
-from gprhyp_plugin.cli.view import open_session
 
 COMMANDS = {
     "line": "analyze slab.DZT --offset 4cm --min-cover 6cm -o line",
@@ -41,12 +41,8 @@ def write_inputs(kind):
 
 
 def edit(kind, files):
-    session = open_session([files], Path(kind), {}, jobs=1)
-    session.load()
-
-    def do(action, number, line=1, **values):
-        where = () if kind == "grid" else (line,)
-        session.edit(*where, session.revision, action, number, values)
+    user = User(files, kind)
+    do, session = user.do, user.session
 
     if kind == "line":
         do("core", 3, cover="102mm")
@@ -60,7 +56,7 @@ def edit(kind, files):
         do("set", 2, azimuth=70, cover=0.12)
         do("reject", 1)
     session.save()
-    do("reject", *{"line": (4,), "survey": (3, 3), "grid": (2,)}[kind])  # and left unsaved
+    do("reject", *{"line": (5,), "survey": (3, 3), "grid": (2,)}[kind])  # and left unsaved
 
 
 def record(folder):

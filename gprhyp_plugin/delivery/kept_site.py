@@ -1,6 +1,6 @@
 """The site of a project's last run, in one file, so that the workbench opens without another.
 
-It holds no traces, and can be deleted at any time.
+It is not enough to write results from, and can be deleted at any time.
 """
 
 import contextlib
@@ -43,7 +43,7 @@ def file_for(folder: Path, basis: str, jobs: Sequence[Job]) -> Path:
 
 def keep(file: Path, found: Found) -> None:
     site, underground = found.site, found.site.underground
-    listed = (replace(k, result=None) if isinstance(k, SiteLine) else k for k in site.listed)
+    listed = (_lean(one) if isinstance(one, SiteLine) else one for one in site.listed)
     underground = underground and replace(underground, cube=None, cleaned=None)
     told = [(job.name, job.cores, dict(job.contexts)) for job in found.owners]
     with contextlib.suppress(OSError):  # a full disk is reported where results are written
@@ -53,6 +53,12 @@ def keep(file: Path, found: Found) -> None:
             )
         for other in set(file.parent.glob("found-*")) - {file}:
             other.unlink()
+
+
+def _lean(line: SiteLine) -> SiteLine:
+    """The papers' methods would be most of the file, and a line has them again once it is open."""
+    targets = tuple(replace(one, fits={}, trade_off=None) for one in line.targets)
+    return replace(line, targets=targets, result=None)
 
 
 def kept(file: Path, jobs: Sequence[Job]) -> Found | None:

@@ -125,7 +125,7 @@ class Job(RuleBasedStateMachine):
         user = self.opened()
         if self.grid:
             return [(0, [one.to_dict() for one in user.cylinders])]
-        sources = [one.job.source for one in user.session._listed]
+        sources = [job.source for job in user.session.editor.jobs]
         return [
             (self.number_of(source), [one.to_dict() for one in user.on(line)])
             for line, source in enumerate(sources, 1)
@@ -180,16 +180,19 @@ class Job(RuleBasedStateMachine):
             assert run(["update", str(self.out), "--cores", str(table)]) == 0
 
     def undo(self):
-        edited = [k for k, (number, _) in enumerate(self.on_screen()) if self.edits[number].done]
-        self.undo_or_redo(self.random.choice(edited or [0]), True)
+        if edits := self.undo_or_redo("undo"):
+            edits.done -= 1
+            assert edits.done >= 0
 
     def redo(self):
-        self.undo_or_redo(self.random.randrange(60), False)
+        if edits := self.undo_or_redo("redo"):
+            edits.done += 1
+            assert edits.done < len(edits.states)
 
-    def undo_or_redo(self, which, back):
-        line, edits, _ = self.choose(which)
-        self.user.do("undo" if back else "redo", line=line)
-        edits.done = max(edits.done - 1, 0) if back else min(edits.done + 1, len(edits.states) - 1)
+    def undo_or_redo(self, action):
+        """The model's edits of the line that it says it has changed."""
+        done = self.opened().do(action)
+        return done and self.edits[self.on_screen()[max(done[0] - 1, 0)][0]]
 
     def save(self):
         self.opened().session.save()
@@ -215,7 +218,7 @@ class Job(RuleBasedStateMachine):
         line, _, things = self.choose(0)
         if things and things[0]["cover_m"]["status"] != "fixed":
             with killed_at(0) as dead:
-                self.user.do("reject", 1, line)
+                self.user.do("reject", things[0]["id"], line)
             assert dead
         self.user = None
 
@@ -262,10 +265,9 @@ class Job(RuleBasedStateMachine):
     def teardown(self):
         """After a restart, every step is still there to be undone."""
         self.user = None
-        for which in range(len(self.on_screen())):
-            while self.choose(which)[1].done:
-                self.the_screen_shows_the_latest_edits()
-                self.undo_or_redo(which, True)
+        for _ in range(sum(self.edits[number].done for number, _ in self.on_screen())):
+            self.the_screen_shows_the_latest_edits()
+            self.undo_or_redo("undo").done -= 1
         self.the_screen_shows_the_latest_edits()
 
 

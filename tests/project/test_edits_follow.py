@@ -118,10 +118,10 @@ def test_a_damaged_file_neither_stops_the_workbench_nor_costs_an_edit(gprhyp, as
 
 def test_undo_goes_back_one_edit_at_a_time_across_saves_and_restarts(gprhyp):
     user = User(write_line("a.DZT"), "out")
-    user.do("core", 3, cover="55")
+    user.do("core", 3, cover="55mm")
     user.do("reject", 1)
     user.session.save()
-    user.do("reject", 1)
+    user.do("reject", 2)
     seen = []
     for action in ("undo", "undo", "undo", "redo", "redo"):
         User(None, "out").do(action)
@@ -130,7 +130,7 @@ def test_undo_goes_back_one_edit_at_a_time_across_saves_and_restarts(gprhyp):
     assert seen == [[no, yes], [no, no, yes], [no, no, no], [no, no, yes], [no, yes]]
     user = User(None, "out")
     assert not user.session.unsaved
-    user.do("accept", 1)
+    user.do("accept", 2)
     user.do("undo")
     assert (len(user.targets), user.session.unsaved) == (2, False)
 
@@ -153,8 +153,8 @@ def test_cores_on_two_stacked_targets(gprhyp):
         user.do("add", x=0.5, time=2.7, force=True)
 
     def core(upper, cover):
-        times = [one.apex_time for one in user.targets]
-        user.do("core", 1 + times.index((min if upper else max)(times)), cover=cover)
+        target = (min if upper else max)(user.targets, key=lambda one: one.apex_time)
+        user.do("core", target.id, cover=cover)
 
     def cores():
         ordered = sorted(User(None, "out").targets, key=lambda one: one.apex_time)
@@ -162,7 +162,7 @@ def test_cores_on_two_stacked_targets(gprhyp):
 
     core(True, "52mm"), core(False, "165mm")
     assert cores() == [0.052, 0.165]
-    core(True, "")
+    core(True, None)
     assert cores() == [None, 0.165]
     core(False, "85mm")  # nearer to the upper one's cover
     assert cores() == [None, 0.085]
@@ -186,7 +186,7 @@ def test_two_windows_never_overwrite_each_other(gprhyp):
     first.do("reject", 1)
     with pytest.raises(gh.InputError, match="another window"):
         second.do("reject", 3)
-    second.do("reject", 2)
+    second.do("reject", 3)
     first.session.save()
     assert [round(one["x_m"]["value"], 1) for one in result()["profiles"][0]["targets"]] == [0.5]
 
@@ -195,13 +195,13 @@ def test_a_save_that_is_killed_in_another_window_costs_no_edit(gprhyp):
     User(write_line("a.DZT"), "out").do("reject", 1)
     for step in itertools.count():
         first, second = User(None, "out"), User(None, "out")
-        second.do("accept", 1)
+        second.do("accept", 2)
         with killed_at(step):
             first.session.save()
         if not any(Path("out/gprhyp-edits").iterdir()):
             break
     with pytest.raises(gh.InputError, match="was cut off"):
-        second.do("reject", 1)
+        second.do("reject", 2)
     second.session.save()
     assert counts() == {"a.DZT": 2}
 

@@ -38,8 +38,8 @@ def test_rejections_are_disclosed_and_never_turn_the_answer_green(gprhyp):
     found = user.targets[1].cover.value
     user.do("reject", 2)
     user.do("accept", 1)
-    user.do("set", 4, cover=0.11)
-    user.do("core", 2, cover="90mm")
+    user.do("set", 5, cover=0.11)
+    user.do("core", 3, cover="90mm")
     user.do("undo")
     user.session.save()
     changes = result()["profiles"][0]["changes"]
@@ -53,7 +53,7 @@ def test_rejections_are_disclosed_and_never_turn_the_answer_green(gprhyp):
         assert "1 cover was set by eye" in text
     assert [one["Edit"] for one in sheet_rows("out", "Edits")] == [k["action"] for k in changes]
     user.do("undo")
-    user.do("core", 2, cover="90mm")
+    user.do("core", 3, cover="90mm")
     user.session.save()
     text = page_text("out/report.html")
     assert "Met only after the analyst's edits" in text

@@ -170,7 +170,7 @@ def test_edits_follow_their_targets_through_other_steps_and_none_is_lost(gprhyp)
     assert found_at() == pytest.approx([0.34, 0.77, 0.96], abs=0.005)
     assert "other processing steps" in outcome.err and "x = 0.14 m is not in" in outcome.err
     cropped = User(None, "out")
-    cropped.do("reject", 3)
+    cropped.do("reject", cropped.targets[2].id)
     cropped.session.save()
     gprhyp("update", "out", "--step", "reverse")
     end = gh.read(DEMO).x[-1]

@@ -9,9 +9,11 @@ from typing import Any
 
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.errors import InputError
+from gprhyp_plugin.model.notices import notice_keys
 from gprhyp_plugin.model.objects import TargetName
 from gprhyp_plugin.model.profile import identity
 from gprhyp_plugin.model.results import Entry
+from gprhyp_plugin.workflows.drilling.holes import Drilling
 from gprhyp_plugin.workflows.editing.deeds import Deed
 from gprhyp_plugin.workflows.editing.editor import Editor, Proposal
 from gprhyp_plugin.workflows.editing.history import History, UnreadableEditsError
@@ -62,6 +64,7 @@ class SiteEditor:
         self._histories = {number: _history_in(file) for number, file in self._files.items()}
         self._traced_with = {number: one.saved for number, one in self._histories.items()}
         self._site: Site | None = None
+        self._drilled: tuple[Site, object, Drilling] | None = None
 
     @classmethod
     def of_a_line(cls, job: Job, editor: LineEditor) -> "SiteEditor":
@@ -161,6 +164,16 @@ class SiteEditor:
 
     def is_checked(self, number: int) -> bool:
         return number in self._histories and bool(self._histories[number].latest.get("checked"))
+
+    def drilling(self, diameter: float, depth: float, margin: float | None = None) -> Drilling:
+        """For holes of that size in m, with all edits, saved or not."""
+        site, asked = self.site, (diameter, depth, margin)
+        before, then, drilling = self._drilled or (None, None, None)
+        if drilling is None or before is not site or then != asked:
+            document = drilling.document if drilling and before is site else site.to_dict()
+            drilling = Drilling(document, *asked)
+            self._drilled = site, asked, drilling
+        return drilling
 
     def journal(self) -> list[Entered]:
         return journal(self.histories)
@@ -262,6 +275,7 @@ def _as_edited(saved: SiteLine, now: LineResult) -> SiteLine:
         clutter=tuple(clutter),
         cores=(*now.settings.known, *now.context.cores),
         warnings=now.warnings,
+        description=saved.description | notice_keys(now.warnings),
         result=None,
     )
 

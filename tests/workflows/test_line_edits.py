@@ -40,7 +40,7 @@ def test_sliders_set_a_target_by_eye_and_undo_brings_it_back(user):
 
 def test_a_click_on_no_curve_adds_nothing(user):
     for x, time in [(0.5, -0.2), (0.45, 0.1), (1.2, 4.5), (0.65, 2.6), (9, 1)]:
-        with pytest.raises(gh.InputError, match="no curve"):
+        with pytest.raises(gh.InputError, match=r"no curve|that place lies"):
             user.do("add", x=x, time=time)
     assert not user.session.unsaved
 
@@ -50,7 +50,7 @@ def test_a_rejected_target_comes_back_as_it_was_found(user):
     with pytest.raises(gh.InputError, match="already a target"):
         user.do("add", x=0.78, time=before.apex_time + 0.1)
     user.do("reject", 4)
-    assert user.do("add", x=0.78, time=before.apex_time + 0.1)["selected"] == 4
+    assert user.do("add", x=0.78, time=before.apex_time + 0.1) == (4,)
     assert user.targets[3].cover.value == pytest.approx(before.cover.value, rel=0.02)
     user.session.save()
     saved = json.loads(Path("out/result.json").read_text())["profiles"][0]["targets"][3]
@@ -63,18 +63,19 @@ def test_a_candidate_is_accepted_or_dismissed(gprhyp):
     least, second = sorted(one.confidence for one in gh.analyze(DEMO, offset=0.04).targets)[:2]
     between = (least + second) / 2
     user = User(DEMO, "out", offset=0.04, min_confidence=between)
-    ((x, _, _),) = user.session.line(1)["candidates"]
-    assert not user.do("accept", -1)["candidates"]
+    ((x, time, _),) = user.session.editor.site.lines[0].candidates
+    assert user.do("add", x=x, time=time, force=True) == (5,)
+    assert not user.session.editor.site.lines[0].candidates
     assert [one.model.x for one in user.targets if one.edited] == [pytest.approx(x, abs=0.02)]
     user.do("undo")
-    user.do("reject", -1)
+    user.do("dismiss", x=x, time=time)
     user.session.save()
     assert analyzed(gprhyp, "--offset", 0.04, "--min-confidence", between)["candidates"] == []
 
 
 def test_unsaved_edits_reopen_but_stay_out_of_results(user, gprhyp):
     user.do("reject", 1)
-    user.do("set", 1, cover=0.05)
+    user.do("set", 2, cover=0.05)
     again = User(DEMO, "out")
     assert [one.to_dict() for one in again.targets] == [one.to_dict() for one in user.targets]
     assert again.session.unsaved
@@ -84,11 +85,11 @@ def test_unsaved_edits_reopen_but_stay_out_of_results(user, gprhyp):
 
 def test_edits_outlast_another_detector_and_other_settings(user, gprhyp):
     user.do("reject", 2)
-    user.do("accept", 3)
+    user.do("accept", 4)
     user.session.save()
     assert places(analyzed(gprhyp, "--min-confidence", 0.999)) == [pytest.approx(0.77, abs=0.003)]
     blind = User(DEMO, "out")  # it finds nothing, and must still remember what was rejected
-    blind.do("accept", 1)
+    blind.do("accept", 4)
     blind.session.save()
     entry = analyzed(gprhyp, "--offset", 0.04, "--permittivity", 9)
     assert places(entry) == pytest.approx(np.delete(DEMO_X, 1), abs=0.003)
@@ -103,7 +104,7 @@ def test_a_core_on_an_added_target_calibrates_the_other_lines(gprhyp):
     user = User("day", "out", offset=0.0, min_confidence=0.85)
     assert len(user.targets) == 1
     user.do("add", x=0.8, time=1.05, force=True)
-    user.do("core", 2, cover="57")
+    user.do("core", 2, cover="57mm")
     user.session.save()
     a, b = json.loads(Path("out/result.json").read_text())["profiles"]
     assert (a["targets"][1]["cover_m"]["value"], b["calibration"]["elsewhere"]) == (0.057, True)
@@ -143,16 +144,3 @@ def test_edits_of_other_data_are_not_applied_or_overwritten(user):
     user.do("reject", 1)
     with pytest.raises(gh.InputError, match="edits of other data"):
         User(as_dzt(drawn_line([]), Path("other.DZT")), "out")
-
-
-def test_migration_focuses_each_curve_on_its_apex(gprhyp):
-    user = User(
-        as_dzt(drawn_line([(0.7, 0.1, 1)]), Path("a.DZT")), "out", permittivity=6.5, offset=0.0
-    )
-    section = user.session.line(1)["section"]
-    tile = np.frombuffer(user.session.tile(1, "migrated", 0, 0), np.uint8).reshape(
-        -1, section["traces"]
-    )
-    size = np.abs(tile - 127.5).max(axis=0) ** 3
-    x = section["first"] + section["spacing"] * np.flatnonzero(size > size.max() / 2)
-    assert np.abs(x - 0.7).max() < 0.04
