@@ -82,6 +82,12 @@ class User:
             }
             return editor.apply(proposals[action]())[1].numbers
 
+    def edit(self, method, *arguments, **keywords):
+        """Of the objects, whether or not it is worse. Returns the first that it changed or made."""
+        with self.session.changing() as editor:
+            proposal = getattr(editor.objects, method)(*arguments, **keywords)
+            return editor.apply(proposal)[1].numbers[0]
+
     def on(self, line):
         return self.session.editor.line(line).result.targets
 
@@ -91,7 +97,11 @@ class User:
 
     @property
     def cylinders(self):
-        return self.session.editor.cylinders
+        return self.session.editor.site.cylinders
+
+    @property
+    def objects(self):
+        return {one.id: one for one in self.session.editor.site.objects}
 
 
 class Killed(BaseException):

@@ -38,17 +38,15 @@ def run_project(
 
 def _run_grid(delivery: Delivery, as_json: bool) -> int:
     from gprhyp_plugin.reports.client.objects import cylinder_table, doubtful_failures, units_of
-    from gprhyp_plugin.workflows.editing.grid import GridEditor
 
     folder, shown = delivery.project.folder, delivery.options.shown
     layout = delivery.project.files.get("layout")
     if layout and layout.path.resolve() == (folder / "cylinders.csv").resolve():
         raise InputError(f"{layout.named}: the results would overwrite it; choose another -o")
     with console.steps() as report:
-        result, edits = delivery.found_grid(report)
-    if delivery.applies:
-        result = GridEditor(result, edits, delivery.applies).result
-    document, units = delivery.write_grid(result, edits), units_of(result.site, shown.units)
+        found = delivery.found_grid(report)
+    result, document = delivery.write_grid(found)
+    units = units_of(result.site, shown.units)
     for failure in result.failures:
         console.complain(failure)
     for warning in result.site.all_warnings:

@@ -124,7 +124,8 @@ def show_site(run: Run, folder: Path, shown: Presentation) -> None:
         text += f" {counted(unread, 'more line')} could not be analyzed."
     reused = sum(outcome.reused for outcome in run.outcomes)
     console.say(f"{text} {reused} files were already done." if reused else text)
-    targets = (one for entry in done for one in entry["targets"])
+    written = zip(site.targets, (one for entry in done for one in entry["targets"]), strict=True)
+    targets = (one for target, one in written if site.judges(target))
     show_check(site.cover_check(shown.min_cover), targets, units)
     if doubt := doubtful_failures(site, shown.min_cover):
         console.say(doubt)

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gprhyp_plugin._version import __version__
 from gprhyp_plugin.delivery import kept_site
@@ -16,7 +17,7 @@ from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULT
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.presentation import Presentation
 from gprhyp_plugin.model.results import Entry
-from gprhyp_plugin.project.edits import files_by_line, grid_file, unapplied
+from gprhyp_plugin.project.edits import files_by_line, unapplied
 from gprhyp_plugin.project.manifest import GRID, Project
 from gprhyp_plugin.project.opening import is_project, remember
 from gprhyp_plugin.project.options import Typed, keep_logo, typed_options
@@ -36,6 +37,9 @@ from gprhyp_plugin.workflows.site.record import SITE, STEPS, Record
 from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.run import Run, checked, run_site
 from gprhyp_plugin.workflows.site.workers import workers
+
+if TYPE_CHECKING:
+    from gprhyp_plugin.workflows.editing.objects import ObjectEditor
 
 
 @dataclass(frozen=True)
@@ -85,14 +89,30 @@ class Delivery:
         with self._drafting() as (draft, used):
             with helpers, workers(processes, scheduler) as spread:
                 run = run_site(jobs, site, spread, finish, report)
+            edited, objects = self._with_edited_objects(run.site, used)
             if len(run.site.listed) > 1 and run.site.lines:
                 from gprhyp_plugin.reports.site_files import write_site
 
-                write_site(run.site, draft, shown, folder)
+                write_site(edited, draft, shown, folder)
             used += _files_of_edits(run.site, run.owners)
         if len(run.site.listed) > 1 and run.site.lines:
             kept_site.keep(kept, kept_site.Found(run.site, run.owners))
-        return run
+        _renew_numbers(objects)
+        return run._replace(site=edited, found=run.site)
+
+    def _with_edited_objects(
+        self, site: Site, used: list[Path | None]
+    ) -> tuple[Site, "ObjectEditor | None"]:
+        """With their editor, whose file joins those that are `used`."""
+        folder = self.project.folder
+        if not (self.applies and site.underground and site.placed and (folder / EDITS).is_dir()):
+            return site, None
+        from gprhyp_plugin.workflows.editing.object_files import objects_file
+        from gprhyp_plugin.workflows.editing.objects import ObjectEditor
+
+        editor = ObjectEditor(site, objects_file(folder, site), self.applies)
+        used.append(editor.file)
+        return editor.applied(site), editor
 
     @property
     def _kept_file(self) -> Path:
@@ -109,21 +129,24 @@ class Delivery:
             write_lone_line(line, draft, self.options.shown)
             used.append(editor.file)
 
-    def found_grid(self, report: Report) -> tuple[GridResult, Path]:
-        """The automatic result of `grid`, and the file of its edits."""
+    def found_grid(self, report: Report) -> GridResult:
+        """The result of `grid`, before any edit of its objects."""
         settings, _, site, _ = self.options
         kept, result = self._kept_file, grid_of(self.jobs, site, settings, report)
         kept_site.keep(kept, kept_site.Found(result.site, result.owners))
-        return result, grid_file(self.project.folder, result)
+        return result
 
-    def write_grid(self, result: GridResult, edits: Path) -> Entry:
-        """Returns the content of its `result.json`."""
+    def write_grid(self, found: GridResult) -> tuple[GridResult, Entry]:
+        """Returns it with the edits of its objects, and the content of its `result.json`."""
         from gprhyp_plugin.reports.site_files import write_grid
 
         with self._drafting() as (draft, used):
+            site, objects = self._with_edited_objects(found.site, used)
+            result = replace(found, site=site)
             document = write_grid(result, draft, self.options.shown)
-            used += [edits, *_files_of_edits(result.site, result.owners)]
-        return document
+            used += _files_of_edits(site, found.owners)
+        _renew_numbers(objects)
+        return result, document
 
     def is_up_to_date(self) -> bool:
         folder = self.project.folder
@@ -164,7 +187,7 @@ class Delivery:
             if not (draft / RESULT).is_file():
                 return
             files = {file for file in used if file}
-            warnings = unapplied(folder, files, project.command == GRID)
+            warnings = unapplied(folder, files)
             unsaved = dict(unsaved_in(files))
             if self.applies == "latest":
                 for file, history in unsaved.items():
@@ -183,6 +206,13 @@ class Delivery:
         for path in folder.glob(f"{STEPS}/*"):
             if path.name.partition("_")[0] not in keys:
                 shutil.rmtree(path, ignore_errors=True)
+
+
+def _renew_numbers(objects: "ObjectEditor | None") -> None:
+    if objects and objects.keeps_numbers:
+        with contextlib.suppress(OSError):  # the next run then gives the same new numbers again
+            objects.refresh()
+            objects.keep_numbers()
 
 
 def _files_of_edits(site: Site, owners: Sequence[Job]) -> list[Path | None]:

@@ -41,7 +41,7 @@ def read_names(path: Path, warnings: list[Notice] | None = None) -> tuple[NameRo
             )
         if utility and utility.lower() in UTILITY_COLORS:
             utility = utility.lower()
-        color = _color(color, where) if color else UTILITY_COLORS.get(utility or "")
+        color = color_of(color, where) if color else UTILITY_COLORS.get(utility or "")
         rows.append(
             NameRow(line, complex(x[line], y[line]), covers.get(line), name, utility, color)
         )
@@ -130,7 +130,8 @@ def _text(cell: str, where: str) -> str | None:
     return "".join(filter(str.isprintable, text)) or None
 
 
-def _color(text: str, where: str) -> str:
+def color_of(text: str, where: str) -> str:
+    """As "#rrggbb". `where` starts the message if it is none."""
     from PIL import ImageColor
 
     try:

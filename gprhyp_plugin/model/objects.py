@@ -53,7 +53,7 @@ class BuriedObject:
     Attributes
     ----------
     id : int
-        From 1.
+        From 1. Once a site has been edited, its objects keep their ids, and some may be missing.
     kind : str
         "bar", "pipe" or "point". A pipe may also be a conduit, a cable or a tendon. The kind comes
         from the object's shape and its neighbors, and says nothing of its material.
@@ -86,7 +86,7 @@ class BuriedObject:
     cylinder : OrientedCylinder or None
         The same object as a straight cylinder, if it is one.
     name, utility, color : str or None
-        From the user's table of names. The color is written as "#rrggbb".
+        From the user's table of names, or the workbench. The color is written as "#rrggbb".
 
     Examples
     --------
@@ -173,6 +173,11 @@ class BuriedObject:
 def places_of(one: BuriedObject) -> ComplexArray:
     """Its path on the plan, as x + iy."""
     return one.path[:, 0] + 1j * one.path[:, 1]
+
+
+def is_by_eye(one: BuriedObject) -> bool:
+    """Whether the user has set any of its rows with no fit. Those have no interval."""
+    return any(note.code == "set_by_eye" for note in one.notices)
 
 
 def azimuth_of(one: BuriedObject) -> float:

@@ -25,7 +25,6 @@ from gprhyp_plugin.workflows.editing.history import (
     UnreadableEditsError,
     edit_files,
 )
-from gprhyp_plugin.workflows.grid import GridResult
 
 ORIGINALS = f"{EDITS}/version-1"
 NO_LINE = "older"  # the key of edits whose line was not found
@@ -148,21 +147,7 @@ def files_by_line(project: Project) -> list[dict[Owner, Path]]:
     return [by_key[line.key] | (strays if copies[line.content] == 1 else {}) for line in lines]
 
 
-def grid_file(folder: Path, grid: GridResult) -> Path:
-    """Of the edits of this grid, or of one that had most of its lines. It need not exist yet."""
-    own, lines = Owner(grid.digest, GRID).file_in(folder), grid.places.keys()
-    shares = dict[Path, float]()
-    for path in (path for path, owner in edit_files(folder) if owner.key == GRID and path != own):
-        if own.exists():
-            break
-        then = {key for state in History.read(path).steps for key in state.get("lines", ())}
-        shares[path] = len(then & lines) / min(len(then) or 1, len(lines))
-    return max(
-        (k for k in shares if shares[k] > 0.5), key=shares.__getitem__, default=own
-    ).absolute()
-
-
-def unapplied(folder: Path, used: Collection[Path], grid: bool) -> list[Notice]:
+def unapplied(folder: Path, used: Collection[Path]) -> list[Notice]:
     """A warning for each file of edits that a run has not `used`."""
     warnings = []
     for path, owner in edit_files(folder):
@@ -174,8 +159,8 @@ def unapplied(folder: Path, used: Collection[Path], grid: bool) -> list[Notice]:
             warnings.append(Notice("edit_file_unreadable", error=str(error)))
             continue
         cause = "its data are not among the lines"
-        if grid != (owner.key == GRID):
-            cause = f"they apply to {'analyze' if grid else 'grid'} alone"
+        if owner.key == GRID:
+            cause = "its lines are not among those that have places"
         if (history.latest or history.saved) and not history.borrowed:
             warnings.append(
                 Notice("edits_not_applied", line=history.source, cause=cause, file=path)

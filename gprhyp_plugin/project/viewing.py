@@ -60,7 +60,7 @@ def project_to_view(
         return continued(folder, _not_copies(earlier, files), given, without, command)
     if not files and "layout" not in with_config(given):
         raise SettingError("name an output folder, a file, a folder, or the files of a grid")
-    if earlier and unapplied(folder, (), earlier.command == GRID):
+    if earlier and unapplied(folder, ()):
         raise InputError(
             f"{folder}: holds edits of other data; choose another -o, or add these lines to its "
             f"project: gprhyp update {folder} FILES"

@@ -12,7 +12,6 @@ from gprhyp_plugin.reports.client.objects import cylinder_table, units_of
 from gprhyp_plugin.reports.client.printing import handed_over
 from gprhyp_plugin.reports.client.site import site_report
 from gprhyp_plugin.reports.drawings.geotiff import slice_rasters
-from gprhyp_plugin.reports.grid_views import Views
 from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.maps import site_maps
 from gprhyp_plugin.reports.output import UNDRAWN, result_files
@@ -22,6 +21,7 @@ from gprhyp_plugin.reports.sketch import Sketch, of_image
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.volumes import volume_files
 from gprhyp_plugin.workflows.grid import GridResult
+from gprhyp_plugin.workflows.grid_views import Views
 from gprhyp_plugin.workflows.site.result import Site
 
 
@@ -48,7 +48,7 @@ def write_grid(result: GridResult, draft: Path, shown: Presentation = PLAIN) -> 
     """A grid has no pages for its lines. Its one page has each cylinder's sections instead."""
     document, views, units = (
         result.to_dict(shown),
-        Views(result),
+        Views(result.cube, result.cleaned),
         units_of(result.site, shown.units),
     )
 

@@ -7,11 +7,11 @@ from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.oriented import Axis, OrientedCylinder
 from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.processing.layout import Arrangement
-from gprhyp_plugin.reports.grid_views import Views
 from gprhyp_plugin.reports.pictures import Image, cut_image
 from gprhyp_plugin.reports.study import Panel, Part
 from gprhyp_plugin.simulation.rods import over_rods
 from gprhyp_plugin.workflows.grid import GridResult, run_grid
+from gprhyp_plugin.workflows.grid_views import Views
 from gprhyp_plugin.workflows.site.options import SiteOptions
 
 AZIMUTH, DIPS, RADII = 60.0, {"a": 0.0, "b": 30.0}, (0.02, 0.005, 0.04)  # the paper's
@@ -61,7 +61,7 @@ def _row(rod: Axis, found: OrientedCylinder | None) -> dict[str, float | None]:
 
 
 def _panels(result: GridResult) -> list[Panel]:
-    views, axis, panels = Views(result), result.cylinders[-1].axis, []
+    views, axis, panels = Views(result.cube, result.cleaned), result.cylinders[-1].axis, []
     for across, title in (
         (False, "1: section along the axis, S"),
         (True, "2: section across it, U"),

@@ -96,6 +96,9 @@ class Session:
                 latest.write_line(editor.line(1))
                 editor.refresh()
             else:
+                if self.editor.objects and self.editor.ahead_of_objects:
+                    with failing_to_write(self.folder):
+                        self.editor.objects.keep_numbers()
                 editor = _editor_of(self._delivered(latest))
                 if earlier:
                     editor.keep_open(earlier)
@@ -130,7 +133,7 @@ class Session:
 
     def _load(self) -> None:
         self.editor = self._lone_line(None) or _editor_of(self._found())
-        for notice in unapplied(self.project.folder, self.editor.files, self._is_a_grid):
+        for notice in unapplied(self.project.folder, self.editor.files):
             self.tell(notice)
 
     @property
@@ -156,7 +159,7 @@ class Session:
         if (has_results or self._is_a_grid) and (found := self.delivery.found_before()):
             return found
         if self._is_a_grid:
-            result, _ = self.delivery.found_grid(self._report)
+            result = self.delivery.found_grid(self._report)
             return Found(result.site, result.owners)
         with writing(self.folder, self.tell):
             if stored_bytes(self.folder) != self._on_disk:
@@ -169,11 +172,9 @@ class Session:
         """The caller holds the folder's lock."""
         if not self._is_a_grid:
             run = delivery.run(self._report, self._processes)
-            return Found(run.site, run.owners)
-        from gprhyp_plugin.workflows.editing.grid import GridEditor
-
-        result, file = delivery.found_grid(self._report)
-        delivery.write_grid(GridEditor(result, file).result, file)
+            return Found(run.found or run.site, run.owners)
+        result = delivery.found_grid(self._report)
+        delivery.write_grid(result)
         return Found(result.site, result.owners)
 
     @contextlib.contextmanager

@@ -12,10 +12,9 @@ from gprhyp_plugin.formats.files import ReadOptions
 from gprhyp_plugin.formats.gpz import project_of
 from gprhyp_plugin.formats.inputs import expand, natural_key
 from gprhyp_plugin.formats.layout import read_layout
-from gprhyp_plugin.model.changes import Change
 from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.ground import Ground
-from gprhyp_plugin.model.notices import Notice, notice_keys
+from gprhyp_plugin.model.notices import notice_keys
 from gprhyp_plugin.model.objects import FOUND, POINT, BuriedObject
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
@@ -25,12 +24,9 @@ from gprhyp_plugin.model.settings import Settings
 from gprhyp_plugin.model.units import ComplexArray
 from gprhyp_plugin.processing.cube import Cube
 from gprhyp_plugin.runtime.parallel import Report
-from gprhyp_plugin.workflows.description import describe, edit_keys
+from gprhyp_plugin.workflows.description import describe
 from gprhyp_plugin.workflows.measures import cover_check, cylinder_verdict
-from gprhyp_plugin.workflows.site.cylinders import as_object
 from gprhyp_plugin.workflows.site.jobs import Failure, Job, jobs_of
-from gprhyp_plugin.workflows.site.lines import SiteLine
-from gprhyp_plugin.workflows.site.objects import in_order
 from gprhyp_plugin.workflows.site.options import SiteOptions
 from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.run import NEEDS_PLACES, checked, run_site
@@ -42,40 +38,18 @@ OF_THE_ANTENNA = ("assumptions", "antenna", "antenna_type", "named_frequency_ghz
 
 @dataclass(frozen=True, eq=False)
 class GridResult:
-    """`cleaned` is the cube's signal less its background. `keys` stand for the lines' files under
-    any name, and `owners` are the listed lines' jobs. `edits` and `left_out` are as for a line."""
+    """`cleaned` is the cube's signal less its background. `owners` are the listed lines' jobs."""
 
     site: Site
     cube: Cube
     cleaned: ComplexArray
     settings: Settings
     profiles: tuple[Profile, ...]
-    keys: tuple[str, ...]
     owners: tuple[Job, ...]
-    edits: int | None = None
-    left_out: tuple[Notice, ...] = ()
-    changes: tuple[Change, ...] = ()
-
-    @property
-    def digest(self) -> str:
-        """It tells these data from others."""
-        return identity(self.profiles)
 
     @property
     def failures(self) -> list[str]:
         return [one.error for one in self.site.listed if isinstance(one, Failure)]
-
-    @property
-    def places(self) -> dict[str, list[list[float]]]:
-        """Each line's start and end on the plan as it was recorded, by its key and channel."""
-        return {
-            f"{key}_{line.channel}": _ends(
-                line.course.at(np.array(steps.moved(sorted(steps.extent))))
-            )
-            for key, line in zip(self.keys, self.site.lines, strict=True)
-            if line.course and line.result
-            for steps in [line.result.examined.steps]
-        }
 
     @property
     def cylinders(self) -> tuple[OrientedCylinder, ...]:
@@ -86,17 +60,6 @@ class GridResult:
         """For pictures and first guesses."""
         assert self.site.underground
         return self.site.underground.ground
-
-    def with_cylinders(self, cylinders: Sequence[OrientedCylinder]) -> "GridResult":
-        """With these in the place of its own. An object stays as it is if its axis does."""
-        wanted, objects = {id(one.axis): one for one in cylinders}, []
-        for one in self.site.objects:
-            if one.cylinder is None:
-                objects.append(one)
-            elif kept := wanted.pop(id(one.cylinder.axis), None):
-                objects.append(replace(one, cylinder=kept, edited=one.edited or kept.edited))
-        objects += map(as_object, wanted.values())
-        return replace(self, site=self.site.with_objects(in_order(objects)))
 
     def to_dict(self, shown: Presentation = PLAIN) -> Entry:
         """The site's own JSON, and the views of it that a grid adds."""
@@ -117,8 +80,7 @@ class GridResult:
             "unlisted_lines": [_unlisted(one) for one in others if one.kind != POINT],
             **notice_keys(self.site.all_warnings),
             **{key: about[key] for key in (*about["assumptions"], *OF_THE_ANTENNA, "settings")},
-            "data_digest": self.digest,
-            **edit_keys(self.edits, self.changes, self.left_out),
+            "data_digest": self.site.digest,
             "arrangement": asdict(self.site.options.arrangement),
             "lines": [
                 {"source": one.source, "start_m": start, "end_m": end}
@@ -210,10 +172,5 @@ def grid_of(
     found = site.underground
     if not found or not found.cube or found.cleaned is None:
         raise InputError("a grid needs 3 lines or more of one antenna; for these, use analyze")
-    read = [
-        job for job, one in zip(run.owners, site.listed, strict=True) if isinstance(one, SiteLine)
-    ]
-    keys = tuple(job.record.key if job.record else job.source for job in read)
-    return GridResult(
-        site, found.cube, found.cleaned, settings, tuple(profiles), keys, (*run.owners,)
-    )
+    site = replace(site, digest=identity(profiles))
+    return GridResult(site, found.cube, found.cleaned, settings, tuple(profiles), (*run.owners,))

@@ -11,7 +11,7 @@ from gprhyp_plugin.reports.wording import counted, listed
 
 Edit = tuple[
     str, Entry
-]  # the name of its line, which is empty on a grid, and an entry of `changes`
+]  # the name of its line, which is empty for an object, and an entry of `changes`
 PHRASES = {
     actions.REJECTED: ("rejected {}", "target", ""),
     actions.DISMISSED: ("dismissed {}", "doubtful echo", "doubtful echoes"),
@@ -20,7 +20,13 @@ PHRASES = {
     actions.REFITTED: ("fitted {} again", "target", ""),
     actions.BY_EYE: ("set {} by eye", "target", ""),
     actions.CORED: ("entered {}", "core", ""),
+    actions.EXTENDED: ("extended {}", "target", ""),
+    actions.RESHAPED: ("reshaped {}", "target", ""),
+    actions.SPLIT: ("made {} by splitting", "target", ""),
+    actions.JOINED: ("joined {}", "target", ""),
+    actions.NAMED: ("named {}", "target", ""),
 }
+KEEP_THE_COVER = (actions.CONFIRMED, actions.NAMED, actions.SPLIT, actions.EXTENDED, actions.JOINED)
 KEY = (
     "“Before” is the cover that was found automatically. What was rejected or dismissed is not "
     "judged or drawn, though it may still be there. A star marks what was added or changed."
@@ -34,17 +40,24 @@ def edits_in(document: Entry, lines: Sequence[Entry], names: Sequence[str]) -> l
     return own + [("", one) for one in document.get("changes", ())]
 
 
-def summary(edits: Sequence[Edit], limit: float | None, units: Units) -> list[Block]:
-    """It stands under the answer, which the edits may have turned."""
+def summary(edits: Sequence[Edit], limit: float | None, units: Units, gone: int = 0) -> list[Block]:
+    """It stands under the answer, which the edits may have turned. `gone` counts the targets of
+    the objects that were rejected."""
     if not edits:
         return []
-    counts = Counter(one["action"] for _, one in edits)
+    counts = Counter((one["action"], "object" in one) for _, one in edits)
     done = [
-        phrase.format(counted(counts[action], *nouns))
+        phrase.format(counted(count, "object") if whole else counted(count, *nouns))
         for action, (phrase, *nouns) in PHRASES.items()
-        if counts[action]
+        for whole in (False, True)
+        if (count := counts[action, whole])
     ]
-    text = f"The analyst {listed(done)}."
+    text = f"The analyst {listed(done, len(done))}."
+    if gone:
+        text += (
+            f" With the rejected objects went {counted(gone, 'reading')}, which neither the check "
+            "of the cover nor that of a hole takes into account."
+        )
     failed, unsure = overruled(edits, limit)
     if limit and (failed or unsure):
         parts = [f"{failed} failed"] * bool(failed) + [f"{unsure} may have failed"] * bool(unsure)
@@ -54,7 +67,7 @@ def summary(edits: Sequence[Edit], limit: float | None, units: Units) -> list[Bl
 
 def overruled(edits: Sequence[Edit], limit: float | None) -> tuple[int, int]:
     """Of the covers that were rejected or changed, how many had failed, and had been uncertain."""
-    before = [k["cover_before_m"] for _, k in edits if k["action"] != actions.CONFIRMED]
+    before = [k["cover_before_m"] for _, k in edits if k["action"] not in KEEP_THE_COVER]
     under = [one["high"] < limit for one in before if limit and one and one["low"] < limit]
     return sum(under), len(under) - sum(under)
 
@@ -76,4 +89,9 @@ def listing(edits: Sequence[Edit], units: Units, several: bool) -> list[Block]:
         for name, one in edits
     ]
     head += [f"Before ({units.name})", f"Now ({units.name})"]
+    if any("object" in one for _, one in edits):
+        for row, cell in zip(
+            (head, *rows), ("Object", *(k.get("object") for _, k in edits)), strict=True
+        ):
+            row.append(str(cell or "–"))
     return [heading("Edits"), Table(head, rows, words=(0, 1) if named else (0,)), quiet(KEY)]

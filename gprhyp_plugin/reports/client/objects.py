@@ -73,6 +73,16 @@ def _range(covers: np.ndarray, units: Units) -> str:
     return " to ".join(dict.fromkeys(units.length(float(pick(covers))) for pick in (min, max)))
 
 
+def _numbers(ids: Sequence[int]) -> str:
+    """
+    >>> _numbers([3, 4, 5]), _numbers([3, 5, 6, 7, 12]), _numbers([4])
+    ('numbers 3 to 5', 'numbers 3, 5 to 7 and 12', 'number 4')
+    """
+    runs = np.split(np.array(ids), 1 + np.flatnonzero(np.diff(ids) != 1))
+    parts = [f"{run[0]} to {run[-1]}" if run.size > 1 else str(run[0]) for run in runs]
+    return f"number{'s' * (len(ids) > 1)} {listed(parts, len(parts))}"
+
+
 def group_sentences(objects: Sequence[BuriedObject], units: Units, by_gps: bool) -> Iterator[str]:
     for group in sorted({one.group for one in objects if one.group}):
         own = [one for one in objects if one.group == group]
@@ -82,7 +92,7 @@ def group_sentences(objects: Sequence[BuriedObject], units: Units, by_gps: bool)
         covers = np.concatenate([one.path[:, 2] for one in own])
         least = units.with_unit(min(float(one.cover_low.min()) for one in own))
         yield (
-            f"Group {group}, numbers {own[0].id} to {own[-1].id}: {own[0].kind}s that run {way}, "
+            f"Group {group}, {_numbers([one.id for one in own])}: {own[0].kind}s that run {way}, "
             f"{units.with_unit(spacing)} apart at the median. Their cover is "
             f"{_range(covers, units)} {units.name}, and at least {least}."
         )
@@ -103,6 +113,7 @@ def cautions(site: Site, units: Units, advice: bool = True) -> Iterator[str]:
         )
         # A path is smooth, and may pass under a single shallow reading.
         readings = [(target, line) for line in site.placed for target in line.targets]
+        readings = [one for one in readings if not site.is_rejected(one[0])]
         target, line = min(readings, key=lambda k: k[0].cover.low, default=(None, None))
         if target and line and target.cover.low < one.cover_low[row] - ROUNDING:
             yield (

@@ -73,7 +73,7 @@ class _Writer:
         self.site, self.document, self.maps, self.shown = site, document, maps, shown
         self.units, self.figures = objects.units_of(site, shown.units), document["reinforcement"]
         self.done = [entry for entry in document["profiles"] if entry["status"] == "ok"]
-        self.targets = [target for entry in self.done for target in entry["targets"]]
+        self.targets = [k for entry in self.done for k in entry["targets"] if "rejected" not in k]
         self.names, self.by_key = line_names(self.done), passages.names_of(self.done)
         self.changes = edits.edits_in(document, self.done, self.names)
         self.by_gps = bool(site.underground and site.underground.placing.crs)
@@ -102,7 +102,7 @@ class _Writer:
             blocks.append(Text(f"{answer.text} {doubt}".strip(), answer.style))
         census = objects.census(site.objects) if site.placed else crossed
         blocks.append(Text(census, "plain" if self.check else "lead"))
-        blocks += edits.summary(self.changes, self.shown.min_cover, units)
+        blocks += edits.summary(self.changes, self.shown.min_cover, units, len(site.rejected))
         bars = [
             *reinforcement.why_uncertain(self.targets),
             *reinforcement.group_sentences(figures, self.by_key, units, self.by_gps),
@@ -151,7 +151,7 @@ class _Writer:
             *self.map("cover_map.png"),
         ]
         if len(self.targets) > 1:
-            covers = np.array([one.model.cover for one in self.site.targets])
+            covers = np.array([one["model"]["cover_m"] for one in self.targets])
             chart = _histogram(covers, units, self.shown.min_cover)
             blocks += [heading("Spread of the covers"), chart]
         return blocks
@@ -228,8 +228,8 @@ def _crossing(site: Site, units: Units) -> str:
 
 
 def line_table(done: list[Entry], names: list[str], units: Units) -> tables.Rows:
-    columns = {"Line": names, "Targets": [str(len(entry["targets"])) for entry in done]}
-    covers = [entry["targets"] for entry in done]
+    covers = [[one for one in entry["targets"] if "rejected" not in one] for entry in done]
+    columns = {"Line": names, "Targets": [str(len(own)) for own in covers]}
     least = [min(own, key=lambda one: one["cover_m"]["value"], default=None) for own in covers]
     columns[f"Least cover ({units.name})"] = [
         units.estimate(one["cover_m"]) if one else "–" for one in least

@@ -103,7 +103,7 @@ def line_features(
     for one in (one for one in line["targets"] if one["id"] in places):
         values = dict(zip(estimate_columns(ESTIMATES), estimate_cells(one, ESTIMATES), strict=True))
         values |= {key: one[key] for key in ("confidence", "object", "cover_check") if key in one}
-        verdict = one.get("cover_check")
+        verdict = "rejected" if one.get("rejected") else one.get("cover_check")
         yield Feature(
             TARGET,
             f"TARGETS_{verdict.upper()}" if verdict else "TARGETS",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from gprhyp_plugin.model.objects import BAR, FOUND, POINT, BuriedObject, places_of
+from gprhyp_plugin.model.objects import BAR, FOUND, POINT, BuriedObject, is_by_eye, places_of
 from gprhyp_plugin.model.results import UNRESOLVED, Entry
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.tracing.net import as_points
@@ -18,6 +18,10 @@ CANDIDATE, TARGET = "candidate", "target"
 THICKEST_BAR, THICKEST = 0.016, 0.25
 BEYOND = 0.5  # gaps between lines: an object is drawn to end halfway to the next, and may reach it
 UNPICKED = (0.2, 0.25)  # a candidate's error: wavelengths along its line, and periods in time
+BY_EYE = (
+    0.5,
+    0.5,
+)  # what was set by eye may lie so many wavelengths aside, at this share of its cover
 
 
 class Hazard(NamedTuple):
@@ -40,7 +44,7 @@ class Hazard(NamedTuple):
 
 def hazards_of(document: Entry, scanned: Scanned) -> list[Hazard]:
     """Objects, whether found or suspected; each target where its line saw it; and candidates.
-    What the site has shown to be clutter is none of these."""
+    What the site has shown to be clutter is none of these, nor is what the user has rejected."""
     targets = {
         (line["source"], line["channel"], one["id"]): one
         for line in scanned.lines
@@ -55,14 +59,17 @@ def hazards_of(document: Entry, scanned: Scanned) -> list[Hazard]:
         if known := [k["radius_m"]["high"] for k in own if k["radius_m"]["status"] != UNRESOLVED]:
             measured = float(np.median(known))
             radii[one.id] = measured if len(known) > len(own) / 2 else max(measured, radii[one.id])
-        hazards.append(_of_an_object(one, radii[one.id], scanned.net.gap))
+        hazards.append(_of_an_object(one, radii[one.id], scanned))
     for number, line in enumerate(scanned.lines):
         hazards += _on_a_line(line, number, radii, scanned)
     return hazards
 
 
-def _of_an_object(one: BuriedObject, radius: float, gap: float) -> Hazard:
-    places, covers = places_of(one), one.cover_low
+def _of_an_object(one: BuriedObject, radius: float, scanned: Scanned) -> Hazard:
+    places, covers, gap = places_of(one), one.cover_low, scanned.net.gap
+    if is_by_eye(one):
+        covers = np.where(covers < one.cover_high, covers, BY_EYE[1] * covers)
+        radius += BY_EYE[0] * scanned.wavelength
     if places.size > 1 and one.kind != POINT:
         beyond = BEYOND * gap * (1 if one.status == FOUND else 2)
         first, last = np.exp(1j * np.angle(places[[0, -1]] - places[[1, -2]]))
@@ -77,7 +84,7 @@ def _on_a_line(
 ) -> Iterator[Hazard]:
     course, about = scanned.net.courses[number], {"object": None, "source": line["source"]}
     clutter = {one["target"] for one in line.get("clutter", ())}
-    for one in (k for k in line["targets"] if k["id"] not in clutter):
+    for one in (k for k in line["targets"] if k["id"] not in clutter and not k.get("rejected")):
         x, cover = one["x_m"], one["cover_m"]
         if (owner := one.get("object")) in radii:
             # Its object's path is smooth, and may pass beside it.

@@ -25,6 +25,8 @@ from gprhyp_plugin.workflows.editing.journal import (
     next_to_undo,
 )
 from gprhyp_plugin.workflows.editing.line import LineEditor
+from gprhyp_plugin.workflows.editing.object_files import objects_file
+from gprhyp_plugin.workflows.editing.objects import ObjectEditor
 from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.site.clutter import SAME_TRACE
 from gprhyp_plugin.workflows.site.jobs import Failure, Job
@@ -46,12 +48,17 @@ class SiteEditor:
     jobs : list of Job
         One for each of its listed lines, which are numbered from 1.
 
+    `objects` is None unless two or more lines have places.
+
     Any thread may open a line. Only one at a time may edit.
     """
 
     def __init__(self, found: Site, jobs: Sequence[Job]) -> None:
         self.found, self.jobs = found, list(jobs)
-        self.objects: Any = None
+        self.objects: ObjectEditor | None = None
+        if found.underground and found.placed and (record := jobs[0].record):
+            file = objects_file(record.folder, found)
+            self.objects = ObjectEditor(found, file, "latest", self._placed_results)
         self._files = {
             number: edits_of(job, line)
             for number, (job, line) in enumerate(zip(jobs, found.listed, strict=True), 1)
@@ -94,6 +101,12 @@ class SiteEditor:
                 while len(self._open) > FEWEST_OPEN and self._samples_open() > ROOM:
                     del self._open[next(iter(self._open))]
         return editor
+
+    def _placed_results(self) -> list[LineResult]:
+        listed = enumerate(self.found.listed, 1)
+        return [
+            self.line(k).result for k, one in listed if isinstance(one, SiteLine) and one.course
+        ]
 
     @property
     def open_lines(self) -> dict[int, LineEditor]:

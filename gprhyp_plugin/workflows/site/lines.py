@@ -48,6 +48,8 @@ class SiteLine:
         With its section, where the line was concluded in memory and not written.
     clutter : tuple of Clutter
         The echoes that its site has set aside. None of them is among its `candidates`.
+    number : int or None
+        By which its site's `underground` knows it, if it has a course.
     """
 
     source: str
@@ -64,6 +66,7 @@ class SiteLine:
     course: Course | None = None
     result: LineResult | None = field(default=None, repr=False)
     clutter: tuple[Clutter, ...] = field(default=(), repr=False)
+    number: int | None = None
 
     @classmethod
     def of(cls, result: LineResult, **more: Any) -> "SiteLine":

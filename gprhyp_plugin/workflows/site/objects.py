@@ -60,8 +60,7 @@ def objects_of(
     drafts = [
         _of_a_path(one, depths, tracing.net, one in groups, groups.get(one)) for one in traced
     ]
-    calibrated = any(k.cores or k.description["layers"] for k in lines.values())
-    calibrated |= any(target.elevation for line in lines.values() for target in line.targets)
+    calibrated = is_calibrated([*lines.values()])
     drafts += [_of_a_body(one, depths, calibrated) for one in underground.followed]
     drafts += [_of_a_point(one, depths, underground) for one in tracing.points]
     objects = []
@@ -75,17 +74,30 @@ def objects_of(
                 plan_error=float(np.hypot(one.plan_error, Z95 * underground.placing.error)),
             )
         )
-    return in_order(objects)
+    ordered = in_order(objects)
+    groups = [k for k in dict.fromkeys(one.group for one in ordered) if k is not None]
+    return with_cylinder_ids(
+        [
+            replace(one, id=k, group=None if one.group is None else groups.index(one.group) + 1)
+            for k, one in enumerate(ordered, 1)
+        ]
+    )
+
+
+def is_calibrated(lines: Sequence[SiteLine]) -> bool:
+    """Whether they know of a core, a layer or a slope."""
+    told = any(one.cores or one.description["layers"] for one in lines)
+    return told or any(target.elevation for one in lines for target in one.targets)
 
 
 def in_order(objects: Sequence[BuriedObject]) -> list[BuriedObject]:
-    """With their ids, those of their groups, and those of their cylinders."""
+    """That in which a run numbers them."""
 
     def place(one: BuriedObject) -> tuple[float, ...]:
         return *one.path[:, :2].mean(axis=0).round(2), *one.path.mean(axis=0)
 
     firsts = {one.group: place(one) for one in sorted(objects, key=place, reverse=True)}
-    ordered = sorted(
+    return sorted(
         objects,
         key=lambda one: (
             one.kind == POINT,
@@ -95,18 +107,17 @@ def in_order(objects: Sequence[BuriedObject]) -> list[BuriedObject]:
             place(one),
         ),
     )
-    groups = [k for k in dict.fromkeys(one.group for one in ordered) if k is not None]
-    cylinders = numbered([one.cylinder for one in ordered if one.cylinder])
-    by_axis = {id(one.axis): one for one in cylinders}
-    return [
-        replace(
-            one,
-            id=number,
-            group=None if one.group is None else groups.index(one.group) + 1,
-            cylinder=one.cylinder and by_axis[id(one.cylinder.axis)],
-        )
-        for number, one in enumerate(ordered, 1)
-    ]
+
+
+def with_cylinder_ids(objects: Sequence[BuriedObject]) -> list[BuriedObject]:
+    """Cylinders have numbers of their own, from left to right."""
+    by_axis = {id(k.axis): k for k in numbered([one.cylinder for one in objects if one.cylinder])}
+    return [replace(k, cylinder=k.cylinder and by_axis[id(k.cylinder.axis)]) for k in objects]
+
+
+def object_of_a_path(traced: Traced, depths: Depths, net: Net) -> BuriedObject:
+    """One that counts as found, as yet without its id and its targets."""
+    return _of_a_path(traced, depths, net, True, None).object
 
 
 def _shaped(kind: str, status: str, places: ComplexArray, covers: Covers) -> BuriedObject:

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gprhyp_plugin.model.changes import REJECTED, Change
 from gprhyp_plugin.model.notices import Notice, notice_keys
-from gprhyp_plugin.model.objects import FOUND, POINT, BuriedObject, TargetName, as_link
+from gprhyp_plugin.model.objects import FOUND, POINT, BuriedObject, TargetName, as_link, is_by_eye
 from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.results import Entry, Target, number
-from gprhyp_plugin.workflows.description import document
-from gprhyp_plugin.workflows.measures import conditions, cover_check, top_layer, verdict
+from gprhyp_plugin.workflows.description import document, edit_keys
+from gprhyp_plugin.workflows.measures import UNCERTAIN, conditions, cover_check, top_layer, verdict
 from gprhyp_plugin.workflows.reinforcement import BarGroup, bar_groups, figures
 from gprhyp_plugin.workflows.site.cores import antennas_of
 from gprhyp_plugin.workflows.site.jobs import Failure
@@ -40,6 +41,14 @@ class Site:
         How the lines were placed and what they showed together, if two or more have places.
     naming : Naming or None
         The user's names for its objects.
+    places : dict
+        Each placed line's start and end on the plan as it was recorded, by its key and channel.
+    digest : str
+        On a grid, that of all its samples.
+    edits, changes, left_out
+        As for a line, but of the edits of its objects.
+    rejected : tuple of TargetName
+        The targets of the objects that the user has rejected.
     """
 
     listed: tuple[SiteLine | Failure, ...]
@@ -48,6 +57,12 @@ class Site:
     options: SiteOptions = field(default_factory=SiteOptions)
     underground: "Underground | None" = field(default=None, repr=False)
     naming: Naming | None = field(default=None, repr=False)
+    places: dict[str, list[list[float]]] = field(default_factory=dict, repr=False)
+    digest: str = ""
+    edits: int | None = None
+    changes: tuple[Change, ...] = ()
+    left_out: tuple[Notice, ...] = ()
+    rejected: tuple[TargetName, ...] = ()
 
     @property
     def lines(self) -> list[SiteLine]:
@@ -155,19 +170,36 @@ class Site:
             "channel_offsets": list(self.options.channel_offsets),
             "slices": self.options.slices and list(self.options.slices),
             "report": asdict(shown),
+            **edit_keys(self.edits, self.changes, self.left_out),
         }
         if check := self.cover_check(shown.min_cover):
             whole["cover_check"] = check
         return whole
 
     def cover_check(self, limit: float | None) -> Entry | None:
-        """Of its targets against a minimum cover in m, if there is one."""
-        judged = filter(self.judges, self.targets)
-        return cover_check((verdict(one, limit) for one in judged), limit) if limit else None
+        """Of its targets against a minimum cover in m, if there is one. An object that was set by
+        eye counts as one that is uncertain."""
+        if not limit:
+            return None
+        verdicts = [verdict(one, limit) for one in filter(self.judges, self.targets)]
+        return cover_check(verdicts + [UNCERTAIN] * sum(map(is_by_eye, self.objects)), limit)
 
     def judges(self, target: Target) -> bool:
-        """On a grid the user edits objects, and one that is rejected takes its targets with it."""
-        return not self.options.as_grid or target.object is not None
+        """Whether one of its own targets counts in that check. A grid judges only its objects'."""
+        if self.options.as_grid:
+            return target.object is not None
+        return not self.is_rejected(target)
+
+    def is_rejected(self, target: Target) -> bool:
+        """Whether one of its own targets has gone with an object that the user rejected."""
+        return id(target) in self._rejected
+
+    @functools.cached_property
+    def _rejected(self) -> set[int]:
+        names, lines = set(self.rejected), self.lines if self.rejected else []
+        return {
+            id(one) for k in lines for one in k.targets if (k.source, k.channel, one.id) in names
+        }
 
     def _entry(
         self, line: SiteLine, shown: Presentation, deferred: bool, linked: set[int]
@@ -188,4 +220,10 @@ class Site:
                 written["link"] = target.object
             if (name := TargetName(line.source, line.channel, target.id)) in self.conditions:
                 written["condition_db"] = self.conditions[name]
+            if self.is_rejected(target):
+                written["rejected"] = True
+                written |= {"cover_check": REJECTED} if shown.min_cover else {}
+        if shown.min_cover and self.rejected:
+            verdicts = (k["cover_check"] for k in entry["targets"] if "rejected" not in k)
+            entry["cover_check"] = cover_check(verdicts, shown.min_cover)
         return entry

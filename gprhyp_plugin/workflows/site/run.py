@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 from warnings import warn
 
+import numpy as np
+
 from gprhyp_plugin.formats.atomic import Tell
 from gprhyp_plugin.formats.heights import has_spot_heights
 from gprhyp_plugin.formats.layout import Ends
@@ -51,11 +53,13 @@ class Outcome(NamedTuple):
 
 
 class Run(NamedTuple):
-    """Each job carries what the other lines told it."""
+    """Each job carries what the other lines told it. Where a project has applied the edits of its
+    objects to the `site`, it keeps that as it was `found` too."""
 
     site: Site
     jobs: list[Job]
     outcomes: list[Outcome]
+    found: Site | None = None
 
     @property
     def owners(self) -> list[Job]:
@@ -199,7 +203,19 @@ def run_site(
     jobs = _with_contexts(jobs, owners, scans, underground, options, warnings)
     outcomes: list[Outcome] = on_each("Concluding", functools.partial(_last_pass, finish))
     site = _assembled(outcomes, owners, scans, underground, options, warnings)
+    site = replace(site, places=_places(site, [jobs[k] for k in owners], scans))
     return Run(_named(site, jobs[0], options.names), jobs, outcomes)
+
+
+def _places(site: Site, jobs: list[Job], scans: dict[int, Scan]) -> dict[str, list[list[float]]]:
+    """`jobs` and `scans` are by the lines' numbers."""
+    places = {}
+    for line in site.placed:
+        assert line.course and line.number is not None
+        job, ends = jobs[line.number], line.course.at(np.array(scans[line.number].recorded))
+        key = job.record.key if job.record else job.source
+        places[f"{key}_{line.channel}"] = np.c_[ends.real, ends.imag].round(6).tolist()
+    return places
 
 
 def _named(site: Site, job: Job, table: str | None) -> Site:
@@ -297,7 +313,7 @@ def _assembled(
                 isinstance(line, SiteLine)
                 and (number := numbers.get((owner, line.channel))) in courses
             ):
-                line = placed[number] = replace(line, course=courses[number])
+                line = placed[number] = replace(line, course=courses[number], number=number)
             listed.append(line)
     lines = [one for one in listed if isinstance(one, SiteLine)]
     antennas = antennas_of([one.instrument for one in lines])
@@ -308,7 +324,9 @@ def _assembled(
     objects = []
     if underground:
         tracing, targets = underground.tracing, {k: line.targets for k, line in placed.items()}
-        depths = Depths(tracing.seen, scans, targets, underground.ground, tracing.net.gap)
+        depths = Depths(
+            tracing.seen, underground.antennas, targets, underground.ground, tracing.net.gap
+        )
         objects = objects_of(underground, depths, placed)
         sifted = {line: with_clutter(line, k, underground, depths) for k, line in placed.items()}
         listed = [sifted.get(one, one) if isinstance(one, SiteLine) else one for one in listed]

@@ -43,6 +43,8 @@ class Scan:
         Its first and last x, in m.
     walked : pair
         The same before any crop. A layout gives the places of these.
+    recorded : pair
+        Where its least and greatest x as it was recorded lie now, whatever its steps were.
     fixes : pair of arrays or None
         Rising distances, and rows of latitude and longitude. They are `precise` if they are RTK.
     grid, ends : or None
@@ -63,6 +65,7 @@ class Scan:
     is_a_line: bool
     extent: tuple[float, float]
     walked: tuple[float, float]
+    recorded: tuple[float, ...]
     fixes: tuple[FloatArray, FloatArray] | None
     precise: bool
     grid: tuple[Path | None, str] | None
@@ -98,6 +101,7 @@ def scan(job: Job, profile: Profile, room: float) -> Scan:
         is_a_line="lines" in facts,
         extent=(float(line.x[0]), float(line.x[-1])),
         walked=(walked[0], walked[1]),
+        recorded=tuple(line.steps.moved(sorted(line.steps.extent))),
         fixes=fixes if fixes and fixes[0].size > 1 else None,
         precise=isinstance(track, LevelledTrack) and bool(track.precise.mean() > 0.5),
         grid=(project_of(job.path), str(facts.get("grid"))) if corners else None,

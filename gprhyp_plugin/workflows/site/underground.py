@@ -46,7 +46,8 @@ class Underground:
     one, and `reach` how far to each side a line stands for it, in m. `antenna` is that of the
     volume's lines, and `wavelength` its wave's in the ground, in m. `searched` says whether the
     lines lie close enough for ridges to be sought in the volume. `clutter` marks the sightings that
-    are the ground's own echoes."""
+    are the ground's own echoes. `antennas` are by the lines' numbers, and `imaged` are the numbers
+    of the volume's lines."""
 
     placing: Placing
     tracing: Tracing
@@ -60,6 +61,8 @@ class Underground:
     cleaned: ComplexArray | None
     searched: bool
     clutter: BoolArray
+    antennas: dict[int, Antenna]
+    imaged: tuple[int, ...]
 
 
 def explore(
@@ -127,6 +130,8 @@ def explore(
         cleaned,
         focused,
         clutter,
+        {k: scans[k].antenna for k in placing.courses},
+        tuple(alike),
     )
 
 

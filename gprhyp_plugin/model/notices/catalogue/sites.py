@@ -15,9 +15,31 @@ WORDINGS = {
         "the cylinders disagree on the permittivity", "; compare with {--no-joint}"
     ),
     "removed_cylinder_lost": Wording(
-        "the cylinder that was removed at x = {x_m:.2f m}, y = {y_m:.2f m} is not found now; its "
+        "the object that was removed at x = {x_m:.2f m}, y = {y_m:.2f m} is not found now; its "
         "removal is kept"
     ),
+    "named_object_lost": Wording(
+        "the object that was named at x = {x_m:.2f m}, y = {y_m:.2f m} is not found now; its name "
+        "is kept"
+    ),
+    "accepted_by_user": Wording("it was only suspected, and counts as found on the analyst's word"),
+    "partly_unseen": Wording("no echo shows a stretch of it, where its path is interpolated"),
+    "echo_shorter": Wording(
+        "its echo shows along only {shown_m:.2f m} of the {drawn_m:.2f m} that were drawn"
+    ),
+    "drawn_twice": Wording("it runs along object {object}, which would stay beside it"),
+    "drawn_over": Wording("it takes the place of object {objects:and}"),
+    "drawn_up_to": Wording(
+        "it stops where it meets object {objects:and}", "; join them if they are one"
+    ),
+    "fit_shorter": Wording("the fit is only {length_m:.2f m} long, in place of {before_m:.2f m}"),
+    "fit_moved": Wording("the fit lies on another echo, {distance_m:.0f mm} away"),
+    "fit_wider": Wording(
+        "the fit's interval is {width_m:.0f mm} wide, in place of {before_m:.0f mm}"
+    ),
+    "fit_on_neighbor": Wording("the fit lies on object {object}"),
+    "join_at_other_cover": Wording("the two ends differ by {step_m:.0f mm} in cover"),
+    "join_off_course": Wording("the two do not run toward each other"),
     "edits_of_another_order": Wording(
         "some edits were made while the lines lay in another order or direction; they are kept, "
         "and apply again when the lines lie as they did"

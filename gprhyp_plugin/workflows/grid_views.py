@@ -1,5 +1,6 @@
 """Sections and plan views of a cube, as arrays."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from gprhyp_plugin.model.oriented import Axis
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.physics.rays.oriented import Stations, oriented_time
-from gprhyp_plugin.workflows.grid import GridResult
+from gprhyp_plugin.processing.cube import Cube
 
 MOST_CELLS = 240  # along each side of a plan view
 
@@ -26,10 +27,11 @@ class Cut(NamedTuple):
 
 
 class Views:
-    """`x` and `y` are the axes of the plan views, which are (y, x)."""
+    """`x` and `y` are the axes of the plan views, which are (y, x). `cleaned` is the cube's signal
+    less its background."""
 
-    def __init__(self, result: GridResult) -> None:
-        self.result, self.cube = result, result.cube
+    def __init__(self, cube: Cube, cleaned: ComplexArray) -> None:
+        self.cube, self.cleaned = cube, cleaned
         places = self.cube.stations.places
         step = max(
             self.cube.whole.wavelength / 20,
@@ -40,7 +42,10 @@ class Views:
             for v in (places.real, places.imag)
         )
         self.places = self.x + 1j * self.y[:, None]
-        self.signal = self.cube.sample(result.cleaned, self.places)
+
+    @functools.cached_property
+    def signal(self) -> ComplexArray:
+        return self.cube.sample(self.cleaned, self.places)
 
     def plan(self) -> FloatArray:
         """The strongest echo under each place, from 0 to 1."""
@@ -64,7 +69,7 @@ class Views:
             places = complex(axis.x, axis.y) + distance * heading
         directions = self.cube.sample(self.cube.stations.directions[:, None], places)[:, 0]
         stations = Stations(places, np.where(directions == 0, 1, directions), section.antenna)
-        return Cut(distance, stations, self.cube.sample(self.result.cleaned, places))
+        return Cut(distance, stations, self.cube.sample(self.cleaned, places))
 
     def oblique(self, axis: Axis) -> FloatArray:
         """The envelope on the plane that holds the echo's crest, from 0 to 1."""
