@@ -99,6 +99,11 @@ class User:
     def cylinders(self):
         return self.session.editor.site.cylinders
 
+    def owner(self, cylinder):
+        """The id of the object that has the cylinder of that id."""
+        own = self.objects.values()
+        return next(one.id for one in own if one.cylinder and one.cylinder.id == cylinder)
+
     @property
     def objects(self):
         return {one.id: one for one in self.session.editor.site.objects}

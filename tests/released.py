@@ -53,10 +53,13 @@ def edit(kind, files):
         do("core", 1, cover="58mm")
         do("reject", 2, line=2)
     else:
-        do("set", 2, azimuth=70, cover=0.12)
-        do("reject", 1)
+        user.edit("set_by_eye", user.owner(2), {"azimuth": 70, "cover": 0.12})
+        user.edit("rejected_one", user.owner(1))
     session.save()
-    do("reject", *{"line": (5,), "survey": (3, 3), "grid": (2,)}[kind])  # and left unsaved
+    if kind == "grid":  # and this is left unsaved
+        user.edit("rejected_one", user.owner(2))
+    else:
+        do("reject", *{"line": (5,), "survey": (3, 3)}[kind])
 
 
 def record(folder):

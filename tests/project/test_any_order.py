@@ -157,12 +157,20 @@ class Job(RuleBasedStateMachine):
             return
         thing, cover = self.random.choice(free), self.random.randint(55, 65) / 1000
         if action == REJECTED:
-            self.user.do("reject", thing["id"], line)
+            self.reject_one(thing, line)
+        elif action == SET and self.grid:
+            self.user.edit("set_by_eye", self.user.owner(thing["id"]), {"cover": cover})
         elif action == SET:
             self.user.do("set", thing["id"], line, cover=cover)
         else:
             self.user.do("core", thing["id"], line, cover=f"{cover}m")
         edits.then(bar_of(thing), (action, None if action == REJECTED else cover))
+
+    def reject_one(self, thing, line):
+        if self.grid:
+            self.user.edit("rejected_one", self.user.owner(thing["id"]))
+        else:
+            self.user.do("reject", thing["id"], line)
 
     def reject(self):
         self.edit(REJECTED)
@@ -218,7 +226,7 @@ class Job(RuleBasedStateMachine):
         line, _, things = self.choose(0)
         if things and things[0]["cover_m"]["status"] != "fixed":
             with killed_at(0) as dead:
-                self.user.do("reject", things[0]["id"], line)
+                self.reject_one(things[0], line)
             assert dead
         self.user = None
 

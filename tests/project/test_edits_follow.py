@@ -11,7 +11,8 @@ from jobs_on_disk import QUICK, User, counts, killed_at, result, write_deck, wri
 from synthetic import as_dzt, drawn_line
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.workflows.editing.grid_edits import GridEdits
+from gprhyp_plugin.workflows.editing.objects import ObjectEditor
+from gprhyp_plugin.workflows.editing.shapes import part
 
 
 @pytest.fixture
@@ -104,13 +105,13 @@ def test_a_damaged_file_of_edits_is_named_and_not_overwritten(gprhyp, edited):
 def test_a_damaged_file_neither_stops_the_workbench_nor_costs_an_edit(gprhyp, as_grid):
     write_grid()
     user = User("rods", "out", as_grid, line_spacing=0.03)
-    user.do("reject", 1)
+    user.edit("rejected_one", user.owner(1)) if as_grid else user.do("reject", 1)
     user.session.save()
     Path("rods/L99.DZT").write_text("damaged")
     for _ in range(2):
         user = User("rods", "out", line_spacing=0.03)
         user.session.save()
-        assert (user.session.kind == "grid") == as_grid
+        assert (user.session.project.command == "grid") == as_grid
         assert len(user.cylinders if as_grid else user.targets) == 2
         Path("rods/L99.DZT").unlink(missing_ok=True)
     assert not Path("out/gprhyp-earlier").exists()
@@ -219,8 +220,8 @@ def test_a_grids_edits_move_with_its_lines(gprhyp):
     paths = write_grid(count=11)
     paths[0].rename("first.DZT")
     user = User("rods", "out", line_spacing=0.03)
-    user.do("set", 1, cover=0.07, y=0.1)
-    user.do("reject", 2)
+    user.edit("set_by_eye", user.owner(1), {"cover": 0.07, "y": 0.1})
+    user.edit("rejected_one", user.owner(2))
     user.session.save()
 
     def shown():
@@ -240,8 +241,8 @@ def test_a_grids_edits_move_with_its_lines(gprhyp):
 def test_a_fitted_cylinder_follows_a_new_permittivity(gprhyp):
     write_grid()
     user = User("rods", "out", line_spacing=0.03)
-    user.do("accept", 1)
-    user.do("refit", 2)
+    user.edit("accepted", user.owner(1))
+    user.edit("refitted", user.owner(2))
     user.session.save()
     found = gprhyp("update", "out", "--permittivity", 12, "--json").json["cylinders"]
     assert [one["edited"] for one in found] == [True, True, False]
@@ -254,37 +255,40 @@ def test_a_fitted_cylinder_follows_a_new_permittivity(gprhyp):
 def test_an_edit_on_the_real_mesh_takes_no_other_wire(gprhyp, shared):
     user = User(shared / "data/field/conquest/mesh.gpz", "out")
     first, second = (one.axis for one in user.cylinders[:2])
-    user.do("set", 2, x=second.x + 0.088, y=second.y + 0.088)
-    user.do("add", x=first.x + 0.02, y=first.y + 0.02, force=True)
+    beside = [complex(*first.point(k)[:2]) + 0.02 + 0.02j for k in (-0.2, 0.2)]
+    user.edit("set_by_eye", user.owner(2), {"x": second.x + 0.088, "y": second.y + 0.088})
+    user.edit("drawn", beside, (0.09, 0.12), snap=False)
     axes = [one.axis for one in user.cylinders]
     for _ in range(2):
         user = User(None, "out")
         assert [one.axis for one in user.cylinders] == axes
         user.session.save()
-    assert len(user.session.editor.history.saved["removed"]) == 1
+    assert [one["action"] for one in result()["changes"]] == ["set by eye"] * 2
 
 
 def test_an_edit_beside_a_cylinder_does_not_take_it(gprhyp):
     write_grid()
     user = User("rods", "out", line_spacing=0.03)
-    user.do("set", 2, x=0.21)
-    user.do("add", x=0.81, y=0.15, force=True)
+    user.edit("set_by_eye", user.owner(2), {"x": 0.21})
+    user.edit("drawn", [0.81 + 0.02j, 0.81 + 0.25j], snap=False)
     assert [one.axis for one in User(None, "out").cylinders] == [k.axis for k in user.cylinders]
     assert len(user.cylinders) == 4
 
 
 def test_a_removal_takes_all_pieces_of_its_cylinder_but_none_that_was_kept(gprhyp):
     write_grid()
-    grid = User("rods", "out", line_spacing=0.03).session.editor.automatic
-    whole, *others = grid.cylinders
-    axis = whole.axis
-    halves = [axis._replace(start=0.0).centered(), axis._replace(end=0.0).centered()]
-    pieces = [replace(whole, axis=one) for one in halves]
-    cut = grid.with_cylinders([*pieces, *others])
+    site = User("rods", "out", line_spacing=0.03).session.editor.found
+    whole, *others = site.objects
+    halves = [part(whole, 0, whole.length / 2), part(whole, whole.length / 2, whole.length)]
+    cut = site.with_objects([replace(one, id=k) for k, one in enumerate([*halves, *others], 1)])
 
-    without_it = GridEdits(tuple(others)).stored(grid)
-    assert len(GridEdits.restored(without_it, cut).cylinders) == 2
-    without_a_half = GridEdits((pieces[0], *others)).stored(cut)
-    assert len(GridEdits.restored(without_a_half, cut).cylinders) == 3
-    joined = GridEdits.restored(without_a_half, grid)
-    assert (len(joined.cylinders), len(joined.missed)) == (3, 1)
+    def lengths(edited, later):
+        file = Path(f"out/gprhyp-edits/{len(edited.objects)}.json")
+        if not file.exists():
+            editor = ObjectEditor(edited, file)
+            editor.apply(editor.rejected_one(1))
+        return [one.length / whole.length for one in ObjectEditor(later, file).objects]
+
+    assert lengths(site, cut) == pytest.approx([1, 1], abs=0.1)
+    assert lengths(cut, cut) == pytest.approx([0.5, 1, 1], abs=0.1)
+    assert lengths(cut, site) == pytest.approx([0.5, 1, 1], abs=0.1)

@@ -76,8 +76,8 @@ def test_a_grids_report_discloses_a_rejected_cylinder(gprhyp):
     (group,) = result()["reinforcement"]["groups"]
     assert (group["bars"], group["spacing_m"]) == (3, pytest.approx(0.3, abs=0.005))
     x = user.cylinders[1].axis.x
-    user.do("reject", 2)
-    user.do("accept", 1)
+    user.edit("rejected_one", user.owner(2))
+    user.edit("accepted", user.owner(1))
     user.session.save()
     assert [one["action"] for one in result()["changes"]] == ["confirmed", "rejected"]
     text = page_text("out/report.html")

@@ -136,7 +136,7 @@ def test_edits_of_format_1_open_whole(gprhyp):
         as_dzt(line, Path(f"g/L{k}.DZT"), antenna=b"?")
     Path("old").mkdir()
     shutil.copy(DATA / "version_1/grid_edits.json", "old/edits.json")
-    (one,) = User("g", "old").session.editor.cylinders
+    (one,) = User("g", "old").cylinders
     assert (one.azimuth.value, one.axis.ground.index) == pytest.approx((80, 2.5))
 
 

@@ -36,7 +36,10 @@ SUPPORT = 0.3  # the mean weight of an object's echoes, at least
 FEWEST, LEAST_SUM = 2, 1.3  # echoes of an object, and their weights together
 TURNS = 12  # directions in a half circle, which a click tries
 PROBE = (2.0, 2.3)  # wavelengths or gaps, for which an end is followed at a time
-GOES_ON = 0.25  # the mean weight at which it is
+# The ways in which it is, in turn: straight on, and then twice as far with bends to each side.
+PROBES = ((1,), 2 * np.exp(1j * np.radians([0, -15, 15])))
+HELD = 0.5  # of the reach of one echo: nearer than that, it is another object's
+GOES_ON = 0.25  # the mean weight at which an end goes on
 DRIFT = 0.1  # the slope by which a path may leave its course where no echo shows it, at 95 %
 SQUARE = 0.95  # the sine of a crossing whose slant changes no cover
 UNSEEN = Notice("partly_unseen")
@@ -141,8 +144,7 @@ class Drawer:
 
     def _lies_on(self, trail: Trail, others: list[Trail]) -> float:
         """The share of it that runs on any of them."""
-        on = [self.under.away(trail, other) < 1 for other in others if other.length]
-        return float(np.mean(np.any(on, axis=0))) if on else 0.0
+        return float(np.mean(self.under.nearest(trail, others) < 1))
 
     def _seen(self, chain: Chain) -> tuple[Sightings, Sightings, np.ndarray, FloatArray]:
         """The site's sightings with the chain's crests, those crests, the chain's rows, and a log
@@ -169,7 +171,7 @@ class Drawer:
         under, first = self.under, self._object(chain, stroke)
         places, times = chain.echoes.place, chain.echoes.time
         for _ in range(2):
-            while (more := self._beyond(places, times, others)) is not None:
+            while more := self._beyond(places, times, others):
                 places, times = np.r_[places, more.places], np.r_[times, more.times]
             places, times = places[::-1], times[::-1]
         if places.size == chain.echoes.place.size:
@@ -181,28 +183,43 @@ class Drawer:
         return self._object(final, guide.places) if self._holds(final) else first
 
     def _beyond(self, places: ComplexArray, times: FloatArray, others: list[Trail]) -> Trail | None:
-        """The echoes that go on from the last of these."""
+        """The echoes that go on from the last of these: straight on, or round a bend."""
         under, along = self.under, along_of(places)
         way = ways_of(places, along[-1:], self.probe)[0]
         time = float(np.median(times[along > along[-1] - self.probe / 2]))
-        span = time - under.period / 2, time + under.period / 2
-        stroke = places[-1] + way * np.array([0, self.probe])
-        echoes, cuts = self.snapper.chain(stroke, between(span), time)
-        ahead = np.abs(cuts.sine) > TELLING
-        ahead[echoes.cut] = True
-        echoes = echoes.rows(np.flatnonzero(echoes.along > under.near / 2))
-        counts = np.cumsum(ahead & (cuts.along > under.near / 2))[echoes.cut]
-        gains = np.cumsum(echoes.weight) - GOES_ON * np.maximum(counts, 1)
-        if gains.max(initial=0) <= 0:
+        for turns in PROBES:
+            trials = (self._probed(places[-1], way * turn, time) for turn in turns)
+            gain, ahead = max(trials, key=lambda one: one[0])
+            if gain > 0:
+                break
+        else:
             return None
-        echoes = echoes.rows(np.arange(gains.argmax() + 1))
-        times = np.r_[time, echoes.time]
-        step = Trail(np.r_[places[-1], echoes.place], times, times)
         behind = places[along < along[-1] - 2 * self.probe]
-        closed = behind.size and feet(behind, echoes.place).distance.min() < under.gap
-        if closed or self._lies_on(step, others) > 0.5:
-            return None
-        return Trail(echoes.place, echoes.time, echoes.time)
+        step = Trail(
+            *(np.r_[start, k] for start, k in zip((places[-1], 0, time), ahead, strict=True))
+        )
+        held = np.interp(
+            along_of(step.places), under.steps(step), under.nearest(step, others) < HELD
+        )
+        stops = held[1:] > 0.5
+        if behind.size:  # a ring closes
+            stops |= feet(behind, ahead.places).distance < under.gap
+        count = int(np.r_[stops, True].argmax())
+        return Trail._make(one[:count] for one in ahead) if count else None
+
+    def _probed(self, start: complex, way: complex, time: float) -> tuple[float, Trail]:
+        """The echoes that go on best that way, and by how much they outweigh the gaps among them.
+        The size of `way` counts in probes."""
+        near, half = self.under.near / 2, self.under.period / 2
+        stroke = start + way * np.array([0, self.probe])
+        echoes, cuts = self.snapper.chain(stroke, between((time - half, time + half)), time)
+        counted = np.abs(cuts.sine) > TELLING
+        counted[echoes.cut] = True
+        echoes = echoes.rows(np.flatnonzero(echoes.along > near))
+        counts = np.cumsum(counted & (cuts.along > near))[echoes.cut]
+        gains = np.r_[0, np.cumsum(echoes.weight) - GOES_ON * np.maximum(counts, 1)]
+        echoes = echoes.rows(np.arange(gains.argmax()))
+        return float(gains.max()), Trail(echoes.place, 0 * echoes.time, echoes.time)
 
     def _object(self, chain: Chain, stroke: ComplexArray) -> BuriedObject:
         under, (seen, crests, rows, ground) = self.under, self._seen(chain)

@@ -89,10 +89,20 @@ def _may_run_together(trails: Sequence[Trail], others: Sequence[Trail]) -> np.nd
     return np.abs((a[:, None] * b.conj()).imag) < 0.9
 
 
+def _rounded(one: Trail) -> tuple[float, ...]:
+    return tuple(numbers(np.r_[one.places.real, one.places.imag, one.times], 6))
+
+
 def paired(under: Subsurface, trails: Sequence[Trail], others: Sequence[Trail]) -> dict[int, int]:
     """The place of each trail's match among the `others`. None serves two."""
     costs = np.ones((len(trails), len(others)))
+    # Most are as they were, which spares comparing them with all around them.
+    known = {_rounded(one): j for j, one in enumerate(others)}
+    same = {known[key]: i for i, key in enumerate(map(_rounded, trails)) if key in known}
+    costs[[*same.values()], [*same]], settled = 0, set(same.values())
     for i, j in neighbors(under, trails, others).tolist():
+        if i in settled or j in same:
+            continue
         if (trails[i].places.size == 1) == (others[j].places.size == 1):
             both = under.away(trails[i], others[j]), under.away(others[j], trails[i])
             if max(np.mean(one < 1) for one in both) >= 0.5:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from gprhyp_plugin.model import changes as actions
 from gprhyp_plugin.model.changes import Change
 from gprhyp_plugin.model.notices import Notice
@@ -133,7 +135,7 @@ class ObjectEdits:
             one = replace(one, cylinder=self.under.cylinder_of(one))
         if edit.shape:
             source = self.found.get(edit.origin or one.id)
-            one = self.under.completed(replace(one, group=source and source.group))
+            one = self.under.completed(replace(one, group=source.group if source else None))
         if edit.shape or edit.accepted:
             cylinder = one.cylinder and replace(one.cylinder, edited=True)
             one = replace(one, edited=True, cylinder=cylinder)
@@ -193,14 +195,15 @@ class ObjectEdits:
                 action = edit.action or (actions.CONFIRMED if edit.accepted else actions.NAMED)
                 action = actions.BY_EYE if edit.action and is_by_eye(one) else action
             x, y = _middle(one)
-            changes.append(Change(action, x, y, old and _cover(old), new and _cover(new), number))
+            before, after = (_cover(own) if own else None for own in (old, new))
+            changes.append(Change(action, x, y, before, after, number))
         return tuple(sorted(changes, key=lambda one: one.x))
 
 
 def _middle(one: BuriedObject) -> list[float]:
     if one.cylinder:
         return [one.cylinder.axis.x, one.cylinder.axis.y]
-    return rows_at(one, [one.length / 2])[0, :2].tolist()  # type: ignore[arg-type]
+    return rows_at(one, np.array([one.length / 2]))[0, :2].tolist()
 
 
 def _cover(one: BuriedObject) -> Estimate:

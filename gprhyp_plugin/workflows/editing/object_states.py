@@ -150,11 +150,11 @@ def _pieces(
     pieces, near = list[BuriedObject](), neighbors(under, trails, [trail for _, trail in claims])
     for k, (one, trail) in enumerate(zip(objects, trails, strict=True)):
         own = [claims[j] for j in near[near[:, 0] == k, 1]]
-        claimed = np.min([under.away(trail, other) for _, other in own] or [np.inf], axis=0)
+        claimed = under.nearest(trail, [other for _, other in own])
         if one.length < 2 * under.shortest or not np.any(claimed < SURELY):
             pieces.append(one)
             continue
-        spared = np.min([under.away(trail, other) for other in kept] or [np.inf], axis=0)
+        spared = under.nearest(trail, [kept[j] for _, j in neighbors(under, [trail], kept)])
         taken, steps = claimed < np.minimum(spared, 1), under.steps(trail)
         free = [(a, b) for a, b in runs(~taken) if steps[b] - steps[a] >= under.shortest]
         # More lines show more of an object, and it is still the one that was rejected.
@@ -185,8 +185,9 @@ def _by_earlier_numbers(
     numbers: Entry | None,
 ) -> dict[int, int]:
     """For the trails that have none of the `ids` yet."""
-    move = numbers and move_between(numbers["lines"], under.site.places, under.scatter)
-    if numbers is None or move is None:
+    if not numbers or len(ids) == len(trails):
+        return {}
+    if (move := move_between(numbers["lines"], under.site.places, under.scatter)) is None:
         return {}
     marks = [Mark.from_dict(k, move) for k in numbers["found"] if k["id"] not in used]
     rest = [k for k in range(len(trails)) if k not in ids]

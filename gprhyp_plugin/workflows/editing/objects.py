@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from gprhyp_plugin.workflows.editing.object_files import kept_numbers, write_num
 from gprhyp_plugin.workflows.editing.subsurface import Subsurface, Trail
 from gprhyp_plugin.workflows.editing.whole_echo import Lines, WholeEcho
 from gprhyp_plugin.workflows.grid_views import Views
+from gprhyp_plugin.workflows.line import LineResult
 from gprhyp_plugin.workflows.site.cylinders import as_object
 from gprhyp_plugin.workflows.site.result import Site
 
@@ -220,7 +222,9 @@ class ObjectEditor(Editor[ObjectEdits]):
         """What is given goes before the table of names. An empty text clears it."""
         given = {"name": name, "utility": utility, "color": color, "kind": kind}
         label, edit = by_eye.checked_label(self.object(number), given), self.state.edit_of(number)
-        return self._offer("name", {number: edit._replace(label={**edit.label, **label})}, **label)
+        return self._offer(
+            "name", {number: edit._replace(label={**edit.label, **label})}, None, **label
+        )
 
     def accepted(self, number: int) -> Offer:
         """As found, on the user's word. It then stays, whatever a later run finds."""
@@ -250,7 +254,7 @@ class ObjectEditor(Editor[ObjectEdits]):
         shape = as_object(as_given(axis, self._echo.misfit(axis)))
         shape = replace(shape, kind=self.object(number).kind)
         given = {name: float(value) for name, value in values.items()}
-        return self._offer("set", self._reshaping(number, shape, actions.BY_EYE), **given)
+        return self._offer("set", self._reshaping(number, shape, actions.BY_EYE), None, **given)
 
     def _refit(self, deed: str, old: BuriedObject, guess: BuriedObject, action: str) -> Offer:
         under, trail = self.under, self.under.trail(guess)
@@ -284,7 +288,7 @@ class ObjectEditor(Editor[ObjectEdits]):
             return None
         others = [k.cylinder.axis for k in self._others(*(k.id for k in replaced)) if k.cylinder]
         fitted = self._echo.fitted(cylinder.axis, others)
-        return fitted and as_object(self.under.calibrated(fitted))
+        return as_object(self.under.calibrated(fitted)) if fitted else None
 
     def _end_to_end(self, one: BuriedObject, other: BuriedObject) -> BuriedObject:
         whole = shapes.followed_by(one, other)
@@ -300,7 +304,7 @@ class ObjectEditor(Editor[ObjectEdits]):
 
     def _trails(self) -> list[Trail]:
         """Of what has been found. A drawing may well go on along what is only suspected."""
-        return [self.under.trail(one) for one in self.objects if one.status == FOUND]
+        return [self.under.trail(one) for one in self.objects if one.status == FOUND and one.length]
 
     def _new_number(self) -> int:
         saved = self.history.saved.get("highest", 0)
@@ -319,7 +323,7 @@ class ObjectEditor(Editor[ObjectEdits]):
         return {one.id: Edit(into=number) for one in others}
 
     def _offer(
-        self, action: str, edits: Mapping[int, Edit], worse: Notice | None = None, **values: object
+        self, action: str, edits: Mapping[int, Edit], worse: Notice | None = None, **values: Any
     ) -> Offer:
         return self.propose(self.state.with_edits(edits), action, edits, worse, **values)
 
@@ -342,7 +346,8 @@ class ObjectEditor(Editor[ObjectEdits]):
         return self.state.with_edits({k: before.edit_of(k) for k in (*deed.numbers, *made)})
 
 
-def _results_in(site: Site) -> list:
-    if not all(one.result for one in site.placed):
+def _results_in(site: Site) -> list[LineResult]:
+    results = [one.result for one in site.placed if one.result]
+    if len(results) < len(site.placed):
         raise InputError("the lines' traces are not at hand; open the project in gprhyp view")
-    return [one.result for one in site.placed]
+    return results

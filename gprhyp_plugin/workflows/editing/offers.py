@@ -54,7 +54,12 @@ def among_others(
         first, last = max(free, key=lambda run: run[1] - run[0])
         if steps[last] - steps[first] < under.shortest:
             raise InputError(f"that is object {beyond[0].id} already; extend or join that one")
-        new = part(new, steps[first], steps[last])
+        # It goes right up to the other's end, which lies somewhere between two steps.
+        meets = feet(trail.places, np.concatenate([places_of(k)[[0, -1]] for k in beyond]))
+        ends = meets.along[meets.distance < under.near]
+        start = ends[(ends <= steps[first]) & (ends > steps[first] - step - under.near)]
+        end = ends[(ends >= steps[last]) & (ends < steps[last] + step + under.near)]
+        new = part(new, max(start, default=steps[first]), min(end, default=steps[last]))
         trail = under.trail(new)
         inside = [k for k in inside if np.mean(under.away(under.trail(k), trail) < 1) >= MOSTLY]
     if sure := [one.id for one in inside if one.length or one.status == FOUND]:

@@ -13,7 +13,7 @@ from gprhyp_plugin.workflows.editing.marks import Mark, paired
 from gprhyp_plugin.workflows.editing.stored_shapes import axis_from
 from gprhyp_plugin.workflows.editing.subsurface import Subsurface, Trail
 
-UNEDITED = dict.fromkeys(("action", "origin", "into", "shape")) | {"label": {}}
+UNEDITED: Entry = dict.fromkeys(("action", "origin", "into", "shape")) | {"label": {}}
 
 
 def brought_in(state: Entry, under: Subsurface, spare: Iterator[int]) -> Entry:
@@ -30,7 +30,9 @@ def brought_in(state: Entry, under: Subsurface, spare: Iterator[int]) -> Entry:
     marks = [Mark(next(spare), trail(axis), None) for axis in (*removed, *kept)]
     axes = [axis_from(one["axis"]) for one in state["cylinders"]]
     pairs = paired(under, [*map(trail, axes)], [one.trail for one in marks[: len(removed)]])
-    edits = {one.number: {"accepted": False, "rejected": True} for one in marks[: len(removed)]}
+    edits: dict[int, Entry] = {
+        one.number: {"accepted": False, "rejected": True} for one in marks[: len(removed)]
+    }
     for k, cylinder in enumerate(state["cylinders"]):
         # Without the untouched ones, nothing says that the ground is still the same.
         accepted = "kept" in state and k in pairs and removed[pairs[k]] == axes[k]

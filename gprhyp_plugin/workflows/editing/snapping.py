@@ -132,7 +132,7 @@ class Snapper:
             crest = (same * crests.weight[:, None]).max(axis=0, initial=0)
             own.weight[:] = 1 - (1 - own.weight) * (1 - crest)
             crests = crests.rows(~same.any(axis=1))
-        echoes = Echoes(*map(np.concatenate, zip(sighted, crests, strict=True)))
+        echoes = Echoes._make(map(np.concatenate, zip(sighted, crests, strict=True)))
         early, late = window(echoes.along)
         beyond = np.maximum(early - echoes.time, echoes.time - late).clip(0) / period
         echoes = echoes._replace(weight=echoes.weight * (1 - (beyond / ONE_ECHO[1]) ** 2))

@@ -41,7 +41,9 @@ class Trail(NamedTuple):
         return float(along_of(self.places)[-1])
 
     def at(self, distances: FloatArray) -> "Trail":
-        return Trail(*(np.interp(distances, along_of(self.places), one) for one in self))
+        along = along_of(self.places)
+        covers, times = (np.interp(distances, along, one) for one in (self.covers, self.times))
+        return Trail(np.interp(distances, along, self.places), covers, times)
 
 
 class Subsurface:
@@ -95,7 +97,7 @@ class Subsurface:
 
     def away(self, trail: Trail, other: Trail) -> FloatArray:
         """At each of its steps, under 1 where it runs on the other. Crossing is not running on."""
-        if not self.may_meet(trail, other):
+        if not self._may_meet(trail, other):
             return np.full(self.steps(trail).size, np.inf)
         own = trail.at(steps := self.steps(trail))
         distance, along = feet(other.places, own.places)
@@ -103,7 +105,12 @@ class Subsurface:
         away = np.hypot(distance / self.near, self._late(own.times, other.at(along).times))
         return np.where(np.abs((ways[0] * ways[1].conj()).imag) < PARALLEL, away, np.inf)
 
-    def may_meet(self, trail: Trail, other: Trail) -> bool:
+    def nearest(self, trail: Trail, others: Sequence[Trail]) -> FloatArray:
+        """At each of its steps, the least that it is `away` from any of the others."""
+        none = np.full(self.steps(trail).size, np.inf)
+        return np.min([none, *(self.away(trail, one) for one in others)], axis=0)
+
+    def _may_meet(self, trail: Trail, other: Trail) -> bool:
         a, b = (as_points(one.places) for one in (trail, other))
         return bool(np.max([a.min(0) - b.max(0), b.min(0) - a.max(0)]) < self.near)
 
@@ -152,9 +159,8 @@ class Subsurface:
         own = [self.targets[name][1] for name in names]
         # Its time is right even where a slant has put its cover wrong, and its cover even where
         # the ground is unlike the rest of the site's.
-        times = np.array(
-            [[k.apex_time for k in own], self.time_of([k.cover.likely() for k in own])]
-        )  # type: ignore[arg-type]
+        covers = np.array([one.cover.likely() for one in own])
+        times = np.array([[one.apex_time for one in own], self.time_of(covers)])
         aways = []
         for trail in map(self.trail, objects):
             distance, along = feet(trail.places, places)
@@ -164,7 +170,7 @@ class Subsurface:
         costs = np.where(np.array(aways) < reach, aways + np.reshape(handicaps, (-1, 1)), np.inf)
         owners = np.where(np.isfinite(costs.min(axis=0)), costs.argmin(axis=0), -1)
         return [
-            replace(one, targets=tuple(names[k] for k in np.flatnonzero(owners == number)))
+            replace(one, targets=tuple(names[k] for k in np.flatnonzero(owners == number).tolist()))
             for number, one in enumerate(objects)
         ]
 

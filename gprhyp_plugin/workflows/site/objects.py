@@ -75,10 +75,10 @@ def objects_of(
             )
         )
     ordered = in_order(objects)
-    groups = [k for k in dict.fromkeys(one.group for one in ordered) if k is not None]
+    kept = [k for k in dict.fromkeys(one.group for one in ordered) if k is not None]
     return with_cylinder_ids(
         [
-            replace(one, id=k, group=None if one.group is None else groups.index(one.group) + 1)
+            replace(one, id=k, group=None if one.group is None else kept.index(one.group) + 1)
             for k, one in enumerate(ordered, 1)
         ]
     )
