@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from gprhyp_plugin.model.errors import SettingError, check_number
@@ -15,6 +16,10 @@ GIGAHERTZ = {"ghz": 1.0, "mhz": 1e-3}
 SPEEDS = {"m/ns": 1.0, "cm/ns": 0.01, "mm/ns": 1e-3, "m/us": 1e-3, "m/s": 1e-9}
 SPEEDS |= {"ft/ns": METERS["ft"], "in/ns": METERS["in"]}
 LIGHT = 0.299792458  # m/ns. The module of units loads numpy, which --help does without
+AMOUNT = r"((?:[0-9]{1,9}[ -]+)?[0-9]{1,9}/[1-9][0-9]{0,8}|[0-9]{0,12}\.[0-9]+|[0-9]{1,12}\.?)"
+# A tablet's keyboard curls its quotes.
+SPELLINGS = {"''|[\"\u2033\u201c\u201d]|inch(es)?": "in", "['\u2032\u2018’]|f(oo|ee)t": "ft"}
+SPELLINGS |= {",": ".", "−": "-", "¼": " 1/4", "½": " 1/2", "¾": " 3/4"}
 
 
 def quantity(text: str, units: Mapping[str, float], kind: str) -> float:
@@ -35,6 +40,35 @@ def length(text: str) -> float:
     (0.04, 0.0508, 0.5)
     """
     return quantity(text, METERS, "a length: give meters (0.04), or add mm, cm, in or ft (40mm)")
+
+
+def typed_length(text: str, unit: str) -> float:
+    """In m, as people write it into a box. A bare number is in the box's `unit`.
+
+    >>> [typed_length(text, "mm") for text in ("45", "4,5 cm", '2"', "1' 6\"", "1¾ in")]
+    [0.045, 0.045, 0.0508, 0.4572, 0.04445]
+    >>> typed_length("1 3/4", "in"), typed_length("-1 ft 6", "m")
+    (0.04445, -0.4572)
+    """
+    if unit == "mm" and re.fullmatch(r"\s*[1-9][0-9]?,[0-9]{3}\s*(mm)?\s*", text):
+        raise SettingError(f"{text!r} can be read in two ways; write it without the comma")
+    tidy = text.strip().lower()
+    for written, meant in SPELLINGS.items():
+        tidy = re.sub(written, meant, tidy)
+    match = re.fullmatch(rf"([-+]?) *(?:{AMOUNT} *ft[ -]*(?=[0-9.]))?{AMOUNT} *([a-z]*)", tidy)
+    sign, feet, amount, own = match.groups() if match else ("", None, "", "?")
+    own = own or ("in" if feet else unit)
+    if own not in METERS or (feet and own != "in"):
+        raise SettingError(
+            f"{text!r} is not a length: give {unit}, or add a unit, as in 4.5 cm or 1 3/4 in"
+        )
+    meters = _amount(feet or "0") * METERS["ft"] + _amount(amount) * METERS[own]
+    return float(f"{sign}{meters:.12g}")
+
+
+def _amount(text: str) -> float:
+    """A number, a fraction, or both."""
+    return float(sum(map(Fraction, re.split("[ -]+", text))))
 
 
 def duration(text: str) -> float:

@@ -17,12 +17,13 @@ from typing import Any
 from urllib.parse import unquote
 
 from gprhyp_plugin.model.errors import InputError, unexpected
+from gprhyp_plugin.workbench.desk import Desk
 from gprhyp_plugin.workbench.session import Session
 
 STATIC = {path.name: path for path in Path(__file__).with_name("static").iterdir()}
 TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html; charset=utf-8"}
 LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]+)?")  # any port, for an SSH tunnel
-LONGEST_BODY = 10_000  # bytes
+LONGEST_BODY = 500_000  # bytes: a reshaped path is sent whole
 OWN_POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 # A result opens as if from no site at all, so that it cannot act in the workbench's name.
 FILE_POLICY = (
@@ -34,13 +35,20 @@ FILE_POLICY = (
 class Workbench(ThreadingHTTPServer):
     """A `port` of 0 is any free one."""
 
+    request_queue_size = 64  # a browser asks for all the page's modules at once
+
     def __init__(self, session: Session, port: int = 0) -> None:
+        self.desk = Desk(session)
         try:
             super().__init__(("127.0.0.1", port), _Handler)
         except OSError as error:
             raise InputError(f"port {port} cannot be used: {error.strerror}") from None
         self.session, self.token = session, secrets.token_urlsafe(24)
         self.address = f"http://127.0.0.1:{self.server_port}/{self.token}/"
+
+    def server_close(self) -> None:
+        self.desk.close()
+        super().server_close()
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         """A browser drops the requests that it no longer needs."""
@@ -66,6 +74,10 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self) -> None:
         if (route := self._route()) is None:
             return
+        if self.path.partition("?")[0] == f"/{self.server.token}":
+            # Without its last slash, the page would seek its scripts outside the token.
+            self._send(HTTPStatus.FOUND, b"", "text/plain", Location=f"/{self.server.token}/")
+            return
         if route.startswith("files/"):
             path, policy = self.server.session.file(route.removeprefix("files/")), FILE_POLICY
         else:
@@ -79,8 +91,8 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self) -> None:
         if (route := self._route()) is None:
             return
-        session, size = self.server.session, self.headers.get("Content-Length", "")
-        call = self._quit if route == "quit" else session.calls().get(route)
+        desk, size = self.server.desk, self.headers.get("Content-Length", "")
+        call = self._quit if route == "quit" else desk.calls.get(route)
         try:
             if call is None or self.headers.get_content_type() != "application/json":
                 raise ValueError
@@ -91,7 +103,8 @@ class _Handler(BaseHTTPRequestHandler):
             self._refuse(HTTPStatus.BAD_REQUEST, "that is no request of the workbench")
             return
         try:
-            answer = call(**arguments.arguments)
+            with desk.answering(route):
+                answer = call(**arguments.arguments)
             if isinstance(answer, bytes):
                 self._send(HTTPStatus.OK, answer, "application/octet-stream")
             else:
@@ -116,6 +129,7 @@ class _Handler(BaseHTTPRequestHandler):
         body: bytes,
         kind: str = "application/json",
         policy: str = OWN_POLICY,
+        **more: str,
     ) -> None:
         self.send_response(status)
         headers = {
@@ -125,6 +139,7 @@ class _Handler(BaseHTTPRequestHandler):
             "Referrer-Policy": "same-origin",
             "X-Content-Type-Options": "nosniff",
             "Cache-Control": "no-store",
+            **more,
         }
         for name, value in (
             headers | {"Connection": "close"} if self.close_connection else headers

@@ -54,6 +54,7 @@ class Session:
         self.folder, self._tell, self._processes = project.folder.absolute(), tell, processes
         self.revision, self.lock, self.notices = 0, threading.RLock(), list[str]()
         self.failure: Exception | None = None
+        self.loaded = threading.Event()
         self.busy: Entry | None = {"label": "Analyzing", "done": 0, "total": 0}
         self._opening: Callable[[], Project] | None = opening
         self._use(project)
@@ -65,6 +66,7 @@ class Session:
                 self._load()
             except Exception as error:
                 self.failure = error
+        self.loaded.set()
 
     @property
     def unsaved(self) -> bool:

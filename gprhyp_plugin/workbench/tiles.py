@@ -1,69 +1,115 @@
-"""A line's section in tiles, so that the page loads only what it shows."""
+"""A picture of a line in tiles, so that the page loads only what it shows."""
 
 import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gprhyp_plugin.model.errors import check_choice, check_number
-from gprhyp_plugin.model.results import Entry
-from gprhyp_plugin.model.units import ComplexArray, FloatArray
+from gprhyp_plugin.model.errors import InputError, check_choice, check_number
+from gprhyp_plugin.model.history import UNKNOWN, Timing
+from gprhyp_plugin.model.profile import DepthScale
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.model.units import FloatArray
 from gprhyp_plugin.physics.rays.refraction import point_depth
 from gprhyp_plugin.processing.volume import migrated
 from gprhyp_plugin.reports.pictures import fine_signal, gain_of, raw_traces
-from gprhyp_plugin.workbench.session import companded
+from gprhyp_plugin.workbench.packing import companded
 from gprhyp_plugin.workflows.line import LineResult
 
-COLUMNS = 512
-FULL_SCALE = {"raw": 98.5, "processed": 99.7, "migrated": 99.95}  # percentiles of the amplitude
+COLUMNS, MOST_ROWS = 512, 1500
+# The percentile of the amplitude that is black or white.
+FULL_SCALE = {"processed": 99.7, "raw": 98.5, "migrated": 99.95, "steps": 99.5}
 
 
+@dataclass(frozen=True, eq=False)
 class Tiles:
-    """At `level` k, a tile shows every 2^k-th trace."""
+    """At `level` k, a tile shows every 2^k-th trace.
 
-    def __init__(self, result: LineResult) -> None:
-        self.result, self.section = result, result.section
-        self._rows = self.section.t > -0.75 * self.section.period
-        self._gain = gain_of(self.section, result.settings.gain)
-        self._limit = functools.cache(self._new_limit)
+    Attributes
+    ----------
+    x : array
+        Evenly spaced and rising, in m.
+    times : tuple
+        Of the first and the last row, in ns from the line's time zero.
+    values : function
+        From a slice of the traces to (rows, traces).
+    depth_scale : DepthScale or None
+        If steps have turned the times into depths.
+    moved_by : tuple of str
+        The steps after which the line's targets no longer lie on their echoes.
+    """
 
-    def geometry(self) -> Entry:
-        section, zero = self.section, self.result.acquisition.time_zero.value
-        times = section.t[self._rows][[0, -1]].tolist()
-        return {
-            "first": float(section.x[0]),
-            "spacing": section.spacing,
-            "traces": section.x.size,
-            "columns": COLUMNS,
-            "times": dict.fromkeys(FULL_SCALE, times)
-            | {"raw": (self.result.profile.t[[0, -1]] - zero).tolist()},
-        }
+    look: str
+    x: FloatArray
+    times: tuple[float, float]
+    values: Callable[[slice], FloatArray]
+    depth_scale: DepthScale | None = None
+    moved_by: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
-    def tile(self, view: str, level: int, index: int) -> bytes:
-        check_choice("view", view, tuple(FULL_SCALE))
+    def tile(self, level: int, index: int) -> bytes:
         step = 2 ** int(check_number("level", level, at_least=0, at_most=24))
-        last = (self.section.x.size - 1) // (COLUMNS * step)
+        last = (self.x.size - 1) // (COLUMNS * step)
         start = COLUMNS * step * int(check_number("tile", index, at_least=0, at_most=last))
-        return companded(
-            self._values(view, slice(start, start + COLUMNS * step, step)) / self._limit(view)
-        )
+        return companded(self.values(slice(start, start + COLUMNS * step, step)) / self._limit)
 
     @functools.cached_property
-    def _migrated(self) -> ComplexArray:
-        """On the time axis, so that each focus lies on its apex."""
-        depths = point_depth(self.section.t, self.result.ground, self.section.antenna)
-        return migrated(
-            self.section, self.result.ground, self.result.settings.sine, self._gain, depths
-        )
+    def _limit(self) -> float:
+        some = self.values(slice(None, None, max(self.x.size // COLUMNS, 1)))
+        return float(np.percentile(np.abs(some), FULL_SCALE[self.look])) or 1.0
 
-    def _values(self, view: str, traces: slice) -> FloatArray:
-        section = self.section
-        if view == "raw":
-            return raw_traces(self.result, section.x[traces])
-        signal = (
-            self._migrated[traces] if view == "migrated" else section.signal[traces] * self._gain
-        )
-        return fine_signal(signal[:, self._rows], section.t[self._rows], section.frequency)
 
-    def _new_limit(self, view: str) -> float:
-        some = self._values(view, slice(None, None, max(self.section.x.size // COLUMNS, 1)))
-        return float(np.percentile(np.abs(some), FULL_SCALE[view])) or 1.0
+def tiles_of(line: LineResult, look: str, steps: Sequence[str]) -> Tiles:
+    check_choice("look", look, tuple(FULL_SCALE))
+    section, zero = line.section, line.acquisition.time_zero.value
+    if look == "steps":
+        return _after_steps(line, steps)
+    if look == "raw":
+        first, last = (line.profile.t[[0, -1]] - zero).tolist()
+        return Tiles(look, section.x, (first, last), lambda k: raw_traces(line, section.x[k]))
+    rows, gain = section.t > -0.75 * section.period, gain_of(section, line.settings.gain)
+    signal, t = section.signal, section.t[rows]
+    if look == "migrated":  # on the time axis, so that each focus lies on its apex
+        depths = point_depth(section.t, line.ground, section.antenna)
+        signal = migrated(section, line.ground, line.settings.sine, gain, depths)
+        gain = np.ones_like(gain)
+
+    def values(traces: slice) -> FloatArray:
+        return fine_signal(signal[traces][:, rows] * gain[rows], t, section.frequency)
+
+    return Tiles(look, section.x, (float(t[0]), float(t[-1])), values)
+
+
+def _after_steps(line: LineResult, steps: Sequence[str]) -> Tiles:
+    """As `gprhyp process` would run them, but with the time zero and the speed of the analysis."""
+    from gprhyp_plugin.steps.chain import processed
+
+    used = line.acquisition
+    zero, offset, height = used.time_zero, used.offset.value, used.height.value
+    timing = Timing(zero.value, zero.error, zero.origin, offset=offset, height=height)
+    before = replace(
+        line.profile, x=line.x, offset=offset, height=height, time_zero=zero.value, timing=timing
+    )
+    after = processed(before, steps, Settings(permittivity=line.ground.permittivity))
+    if after.x is None or after.traces < 2 or not np.ptp(after.x):
+        raise InputError("these steps leave too little of the line to show")
+    own = after.history[len(before.history) :]
+    shift = sum(float(one.values["at"]) for one in own if one.name == "time-zero") - zero.value
+    first, last = (after.t[[0, -1]] + (0 if after.depth_scale else shift)).tolist()
+    moving = ("reverse", "depth", "topography")
+    order, x = (
+        np.argsort(after.x, kind="stable"),
+        np.linspace(after.x.min(), after.x.max(), after.traces),
+    )
+    nearest = order[np.rint(np.interp(x, after.x[order], np.arange(x.size))).astype(int)]
+    rows = np.linspace(0, after.samples - 1, min(after.samples, MOST_ROWS)).round().astype(int)
+    return Tiles(
+        "steps",
+        x,
+        (first, last),
+        lambda traces: np.nan_to_num(after.data.T[nearest[traces]][:, rows].T.astype(float)),
+        after.depth_scale,
+        tuple(one.name for one in own if one.name in moving or UNKNOWN in one.effects),
+        tuple(one for one in after.warnings if one not in before.warnings),
+    )

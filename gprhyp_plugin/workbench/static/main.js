@@ -1,127 +1,50 @@
-// Starts the page, and holds what lines and grids share: saving, undoing and the keys.
-import { Grid } from "./grid.js";
-import { Lines } from "./lines.js";
-import { $, ask, complain, element, say } from "./page.js";
+// Opens the site, and starts the page's parts.
+import { startCards } from "./cards.js";
+import { $, counted } from "./dom.js";
+import { isIdle } from "./edits.js";
+import { startHeader } from "./header.js";
+import { startKeys } from "./keys.js";
+import { startLegends } from "./legend.js";
+import { startLists } from "./lists.js";
+import { loadSection, loadSlices, poll } from "./loading.js";
+import { startPanels } from "./panels.js";
+import { startPlan } from "./plan.js";
+import { startSection } from "./section.js";
+import { ask, begin, reasonOf, say } from "./server.js";
+import { startSpace } from "./space.js";
+import { state, update, watch } from "./state.js";
+import { startToolbars } from "./toolbars.js";
+/** @import { Site } from "./types.js" */
 
-const DONE = {
-  add: "Added.", accept: "Accepted: it stays, whatever a later run finds.", reject: "Rejected.", move: "Fitted there.",
-  set: "Set by eye, and so without an interval.", refit: "Fitted again.", undo: "Undone.", redo: "Redone.",
-  core: "Done. Other lines learn from a core when you save.",
-};
-let bench, queue = Promise.resolve();
-
-function showBusy({ label, done, total }) {
-  $("busy").hidden = false;
-  $("busy-label").textContent = total > 1 ? `${label}: ${done} of ${total}` : `${label}…`;
-  if (total > 1 && done < total) $("progress").value = done / total;
-  else $("progress").removeAttribute("value");
+/** @param {Site} site */
+function firstView(site) {
+  const unsaved = site.edits.filter(one => !one.saved).length;
+  // Targets would hide a mesh's wires, so they show only where they say more than the objects do.
+  const layers = { ...state.layers, targets: Boolean(site.limit) || site.objects.every(one => one.path.length === 1) };
+  update({ site, layers, line: site.lines.find(line => !line.error)?.number ?? 1, tab: unsaved ? "edits" : site.lines.length > 1 ? "lines" : "targets" });
+  if (unsaved) say(`${counted(unsaved, "unsaved edit")} from before ${unsaved > 1 ? "are" : "is"} back, and listed under Edits.`);
+  else say("Every edit is kept at once, and can be undone. Save puts your edits into the report.");
 }
 
-function stop(text) {
-  $("busy").hidden = false;
-  $("progress").hidden = true;
-  $("busy-label").textContent = text;
+async function start() {
+  poll(() => Boolean(state.site.lines) && isIdle());
+  firstView(await ask("site", { units: sessionStorage.getItem("units") }));
+  const plots = { plan: startPlan(), space: startSpace(), panels: startPanels(), section: startSection() };
+  startCards();
+  startLists();
+  startLegends();
+  startToolbars(plots);
+  startHeader();
+  startKeys();
+  Object.assign(window, { bench: { state, ...plots } });  // for the tests and the benchmark
+  $("starting").hidden = true;
+  await Promise.all([loadSection(), loadSlices()]);
+  watch(["site", "line", "look", "steps"], loadSection);
+  await ask("warm");
 }
 
-async function idle(finished = () => true) {
-  for (;;) {
-    const over = finished(), state = await ask("state");
-    if (state.failure) throw new Error(state.failure);
-    if (state.busy) showBusy(state.busy);
-    else if (over) return state;
-    await new Promise(resolve => setTimeout(resolve, 150));
-  }
-}
-
-async function showState(state) {
-  document.title = `${$("title").textContent = state.title} – gprhyp`;
-  $("saved").textContent = state.unsaved ? "Changes not yet in the results" : "No unsaved changes";
-  $("saved").className = state.unsaved ? "unsaved" : "";
-  $("files-folder").textContent = `They are in ${state.folder}`;
-  if (state.notices.length) say(`${state.notices.join(". ")}.`, true);
-  await bench.showState(state);
-}
-
-// One after the other, so that quick clicks act on what the last one left.
-function inTurn(work) {
-  queue = queue.then(work).catch(async error => {
-    complain(error);
-    await bench.reload().catch(() => {});
-  });
-}
-
-function change(action, values) {
-  inTurn(async () => {
-    const result = await bench.edit(action, values);
-    await bench.show(result, result.selected ?? 0);
-    await showState(await idle());
-    say(DONE[action]);
-  });
-}
-
-function save(exporting) {
-  inTurn(async () => {
-    let over = false;
-    showBusy({ label: "Saving" });
-    const saving = ask("save", { pdf: exporting }).finally(() => { over = true; });
-    try {
-      const [{ files }, state] = await Promise.all([saving, idle(() => over)]);
-      await bench.reload();
-      say(`Saved in ${state.folder}.`);
-      await showState(state);
-      if (exporting) showFiles(files);
-    } finally {
-      $("busy").hidden = true;
-    }
-  });
-}
-
-function showFiles(files) {
-  $("files").querySelector("ul").replaceChildren(...files.map(name => {
-    const item = element("li"), how = name.endsWith(".html") ? { target: "_blank" } : { download: name };
-    item.append(element("a", name, { href: `files/${encodeURIComponent(name)}`, ...how }));
-    return item;
-  }));
-  $("files").showModal();
-}
-
-function listen() {
-  for (const action of ["undo", "redo", "accept", "reject", "refit"]) $(action).onclick = () => change(action);
-  $("save").onclick = () => save(false);
-  $("export").onclick = () => save(true);
-  $("help").onclick = () => $("keys").showModal();
-  $("home").onclick = () => bench.home();
-  $("quit").onclick = () => inTurn(() => ask("quit").then(() => stop("The workbench has stopped. You can close this tab.")));
-  $("gain").oninput = () => bench.setGain(+$("gain").value);
-  const press = id => () => $(id).click(), gain = step => () => {
-    $("gain").value = +$("gain").value + step;
-    $("gain").oninput();
-  };
-  const keys = {
-    u: press("undo"), r: press("redo"), s: press("save"), q: press("quit"), h: press("help"), "?": press("help"), 0: press("home"),
-    d: press("reject"), Delete: press("reject"), Backspace: press("reject"), f: press("refit"), Enter: press("accept"),
-    n: () => bench.step(1), p: () => bench.step(-1), "+": gain(3), "=": gain(3), "-": gain(-3), ...bench.keys,
-  };
-  const withControl = { z: keys.u, Z: keys.r, y: keys.r, s: keys.s };
-  document.onkeydown = event => {
-    const { key, target } = event, action = (event.ctrlKey || event.metaKey ? withControl : keys)[key];
-    const theirs = target.matches("#core-cover, dialog *") || (target.matches("input, select") && key.startsWith("Arrow"))
-      || (target.matches("button") && key === "Enter");
-    if (!action || theirs || event.altKey || !$("busy").hidden) return;
-    event.preventDefault();
-    action();
-  };
-}
-
-try {
-  const state = await idle();
-  document.body.dataset.kind = state.kind;
-  window.bench = bench = new (state.kind === "grid" ? Grid : Lines)(change);
-  await bench.start(state);
-  await showState(state);
-  if (state.unsaved) say("Unsaved edits were restored.");
-  listen();
-  $("busy").hidden = true;
-} catch (error) {
-  stop(`It cannot be opened: ${error.message}.`);
-}
+const end = begin();
+start().catch(error => {
+  $("starting").dataset.failed = "true";
+  $("starting-label").textContent = `This project cannot be opened. ${reasonOf(error)}`;
+}).finally(end);

@@ -1,51 +1,108 @@
-// A survey from above. A click goes to that place on that line.
-import { $, ask, COLORS } from "./page.js";
-import { Plot } from "./plot.js";
+// The site from above, true to scale.
+import { choose, focus, follow, isFollowing, lineNear, placeOn } from "./choosing.js";
+import { COLORS, sliceColors } from "./colors.js";
+import { $, $canvas } from "./dom.js";
+import { bounds, least } from "./geometry.js";
+import { drawDraft, drawObjects, labelObjects, objectAt } from "./objects.js";
+import { halo, hatch, label, markFor, path, symbol } from "./pen.js";
+import { evenAxis, Plot } from "./plot.js";
+import { say } from "./server.js";
+import { currentSlice, keyOf, lineOf, marksOn, perSite, state, update, watch } from "./state.js";
+import { METERS, position } from "./units.js";
+/** @import { Point, Press } from "./types.js" */
 
-export class Plan {
-  constructor(bench) {
-    this.bench = bench;
-    this.plot = new Plot($("plan"), { draw: plot => this.draw(plot), click: at => this.click(at) }, [1, 1, 1, 1]);
-  }
+const MARGIN = 0.07;  // of the longer side, for the labels
 
-  async refresh() {
-    const first = !this.data, { lines, placed } = this.data = await ask("plan");
-    $("plan-title").textContent = placed ? "Plan" : "Lines side by side; no places given";
-    if (first && lines.length) {
-      const span = k => {
-        const values = lines.flatMap(line => line.path.map(row => row[k])).sort((a, b) => a - b);
-        const margin = 0.07 * (values.at(-1) - values[0]) || 0.1;
-        return [values[0] - margin, values.at(-1) + margin];
-      };
-      this.plot.equal = placed;
-      this.plot.reset([...span(1), ...span(2).reverse()]);
-    }
-    this.plot.redraw();
-  }
+export const extent = perSite(site => bounds([...site.lines, ...site.objects].flatMap(one => one.path)));
 
-  draw(plot) {
-    const { lines, links } = this.data, count = lines.reduce((sum, line) => sum + line.targets.length, 0);
-    for (const path of links) plot.line(path, "#1d2329", 1);
-    for (const { number, path, targets } of lines) {
-      const open = number === this.bench.number;
-      plot.line(path.map(row => row.slice(1)), open ? "#0b5cad" : "#aab3bd", open ? 3 : 1);
-      for (const check of new Set(targets.map(one => one[3]))) {
-        plot.dots(targets.filter(one => one[3] === check), COLORS[check ?? "plain"], count > 400 ? 1.2 : 3);
-      }
-    }
-  }
+const placedMarks = perSite(site => site.lines.filter(line => line.path.length).flatMap(line =>
+  marksOn(line).map(mark => ({ ...mark, key: keyOf(mark.choice), place: /** @type {Point} */ (placeOn(line, mark.at[0])) }))));
 
-  click([east, north]) {
-    const [[x0, y0], [x1, y1]] = [this.plot.toPixels(0, 0), this.plot.toPixels(1, 1)], weights = [x1 - x0, y1 - y0];
-    let best = { away: Infinity };
-    for (const { number, path } of this.data.lines) {
-      path.slice(1).forEach((end, k) => {
-        const [ahead, toward] = [end.slice(1), [east, north]].map(at => at.map((value, axis) => (value - path[k][axis + 1]) * weights[axis]));
-        const share = Math.min(Math.max((ahead[0] * toward[0] + ahead[1] * toward[1]) / (Math.hypot(...ahead) ** 2 || 1), 0), 1);
-        const away = Math.hypot(toward[0] - share * ahead[0], toward[1] - share * ahead[1]);
-        if (away < best.away) best = { away, number, x: path[k][0] + share * (end[0] - path[k][0]) };
-      });
-    }
-    this.bench.open(best.number, best.x);
+function shownMarks() {
+  const chosen = keyOf(state.chosen);
+  return placedMarks().filter(mark => state.layers[mark.target ? "targets" : "candidates"] || mark.key === chosen);
+}
+
+export function planAxes() {
+  const { plan, units: { along } } = state.site;
+  const [bottom, left] = (plan?.crs ? ["East", "North"] : ["x", "y"]).map((name, k) =>
+    evenAxis(`${name}${plan?.origin.some(Boolean) ? ` of ${plan.origin[k]}${along === "m" ? "" : " m"}` : ""} (${along})`, METERS[along]));
+  return { bottom, left };
+}
+
+/** The scanned area, as the pen's path. @param {import("./pen.js").Surface} surface */
+export function traceOutline(surface) {
+  surface.pen.beginPath();
+  for (const ring of state.site.plan?.outline ?? []) {
+    ring.map(point => surface.toPixels(point)).forEach(([x, y], k) => k ? surface.pen.lineTo(x, y) : surface.pen.moveTo(x, y));
   }
+}
+
+/** @param {Plot} plot */
+function drawGround(plot) {
+  const { pen } = plot;
+  hatch(pen, plot.box);
+  traceOutline(plot);
+  Object.assign(pen, { fillStyle: "#fff" }).fill("evenodd");
+  Object.assign(pen, { strokeStyle: "#c3cad1", lineWidth: 1 }).stroke();
+  pen.save();
+  if (state.site.plan?.outline.length) pen.clip("evenodd");
+  currentSlice()?.picture.draw(plot, sliceColors(state.contrast));
+  pen.restore();
+}
+
+/** @param {Plot} plot */
+function draw(plot) {
+  const { site, cursor } = state, own = lineOf(), chosen = keyOf(state.chosen), marks = shownMarks().filter(mark => plot.shows(mark.place, -8));
+  drawGround(plot);
+  for (const line of state.layers.lines ? site.lines : []) path(plot, line.path, { color: COLORS.faint, width: 1, alpha: 0.55, dashes: [1, 3] });
+  drawObjects(plot);
+  if (own.path.length) {
+    path(plot, own.path, { color: COLORS.line, width: 1.2, dashes: [9, 5], casing: "#ffffff99" });
+    symbol(plot, own.path[0], { shape: "square", color: COLORS.line, size: 3 });
+  }
+  const size = marks.length > 400 ? 2 : marks.length > 60 ? 3 : 4.5;
+  for (const mark of marks) symbol(plot, mark.place, markFor(mark.target, mark.target ? size : Math.min(size, 3.5)));
+  for (const mark of marks) if (mark.key === chosen) halo(plot, mark.place);
+  drawDraft(plot);
+  const under = typeof cursor?.along === "number" && placeOn(own, cursor.along);
+  if (under) symbol(plot, under, { shape: "dot", color: COLORS.line, size: 3 });
+  state.tool?.plan?.draw?.(plot);
+  labelObjects(plot);
+  if (own.path.length) label(plot, own.name.replace(/\.\w+$/, ""), [own.path[0], own.path[own.path.length - 1]], { sides: [[-1, 0], [0, 1], [1, 0], [0, -1]], gap: 6 });
+}
+
+/** @param {Point} at @param {Press} press @param {Plot} plot */
+function click(at, press, plot) {
+  const handler = state.tool?.plan?.click;
+  if (handler) return handler(at, press, plot);
+  const one = objectAt(plot, plot.toPixels(at), press.reach);
+  const mark = least(shownMarks(), other => plot.pixelsBetween(other.place, at), one ? 0.55 * press.reach : press.reach);
+  if (mark && !(mark.target && one?.kind === "point")) return choose(mark.choice);
+  if (one) return choose({ kind: "object", id: one.id }, at);
+  const line = lineNear(at) ?? lineOf(), lock = isFollowing() || (!state.chosen && line.number !== state.line);
+  choose(null);
+  update({ line: line.number, locked: lock });
+  say(lock ? `The section stays on ${line.name}. “Follow” lets it go.` : "The section follows the cursor.");
+}
+
+export function startPlan() {
+  const plot = new Plot($canvas("plan"), {
+    draw, click, axes: planAxes,
+    grab: (at, press) => state.tool?.plan?.grab?.(at, press, plot) ?? null,
+    hover: at => {
+      $("readout").textContent = at ? `x ${position(at[0])}, y ${position(at[1])}` : "";
+      follow(at);
+    },
+  }, { equal: true });
+  let framed = "";
+  watch(["site"], () => {
+    const paths = state.site.lines.flatMap(line => line.path), [left, right, low, high] = bounds(paths);
+    const margin = MARGIN * Math.max(right - left, high - low), home = [left - margin, right + margin, high + margin, low - margin];
+    if (paths.length && framed !== String(home)) plot.setHome(home);
+    framed = String(home);
+  });
+  watch(["chosen"], () => state.chosen && focus.place && plot.reveal(focus.place));
+  watch(["site", "line", "chosen", "cursor", "tool", "offer", "draft", "slices", "slice", "contrast", "layers", "drawing"], () => state.site.plan && plot.redraw());
+  return plot;
 }

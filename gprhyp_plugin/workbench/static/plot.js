@@ -1,182 +1,208 @@
-// A canvas with axes that pans and zooms. `view` is [left, right, top, bottom] in the data's units.
-const TREMBLE = 4;  // pixels, within which a drag is a click
+// A canvas with axes that pans and zooms. Its `view` is left, right, top and bottom in the data's units.
+import { clamp, distance, roundValues } from "./geometry.js";
+import { listen } from "./gestures.js";
+import { begin } from "./server.js";
+/** @import { Drag, Point, Press } from "./types.js" */
 
-export function roundValues(low, high, most) {
-  const rough = (high - low) / Math.max(most, 1), decade = 10 ** Math.floor(Math.log10(rough));
-  const step = decade * [1, 2, 5, 10].find(factor => factor * decade >= rough), values = [];
-  for (let k = Math.ceil(low / step); k * step <= high; k++) values.push(+(k * step).toPrecision(10));
-  return values;
-}
+/**
+ * @typedef {object} Hooks
+ * @property {(plot: Plot) => void} draw
+ * @property {(at: Point, press: Press, plot: Plot) => void} [click]
+ * @property {(at: Point, press: Press, plot: Plot) => Drag | null} [grab] may take a drag, which would else pan
+ * @property {(at: Point | null) => void} [hover]
+ * @property {(x: number, y: number) => void} [arrow] takes the arrow keys, which would else move the crosshair
+ * @property {() => boolean} [alongOnly] whether to zoom in on x alone
+ * @property {() => void} [moved]
+ * @property {() => {bottom?: Axis, left?: Axis, right?: Axis}} [axes]
+ */
+/** @typedef {{title: string, ticks: (low: number, high: number, most: number) => number[][]}} Axis each tick is its number and its place */
+
+export const FONT = "12px system-ui, sans-serif";
+
+/** @param {string} title @param {number} unit In the data's units. @returns {Axis} */
+export const evenAxis = (title, unit = 1) => ({ title, ticks: (low, high, most) => roundValues(low / unit, high / unit, most).map(value => [value, value * unit]) });
 
 export class Plot {
-  // Hooks: draw(plot); grab(event) may return {move, drop} to take a drag; click; hover; moved.
-  constructor(canvas, hooks, margins = [52, 12, 22, 38]) {
-    Object.assign(this, { canvas, hooks, margins, pen: canvas.getContext("2d"), view: null });
-    Object.assign(this, { title: "", labels: ["", ""], scales: [1, 1], right: null, equal: false });
-    new ResizeObserver(() => this.redraw()).observe(canvas);
-    canvas.onpointerdown = event => this.press(event);
-    canvas.onpointermove = event => this.view && hooks.hover?.(this.toData(event));
-    canvas.oncontextmenu = event => event.preventDefault();
-    canvas.addEventListener("wheel", event => {
-      event.preventDefault();
-      const turned = (event.deltaY || event.deltaX) * (event.deltaMode ? 30 : 1);
-      if (this.view) this.zoom(this.toData(event), 1.002 ** turned, event.shiftKey && !this.equal);
-    }, { passive: false });
+  /**
+   * @param {HTMLCanvasElement} canvas
+   * @param {Hooks} hooks
+   * @param {{equal?: boolean, margins?: number[]}} options An `equal` plot is true to scale at any size.
+   */
+  constructor(canvas, hooks, { equal = false, margins = [48, 8, 6, 34] } = {}) {
+    this.canvas = canvas;
+    this.hooks = hooks;
+    this.equal = equal;
+    this.margins = margins;
+    this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    this.home = this.view = [0, 1, 0, 1];
+    /** Left, top, width and height of the area inside the axes, in pixels. */
+    this.box = [0, 0, 1, 1];
+    this.atHome = true;
+    this.waiting = false;
+    /** The keyboard's crosshair. @type {Point | null} */
+    this.aim = null;
+    this.aiming = false;
+    /** The rectangles that labels have taken in this frame. @type {number[][]} */
+    this.taken = [];
+    this.measure();
+    new ResizeObserver(() => this.measure()).observe(canvas);
+    listen(this);
   }
 
-  get box() {
-    const [left, right, top, bottom] = this.margins;
-    return [left, top, Math.max(this.canvas.clientWidth - left - right, 1), Math.max(this.canvas.clientHeight - top - bottom, 1)];
+  measure() {
+    const { clientWidth, clientHeight } = this.canvas, [left, right, top, bottom] = this.margins, before = this.box;
+    if (!clientWidth) return;
+    this.box = [left, top, Math.max(clientWidth - left - right, 1), Math.max(clientHeight - top - bottom, 1)];
+    if (this.atHome) this.reset();
+    else this.show(this.equal ? this.scaled(this.middle, this.box[2] / before[2], this.box[3] / before[3]) : this.view);
   }
 
-  toPixels(x, y) {
-    const [left, top, width, height] = this.frame ?? this.box, [x0, x1, y0, y1] = this.view;
-    return [left + (x - x0) / (x1 - x0) * width, top + (y - y0) / (y1 - y0) * height];
+  get middle() {
+    return [(this.view[0] + this.view[1]) / 2, (this.view[2] + this.view[3]) / 2];
   }
 
-  toData(event) {
-    const [left, top, width, height] = this.box, [x0, x1, y0, y1] = this.view, at = this.canvas.getBoundingClientRect();
-    return [x0 + (event.clientX - at.left - left) / width * (x1 - x0), y0 + (event.clientY - at.top - top) / height * (y1 - y0)];
+  /** @param {Point} point */
+  toPixels(point) {
+    const { box, view } = this;
+    return [box[0] + (point[0] - view[0]) / (view[1] - view[0]) * box[2], box[1] + (point[1] - view[2]) / (view[3] - view[2]) * box[3]];
   }
 
+  /** @param {Point} pixels */
+  toData([x, y]) {
+    const { box, view } = this;
+    return [view[0] + (x - box[0]) / box[2] * (view[1] - view[0]), view[2] + (y - box[1]) / box[3] * (view[3] - view[2])];
+  }
+
+  /** @param {Point} one @param {Point} other */
   pixelsBetween(one, other) {
-    const [a, b] = [this.toPixels(...one), this.toPixels(...other)];
-    return Math.hypot(a[0] - b[0], a[1] - b[1]);
+    return distance(this.toPixels(one), this.toPixels(other));
   }
 
-  reset(home = this.home) {
+  /** @param {Point} point @param {number} inset In pixels. */
+  shows(point, inset = 0) {
+    const [x, y] = this.toPixels(point), [left, top, width, height] = this.box;
+    return x >= left + inset && x <= left + width - inset && y >= top + inset && y <= top + height - inset;
+  }
+
+  /** @param {number[]} home All that there is to see. A view that the user has chosen stays. */
+  setHome(home) {
     this.home = home;
-    const [x0, x1, y0, y1] = home, [, , width, height] = this.box;
-    const wider = this.equal ? Math.abs((y1 - y0) / height / ((x1 - x0) / width)) : 1;
-    const grown = (low, high, factor) => [-1, 1].map(side => (low + high) / 2 + side * Math.max(factor, 1) * (high - low) / 2);
-    this.show([...grown(x0, x1, wider), ...grown(y0, y1, 1 / wider)]);
+    if (this.atHome) this.reset();
+    else this.show(this.view);
   }
 
-  // A section cannot be moved off the canvas; a plan can.
+  reset() {
+    const [x0, x1, y0, y1] = this.view = this.home, [, , width, height] = this.box;
+    const taller = this.equal ? Math.abs((y1 - y0) / height / ((x1 - x0) / width)) : 1;
+    this.show(this.scaled(this.middle, Math.max(taller, 1), Math.max(1 / taller, 1)));
+    this.atHome = true;
+  }
+
+  /** A section cannot be moved off the canvas, and a plan only by half. @param {number[]} view */
   show(view) {
-    const within = (low, high, first, last) => {
-      const size = Math.min(Math.max(high - low, (last - first) * 1e-5), last - first), start = Math.min(Math.max(low, first), last - size);
+    const within = (/** @type {number} */ k) => {
+      const [low, high] = view.slice(k), [first, last] = this.home.slice(k), middle = (low + high) / 2;
+      if (this.equal) return [low, high].map(end => end + clamp(middle, Math.min(first, last), Math.max(first, last)) - middle);
+      const size = Math.min(high - low, last - first), start = clamp(low, first, last - size);
       return [start, start + size];
     };
-    const [x0, x1, y0, y1] = this.home, bounded = y0 < y1 && !this.equal;
-    this.view = bounded ? [...within(view[0], view[1], x0, x1), ...within(view[2], view[3], y0, y1)] : view;
+    this.view = [...within(0), ...within(2)];
+    this.atHome = !this.equal && this.view.every((end, k) => Math.abs(end - this.home[k]) < 1e-9);
     this.hooks.moved?.();
     this.redraw();
   }
 
-  zoom([x, y], factor, alongOnly) {
-    const [x0, x1, y0, y1] = this.view, down = alongOnly ? 1 : factor;
-    this.show([x + factor * (x0 - x), x + factor * (x1 - x), y + down * (y0 - y), y + down * (y1 - y)]);
+  /** @param {Point} about @param {number} wider @param {number} taller */
+  scaled([x, y], wider, taller) {
+    return this.view.map((end, k) => k < 2 ? x + wider * (end - x) : y + taller * (end - y));
   }
 
+  /** @param {Point} about @param {number} factor Under 1 to zoom in. */
+  zoom(about, factor, alongOnly = false) {
+    const share = Math.max(...[0, 2].map(k => (this.view[k + 1] - this.view[k]) / (this.home[k + 1] - this.home[k])));
+    const along = (this.view[1] - this.view[0]) / (this.home[1] - this.home[0]);
+    if (factor < 1 ? share < 2e-3 || along < 1e-5 : this.equal && share > 4) return;
+    const flat = !this.equal && (alongOnly || (factor < 1 && this.hooks.alongOnly?.()));
+    this.show(this.scaled(about, factor, flat ? 1 : factor));
+  }
+
+  /** @param {number} x @param {number} y */
   pan(x, y) {
     this.show(this.view.map((end, k) => end + (k < 2 ? x : y)));
   }
 
-  press(down) {
-    if (!this.view) return;
-    const start = this.toData(down), grabbed = down.button === 0 && this.hooks.grab?.(start, down), ended = new AbortController();
-    let moved = false;
-    this.canvas.setPointerCapture(down.pointerId);
-    const on = (name, listener) => this.canvas.addEventListener(name, listener, { signal: ended.signal });
-    on("pointermove", event => {
-      moved ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > TREMBLE;
-      const at = this.toData(event);
-      if (moved && grabbed) grabbed.move(at, event);
-      else if (moved) this.pan(start[0] - at[0], start[1] - at[1]);
-    });
-    on("pointerup", event => {
-      ended.abort();
-      if (moved && grabbed) grabbed.drop(this.toData(event), event);
-      else if (!moved) this.hooks.click?.(start, down);
-    });
-    on("pointercancel", () => ended.abort());
+  /** Brings a point into view, and puts the crosshair on it. @param {Point} point */
+  reveal(point) {
+    this.aim = point.slice(0, 2);
+    if (!this.atHome && !this.shows(point, 12)) this.pan(point[0] - this.middle[0], point[1] - this.middle[1]);
   }
 
   redraw() {
-    this.pending ||= requestAnimationFrame(() => {
-      this.pending = 0;
-      this.paint();
+    if (this.waiting) return;
+    this.waiting = true;
+    const end = begin();
+    requestAnimationFrame(() => {
+      this.waiting = false;
+      try {
+        if (this.canvas.clientWidth) this.paint();
+      } finally {
+        end();
+      }
     });
   }
 
   paint() {
-    const { canvas, pen } = this, ratio = devicePixelRatio;
+    const { canvas, pen, box } = this, ratio = devicePixelRatio;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map(size => Math.round(size * ratio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
     pen.clearRect(0, 0, width, height);
-    if (!this.view) return;
-    this.frame = this.box;  // reading the layout for every point would be slow
     pen.save();
     pen.beginPath();
-    pen.rect(...this.frame);
+    pen.rect(box[0], box[1], box[2], box[3]);
     pen.clip();
+    Object.assign(pen, { lineCap: "round", lineJoin: "round" });
+    this.taken = [];
     this.hooks.draw(this);
+    if (this.aiming && this.aim) this.drawAim(this.toPixels(this.aim));
     pen.restore();
-    this.axes();
-    this.frame = null;
+    this.drawAxes();
   }
 
-  axes() {
-    const { pen, view, scales } = this, [left, top, width, height] = this.frame, bottom = top + height;
-    const write = (text, x, y, align) => {
-      pen.textAlign = align;
-      pen.fillText(text, x, y);
-    };
-    Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: "#1d2329", strokeStyle: "#7b8794", lineWidth: 1, textBaseline: "middle" });
-    pen.strokeRect(left, top, width, height);
-    if (!this.labels[0]) return;
-    for (const x of roundValues(view[0] * scales[0], view[1] * scales[0], width / 70)) {
-      const [at] = this.toPixels(x / scales[0], 0);
-      pen.fillRect(at, bottom, 1, 4);
-      write(x, at, bottom + 13, "center");
+  /** @param {Point} pixels */
+  drawAim([x, y]) {
+    const { pen } = this;
+    pen.beginPath();
+    for (const [east, south] of [[1, 0], [-1, 0], [0, 1], [0, -1]]) {
+      pen.moveTo(x + 5 * east, y + 5 * south);
+      pen.lineTo(x + 16 * east, y + 16 * south);
     }
-    const levels = roundValues(...[view[2], view[3]].sort((a, b) => a - b).map(y => y * scales[1]), height / 35);
-    for (const [side, ticks] of [[-1, levels.map(y => [y, y / scales[1]])], [1, this.right?.ticks() ?? []]]) {
-      for (const [text, y] of ticks) {
-        const [, at] = this.toPixels(0, y), edge = side < 0 ? left : left + width;
+    for (const [strokeStyle, lineWidth] of [["#fff", 4], ["#000", 1.5]]) Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+  }
+
+  drawAxes() {
+    const { pen, view } = this, [left, top, width, height] = this.box, foot = top + height, axes = this.hooks.axes?.();
+    if (!axes) return;
+    const write = (/** @type {unknown} */ text, /** @type {number} */ x, /** @type {number} */ y, textAlign = "center") => Object.assign(pen, { textAlign }).fillText(String(text), x, y);
+    Object.assign(pen, { font: FONT, fillStyle: "#44505c", strokeStyle: "#9aa5b1", lineWidth: 1, textBaseline: "middle" });
+    pen.strokeRect(left - 0.5, top - 0.5, width + 1, height + 1);
+    for (const [value, x] of axes.bottom?.ticks(view[0], view[1], width / 60) ?? []) {
+      const [at] = this.toPixels([x, 0]);
+      pen.fillRect(at, foot, 1, 4);
+      write(value, at, foot + 12);
+    }
+    write(axes.bottom?.title ?? "", left + width / 2, foot + 26);
+    for (const [axis, side] of /** @type {const} */ ([[axes.left, -1], [axes.right, 1]])) {
+      const edge = side < 0 ? left : left + width;
+      for (const [value, y] of axis?.ticks(Math.min(view[2], view[3]), Math.max(view[2], view[3]), height / (this.equal ? 60 : 26)) ?? []) {
+        const [, at] = this.toPixels([0, y]);
         pen.fillRect(edge, at, 4 * side, 1);
-        write(text, edge + 6 * side, at, side < 0 ? "right" : "left");
+        write(value, edge + 6 * side, at, side < 0 ? "right" : "left");
       }
+      pen.save();
+      pen.rotate(-Math.PI / 2);
+      write(axis?.title ?? "", -top - height / 2, side < 0 ? 8 : edge + this.margins[1] - 7);
+      pen.restore();
     }
-    write(this.title, left, top - 10, "left");
-    write(this.labels[0], left + width / 2, bottom + 29, "center");
-    pen.rotate(-Math.PI / 2);
-    write(this.labels[1], -top - height / 2, 9, "center");
-    write(this.right?.label ?? "", -top - height / 2, left + width + 48, "center");
-  }
-
-  line(points, color, width = 1.5, dashes = []) {
-    const { pen } = this;
-    pen.beginPath();
-    for (const [x, y] of points) pen.lineTo(...this.toPixels(x, y));
-    Object.assign(pen, { strokeStyle: color, lineWidth: width });
-    pen.setLineDash(dashes);
-    pen.stroke();
-    pen.setLineDash([]);
-  }
-
-  dots(points, color, radius, ring = false) {
-    const { pen } = this;
-    Object.assign(pen, { fillStyle: color, strokeStyle: color, lineWidth: 2 });
-    pen.beginPath();
-    for (const point of points) {
-      const [x, y] = this.toPixels(point[0], point[1]);
-      if (radius < 2) pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
-      else {
-        pen.moveTo(x + radius, y);
-        pen.arc(x, y, radius, 0, 2 * Math.PI);
-      }
-    }
-    if (ring) pen.stroke();
-    else pen.fill();
-  }
-
-  label(text, [x, y], up = 16) {
-    const { pen } = this, at = this.toPixels(x, y);
-    Object.assign(pen, { font: "bold 12px system-ui, sans-serif", textAlign: "center", fillStyle: "#1d2329", strokeStyle: "#fff", lineWidth: 4, lineJoin: "round" });
-    pen.strokeText(text, at[0], at[1] - up);
-    pen.fillText(text, at[0], at[1] - up);
   }
 }

@@ -54,6 +54,11 @@ WORDINGS = {
         "they lie on no path, and are far fainter than all that was found. A short piece of "
         "plastic could be among them"
     ),
+    "objects_suspected": Wording(
+        "what is dashed in the plan shows in the echoes, but could not be fitted: number "
+        "{objects:and most=8}",
+        "; keep a drill away from it too",
+    ),
     "slope_steep": Wording(
         "the heights give a slope of {percent:.0f} % near x, y = {place_m:.2f m}, which changes "
         "the covers there",

@@ -1,0 +1,106 @@
+// How objects are drawn and picked, on the plan and in every other view of it.
+import { colorOf, COLORS } from "./colors.js";
+import { between, foot, least } from "./geometry.js";
+import { halo, label, path, symbol } from "./pen.js";
+import { chosenObject, currentSlice, state } from "./state.js";
+import { coverRange, nameOf } from "./units.js";
+/** @import { Buried, Plot, Point } from "./types.js" */
+/** @import { Surface } from "./pen.js" */
+
+const MOST_NUMBERS = 45;  // objects in view, beyond which plain bars and points go without
+const FADED = 0.2;
+
+/** @param {Pick<Buried, "kind" | "found">} one */
+export const layerOf = one => !one.found ? "suspected" : `${one.kind}s`;
+
+/** Those of the layers that are on, with the ones that should lie on top last. */
+export function shownObjects() {
+  const rank = (/** @type {Buried} */ one) => ["bar", "pipe", "point"].indexOf(one.kind) + (one.found ? 0.5 : 0), chosen = chosenObject();
+  return state.site.objects.filter(one => state.layers[layerOf(one)] || one === chosen).sort((a, b) => rank(a) - rank(b));
+}
+
+/** An echo comes a little after its object's top. @param {Buried} one */
+export function isInSlice(one) {
+  const slice = currentSlice(), covers = one.path.map(point => point[2]);
+  return !slice || (Math.min(...covers) <= slice.bottom && Math.max(...covers) >= slice.top - (slice.bottom - slice.top) / 2);
+}
+
+/**
+ * @param {Surface} surface
+ * @param {Pick<Buried, "kind" | "found" | "path">} one
+ * @param {string} color
+ * @param {{alpha?: number, thin?: boolean}} style
+ */
+export function drawShape(surface, one, color, { alpha = 1, thin = false } = {}) {
+  if (one.path.length === 1) return symbol(surface, one.path[0], { shape: one.found ? "dot" : "cross", color, size: one.found ? 5 : 3, alpha });
+  const width = one.kind === "bar" ? (thin ? 1.2 : 2) : one.found ? 4 : 2.5;
+  path(surface, one.path, { color, width, alpha, dashes: one.found ? [] : [6, 6], casing: one.kind === "bar" ? undefined : "#fff" });
+}
+
+/** @param {Surface} surface @param {Buried} one */
+export function drawChosen(surface, one) {
+  if (one.path.length === 1) halo(surface, one.path[0]);
+  else path(surface, one.path, { color: COLORS.chosen, width: one.kind === "bar" ? 7 : 10, alpha: 0.45 });
+  drawShape(surface, one, state.site.rejected.includes(one) ? COLORS.faint : colorOf(one));
+}
+
+/** @param {Plot} plot */
+export function drawObjects(plot) {
+  const objects = shownObjects(), chosen = chosenObject(), thin = isCrowded(plot, objects);
+  for (const one of state.layers.rejected ? state.site.rejected : []) drawShape(plot, { ...one, found: false }, "#8a949e");
+  for (const one of objects) drawShape(plot, one, colorOf(one), { alpha: isInSlice(one) ? 1 : FADED, thin });
+  if (chosen) drawChosen(plot, chosen);
+}
+
+/** What is on offer, over what is stored. @param {Surface} surface */
+export function drawDraft(surface) {
+  const draft = state.offer ?? state.draft;
+  for (const points of [...draft?.objects?.map(one => one.path) ?? [], ...draft?.ends ? [draft.ends] : []]) {
+    path(surface, points, { color: COLORS.draft, width: 3, casing: "#fff" });
+    for (const end of [points[0], points[points.length - 1]]) symbol(surface, end, { shape: "dot", color: COLORS.draft, size: 4.5 });
+  }
+}
+
+/** @param {Plot} plot @param {Buried[]} objects */
+const isCrowded = (plot, objects) => objects.filter(one => one.path.some(point => plot.shows(point))).length > MOST_NUMBERS;
+
+/** Places for its label, from its middle outward. @param {Point[]} points */
+export function anchors(points) {
+  return [0.5, 0.3, 0.7, 0.15, 0.85, 0.4, 0.6, 0, 1].map(share => {
+    const at = share * (points.length - 1), k = Math.floor(at);
+    return between(points[k], points[k + 1] ?? points[k], at - k);
+  });
+}
+
+/** @param {Plot} plot */
+export function labelObjects(plot) {
+  const objects = shownObjects().filter(isInSlice), chosen = chosenObject(), crowded = isCrowded(plot, objects);
+  const isMain = (/** @type {Buried} */ one) => Boolean(one.name ?? one.utility) || (one.kind === "pipe" && one.found);
+  if (chosen) label(plot, `${nameOf(chosen)}, ${coverRange(chosen)}`, anchors(chosen.path), { color: COLORS.chosen, bold: true, gap: 11 });
+  const others = objects.filter(one => one !== chosen).reverse();
+  for (const one of others.filter(isMain)) label(plot, `${nameOf(one)}, ${coverRange(one)}`, anchors(one.path), { bold: true });
+  for (const one of others.filter(one => !isMain(one) && (!crowded || one.kind === "pipe"))) {
+    // A number stands beyond an end, where it hides no other bar.
+    const ends = [[0, 1], [one.path.length - 1, one.path.length - 2]].map(([end, next]) => [one.path[end], one.path[next] ?? one.path[end]]);
+    const count = plot.taken.length;
+    for (const [end, next] of ends) {
+      const [x, y] = [end[0] - next[0], next[1] - end[1]], side = Math.abs(x) >= Math.abs(y) ? [Math.sign(x) || 1, 0] : [0, Math.sign(y)];
+      if (plot.taken.length === count) label(plot, nameOf(one), [end], { gap: one.path.length > 1 ? 2 : 6, sides: [side], color: "#44505c" });
+    }
+  }
+}
+
+/**
+ * The object whose drawn path is nearest. One in the slice goes before one that is faded.
+ * @param {Surface} surface
+ * @param {Point} pixels
+ * @param {number} reach
+ * @param {number} [except] The number of one that is not meant.
+ */
+export function objectAt(surface, pixels, reach, except) {
+  const objects = [...shownObjects(), ...state.layers.rejected ? state.site.rejected : []].filter(one => one.id !== except);
+  return least(objects, one => {
+    const { away } = foot(one.path.map(point => surface.toPixels(point)), pixels);
+    return away > reach ? Infinity : away + (isInSlice(one) ? 0 : reach / 2) - (one.path.length === 1 ? 4 : one.kind === "pipe" ? 1.5 : 0);
+  });
+}

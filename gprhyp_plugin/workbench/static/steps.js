@@ -1,0 +1,56 @@
+// The list of processing steps for the section's picture.
+import { endTool } from "./choosing.js";
+import { button, element, form, heading, hint, note, row, textBox } from "./dom.js";
+import { ask, complain } from "./server.js";
+import { renewCard, state, update } from "./state.js";
+/** @import { Tool } from "./types.js" */
+
+const USUAL = state.steps;
+/** @type {{name: string, keywords: string[], about: string}[]} */
+let known = [];
+
+/** @param {string[]} steps */
+function run(steps) {
+  update({ steps: steps.map(text => text.trim()).filter(Boolean), look: "steps" });
+  renewCard();
+}
+
+/** @param {string} text @param {number} index */
+function stepRow(text, index) {
+  const { steps } = state, step = known.find(one => one.name === text.split(":")[0]), box = textBox(`step ${index + 1}`, text);
+  const others = steps.filter((_, k) => k !== index), placed = (/** @type {number} */ k, own = text) => [...others.slice(0, k), own, ...others.slice(k)];
+  Object.assign(box, { className: "long", ariaLabel: `Step ${index + 1}`, title: step?.about ?? "" });
+  // A step that is left half typed still counts when the next control is used.
+  box.onblur = () => void (box.isConnected && box.value !== text && setTimeout(() => box.isConnected && run(placed(index, box.value)), 200));
+  return form(() => run(placed(index, box.value)), row(
+    box,
+    button("↑", () => run(placed(index - 1)), { name: `earlier ${index}`, ariaLabel: `Run ${text} earlier`, disabled: index === 0 }),
+    button("✕", () => run(others), { name: `remove ${index}`, ariaLabel: `Remove ${text}` }),
+    element("small", {}, step?.keywords.join(", ")),
+  ));
+}
+
+export function stepsTool() {
+  if (!known.length) {
+    ask("steps").then(answer => {
+      known = answer.steps;
+      renewCard();
+    }, complain);
+  }
+  update({ look: "steps" });
+  /** @type {Tool} */
+  const tool = {
+    name: "steps",
+    card: () => {
+      const adder = element("select", { name: "new step", ariaLabel: "The step to add" }, ...known.map(({ name, about }) => Object.assign(new Option(name), { title: about })));
+      return [
+        row(heading("Processing steps"), button("Start again", () => run(USUAL)), button("Close", () => endTool(tool))),
+        hint("They change this picture only, and not the fits. Values follow a colon, as in bandpass:low=400MHz,high=2."),
+        ...state.steps.map(stepRow),
+        row(adder, button("Add the step", () => run([...state.steps, adder.value]))),
+        ...(state.section?.remarks ?? []).map(note),
+      ];
+    },
+  };
+  return tool;
+}
