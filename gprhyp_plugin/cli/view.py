@@ -56,8 +56,8 @@ def view(
 ) -> None:
     """Check and edit a project, a line, a folder or a grid in your browser.
 
-    Name an output folder to go on with its inputs, options and edits. Otherwise lines with places
-    open as a grid, unless they have --cores, or analyze has written that folder.
+    Name an output folder to go on with its inputs, options and edits. Otherwise lines open as
+    analyze finds them, unless grid has written that folder.
     """
     from gprhyp_plugin.workbench.server import Workbench
 

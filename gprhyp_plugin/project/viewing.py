@@ -35,13 +35,18 @@ def folder_to_view(
     if files and is_project(Path(files[0])):
         return whole_project(Path(files[0])), files[1:]
     lines, grid = Path(RESULTS, default_name(files)), Path(RESULTS, "grid")
-    if as_grid is None and files and not {"line_spacing", "layout"} & set(given):
-        for folder in (
-            (lines, grid) if lines.name == "survey" else (lines, *_before_renaming(files))
-        ):
+    if as_grid is None and files:
+        # Earlier releases opened lines with places as a grid, and their edits lie there.
+        if {"line_spacing", "layout"} & set(with_config(given)):
+            folders = [grid, lines]
+        elif lines.name == "survey" or _is_packed(files):
+            folders = [lines, grid]
+        else:
+            folders = [lines, *_before_renaming(files)]
+        for folder in folders:
             if _shares_lines(read_project(folder) or project_of_result(folder), files):
                 return folder, files
-    return grid if _is_a_grid(files, given, as_grid) else lines, files
+    return grid if _is_a_grid(files, as_grid) else lines, files
 
 
 def _before_renaming(files: list[str]) -> list[Path]:
@@ -65,16 +70,17 @@ def project_to_view(
             f"{folder}: holds edits of other data; choose another -o, or add these lines to its "
             f"project: gprhyp update {folder} FILES"
         )
-    return started(folder, GRID if _is_a_grid(files, given, as_grid) else ANALYZE, files, given)
+    return started(folder, GRID if _is_a_grid(files, as_grid) else ANALYZE, files, given)
 
 
-def _is_a_grid(files: list[str], given: Options, as_grid: bool | None) -> bool:
-    if as_grid is not None or not files:
-        return bool(as_grid or not files)
-    options, paths = with_config(given), expand(files)
-    placed = options.get("line_spacing") or options.get("layout")
-    packed = len(paths) > 1 and all(map(project_of, paths))
-    return bool((placed or packed) and not options.get("cores"))
+def _is_a_grid(files: list[str], as_grid: bool | None) -> bool:
+    """Only a grid can take its files from the layout alone."""
+    return bool(as_grid or not files)
+
+
+def _is_packed(files: list[str]) -> bool:
+    paths = expand(files)
+    return len(paths) > 1 and all(map(project_of, paths))
 
 
 def _shares_lines(project: Project | None, files: list[str]) -> bool:

@@ -25,6 +25,7 @@ from gprhyp_plugin.workbench.warming import Warming
 from gprhyp_plugin.workflows.editing.deeds import Deed
 from gprhyp_plugin.workflows.editing.editor import Proposal
 from gprhyp_plugin.workflows.editing.journal import OBJECTS
+from gprhyp_plugin.workflows.editing.objects import ObjectEditor
 from gprhyp_plugin.workflows.editing.site import SiteEditor
 
 PROPOSED_HOLES = 5
@@ -212,7 +213,7 @@ class Desk:
         return {"target": entry, "curve": curve_of(result, target)}
 
     @property
-    def _objects(self) -> Any:
+    def _objects(self) -> ObjectEditor:
         if not self.editor.objects:
             raise InputError(NO_OBJECTS)
         return self.editor.objects

@@ -5,9 +5,9 @@ import numpy as np
 from gprhyp_plugin.model.oriented import Axis, cover_of
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.model.units import C, FloatArray
-from gprhyp_plugin.reports.grid_views import Cut, Views
 from gprhyp_plugin.reports.pictures import cut_image
 from gprhyp_plugin.workbench.packing import edges, picture, points
+from gprhyp_plugin.workflows.grid_views import Cut, Views
 
 
 def model_of(axis: Axis, origin: complex) -> Entry:

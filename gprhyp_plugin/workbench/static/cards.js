@@ -1,7 +1,7 @@
 // The card beside the pictures: an offer, a tool, what is selected, or else the line.
 import { byEyeObject, byEyeTarget } from "./by_eye.js";
 import { choose, useTool } from "./choosing.js";
-import { $, badge, button, counted, element, facts, form, heading, hint, isTouched, note, refill, row, submitter, textBox } from "./dom.js";
+import { $, badge, button, counted, element, facts, form, heading, hint, isTouched, note, refill, row, textBox } from "./dom.js";
 import { declineOffer, edit, judge, OBJECTS, takeBack, toggleChecked, useOffer } from "./edits.js";
 import { lengthOf } from "./geometry.js";
 import { moveTool } from "./line_tools.js";
@@ -139,7 +139,7 @@ function content() {
   if (tool) return tool.card();
   if (chosen?.kind === "object" && one) return objectCard(one, chosen);
   if (!chosen || chosen.kind === "object" || !mark) return lineCard(lineOf());
-  if ("id" in mark) return targetCard(lineOf(chosen.line), mark, chosen);
+  if (chosen.kind === "target") return targetCard(lineOf(chosen.line), /** @type {Target} */ (mark), chosen);
   return [
     heading(`Candidate${onLine(lineOf(chosen.line))}`),
     row(...verdictButtons(chosen)),

@@ -89,7 +89,7 @@ function click(at, press, plot) {
 export function startPlan() {
   const plot = new Plot($canvas("plan"), {
     draw, click, axes: planAxes,
-    grab: (at, press) => state.tool?.plan?.grab?.(at, press, plot) ?? null,
+    grab: (at, press, own) => state.tool?.plan?.grab?.(at, press, own) ?? null,
     hover: at => {
       $("readout").textContent = at ? `x ${position(at[0])}, y ${position(at[1])}` : "";
       follow(at);
