@@ -24,7 +24,6 @@ from gprhyp_plugin.workflows.editing.shapes import (
 )
 from gprhyp_plugin.workflows.editing.snapping import (
     NO_SIGHTING,
-    TELLING,
     Chain,
     Snapper,
     Window,
@@ -34,6 +33,9 @@ from gprhyp_plugin.workflows.site.objects import object_of_a_path
 
 SUPPORT = 0.3  # the mean weight of an object's echoes, at least
 FEWEST, LEAST_SUM = 2, 1.3  # echoes of an object, and their weights together
+# By how much their weights must exceed that in all, for a new object and for an extension. Strokes
+# over nothing seldom gather more.
+BEYOND_CHANCE = (2.0, 0.3)
 TURNS = 12  # directions in a half circle, which a click tries
 PROBE = (2.0, 2.3)  # wavelengths or gaps, for which an end is followed at a time
 # The ways in which it is, in turn: straight on, and then twice as far with bends to each side.
@@ -42,7 +44,7 @@ HELD = 0.5  # of the reach of one echo: nearer than that, it is another object's
 GOES_ON = 0.25  # the mean weight at which an end goes on
 DRIFT = 0.1  # the slope by which a path may leave its course where no echo shows it, at 95 %
 SQUARE = 0.95  # the sine of a crossing whose slant changes no cover
-UNSEEN = Notice("partly_unseen")
+UNSEEN, FAINT = Notice("partly_unseen"), Notice("echo_faint")
 Span = tuple[float, float]  # of time, in ns
 
 
@@ -86,7 +88,7 @@ class Drawer:
     ) -> BuriedObject | None:
         """As far as the stroke and its echo both go. The arguments are `Snapper.chain`'s."""
         chain = self.snapper.chain(stroke, window, held)
-        return self._object(chain, stroke) if self._holds(chain) else None
+        return self._object(chain, stroke, held is not None) if self._holds(chain) else None
 
     def stroked(self, stroke: ComplexArray, span: Span, others: list[Trail]) -> BuriedObject | None:
         """On beyond the stroke while its echo does, or until it runs on one of the `others`."""
@@ -105,7 +107,7 @@ class Drawer:
                 miss = feet(echoes.place, np.array([place])).distance[0] / self.snapper.reach
                 known = self._lies_on(Trail(echoes.place, echoes.time, echoes.time), others) > 0.5
                 if miss < 1:
-                    worth = chain.support() * (1 - miss**2 / 2) * (1 - known / 2)
+                    worth = chain.support * (1 - miss**2 / 2) * (1 - known / 2)
                     trials.append((worth, chain, stroke))
         if trials:
             return self._grown(*max(trials, key=lambda one: one[0])[1:], others)
@@ -115,8 +117,9 @@ class Drawer:
         """From the surest sighting near the place."""
         under, seen = self.under, self.snapper.seen
         away = np.abs(seen.place - place) / self.snapper.reach
+        away[self.snapper.ways != 0] = np.inf  # on a bar or pipe, which is no compact object
         inside = np.abs(seen.time - np.clip(seen.time, *span)) < under.period / 2
-        worth = seen.confidence * (1 - away**2 / 2) * inside * (away < 1)
+        worth = seen.confidence * (1 - away.clip(0, 1) ** 2 / 2) * inside * (away < 1)
         if worth.max(initial=0) < SUPPORT / 2:
             return None
         own = seen[worth.argmax(keepdims=True)]
@@ -139,8 +142,7 @@ class Drawer:
         echoes = chain.echoes
         if echoes.cut.size < FEWEST or echoes.weight.sum() < LEAST_SUM:
             return False
-        own = chain.support(*chain.cuts.along[echoes.cut[[0, -1]]])
-        return own >= SUPPORT and chain.support() >= 0.7 * SUPPORT
+        return echoes.weight.sum() >= SUPPORT * chain.spanned and chain.support >= 0.7 * SUPPORT
 
     def _lies_on(self, trail: Trail, others: list[Trail]) -> float:
         """The share of it that runs on any of them."""
@@ -212,16 +214,15 @@ class Drawer:
         The size of `way` counts in probes."""
         near, half = self.under.near / 2, self.under.period / 2
         stroke = start + way * np.array([0, self.probe])
-        echoes, cuts = self.snapper.chain(stroke, between((time - half, time + half)), time)
-        counted = np.abs(cuts.sine) > TELLING
-        counted[echoes.cut] = True
+        echoes, cuts = chain = self.snapper.chain(stroke, between((time - half, time + half)), time)
         echoes = echoes.rows(np.flatnonzero(echoes.along > near))
-        counts = np.cumsum(counted & (cuts.along > near))[echoes.cut]
+        counts = np.cumsum(chain.telling & (cuts.along > near))[echoes.cut]
         gains = np.r_[0, np.cumsum(echoes.weight) - GOES_ON * np.maximum(counts, 1)]
         echoes = echoes.rows(np.arange(gains.argmax()))
         return float(gains.max()), Trail(echoes.place, 0 * echoes.time, echoes.time)
 
-    def _object(self, chain: Chain, stroke: ComplexArray) -> BuriedObject:
+    def _object(self, chain: Chain, stroke: ComplexArray, held: bool = False) -> BuriedObject:
+        """One that is `held` by another object needs less to be believed."""
         under, (seen, crests, rows, ground) = self.under, self._seen(chain)
         path = with_ends(path_through(seen, rows, ground, under.gap), seen, under.net)
         # A target that lay on no path was fitted as if crossed squarely, and its cover is too deep.
@@ -231,6 +232,8 @@ class Drawer:
         one = object_of_a_path(Traced(path, 0.0), depths, under.net)
         one = replace(one, plan_error=float(np.hypot(one.plan_error, under.scatter)))
         one = with_rows(one, rows_of(one))
+        if chain.echoes.weight.sum() - SUPPORT * chain.spanned < BEYOND_CHANCE[held]:
+            one = noted(one, FAINT)
         steps = np.sort(feet(places_of(one), path.place).along)
         for start, end in reversed(np.c_[steps[:-1], steps[1:]].tolist()):
             one = bridged(under, one, start, end)

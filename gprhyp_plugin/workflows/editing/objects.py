@@ -123,7 +123,7 @@ class ObjectEditor(Editor[ObjectEdits]):
             shape = self._drawer.stroked(stroke, (early, late), self._trails())
         if shape is None:
             raise InputError(NO_ECHO)
-        worse = offers.short_of(under, stroke, shape)
+        worse = offers.poorly_shown(under, stroke, shape)
         shape, taken, over = offers.among_others(under, shape, self.objects)
         shape = self._as_a_whole(shape, *taken) if not over else shape
         number, shape = (
@@ -131,7 +131,7 @@ class ObjectEditor(Editor[ObjectEdits]):
             replace(shape, kind=offers.kind_of(under, shape, self.objects)),
         )
         edits = {number: Edit(shape, actions.ADDED), **self._parts_of(number, taken)}
-        return self._offer("draw", edits, over or worse)
+        return self._offer("draw", edits, offers.both(worse, over))
 
     def extended(self, number: int, places: Sequence[complex], snap: bool = True) -> Offer:
         """On through these places from its nearer end. Without `snap`, at that end's cover."""
@@ -154,12 +154,12 @@ class ObjectEditor(Editor[ObjectEdits]):
             more = self._drawer.along(stroke, between((0, np.inf)), float(trail.times[-1]))
         if more is None:
             raise InputError(NO_ECHO)
-        worse = offers.short_of(under, stroke, more)
+        worse = offers.poorly_shown(under, stroke, more)
         more, taken, over = offers.among_others(under, more, self._others(number))
         whole = self._end_to_end(one, more)
         whole = shapes.turned(whole) if from_start else whole
         edits = self._reshaping(number, whole, actions.EXTENDED) | self._parts_of(number, taken)
-        return self._offer("extend", edits, over or worse)
+        return self._offer("extend", edits, offers.both(worse, over))
 
     def reshaped(self, number: int, rows: Sequence[Sequence[float]], snap: bool = False) -> Offer:
         """With these `rows` of x, y and cover. Unless it snaps, each that is new is set by eye."""

@@ -8,6 +8,7 @@ from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.objects import BAR, FOUND, BuriedObject, is_by_eye, places_of
 from gprhyp_plugin.model.units import ComplexArray
+from gprhyp_plugin.workflows.editing.drawing import FAINT
 from gprhyp_plugin.workflows.editing.shapes import along_of, feet, part, runs, ways_of
 from gprhyp_plugin.workflows.editing.subsurface import PARALLEL, Subsurface
 from gprhyp_plugin.workflows.site.objects import BAR_SPACING
@@ -19,12 +20,12 @@ MOVED = 0.6  # of the reach of one echo
 STEEPEST = 0.3  # the slope between two ends that are joined
 
 
-def short_of(under: Subsurface, stroke: ComplexArray, one: BuriedObject) -> Notice | None:
-    """If the echo shows along only a part of what was drawn."""
+def poorly_shown(under: Subsurface, stroke: ComplexArray, one: BuriedObject) -> Notice | None:
+    """If the echo is faint, or shows along only a part of what was drawn."""
     length, shown = along_of(stroke)[-1], float(np.ptp(feet(stroke, places_of(one)).along))
     closed = abs(stroke[-1] - stroke[0]) < under.shortest and one.length > SHORTER * length
     if shown >= length - 2 * under.shortest or closed:
-        return None
+        return FAINT if FAINT in one.notes else None
     return Notice("echo_shorter", shown_m=shown, drawn_m=length)
 
 
@@ -105,6 +106,8 @@ def worse_fit(
             return Notice("fit_on_neighbor", object=one.id)
     if new.length < max(SHORTER * old.length, old.length - under.shortest) - under.gap / 2:
         return Notice("fit_shorter", length_m=new.length, before_m=old.length)
+    if FAINT in new.notes and FAINT not in old.notes:
+        return FAINT
     if is_by_eye(old):
         return None
     if np.mean(under.away(after, before) < MOVED) < 0.5:
@@ -132,3 +135,7 @@ def poor_join(under: Subsurface, one: BuriedObject, other: BuriedObject) -> Noti
     # An elbow is no side step, since its two legs differ in direction.
     steps_aside = abs((out * on.conj()).imag[0]) < PARALLEL and aside > under.near + apart / 2
     return Notice("join_off_course") if doubles_back or steps_aside else None
+
+
+def both(first: Notice | None, second: Notice | None) -> Notice | None:
+    return Notice("several", parts=[first, second]) if first and second else first or second

@@ -1,4 +1,4 @@
-"""The edits of a grid as versions before 0.1.4 stored them: as cylinders without numbers."""
+"""The edits of a grid as earlier versions stored them: as cylinders without numbers."""
 
 from collections.abc import Iterator
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.model.units import BoolArray, ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.processing.time_zero import vertex
 from gprhyp_plugin.tracing.pairs import delay_per_meter
 from gprhyp_plugin.tracing.ridges import BESIDE, FAINTEST, ONE_ECHO, WIDTH
@@ -23,9 +23,10 @@ from gprhyp_plugin.workflows.editing.subsurface import PARALLEL, Subsurface
 
 REACH = 0.7  # wavelengths in the ground, or gaps between lines, by which a stroke may miss
 FLATTEST, TELLING = 0.3, 0.5  # sines: a line may show what it crosses so, and surely does
-# A crest's height over the usual level at its depth, at least and where it is plain. Noise stands
-# higher in the image of one line than in a volume that was focused across many.
-HEIGHTS, CONFIDENCES = {True: (0.15, 0.8), False: (0.8, 3.0)}, (0.05, 0.7)
+# A crest's height over the usual level at its depth, at least and where it is plain, and the
+# confidences that those stand for. The image of one line has higher noise than a volume that was
+# focused across many, and it smears what the line crosses at a slant.
+FOCUSED, PAINTED = ((0.15, 0.8), (0.05, 0.7)), ((0.4, 2.0), (0.05, 0.45))
 ALONG = (-0.8, -0.4, 0, 0.4, 0.8)  # wavelengths, over which a focused volume is averaged
 STEP = 0.1  # wavelengths, across the stroke
 RINGING = 3.0  # periods, for which an echo can ring
@@ -34,6 +35,7 @@ RINGING = 3.0  # periods, for which an echo can ring
 WANDER, WOBBLE = (0.15, 0.25), (0.15, 0.15)
 STIFFNESS = 0.15  # the confidence that one squared standard error costs
 FAR_OFF = 0.5  # the share of its confidence that an echo loses at the full reach
+CLUTTER = 0.5  # the share that it keeps if the site has taken it for the ground's own
 LOOK_BACK = 12  # cuts, over which a chain may have no echo
 NO_SIGHTING = -1
 Window = Callable[[FloatArray], tuple[FloatArray, FloatArray]]  # earliest and latest times, in ns
@@ -77,12 +79,22 @@ class Chain(NamedTuple):
     echoes: Echoes
     cuts: Cuts
 
-    def support(self, start: float = -np.inf, end: float = np.inf) -> float:
-        """The mean weight on the cuts that should show it, between these distances."""
-        counts = np.abs(self.cuts.sine) > TELLING
-        counts[self.echoes.cut] = True
-        counts &= (self.cuts.along >= start) & (self.cuts.along <= end)
-        return float(self.echoes.weight[counts[self.echoes.cut]].sum() / max(counts.sum(), 1))
+    @property
+    def telling(self) -> BoolArray:
+        """The cuts that show it, or should."""
+        telling = np.abs(self.cuts.sine) > TELLING
+        telling[self.echoes.cut] = True
+        return telling
+
+    @property
+    def support(self) -> float:
+        """The mean weight on those."""
+        return float(self.echoes.weight.sum() / max(self.telling.sum(), 1))
+
+    @property
+    def spanned(self) -> int:
+        """The count of those from its first echo to its last."""
+        return int(self.telling[self.echoes.cut[0] : self.echoes.cut[-1] + 1].sum())
 
 
 class Snapper:
@@ -95,7 +107,9 @@ class Snapper:
     def _usual(self) -> FloatArray:
         level = self.volume.level[self.volume.scanned]
         level = level[:: max(len(level) // 3000, 1)]
-        return np.maximum(np.median(level, axis=0), FAINTEST * np.percentile(level, 99.5) + 1e-30)
+        # Gravel leaves spots in a line's image that focusing across lines would have spread out.
+        usual = np.percentile(level, 50 if self.volume.focused else 85, axis=0)
+        return np.maximum(usual, FAINTEST * np.percentile(level, 99.5) + 1e-30)
 
     @functools.cached_property
     def ways(self) -> ComplexArray:
@@ -198,7 +212,8 @@ class Snapper:
         near = np.abs(away) * np.abs(cuts.sine[cut]) < self.reach
         cut, row, away, seen = cut[near], row[near], away[near], self.seen[row[near]]
         along = cuts.along[cut] + away.real
-        echoes = Echoes(cut, along, away.imag, seen.place, seen.time, seen.confidence, row)
+        weight = seen.confidence * np.where(self.under.underground.clutter[row], CLUTTER, 1)
+        echoes = Echoes(cut, along, away.imag, seen.place, seen.time, weight, row)
         crosses = np.abs((self.ways[row] * cuts.way[cut].conj()).imag) > PARALLEL
         return echoes.rows(~crosses), echoes.rows(crosses)
 
@@ -215,15 +230,15 @@ class Snapper:
         narrow, wide = (ndimage.gaussian_filter1d(level, k / STEP, 1) for k in (WIDTH / 2, BESIDE))
         ridge, step = narrow - wide, float(volume.time[1] - volume.time[0])
         window = 1, 2 * round(0.4 / STEP) + 1, 2 * max(round(0.4 * period / step), 1) + 1
-        height = ridge / self._usual
+        height, (heights, confidences) = ridge / self._usual, FOCUSED if volume.focused else PAINTED
         tops = (ridge == ndimage.maximum_filter(ridge, window)) & (np.abs(aside) < self.reach)[
             :, None
         ]
         tops[..., [0, -1]] = False
-        cut, k, t = np.nonzero(tops & (height > HEIGHTS[volume.focused][0]))
+        cut, k, t = np.nonzero(tops & (height > heights[0]))
         earlier = (t[:, None] - np.arange(round(RINGING * period / step) + 1)).clip(0)
         first = ridge[cut, k, t] / ridge[cut[:, None], k[:, None], earlier].max(axis=1)
-        weight = np.interp(height[cut, k, t], HEIGHTS[volume.focused], CONFIDENCES) * first
+        weight = np.interp(height[cut, k, t], heights, confidences) * first
         own = aside[k] + STEP * size * vertex(*(ridge[cut, k + j, t] for j in (-1, 0, 1)))
         time = volume.time[t] + step * vertex(*(ridge[cut, k, t + j] for j in (-1, 0, 1)))
         away = cuts.heading[cut] / cuts.sine[cut] * own

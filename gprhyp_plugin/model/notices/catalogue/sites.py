@@ -24,6 +24,7 @@ WORDINGS = {
     ),
     "accepted_by_user": Wording("it was only suspected, and counts as found on the analyst's word"),
     "partly_unseen": Wording("no echo shows a stretch of it, where its path is interpolated"),
+    "echo_faint": Wording("its echo is faint or short, and could be chance"),
     "echo_shorter": Wording(
         "its echo shows along only {shown_m:.2f m} of the {drawn_m:.2f m} that were drawn"
     ),
