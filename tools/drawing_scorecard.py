@@ -4,7 +4,9 @@ Each true pipe is drawn again, after all that was found on it has been rejected.
 more pipe, which is so faint that a run may miss it. The figures are of what was
 applied without asking.
 
-    python tools/drawing_scorecard.py [SITES]
+    python tools/drawing_scorecard.py [FIRST SITES]
+
+The sites of seeds under 2000 were looked at during development.
 """
 
 import sys
@@ -22,9 +24,9 @@ from drawn_sites import random_site, with_a_faint_pipe
 FAINT = 0.12
 
 
-def main(count):
+def main(first=2000, count=12):
     scores = defaultdict(list)
-    for seed in range(count):
+    for seed in range(first, first + count):
         site = with_a_faint_pipe(random_site(seed), FAINT)
         with tempfile.TemporaryDirectory() as folder:
             add_scores(scores, site, found_on(site, folder), Path(folder))
@@ -59,4 +61,4 @@ def show(scores):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 8)
+    main(*map(int, sys.argv[1:]))

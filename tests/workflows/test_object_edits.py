@@ -248,9 +248,9 @@ def test_the_four_panels_need_no_cube_from_the_run(found, tmp_path):
     lean = replace(found, underground=replace(found.underground, cube=None, cleaned=None))
     editor = editor_of(lean, tmp_path)
     axis = editor.cylinder_of(1).axis
-    cut = editor.views.cut(axis, across=True)
-    crest = editor.views.cube.whole.t[np.abs(cut.signal[60]).argmax()]
-    assert crest == pytest.approx(cut.curve(axis)[60], abs=0.25 / SLAB.frequency)
+    cut, t = editor.views.cut(axis, across=False), editor.views.cube.whole.t
+    crest = np.median(t[np.abs(cut.signal[30:-30]).argmax(axis=1)])
+    assert crest == pytest.approx(np.nanmedian(cut.curve(axis)), abs=0.25 / SLAB.frequency)
 
 
 def test_the_real_mesh(shared, tmp_path):

@@ -192,7 +192,10 @@ class Snapper:
         courses = [under.net.courses[k] for k in line.tolist()]
         heading = np.array([k.heading(x) for k, x in zip(courses, met.x, strict=True)], complex)
         steep = np.abs((heading * ways_of(stroke, at + spare, under.near).conj()).imag) > FLATTEST
-        at, line, heading = at[steep], line[steep], heading[steep]
+        # A corner that lies on a line meets it twice.
+        twice = (line[:, None] == line) & (np.abs(at[:, None] - at) < under.near)
+        kept = steep & ~np.tril(twice & steep, -1).any(axis=1)
+        at, line, heading = at[kept], line[kept], heading[kept]
         if self.volume.focused:  # which also shows what runs between the lines
             more = evenly(along[-1] - spare, under.wavelength)
             apart = np.abs(more[:, None] - at).min(axis=1, initial=np.inf)

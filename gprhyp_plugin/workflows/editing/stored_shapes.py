@@ -18,7 +18,9 @@ from gprhyp_plugin.workflows.editing.shapes import feet, rows_of, with_rows
 from gprhyp_plugin.workflows.site.cylinders import as_object
 
 SAME_GROUND = 0.005  # the share by which covers may change unheeded
-ALIKE = 5  # objects, which say how the covers around a shape have changed
+# So many objects say how the covers around a shape have changed, if they are no more unlike it
+# than the best of them by this much, in log cover.
+ALIKE = (5, 0.15)
 PLAIN_KEYS = ("kind", "status", "plan_error", "crossing_angle", "angle_error", "unique")
 
 
@@ -54,13 +56,14 @@ def in_todays_ground(
         apart = feet(places_of(one), places).distance.min() / own
         return abs(np.log(np.median(covers) / own)) + apart / 50 + (places.size == 1) / 4
 
-    pairs = [same[source]] if source in same else sorted(same.values(), key=unlike)[:ALIKE]
-    if not pairs:
+    pairs = [same[source]] if source in same else sorted(same.values(), key=unlike)[: ALIKE[0]]
+    if not (pairs := [pair for pair in pairs if unlike(pair) <= unlike(pairs[0]) + ALIKE[1]]):
         return one
     deeper = float(np.median([_deeper(*pair) for pair in pairs]))
+    deeper = 1.0 if abs(deeper - 1) < SAME_GROUND else deeper
     widths = [(then.width, now.width) for then, now in pairs if then.width and now.width]
     then, now = np.median(widths or [(1, 1)], axis=0).tolist()
-    if abs(deeper - 1) < SAME_GROUND and abs(now - then) < SAME_GROUND:
+    if deeper == 1 and abs(now - then) < SAME_GROUND:
         return one
 
     def rescaled(cover: FloatArray, end: FloatArray) -> FloatArray:
