@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from benchmarks.browser import opened
+from benchmarks.browser import opened, settle
 from benchmarks.measure import GPRHYP
 from site_scorecard import random_site
 
@@ -20,7 +20,7 @@ IMAGES = Path(__file__).parents[1] / "docs/images"
 def shoot(page, name, keys):
     for key in keys:
         page.keyboard.press(key)
-        page.wait_for_timeout(700)
+        settle(page)
     page.screenshot(path=IMAGES / f"{name}.png")
 
 
@@ -30,18 +30,19 @@ def main():
         subprocess.run([*GPRHYP, "demo", "-o", folder], check=True, capture_output=True)
         shutil.copy(folder / "radargram.png", IMAGES / "demo.png")
         shutil.copy(folder / "survey/cover_map.png", IMAGES / "cover_map.png")
-        with opened(folder / "deck", "-o", folder / "survey") as page:
-            shoot(page, "view_line", ["ArrowDown"] * 4 + ["n", "p", "p"])
+        with opened(folder / "deck", "-o", folder / "survey") as (page, _):
+            shoot(page, "view_site", "nn")
         random_site(20).analyzed(folder / "street").save(folder / "street")
         shutil.copy(folder / "street/plan.png", IMAGES / "site_plan.png")
         (folder / "box").mkdir()
         x, y = np.linspace(0, 1.4, 94), 0.02 * np.arange(55)
         for number, line in enumerate(over_rods(sandbox(30), x, y, 1.5, 0.04, 10, 0.03)):
             (folder / f"box/L{number}.DZT").write_bytes(dzt_bytes(line, bits=16))
-        with opened(
-            folder / "box", "--line-spacing", 0.02, "--no-near-field", "-o", folder / "grid"
-        ) as page:
-            shoot(page, "view_grid", "nn")
+        options = "--line-spacing", 0.02, "--no-near-field", "--grid", "-o", folder / "grid"
+        with opened(folder / "box", *options) as (page, _):
+            page.click("#tabs [value=objects]")
+            page.click("button[value=panels]")
+            shoot(page, "view_panels", ["o", "ArrowDown", "ArrowDown"])
 
 
 if __name__ == "__main__":

@@ -45,7 +45,7 @@ def length(text: str) -> float:
 def typed_length(text: str, unit: str) -> float:
     """In m, as people write it into a box. A bare number is in the box's `unit`.
 
-    >>> [typed_length(text, "mm") for text in ("45", "4,5 cm", '2"', "1' 6\"", "1¾ in")]
+    >>> [typed_length(text, "mm") for text in ("45", "4,5 cm", '2"', "1' 6", "1¾ in")]
     [0.045, 0.045, 0.0508, 0.4572, 0.04445]
     >>> typed_length("1 3/4", "in"), typed_length("-1 ft 6", "m")
     (0.04445, -0.4572)

@@ -34,7 +34,7 @@ class Pictures:
             raise SettingError("steps are a list of texts, such as dewow")
         steps = steps if look == "steps" else []
         # A core moves time zero, and the speed counts only where it shapes the picture.
-        speed = round(line.ground.permittivity, 1) if look in ("migrated", "steps") else None
+        speed = round(float(line.ground.permittivity), 1) if look in ("migrated", "steps") else None
         profile, section = line.profile, line.section
         axes = [*section.signal.shape, *map(float, (section.t[0], section.x[0], section.x[-1]))]
         level = float(np.abs(section.signal[0]).sum())

@@ -91,7 +91,7 @@ def _after_steps(line: LineResult, steps: Sequence[str]) -> Tiles:
     before = replace(
         line.profile, x=line.x, offset=offset, height=height, time_zero=zero.value, timing=timing
     )
-    after = processed(before, steps, Settings(permittivity=line.ground.permittivity))
+    after = processed(before, steps, Settings(permittivity=float(line.ground.permittivity)))
     if after.x is None or after.traces < 2 or not np.ptp(after.x):
         raise InputError("these steps leave too little of the line to show")
     own = after.history[len(before.history) :]

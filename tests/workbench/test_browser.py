@@ -1,214 +1,273 @@
-"""The workbench and the report in a real headless Chromium."""
+"""Lines in the workbench, in a real headless Chromium."""
 
 import csv
-import json
+import shutil
 from pathlib import Path
 
-import cubes
+import numpy as np
 import pytest
-from jobs_on_disk import QUICK, write_line
-from PIL import Image
+from at_the_page import Bench
+from jobs_on_disk import result
 from synthetic import DEMO, as_dzt, drawn_line
 
-import gprhyp_plugin as gh
-
+slow = pytest.mark.slow
 HOSTILE = "<img src=x onerror=alert(1)>'&.DZT"
 BARS = [(0.2, 0.06, 0.5), (0.6, 0.06, 0.5), (1.0, 0.06, 0.5)]
+# Down the trace at x: the time of the brightest pixel between two times.
+CREST = """([x, early, late]) => {
+    const plot = bench.section, [[column, top], [, bottom]] = [early, late].map(
+        time => plot.toPixels([x, time]).map(Math.round));
+    const { data } = plot.pen.getImageData(column, top, 1, bottom - top);
+    const greens = [...data].filter((_, k) => k % 4 === 1), most = Math.max(...greens);
+    return plot.toData([0, top + (greens.indexOf(most) + greens.lastIndexOf(most)) / 2])[1];
+}"""
 
 
-def pixel(page, place, plot="bench.plot"):
-    return page.evaluate(
-        f"""at => {{ const box = {plot}.canvas.getBoundingClientRect();
-        const [x, y] = {plot}.toPixels(...at); return [box.left + x, box.top + y]; }}""",
-        list(place),
+def test_the_address_works_without_its_last_slash_and_loads_nothing_else(opened, page):
+    address, asked = opened(DEMO, offset=0.04).address, []
+    page.on("request", lambda request: asked.append(request.url))
+    bench = Bench(page, address.removesuffix("/"))
+    bench.click(bench.apex(3))
+    assert (bench.title, bench.press("Reject")) == ("Target 3", "Rejected target 3.")
+    assert all(url.startswith(address[:-1]) for url in asked)
+
+
+@slow
+def test_a_deck_opens_with_its_failing_bars_and_no_diagonal_one(view, deck_files, tmp_path):
+    options = ("--line-spacing", 0.25, "--min-cover", "40mm", "--methods", "fermat", "--jobs", 1)
+    bench, _ = view(deck_files, *options, "-o", tmp_path / "out")
+    verdicts = [one["verdict"] for k in range(1, 7) for one in bench.targets(k).values()]
+    sideways = [np.ptp(np.array(one["path"])[:, 0]) for one in bench.objects().values()]
+    assert (verdicts.count("fail"), len(sideways), max(sideways) < 0.02) == (4, 7, True)
+    assert bench.page.locator("#list .badge.fail").count() == 2
+
+
+@slow
+def test_a_core_stays_as_typed_and_the_curves_stay_on_their_echoes(opened, slab):
+    bench = opened(slab)
+
+    def lag():
+        """Of an echo's crest behind its mark. Marks are drawn after this is read."""
+        x, time = bench.apex(9)
+        return bench.page.evaluate(CREST, [x + 0.03, time - 0.3, time + 0.4]) - time
+
+    bench.page.uncheck("[name=curves]")
+    bench.page.locator("#gain").fill("-6")
+    bench.click(bench.apex(2))
+    assert bench.page.input_value("[name=core]") == ""
+    before, time = lag(), bench.apex(9)[1]
+    assert bench.type("core", "45") == "Put a core of 45 mm on target 2."
+    assert abs(bench.apex(9)[1] - time) > 0.1  # the core has moved time zero
+    assert lag() == pytest.approx(before, abs=0.04)
+    assert bench.page.input_value("[name=core]") == "45"
+    assert (bench.keys("Enter"), len(bench.edits())) == ("The core is unchanged.", 1)
+    bench.press("Save")
+    assert result(bench.session.folder)["profiles"][0]["cores"][0][1] == 0.045
+
+
+@slow
+def test_a_cored_bar_keeps_its_core_in_view_when_it_is_dragged_or_nudged(opened, slab):
+    bench = opened(slab)
+    bench.click(bench.apex(5))
+    bench.type("core", "45")
+    x, time = bench.apex(5)
+    bench.drag((x, time), (x + 0.025, time))
+    bench.press("Set by eye")
+    assert "take the core off first" in bench.type("x", f"{x + 0.005}")
+    bench.keys("Escape")
+    assert (bench.page.input_value("[name=core]"), bench.targets()[5]["cored"]) == ("45", True)
+    bench.press("Take the core off")
+    assert not bench.session.editor.line(1).state.cores
+
+
+@slow
+def test_hasty_actions_reach_the_targets_they_were_made_on(opened, slab):
+    bench = opened(slab)
+    before, page = set(bench.targets()), bench.page
+    bench.click(bench.apex(3))
+    with bench.session.lock:  # as if each fit took long
+        bench.button("Accept").click()
+        page.mouse.click(*bench.pixel(bench.apex(7)), button="right")
+        page.mouse.click(*bench.pixel(bench.apex(9)))
+        page.keyboard.press("x")
+        page.keyboard.press("x")
+        assert "2 more to do" in page.locator("#working:visible").inner_text()
+        assert set(bench.targets()) == before
+    bench.settle()
+    bench.click(bench.apex(12))
+    bench.button("Reject").dblclick()
+    bench.settle()
+    assert (before - set(bench.targets()), len(bench.edits())) == ({7, 9, 12}, 4)
+    assert not page.is_visible("#working")
+
+
+@slow
+def test_a_mark_cannot_be_dragged_off_the_line(opened):
+    bench = opened(DEMO, offset=0.04)
+    x, time = bench.apex(4)
+    bench.click((x, time))
+    bench.page.keyboard.down("Shift")
+    assert "beyond the end" in bench.drag(
+        (x, time), (bench.page.evaluate("bench.section.view[1]") + 0.04, time)
     )
+    assert "above the surface" in bench.drag((x, time), (x, -0.3))
+    assert not bench.edits()
+    assert bench.drag((x, time), (x + 0.02, time + 0.2)) == "Set target 4 by eye."
 
 
-def said(page, text):
-    page.locator("#status", has_text=text).wait_for()
-    page.evaluate("() => { document.getElementById('status').textContent = ''; }")
-
-
-def drag(page, start, end, plot="bench.plot"):
-    page.mouse.move(*pixel(page, start, plot))
-    page.mouse.down()
-    page.mouse.move(*pixel(page, end, plot), steps=4)
-    page.mouse.up()
-
-
-def slide(page, name, value):
-    page.locator(f"#sliders [name={name}]").evaluate(
-        "(input, value) => { input.value = value; input.oninput(); input.onchange(); }", value
-    )
-    said(page, "Set by eye")
-
-
-def fact(page, name):
-    return page.locator(f"#facts dt:has-text('{name}') + dd").first.inner_text()
-
-
-def rows(path):
-    with open(path, newline="") as file:
-        return [
-            (Path(row["source"]).name, round(float(row["x_m"]), 1), row["edited"])
-            for row in csv.DictReader(file)
-        ]
-
-
-@pytest.mark.slow
-def test_edits_survive_a_kill_and_reach_the_combined_table(gprhyp, page, view):
+@slow
+def test_a_restart_lists_the_unsaved_edits_and_a_stop_is_said(gprhyp, view):
     as_dzt(drawn_line(BARS), Path("day", HOSTILE))
     as_dzt(drawn_line([*BARS[:2], (1.1, 0.12, 0.022)]), Path("day/b.DZT"))
     options = ["day", "-o", "out", "--jobs", 1, "--offset", 0, "--min-confidence", 0.85]
-    first = view(*options)
-    assert page.locator("#list span").first.inner_text() == HOSTILE
-    assert not page.locator("img").count()
-
-    page.mouse.click(*pixel(page, (0.6, 1.02)))
-    page.locator("#selection", has_text="Target 2").wait_for()
-    page.click("#reject")
-    said(page, "Rejected")
-    page.mouse.click(*pixel(page, (1.35, 4.5)))
-    said(page, "no curve")
+    bench, first = view(*options)
+    bench.click(bench.apex(2), button="right")
+    bench.press("Add target")
+    assert "no curve" in bench.click((1.37, 1.8))
     first.kill()
+    assert "has stopped" in bench.page.locator("#stopped:visible").inner_text()
 
-    second = view(*options)
-    said(page, "Unsaved edits were restored")
-    page.click("#list button:has-text('b.DZT')")
-    page.locator("#list [aria-pressed=true]", has_text="b.DZT").wait_for()
-    page.mouse.click(*pixel(page, (1.13, 2.3)))
-    said(page, "Added")
-    page.click("#save")
-    said(page, "Saved in")
-    wanted = [(HOSTILE, 0.2, "False"), (HOSTILE, 1.0, "False")]
-    wanted += [("b.DZT", 0.2, "False"), ("b.DZT", 0.6, "False"), ("b.DZT", 1.1, "True")]
-    assert rows("out/targets.csv") == wanted
-    page.click("#quit")
-    assert second.wait(30) == 0
-
-    view(*options)
-    assert page.locator("#list button span:last-child").all_inner_texts() == ["2", "3"]
-    gprhyp("analyze", *options, "--ignore-edits")
-    assert [row[1] for row in rows("out/targets.csv")] == [0.2, 0.6, 1.0, 0.2, 0.6]
-    gprhyp("analyze", *options)
-    assert rows("out/targets.csv") == wanted
-    page.goto(Path("out/index.html").absolute().as_uri())
-    assert page.locator("td a").first.inner_text() == HOSTILE
-
-
-@pytest.mark.slow
-def test_one_line_is_dragged_cored_and_exported(page, view, tmp_path):
-    view(DEMO, "--offset", "4cm", "--units", "imperial", "-o", tmp_path)
-    seen = []
-    for key in ("1", "3", "2", "+"):
-        page.keyboard.press(key)
-        while page.evaluate("() => bench.tiles.asked || bench.plot.pending"):
-            page.wait_for_timeout(50)
-        seen.append(page.locator("#section").screenshot())
-    assert len(set(seen)) == 4
-
-    page.keyboard.down("Shift")
-    drag(page, (0.55, 1.83), (0.58, 2.1))
-    page.keyboard.up("Shift")
-    said(page, "Set by eye")
-    assert (fact(page, "Position (ft)"), "given" in fact(page, "Cover")) == ("1.90", True)
-    drag(page, (0.58, 2.1), (0.56, 1.9))
-    said(page, "Fitted there")
-    assert float(fact(page, "Cover (in)").split()[0]) == pytest.approx(3.94, abs=0.15)
-    page.fill("#core-cover", "4.2")
-    page.press("#core-cover", "Enter")
-    said(page, "Done")
-    assert page.input_value("#core-cover") == "4.2"
-    page.click("#export")
-    with page.expect_download() as download:
-        page.click("#files a:has-text('report.pdf')")
-    assert Path(download.value.path()).read_bytes().startswith(b"%PDF")
-    targets = json.loads((tmp_path / "result.json").read_text())["profiles"][0]["targets"]
-    assert targets[2]["cover_m"]["value"] == pytest.approx(0.10668)
-    assert targets[3]["cover_m"]["value"] > 0.083
-
-    page.click("#files button")
-    page.keyboard.press("Control+z")
-    said(page, "Undone")
-    assert "not yet" in page.inner_text("#saved")
+    bench, second = view(*options)
+    page = bench.page
+    assert "1 unsaved edit" in bench.settle()
+    assert page.inner_text("#edits li").split("\n")[0] == f"{HOSTILE}: Rejected target 2"
+    assert (page.locator("#edits :text-is('unsaved')").count(), page.locator("img").count()) == (
+        1,
+        0,
+    )
+    bench.press("Lines")
+    bench.keys("PageDown", "i")
+    assert "Added target 3" in bench.click((1.13, 2.3))
+    assert [k.split(",")[0] for k in page.locator("#list small").all_inner_texts()] == [
+        "2 targets",
+        "3 targets",
+    ]
+    bench.press("Quit")
+    bench.press("Save and quit")
+    assert second.wait(60) == 0
+    with open("out/targets.csv", newline="") as file:
+        assert [round(float(row["x_m"]), 1) for row in csv.DictReader(file)] == [
+            0.2,
+            1.0,
+            0.2,
+            0.6,
+            1.1,
+        ]
 
 
-@pytest.mark.slow
-def test_a_grid_is_fitted_by_eye(gprhyp, page, view):
-    rod = cubes.Rod(0.4, 0.3, 0.1, 70, 0, 0.35, 0.01)
-    for k, line in enumerate(cubes.grid([rod], width=0.8, lines=21, traces=54, window=6)):
-        as_dzt(line, Path(f"g/L{k}.DZT"), antenna=b"?")
-    options, plan = ["g", "--line-spacing", 0.03, "--offset", 0.04, "-o", "out"], "bench.plots[3]"
-    view(*options)
-    misfit = float(fact(page, "Misfit"))
-    for name, value in {"azimuth": 80, "dip": 10, "velocity": 0.13, "radius": 0.02}.items():
-        slide(page, name, value)
-    drag(page, (0.4, 0.3), (0.44, 0.31), plan)
-    said(page, "Set by eye")
-    assert (fact(page, "Azimuth"), fact(page, "Dip")) == ("80.0 (given)", "10.0 (given)")
-    assert float(fact(page, "x (m)")) == pytest.approx(0.44, abs=0.005)
-    assert float(fact(page, "Misfit")) > 3 * misfit
+@slow
+def test_an_edit_that_cannot_be_written_changes_nothing_on_screen(opened, deck, monkeypatch):
+    def full(*_, **__):
+        raise OSError(28, "No space left on device")
 
-    page.click("#reject")
-    said(page, "Rejected")
-    page.keyboard.press("a")
-    page.mouse.click(*pixel(page, (0.41, 0.32), plan))
-    said(page, "Added")
-    page.keyboard.press("s")
-    said(page, "Saved in")
-    (one,) = gprhyp("grid", *options, "--json").json["cylinders"]
-    assert (one["edited"], one["azimuth_deg"]["value"]) == (True, pytest.approx(70, abs=1))
+    bench = opened(deck)
+    bench.click(bench.apex(2))
+    bench.button("Reject").hover()
+    bench.settle()
+    before = bench.targets(), bench.picture()
+    monkeypatch.setattr("gprhyp_plugin.workflows.editing.editor.write_bytes", full)
+    assert bench.press("Reject").startswith("Not done. The edit cannot be stored: No space")
+    assert ((bench.targets(), bench.picture()), bench.edits()) == (before, [])
+    bench.choose_object(3)
+    assert (bench.press("Reject")[:9], 3 in bench.objects()) == ("Not done.", True)
 
 
-def test_the_report_zooms_reads_out_and_prints_without_diagnostics(page, tmp_path):
-    gh.analyze(DEMO, offset=0.04).save(tmp_path)
-    requests = []
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto((tmp_path / "report.html").as_uri())
-    figure = page.locator("[data-readout]")
-    before = figure.locator(".tick").all_text_contents()
-    figure.locator(".number", has_text="3").hover()
-    assert page.inner_text(".controls output").startswith("0.55 m")
-    page.click("text=Zoom in")
-    assert figure.locator(".tick").all_text_contents() != before
-    plain = figure.screenshot()
-    page.locator(".controls input").fill("12")
-    assert figure.screenshot() != plain
-    assert [url for url in requests if not url.startswith("data:")] == [page.url]
-    assert not page.locator(".card").first.is_visible()
-    page.click(".diagnostics > summary")
-    assert page.locator(".card").first.is_visible()
-    page.emulate_media(media="print")
-    assert not page.locator(".card").first.is_visible()
+@slow
+def test_values_are_typed_in_any_unit_and_all_lines_share_one(opened, deck):
+    bench = opened(deck)
+    bench.click(bench.apex(2))
+    for units, text, meters in (
+        *(("mm", '2"', 0.0508), ("mm", "5", 0.005), ("mm", "4,5 cm", 0.045)),
+        *(("in", "1 3/4", 0.04445), ("in", "0' 2 1/2\"", 0.0635)),
+    ):
+        bench.page.select_option("#units", units)
+        bench.settle()
+        bench.press("Set by eye")
+        assert "nothing is stored" in bench.press("Apply"), (text, bench.page.evaluate("[...document.querySelectorAll(':invalid')].map(k => k.outerHTML + k.value + k.validationMessage)"))
+        bench.type("cover", text)
+        assert bench.targets()[2]["model"][1] == pytest.approx(meters)
+    bench.keys("PageDown", ".")
+    assert (" in (" in bench.fact("Cover"), bench.fact("Along")[-2:]) == (True, "ft")
 
 
-SMALLEST_LABEL = """() => Math.min(...[...document.querySelectorAll("svg text")]
-    .filter(text => text.checkVisibility() && text.getBoundingClientRect().width)
-    .map(text => parseFloat(getComputedStyle(text).fontSize) * Math.hypot(
-        text.getScreenCTM().a, text.getScreenCTM().b)))"""
-RIGHT_EDGES = "all => all.map(one => one.getBoundingClientRect().right)"
+@slow
+def test_the_keyboard_alone_reaches_a_candidate_zooms_adds_and_moves(opened, slab):
+    bench = opened(slab)
+    bench.keys("n")
+    assert bench.title == "Candidate"
+    assert "Rejected the candidate" in bench.keys("x")
+    bench.keys(".", ".", "x", ".", "m")
+    apart = bench.pixel(bench.apex(3))[0] - bench.pixel(bench.apex(1))[0]
+    steps = ["Shift+ArrowRight"] * int(apart / 2 // 40) + ["ArrowRight"] * int(apart / 2 % 40 / 4)
+    assert bench.keys(*steps, "Enter") == "Moved target 1."
+    assert bench.apex(1)[0] == pytest.approx(0.276, abs=0.01)
+    assert "Added" in bench.keys("i", *(key.replace("Right", "Left") for key in steps), "Enter")
+    assert len(bench.targets()) == 14
+    before = bench.pixel(bench.apex(14))[0]
+    bench.keys("+")
+    assert bench.pixel(bench.apex(14))[0] > 1.3 * before
 
 
-def test_the_reports_read_on_a_phone(page, gprhyp):
-    for number in range(3):
-        write_line(f"deck/Level 2, bay C4, from the north wall, line {number}.DZT", number)
-    Image.new("RGB", (600, 60), "navy").save("logo.png")
-    Path("site.toml").write_text(f'logo = "logo.png"\nproject = "{"Parkhaus" * 9}"')
-    options = ["--config", "site.toml", "--line-spacing", 0.1, "--min-cover", "80mm", *QUICK]
-    gprhyp("analyze", "deck", *options, "-o", "out")
-    page.set_viewport_size({"width": 390, "height": 800})
-    for path in (Path("out/index.html"), next(Path("out/lines").glob("*/report.html"))):
-        page.goto(path.absolute().as_uri())
-        assert page.evaluate("document.documentElement.scrollWidth") <= 390
-        assert page.locator(".lead.fail").bounding_box()["y"] < 700
-        edges = page.locator(".logo, td.fail").evaluate_all(RIGHT_EDGES)
-        assert len(edges) > 4
-        assert max(edges) <= 390
-        assert page.evaluate(SMALLEST_LABEL) >= 10
-    page.click("text=Back to the survey")
-    assert page.url == Path("out/index.html").absolute().as_uri()
-    for picture in page.locator("img.map").all():  # their letters are 17 pixels or more
-        assert picture.evaluate("one => one.width / one.naturalWidth") > 0.55
-    plan = page.locator("img[alt=Plan]")
-    plan.click(position={"x": 50, "y": 50})
-    assert plan.bounding_box()["width"] <= 390
+@slow
+def test_a_finger_reaches_a_candidate_zooms_adds_and_moves(opened, slab, page):
+    page.set_viewport_size({"width": 820, "height": 1100})
+    bench = opened(slab)
+    echo, second, third = bench.state("site.lines[0].candidates[0]"), bench.apex(2), bench.apex(3)
+    bench.tap((echo["x"] + 0.04, echo["time"]))
+    assert bench.title == "Candidate"
+    readout = page.locator("#readout")
+    assert readout.inner_text().endswith(" ns")
+    assert readout.bounding_box()["x"] + readout.bounding_box()["width"] <= 820
+    for place, name in ((second, "Reject"), (third, "Move"), (second, "Add target")):
+        bench.tap(place)
+        bench.button(name).tap()
+        bench.settle()
+    bench.tap(third)
+    assert [text.split()[0] for text in bench.edits()] == ["Added", "Moved", "Rejected"]
+
+    (x, y), fingers = bench.pixel(bench.apex(8)), page.context.new_cdp_session(page)
+    for kind, spread in (("touchStart", 30), ("touchMove", 60), ("touchMove", 90), ("touchEnd", 0)):
+        points = [{"x": x + side * spread, "y": y} for side in (-1, 1) if spread]
+        fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    bench.settle()
+    left, right = page.evaluate("bench.section.view")[:2]
+    assert right - left < 1.6  # of 2.8 m
+
+
+@slow
+def test_down_goes_past_a_damaged_line(gprhyp, opened, deck_files):
+    Path("day").mkdir()
+    for name in ("L1.DZT", "L3.DZT"):
+        shutil.copy(deck_files / name, "day")
+    Path("day/L2.DZT").write_bytes(b"damaged")
+    gprhyp("analyze", "day", "-o", "out", "--jobs", 1, "--methods", "fermat")
+    bench = opened(Path("out").absolute())
+    bench.keys("ArrowDown")
+    assert "L2.DZT" in bench.page.inner_text("#section-note")
+    assert "L2.DZT" in bench.page.inner_text("#warning-list")
+    bench.keys("ArrowDown")
+    assert (bench.title, bench.state("section.line")) == ("L3.DZT", 3)
+
+
+@slow
+def test_steps_gain_and_colors_change_the_picture_and_no_fit(opened):
+    bench = opened(DEMO, offset=0.04)
+    targets, seen = bench.targets(), [bench.picture()]
+    for change in (
+        *(lambda key=key: bench.keys(key) for key in "234"),
+        lambda: bench.type("step 4", "agc"),
+        lambda: bench.page.locator("#gain").fill("12"),
+        lambda: bench.page.select_option("#palette", "seismic"),
+    ):
+        change()
+        bench.settle()
+        seen.append(bench.picture())
+    assert len(set(seen)) == len(seen)
+    top = bench.state("section.times[0]")
+    bench.type("step 4", "time-zero:at=0.5,cut=off")
+    assert bench.state("section.times[0]") == pytest.approx(top)  # so marks stay on their echoes
+    bench.type("step 4", "depth")
+    assert "Marks are hidden" in bench.page.inner_text("#section-remark")
+    bench.type("step 4", "dewoww")
+    assert "did you mean dewow" in bench.page.inner_text("#section-note")
+    assert (bench.targets(), bench.edits()) == (targets, [])

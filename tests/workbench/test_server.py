@@ -34,8 +34,8 @@ def fetch(server, path, body=None, **headers):
     return response.status, response.read()
 
 
-def rejection(server):
-    return {"line": 1, "revision": server.session.revision, "action": "reject", "number": 1}
+def rejection():
+    return {"units": "mm", "line": 1, "action": "reject", "number": 1}
 
 
 def test_it_listens_on_loopback_with_a_new_token_each_time(server):
@@ -49,7 +49,7 @@ def test_it_listens_on_loopback_with_a_new_token_each_time(server):
 def test_a_request_without_the_token_is_refused(server, token):
     for name in ("", "main.js", "files/targets.csv"):
         assert fetch(server, f"/{token}{name}")[0] == 403
-    assert fetch(server, f"/{token}edit", rejection(server))[0] == 403
+    assert fetch(server, f"/{token}edit", rejection())[0] == 403
     assert not server.session.unsaved
 
 
@@ -65,7 +65,7 @@ def test_a_request_without_the_token_is_refused(server, token):
 )
 def test_another_origin_or_host_is_refused(server, headers):
     assert fetch(server, f"/{server.token}/", **headers)[0] == 403
-    assert fetch(server, f"/{server.token}/edit", rejection(server), **headers)[0] == 403
+    assert fetch(server, f"/{server.token}/edit", rejection(), **headers)[0] == 403
     assert not server.session.unsaved
 
 
@@ -79,11 +79,22 @@ def test_only_the_results_are_served(server, name):
 
 def test_a_malformed_or_outdated_request_changes_nothing(server):
     edit = f"/{server.token}/edit"
-    assert fetch(server, edit, rejection(server), Content_Type="text/plain")[0] == 400
+    assert fetch(server, edit, rejection(), Content_Type="text/plain")[0] == 400
     assert fetch(server, edit, {"folder": "/"})[0] == 400
     assert fetch(server, f"/{server.token}/_load", {"a": 1})[0] == 400
-    assert b"another tab" in fetch(server, edit, rejection(server) | {"revision": -1})[1]
-    assert b"select a" in fetch(server, edit, rejection(server) | {"number": 99})[1]
+    for wrong, reason in (
+        ({"number": 99}, b"no target 99"),
+        ({"line": 7}, b"choose a line"),
+        ({"line": 0}, b"no objects"),
+        ({"units": "yd"}, b"units must be"),
+        ({"action": "burn"}, b"action must be"),
+        ({"action": "set"}, b"change a value"),
+        ({"action": "core", "values": {"cover": "1,200"}}, b"two ways"),
+        ({"action": "core", "values": {"cover": "1/0"}}, b"not a length"),
+        ({"action": "core", "values": {"cover": "-3"}}, b"cannot be -3 mm"),
+    ):
+        assert reason in fetch(server, edit, rejection() | wrong)[1]
+    assert b"no longer" in fetch(server, f"/{server.token}/use", {"units": "mm", "key": "a"})[1]
     assert not server.session.unsaved
 
 

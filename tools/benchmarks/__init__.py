@@ -3,9 +3,10 @@
 from benchmarks.fitting import fits, waveform
 from benchmarks.processing import impdar
 from benchmarks.projects import cores, project, update
-from benchmarks.scale import cluster, conquest, cube, long_line, million, workbench
+from benchmarks.scale import cluster, conquest, cube, long_line, million
 from benchmarks.solvers import solvers
 from benchmarks.startup import startup
+from benchmarks.workbench import site_page, workbench
 
 BENCHMARKS = {
     "startup": startup,
@@ -22,4 +23,5 @@ BENCHMARKS = {
     "cores": cores,
     "update": update,
     "workbench": workbench,
+    "site-page": site_page,
 }

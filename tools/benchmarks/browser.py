@@ -4,6 +4,7 @@ import contextlib
 import re
 import shutil
 import subprocess
+import time
 
 from playwright.sync_api import sync_playwright
 
@@ -17,18 +18,22 @@ QUIET = [
 ]
 
 
+def settle(page):
+    page.wait_for_selector("body[data-settled=true]", state="attached", timeout=600_000)
+
+
 @contextlib.contextmanager
 def opened(*arguments):
+    """The page, and the seconds from the command's start until all of it is drawn. The browser
+    runs already, as a user's does."""
     call = [*GPRHYP, "view", *map(str, arguments), "--no-browser"]
-    with subprocess.Popen(call, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            with sync_playwright() as playwright:
-                browser = playwright.chromium.launch(
-                    executable_path=shutil.which("chromium"), args=QUIET
-                )
-                page = browser.new_page(viewport={"width": 1300, "height": 720})
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        page, start = browser.new_page(viewport={"width": 1366, "height": 720}), time.perf_counter()
+        with subprocess.Popen(call, stdout=subprocess.PIPE, text=True) as process:
+            try:
                 page.goto(re.search(r"http://\S+", process.stdout.readline())[0])
-                page.wait_for_selector("#busy", state="hidden", timeout=600_000)
-                yield page
-        finally:
-            process.kill()
+                settle(page)
+                yield page, time.perf_counter() - start
+            finally:
+                process.kill()

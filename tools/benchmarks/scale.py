@@ -1,12 +1,10 @@
 import json
 import os
 import sys
-import time
 
 import numpy as np
 
 import gprhyp_plugin as gh
-from benchmarks.browser import opened
 from benchmarks.measure import GPRHYP, MESH, READ, SLAB, memory_together, process
 from gprhyp_plugin.formats.writers import dzt_bytes
 
@@ -15,21 +13,6 @@ READ_AND_TRANSFORM = (
     "import sys, numpy; from readgssi.dzt import readdzt; "
     "[numpy.fft.fft2(readdzt(name, zero=[0] * 4)[1][0]) for name in sys.argv[1:]]"
 )
-MOVING = """async zoom => {
-    const { plot } = bench, start = performance.now();
-    for (let frame = 0; frame < 120; frame++) {
-        const [left, right] = plot.view;
-        if (zoom > 1) plot.zoom([(left + right) / 2, 0], zoom, true);
-        else plot.pan((right - left) / 20, 0);
-        await new Promise(requestAnimationFrame);
-    }
-    return 120e3 / (performance.now() - start);
-}"""
-REFIT = """async number => {
-    const start = performance.now(), [x, time] = bench.mark(bench.selected = number);
-    await bench.show(await bench.edit("move", { x: x + 0.01, time }), number);
-    return (performance.now() - start) / 1e3;
-}"""
 
 
 def ricker(t):
@@ -153,15 +136,3 @@ def cube(folder):
     found = len(json.loads((out / "result.json").read_text())["cylinders"])
     yield f"{seconds:.0f} s, {seconds / baseline:.0f} times the baseline, {memory:.2f} GB"
     yield f"{found} of 3 pipes"
-
-
-def workbench(folder):
-    """a line of 100,000 traces in Chromium: frames while it moves, and an edit, against opening"""
-    deck_line(folder / "line.DZT", 100_000)
-    start = time.perf_counter()
-    with opened(folder / "line.DZT", "-o", folder / "out") as page:
-        whole = time.perf_counter() - start
-        rates = [page.evaluate(MOVING, zoom) for zoom in (1, 1.05)]
-        yield f"{rates[0]:.0f} frames a second panning, and {rates[1]:.0f} zooming out to all of it"
-        seconds = np.median([page.evaluate(REFIT, number) for number in range(100, 900, 100)])
-        yield f"a refit in {1e3 * seconds:.0f} ms, 1/{whole / seconds:.0f} of opening it"

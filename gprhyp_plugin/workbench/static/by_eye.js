@@ -83,7 +83,7 @@ function byEye(title, line, number, model, fields) {
     element("div", { className: "fields" }, ...Object.values(controls).map(control => control.node)),
     hint("Lay the orange curve on the echo. A value that is set by eye has no interval, so it cannot pass a check."));
   /** @type {Tool} */
-  const tool = { name: "by eye", card: () => [body], finish: apply, renew: () => units === state.site.units.name || endTool(tool) };
+  const tool = { name: "by eye", card: () => [body], finish: apply, renew: () => endTool(tool) };
   return { tool, controls };
 }
 

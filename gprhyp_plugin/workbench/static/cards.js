@@ -69,13 +69,12 @@ function objectCard(one, choice) {
   const isLong = one.path.length > 1, sights = sightsOf(one.id), covers = one.path.map(point => point[2]).sort((a, b) => a - b);
   const rejection = state.site.edits.find(other => other.line === OBJECTS && other.action === "reject" && other.numbers[0] === one.id && other.standing === "in force");
   const failing = sights.filter(({ target }) => target.verdict === "fail").length, isRejected = !objectOf(one.id);
-  const slice = sliceAt(covers[covers.length >> 1]);
   return [
     heading(`Object ${nameOf(one)}`, badge(kindOf(one), one.found ? "plain" : "uncertain"), failing > 0 && badge("fail"), isRejected ? badge("rejected", "fail") : one.edited && badge("edited")),
     isRejected ? row(rejection && button("Bring it back", () => takeBack(rejection))) : row(
       ...verdictButtons(choice),
       button("Name", () => useTool(nameTool(one))),
-      button("Show its slice", () => update({ slice: sliceAt(covers[covers.length >> 1]), view: state.view === "space" ? "space" : "plan" }), { className: "link", hidden: slice < 0 }),
+      button("Show its slice", () => update({ slice: sliceAt(covers[covers.length >> 1]), view: state.view === "space" ? "space" : "plan" }), { className: "link" }),
     ),
     !isRejected && row(
       button("Extend", () => useTool(extendTool(one))),
@@ -149,7 +148,7 @@ function content() {
 }
 
 export function startCards() {
-  let about = "", line = 0;
+  let about = "";
   const show = () => {
     const now = [state.offer?.key, state.tool?.name, keyOf(state.chosen), state.site.units.name].join(), card = $("card"), active = document.activeElement;
     // What is being typed outlasts an edit that arrives meanwhile, or one that is refused.
@@ -159,8 +158,8 @@ export function startCards() {
     if (typed && box instanceof HTMLInputElement && box.defaultValue === typed.defaultValue) box.value = typed.value;
     if (now !== about) card.scrollTop = 0;
     if (now !== about && state.offer) /** @type {HTMLElement} */ (card.querySelector("[name=keep]")).focus();
-    [about, line] = [now, state.line];
+    about = now;
   };
   watch(["site", "chosen", "tool", "offer", "card"], show);
-  watch(["line", "slices"], () => state.tool || state.offer || (state.chosen ? state.chosen.kind === "object" && line === state.line && show() : show()));
+  watch(["line"], () => state.tool ?? state.offer ?? state.chosen ?? show());
 }

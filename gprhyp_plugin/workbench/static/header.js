@@ -2,7 +2,7 @@
 import { $, $dialog, $input, counted, element } from "./dom.js";
 import { enqueue, redo, save, undo } from "./edits.js";
 import { reload } from "./loading.js";
-import { ask } from "./server.js";
+import { ask, showStopped } from "./server.js";
 import { state, update, watch } from "./state.js";
 
 /** @type {[RegExp, string][]} */
@@ -25,6 +25,7 @@ async function quit() {
   await ask("quit");
   document.body.dataset.ended = "true";
   $("stopped").textContent = `The workbench is closed. ${state.site.unsaved ? "Your edits are kept for the next time, but are not in the results yet" : "All is saved"}. You can close this tab.`;
+  showStopped(true);
 }
 
 export function startHeader() {

@@ -39,8 +39,10 @@ export function holeTool() {
   const imperial = state.site.units.along === "ft";
   const usual = state.site.plan?.slab ? (imperial ? [0.0508, 0.1524] : [0.05, 0.15]) : (imperial ? [0.3048, 0.9144] : [0.3, 1]);
   if (!size.diameter) Object.assign(size, { diameter: usual[0], depth: usual[1], margin: null });
-  /** Of the present place and size only, so that no old verdict is ever shown at a new place. @type {Answer | null} */
+  /** Of the hole as it is drawn. @type {Answer | null} */
   let judged = null;
+  /** Where the pointer wants it. It moves there with its verdict, so that no old one shows at a new place. @type {Point | null} */
+  let wish = null;
   /** @type {Answer | null} */
   let proposed = null;
   /** @type {Record<string, HTMLInputElement>} */
@@ -62,7 +64,8 @@ export function holeTool() {
   };
 
   const request = latest(async (/** @type {boolean} */ propose) => {
-    const mine = turn, at = wanted();
+    const mine = turn, at = wish ?? wanted();
+    wish = null;
     if (!at && !propose) return;
     try {
       /** @type {Answer} */
@@ -72,7 +75,7 @@ export function holeTool() {
       if (propose) proposed = answer;
       if (answer.holes.length) moveTo((judged = answer).holes[0].at);
     } catch (error) {
-      if (mine === turn) fault = reasonOf(error);
+      if (mine === turn) [judged, fault] = [null, reasonOf(error)];
     }
     showResult();
   });
@@ -86,13 +89,17 @@ export function holeTool() {
 
   /** @param {boolean} propose */
   function judge(propose = false) {
-    [judged, fault, turn] = [null, "", turn + 1];
+    [judged, wish, fault, turn] = [null, null, "", turn + 1];
     showResult(Boolean(wanted()) || propose);
     request(propose);
   }
 
   /** @param {Point} at */
   const put = at => {
+    if (judged) {
+      wish = at;
+      return void request(false);
+    }
     moveTo(at);
     judge();
   };
@@ -106,7 +113,7 @@ export function holeTool() {
       !hole && !fault && !proposed?.none && hint(waiting ? "Judging…" : "Click on the plan, or type x and y. Then drag the hole."),
       hole && element("p", {}, badge(hole.verdict), ` ${hole.remark} ${MEANING[hole.verdict]}`),
       hole && facts([
-        ["Clearance", hole.clearance === null ? "nothing so shallow" : hole.clearance < 0 ? `none, overlaps by ${length(-hole.clearance)}` : length(hole.clearance)],
+        ["Clearance", hole.clearance === null ? "nothing so shallow" : hole.clearance < 0 ? `${length(-hole.clearance)} overlap` : length(hole.clearance)],
         ["Seen down to", hole.seen > 0 && length(hole.seen)],
         ["From corner A", `${position(hole.offsets[0])} along`],
         ["Then to the left", position(hole.offsets[1])],

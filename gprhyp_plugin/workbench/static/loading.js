@@ -79,10 +79,10 @@ export const sliceAt = (depth, slices = state.slices) => least([...slices.keys()
  * @param {() => boolean} isIdle Whether the page has a site, and no edit of its own under way.
  */
 export async function poll(isIdle) {
-  for (;;) {
+  while (!document.body.dataset.ended) {
     try {
       const { revision, busy } = await request("status");
-      showStopped(false);
+      showStopped(Boolean(document.body.dataset.ended));
       showProgress(busy);
       if (!busy && isIdle() && revision > state.site.revision) await reload();
     } catch (error) {

@@ -16,11 +16,14 @@ import { state, update, watch } from "./state.js";
 import { startToolbars } from "./toolbars.js";
 /** @import { Site } from "./types.js" */
 
+const MOST_CANDIDATES = 30;  // more would bury the plan's objects
+
 /** @param {Site} site */
 function firstView(site) {
   const unsaved = site.edits.filter(one => !one.saved).length;
   // Targets would hide a mesh's wires, so they show only where they say more than the objects do.
   const layers = { ...state.layers, targets: Boolean(site.limit) || site.objects.every(one => one.path.length === 1) };
+  layers.candidates = site.lines.flatMap(line => line.candidates).length <= MOST_CANDIDATES;
   update({ site, layers, line: site.lines.find(line => !line.error)?.number ?? 1, tab: unsaved ? "edits" : site.lines.length > 1 ? "lines" : "targets" });
   if (unsaved) say(`${counted(unsaved, "unsaved edit")} from before ${unsaved > 1 ? "are" : "is"} back, and listed under Edits.`);
   else say("Every edit is kept at once, and can be undone. Save puts your edits into the report.");

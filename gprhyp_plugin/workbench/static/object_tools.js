@@ -34,17 +34,24 @@ function stroking(name, head, act, ends = []) {
   const places = [];
   let snap = true;
   const finish = () => places.length ? act([...places], snap) : say("Click on the plan first.");
-  const changed = (/** @type {unknown} */ _) => renewCard();
+  const add = (/** @type {Point} */ at) => {
+    places.push(at);
+    renewCard();
+  };
+  const remove = () => {
+    places.pop();
+    renewCard();
+  };
   /** @type {Tool} */
   const tool = {
     name, finish,
     card: () => [
       ...head(),
       row(checkbox("Snap to the echo", snap, on => snap = on)),
-      row(button("Done", finish, { className: "main", disabled: !places.length }), button("Remove the last point", () => changed(places.pop()), { disabled: !places.length }), cancel(tool)),
+      row(button("Done", finish, { className: "main", disabled: !places.length }), button("Remove the last point", remove, { disabled: !places.length }), cancel(tool)),
     ],
     plan: {
-      click: (at, press, plot) => places.length && plot.pixelsBetween(at, places[places.length - 1]) < press.reach / 3 ? finish() : changed(places.push(at)),
+      click: (at, press, plot) => places.length && plot.pixelsBetween(at, places[places.length - 1]) < press.reach / 3 ? finish() : add(at),
       draw: plot => {
         const pointer = state.cursor?.place, first = places[0] ?? pointer, start = first && least(ends, end => distance(end, first));
         const points = [...start ? [start] : [], ...places];
@@ -123,13 +130,23 @@ export function reshapeTool(one) {
     held = index;
     renewCard();
   };
+  /** @param {number} index @param {Point} to */
+  const move = (index, [x, y]) => {
+    Object.assign(rows[index], [x, y]);
+    redraw();
+  };
+  const release = () => hold(rows.length === 1 ? 0 : -1);
+  const remove = () => {
+    rows.splice(held, 1);
+    release();
+  };
   const pointForm = () => {
     const { name, along } = state.site.units;
     boxes = held < 0 ? [] : names.map((key, k) => textBox(key, (k < 2 ? barePosition : bare)(rows[held][k])));
     return form(() => takeTyped().catch(complain), held >= 0 && row(
       ...boxes.map((box, k) => element("label", {}, ["x", "y", "Cover"][k], box, k < 2 ? along : name)),
       element("button", { name: "Set" }, "Set"),
-      rows.length > 2 && button("Remove the point", () => hold(rows.splice(held, 1) && -1)),
+      rows.length > 2 && button("Remove the point", remove),
     ));
   };
   /** @param {Point} at @param {number} reach @param {Plot} plot */
@@ -150,17 +167,22 @@ export function reshapeTool(one) {
         if (held >= 0) halo(plot, rows[held], COLORS.draft);
       },
       grab: (at, press, plot) => {
-        const index = cornerAt(at, press.reach, plot), move = (/** @type {Point} */ to) => void (rows[index].splice(0, 2, ...to) && redraw());
-        return index < 0 ? null : { move, drop: () => hold(rows.length === 1 ? 0 : -1) };
+        const index = cornerAt(at, press.reach, plot);
+        return index < 0 ? null : { move: to => move(index, to), drop: release };
       },
       click: (at, press, plot) => {
         const index = cornerAt(at, press.reach / (held < 0 ? 1 : 3), plot), { point, leg } = foot(rows, at);
-        if (index >= 0) return hold(index === held && rows.length > 1 ? -1 : index);
-        if (held >= 0) return hold(rows[held].splice(0, 2, ...at) && rows.length === 1 ? 0 : -1);
-        if (plot.pixelsBetween(point, at) < press.reach) hold(rows.splice(leg + 1, 0, point) && leg + 1);
+        if (index >= 0 && index !== held) return hold(index);
+        if (held >= 0) {
+          if (index < 0) move(held, at);
+          release();
+        } else if (plot.pixelsBetween(point, at) < press.reach) {
+          rows.splice(leg + 1, 0, point);
+          hold(leg + 1);
+        }
       },
     },
-    renew: renewCard,
+    renew: () => endTool(tool),  // its points may be out of date
   };
   return tool;
 }

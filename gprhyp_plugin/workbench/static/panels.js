@@ -62,6 +62,8 @@ export function startPanels() {
       pictures.forEach(({ x, y }, k) => {
         plots[k].atHome ||= k < 2;
         plots[k].setHome([...x, ...k < 2 ? y : [y[1], y[0]]]);
+        // Most of a record can lie under a shallow object.
+        if (k < 2 && answer.curves[0].length) plots[k].show([...x, y[0], 2.5 * Math.max(...answer.curves[0].map((/** @type {Point} */ point) => point[1]))]);
       });
     } catch (error) {
       tell(reasonOf(error));

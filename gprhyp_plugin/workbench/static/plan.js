@@ -20,7 +20,8 @@ const placedMarks = perSite(site => site.lines.filter(line => line.path.length).
 
 function shownMarks() {
   const chosen = keyOf(state.chosen);
-  return placedMarks().filter(mark => state.layers[mark.target ? "targets" : "candidates"] || mark.key === chosen);
+  const candidates = state.layers.candidates || state.tool?.name === "hole";  // each of them blocks a hole
+  return placedMarks().filter(mark => (mark.target ? state.layers.targets : candidates) || mark.key === chosen);
 }
 
 export function planAxes() {

@@ -102,6 +102,7 @@ function draw(plot) {
   for (const mark of marks.filter(isChosen)) halo(plot, mark.at);
   if (dragged) halo(plot, dragged, COLORS.draft);
   state.tool?.section?.draw?.(plot);
+  for (const [x, y] of room > 5 ? marks.map(mark => plot.toPixels(mark.at)) : []) plot.taken.push([x - size, x + size, y - size, y + size]);
   const texts = marks.filter(mark => room > 5 || isChosen(mark)).map(mark => ({ mark, text: textOf(mark), chosen: isChosen(mark) }));
   texts.sort((a, b) => +b.chosen - +a.chosen || +b.text.includes("#") - +a.text.includes("#"));
   for (const { mark, text, chosen } of texts.filter(one => one.text && (room > 22 || one.chosen || one.text.includes("#")))) {
@@ -156,6 +157,13 @@ function hover(at) {
   update({ cursor: at && section && !section.movedBy.includes("reverse") ? { along: at[0], place: placeOn(lineOf(section.line), at[0]) } : null });
 }
 
+/** Where all that was found lies in the top of a long record, that part is shown first. @param {Section} section */
+function firstBottom(section) {
+  const { lines, objects } = state.site, marks = lines.flatMap(line => [...line.targets, ...line.candidates]).map(mark => mark.time);
+  const latest = [...marks, ...objects.flatMap(one => one.path.map(point => timeAt(section, point[2])))].reduce((a, b) => Math.max(a, b), 0);
+  return latest > 0 && 2.5 * latest < section.times[1] ? 2 * latest : section.times[1];
+}
+
 export function startSection() {
   /** @type {{section: Section | null, start: number, end: number}} */
   let covered = { section: null, start: 0, end: 0 };
@@ -188,8 +196,10 @@ export function startSection() {
     if (!section) return;
     const { first, spacing, traces, times } = section, start = first - spacing / 2;
     marksByLine.delete(lineOf(section.line));
-    plot.setHome([start, start + traces * spacing, ...times]);
-    if (isFirst && traces > 3 * FIRST_TRACES) plot.show([start, start + FIRST_TRACES * spacing, ...times]);
+    const end = start + traces * spacing, wasWhole = plot.view[1] - plot.view[0] > 0.999 * (plot.home[1] - plot.home[0]);
+    plot.setHome([start, end, ...times]);
+    if (wasWhole) plot.show([start, end, ...plot.view.slice(2)]);
+    if (isFirst) plot.show([start, traces > 3 * FIRST_TRACES ? start + FIRST_TRACES * spacing : end, times[0], firstBottom(section)]);
     isFirst = false;
   });
   watch(["section", "chosen"], reveal);

@@ -55,6 +55,7 @@ function draw(plot) {
   const above = objects.filter(one => slice && one.path.every(point => point[2] < slice.top));
   drawFrame(plot);
   traceOutline(seen(plot, level));
+  Object.assign(pen, { strokeStyle: "#7b8794", lineWidth: 1 }).stroke();
   pen.save();
   pen.clip("evenodd");
   pen.globalAlpha = slice ? 0.7 : 0.12;

@@ -1,6 +1,6 @@
 // The list of processing steps for the section's picture.
 import { endTool } from "./choosing.js";
-import { button, element, form, heading, hint, note, row, textBox } from "./dom.js";
+import { button, element, form, heading, hint, row, textBox } from "./dom.js";
 import { ask, complain } from "./server.js";
 import { renewCard, state, update } from "./state.js";
 /** @import { Tool } from "./types.js" */
@@ -17,16 +17,17 @@ function run(steps) {
 
 /** @param {string} text @param {number} index */
 function stepRow(text, index) {
-  const { steps } = state, step = known.find(one => one.name === text.split(":")[0]), box = textBox(`step ${index + 1}`, text);
-  const others = steps.filter((_, k) => k !== index), placed = (/** @type {number} */ k, own = text) => [...others.slice(0, k), own, ...others.slice(k)];
+  const step = known.find(one => one.name === text.split(":")[0]), box = textBox(`step ${index + 1}`, text);
+  const others = () => state.steps.filter((_, k) => k !== index);
+  const placed = (/** @type {number} */ k) => [...others().slice(0, k), box.value, ...others().slice(k)];
   Object.assign(box, { className: "long", ariaLabel: `Step ${index + 1}`, title: step?.about ?? "" });
-  // A step that is left half typed still counts when the next control is used.
-  box.onblur = () => void (box.isConnected && box.value !== text && setTimeout(() => box.isConnected && run(placed(index, box.value)), 200));
-  return form(() => run(placed(index, box.value)), row(
+  // The card stays as it is, since the box may be left by a click on one of its buttons.
+  box.onchange = () => box.value.trim() && update({ steps: placed(index), look: "steps" });
+  return form(() => run(placed(index)), row(
     box,
     button("↑", () => run(placed(index - 1)), { name: `earlier ${index}`, ariaLabel: `Run ${text} earlier`, disabled: index === 0 }),
-    button("✕", () => run(others), { name: `remove ${index}`, ariaLabel: `Remove ${text}` }),
-    element("small", {}, step?.keywords.join(", ")),
+    button("✕", () => run(others()), { name: `remove ${index}`, ariaLabel: `Remove ${text}` }),
+    element("small", { className: "keywords", title: step?.keywords.join(", ") ?? "" }, step?.keywords.join(", ")),
   ));
 }
 
@@ -44,11 +45,9 @@ export function stepsTool() {
     card: () => {
       const adder = element("select", { name: "new step", ariaLabel: "The step to add" }, ...known.map(({ name, about }) => Object.assign(new Option(name), { title: about })));
       return [
-        row(heading("Processing steps"), button("Start again", () => run(USUAL)), button("Close", () => endTool(tool))),
+        row(heading("Steps"), adder, button("Add it", () => run([...state.steps, adder.value])), button("Start again", () => run(USUAL)), button("Close", () => endTool(tool))),
         hint("They change this picture only, and not the fits. Values follow a colon, as in bandpass:low=400MHz,high=2."),
         ...state.steps.map(stepRow),
-        row(adder, button("Add the step", () => run([...state.steps, adder.value]))),
-        ...(state.section?.remarks ?? []).map(note),
       ];
     },
   };

@@ -74,7 +74,7 @@ function startLineBar() {
     $("previous-line").hidden = $("next-line").hidden = site.lines.length === 1;
     $("turn").hidden = !hasCrossLines();
     $("section-note").textContent = sectionFault;
-    $("section-remark").textContent = state.look !== "steps" || !section ? "" : moved.length ? `Marks are hidden, since ${moved.join(" and ")} changed an axis.` : "Your steps change the picture, not the fits.";
+    $("section-remark").textContent = state.look !== "steps" || !section ? "" : moved.length ? `Marks are hidden, since ${moved.join(" and ")} changed an axis.` : ["Your steps change the picture, not the fits.", ...section.remarks].join(" ");
   });
 }
 

@@ -56,9 +56,8 @@ WORDINGS = {
         "plastic could be among them"
     ),
     "objects_suspected": Wording(
-        "what is dashed in the plan shows in the echoes, but could not be fitted: number "
-        "{objects:and most=8}",
-        "; keep a drill away from it too",
+        "suspected, and dashed in the plan: number {objects:most=8}",
+        "; keep a drill away from each",
     ),
     "slope_steep": Wording(
         "the heights give a slope of {percent:.0f} % near x, y = {place_m:.2f m}, which changes "
