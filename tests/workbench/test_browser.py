@@ -183,7 +183,7 @@ def test_values_are_typed_in_any_unit_and_all_lines_share_one(opened, deck):
         bench.page.select_option("#units", units)
         bench.settle()
         bench.press("Set by eye")
-        assert "nothing is stored" in bench.press("Apply"), (text, bench.page.evaluate("[...document.querySelectorAll(':invalid')].map(k => k.outerHTML + k.value + k.validationMessage)"))
+        assert "nothing is stored" in bench.press("Apply")
         bench.type("cover", text)
         assert bench.targets()[2]["model"][1] == pytest.approx(meters)
     bench.keys("PageDown", ".")

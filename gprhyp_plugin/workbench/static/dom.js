@@ -73,7 +73,8 @@ export function form(submit, ...children) {
     event.preventDefault();
     submit();
   };
-  return element("form", { onsubmit }, ...children);
+  // The server checks the values. A browser would refuse a slider that rounds past its own end.
+  return element("form", { onsubmit, noValidate: true }, ...children);
 }
 
 /** @param {string} text */

@@ -22,6 +22,7 @@ const MOST_CANDIDATES = 30;  // more would bury the plan's objects
 function firstView(site) {
   const unsaved = site.edits.filter(one => !one.saved).length;
   // Targets would hide a mesh's wires, so they show only where they say more than the objects do.
+  /** @type {Record<string, boolean>} */
   const layers = { ...state.layers, targets: Boolean(site.limit) || site.objects.every(one => one.path.length === 1) };
   layers.candidates = site.lines.flatMap(line => line.candidates).length <= MOST_CANDIDATES;
   update({ site, layers, line: site.lines.find(line => !line.error)?.number ?? 1, tab: unsaved ? "edits" : site.lines.length > 1 ? "lines" : "targets" });
