@@ -107,9 +107,14 @@ def _line(
     }
 
 
+def _rounded(value: float | None) -> float | None:
+    """Digits that mean nothing would be a third of what is sent."""
+    return round(float(value), 6) if value is not None and math.isfinite(value) else None
+
+
 def _estimate(one: Estimate) -> list[float | str | None]:
     values = (one.value, one.low, one.high)
-    return [*(float(k) if k is not None and math.isfinite(k) else None for k in values), one.status]
+    return [*(_rounded(k) for k in values), one.status]
 
 
 def target_entry(one: Target, limit: float | None, units: Units) -> Entry:
@@ -121,7 +126,7 @@ def target_entry(one: Target, limit: float | None, units: Units) -> Entry:
         "cover": _estimate(one.cover),
         "permittivity": _estimate(one.permittivity),
         "radius": _estimate(one.radius),
-        "model": [*map(float, one.model)],
+        "model": [*map(_rounded, one.model)],
         "verdict": verdict(one, limit) if limit else None,
         "confidence": round(float(one.confidence), 2),
         "misfit": round(misfit, 3) if math.isfinite(misfit) else None,

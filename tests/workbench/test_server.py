@@ -4,9 +4,11 @@ import socket
 import threading
 
 import pytest
+from jobs_on_disk import write_deck
 from synthetic import DEMO
 
 from gprhyp_plugin.cli.view import open_session
+from gprhyp_plugin.project.opening import remember
 from gprhyp_plugin.workbench.server import Workbench
 
 
@@ -104,3 +106,13 @@ def test_a_busy_port_and_a_bad_file_are_named(gprhyp):
     assert (outcome.status, "cannot be used" in outcome.err) == (1, True)
     outcome = gprhyp("view", "missing.DZT", "--no-browser")
     assert (outcome.status, "missing.DZT" in outcome.err) == (1, True)
+
+
+def test_lines_with_places_open_as_a_grid_only_where_one_was_made_of_them(gprhyp):
+    write_deck()
+    given = {"line_spacing": 0.1}
+    assert open_session(["deck"], None, given).project.command == "analyze"
+    earlier = open_session(["deck"], None, given, as_grid=True)
+    remember(earlier.project, print)
+    again = open_session(["deck"], None, given)
+    assert (again.project.command, again.folder) == ("grid", earlier.folder)

@@ -24,8 +24,8 @@ def settle(page):
 
 @contextlib.contextmanager
 def opened(*arguments):
-    """The page, and the seconds from the command's start until all of it is drawn. The browser
-    runs already, as a user's does."""
+    """The page, and the seconds from the command's start until it can be used, and until all of it
+    is drawn. The browser runs already, as a user's does."""
     call = [*GPRHYP, "view", *map(str, arguments), "--no-browser"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
@@ -33,7 +33,9 @@ def opened(*arguments):
         with subprocess.Popen(call, stdout=subprocess.PIPE, text=True) as process:
             try:
                 page.goto(re.search(r"http://\S+", process.stdout.readline())[0])
+                page.wait_for_selector("#starting", state="hidden", timeout=600_000)
+                usable = time.perf_counter() - start
                 settle(page)
-                yield page, time.perf_counter() - start
+                yield page, (usable, time.perf_counter() - start)
             finally:
                 process.kill()

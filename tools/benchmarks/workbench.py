@@ -41,7 +41,7 @@ def _answers(page, actions, before=None):
 def workbench(folder):
     """a line of 100,000 traces in Chromium: frames while it moves, and a refit"""
     deck_line(folder / "line.DZT", 100_000)
-    with opened(folder / "line.DZT", "-o", folder / "out") as (page, seconds):
+    with opened(folder / "line.DZT", "-o", folder / "out") as (page, (_, seconds)):
         yield f"analyzed and open in {seconds:.0f} s"
         rates = [page.evaluate(MOVING, zoom) for zoom in (1, 1.05)]
         yield f"{rates[0]:.0f} frames a second panning, and {rates[1]:.0f} zooming out to all of it"
@@ -59,8 +59,8 @@ def site_page(folder):
         return
     with opened(folder / "out"):
         pass  # so that its files are in the system's cache
-    with opened(folder / "out") as (page, seconds):
-        yield f"plan, section and slices are there {seconds:.1f} s after the command starts"
+    with opened(folder / "out") as (page, (usable, whole)):
+        yield f"usable {usable:.1f} s after the command starts; section and slices by {whole:.1f} s"
         yield f"a slice: {_answers(page, ']' * 15)}"
         page.click("#tabs [value=objects]")
         settle(page)

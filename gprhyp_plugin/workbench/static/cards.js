@@ -124,7 +124,7 @@ function offerCard(offer) {
   const table = facts([["Now, in pink", describe(old) ?? describeTarget(oldTarget)], ["New, in orange", describe(fresh) ?? describeTarget(target)]]);
   table.className = "single";
   return [
-    heading(old ?? oldTarget ? "The new fit may be worse" : "Check what was found", badge("not stored", "uncertain")),
+    heading(old ?? oldTarget ? "The new one may be worse" : "Check what was found", badge("not stored", "uncertain")),
     note(offer.reason),
     table,
     row(button(old ?? oldTarget ? "Keep the old one" : "Drop it", declineOffer, { className: "main", name: "keep" }), button("Use the new one", () => useOffer(offer))),

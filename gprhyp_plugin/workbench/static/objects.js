@@ -7,7 +7,7 @@ import { coverRange, nameOf } from "./units.js";
 /** @import { Buried, Plot, Point } from "./types.js" */
 /** @import { Surface } from "./pen.js" */
 
-const MOST_NUMBERS = 45;  // objects in view, beyond which plain bars and points go without
+const MOST_NUMBERS = 20, MOST_BOLD = 45;  // objects in view, beyond which bars go without a number, and are thin
 const FADED = 0.2;
 
 /** @param {Pick<Buried, "kind" | "found">} one */
@@ -46,7 +46,7 @@ export function drawChosen(surface, one) {
 
 /** @param {Plot} plot */
 export function drawObjects(plot) {
-  const objects = shownObjects(), chosen = chosenObject(), thin = isCrowded(plot, objects);
+  const objects = shownObjects(), chosen = chosenObject(), thin = inView(plot, objects) > MOST_BOLD;
   for (const one of state.layers.rejected ? state.site.rejected : []) drawShape(plot, { ...one, found: false }, "#8a949e");
   for (const one of objects) drawShape(plot, one, colorOf(one), { alpha: isInSlice(one) ? 1 : FADED, thin });
   if (chosen) drawChosen(plot, chosen);
@@ -62,7 +62,7 @@ export function drawDraft(surface) {
 }
 
 /** @param {Plot} plot @param {Buried[]} objects */
-const isCrowded = (plot, objects) => objects.filter(one => one.path.some(point => plot.shows(point))).length > MOST_NUMBERS;
+const inView = (plot, objects) => objects.filter(one => one.path.some(point => plot.shows(point))).length;
 
 /** Places for its label, from its middle outward. @param {Point[]} points */
 export function anchors(points) {
@@ -74,7 +74,7 @@ export function anchors(points) {
 
 /** @param {Plot} plot */
 export function labelObjects(plot) {
-  const objects = shownObjects().filter(isInSlice), chosen = chosenObject(), crowded = isCrowded(plot, objects);
+  const objects = shownObjects().filter(isInSlice), chosen = chosenObject(), crowded = inView(plot, objects) > MOST_NUMBERS;
   const isMain = (/** @type {Buried} */ one) => Boolean(one.name ?? one.utility) || (one.kind === "pipe" && one.found);
   if (chosen) label(plot, `${nameOf(chosen)}, ${coverRange(chosen)}`, anchors(chosen.path), { color: COLORS.chosen, bold: true, gap: 11 });
   const others = objects.filter(one => one !== chosen).reverse();

@@ -50,10 +50,10 @@ function startDepth() {
     box.value = slice ? exact((slice.top + slice.bottom) / 2) : "";
     $("slice-unit").textContent = unit;
     $("slice-title").textContent = slice ? `Slice ${text}${slice.gain >= 1.5 ? `, amplified ×${slice.gain.toFixed(0)}` : ""}` : "";
-    $input("contrast").disabled = !slice;
+    $input("contrast").disabled = !slice && state.view !== "panels";
     if (state.tool?.name === "draw") renewCard();
   };
-  watch(["slice", "slices", "site"], show);
+  watch(["slice", "slices", "site", "view"], show);
 }
 
 function startLineBar() {

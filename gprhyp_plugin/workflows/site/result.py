@@ -124,7 +124,8 @@ class Site:
         def named(line: SiteLine) -> SiteLine:
             own = [owners.get(TargetName(line.source, line.channel, k.id)) for k in line.targets]
             pairs = zip(line.targets, own, strict=True)
-            return replace(line, targets=tuple(replace(one, object=k) for one, k in pairs))
+            targets = (one if one.object == k else replace(one, object=k) for one, k in pairs)
+            return replace(line, targets=tuple(targets))
 
         listed = tuple(named(one) if isinstance(one, SiteLine) else one for one in self.listed)
         site = replace(self, listed=listed, objects=tuple(objects))

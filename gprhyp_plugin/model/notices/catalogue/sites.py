@@ -56,7 +56,7 @@ WORDINGS = {
         "plastic could be among them"
     ),
     "objects_suspected": Wording(
-        "suspected, and dashed in the plan: number {objects:most=8}",
+        "suspected objects are dashed in the plan: {objects:most=8}",
         "; keep a drill away from each",
     ),
     "slope_steep": Wording(
