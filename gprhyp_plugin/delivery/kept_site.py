@@ -46,7 +46,8 @@ def keep(file: Path, found: Found) -> None:
     listed = (_lean(one) if isinstance(one, SiteLine) else one for one in site.listed)
     underground = underground and replace(underground, cube=None, cleaned=None)
     told = [(job.name, job.cores, dict(job.contexts)) for job in found.owners]
-    with contextlib.suppress(OSError):  # a full disk is reported where results are written
+    # A full disk is reported where results are written, and a plug-in's facts may be of any type.
+    with contextlib.suppress(OSError, TypeError):
         with replacing(file) as scratch, scratch.open("wb") as output:
             write_value(
                 output, (replace(site, listed=(*listed,), underground=underground), told), []

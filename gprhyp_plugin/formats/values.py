@@ -85,12 +85,14 @@ def digest_and_leaves(value: Any) -> tuple[str, list[Any]]:
 
 
 def write_value(file: IO[bytes], value: Any, known: list[Any]) -> None:
-    """Any of the `known` leaves is only referred to. Every path must be one of them."""
+    """Any of the `known` leaves is only referred to."""
     leaves, block, large = list[Any](), bytearray(), dict[str, Any]()
     tree, places, notes = _tree(value, leaves), {id(k): n for n, k in enumerate(known)}, list[Any]()
     for leaf in leaves:
         if id(leaf) in places:
             notes.append(places[id(leaf)])
+        elif isinstance(leaf, Path):
+            notes.append({"path": str(leaf)})
         elif leaf.nbytes > PACKED:
             notes.append(name := f"array{len(large)}")
             large[name] = leaf
@@ -108,6 +110,8 @@ def read_value(file: IO[bytes], known: list[Any]) -> Any:
         (tree, notes), block = json.loads(stored["text"].tobytes()), stored["block"]
 
         def leaf(note: Any) -> Any:
+            if isinstance(note, dict):
+                return Path(note["path"])
             if not isinstance(note, list):
                 return known[note] if isinstance(note, int) else stored[note]
             dtype, shape, size, start = note
