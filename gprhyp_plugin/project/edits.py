@@ -16,6 +16,7 @@ from gprhyp_plugin.model.notices import Notice
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.project.manifest import Line, Project, read_project
 from gprhyp_plugin.project.older import SAVED, UNSAVED, grid_places
+from gprhyp_plugin.workflows.editing.deeds import EARLIER, NOT_SAVED, Deed
 from gprhyp_plugin.workflows.editing.editor import editing
 from gprhyp_plugin.workflows.editing.history import (
     DAMAGE,
@@ -82,7 +83,8 @@ def _read_older(path: Path) -> tuple[str, Entry]:
 
 
 def _with_step(history: History, state: Entry, path: Path) -> History:
-    history = history if history.latest == state else history.then(state)
+    deed = Deed(EARLIER, (), {}, 0 if path.name == SAVED else NOT_SAVED)
+    history = history if history.latest == state else history.then(state, deed)
     return history.as_saved() if path.name == SAVED else history
 
 

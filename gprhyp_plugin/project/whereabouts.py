@@ -82,7 +82,8 @@ def located(project: Project, contents: Contents) -> Project:
     changes = [
         f"{old.named} is read from {new.path}"
         for old, new in zip(everything, now, strict=True)
-        if new.path != old.path and not any(line.path == old.path for line in project.lines)
+        if new.path not in (old.path, Path(old.named))
+        and not any(line.path == old.path for line in project.lines)
     ]
 
     def names_kept(base: Path) -> int:

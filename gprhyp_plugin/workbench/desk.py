@@ -12,7 +12,7 @@ from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.client.objects import units_of
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.workbench.actions import NO_OBJECTS, on_the_plan, proposed
-from gprhyp_plugin.workbench.edit_list import in_words
+from gprhyp_plugin.workbench.edit_list import in_words, outcome
 from gprhyp_plugin.workbench.holes import holes_entry
 from gprhyp_plugin.workbench.overview import names_of, object_entry, overview, target_entry, worded
 from gprhyp_plugin.workbench.packing import origin_of
@@ -22,8 +22,9 @@ from gprhyp_plugin.workbench.session import Session
 from gprhyp_plugin.workbench.slices import slices_of
 from gprhyp_plugin.workbench.typed import place_of, units_named, value_of, values_of
 from gprhyp_plugin.workbench.warming import Warming
-from gprhyp_plugin.workflows.editing.deeds import Deed
+from gprhyp_plugin.workflows.editing.deeds import Deed, built_on
 from gprhyp_plugin.workflows.editing.editor import Proposal
+from gprhyp_plugin.workflows.editing.history import History
 from gprhyp_plugin.workflows.editing.journal import OBJECTS
 from gprhyp_plugin.workflows.editing.objects import ObjectEditor
 from gprhyp_plugin.workflows.editing.site import SiteEditor
@@ -153,7 +154,8 @@ class Desk:
         with self._held() as editor:
             proposal = proposed(editor, action, line, number, values or {}, shown)
             if not proposal.worse:
-                return self._stored(lambda editor: editor.apply(proposal), shown)
+                more = {"outcome": outcome(editor, line, proposal, shown)}
+                return self._stored(lambda editor: editor.apply(proposal), shown) | more
             self._offer = secrets.token_hex(8), proposal
             about = {"key": self._offer[0], "line": line, "reason": worded(proposal.worse, shown)}
             about |= {"numbers": proposal.deed.numbers}
@@ -175,7 +177,15 @@ class Desk:
         return done
 
     def take_back(self, units: str, line: int, order: int) -> Entry:
-        return self._stored(lambda editor: editor.take_back(line, order), units_named(units))
+        shown = units_named(units)
+        with self._held() as editor:
+            history = editor.histories.get(line, History())
+            deeds = history.deeds[: history.done]
+            for deed in (one for one in deeds if one.order == order):
+                for later in built_on(deed, deeds)[-1:]:
+                    words = in_words(editor, line, later, names_of(editor.found), shown)
+                    raise InputError(f"a later edit builds on it; first take back “{words}”")
+            return self._stored(lambda editor: editor.take_back(line, order), shown)
 
     def save(self, units: str, pdf: bool = False) -> Entry:
         with self._held():

@@ -189,6 +189,8 @@ class Session:
                 self.revision, self.busy = self.revision + 1, None
 
     def _report(self, label: str, done: int, total: int) -> None:
+        if label == "Concluding" and done == total:
+            label, done, total = "Writing the results", 0, 0
         self.busy = {"label": label, "done": done, "total": total}
 
     def _remember(self) -> None:

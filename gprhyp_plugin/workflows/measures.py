@@ -24,7 +24,9 @@ def _verdict(cover: Estimate, limit: float, by_eye: bool, can_pass: bool) -> str
 
 
 def verdict(target: Target, limit: float) -> str:
-    return _verdict(target.cover, limit, target.method == "manual", target.can_pass)
+    insisted = target.edited and any(k.code == "added_without_echo" for k in target.notices)
+    can_pass = target.can_pass and not insisted
+    return _verdict(target.cover, limit, target.method == "manual", can_pass)
 
 
 def cylinder_verdict(cylinder: OrientedCylinder, limit: float, can_pass: bool) -> str:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from jobs_on_disk import result
 
 pytestmark = pytest.mark.slow
@@ -214,3 +215,28 @@ def test_a_hole_is_dragged_typed_and_proposed(opened, mesh):
     assert verdict() != "clear"
     bench.type("depth", "deep")
     assert (verdict(), "not a length" in bench.page.inner_text("#card .fault")) == ("", True)
+
+
+def test_a_bar_in_the_way_of_a_hole_does_not_hide_a_conduit(opened, mesh):
+    bench = opened(mesh)
+    objects = bench.objects().values()
+    conduit = next(one for one in objects if one["kind"] == "pipe" and one["found"])
+    wires = shapely.MultiLineString([k["path"] for k in objects if k["kind"] == "bar"])
+    crossing = shapely.get_coordinates(shapely.LineString(conduit["path"]) & wires)[2]
+    bench.press("Hole")
+    for name, text in (("diameter", "100"), ("depth", "250"), *zip("xy", crossing, strict=True)):
+        bench.type(name, str(text))
+    said = bench.page.inner_text("#card .verdict")
+    assert -1 < said.find(f"pipe #{conduit['id']}") < said.find("bar")
+    bench.press("Find clear places")
+    assert bench.page.get_attribute("#card .verdict", "data-verdict") == "blocked"
+
+
+def test_a_core_far_from_the_radars_cover_is_questioned_and_ctrl_z_takes_it_off(opened, slab):
+    bench = opened(slab)
+    for _ in range(5):
+        bench.page.keyboard.press(".")
+    bench.type("core", "35")
+    assert "The radar gave" in bench.page.inner_text("#status")
+    bench.page.keyboard.press("Control+z")
+    bench.page.wait_for_selector("#status :text('Undone: Put a core of 35 mm')")

@@ -174,3 +174,13 @@ def test_a_finished_site_opens_without_a_run_and_a_changed_one_does_not(deck, mo
     (kept,) = Path("out/.gprhyp").rglob("found-*")
     kept.write_bytes(kept.read_bytes()[:1000])
     assert (len(User(None, "out").session.editor.site.lines), len(runs)) == (4, 2)
+
+
+def test_a_target_that_was_added_on_no_echo_cannot_pass(gprhyp, shared):
+    slab = shared / "data/public/charisma/Lab_specimen_data.DZT"
+    user = User(slab, "out", min_cover=0.04, methods="fermat")
+    (number,) = user.do("add", x=1.39, time=2.4, force=True)
+    user.do("refit", 5)
+    user.session.save()
+    checks = {k["id"]: k["cover_check"] for k in result()["profiles"][0]["targets"]}
+    assert (checks[number], checks[5]) == ("uncertain", "pass")

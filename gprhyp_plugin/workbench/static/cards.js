@@ -7,6 +7,7 @@ import { lengthOf } from "./geometry.js";
 import { moveTool } from "./line_tools.js";
 import { sliceAt } from "./loading.js";
 import { extendTool, joinTool, nameTool, reshapeTool, splitTool } from "./object_tools.js";
+import { depthAt } from "./section.js";
 import { say } from "./server.js";
 import { chosenObject, keyOf, lineOf, markOf, objectOf, sightsOf, state, targetOf, update, watch } from "./state.js";
 import { coverRange, exact, fixed, kindOf, length, nameOf, position, withInterval } from "./units.js";
@@ -104,7 +105,7 @@ function lineCard(line) {
     heading(line.name, own.verdict && badge(own.verdict), line.checked && badge("checked", "pass")),
     element("p", {}, `${own.text}.`),
     row(
-      button(line.checked ? "Mark as not checked" : "Mark as checked", () => toggleChecked(line), { name: "check", title: "You have looked this line over (C)" }),
+      button(line.checked ? "Mark as not checked" : "Mark as checked", () => toggleChecked(line), { name: "check", title: "You have looked this line over, and its doubts are passed by. Its candidates still block holes (C)" }),
       !isLast && button("Next line", () => $("next-line").click()),
     ),
     line.ahead && note(`Its edits reach ${site.plan ? "the objects and " : ""}the other lines when you save.`),
@@ -142,7 +143,7 @@ function content() {
   return [
     heading(`Candidate${onLine(lineOf(chosen.line))}`),
     row(...verdictButtons(chosen)),
-    facts([["Along", position(mark.x)], ["Time", `${fixed(mark.time, 2)} ns`], ["Confidence", fixed(mark.confidence, 2)]]),
+    facts([["Along", position(mark.x)], ["Depth, roughly", state.section?.line === chosen.line && length(depthAt(state.section, mark.time))], ["Time", `${fixed(mark.time, 2)} ns`], ["Confidence", fixed(mark.confidence, 2)]]),
     hint("This echo is too doubtful to be a target. Accept fits it as one. Until you reject it, it blocks a hole."),
   ];
 }
@@ -161,5 +162,6 @@ export function startCards() {
     about = now;
   };
   watch(["site", "chosen", "tool", "offer", "card"], show);
+  watch(["section"], () => state.chosen?.kind === "candidate" && !state.tool && !state.offer && show());
   watch(["line"], () => state.tool ?? state.offer ?? state.chosen ?? show());
 }

@@ -1,6 +1,6 @@
 // What is selected, and which line the section shows. The plan, the section and the lists all go through here.
 import { distance, foot, least, rowAt, sineBetween } from "./geometry.js";
-import { say } from "./server.js";
+import { dropProblem, say } from "./server.js";
 import { keyOf, lineOf, markOf, marksOn, objectOf, perSite, sightsOf, state, update } from "./state.js";
 /** @import { Buried, Choice, Line, Point, Tool } from "./types.js" */
 
@@ -17,6 +17,7 @@ export const placeOn = (line, x) => line.path.length ? rowAt(line.path, 2, x).sl
 /** @param {Choice | null} choice @param {Point} [near] For an object, the part of it to show. */
 export function choose(choice, near) {
   const changes = { chosen: choice, tool: null, offer: null, draft: null };
+  if (keyOf(choice) !== keyOf(state.chosen)) dropProblem();
   if (!choice) return update(changes);
   if (choice.kind !== "object") {
     focus.place = placeOn(lineOf(choice.line), markOf(choice)?.x ?? 0);
@@ -25,7 +26,8 @@ export function choose(choice, near) {
   const one = objectOf(choice.id) ?? state.site.rejected.find(other => other.id === choice.id);
   if (!one) return;
   focus.place = near ?? one.path[one.path.length >> 1];
-  update({ ...changes, line: lineAcross(one, focus.place) ?? state.line });
+  const line = lineOf(lineAcross(one, focus.place) ?? state.line), place = state.cursor?.place;
+  update({ ...changes, line: line.number, cursor: place && line.path.length ? { place, along: foot(line.path, place).point[2] } : null });
 }
 
 /** The nearest line that has a target on it, unless one that crosses it is much nearer. @param {Buried} one @param {Point} place */

@@ -75,7 +75,7 @@ function store(call, values, doing, { prefix = "", once = true, way } = {}) {
     const made = madeBy(answer.line, answer.numbers[0]), isFree = !state.tool && (!state.chosen || keyOf(state.chosen) === keyOf(chosen));
     if (made && stayed && isFree && keyOf(made) !== keyOf(state.chosen)) choose(made);
     const later = answer.line !== OBJECTS && lineOf(answer.line).ahead && answer.numbers.length;
-    say(`${prefix}${answer.said}.${later ? ` ${state.site.plan ? "Objects and other lines" : "Other lines"} follow when you save.` : ""}`);
+    say(`${prefix}${answer.said}.${answer.outcome ? ` ${answer.outcome}` : ""}${later ? ` ${state.site.plan ? "Objects and other lines" : "Other lines"} follow when you save.` : ""}`);
   }, { key: once ? JSON.stringify([call, request]) : "", way });
 }
 

@@ -11,12 +11,12 @@ import { lineOf, objectOf, redraw, renewCard, state } from "./state.js";
 import { barePosition, exact, length, position } from "./units.js";
 /** @import { Plot, Point, Tool } from "./types.js" */
 
-/** @typedef {{at: Point, verdict: "clear" | "blocked" | "unseen", clearance: number | null, seen: number, nearest: number | null, remark: string, offsets: Point}} Hole */
+/** @typedef {{at: Point, verdict: "clear" | "blocked" | "unseen", clearance: number | null, seen: number, nearest: number | null, remark: string, blocking: string[], offsets: Point}} Hole */
 /** @typedef {{size: Record<string, number>, holes: Hole[], corner: Point, none: string | null, limits: string[]}} Answer */
 
 const SIZES = ["diameter", "depth", "margin"];
 const MEANING = {
-  clear: "The radar looked here and showed nothing. It can still miss plastic and thin wires.",
+  clear: "Nothing that was found or suspected lies here. Look at the section too: plastic, thin wires and deep bars can be missed.",
   blocked: "Do not drill here.",
   unseen: "The radar could not look here, so this is not clear.",
 };
@@ -74,6 +74,8 @@ export function holeTool() {
       takeSize(answer);
       if (propose) proposed = answer;
       if (answer.holes.length) moveTo((judged = answer).holes[0].at);
+      else if (at) judged = await ask("holes", { ...asked(), at, propose: false });
+      if (mine !== turn) return void (judged = null);
     } catch (error) {
       if (mine === turn) [judged, fault] = [null, reasonOf(error)];
     }
@@ -110,11 +112,11 @@ export function holeTool() {
     result.className = "verdict";
     refill(result, [
       fault && element("p", { className: "fault" }, fault),
-      !hole && !fault && !proposed?.none && hint(waiting ? "Judging…" : "Click on the plan, or type x and y. Then drag the hole."),
-      hole && element("p", {}, badge(hole.verdict), ` ${hole.remark} ${MEANING[hole.verdict]}`),
+      !hole && !fault && !proposed?.none && hint(waiting ? "Judging…" : "Click on the plan, or type x and y. Then drag the hole. Yellow rings are candidates, which block it too."),
+      hole && element("p", {}, badge(hole.verdict), ` ${hole.blocking.length ? `By ${hole.blocking.join("; ")}.` : hole.remark} ${MEANING[hole.verdict]}`),
       hole && facts([
-        ["Clearance", hole.clearance === null ? "nothing so shallow" : hole.clearance < 0 ? `${length(-hole.clearance)} overlap` : length(hole.clearance)],
-        ["Seen down to", hole.seen > 0 && length(hole.seen)],
+        ["Clearance", hole.clearance === null ? "nothing so shallow" : hole.clearance < 0 ? `${length(-hole.clearance)} overlap, with the nearest one's width and error` : length(hole.clearance)],
+        ["Seen down to", hole.seen > 0 && `${length(hole.seen)}${hole.seen < (size.depth ?? 0) ? ", less than the hole" : ""}`],
         ["From corner A", `${position(hole.offsets[0])} along`],
         ["Then to the left", position(hole.offsets[1])],
       ]),

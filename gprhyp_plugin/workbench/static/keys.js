@@ -1,6 +1,6 @@
 // The keys that work anywhere on the page. Those of a focused picture are in gestures.js.
 import { choose, stepDoubt, stepLine, stepMark, toggleFollowing, turn, useTool } from "./choosing.js";
-import { $ } from "./dom.js";
+import { $, isTouched } from "./dom.js";
 import { declineOffer, judge, redo, save, toggleChecked, undo } from "./edits.js";
 import { moveTool } from "./line_tools.js";
 import { state, update } from "./state.js";
@@ -40,7 +40,7 @@ function actionFor(event) {
   const typing = target instanceof HTMLSelectElement || (target instanceof HTMLInputElement && target.type === "text");
   if (key === "Escape") return escape;
   // AltGr, with which some keyboards type brackets, counts as Ctrl and Alt.
-  if ((event.ctrlKey || event.metaKey) && !event.altKey) return typing && "zZy".includes(key) ? undefined : WITH_CONTROL[key];
+  if ((event.ctrlKey || event.metaKey) && !event.altKey) return typing && target instanceof HTMLInputElement && isTouched(target) && "zZy".includes(key) ? undefined : WITH_CONTROL[key];
   if (typing || (target instanceof HTMLInputElement && target.type === "range" && key.length > 1)) return undefined;
   if (event.altKey && !"[]".includes(key)) return undefined;
   if (target === $("card") && (key === "ArrowUp" || key === "ArrowDown") && state.chosen) return undefined;  // they scroll it

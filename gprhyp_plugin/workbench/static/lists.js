@@ -112,7 +112,7 @@ function editRow(one) {
   return element("li", { className: stands ? "" : "gone" },
     button(one.text, show, { className: "plain", name: `show ${one.order}` }),
     element("div", { className: "row" },
-      one.saved ? badge("saved", "plain") : badge("unsaved", "edited"),
+      one.saved ? stands && badge("saved", "plain") : badge("unsaved", "edited"),
       stands ? button("Take back", () => takeBack(one), { name: `take back ${one.order}` }) : badge(one.standing, "plain")));
 }
 

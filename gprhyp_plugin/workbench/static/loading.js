@@ -11,6 +11,7 @@ const POLL = { idle: 1000, busy: 200 };  // ms
 
 /** Of the present revision. @type {Map<string, Section>} */
 const sections = new Map();
+let wantedUnits = "";
 
 /** @param {Site} site @returns {Promise<{section: Section | null, sectionFault: string}>} */
 async function sectionOf(site) {
@@ -44,6 +45,8 @@ export const loadSection = latest(async () => {
  * @param {Site} site
  */
 export async function adopt(site) {
+  // An edit may have set out before the units were changed.
+  if (wantedUnits && site.units.name !== wantedUnits) site = await ask("site", { units: wantedUnits });
   const before = state.site;
   sections.clear();
   const moved = site.lines[state.line - 1]?.name !== lineOf().name;
@@ -60,7 +63,10 @@ export async function adopt(site) {
 }
 
 /** @param {string} units */
-export const reload = async (units = state.site.units.name) => adopt(await ask("site", { units }));
+export async function reload(units = wantedUnits || state.site.units.name) {
+  wantedUnits = units;
+  await adopt(await ask("site", { units }));
+}
 
 export const loadSlices = latest(async () => {
   if (!state.site.plan) return update({ slices: [], slice: -1 });
@@ -95,6 +101,6 @@ export async function poll(isIdle) {
 /** @param {{label: string, done: number, total: number} | null} busy */
 function showProgress(busy) {
   const text = busy ? `${busy.label}${busy.total ? `: ${busy.done} of ${busy.total}` : ""}` : "";
-  $("progress").textContent = busy?.total ? text : "";
+  $("progress").textContent = busy && (busy.total || busy.label !== "Saving") ? text : "";
   if (busy && !$("starting").dataset.failed) $("starting-label").textContent = `${text}…`;
 }

@@ -6,7 +6,7 @@ import { distance, least } from "./geometry.js";
 import { label, path, symbol } from "./pen.js";
 import { depthAt } from "./section.js";
 import { renewCard, state } from "./state.js";
-import { fixed, length, position } from "./units.js";
+import { feetAndInches, fixed, length, position } from "./units.js";
 /** @import { Handlers, Point, Tool } from "./types.js" */
 
 export function rulerTool() {
@@ -20,7 +20,7 @@ export function rulerTool() {
   const isShown = () => ends.length > 0 && (!on || on === state.section?.line);
   const text = () => {
     const meters = distance(real(ends[0]), real(ends[1]));
-    return meters < 1 ? length(meters) : position(meters);
+    return meters < 1 ? length(meters) : state.site.units.along === "ft" ? feetAndInches(meters) : position(meters);
   };
 
   /** @param {() => number} where @returns {Handlers} */

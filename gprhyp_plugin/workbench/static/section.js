@@ -67,6 +67,10 @@ function drawGuides(plot, section) {
     const time = timeAt(section, depth);
     path(plot, [[left, time], [right, time]], { color: "#fff", width: 1, dashes: [2, 4], casing: "#00000066" });
   }
+  if (state.site.limit !== null) {
+    const time = timeAt(section, state.site.limit);
+    path(plot, [[left, time], [right, time]], { color: COLORS.fail, width: 1, dashes: [8, 6], alpha: 0.8 });
+  }
   if (typeof along === "number" && section.line === state.line) path(plot, [[along, top], [along, bottom]], { color: COLORS.line, width: 1, casing: "#ffffff88" });
 }
 

@@ -58,6 +58,9 @@ export function say(text, { problem = false, way } = {}) {
   $("footer").classList.toggle("problem", problem);
 }
 
+/** A refusal, and the way that it offers, belong to what was selected then. */
+export const dropProblem = () => $("footer").classList.contains("problem") && say("");
+
 /** @param {unknown} error */
 export function reasonOf(error) {
   const text = error instanceof Error ? error.message : String(error);

@@ -45,7 +45,8 @@ export function stepsTool() {
     card: () => {
       const adder = element("select", { name: "new step", ariaLabel: "The step to add" }, ...known.map(({ name, about }) => Object.assign(new Option(name), { title: about })));
       return [
-        row(heading("Steps"), adder, button("Add it", () => run([...state.steps, adder.value])), button("Start again", () => run(USUAL)), button("Close", () => endTool(tool))),
+        row(heading("Steps"), button("Start again", () => run(USUAL)), button("Close", () => endTool(tool))),
+        row(adder, button("Add it", () => run([...state.steps, adder.value]))),
         hint("They change this picture only, and not the fits. Values follow a colon, as in bandpass:low=400MHz,high=2."),
         ...state.steps.map(stepRow),
       ];

@@ -29,6 +29,12 @@ export function barePosition(meters) {
 /** @param {number} meters */
 export const position = meters => `${barePosition(meters)} ${state.site.units.along}`;
 
+/** As a tape reads. @param {number} meters */
+export function feetAndInches(meters) {
+  const tenths = Math.round(10 * meters / METERS.in);
+  return `${Math.floor(tenths / 120)} ft ${fixed((tenths % 120) / 10, 1)} in`;
+}
+
 /** @param {number} low @param {number} high */
 export const range = (low, high) => bare(low) === bare(high) ? length(low) : `${bare(low)} to ${length(high)}`;
 

@@ -108,6 +108,14 @@ class Drilling:
             holes.append(Hole(place.real, place.imag, verdict, about and room, about, seen, unseen))
         return holes
 
+    def in_the_way(self, place: complex) -> list[Entry]:
+        """All that blocks a hole there, with each object once. A verdict names only the nearest."""
+        gaps = shapely.distance(shapely.Point(place.real, place.imag), self.shapes)
+        pairs = zip(self.hazards, gaps - self.diameter / 2, strict=True)
+        near = [one.about for one, gap in pairs if gap - one.width < self.margin]
+        own = {one["object"]: one for one in reversed(near) if one["object"] is not None}
+        return [*reversed(own.values()), *(one for one in near if one["object"] is None)]
+
     def proposed(self, count: int, near: complex | None = None) -> list[Hole]:
         """Up to `count` clear places that lie apart: the roomiest, or those `near` a wanted one."""
         places, clearance = self._free_places()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from gprhyp_plugin.model.results import Entry
 
 EARLIER, TAKE_BACK = "earlier edit", "take back"
+NOT_SAVED = 2**20  # added to the order of an earlier edit that was unsaved, and so made last
 
 
 class Deed(NamedTuple):

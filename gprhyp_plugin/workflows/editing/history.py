@@ -11,7 +11,7 @@ from gprhyp_plugin.formats.json_files import json_bytes
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.folders import EDITS
 from gprhyp_plugin.model.results import Entry
-from gprhyp_plugin.workflows.editing.deeds import EARLIER, Deed
+from gprhyp_plugin.workflows.editing.deeds import EARLIER, NOT_SAVED, Deed
 
 EDITS_VERSION = 2
 GRID = "grid"  # in the place of a line's key
@@ -167,6 +167,8 @@ class History:
             if len(deeds) != len(self.steps):
                 raise ValueError("deeds")
         else:
-            deeds = tuple(Deed(EARLIER, (), {}, k + 1) for k in range(len(self.steps)))
-            saved = deeds[: self.steps.index(self.saved) + 1] if self.saved in self.steps else ()
+            count = self.steps.index(self.saved) + 1 if self.saved in self.steps else 0
+            orders = (k + 1 + NOT_SAVED * (k >= count) for k in range(len(self.steps)))
+            deeds = tuple(Deed(EARLIER, (), {}, order) for order in orders)
+            saved = deeds[:count]
         return replace(self, deeds=deeds, saved_deeds=saved)

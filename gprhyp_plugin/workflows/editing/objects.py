@@ -28,7 +28,7 @@ from gprhyp_plugin.workflows.site.cylinders import as_object
 from gprhyp_plugin.workflows.site.result import Site
 
 Offer = Proposal[ObjectEdits]
-NO_ECHO = "no echo can be followed there; try nearer to it or in another slice, or keep it as drawn"
+NO_ECHO = "no echo can be followed there; try nearer to it or in another slice, or without snapping"
 
 
 class ObjectEditor(Editor[ObjectEdits]):

@@ -16,6 +16,7 @@ from gprhyp_plugin.workflows.site.objects import BAR_SPACING
 MOSTLY = 0.75  # of an object's length, for it to be the same as another
 SHORTER = 0.85  # of its length, and one gap between lines less
 WIDER = 1.5  # times its interval
+DEEPER = 1.25  # times the least cover, by which a hole is planned
 MOVED = 0.6  # of the reach of one echo
 STEEPEST = 0.3  # the slope between two ends that are joined
 
@@ -117,6 +118,9 @@ def worse_fit(
     widths = [float(np.median(one.cover_high - one.cover_low)) for one in (old, new)]
     if widths[1] > WIDER * widths[0]:
         return Notice("fit_wider", width_m=widths[1], before_m=widths[0])
+    least = [float(one.cover_low.min()) for one in (old, new)]
+    if least[1] > DEEPER * least[0]:
+        return Notice("fit_promises_more", least_m=least[1], before_m=least[0])
     return None
 
 

@@ -27,7 +27,8 @@ from gprhyp_plugin.workflows.line import LineResult, crossed
 from gprhyp_plugin.workflows.locations import located
 from gprhyp_plugin.workflows.plausibility import with_doubts
 
-NO_CURVE = "there is no curve at that place; click on the top of an arch, with Shift if it is faint"
+NO_CURVE = "there is no curve at that place; choose the top of an arch"
+NO_ECHO = 0.02  # the confidence under which the detector sees nothing at all
 
 
 def at_apex(line: LineResult, place: tuple[float, float], x: Floats, time: Floats) -> BoolArray:
@@ -103,6 +104,8 @@ def fitted_at(line: LineResult, x: float, time: float, trusted: bool = False) ->
         prepared, detections, replace(settings, methods="fermat"), context
     ).targets
     (target,) = with_amplitudes([replace(target, edited=True)], line.prepared, section.signal)
+    if target.confidence < NO_ECHO:
+        target = replace(target, notes=(*target.notes, Notice("added_without_echo")))
     return _placed(line, with_doubts(target, line.prepared))
 
 

@@ -35,6 +35,9 @@ WORDINGS = {
     ),
     "fit_shorter": Wording("the fit is only {length_m:.2f m} long, in place of {before_m:.2f m}"),
     "fit_moved": Wording("the fit lies on another echo, {distance_m:.0f mm} away"),
+    "fit_promises_more": Wording(
+        "the new fit puts it at least {least_m:.0f mm} deep, and the old one {before_m:.0f mm}"
+    ),
     "fit_wider": Wording(
         "the fit's interval is {width_m:.0f mm} wide, in place of {before_m:.0f mm}"
     ),

@@ -67,6 +67,9 @@ WORDINGS = {
         "the new fit follows the curve over {reach_m:.2f m}, and the old one over {before_m:.2f m}"
     ),
     "refit_less_sure": Wording("the new fit's interval of the cover is {times:.1f} times as wide"),
+    "added_without_echo": Wording(
+        "it was added where no curve was found, so it cannot pass a check"
+    ),
     "set_by_eye": Wording("set by eye"),
     "runs_off_grid": Wording("it runs off the grid, so its length is a lower bound"),
     "traced_in_image": Wording(
