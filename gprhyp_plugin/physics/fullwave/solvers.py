@@ -73,9 +73,13 @@ def scattered_field(
         return harmonic_field(scene, positions, gigahertz, polarization)
     from gprhyp_plugin.physics.fullwave.mom import mom_field
 
-    if scene.layers or any(one.wall or one.conductivity for one in scene.cylinders):
-        raise SettingError("the mom solver has no layers or walled pipes; use harmonic or fdtd")
     if sampling is not None:
         check_number("sampling", sampling, at_least=3 * np.sqrt(scene.permittivity))
+    if scene.layers or any(one.wall or one.conductivity for one in scene.cylinders):
+        from gprhyp_plugin.physics.fullwave.regions.scenes import pipes_field
+
+        if surface_length is not None:
+            raise SettingError("with layers or walled pipes, the surface is endless and not meshed")
+        return pipes_field(scene, positions, gigahertz, polarization, sampling)
     length = None if surface_length is None else measured("surface_length", surface_length, above=0)
     return mom_field(scene, positions, gigahertz, polarization, sampling, length)
