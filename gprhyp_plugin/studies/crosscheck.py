@@ -40,7 +40,8 @@ def tolerances(layout: Layout) -> tuple[float, float]:
     They are 0.075 periods and 0.98 for E, and 0.15 and 0.92 for H, to which a stepped metal edge
     matters more. Coarse cells get half as much again as the Yee grid's own dispersion predicts.
     """
-    scene, index = layout.scene, np.sqrt(layout.scene.permittivity)
+    scene = layout.scene
+    index = np.sqrt(max(one.permittivity for one in scene.ground.media))
     periods = 2 * max(one.cover for one in scene.cylinders) * index / C * layout.frequency
     per_cell = 2 * np.pi * layout.frequency * index / C * layout.cell
     delay = 1.5 * periods * per_cell**2 / 8 * (1 - 0.5 / index**2)
@@ -120,9 +121,8 @@ def _targets(scan: Profile, layout: Layout) -> tuple[Target, ...]:
 
 
 def _alone(one: Cylinder, scene: Scene) -> Scene:
-    return Scene(
-        permittivity=scene.permittivity, height=scene.height, offset=scene.offset, cylinders=[one]
-    )
+    plain = {"permittivity": scene.permittivity, "height": scene.height, "offset": scene.offset}
+    return Scene(**plain, cylinders=[one], layers=scene.layers)
 
 
 def _match(targets: tuple[Target, ...], one: Cylinder, layout: Layout) -> Target | None:
@@ -144,14 +144,20 @@ def _times(one: Cylinder, picked: Picked, layout: Layout) -> dict[str, FloatArra
             times[solver] = np.interp(
                 layout.x, target.picks.x, target.picks.measured, np.nan, np.nan
             )
-    return times | {ray: travel_time(_alone(one, layout.scene), layout.x, ray) for ray in RAYS}
+    # The papers' ray models are for uniform ground.
+    alone, rays = _alone(one, layout.scene), RAYS[:1] if layout.scene.layers else RAYS
+    return times | {ray: travel_time(alone, layout.x, ray) for ray in rays}
 
 
 def _description(scene: Scene) -> str:
+    layers = "".join(
+        f", under {one.thickness:g} m of permittivity {one.permittivity:g}"
+        for one in reversed(scene.layers)
+    )
     return (
         f"As on gprMax's grid: height {scene.height:g} m, offset {scene.offset:g} m, permittivity "
-        f"{scene.permittivity:g}, conductivity {scene.conductivity:g} S/m. The table gives the "
-        "default fit of each solver's picks."
+        f"{scene.permittivity:g}, conductivity {scene.conductivity:g} S/m{layers}. The table "
+        "gives the default fit of each solver's picks."
     )
 
 
@@ -159,7 +165,7 @@ def _fits(scene: Scene, picked: list[Picked]) -> list[dict[str, Any]]:
     rows = []
     for number, (one, targets) in enumerate(zip(scene.cylinders, picked, strict=True), 1):
         values: dict[str, tuple[float | None, ...]] = {
-            "true": (one.x, one.cover, one.cover, one.cover, scene.permittivity)
+            "true": (one.x, one.cover, one.cover, one.cover, _around(one, scene))
         }
         for solver, t in targets.items():
             values[solver] = (
@@ -174,6 +180,10 @@ def _fits(scene: Scene, picked: list[Picked]) -> list[dict[str, Any]]:
             for source, row in values.items()
         ]
     return rows
+
+
+def _around(one: Cylinder, scene: Scene) -> float:
+    return scene.ground.media[scene.ground.medium_at(one.depth)].permittivity
 
 
 def _panels(
@@ -205,6 +215,7 @@ def _panels(
         (key * (k == 0), x, one[key] - one["mom"], style)
         for k, one in enumerate(times)
         for key, style in styles.items()
+        if key in one
     ]
     least = np.full(x.size, tolerances(layout)[1])
     return [

@@ -6,10 +6,10 @@ import numpy as np
 
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
-RECORDS = 2.0  # in one period of the sum
-DAMPING = 3.5  # nepers over that period, by which what comes later is weakened as it wraps round
-FAINTEST, MESHED = 1e-3, 0.15  # of the pulse's spectrum: where the band ends, and a fine mesh does
-PROBED = 4096
+RECORDS = 1.6  # in one period of the sum
+DAMPING = 3.2  # nepers over that period, by which what comes later is weakened as it wraps round
+FAINTEST, MESHED = 7e-4, 0.6  # of the pulse's spectrum: where the band ends, and a fine mesh does
+FADE, PROBED = 0.1, 4096  # the share of the band over which it fades; samples that find its end
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Transient:
         frequencies = (np.arange(count) + 0.5 + 1j * DAMPING / (2 * np.pi)) / period
         spectrum = step * np.exp(2j * np.pi * np.outer(frequencies, t)) @ pulse
         # A band that ends abruptly rings, and undoing the damping would make that grow.
-        fade = np.clip((1 - np.arange(count) / count) / 0.15, 0, 1)
+        fade = np.clip((1 - np.arange(count) / count) / FADE, 0, 1)
         return cls(t, frequencies, spectrum * np.sin(fade * np.pi / 2) ** 2, min(strong, limit))
 
     def traces(self, fields: ComplexArray, t: FloatArray | None = None) -> FloatArray:

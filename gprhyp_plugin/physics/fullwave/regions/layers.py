@@ -12,9 +12,10 @@ from scipy import sparse, special
 
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
 from gprhyp_plugin.physics.fullwave.halfspace import contour
+from gprhyp_plugin.physics.fullwave.plane_waves import TINY
 from gprhyp_plugin.physics.fullwave.regions.mesh import Rim
 
-DECAY = 7.0  # nepers, at which a sum over evanescent waves stops
+DECAY = 6.0  # nepers, at which a sum over evanescent waves stops
 CYCLES = 50.0  # radians between two antennas on an interface, where none decays
 ECHOES = 2.4  # over the damping in air: how far off the images lie that an even step makes
 
@@ -33,7 +34,7 @@ class Layers:
     wavenumbers : complex array of (frequencies, layers)
         Metal's are NaN.
     damping : float
-        The imaginary part of the wavenumber in air. It lets the path stay on the real axis.
+        The imaginary part of the wavenumber in air. It allows longer steps in the sum.
     """
 
     def __init__(
@@ -55,13 +56,12 @@ class Layers:
         sizes, reach = np.abs(wavenumbers), float(np.ptp(x))
         last = np.hypot(1.3 * np.nanmax(sizes), max(self._fading, self._ending.max(initial=0)))
         if damping:
-            step = 2 * np.pi / (reach + ECHOES / damping)
-            self.kappa = np.arange(step / 2, last + step, step) + 0j
-            self._weights = np.full(self.kappa.size, step + 0j)
+            first = 3 * 2 * np.pi / (reach + ECHOES / damping)
         else:
-            index = np.nanmax(sizes[0]) / np.nanmin(sizes[0])
+            first, index = np.nanmin(sizes), np.nanmax(sizes[0]) / np.nanmin(sizes[0])
             reach += 2 * index * np.ptp(np.r_[levels, heights, points.imag])
-            self.kappa, self._weights = contour(np.nanmin(sizes), last, reach)
+        # Its step is a third of the first wavenumber that it must keep clear of.
+        self.kappa, self._weights = contour(first, last, max(reach, 1e-3))
         near = self.kappa[: self._nodes(np.nanmax(sizes), self._fading)]
         middle = (x.min() + x.max()) / 2
         self._standing = {n: _standing(k.points[:, 0].real - middle, near) for n, k in rims.items()}
@@ -94,8 +94,11 @@ class Layers:
 
     def _decay(self, face: int, y: FloatArray, vertical: ComplexArray) -> ComplexArray:
         """As (points, nodes), given each layer's `vertical` wavenumbers."""
-        away = np.abs(y - self.levels[face // 2])
-        return np.exp(1j * np.outer(away, vertical[(face + 1) // 2]))
+        away, own = np.abs(y - self.levels[face // 2]), vertical[(face + 1) // 2]
+        turn, fall = (np.outer(away, one).astype(np.float32) for one in (own.real, own.imag))
+        size, waves = np.exp(-fall.clip(None, 4 * DECAY)), np.empty(turn.shape, complex)
+        waves.real, waves.imag = size * np.cos(turn), size * np.sin(turn)
+        return waves
 
     def _passages(self, vertical: ComplexArray, p: ComplexArray) -> ComplexArray:
         """The wave that leaves each face for one from a source that reaches each, as (nodes, faces,
@@ -128,25 +131,27 @@ class Layers:
         vertical[np.isnan(k)] = 1e9j
         passages = self._passages(vertical, p)
         direct = self._direct(passages, vertical, largest)
+        matrix, radiated = (np.zeros((unknowns, n), complex) for n in (unknowns, self._points.size))
         if not self.rims:
-            return np.zeros((unknowns, unknowns)), np.zeros((unknowns, self._points.size)), direct
-        vertical, passages = vertical[:, :near], passages[:near]
+            return matrix, radiated, direct
+        vertical, passages = vertical[:, :near], passages[:near].astype(np.complex64)
         faces = sorted(face for layer in self.rims for face in self._faces(layer))
         sensed = self._sensed(faces, vertical, p, unknowns)
-        left = sensed.reshape(unknowns, -1)
+        left = sensed.reshape(unknowns, -1) + TINY
 
         def passed(waves: Mapping[int, ComplexArray]) -> ComplexArray:
             parts = [sum(passages[:, to, k] * one for k, one in waves.items()) for to in faces]
-            return np.stack(parts, axis=1).reshape(-1, left.shape[1])
+            return np.stack(parts, axis=1).reshape(-1, left.shape[1]) + TINY
 
         sent = {}
         for layer in set(self._layer.tolist()) - {-1}:
             for face in self._faces(layer):
                 decay = self._decay(face, self._points.imag, vertical)
                 decay[self._layer != layer] = 0
-                sent[face] = self._at_antennas[..., :near] * decay[:, None]
-        matrix = left @ passed(dict(zip(faces, sensed.swapaxes(0, 1), strict=True))).T
-        radiated = left @ passed(sent).T if sent else np.zeros((unknowns, self._points.size))
+                sent[face] = (self._at_antennas[..., :near] * decay[:, None]).astype(np.complex64)
+        matrix += left @ passed(dict(zip(faces, sensed.swapaxes(0, 1), strict=True))).T
+        if sent:
+            radiated += left @ passed(sent).T
         return matrix, radiated, direct
 
     def _sensed(
@@ -154,7 +159,7 @@ class Layers:
     ) -> ComplexArray:
         """Each wave against each unknown's shape, as (unknowns, faces, cosine and sine, nodes)."""
         count = vertical.shape[1]
-        sensed = np.zeros((unknowns, len(faces), 2, count), dtype=complex)
+        sensed = np.zeros((unknowns, len(faces), 2, count), dtype=np.complex64)
         for layer, rim in self.rims.items():
             for face in self._faces(layer):
                 decay = self._decay(face, rim.points[:, 1].real, vertical)
@@ -193,7 +198,7 @@ class Layers:
         return direct
 
 
-def _standing(x: FloatArray, kappa: ComplexArray) -> np.ndarray:
+def _standing(x: FloatArray, kappa: ComplexArray) -> ComplexArray:
     """As (points, cosine and sine, nodes)."""
-    angles = np.outer(x, kappa if kappa.imag.any() else kappa.real)
+    angles = np.outer(x, kappa)
     return np.stack([np.cos(angles), np.sin(angles)], axis=1)

@@ -105,17 +105,18 @@ def mesh_of(
         seeds += corners
     ends, beside = np.vstack(pieces), np.vstack(sides)
     if len(ends):
-        seeds += [(one, shortest / 4) for one in antennas]
+        seeds += [(one, shortest / 3) for one in antennas]
         ends, beside = _graded(ends, beside, seeds, regions.levels, shortest)
     way = np.exp(1j * np.angle(ends[:, 1] - ends[:, 0]))
+    parts: list[tuple[ComplexArray, FloatArray, IntArray]]
     parts = [(np.stack([ends.real, ends.imag], axis=-1) + 0j, np.c_[way.real, way.imag], beside)]
     outward = _outward(ends, regions.bounds)
     for segment, end in zip(*np.nonzero(outward), strict=True):
-        own = beside[segment] if end else beside[segment, ::-1]
-        parts.append(_tail(ends[segment, end], outward[segment, end], own, shortest, tail))
-    coordinates, tangent, beside = (np.concatenate(one) for one in zip(*parts, strict=True))
-    on_metal = np.array([one == METAL for one in regions.materials])[beside].any(axis=1)
-    return Mesh(coordinates, tangent, beside, *_numbered(coordinates, on_metal, polarization))
+        pair = beside[segment] if end else beside[segment, ::-1]
+        parts.append(_tail(ends[segment, end], outward[segment, end], pair, shortest, tail))
+    coordinates, tangent, between = (np.concatenate(one) for one in zip(*parts, strict=True))
+    on_metal = np.array([one == METAL for one in regions.materials])[between].any(axis=1)
+    return Mesh(coordinates, tangent, between, *_numbered(coordinates, on_metal, polarization))
 
 
 def _outward(points: ComplexArray, bounds: tuple[float, ...]) -> ComplexArray:
@@ -152,7 +153,7 @@ def _graded(
     levels: FloatArray,
     shortest: float,
 ) -> tuple[ComplexArray, IntArray]:
-    """Halves each segment that is long for its distance from a seed, a short one or an interface."""
+    """Halves each segment that is long for its distance from a seed, a short one or a level."""
     places, wanted = np.array(seeds).T
     for _ in range(HALVINGS):
         middle, length = ends.mean(axis=1), np.abs(ends[:, 1] - ends[:, 0])

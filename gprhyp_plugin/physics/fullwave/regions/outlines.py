@@ -121,7 +121,7 @@ class _Painting:
 
 
 def _polygon(disc: Disc, count: int) -> shapely.Geometry:
-    """Of the same area. It is flat at the top and the bottom, so as not to cross what it touches."""
+    """Of the same area. Its top and bottom are flat, so as not to cross what it touches."""
     angle = 2 * np.pi / count
     ring = np.exp(1j * angle * (np.arange(count) + 0.5)) * np.sqrt(angle / np.sin(angle))
     corners = disc.center + disc.radius * ring
@@ -152,7 +152,7 @@ def regions_of(section: CrossSection, sizes: Sizes) -> Regions:
 
 
 def _edges(painting: _Painting, bounds: tuple[float, ...]) -> tuple[ComplexArray, IntArray]:
-    """The two ends of each straight piece between two materials, and those on its left and right."""
+    """The ends of each straight piece between two materials, and those on its left and right."""
     box = shapely.box(*bounds)
     inside = shapely.get_parts([box & shapely.make_valid(one) for one in painting.shapes])
     areas = [one for one in inside if one.area > 0]

@@ -26,7 +26,7 @@ def hankels(z: ComplexArray) -> ComplexArray:
     far = ~near & (z.imag < FADED)
     both[:, near] = special.hankel1([[0], [1]], z[near])
     inverse = 0.125j / z[far]
-    wave = np.sqrt(-16 / np.pi * inverse) * np.exp(1j * z[far])
+    wave = np.sqrt(2 / np.pi / z[far]) * np.exp(1j * (z[far] - np.pi / 4))
     for order, square in enumerate((0, 4)):
         total = np.ones_like(inverse)
         for term in range(5, 0, -1):
@@ -52,12 +52,11 @@ class Kernel:
     """
 
     def __init__(self, rim: Rim, step: float, observers: ComplexArray | None = None) -> None:
-        points = rim.points if observers is None else observers
-        self._stretched = np.any(points.imag, axis=1)[:, None] | np.any(rim.points.imag, axis=1)
+        points: np.ndarray = rim.points if observers is None else observers
+        sources: np.ndarray = rim.points
+        self._stretched = np.any(points.imag, axis=1)[:, None] | np.any(sources.imag, axis=1)
         if not self._stretched.any():
-            points, sources = points.real, rim.points.real
-        else:
-            sources = rim.points
+            points, sources = points.real, sources.real
         x, y = (sources[:, axis] - points[:, axis, None] for axis in (0, 1))
         distance = np.sqrt(x**2 + y**2)
         apart = np.where(distance == 0, 1, distance)
