@@ -126,6 +126,11 @@ class Desk:
 
     def panels(self, number: int) -> Entry:
         with self._held() as editor:
+            if not self._objects.cylinder_of(number):
+                raise InputError(
+                    f"the four panels are for straight bars and pipes, and object {number} is not "
+                    "one; its depth slice shows its echo"
+                )
             axis, panels = self._objects.axis_with(number, {}), self._panels_now()
             drawn = {"pictures": panels.pictures(axis), "curves": panels.curves(axis, axis)}
             return drawn | model_of(axis, origin_of(editor.found))

@@ -27,8 +27,10 @@ def _blocking(drilling: Drilling, place: complex) -> list[str]:
         for k in sorted(own, key=lambda one: one["kind"] != PIPE)
         if k["kind"] != BAR
     ]
-    if bars := [f"#{one['id']}" for one in own if one["kind"] == BAR]:
-        words.append(f"bar{'s' * (len(bars) > 1)} {', '.join(bars)}")
+    for noun, found in (("bar", True), ("suspected bar", False)):
+        bars = [f"#{k['id']}" for k in own if k["kind"] == BAR and (k["status"] == FOUND) == found]
+        if bars:
+            words.append(f"{noun}{'s' * (len(bars) > 1)} {', '.join(bars)}")
     for kind, count in Counter(one["kind"] for one in near if not one["object"]).items():
         words.append(f"{count} {kind}{'s' * (count > 1)}")
     return words

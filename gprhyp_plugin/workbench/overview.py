@@ -52,6 +52,7 @@ def overview(session: Session, units: Units) -> Entry:
         "units": {"name": units.name, "decimals": units.decimals, "along": units.along},
         "limit": limit,
         "unsaved": editor.unsaved,
+        "coreWaits": bool(site.underground and ahead) and _cores(site) != _cores(editor.found),
         "plan": _plan(site, origin),
         "lines": lines,
         "objects": [object_entry(one, units, origin) for one in objects],
@@ -64,6 +65,11 @@ def overview(session: Session, units: Units) -> Entry:
 
 def names_of(site: Site) -> list[str]:
     return line_names([{"source": one.source, "channel": one.channel} for one in site.listed])
+
+
+def _cores(site: Site) -> list[list[float | None]]:
+    """Each line's measured covers."""
+    return [[_rounded(k.cover.value) for k in one.targets if is_cored(k)] for one in site.lines]
 
 
 def _title(session: Session, names: Sequence[str]) -> str:

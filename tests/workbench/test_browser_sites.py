@@ -240,3 +240,80 @@ def test_a_core_far_from_the_radars_cover_is_questioned_and_ctrl_z_takes_it_off(
     assert "The radar gave" in bench.page.inner_text("#status")
     bench.page.keyboard.press("Control+z")
     bench.page.wait_for_selector("#status :text('Undone: Put a core of 35 mm')")
+
+
+def test_no_hole_is_clear_by_the_covers_from_before_a_core(opened, mesh):
+    bench = opened(mesh)
+    target = bench.targets()[1]
+    path = bench.objects()[target["object"]]["path"]
+
+    def verdict():
+        return bench.page.get_attribute("#card .verdict", "data-verdict")
+
+    def try_hole(depth):
+        bench.press("Hole")
+        for name, text in (("diameter", 10), ("depth", depth), ("x", path[0][0]), ("y", 0.35)):
+            bench.type(name, str(text))
+        return verdict()
+
+    assert try_hole(65) == "clear"
+    bench.press("Close")
+    bench.click(bench.apex(1, bench.state("line")), "section")
+    bench.type("core", "70")
+    assert try_hole(65) == "uncertain"
+    bench.press("Save, and judge again")
+    assert verdict() == "blocked"
+    bench.type("depth", "10")
+    assert verdict() == "clear"
+    bench.page.click("#undo")
+    bench.settle()
+    assert verdict() == "uncertain"
+
+
+def test_a_hole_shows_the_bars_of_other_slices_and_says_which_are_suspected(opened, mesh):
+    bench = opened(mesh)
+    bars = [k for k in bench.objects().values() if k["kind"] == "bar"]
+    wire, doubted = (next(k for k in bars if k["found"] == found) for found in (True, False))
+    x = np.interp(0.36, *np.array(wire["path"])[:, 1::-1].T)
+    read = "at => [...bench.plan.pen.getImageData(...bench.plan.toPixels(at), 1, 1).data]"
+    bench.type("#slice-depth", "30 cm")
+    red, _, blue, _ = bench.page.evaluate(read, [x, 0.36])
+    assert blue - red < 60
+    bench.press("Hole")
+    red, _, blue, _ = bench.page.evaluate(read, [x, 0.36])
+    assert blue - red > 90
+    bench.click(doubted["path"][len(doubted["path"]) // 2], "plan")
+    assert f"suspected bar #{doubted['id']}" in bench.page.inner_text("#card .verdict")
+
+
+def test_a_rejected_conduit_and_a_bent_one_lead_on(opened, mesh):
+    bench = opened(mesh)
+    straight, bent = conduits(bench)
+    bench.choose_object(straight["id"])
+    assert "To bring it back" in bench.press("Reject")
+    bench.choose_object(straight["id"])
+    bench.press("Bring it back")
+    assert len(conduits(bench)) == 2
+    bench.choose_object(bent["id"])
+    bench.press("4 panels")
+    assert "for straight bars and pipes" in bench.page.inner_text("#panels-note")
+    bench.page.click("#panels-note button")
+    assert (bench.state("view"), bench.state("slice") >= 0) == ("plan", True)
+
+
+def test_an_offer_keeps_the_clicks(opened, deck):
+    bench = opened(deck)
+    bench.press("Draw")
+    bench.page.uncheck("[name='Snap to the echo']")
+    corners = [(0.3, 0.2), (0.3, 0.9)]  # along a bar that was found
+    for corner in corners:
+        bench.click(corner, "plan")
+    bench.press("Done")
+    assert np.array(bench.state("offer.stroke")) == pytest.approx(np.array(corners), abs=0.005)
+
+
+def test_a_refusal_goes_with_its_tool(opened, slab):
+    bench = opened(slab)
+    bench.press("Add target")
+    assert "Add it anyway" in bench.click((1.374, 4.47))
+    assert bench.keys("Escape") == ""

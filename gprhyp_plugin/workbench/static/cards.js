@@ -5,11 +5,11 @@ import { $, badge, button, counted, element, facts, form, heading, hint, isTouch
 import { declineOffer, edit, judge, OBJECTS, takeBack, toggleChecked, useOffer } from "./edits.js";
 import { lengthOf } from "./geometry.js";
 import { moveTool } from "./line_tools.js";
-import { sliceAt } from "./loading.js";
+import { showSliceOf } from "./loading.js";
 import { extendTool, joinTool, nameTool, reshapeTool, splitTool } from "./object_tools.js";
 import { depthAt } from "./section.js";
 import { say } from "./server.js";
-import { chosenObject, keyOf, lineOf, markOf, objectOf, sightsOf, state, targetOf, update, watch } from "./state.js";
+import { chosenObject, keyOf, lineOf, markOf, objectOf, sightsOf, state, targetOf, watch } from "./state.js";
 import { coverRange, exact, fixed, kindOf, length, nameOf, position, withInterval } from "./units.js";
 import { tally } from "./lists.js";
 /** @import { Buried, Choice, Line, Offer, Target } from "./types.js" */
@@ -67,7 +67,7 @@ function targetCard(line, target, choice) {
 
 /** @param {Buried} one @param {Choice} choice @returns {Child[]} */
 function objectCard(one, choice) {
-  const isLong = one.path.length > 1, sights = sightsOf(one.id), covers = one.path.map(point => point[2]).sort((a, b) => a - b);
+  const isLong = one.path.length > 1, sights = sightsOf(one.id);
   const rejection = state.site.edits.find(other => other.line === OBJECTS && other.action === "reject" && other.numbers[0] === one.id && other.standing === "in force");
   const failing = sights.filter(({ target }) => target.verdict === "fail").length, isRejected = !objectOf(one.id);
   return [
@@ -75,7 +75,7 @@ function objectCard(one, choice) {
     isRejected ? row(rejection && button("Bring it back", () => takeBack(rejection))) : row(
       ...verdictButtons(choice),
       button("Name", () => useTool(nameTool(one))),
-      button("Show its slice", () => update({ slice: sliceAt(covers[covers.length >> 1]), view: state.view === "space" ? "space" : "plan" }), { className: "link" }),
+      button("Show its slice", () => showSliceOf(one), { className: "link" }),
     ),
     !isRejected && row(
       button("Extend", () => useTool(extendTool(one))),
@@ -92,6 +92,7 @@ function objectCard(one, choice) {
       ["Seen as", sights.length > 0 && `${counted(sights.length, "target")}${failing ? `, ${failing} failing` : ""}`],
       ["Utility", one.utility],
     ]),
+    state.site.coreWaits && note("A core has changed. This cover follows when you save."),
     !one.found && !isRejected && note("It shows in the echoes, but is not sure. It blocks a hole until you reject it."),
     ...one.notes.map(note),
   ];
@@ -128,6 +129,7 @@ function offerCard(offer) {
     heading(old ?? oldTarget ? "The new one may be worse" : "Check what was found", badge("not stored", "uncertain")),
     note(offer.reason),
     table,
+    offer.stroke && hint("The black squares are your clicks."),
     row(button(old ?? oldTarget ? "Keep the old one" : "Drop it", declineOffer, { className: "main", name: "keep" }), button("Use the new one", () => useOffer(offer))),
   ];
 }

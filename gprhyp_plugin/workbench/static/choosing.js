@@ -132,6 +132,7 @@ export function stepDoubt(way) {
 
 /** @param {Tool | null} tool */
 export function useTool(tool) {
+  dropProblem();
   const pane = tool?.plan ? "plan" : "section";
   const view = tool?.plan && !(tool.name === "by eye" && state.view === "panels") ? "plan" : state.view;
   update({ tool, offer: null, draft: null, view, wide: tool && state.site.plan && state.wide !== pane ? "" : state.wide });

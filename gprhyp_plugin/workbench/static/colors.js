@@ -21,7 +21,10 @@ const LEAST_RANGE = 1.6;  // the deepest cover over the least: a narrower scale 
 
 export const coverScale = perSite(site => {
   const covers = site.objects.flatMap(one => one.path.map(point => Math.max(point[2], 1e-3))).sort((a, b) => a - b);
-  const [low, high] = [0.03, 0.99].map(share => covers[Math.floor(share * covers.length)] ?? 0.1);
+  const usual = [0.03, 0.99].map(share => covers[Math.floor(share * covers.length)] ?? 0.1);
+  // A few stray covers are left off the scale, but no pipe that was found.
+  const pipes = site.objects.filter(one => one.kind === "pipe" && one.found).flatMap(one => one.path.map(point => Math.max(point[2], 1e-3)));
+  const low = Math.min(usual[0], ...pipes), high = Math.max(usual[1], ...pipes);
   const widen = Math.sqrt(Math.max(LEAST_RANGE * low / high, 1));
   return [low / widen, high * widen];
 });

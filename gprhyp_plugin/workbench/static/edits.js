@@ -60,13 +60,13 @@ async function reloadIfChanged() {
  * @param {string} call
  * @param {object} values
  * @param {string} doing
- * @param {{prefix?: string, once?: boolean, way?: [string, () => unknown]}} more
+ * @param {{prefix?: string, once?: boolean, way?: [string, () => unknown], stroke?: Point[], remark?: string}} more `stroke` is drawn with an offer, and `remark` is said once it is stored.
  */
-function store(call, values, doing, { prefix = "", once = true, way } = {}) {
+function store(call, values, doing, { prefix = "", once = true, way, stroke, remark } = {}) {
   const request = { units: state.site.units.name, ...values }, { chosen, tool } = state;
   return enqueue(doing, async () => {
     const answer = await ask(call, request);
-    if (answer.offer) return showOffer(answer.offer);
+    if (answer.offer) return showOffer({ ...answer.offer, stroke });
     // The user may have gone on to something else meanwhile.
     const stayed = keyOf(chosen) === keyOf(state.chosen) && tool === state.tool;
     await adopt(answer.site);
@@ -75,7 +75,8 @@ function store(call, values, doing, { prefix = "", once = true, way } = {}) {
     const made = madeBy(answer.line, answer.numbers[0]), isFree = !state.tool && (!state.chosen || keyOf(state.chosen) === keyOf(chosen));
     if (made && stayed && isFree && keyOf(made) !== keyOf(state.chosen)) choose(made);
     const later = answer.line !== OBJECTS && lineOf(answer.line).ahead && answer.numbers.length;
-    say(`${prefix}${answer.said}.${answer.outcome ? ` ${answer.outcome}` : ""}${later ? ` ${state.site.plan ? "Objects and other lines" : "Other lines"} follow when you save.` : ""}`);
+    const follows = later && `${state.site.plan ? "Objects and other lines" : "Other lines"} follow when you save.`;
+    say([`${prefix}${answer.said}.`, answer.outcome, remark, follows].filter(Boolean).join(" "));
   }, { key: once ? JSON.stringify([call, request]) : "", way });
 }
 
@@ -93,8 +94,12 @@ function showOffer(offer) {
   say("Nothing has changed yet. Compare the two, and choose.");
 }
 
-/** @param {string} action @param {number} line @param {number} number @param {object} values */
-export const edit = (action, line, number = 0, values = {}) => store("edit", { action, line, number, values }, DOING[action] ?? "Storing");
+/** @param {string} action @param {number} line @param {number} number @param {{places?: Point[], [name: string]: unknown}} values */
+export function edit(action, line, number = 0, values = {}) {
+  const stroke = action === "draw" || action === "extend" ? values.places : undefined;
+  const remark = action === "reject" && line === OBJECTS ? "It no longer blocks a hole. To bring it back, undo this, or select it at the end of Objects." : "";
+  return store("edit", { action, line, number, values }, DOING[action] ?? "Storing", { stroke, remark });
+}
 
 /** @param {number} line @param {Point} at @param {boolean} insist Also where the curve is faint. @returns {Promise<void>} */
 export function addTarget(line, [x, time], insist) {

@@ -2,6 +2,7 @@
 import { endTool, follow } from "./choosing.js";
 import { COLORS } from "./colors.js";
 import { badge, button, element, facts, form, heading, hint, isTouched, note, present, refill, row, textBox } from "./dom.js";
+import { save } from "./edits.js";
 import { foot } from "./geometry.js";
 import { drawChosen } from "./objects.js";
 import { label, path, symbol } from "./pen.js";
@@ -19,7 +20,11 @@ const MEANING = {
   clear: "Nothing that was found or suspected lies here. Look at the section too: plastic, thin wires and deep bars can be missed.",
   blocked: "Do not drill here.",
   unseen: "The radar could not look here, so this is not clear.",
+  uncertain: "A core has changed, and the covers of the objects follow only when you save. Do not drill before that.",
 };
+
+/** A core moves every object, so nothing is clear by the covers from before it. @param {Hole} hole */
+const verdictOf = ({ verdict }) => verdict === "clear" && state.site.coreWaits ? "uncertain" : verdict;
 
 /** In m. They last while the page is open, and a margin of null is the usual one. @type {Record<string, number | null>} */
 const size = {};
@@ -108,12 +113,13 @@ export function holeTool() {
 
   function showResult(waiting = false) {
     const hole = judged?.holes[0], limits = (judged ?? proposed)?.limits;
-    result.dataset.verdict = hole?.verdict ?? "";
+    result.dataset.verdict = hole ? verdictOf(hole) : "";
     result.className = "verdict";
     refill(result, [
       fault && element("p", { className: "fault" }, fault),
       !hole && !fault && !proposed?.none && hint(waiting ? "Judging…" : "Click on the plan, or type x and y. Then drag the hole. Yellow rings are candidates, which block it too."),
-      hole && element("p", {}, badge(hole.verdict), ` ${hole.blocking.length ? `By ${hole.blocking.join("; ")}.` : hole.remark} ${MEANING[hole.verdict]}`),
+      hole && element("p", {}, badge(verdictOf(hole)), ` ${hole.blocking.length ? `By ${hole.blocking.join("; ")}.` : hole.remark} ${MEANING[verdictOf(hole)]}`),
+      hole && verdictOf(hole) === "uncertain" && row(button("Save, and judge again", () => save())),
       hole && facts([
         ["Clearance", hole.clearance === null ? "nothing so shallow" : hole.clearance < 0 ? `${length(-hole.clearance)} overlap, with the nearest one's width and error` : length(hole.clearance)],
         ["Seen down to", hole.seen > 0 && `${length(hole.seen)}${hole.seen < (size.depth ?? 0) ? ", less than the hole" : ""}`],
@@ -121,7 +127,7 @@ export function holeTool() {
         ["Then to the left", position(hole.offsets[1])],
       ]),
       proposed?.none && note(proposed.none),
-      proposed?.holes.length ? row("Clear places:", ...proposed.holes.map((one, k) => button(String(k + 1), () => put(one.at)))) : null,
+      proposed?.holes.length ? row(state.site.coreWaits ? "Clear before the core:" : "Clear places:", ...proposed.holes.map((one, k) => button(String(k + 1), () => put(one.at)))) : null,
       limits && element("details", {}, element("summary", {}, "Corner A, and the limits of a verdict"), ...limits.map(hint)),
     ]);
     redraw();
@@ -168,12 +174,12 @@ export function holeTool() {
       draw: plot => {
         const hole = judged?.holes[0], nearest = objectOf(hole?.nearest), corner = (judged ?? proposed)?.corner;
         if (nearest) drawChosen(plot, nearest);
-        proposed?.holes.forEach((one, k) => label(plot, String(k + 1), [one.at], { gap: drawCircle(plot, one.at, COLORS.clear) + 3, sides: [[0, 1], [1, 0]] }));
+        proposed?.holes.forEach((one, k) => label(plot, String(k + 1), [one.at], { gap: drawCircle(plot, one.at, COLORS[verdictOf(one)]) + 3, sides: [[0, 1], [1, 0]] }));
         if (corner) symbol(plot, corner, { shape: "ring", color: COLORS.ink, size: 5 });
         if (corner) label(plot, "A", [corner], { bold: true });
         if (!place) return;
-        const color = hole ? COLORS[hole.verdict] : "#6b7682", gap = drawCircle(plot, place, color) + 5;
-        if (hole) label(plot, hole.verdict + (hole.verdict === "clear" && hole.clearance !== null ? ` by ${length(hole.clearance)}` : ""), [place], { color, bold: true, gap });
+        const verdict = hole && verdictOf(hole), color = verdict ? COLORS[verdict] : "#6b7682", gap = drawCircle(plot, place, color) + 5;
+        if (hole) label(plot, verdict + (verdict === "clear" && hole.clearance !== null ? ` by ${length(hole.clearance)}` : ""), [place], { color, bold: true, gap });
       },
     },
     section: {
@@ -182,7 +188,7 @@ export function holeTool() {
         const near = place && course.length ? foot(course, place) : null, hole = judged?.holes[0];
         if (!section || !near || near.away > radius + (state.site.plan?.gap ?? 0)) return;
         const [top, bottom] = [0, size.depth ?? 0].map(depth => timeAt(section, depth)), [left, right] = [-radius, radius].map(side => near.point[2] + side);
-        path(plot, [[left, top], [left, bottom], [right, bottom], [right, top]], { color: hole ? COLORS[hole.verdict] : "#6b7682", width: 2, casing: "#fff" });
+        path(plot, [[left, top], [left, bottom], [right, bottom], [right, top]], { color: hole ? COLORS[verdictOf(hole)] : "#6b7682", width: 2, casing: "#fff" });
       },
     },
   };

@@ -1,5 +1,5 @@
 // The keys under the plan and the section. The plan's also switches its layers.
-import { coverColor, COLORS, coverScale } from "./colors.js";
+import { colorOf, coverColor, COLORS, coverScale } from "./colors.js";
 import { $, element, refill } from "./dom.js";
 import { drawShape, layerOf } from "./objects.js";
 import { hatch, markFor, path, symbol } from "./pen.js";
@@ -40,6 +40,7 @@ function toggle(layer, ...parts) {
 
 function planKey() {
   const { site } = state, has = (/** @type {string} */ layer) => site.objects.some(one => layerOf(one) === layer), [low, high] = coverScale();
+  const covers = site.objects.flatMap(one => one.path.map(point => point[2])), marked = site.objects.find(one => one.color && one.path.length > 1);
   const ramp = sample(({ pen }) => {
     for (let x = 0; x < 44; x++) Object.assign(pen, { fillStyle: coverColor(x / 43) }).fillRect(x, 3, 1.5, 8);
   }, 44);
@@ -54,7 +55,8 @@ function planKey() {
     site.rejected.length > 0 && toggle("rejected", objectSample("bar", false, "#8a949e"), "Rejected"),
     entry(sample(surface => path(surface, ACROSS, { color: COLORS.line, dashes: [7, 4] })), "Section"),
     entry(sample(({ pen }) => hatch(pen, [0, 0, 22, HEIGHT])), "Not scanned"),
-    site.objects.length > 0 && entry(`Cover ${bare(low)}`, ramp, length(high)),
+    site.objects.length > 0 && entry(`Cover ${covers.some(one => one < low) ? "≤ " : ""}${bare(low)}`, ramp, `${covers.some(one => one > high) ? "≥ " : ""}${length(high)}`),
+    marked && entry(sample(surface => drawShape(surface, { ...marked, path: ACROSS }, colorOf(marked))), "Your color"),
   ];
 }
 

@@ -52,7 +52,7 @@ function rowsOf() {
   if (tab === "objects") {
     // What a drill must fear most comes first.
     const rank = (/** @type {Buried} */ one) => one.kind === "pipe" ? 0 : one.kind === "point" && !one.found ? 3 : one.kind === "point" ? 1 : 2;
-    return [...[...site.objects].sort((a, b) => rank(a) - rank(b) || a.id - b.id), ...state.layers.rejected ? site.rejected : []].map(objectRow);
+    return [...[...site.objects].sort((a, b) => rank(a) - rank(b) || a.id - b.id), ...site.rejected].map(objectRow);
   }
   return marksOn(lineOf()).map(({ choice, at, target }) => ({
     key: keyOf(choice),
@@ -100,7 +100,7 @@ function startChoices() {
     event.preventDefault();
     rows[clamp(to, 0, rows.length - 1)]?.choose();
   };
-  watch(["site", "tab", "layers"], fill);
+  watch(["site", "tab"], fill);
   watch(["line"], () => state.tab === "targets" && fill());
   watch(["line", "chosen"], mark);
 }
@@ -140,7 +140,8 @@ export function startLists() {
     const { site, tab } = state, checked = site.lines.filter(line => line.checked).length, unsaved = site.edits.filter(one => !one.saved).length;
     $("list-title").textContent = {
       lines: `${checked} of ${counted(site.lines.length, "line")} checked`, targets: lineOf().name,
-      objects: counted(site.objects.length, "object"), edits: `${counted(site.edits.length, "edit")}, ${unsaved} unsaved`,
+      objects: counted(site.objects.length, "object") + (site.rejected.length ? `, ${site.rejected.length} rejected` : ""),
+      edits: `${counted(site.edits.length, "edit")}, ${unsaved} unsaved`,
     }[tab] ?? "";
   });
   let warned = "";

@@ -5,7 +5,7 @@ import { ask, latest, reasonOf, request, showStopped, Stopped } from "./server.j
 import { currentSlice, lineOf, markOf, state, update } from "./state.js";
 import { least } from "./geometry.js";
 import { Tiles } from "./tiles.js";
-/** @import { Section, Site, Slice } from "./types.js" */
+/** @import { Buried, Section, Site, Slice } from "./types.js" */
 
 const POLL = { idle: 1000, busy: 200 };  // ms
 
@@ -79,6 +79,12 @@ export const loadSlices = latest(async () => {
 
 /** @param {number} depth @param {Slice[]} slices */
 export const sliceAt = (depth, slices = state.slices) => least([...slices.keys()], k => Math.abs(slices[k].top + slices[k].bottom - 2 * depth)) ?? -1;
+
+/** That of its usual cover. @param {Buried} one */
+export function showSliceOf(one) {
+  const covers = one.path.map(point => point[2]).sort((a, b) => a - b);
+  update({ slice: sliceAt(covers[covers.length >> 1]), view: state.view === "space" ? "space" : "plan" });
+}
 
 /**
  * Shows the progress of long work, and notices edits from another window and a server that has gone.

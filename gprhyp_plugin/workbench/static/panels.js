@@ -2,7 +2,8 @@
 // slice that holds its echo, and the plan.
 import { choose } from "./choosing.js";
 import { colorOf, COLORS, envelopeColors, waveColors } from "./colors.js";
-import { $ } from "./dom.js";
+import { $, button, present } from "./dom.js";
+import { showSliceOf } from "./loading.js";
 import { drawDraft, drawShape, objectAt, shownObjects } from "./objects.js";
 import { path, symbol } from "./pen.js";
 import { Picture } from "./pictures.js";
@@ -48,7 +49,8 @@ export function startPanels() {
     },
   }, { equal: k > 1, margins: [44, 6, 2, 34] }));
 
-  const tell = (/** @type {string} */ text) => void ($("panels-note").textContent = text);
+  /** @param {string} text @param {Node} [way] */
+  const tell = (text, way) => $("panels-note").replaceChildren(...present([text, way]));
   const load = latest(async () => {
     const one = chosenObject();
     if (state.view !== "panels") return;
@@ -66,7 +68,7 @@ export function startPanels() {
         if (k < 2 && answer.curves[0].length) plots[k].show([...x, y[0], 2.5 * Math.max(...answer.curves[0].map((/** @type {Point} */ point) => point[1]))]);
       });
     } catch (error) {
-      tell(reasonOf(error));
+      tell(reasonOf(error), button("Show its slice", () => showSliceOf(one)));
     }
   });
   watch(["site", "view", "chosen"], load);

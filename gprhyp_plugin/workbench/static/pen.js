@@ -69,31 +69,49 @@ export function markFor(target, size) {
 /** @param {Surface} surface @param {Point} point */
 export const halo = (surface, point, color = COLORS.chosen) => symbol(surface, point, { shape: "ring", color, size: 10 });
 
+/** @typedef {{color?: string, bold?: boolean, gap?: number, sides?: number[][], cost?: (box: number[]) => number}} Lettering */
+
 /**
- * Beside the first of these points that has room. Labels are written in the order of their
- * importance, and one that would cover another is left out.
+ * A label's left, right, top and bottom in pixels: beside the first of these points that has room at the least cost.
  * @param {Plot} plot
  * @param {string} text
  * @param {Point[]} points
- * @param {{color?: string, bold?: boolean, gap?: number, sides?: number[][]}} style
+ * @param {Lettering} style
  */
-export function label(plot, text, points, { color = COLORS.ink, bold = false, gap = 8, sides = [[0, -1], [1, 0], [0, 1], [-1, 0]] } = {}) {
+export function roomFor(plot, text, points, { bold = false, gap = 8, sides = [[0, -1], [1, 0], [0, 1], [-1, 0]], cost = () => 0 }) {
   const { pen, box, taken } = plot;
   pen.font = bold ? `600 ${FONT}` : FONT;
   const half = pen.measureText(text).width / 2 + 3;
+  let best = null, lowest = Infinity;
   for (const point of points) {
     for (const [east, south] of plot.shows(point) ? sides : []) {
       const at = plot.toPixels(point), x = at[0] + east * (half + gap), y = at[1] + south * (7 + gap), own = [x - half, x + half, y - 8, y + 8];
       if (own[0] < box[0] || own[1] > box[0] + box[2] || own[2] < box[1] || own[3] > box[1] + box[3]) continue;
       if (taken.some(other => own[0] < other[1] + 2 && own[1] > other[0] - 2 && own[2] < other[3] && own[3] > other[2])) continue;
-      taken.push(own);
-      pen.beginPath();
-      pen.roundRect(own[0], own[2] + 1, 2 * half, 14, 3);
-      Object.assign(pen, { fillStyle: "#ffffffd9" }).fill();
-      Object.assign(pen, { fillStyle: color, textAlign: "center", textBaseline: "middle" }).fillText(text, x, y + 0.5);
-      return;
+      const price = cost(own);
+      if (!price) return own;
+      if (price < lowest) [best, lowest] = [own, price];
     }
   }
+  return best;
+}
+
+/**
+ * Labels are written in the order of their importance, and one that would cover another is left out.
+ * @param {Plot} plot
+ * @param {string} text
+ * @param {Point[]} points
+ * @param {Lettering} style
+ */
+export function label(plot, text, points, style = {}) {
+  const { pen } = plot, room = roomFor(plot, text, points, style);
+  if (!room) return;
+  const [left, right, top, bottom] = room;
+  plot.taken.push(room);
+  pen.beginPath();
+  pen.roundRect(left, top + 1, right - left, 14, 3);
+  Object.assign(pen, { fillStyle: "#ffffffd9" }).fill();
+  Object.assign(pen, { fillStyle: style.color ?? COLORS.ink, textAlign: "center", textBaseline: "middle" }).fillText(text, (left + right) / 2, (top + bottom) / 2 + 0.5);
 }
 
 /** Over a rectangle in pixels. @param {CanvasRenderingContext2D} pen @param {number[]} box */

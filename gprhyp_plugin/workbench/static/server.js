@@ -58,7 +58,7 @@ export function say(text, { problem = false, way } = {}) {
   $("footer").classList.toggle("problem", problem);
 }
 
-/** A refusal, and the way that it offers, belong to what was selected then. */
+/** A refusal, and the way that it offers, belong to the selection and the tool of that time. */
 export const dropProblem = () => $("footer").classList.contains("problem") && say("");
 
 /** @param {unknown} error */

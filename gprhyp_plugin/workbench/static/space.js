@@ -14,14 +14,14 @@ import { coverRange, METERS, nameOf } from "./units.js";
 const RADIANS_PER_PIXEL = 0.008, KEY_STEP = 12;  // an arrow key turns it as far as so many pixels
 const TALLEST = 0.45;  // of the longer side: depths are stretched up to this, by a round factor
 
-export const angles = { turn: 0.5, tilt: 0.5 };
+export const angles = { turn: 0.3, tilt: 0.7 };
 
 const block = perSite(site => {
   const [left, right, low, high] = extent(), size = Math.max(right - left, high - low);
   const depth = 1.15 * site.objects.reduce((most, one) => Math.max(most, ...one.path.map(point => point[2])), size / 100);
   const stretch = [50, 20, 10, 5, 3, 2].find(factor => factor * depth <= TALLEST * size) ?? 1;
   const corners = [[left, low], [right, low], [right, high], [left, high]];
-  return { corners, middle: [(left + right) / 2, (low + high) / 2], depth, stretch, size };
+  return { corners, middle: [(left + right) / 2, (low + high) / 2], depth, stretch, radius: Math.hypot(right - left, high - low) / 2 };
 });
 
 /** From x, y and depth to the screen's right and up, in m. @param {Point} point */
@@ -95,7 +95,12 @@ export function startSpace() {
       choose(one ? { kind: "object", id: one.id } : null);
     },
   }, { equal: true, margins: [0, 0, 0, 0] });
-  watch(["site"], () => state.site.plan && plot.setHome([-0.82, 0.82, 0.6, -0.6].map(side => side * block().size)));
+  watch(["site"], () => {
+    if (!state.site.plan) return;
+    // It fits however it is turned.
+    const { radius, depth, stretch } = block(), wide = 1.08 * radius, tall = 0.75 * radius + stretch * depth / 2;
+    plot.setHome([-wide, wide, tall, -tall]);
+  });
   watch(["site", "view", "line", "chosen", "slices", "slice", "contrast", "layers"], () => state.view === "space" && plot.redraw());
   return plot;
 }

@@ -68,6 +68,7 @@
  * @property {{name: string, decimals: number, along: string}} units
  * @property {number | null} limit the minimum cover
  * @property {boolean} unsaved
+ * @property {boolean} coreWaits A core has changed since the covers of the objects were found.
  * @property {Plan | null} plan
  * @property {Line[]} lines
  * @property {Buried[]} objects
@@ -117,7 +118,7 @@
  * @property {Point[]} [ends]
  * @property {Point[][] | null} [curves] in the two upper panels
  */
-/** @typedef {Draft & {key: string, line: number, numbers: number[], reason: string}} Offer */
+/** @typedef {Draft & {key: string, line: number, numbers: number[], reason: string, stroke?: Point[]}} Offer `stroke` holds the clicks that led to it */
 
 /** @typedef {{shift: boolean, right: boolean, reach: number}} Press `reach` is in pixels */
 /** @typedef {{move: (at: Point) => void, drop: (at: Point, press: Press) => void}} Drag */
