@@ -22,7 +22,7 @@ def edited(gprhyp):
     gprhyp("analyze", "deck", "-o", "out", "--line-spacing", 0.2, *QUICK)
     user = User(None, "out")
     user.do("reject", 1, line=2)
-    user.do("core", 1, line=2, cover="55mm")
+    user.do("core", 2, line=2, cover="55mm")
     user.session.save()
 
 
@@ -109,7 +109,7 @@ def test_a_damaged_file_neither_stops_the_workbench_nor_costs_an_edit(gprhyp, as
     user.session.save()
     Path("rods/L99.DZT").write_text("damaged")
     for _ in range(2):
-        user = User("rods", "out", line_spacing=0.03)
+        user = User("rods", "out", as_grid=True, line_spacing=0.03)
         user.session.save()
         assert (user.session.project.command == "grid") == as_grid
         assert len(user.cylinders if as_grid else user.targets) == 2
@@ -219,7 +219,7 @@ def test_an_edit_that_cannot_be_stored_is_not_shown(gprhyp):
 def test_a_grids_edits_move_with_its_lines(gprhyp):
     paths = write_grid(count=11)
     paths[0].rename("first.DZT")
-    user = User("rods", "out", line_spacing=0.03)
+    user = User("rods", "out", as_grid=True, line_spacing=0.03)
     user.edit("set_by_eye", user.owner(1), {"cover": 0.07, "y": 0.1})
     user.edit("rejected_one", user.owner(2))
     user.session.save()
@@ -240,7 +240,7 @@ def test_a_grids_edits_move_with_its_lines(gprhyp):
 @pytest.mark.slow
 def test_a_fitted_cylinder_follows_a_new_permittivity(gprhyp):
     write_grid()
-    user = User("rods", "out", line_spacing=0.03)
+    user = User("rods", "out", as_grid=True, line_spacing=0.03)
     user.edit("accepted", user.owner(1))
     user.edit("refitted", user.owner(2))
     user.session.save()
@@ -253,7 +253,7 @@ def test_a_fitted_cylinder_follows_a_new_permittivity(gprhyp):
 
 @pytest.mark.slow
 def test_an_edit_on_the_real_mesh_takes_no_other_wire(gprhyp, shared):
-    user = User(shared / "data/field/conquest/mesh.gpz", "out")
+    user = User(shared / "data/field/conquest/mesh.gpz", "out", as_grid=True)
     first, second = (one.axis for one in user.cylinders[:2])
     beside = [complex(*first.point(k)[:2]) + 0.02 + 0.02j for k in (-0.2, 0.2)]
     user.edit("set_by_eye", user.owner(2), {"x": second.x + 0.088, "y": second.y + 0.088})
@@ -268,7 +268,7 @@ def test_an_edit_on_the_real_mesh_takes_no_other_wire(gprhyp, shared):
 
 def test_an_edit_beside_a_cylinder_does_not_take_it(gprhyp):
     write_grid()
-    user = User("rods", "out", line_spacing=0.03)
+    user = User("rods", "out", as_grid=True, line_spacing=0.03)
     user.edit("set_by_eye", user.owner(2), {"x": 0.21})
     user.edit("drawn", [0.81 + 0.02j, 0.81 + 0.25j], snap=False)
     assert [one.axis for one in User(None, "out").cylinders] == [k.axis for k in user.cylinders]
@@ -277,7 +277,7 @@ def test_an_edit_beside_a_cylinder_does_not_take_it(gprhyp):
 
 def test_a_removal_takes_all_pieces_of_its_cylinder_but_none_that_was_kept(gprhyp):
     write_grid()
-    site = User("rods", "out", line_spacing=0.03).session.editor.found
+    site = User("rods", "out", as_grid=True, line_spacing=0.03).session.editor.found
     whole, *others = site.objects
     halves = [part(whole, 0, whole.length / 2), part(whole, whole.length / 2, whole.length)]
     cut = site.with_objects([replace(one, id=k) for k, one in enumerate([*halves, *others], 1)])

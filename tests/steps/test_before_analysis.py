@@ -184,7 +184,7 @@ def test_edits_follow_their_targets_through_other_steps_and_none_is_lost(gprhyp)
 @pytest.mark.slow
 def test_a_grids_edits_follow_too(gprhyp):
     write_grid()
-    user = User("rods", "out", line_spacing=0.03)
+    user = User("rods", "out", as_grid=True, line_spacing=0.03)
     user.edit("rejected_one", user.owner(next(k.id for k in user.cylinders if k.axis.x > 0.7)))
     user.session.save()
     for step, left in (("crop:x=0.35:", [0.5]), ("reverse", [0.5, 0.8])):

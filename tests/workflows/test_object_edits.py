@@ -260,7 +260,9 @@ def test_the_real_mesh(shared, tmp_path):
     assert len(wires) >= 14
     for wire in wires:
         offer = editor.refitted(wire.id)
-        assert (offer.worse, made(offer).length > 0.9 * wire.length) == (None, True)
+        assert made(offer).length > 0.9 * wire.length
+        shallower = wire.cover_low.min() < 0.8 * made(offer).cover_low.min()
+        assert (offer.worse and offer.worse.code) == ("fit_promises_more" if shallower else None)
     for one in (one for one in found.links if one.kind == "pipe"):
         do(editor, "rejected_one", one.id)
     sites = json.loads((shared / "data/sites.json").read_text())

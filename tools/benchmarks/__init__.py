@@ -4,7 +4,7 @@ from benchmarks.fitting import fits, waveform
 from benchmarks.processing import impdar
 from benchmarks.projects import cores, project, update
 from benchmarks.scale import cluster, conquest, cube, long_line, million
-from benchmarks.solvers import solvers
+from benchmarks.solvers import own_model, solvers
 from benchmarks.startup import startup
 from benchmarks.workbench import site_page, workbench
 
@@ -12,6 +12,7 @@ BENCHMARKS = {
     "startup": startup,
     "fits": fits,
     "solvers": solvers,
+    "own-model": own_model,
     "waveform": waveform,
     "impdar": impdar,
     "long-line": long_line,

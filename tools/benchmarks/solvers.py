@@ -7,8 +7,10 @@ import joblib
 import numpy as np
 
 import gprhyp_plugin as gh
-from benchmarks.measure import DATA, process, timed
+from benchmarks.measure import DATA, GPRHYP, process, timed
 from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
+from gprhyp_plugin.simulation.fdtd.own_runs import open_model
+from gprhyp_plugin.simulation.own_model import solve
 
 X, FREQUENCIES = np.linspace(-1, 1, 81), np.linspace(1.5, 3.5, 41)
 TRACE = DATA / "reference/scenario1_trace.in"
@@ -16,6 +18,26 @@ CALL = (
     "import numpy as np, gprhyp_plugin as gh; gh.scattered_field(gh.scenario(1), "
     "np.linspace(-1, 1, 81), np.linspace(1.5, 3.5, 41), {!r})"
 )
+DECK_TRACES = 80
+DECK = """\
+#title: a deck with an overlay
+#domain: 0.600 0.300 0.002
+#dx_dy_dz: 0.002 0.002 0.002
+#time_window: 6e-9
+#material: 7 0.01 1 0 concrete
+#material: 4.5 0.002 1 0 asphalt
+#material: 3 0 1 0 pvc
+#waveform: ricker 1 1.5e9 pulse
+#hertzian_dipole: z 0.040 0.252 0 pulse
+#rx: 0.080 0.252 0
+#src_steps: 0.006 0 0
+#rx_steps: 0.006 0 0
+#box: 0 0.050 0 0.600 0.210 0.002 concrete
+#box: 0 0.210 0 0.600 0.250 0.002 asphalt
+#cylinder: 0.200 0.162 0 0.200 0.162 0.002 0.008 pec
+#cylinder: 0.400 0.120 0 0.400 0.120 0.002 0.020 pvc
+#cylinder: 0.400 0.120 0 0.400 0.120 0.002 0.016 free_space
+"""
 
 
 def solvers(folder):
@@ -29,19 +51,36 @@ def solvers(folder):
     for core in range(cores):
         (folder / f"trace{core}.in").write_text(text)
 
-    def on_each_core():
-        calls = ([sys.executable, "-m", "gprMax", folder / f"trace{k}.in"] for k in range(cores))
-        environment = os.environ | {"OMP_NUM_THREADS": "1"}
-        running = [
-            subprocess.Popen(call, env=environment, stdout=subprocess.DEVNULL) for call in calls
-        ]
-        if max(abs(one.wait()) for one in running):
-            raise SystemExit("gprMax failed")
-
-    whole = timed(on_each_core, 2)[0] * X.size / cores
+    calls = [[sys.executable, "-m", "gprMax", folder / f"trace{k}.in"] for k in range(cores)]
+    whole = timed(partial(_side_by_side, calls), 2)[0] * X.size / cores
     model = "the reference" if TRACE.exists() else "our own"
     yield f"gprMax: {whole:.0f} s, scaled from {cores} traces of {model} model"
     for solver in ("mom", "harmonic"):
         seconds, _ = timed(partial(gh.scattered_field, gh.scenario(1), X, FREQUENCIES, solver), 10)
         _, memory = process([sys.executable, "-c", CALL.format(solver)], 1)
         yield f"{solver}: {seconds:.3f} s, {whole / seconds:.0f} times faster, {memory:.2f} GB"
+
+
+def own_model(folder):
+    """a model of an overlay, a slab over air, a bar and a duct, against gprMax on all cores"""
+    model = folder / "deck.in"
+    model.write_text(DECK)
+    opened = open_model(model)
+    ours, _ = timed(partial(solve, opened, DECK_TRACES), 5)
+    cores = joblib.cpu_count()
+    call = [sys.executable, "-m", "gprMax", model, "-n", str(DECK_TRACES)]
+    shares = np.array_split(np.arange(1, DECK_TRACES + 1), cores)
+    calls = [[*call[:-1], str(len(one)), "-i", str(one[0])] for one in shares]
+    theirs, _ = timed(partial(_side_by_side, calls), 1)
+    yield f"gprMax: {theirs:.1f} s for {DECK_TRACES} traces at 2 mm, one process a core"
+    yield f"mom: {ours:.3f} s, {theirs / ours:.0f} times faster"
+    output = ["--traces", DECK_TRACES, "-o", folder / "scan.h5"]
+    command, memory = process([*GPRHYP, "simulate", model, *output], 2)
+    yield f"gprhyp simulate: {command:.2f} s, {theirs / command:.0f} times faster, {memory:.2f} GB"
+
+
+def _side_by_side(calls):
+    environment = os.environ | {"OMP_NUM_THREADS": "1"}
+    running = [subprocess.Popen(call, env=environment, stdout=subprocess.DEVNULL) for call in calls]
+    if max(abs(one.wait()) for one in running):
+        raise SystemExit("gprMax failed")
