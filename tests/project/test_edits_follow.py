@@ -92,7 +92,7 @@ def test_ignoring_the_edits_keeps_a_copy_of_the_edited_result(gprhyp, edited):
 
 @pytest.mark.slow
 def test_a_damaged_file_of_edits_is_named_and_not_overwritten(gprhyp, edited):
-    (file,) = Path("out/gprhyp-edits").iterdir()
+    (file,) = Path("out/gprhyp-edits").glob("*_*.json")
     file.write_text(text := file.read_text()[:200])
     assert f"{file.name}: is damaged" in gprhyp("update", "out", "--jobs", 1).err
     with pytest.raises(gh.InputError, match="is damaged"):
@@ -109,7 +109,7 @@ def test_a_damaged_file_neither_stops_the_workbench_nor_costs_an_edit(gprhyp, as
     user.session.save()
     Path("rods/L99.DZT").write_text("damaged")
     for _ in range(2):
-        user = User("rods", "out", as_grid=True, line_spacing=0.03)
+        user = User("rods", "out", line_spacing=0.03)
         user.session.save()
         assert (user.session.project.command == "grid") == as_grid
         assert len(user.cylinders if as_grid else user.targets) == 2

@@ -86,9 +86,9 @@ function objectCard(one, choice) {
     ),
     facts([
       ["Cover", coverRange(one)],
-      ["At least", `${length(one.least)} deep`],
+      ["At least", one.aside > 0 ? `${length(one.least)} deep` : "not known"],
       isLong ? ["Length", position(lengthOf(one.path))] : ["Place", `${position(one.path[0][0])}, ${position(one.path[0][1])}`],
-      ["To the side", `± ${length(one.aside)}`],
+      ["To the side", one.aside > 0 ? `± ${length(one.aside)}` : "not known"],
       ["Seen as", sights.length > 0 && `${counted(sights.length, "target")}${failing ? `, ${failing} failing` : ""}`],
       ["Utility", one.utility],
     ]),
