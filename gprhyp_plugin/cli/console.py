@@ -14,6 +14,8 @@ TEXT_COLUMNS = (
     "Value",
     "Origin",
     "Line",
+    "Model",
+    "Outcome",
     "Name",
     "Material",
     "Check",

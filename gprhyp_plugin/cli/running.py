@@ -31,6 +31,8 @@ def run_project(
         print(json_text(site.to_dict(shown, deferred=True)))
     elif len(site.listed) == 1 and site.lines:
         summary.show_line(site.lines[0].to_dict(shown, deferred=True), project.folder, shown)
+    elif site.study and site.lines:
+        summary.show_study(site, site.study, project.folder, shown)
     elif site.lines:
         summary.show_site(run, project.folder, shown)
     return int(len(site.lines) < len(site.listed))

@@ -13,6 +13,7 @@ from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, line_names
 from gprhyp_plugin.workflows.measures import UNCERTAIN
 from gprhyp_plugin.workflows.site.jobs import Failure
+from gprhyp_plugin.workflows.site.model_study import ModelStudy
 from gprhyp_plugin.workflows.site.result import Site
 from gprhyp_plugin.workflows.site.run import Run
 
@@ -108,6 +109,29 @@ def show_objects(site: Site, folder: Path, units: Units) -> None:
     for text in objects.cautions(site, units):
         console.say(text)
     console.say(f"Every object is in {folder / 'objects.csv'}, beside plan.png and slices.png.")
+
+
+def show_study(site: Site, study: ModelStudy, folder: Path, shown: Presentation) -> None:
+    from gprhyp_plugin.reports import model_study
+    from gprhyp_plugin.reports.client.objects import units_of
+
+    units = units_of(site, shown.units)
+    head, rows = model_study.truth_table(study, units)
+    console.show_table(head, rows[:MOST_ROWS])
+    if len(rows) > MOST_ROWS:
+        console.say(f"The other {len(rows) - MOST_ROWS} rows are in the report.")
+    console.say(model_study.ERRORS)
+    if study.scores:
+        console.show_table(*model_study.method_table(study, units))
+        console.say(model_study.SCORES)
+    for text in model_study.findings(study):
+        console.say(text)
+    targets = (one for line in site.lines for one in line.to_dict(shown, deferred=True)["targets"])
+    show_check(site.cover_check(shown.min_cover), targets, units)
+    console.say("If these are lines over one model, place them: --line-spacing or --layout.")
+    if study.scores:
+        console.say(f"Every method's errors are in {folder / 'truth.csv'}, beside truth.png.")
+    show_files(folder / "index.html", shown)
 
 
 def show_site(run: Run, folder: Path, shown: Presentation) -> None:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from gprhyp_plugin.formats.atomic import digest_of, encoded
 from gprhyp_plugin.formats.files import Format, ReadOptions
 from gprhyp_plugin.formats.gprmax_component import choose_component
+from gprhyp_plugin.formats.gprmax_input import SOURCES
 from gprhyp_plugin.formats.gprmax_output import VOLTAGE, Output, Receiver, read_output, text_of
 from gprhyp_plugin.formats.gprmax_series import (
     SUFFIXES,
@@ -26,6 +28,12 @@ from gprhyp_plugin.model.profile import BARE_SOURCE, Profile
 from gprhyp_plugin.model.units import FloatArray
 
 ALONG = 0.9  # the cosine within which source and receiver count as lying along the line
+# Commands in which two lines over one model may differ.
+OF_A_LINE = (
+    *SOURCES,
+    *("rx", "rx_array", "src_steps", "rx_steps"),
+    *("title", "output_dir", "geometry_view", "snapshot"),
+)
 MOST_LISTED = 1000  # missing traces in a notice: one stray file name can skip a million
 
 
@@ -138,7 +146,14 @@ def _profile(
         },
         warnings=tuple(warnings),
         truth=setup.truth,
+        scene=setup.scene,
+        model_digest=_model_digest(text) if text and setup.input_file else None,
     )
+
+
+def _model_digest(text: InputText) -> str:
+    """The same for input files that differ only in where the antennas run."""
+    return digest_of(encoded(repr([one for one in text.commands if one[0] not in OF_A_LINE])))
 
 
 def _antenna(setup: Setup, receiver: Receiver) -> str | None:

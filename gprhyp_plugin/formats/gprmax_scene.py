@@ -6,8 +6,8 @@ import numpy as np
 
 from gprhyp_plugin.formats.gprmax_input import InputFile
 from gprhyp_plugin.formats.gprmax_text import readable
-from gprhyp_plugin.model.profile import TrueCylinder
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.profile import TrueCylinder, TrueScene
+from gprhyp_plugin.model.units import C, FloatArray
 
 # Commands that build things which are not followed here, so that the surface is not known.
 OPAQUE = ("geometry_objects_read",)
@@ -15,6 +15,7 @@ COVERINGS = ("add_surface_roughness", "add_surface_water")
 BORE = (
     0.25  # of a pipe's radius: its bore is centered within this, and has twice this radius or more
 )
+SHAPES = ("sphere", "ellipsoid", "cone", "cylindrical_sector", "triangle", "plate", "edge")
 DISPERSIVE = ("add_dispersion_debye", "add_dispersion_lorentz", "add_dispersion_drude")
 
 
@@ -123,6 +124,31 @@ class ModelScene:
             if not any(_apart(one, new) < BORE * one.radius < radius / 2 for one in found):
                 found.append(new)
         return tuple(sorted(found, key=lambda one: one[:2]))
+
+    def around(
+        self, cylinders: tuple[TrueCylinder, ...], surface: Surface, line: FloatArray, scan: int
+    ) -> TrueScene:
+        """What tells a missed cylinder from a late one, and a false target from another shape's."""
+        delays = []
+        for one in cylinders:
+            above = line[0].copy()
+            above[[scan, surface.axis]] = one.x, surface.level
+            layers = self._layers(above, surface.axis, surface.down)
+            tops = [min(abs(at - surface.level), one.cover) for at, _ in layers]
+            indices = np.sqrt([self.permittivities.get(name, 1.0) for _, name in layers])
+            delays.append(float(2 * np.diff([*tops, one.cover]) @ indices / C))
+        return TrueScene(tuple(delays), self._has_other_shapes(surface, line, scan))
+
+    def _has_other_shapes(self, surface: Surface, line: FloatArray, scan: int) -> bool:
+        """A box that ends under the line counts, since its corner echoes as a cylinder does."""
+        file, first, last = self.file, line[:, scan].min(), line[:, scan].max()
+        corners = (end[scan] for box in self.boxes for end in box[:2])
+        axes = (file.place(words) - file.place(words[3:]) for words in file.each("cylinder"))
+        return (
+            file.has(*SHAPES, "fractal_box")
+            or any(first < x < last for x in corners)
+            or any(axis[scan] or axis[surface.axis] for axis in axes)
+        )
 
     def _ground(self, above: FloatArray, surface: Surface, cover: float) -> float | None:
         layers = self._layers(above, surface.axis, surface.down)

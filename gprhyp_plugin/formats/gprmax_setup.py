@@ -24,7 +24,7 @@ from gprhyp_plugin.formats.notes import ANTENNA, parse_notes
 from gprhyp_plugin.formats.positions import changing
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.notices import Notice
-from gprhyp_plugin.model.profile import TrueCylinder
+from gprhyp_plugin.model.profile import TrueCylinder, TrueScene
 from gprhyp_plugin.model.units import C, FloatArray
 
 # The direct wave reaches this share of the trace's peak within these shares of the emission's
@@ -52,6 +52,7 @@ class Setup:
     truth: tuple[TrueCylinder, ...] = ()
     input_file: str | None = None
     shift: float = 0.0
+    scene: TrueScene | None = None
 
     @property
     def source(self) -> Source:
@@ -155,6 +156,7 @@ def with_input(
         scene, scan = ModelScene(file), int(np.abs(file.strides[1]).argmax())
         surface = scene.surface(line, scan)
         truth = scene.cylinders(surface, line, scan) if surface else ()
+        around = scene.around(truth, surface, line, scan) if surface else None
     except InputError:
         raise
     except Mismatch as error:
@@ -166,7 +168,7 @@ def with_input(
     if setup.places is None:
         built = replace(built, shift=float(_half_cell(file, built.source)[scan]))
     if surface:
-        return replace(built, height=abs(surface.depth(line[0])), truth=truth), []
+        return replace(built, height=abs(surface.depth(line[0])), truth=truth, scene=around), []
     cause = incomplete or Notice("input_without_surface", file=name)
     return built, [Notice("input_lacks_height", cause=cause)] if setup.height is None else []
 

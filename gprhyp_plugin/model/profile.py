@@ -89,6 +89,17 @@ class TrueCylinder(NamedTuple):
     permittivity: float | None
 
 
+class TrueScene(NamedTuple):
+    """What else a gprMax input file says of the ground under a line.
+
+    `delays` holds the time straight down through the ground to each true cylinder and back, in ns.
+    `other_shapes` says whether things are buried that are not among those cylinders.
+    """
+
+    delays: tuple[float, ...]
+    other_shapes: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Profile:
     """One channel of one line. `read` makes one, or make it from your own arrays.
@@ -125,6 +136,9 @@ class Profile:
         The steps that it has been through. Each has a `name`, `values` and `effects`.
     timing, depth_scale
         Steps set these, for later ones: what is known of time zero, and the speed behind `depth`.
+    scene, model_digest
+        From a gprMax input file: what lies around its `truth`, and a digest that is the same for
+        all lines over one model.
 
     Examples
     --------
@@ -153,6 +167,8 @@ class Profile:
     # A Profile here is the line before a step changed its direct wave, and is timed when needed.
     timing: "Timing | Profile | None" = field(default=None, repr=False)
     depth_scale: DepthScale | None = field(default=None, repr=False)
+    scene: TrueScene | None = field(default=None, repr=False)
+    model_digest: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         data = np.asarray(self.data)

@@ -10,6 +10,7 @@ from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports import tables
 
 ENDS = [f"{end}_{axis}_m" for end in ("start", "end") for axis in ("x", "y", "depth")]
+STUDY_TABLES = {"models.csv": "models", "truth.csv": "comparisons", "methods.csv": "methods"}
 
 
 def exports(document: Entry) -> dict[str, str]:
@@ -25,6 +26,11 @@ def exports(document: Entry) -> dict[str, str]:
         {"source": document["source"], "channel": 1, "targets": document.get("targets", [document])}
     ]
     files["targets.csv"] = tables.csv_text(*tables.target_rows(profiles))
+    if study := document.get("study"):
+        for name, key in STUDY_TABLES.items():
+            if rows_of_study := study[key]:
+                cells = (row.values() for row in rows_of_study)
+                files[name] = tables.csv_text([*rows_of_study[0]], map(list, cells))
     if document.get("links"):
         files["links.csv"] = tables.csv_text(*_link_rows(document["links"]))
     if document.get("plan") and "objects" in document:

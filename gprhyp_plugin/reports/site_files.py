@@ -8,12 +8,14 @@ from gprhyp_plugin.model.oriented import OrientedCylinder
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports import tables
+from gprhyp_plugin.reports.client.model_study import study_report
 from gprhyp_plugin.reports.client.objects import cylinder_table, units_of
 from gprhyp_plugin.reports.client.printing import handed_over
 from gprhyp_plugin.reports.client.site import site_report
 from gprhyp_plugin.reports.drawings.geotiff import slice_rasters
 from gprhyp_plugin.reports.html import write_page
 from gprhyp_plugin.reports.maps import site_maps
+from gprhyp_plugin.reports.model_study_plot import PLOT, study_png
 from gprhyp_plugin.reports.output import UNDRAWN, result_files
 from gprhyp_plugin.reports.pictures import cut_image
 from gprhyp_plugin.reports.report import LinePages
@@ -22,11 +24,15 @@ from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.volumes import volume_files
 from gprhyp_plugin.workflows.grid import GridResult
 from gprhyp_plugin.workflows.grid_views import Views
+from gprhyp_plugin.workflows.site.model_study import ModelStudy
 from gprhyp_plugin.workflows.site.result import Site
 
 
 def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> None:
     """Each of its lines has been written, in the `draft` or else in the output `folder`."""
+    if site.study:
+        _write_study(site, site.study, draft, shown)
+        return
 
     def section(number: int) -> bytes:
         name = site.lines[number].description["folder"]
@@ -41,6 +47,15 @@ def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> No
     document |= {UNDRAWN: maps.undrawn} if maps.undrawn else {}
     more |= volume_files(site) if shown.volume else {}
     with result_files(draft, document, maps.files | more | slice_rasters(site, units)):
+        write_page(draft / "index.html", "client", report=report)
+
+
+def _write_study(site: Site, study: ModelStudy, draft: Path, shown: Presentation) -> None:
+    document, units = site.to_dict(shown, deferred=True), units_of(site, shown.units)
+    plot = study_png(study, units)
+    report = study_report(site, study, plot, units, shown)
+    document, more = handed_over(report, document, units, shown)
+    with result_files(draft, document, more | ({PLOT: plot} if plot else {})):
         write_page(draft / "index.html", "client", report=report)
 
 

@@ -10,6 +10,7 @@ from gprhyp_plugin.model.quantities import METERS
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.reports.units import METRIC, Units, plain, with_interval
 from gprhyp_plugin.reports.wording import name_of
+from gprhyp_plugin.workflows.truth import outcome_of, stray_outcome
 
 ESTIMATES = ("x_m", "cover_m", "permittivity", "radius_m")
 EXTRAS = ("elevation_m", "bore_m")  # estimates that have columns only where a target has them
@@ -76,11 +77,12 @@ def layer_table(profile: Entry, system: str) -> tuple[list[str], list[list[str]]
 
 
 def truth_table(profile: Entry, units: Units) -> tuple[list[str], list[list[str]]]:
-    """A simulation's own cylinders, each beside the target that was found for it."""
+    """A simulation's own cylinders, each beside the target that was found for it, and then the
+    targets that are none of theirs."""
     targets, rows = {target["id"]: target for target in profile["targets"]}, []
     for true in profile["truth"]:
         found = targets.get(true["target"])
-        cells = target_table([found], units)[1][0] if found else ["missed", "–", "–", "–", "–"]
+        cells = target_table([found], units)[1][0] if found else [outcome_of(true), *"––––"]
         rows.append(
             [
                 *(cells[0], cells[1], units.position(true["x_m"])),
@@ -89,6 +91,10 @@ def truth_table(profile: Entry, units: Units) -> tuple[list[str], list[list[str]
                 *(cells[4], units.length(true["radius_m"]), true["material"]),
             ]
         )
+    for stray in profile.get("false_targets", ()):
+        label, *cells = target_table([targets[stray]], units)[1][0][:5]
+        beside = (text for cell in cells for text in (cell, "–"))
+        rows.append([f"{label} ({stray_outcome(profile)})", *beside, "–"])
     number, *values = target_table([], units)[0][:5]
     return [number, *(name for value in values for name in (value, "True")), "Material"], rows
 

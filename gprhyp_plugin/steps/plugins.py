@@ -89,7 +89,7 @@ def _with_the_rest(bare: Profile, before: Profile) -> Profile:
     if np.array_equal(bare.t, before.t):
         kept += ["time_zero", "timing"]
     if bare.traces == before.traces and np.array_equal(bare.x, before.x):  # type: ignore[arg-type]
-        kept += ["marks", "track", "facts", "truth"]
+        kept += ["marks", "track", "facts", "truth", "scene", "model_digest"]
         kept += ["depth_scale"] if "timing" in kept else []
     known = {key: getattr(before, key) for key in kept if getattr(bare, key) in (None, (), {})}
     warnings = (*before.warnings, *bare.warnings)

@@ -58,7 +58,7 @@ from gprhyp_plugin.workflows.plausibility import (
 )
 from gprhyp_plugin.workflows.stepped import Stepped, allowing_for_steps, stepped, top_cropped
 from gprhyp_plugin.workflows.supports import supported
-from gprhyp_plugin.workflows.truth import beside_truth
+from gprhyp_plugin.workflows.truth import truth_keys
 
 # What one run can need: a search with and without the direct wave; fits alone and on the site, with
 # and without the user's cores.
@@ -153,8 +153,7 @@ class LineResult:
         entry["data_digest"] = identity([recorded])
         if self.profile.history:
             entry["history"] = list(map(str, self.profile.history))
-        if self.profile.truth:
-            entry["truth"] = beside_truth(self.profile, self.x, self.targets, self.section)
+        entry |= truth_keys(self.profile, self.x, self.targets, self.section)
         entry |= edit_keys(self.edits, self.changes, self.left_out)
         if self.checked:
             entry["checked"] = True

@@ -12,6 +12,7 @@ from gprhyp_plugin.reports.client.blocks import Block, Report, Table, Text, head
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, for_client, name_of
+from gprhyp_plugin.workflows.truth import is_simulated
 
 MOST_ROWS = 100  # a longer line is summed up in stretches
 STRETCHES = 25
@@ -85,7 +86,8 @@ def line_report(
     )
     blocks += passages.method([entry], targets, crossing)
     channel = f", channel {entry['channel']}" * (entry["file"].get("channels", 1) != 1)
-    return Report.of(f"Radar survey: line {name_of(source)}{channel}", shown, blocks)
+    kind = "Simulated line" if is_simulated(entry["file"]) else "Radar survey: line"
+    return Report.of(f"{kind} {name_of(source)}{channel}", shown, blocks)
 
 
 def _profile(entry: Entry, sections: list[Sketch], units: Units, limit: float | None) -> Sketch:

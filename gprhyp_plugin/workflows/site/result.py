@@ -20,6 +20,7 @@ from gprhyp_plugin.workflows.reinforcement import BarGroup, bar_groups, figures
 from gprhyp_plugin.workflows.site.cores import antennas_of
 from gprhyp_plugin.workflows.site.jobs import Failure
 from gprhyp_plugin.workflows.site.lines import SiteLine
+from gprhyp_plugin.workflows.site.model_study import ModelStudy, study_of
 from gprhyp_plugin.workflows.site.naming import Naming
 from gprhyp_plugin.workflows.site.options import SiteOptions
 
@@ -49,6 +50,8 @@ class Site:
         As for a line, but of the edits of its objects.
     rejected : tuple of TargetName
         The targets of the objects that the user has rejected.
+    separate_models : bool
+        Whether its files are simulations that share nothing. They are summed up as a `study`.
     """
 
     listed: tuple[SiteLine | Failure, ...]
@@ -63,6 +66,7 @@ class Site:
     changes: tuple[Change, ...] = ()
     left_out: tuple[Notice, ...] = ()
     rejected: tuple[TargetName, ...] = ()
+    separate_models: bool = False
 
     @property
     def lines(self) -> list[SiteLine]:
@@ -89,18 +93,23 @@ class Site:
     @functools.cached_property
     def conditions(self) -> dict[TargetName, float]:
         """For each target of the top layer, its echo in dB against the site's strong ones."""
-        groups = defaultdict[tuple[int, bool], dict[TargetName, Target]](dict)
+        groups = defaultdict[tuple[int | str, bool], dict[TargetName, Target]](dict)
         for line, antenna in zip(
             self.lines, antennas_of([k.instrument for k in self.lines]), strict=True
         ):
             for target in (one for one in top_layer(line.targets) if one.amplitude is not None):
                 name = TargetName(line.source, line.channel, target.id)
-                groups[antenna, line.guessed_zero][name] = target
+                among = line.source if self.separate_models else antenna
+                groups[among, line.guessed_zero][name] = target
         return {
             name: decibels
             for group in groups.values()
             for name, decibels in zip(group, conditions([*group.values()]), strict=True)
         }
+
+    @functools.cached_property
+    def study(self) -> ModelStudy | None:
+        return study_of(self.listed) if self.separate_models else None
 
     @functools.cached_property
     def bar_groups(self) -> list[BarGroup]:
@@ -175,6 +184,8 @@ class Site:
         }
         if check := self.cover_check(shown.min_cover):
             whole["cover_check"] = check
+        if self.study:
+            whole["study"] = self.study.to_dict()
         return whole
 
     def cover_check(self, limit: float | None) -> Entry | None:

@@ -30,6 +30,7 @@ from gprhyp_plugin.workflows.site.heights import reliefs_of
 from gprhyp_plugin.workflows.site.jobs import Failure, Job
 from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.lone import lone_site
+from gprhyp_plugin.workflows.site.model_study import Origin, are_separate_models
 from gprhyp_plugin.workflows.site.naming import Naming
 from gprhyp_plugin.workflows.site.objects import objects_of
 from gprhyp_plugin.workflows.site.options import SiteOptions
@@ -170,7 +171,8 @@ def run_site(
     shared = bool(arrangement.line_spacing or arrangement.layout or options.channel_offsets)
     shared |= any(job.cores or (job.record and job.record.holds_a_core()) for job in jobs)
     room = float("inf") if options.as_grid else ROOM / len(jobs)
-    firsts = on_each("Examining", functools.partial(_first_pass, shared, room, finish))
+    passes = on_each("Examining", functools.partial(_first_pass, shared, room, finish))
+    firsts, origins = [own for own, _ in passes], [one for _, own in passes for one in own]
     if isinstance(only := firsts[0], Outcome):
         (line,) = only.lines
         if options.as_grid:
@@ -200,9 +202,14 @@ def run_site(
         report("Tracing", 1, 1)
     if underground:
         jobs, scans = without_blind_cores(jobs, owners, scans, underground, warnings)
-    jobs = _with_contexts(jobs, owners, scans, underground, options, warnings)
+    separate = len(jobs) > 1 and not ways and are_separate_models(origins)
+    jobs = _with_contexts(jobs, owners, {} if separate else scans, underground, options, warnings)
     outcomes: list[Outcome] = on_each("Concluding", functools.partial(_last_pass, finish))
-    site = _assembled(outcomes, owners, scans, underground, options, warnings)
+    if separate:
+        lines = tuple(line for outcome in outcomes for line in outcome.lines)
+        site = Site(lines, (), tuple(warnings), options, separate_models=True)
+    else:
+        site = _assembled(outcomes, owners, scans, underground, options, warnings)
     site = replace(site, places=_places(site, [jobs[k] for k in owners], scans))
     return Run(_named(site, jobs[0], options.names), jobs, outcomes)
 
@@ -231,15 +238,15 @@ def _named(site: Site, job: Job, table: str | None) -> Site:
 
 def _first_pass(
     shared: bool, room: float, finish: Finish, job: Job
-) -> Outcome | list[Scan | Failure | None]:
+) -> tuple[Outcome | list[Scan | Failure | None], list[Origin]]:
     """A line that is alone is finished at once. One with no place and nothing `shared` waits, as
-    None."""
+    None. Beside the lines comes the origin of each that could be read."""
     try:
         profiles = job.profiles()
     except Exception as error:
-        return Outcome([job.failure(error)]) if job.alone else [job.failure(error)]
+        return Outcome([job.failure(error)]) if job.alone else [job.failure(error)], []
     if job.alone and len(profiles) == 1:
-        return finish(replace(job, heights=False), profiles)
+        return finish(replace(job, heights=False), profiles), []
     scans = list[Scan | Failure | None]()
     for profile in profiles:
         try:
@@ -247,7 +254,7 @@ def _first_pass(
             scans.append(scan(job, profile, room / len(profiles)) if wanted else None)
         except Exception as error:
             scans.append(job.failure(error, profile.channel))
-    return scans
+    return scans, list(map(Origin.of, profiles))
 
 
 def _last_pass(finish: Finish, job: Job) -> Outcome:
