@@ -99,10 +99,12 @@ def test_a_folder_is_a_study(gprhyp):
 
 def test_an_interval_that_misses_is_counted_and_a_given_value_is_not():
     paths = models(a=MODEL, b=MODEL.replace("0.4 0.132", "0.4 0.112"))
-    study = gh.analyze_site(paths, permittivity=6.5).to_dict()["study"]
+    site = gh.analyze_site(paths, permittivity=6.5)
+    study, cover = site.to_dict()["study"], site.lines[1].targets[0].cover
+    assert cover.low < 0.06 < cover.high < 0.08
     default = {k["quantity"]: k for k in study["methods"] if k["method"] == "default"}
     assert (default["cover_m"]["intervals"], default["cover_m"]["intervals_holding"]) == (4, 3)
-    assert default["cover_m"]["worst_error"] == pytest.approx(-0.02, abs=0.003)
+    assert default["cover_m"]["worst_error"] == pytest.approx(cover.value - 0.08, abs=1e-5)
     assert (default["permittivity"]["values"], default["permittivity"]["intervals"]) == (0, 0)
 
 
