@@ -1,5 +1,6 @@
 """A study of gprMax models as rows of text and sentences, for the terminal and the page."""
 
+import re
 from collections import Counter
 
 from gprhyp_plugin.model.results import MODEL_KEYS
@@ -26,7 +27,10 @@ SCORES = "Each method's median error without its sign, and in brackets its worst
 
 
 def model_names(study: ModelStudy) -> list[str]:
-    return line_names([one.key for one in study.models])
+    """Without the ending that all outputs have, unless that tells two apart."""
+    names = line_names([one.key for one in study.models])
+    short = [re.sub(r"(_merged)?\.(out|h5|hdf5)\b", "", name) for name in names]
+    return short if all(short) and len(set(short)) == len(set(names)) else names
 
 
 def error_unit(key: str, units: Units) -> tuple[str, float]:
