@@ -1,4 +1,4 @@
-"""The method of moments on any shapes: against exact fields, and against itself where none exist."""
+"""The method of moments on any shapes: against exact fields, or else against itself."""
 
 from dataclasses import replace
 
