@@ -26,12 +26,15 @@ class InputText:
     """`commands` are names and arguments, with those of included files in their places.
 
     `files` are all that were read, and `faults` say which could not be. Bytes that are not UTF-8
-    are kept as surrogates: see `spellings`.
+    are kept as surrogates: see `spellings`. `places` are the file and line of each command, and
+    `strays` those of lines that begin like one and are none.
     """
 
     def __init__(self, path: Path) -> None:
         self.path, self.text, self.marked = path, "", False
         self.commands: list[tuple[str, str]] = []
+        self.places: list[tuple[Path, int]] = []
+        self.strays: list[tuple[Path, int]] = []
         self.files: list[Path] = []
         self.faults: list[str] = []
         self._included = 0
@@ -54,11 +57,15 @@ class InputText:
             self.text, self.marked = text, marked
         if path not in self.files:
             self.files.append(path)
-        for name, rest in re.findall(r"^#(\w+):(.*)$", text, re.MULTILINE):
-            if name == "include_file":
-                self._include(rest.strip(), Path(real).parent, (*within, real))
+        for number, line in enumerate(text.split("\n"), 1):
+            if not (found := re.match(r"#(\w+):(.*)", line)):
+                if re.match(r"#\w", line):
+                    self.strays.append((path, number))
+            elif found[1] == "include_file":
+                self._include(found[2].strip(), Path(real).parent, (*within, real))
             else:
-                self.commands.append((name, rest.strip()))
+                self.commands.append((found[1], found[2].strip()))
+                self.places.append((path, number))
 
     def _include(self, name: str, folder: Path, within: tuple[str, ...]) -> None:
         self._included += 1
