@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gprhyp_plugin.cli import console
+from gprhyp_plugin.cli import console, own_model
 from gprhyp_plugin.cli.options import AsJson, Given, Output, output_folder, text, with_options
 from gprhyp_plugin.cli.scenes import GPRMAX, SCENE, runner_of, setups_of
 from gprhyp_plugin.model.errors import SettingError, check_choice
@@ -19,9 +19,14 @@ HOW = (
 
 
 @with_options(
-    SCENE | {"polarization": text("e|h|both", "The field along the axes (default e).")} | GPRMAX
+    own_model.TRACES
+    | own_model.CHECKING
+    | SCENE
+    | {"polarization": text("e|h|both", "The field along the axes (default e).")}
+    | GPRMAX
 )
 def crosscheck(
+    model: own_model.ModelFile = None,
     output: Output = None,
     preset: Annotated[
         str, typer.Option(metavar="fine|coarse", help="coarse doubles the cell size.")
@@ -31,10 +36,15 @@ def crosscheck(
     *,
     given: Given,
 ) -> int:
-    """Check gprMax against the method of moments and the ray models.
+    """Check gprMax against the method of moments, on your model or on a scene.
 
     Exit status 1 means that they disagree. An interrupted run goes on from its finished traces.
     """
+    if model is not None:
+        preset_given = {"preset": preset} if coarse or preset != "fine" else {}
+        return own_model.check_file(model, output, as_json, {**given, **preset_given})
+    own_model.refuse_without_model(given)
+
     from gprhyp_plugin.formats.atomic import digest_of
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.model.profile import MIN_TRACES

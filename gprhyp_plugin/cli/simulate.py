@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gprhyp_plugin.cli import console
+from gprhyp_plugin.cli import console, own_model
 from gprhyp_plugin.cli.options import AsJson, Given, switch, text, with_options
 from gprhyp_plugin.cli.scenes import GPRMAX, SCENE, runner_of, setups_of
 from gprhyp_plugin.model.errors import SettingError
@@ -23,8 +23,21 @@ WAVES = {
 SUFFIXES = (".h5", ".hdf5", ".out", ".dzt")
 
 
-@with_options(SCENE | {"scenario": text("N", "Bourlier's Table I, 1 to 6.")} | WAVES | GPRMAX)
+def _scan_file(path: Path) -> Path:
+    if path.suffix.lower() not in SUFFIXES or path.is_dir():
+        raise SettingError(f"-o must name a file that ends in .h5 or .DZT, not {path}")
+    return path
+
+
+@with_options(
+    own_model.TRACES
+    | SCENE
+    | {"scenario": text("N", "Bourlier's Table I, 1 to 6.")}
+    | WAVES
+    | GPRMAX
+)
 def simulate(
+    model: own_model.ModelFile = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="A .h5 or .DZT file.")
     ] = None,
@@ -38,10 +51,17 @@ def simulate(
     *,
     given: Given,
 ) -> None:
-    """Compute a B-scan of a scenario or a scene.
+    """Compute a B-scan of a gprMax model, a scenario or a scene.
 
     An interrupted fdtd run goes on from its finished traces, which are kept beside the output.
     """
+    if model is not None:
+        if solver not in ("harmonic", "mom") or band != "full":
+            raise SettingError(f"{model.name} is solved by the method of moments, in its own band")
+        path = _scan_file(output or Path(RESULTS, f"{model.stem}_mom.h5"))
+        return own_model.simulate_file(model, path, as_json, given)
+    own_model.refuse_without_model(given)
+
     from gprhyp_plugin.formats.json_files import json_text
     from gprhyp_plugin.formats.writers import write_scan
     from gprhyp_plugin.model.settings import Settings
@@ -54,9 +74,7 @@ def simulate(
     one, *others = setups_of(given, 1.0 if solver != "fdtd" else 0.5, 0.02)
     if others:
         raise SettingError("simulate makes one B-scan: name one scenario and one polarization")
-    path = output or Path(RESULTS, f"{one.name}_{one.polarization}_{solver}.h5")
-    if path.suffix.lower() not in SUFFIXES or path.is_dir():
-        raise SettingError(f"-o must name a file that ends in .h5 or .DZT, not {path}")
+    path = _scan_file(output or Path(RESULTS, f"{one.name}_{one.polarization}_{solver}.h5"))
     options = {name: given[name] for name in (*WAVES, "cell") if name in given}
     traces, real = 0, type_named(given.get("antenna", "line-source")).skid
     if solver == "fdtd":

@@ -65,7 +65,9 @@ def _material(command: Command, name: str, materials: dict[str, Material]) -> Ma
 
 def read_shapes(commands: Sequence[Command], grid: Grid, build: Builder) -> list[Drawn]:
     materials, drawn = read_materials(commands), []
-    averaged = any(one.words[:1] in (("y",), ("Y",)) for one in named(commands, "dispersive_averaging"))
+    averaged = any(
+        one.words[:1] in (("y",), ("Y",)) for one in named(commands, "dispersive_averaging")
+    )
     boxes = {one.words[12:13] for one in named(commands, "fractal_box")}
     for one in named(commands, "add_surface_roughness"):
         if one.words[11:12] not in boxes:
@@ -143,7 +145,10 @@ def _sector(command: Command, grid: Grid) -> shapely.Geometry:
     if normal.lower() != "xyz"[grid.across]:
         raise command.refusal("is not square to the model's plane")
     first, last = (
-        grid.index([words[2 + end] if k == grid.across else words[grid.plane.index(k)] for k in range(3)], end)
+        grid.index(
+            [words[2 + end] if k == grid.across else words[grid.plane.index(k)] for k in range(3)],
+            end,
+        )
         for end in (0, 1)
     )
     _check_through(command, grid, first[grid.across], last[grid.across])

@@ -41,7 +41,9 @@ class Band:
             index = math.sqrt(max(one.permittivity * one.permeability for one in model.materials))
             peak, resolved = probed[level.argmax()], C / (index * grid.spacing)
             sharp = not 0 < peak < resolved / 3
-            centers.append(drive.waveform.frequency or (resolved / IMPULSE_CELLS if sharp else peak))
+            centers.append(
+                drive.waveform.frequency or (resolved / IMPULSE_CELLS if sharp else peak)
+            )
             ends.append(probed[level >= FAINTEST * level.max()][-1])
         frequency = float(max(centers))
         smooth = max(ends) <= WIDEST * frequency

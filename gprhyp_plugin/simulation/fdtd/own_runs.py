@@ -109,7 +109,8 @@ def _record(model: Model, outputs: list[Output], traces: int) -> FloatArray:
     blocks, done = [], 0
     for output in outputs:
         if len(output.sources) != len(model.sources) or not all(
-            any(lies(one, stored.places, done) for stored in output.sources) for one in model.sources
+            any(lies(one, stored.places, done) for stored in output.sources)
+            for one in model.sources
         ):
             raise Mismatch("their sources differ")
         columns = []
@@ -119,7 +120,10 @@ def _record(model: Model, outputs: list[Output], traces: int) -> FloatArray:
             if found is None:
                 raise Mismatch("their receivers differ")
             columns.append(found.fields[one.component])
-            if len(columns[-1]) != model.grid.samples or abs(found.step / model.grid.step - 1) > 1e-5:
+            if (
+                len(columns[-1]) != model.grid.samples
+                or abs(found.step / model.grid.step - 1) > 1e-5
+            ):
                 raise Mismatch("their time steps differ")
         blocks.append(np.stack(columns, axis=1))
         done += blocks[-1].shape[2]

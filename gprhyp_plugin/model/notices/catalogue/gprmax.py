@@ -7,6 +7,11 @@ WORDINGS = {
         "{files:path and} differ, and each names this folder as its #output_dir",
         ": copy the right one into it, or give any {--height}",
     ),
+    "wave_not_judged": Wording("{wave} is not judged, since {why}"),
+    "waveform_smoothed": Wording(
+        "the waveform has corners, and so no highest frequency; the traces are smoothed by a "
+        "Gaussian of {blur_ns:.2g} ns"
+    ),
     "series_has_gap": Wording("the series lacks trace {traces:first=8}; the gap is interpolated"),
     "series_starts_late": Wording("the series starts at trace {trace}"),
     "sources_taken_for_loads": Wording(

@@ -1,0 +1,1 @@
+"""gprMax against the method of moments, on a model that the user wrote."""
