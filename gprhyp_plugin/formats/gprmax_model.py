@@ -28,7 +28,8 @@ from gprhyp_plugin.model.errors import InputError, SettingError
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 
 
-class Antenna(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Antenna:
     """A source or a receiver. `index` is its first cell, and `stride` its step, in cells.
     `component`, such as "Ez", is the field that it drives or that is compared."""
 

@@ -17,7 +17,7 @@ Builder = Callable[[str], BoolArray]
 ARC_STEP = 3.0  # degrees: a chord then strays by 0.03 % of the radius
 ROUGH_TOLERANCE = 0.4  # cells, by which a rough outline may miss the top of a column
 # Where each command's material stands among its words.
-MATERIAL_AT = dict(zip(SHAPES, (6, 7, 4, 9, 10, 11), strict=True))
+MATERIAL_AT = dict(zip(SHAPES, (6, 7, 4, 8, 10, 11), strict=True))
 
 
 class Drawn(NamedTuple):
@@ -195,8 +195,8 @@ def _fractal(
         *faces,
         f"#geometry_objects_write: 0 0 0 {' '.join(grid.words(grid.size))} cells",
     ]
-    filled = build("".join(f"{line}\n" for line in alone)).take(0, grid.across)
-    return _columns(filled, normals.pop(), grid)
+    filled = build("".join(f"{line}\n" for line in alone)).any(axis=grid.across)
+    return _columns(np.asarray(filled), normals.pop(), grid)
 
 
 def _columns(filled: BoolArray, normal: int, grid: Grid) -> shapely.Geometry:

@@ -25,7 +25,7 @@ class Waveform(NamedTuple):
 def built_in(kind: str, hertz: float, step: float, t: FloatArray) -> FloatArray:
     """With an amplitude of 1. The time `step` and `t` are in seconds."""
     if kind == "impulse":
-        return 1.0 * (t < step)
+        return np.where(t < step, 1.0, 0.0)
     if kind in ("sine", "contsine"):
         cycles = hertz * t
         level = cycles <= 1 if kind == "sine" else np.minimum(cycles / 4, 1)

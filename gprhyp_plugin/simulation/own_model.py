@@ -120,7 +120,7 @@ def _stencil(
             for one in model.materials
         ]
     )
-    medium = sum(table[model.shape_at(low + share * way)] for share in (0.25, 0.75)).T / 2
+    medium = np.mean([table[model.shape_at(low + share * way)].T for share in (0.25, 0.75)], 0)
     weight = sign / (2j * np.pi * frequencies[:, None] * _vacuum(model) * medium * abs(way))
     return [(low + way, weight), (low, -weight)]
 

@@ -51,7 +51,7 @@ class Measures(NamedTuple):
 def measure(
     fdtd: FloatArray, reference: FloatArray, window: FloatArray, step: float, period: float
 ) -> Measures:
-    """All are (samples, traces), and `window` is the weight of each. `step` and `period` are in ns."""
+    """All are (samples, traces), and `window` weighs each. `step` and `period` are in ns."""
     used = window.any(axis=0)
     fdtd, reference, window = fdtd[:, used], reference[:, used], window[:, used]
     wanted, reach = window * reference, max(round(period / step), 2)

@@ -1,7 +1,7 @@
 """Rays through a model: when an echo comes, and how late Yee's grid makes it."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from gprhyp_plugin.model.units import C, FloatArray
 SAMPLES, BENDS = 96, 13  # along each leg of a ray; places tried where it enters the ground
 
 
-class Path(NamedTuple):
+@dataclass(frozen=True)
+class Path:
     """Attributes
     ----------
     first, last : float
@@ -30,7 +31,7 @@ class Path(NamedTuple):
     index: float
 
     def then(self, other: "Path") -> "Path":
-        first, last, lag = np.add(self[:3], other[:3]).tolist()
+        first, last, lag = self.first + other.first, self.last + other.last, self.lag + other.lag
         return Path(first, last, lag, max(self.index, other.index))
 
 

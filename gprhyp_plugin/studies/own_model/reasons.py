@@ -28,7 +28,7 @@ class Reason(NamedTuple):
 
 
 def reasons_for(check: Check, finding: Finding) -> list[Reason]:
-    found = [_pml(check, finding)]
+    found: list[Reason | None] = [_pml(check, finding)]
     if finding.measures:
         found += [_cells(check, finding, finding.measures), _staircase(check, finding)]
     return [one for one in (*found, _window(check, finding)) if one]

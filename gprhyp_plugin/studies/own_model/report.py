@@ -51,9 +51,7 @@ def advice(check: Check, accuracy: float) -> str:
     cell, now = cell_for(check, accuracy), check.model.grid.spacing
     wanted = f"a misfit of {100 * accuracy:g} %"
     if cell is None:
-        return (
-            "Move the antennas and targets out of the PML first; then a cell size can be advised."
-        )
+        return "No cell size can be advised until the antennas and targets are out of the PML."
     if cell == now:
         return f"The cells of {1e3 * now:g} mm are small enough for {wanted}."
     return f"For {wanted}, use cells of about {1e3 * cell:g} mm in place of {1e3 * now:g} mm."
