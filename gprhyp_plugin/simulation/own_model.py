@@ -15,6 +15,7 @@ from gprhyp_plugin.physics.fullwave.regions.solver import line_fields
 from gprhyp_plugin.physics.fullwave.transient import FAINTEST, Transient
 
 OWN_RADIUS = 0.2  # cells: a Yee source's field at its own node is a true line's at this distance
+NEAR_CELLS = 3  # within which that near field outweighs all else
 WIDEST = 5.0  # times its frequency, within which a smooth pulse's spectrum ends
 IMPULSE_CELLS = 40  # in the shortest wavelength, at the frequency that stands for an impulse's
 BLUR_REACH, RUN_OUT = 5.0, 4.0  # standard deviations; periods in which an endless wave is faded
@@ -120,9 +121,26 @@ def _stencil(
             for one in model.materials
         ]
     )
-    medium = np.mean([table[model.shape_at(low + share * way)].T for share in (0.25, 0.75)], 0)
-    weight = sign / (2j * np.pi * frequencies[:, None] * _vacuum(model) * medium * abs(way))
-    return [(low + way, weight), (low, -weight)]
+    before, after = (table[model.shape_at(low + share * way)].T for share in (0.25, 0.75))
+    scale = sign / (2j * np.pi * frequencies[:, None] * _vacuum(model) * abs(way))
+    weight, split = 2 * scale / (before + after), (before != after).any(axis=0)
+    if not (split.any() and _stands_apart(model, antenna, traces, sends)):
+        return [(low + way, weight), (low, -weight)]
+    # The solver's small errors differ on the two sides of an interface, and a difference across
+    # it would magnify them. This component is continuous, so it is taken from the thinner side.
+    side = np.where(np.abs(after[-1]) < np.abs(before[-1]), 1, -1)
+    weight = 3 * side * scale / np.where(side > 0, after, before)
+    return [
+        (low + way / 2 + side * way * (k + 0.5) / 3, share * weight)
+        for k, share in enumerate((-2, 3, -1))
+    ]
+
+
+def _stands_apart(model: Model, antenna: Antenna, traces: int, sends: bool) -> bool:
+    """Within a few cells of a source, only Yee's own nodes give the grid's near field."""
+    others = model.receivers if sends else model.sources
+    gaps = [np.abs(one.indices(traces) - antenna.indices(traces)).max(axis=1) for one in others]
+    return bool(np.min(gaps) > NEAR_CELLS)
 
 
 def _responses(

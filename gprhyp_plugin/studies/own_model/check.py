@@ -9,7 +9,7 @@ import numpy as np
 
 from gprhyp_plugin.formats.gprmax_model import Model
 from gprhyp_plugin.model.errors import InputError
-from gprhyp_plugin.model.units import FloatArray
+from gprhyp_plugin.model.units import C, FloatArray
 from gprhyp_plugin.simulation.fdtd.own_runs import record_all
 from gprhyp_plugin.simulation.fdtd.runner import Progress, Runner
 from gprhyp_plugin.simulation.own_model import BLUR_REACH, Band, solve
@@ -19,6 +19,7 @@ from gprhyp_plugin.studies.own_model.variants import check_refinable, moved, ref
 
 EDGE = 0.25  # periods over which a window fades
 FAINT = 1e-4  # of the direct wave's peak: about what a good PML returns, and so a floor for echoes
+FEWEST_CELLS = 20  # in a wavelength: ten at twice the frequency, the laxest form of gprMax's rule
 FACTORS, FEW = (1, 2, 4), 3  # of a convergence run: its divisors of the cell, and its traces
 
 
@@ -112,8 +113,26 @@ def _judged(
     else:
         measures = measure(theirs, ours, window, grid.step, period)
         faults = measures.faults(LIMITS[grid.polarization])
+        if not faults and _agree_by_chance(model, band, event, measures):
+            faults = ["errors that cancel"]
         return Finding(event, receiver, theirs, ours, measures, faults)
     return Finding(event, receiver, theirs, ours, None, [], why)
+
+
+def predicted_lag(band: Band, event: Event, measures: Measures) -> float:
+    """Of Yee's grid, in periods."""
+    return event.path.lag * measures.frequency**2 * band.frequency
+
+
+def _agree_by_chance(model: Model, band: Band, event: Event, measures: Measures) -> bool:
+    """Coarse cells delay an echo, and their staircase advances it. On cells that break gprMax's
+    own rule, the two must keep within the limit when they are added."""
+    cells = C / (band.frequency * event.path.index * model.grid.spacing)
+    predicted = predicted_lag(band, event, measures)
+    lag = abs(predicted) + abs(measures.lag - predicted)
+    phase = 2 * math.pi * lag * measures.frequency / band.frequency
+    allowed = math.acos(LIMITS[model.grid.polarization].correlation)
+    return event.kind == "target" and cells < FEWEST_CELLS and phase > allowed
 
 
 def converge(check: Check, runner: Runner, work: Path) -> list[Check]:

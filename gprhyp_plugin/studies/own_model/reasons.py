@@ -8,7 +8,7 @@ import numpy as np
 from gprhyp_plugin.formats.gprmax_shapes import Drawn
 from gprhyp_plugin.model.cross_section import Disc
 from gprhyp_plugin.model.units import C
-from gprhyp_plugin.studies.own_model.check import Check, Finding
+from gprhyp_plugin.studies.own_model.check import Check, Finding, predicted_lag
 from gprhyp_plugin.studies.own_model.measures import Measures
 from gprhyp_plugin.studies.own_model.paths import index_of
 
@@ -34,19 +34,15 @@ def reasons_for(check: Check, finding: Finding) -> list[Reason]:
     return [one for one in (*found, _window(check, finding)) if one]
 
 
-def predicted_lag(check: Check, finding: Finding, measures: Measures) -> float:
-    """In periods."""
-    return finding.event.path.lag * measures.frequency**2 * check.band.frequency
-
-
 def _cells(check: Check, finding: Finding, measures: Measures) -> Reason:
     ghz, event = check.band.frequency, finding.event
     inside = [index_of(one.body.material, ghz) for one in event.shapes if event.kind == "target"]
     cells = C / (ghz * max([event.path.index, *inside]) * check.model.grid.spacing)
-    lag = predicted_lag(check, finding, measures)
+    lag = predicted_lag(check.band, finding.event, measures)
+    wave = "the first of these" if event.kind == "echoes" else "this wave"
     text = (
         f"the shortest wavelength at {ghz:.3g} GHz is {cells:.1f} cells, where "
-        f"{HIGHEST * RESOLVED:.0f} are advisable, and the grid should delay this wave by "
+        f"{HIGHEST * RESOLVED:.0f} are advisable, and the grid should delay {wave} by "
         f"{lag:.3f} periods ({measures.lag:+.3f} measured)"
     )
     values = {"cells_per_wavelength": cells, "predicted_lag_periods": lag}
@@ -104,7 +100,7 @@ def _pml(check: Check, finding: Finding) -> Reason:
         + (
             f"{-cells:.0f} cells into the PML"
             if cells < 0
-            else f"within {cells:.0f} cells of the PML"
+            else f"within {cells:.0f} cell{'s' * (round(cells) != 1)} of the PML"
         )
         for name, cells in gaps.items()
     ]
@@ -131,9 +127,10 @@ def advised_cell(check: Check, finding: Finding, accuracy: float) -> float | Non
     measures, cell = finding.measures, check.model.grid.spacing
     if measures is None or min(_pml(check, finding).values.values()) < 0:
         return None
-    if measures.misfit <= accuracy:
+    if measures.misfit <= accuracy and not finding.faults:
         return cell
     turn = 2 * math.pi * measures.frequency / check.band.frequency
-    square = turn * abs(predicted_lag(check, finding, measures))
-    linear = abs(measures.misfit - square)
-    return cell * 2 * accuracy / (linear + math.sqrt(linear**2 + 4 * square * accuracy))
+    lag = predicted_lag(check.band, finding.event, measures)
+    square = turn * abs(lag)
+    linear = max(measures.misfit - square, turn * abs(measures.lag - lag))
+    return cell * min(2 * accuracy / (linear + math.sqrt(linear**2 + 4 * square * accuracy)), 1)

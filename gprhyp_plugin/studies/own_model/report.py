@@ -39,7 +39,10 @@ def explanation(check: Check, finding: Finding, everything: bool = False) -> lis
 
 def cell_for(check: Check, accuracy: float) -> float | None:
     """For all waves, rounded down to two digits."""
-    cells = [advised_cell(check, one, accuracy) for one in check.findings if one.measures]
+    judged = [one for one in check.findings if one.measures]
+    if any(one.event.kind in ("target", "interface") for one in judged):
+        judged = [one for one in judged if one.event.kind != "echoes"]  # they have no one path
+    cells = [advised_cell(check, one, accuracy) for one in judged]
     if not cells or None in cells:
         return None
     cell = min(one for one in cells if one)
@@ -75,7 +78,7 @@ def summary(check: Check, accuracy: float) -> Part:
     limits = LIMITS[grid.polarization]
     text = (
         f"{check.traces} of the traces of {check.model.path.name}, in gprMax and by the method of "
-        "moments, with no shift or scaling. Each solver's echoes are its record less its own record "
+        "moments, with no shift or scaling. A solver's echoes are its record less its own record "
         "of the model without them. A wave passes if gprMax's lag is within "
         f"{limits.lag:g} periods at {check.band.frequency:.3g} GHz, its amplitude within "
         f"{limits.decibels:g} dB, and the correlation at least {limits.correlation:g}. The misfit "
