@@ -28,7 +28,7 @@ def built_in(kind: str, hertz: float, step: float, t: FloatArray) -> FloatArray:
         return np.where(t < step, 1.0, 0.0)
     if kind in ("sine", "contsine"):
         cycles = hertz * t
-        level = cycles <= 1 if kind == "sine" else np.minimum(cycles / 4, 1)
+        level = np.where(cycles <= 1, 1.0, 0.0) if kind == "sine" else np.minimum(cycles / 4, 1)
         return level * np.sin(2 * np.pi * cycles)
     if kind == "gauspulse":  # half as wide as its frequency at -6 dB, and begun at -60 dB
         rate = (np.pi * hertz / 2) ** 2 / (1.2 * math.log(10))
