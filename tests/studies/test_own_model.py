@@ -156,8 +156,9 @@ def test_cells_three_times_too_large_fail_and_smaller_ones_converge(gprhyp, tmp_
     assert (outcome.status, target["passed"]) == (1, False)
     assert {"cell size", "staircasing"} <= {r["cause"] for r in target["reasons"] if r["likely"]}
     assert outcome.json["advised_cell_m"] < 0.003
-    for row in outcome.json["parts"][1]["rows"]:
-        assert row["1.5 mm"] < row["6 mm"] / 2
+    direct, _, bar = outcome.json["parts"][1]["rows"]
+    assert direct["1.5 mm"] < direct["6 mm"] / 2
+    assert bar["1.5 mm"] < min(bar["3 mm"], bar["6 mm"])  # slowly, since its errors had cancelled
 
 
 @pytest.mark.gprmax

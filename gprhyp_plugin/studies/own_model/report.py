@@ -141,7 +141,7 @@ def convergence(checks: Sequence[Check]) -> Part:
     text = (
         f"The misfit in %, on {checks[0].traces} of the traces, with the scene as it was snapped "
         "to the first cells. It falls to a quarter at each step if the grid's dispersion is the "
-        "cause, and to a half for a staircase."
+        "cause, and unevenly, to about a half, for a staircase."
     )
     panel = Panel("gprMax against MoM", "Cell (mm)", "Misfit (%)", lines)
     return Part("convergence", "Smaller cells", text, rows, [panel])
