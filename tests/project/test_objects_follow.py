@@ -66,7 +66,7 @@ def test_numbers_stay_when_edits_of_lines_have_the_site_traced_anew(gprhyp):
     assert User(None, "out").edit("drawn", [0.35 + 0.1j], snap=False) == 4
 
 
-def test_a_name_from_the_workbench_goes_before_the_table():
+def test_a_name_from_the_workbench_goes_before_the_table(gprhyp):
     Path("names.csv").write_text("x (m), y (m), name\n0.2, 0.1, West\n0.8, 0.1, East\n")
     user = deck(names="names.csv")
     user.edit("named", 1, name="Tendon")
