@@ -20,6 +20,7 @@ from gprhyp_plugin.studies.own_model.variants import check_refinable, moved, ref
 EDGE = 0.25  # periods over which a window fades
 FAINT = 1e-4  # of the direct wave's peak: about what a good PML returns, and so a floor for echoes
 FEWEST_CELLS = 20  # in a wavelength: ten at twice the frequency, the laxest form of gprMax's rule
+CANCELLING = "errors that cancel"
 FACTORS, FEW = (1, 2, 4), 3  # of a convergence run: its divisors of the cell, and its traces
 
 
@@ -114,7 +115,7 @@ def _judged(
         measures = measure(theirs, ours, window, grid.step, period)
         faults = measures.faults(LIMITS[grid.polarization])
         if not faults and _agree_by_chance(model, band, event, measures):
-            faults = ["errors that cancel"]
+            faults = [CANCELLING]
         return Finding(event, receiver, theirs, ours, measures, faults)
     return Finding(event, receiver, theirs, ours, None, [], why)
 

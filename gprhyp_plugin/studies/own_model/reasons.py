@@ -112,7 +112,7 @@ def _pml(check: Check, finding: Finding) -> Reason:
 
 def _window(check: Check, finding: Finding) -> Reason | None:
     end, last = float(finding.event.end[finding.event.trace]), float(check.model.grid.t[-1])
-    if not last < end < math.inf:
+    if not (finding.event.passed_over and last < end < math.inf):
         return None
     text = f"the record ends at {last:.3g} ns, and this wave lasts until about {end:.3g} ns"
     return Reason("time window", text, True, {"needed_window_ns": end})

@@ -11,7 +11,7 @@ from gprhyp_plugin.model.notices import Notice, notice_keys
 from gprhyp_plugin.model.results import Entry, number
 from gprhyp_plugin.reports.pictures import Image
 from gprhyp_plugin.reports.study import Panel, Part
-from gprhyp_plugin.studies.own_model.check import Check, Finding
+from gprhyp_plugin.studies.own_model.check import CANCELLING, Check, Finding
 from gprhyp_plugin.studies.own_model.measures import LIMITS
 from gprhyp_plugin.studies.own_model.reasons import advised_cell, reasons_for
 
@@ -34,7 +34,10 @@ def explanation(check: Check, finding: Finding, everything: bool = False) -> lis
     reasons = sorted(reasons_for(check, finding), key=lambda one: not one.likely)
     likely = [one for one in reasons if one.likely]
     shown = reasons if everything or (finding.faults and not likely) else likely
-    return [f"{one.cause[0].upper()}{one.cause[1:]}: {one.text}." for one in shown]
+    lines = [f"{one.cause[0].upper()}{one.cause[1:]}: {one.text}." for one in shown]
+    if CANCELLING in finding.faults:
+        lines.append("The solvers agree only because the staircase hides the grid's delay.")
+    return lines
 
 
 def cell_for(check: Check, accuracy: float) -> float | None:
