@@ -171,3 +171,31 @@ def test_other_sources_and_grounds_agree_in_absolute_amplitude(gprhyp, tmp_path,
     outcome = gprhyp("crosscheck", path, "--json")
     assert outcome.status == 0
     assert all(one["misfit_percent"] < 5 for one in outcome.json["waves"])
+
+
+POLYGONS = """\
+#domain: 0.24 0.2 0.004
+#dx_dy_dz: 0.004 0.004 0.004
+#time_window: 4e-9
+#material: 5 0.005 1 0 soil
+#material: 9 0.01 1 0 fill
+#add_dispersion_debye: 1 1.5 1e-10 fill
+#waveform: ricker 1 0.8e9 w
+#hertzian_dipole: z 0.1 0.132 0 w
+#rx: 0.14 0.132 0
+#box: 0 0 0 0.24 0.112 0.004 soil
+#triangle: 0.16 0.112 0 0.24 0.112 0 0.24 0.128 0 0.004 soil
+#box: 0.068 0.08 0 0.1 0.112 0.004 fill
+#box: 0.12 0.064 0 0.16 0.08 0.004 pec
+"""
+
+
+@pytest.mark.gprmax
+@pytest.mark.slow
+def test_gprmax_converges_on_a_slope_a_trench_and_a_plate(gprhyp, tmp_path):
+    found = gprhyp("crosscheck", written(POLYGONS, tmp_path), "--converge", "--json").json
+    rows = found["parts"][1]["rows"]
+    assert len(rows) >= 4
+    for row in rows:  # a staircase's error falls in proportion to the cells
+        assert row["1 mm"] < 0.65 * row["2 mm"] < 0.65**2 * row["4 mm"]
+    assert found["advised_cell_m"] < 0.004

@@ -93,7 +93,10 @@ def _pml(check: Check, finding: Finding) -> Reason:
     places = np.array([model.places(one, check.traces) for one in model.antennas])
     used = np.isfinite(event.start) if event.start.size == check.traces else (check.traces - 1) // 2
     gaps = {"antennas": model.grid.clearance(places[:, used])}
-    if event.places.size:
+    # What is drawn right through the PML is meant to go on for ever, and does so in both solvers.
+    left, bottom, right, top = model.section.bounds
+    x, y = event.places.real, event.places.imag
+    if x.size and np.min([x - left, right - x, y - bottom, top - y]) > model.grid.spacing / 2:
         gaps[event.kind] = model.grid.clearance(event.places)
     said = [
         f"the {name} {'come' if name == 'antennas' else 'comes'} "
