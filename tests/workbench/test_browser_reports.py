@@ -54,7 +54,7 @@ def test_the_reports_read_on_a_phone(page, gprhyp):
         assert len(edges) > 4
         assert max(edges) <= 390
         assert page.evaluate(SMALLEST_LABEL) >= 10
-    page.click("text=Back to the survey")
+    page.click("text=Back to the main report")
     assert page.url == Path("out/index.html").absolute().as_uri()
     for picture in page.locator("img.map").all():  # their letters are 17 pixels or more
         assert picture.evaluate("one => one.width / one.naturalWidth") > 0.55

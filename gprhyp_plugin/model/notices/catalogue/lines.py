@@ -24,7 +24,7 @@ WORDINGS = {
     ),
     "core_impossible": Wording(
         "that cover needs a permittivity of {permittivity:.2g}, which no ground has",
-        "; check its unit, or write it with one (50mm)",
+        "; check its unit (50mm). In an option or a table, a bare number is in meters",
     ),
     "core_named_twice": Wording("the target at x = {x_m:.3f m} is named twice"),
     "core_not_used": Wording("its core of {cover_m:.4g mm} at {x_m:.2f m} is not used: {cause}"),
