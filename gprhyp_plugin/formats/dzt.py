@@ -31,6 +31,7 @@ def read_dzt(path: Path, options: ReadOptions) -> list[Profile]:
     scans, rest = divmod(path.stat().st_size - first.data_start, first.scan_bytes)
     check_size(path, scans * first.samples * len(channels))
     warnings += [Notice("last_trace_cut", bytes=rest)] * bool(rest)
+    warnings += [Notice("antennas_in_plane")] * bool(first.notes.get("in_plane"))
 
     data = large.empty((len(channels), scans, first.samples), np.float32)
     words = np.empty((first.channels, scans, 2), dtype=np.int64)

@@ -21,6 +21,7 @@ from gprhyp_plugin.formats.gprmax_series import (
 from gprhyp_plugin.formats.gprmax_setup import Setup, check_offset, stored_setup, with_input
 from gprhyp_plugin.formats.gprmax_sources import DIPOLES, FEED
 from gprhyp_plugin.formats.gprmax_text import InputText, inputs_of
+from gprhyp_plugin.formats.notes import PREVIEW, parse_notes
 from gprhyp_plugin.formats.positions import stepped
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.notices import Notice
@@ -50,6 +51,8 @@ def read_gprmax(path: Path, options: ReadOptions) -> list[Profile]:
     series, inputs = _files(named)
     series = latest_run(series, warnings)
     output = _joined({file: read_output(file) for file in series.values()})
+    if text_of(output.stored.get("Title", "")).startswith(PREVIEW):
+        inputs = []  # it states its own antennas, and is no output of the model beside it
     if any(one.commands != inputs[0].commands for one in inputs):
         warnings.append(Notice("input_files_differ", files=[one.path for one in inputs]))
         inputs = []
@@ -123,6 +126,8 @@ def _profile(
     if setup.places is None and output.merged and output.strides is not None:
         x = stepped(0, float(np.linalg.norm(output.strides[1])), data.shape[1])
     warnings += _gaps(path, numbers, x) + doubts + _source_doubts(setup)
+    if _lies_in_plane(output, setup, component):
+        warnings.append(Notice("antennas_in_plane"))
     antenna = _antenna(setup, receiver)
     emission = setup.source.emission if setup.time_zero is None else setup.time_zero
     return Profile(
@@ -142,6 +147,7 @@ def _profile(
             "channels": len(output.receivers),
             "files": len(numbers),
             **setup.grid,
+            **({} if setup.across in (None, "z") else {"invariant_axis": setup.across}),
             "input_file": setup.input_file,
         },
         warnings=tuple(warnings),
@@ -149,6 +155,14 @@ def _profile(
         scene=setup.scene,
         model_digest=_model_digest(text) if text and setup.input_file else None,
     )
+
+
+def _lies_in_plane(output: Output, setup: Setup, component: str) -> bool:
+    """Whether the source or the component points along the plane of a 2-D model."""
+    if parse_notes(text_of(output.stored.get("Title", ""))).get("in_plane"):
+        return True
+    axes = {setup.source.axis, None if component == VOLTAGE else component[1:]}
+    return bool(setup.across and axes & set("xyz") - {setup.across})
 
 
 def _model_digest(text: InputText) -> str:

@@ -39,7 +39,8 @@ ONLY_DIPOLES_MOVE = "#src_steps moves only dipoles, not voltage sources or trans
 class Setup:
     """`senders` are the driven sources, and `presumed` says that loads were told from them by their
     places alone. `places` is the receiver's, as (traces, 3) in m. `strides` is as in `Output`.
-    `shift` is how far along the line the field lies from those places, in m."""
+    `shift` is how far along the line the field lies from those places, in m. `across` is the axis
+    along which a 2-D model does not change."""
 
     places: FloatArray | None
     senders: list[Source]
@@ -53,6 +54,7 @@ class Setup:
     input_file: str | None = None
     shift: float = 0.0
     scene: TrueScene | None = None
+    across: str | None = None
 
     @property
     def source(self) -> Source:
@@ -72,7 +74,12 @@ def stored_setup(output: Output, receiver: Receiver) -> Setup:
         notes.get("time_zero"),
         _noted_height(notes, stored, source),
         stored.get(ANTENNA),
+        across=_across(np.isin(stored.get("nx_ny_nz", ()), range(1, FLAT_CELLS + 1))),
     )
+
+
+def _across(flat: np.ndarray) -> str | None:
+    return "xyz"[flat.argmax()] if flat.size == 3 and flat.sum() == 1 else None
 
 
 def _grid(cells: Any, counts: Any) -> dict[str, float]:
@@ -200,6 +207,7 @@ def _antennas(
         strides=file.strides,
         grid=setup.grid or _grid(file.cell, np.where(file.flat, 1, FLAT_CELLS + 1)),
         input_file=file.text.path.name,
+        across=setup.across or _across(file.flat),
     )
 
 

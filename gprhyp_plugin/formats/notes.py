@@ -4,6 +4,7 @@ import math
 import re
 
 ANTENNA = "gprhyp_antenna"  # the attribute that names a simulated real antenna in an HDF5 file
+PREVIEW = "mom simulation of "  # begins the title of a user's model as gprhyp solved it
 
 
 def format_notes(**facts: float | None) -> str:

@@ -22,6 +22,7 @@ STATED = ("offset", "height", "time_zero", "antenna")
 FACTS = (
     "component",
     "dimensions",
+    "invariant_axis",
     "cell_m",
     "header_frequency_mhz",
     "start_m",

@@ -24,6 +24,7 @@ EXPORT_BITS, MARK = 27, 256
 def _notes(profile: Profile, **more: float | None) -> str:
     zero = None if profile.time_zero is None else profile.time_zero - profile.t[0]
     more |= {"magnetic": 1} if profile.facts.get("component") == "Hz" else {}
+    more |= {"in_plane": 1} if profile.facts.get("in_plane") else {}
     return format_notes(height=profile.height, time_zero=zero, **more)
 
 

@@ -269,6 +269,7 @@ def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisit
     dewow = filters.DEWOW / frequency.value if settings.dewow is True else settings.dewow
     kind = type_named(settings.antenna) if settings.antenna else type_in_header(profile.antenna)
     offset = _stated(settings.offset, profile.offset) or assumed_offset(kind, frequency.value)
+    magnetic = profile.facts.get("component") == f"H{profile.facts.get('invariant_axis', 'z')}"
     return Acquisition(
         frequency=frequency,
         height=height or Fact(0.0, ASSUMED, note="antennas on the ground"),
@@ -276,7 +277,7 @@ def _antennas(profile: Profile, settings: Settings, frequency: Fact) -> Acquisit
         time_zero=Fact(0.0, ASSUMED),
         antenna_type=as_measured(kind, frequency.value, offset.value),
         antenna_origin=GIVEN if settings.antenna else FROM_FILE if kind.header else ASSUMED,
-        polarization="h" if profile.facts.get("component") == "Hz" else "e",
+        polarization="h" if magnetic else "e",
         band=band or None,
         dewow=dewow or None,
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from gprhyp_plugin.formats.gprmax_model import Antenna, Model
 from gprhyp_plugin.formats.gprmax_sources import SOURCE_DELAY
+from gprhyp_plugin.formats.notes import PREVIEW
 from gprhyp_plugin.model.cross_section import AIR, VACUUM_PERMEABILITY
 from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
 from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, C, ComplexArray, FloatArray
@@ -174,17 +175,23 @@ def profile_of(model: Model, record: FloatArray, receiver: int = 0) -> Profile:
     way = np.sign((middle[-1] - middle[0]).imag if upright else (middle[-1] - middle[0]).real) or 1
     x = (middle.imag if upright else middle.real)[0] + way * np.abs(middle - middle[0])
     periods, frequency = SOURCE_DELAY.get(drive.waveform.kind), drive.waveform.frequency
-    out = listener.component[1] == "xyz"[grid.across]
+    out, sent_out = (
+        one.component[1] == "xyz"[grid.across] for one in (listener, model.sources[nearest])
+    )
     return Profile(
         data=record[:, receiver],
         t=grid.t,
         x=np.round(x, 9),
-        source=f"mom simulation of {model.path.name}",
+        source=f"{PREVIEW}{model.path.name}",
         offset=round(float(np.abs(end - start).mean()), 9),
         height=_height(model, middle, 1 if upright else 1j),
         time_zero=drive.start + periods / frequency if periods and frequency else None,
         antenna=LINE_SOURCE,
-        facts={"format": "mom simulation", "component": listener.component[0] + "xz"[out]},
+        facts={
+            "format": "mom simulation",
+            "component": listener.component[0] + "xz"[out],
+            **({} if out and sent_out else {"in_plane": True}),
+        },
     )
 
 

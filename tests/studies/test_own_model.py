@@ -6,6 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import gprhyp_plugin as gh
+from gprhyp_plugin.model.acquisition import GIVEN, Fact
+from gprhyp_plugin.model.settings import Settings
+from gprhyp_plugin.processing.prepare import _antennas
 from gprhyp_plugin.simulation.fdtd.own_runs import open_model
 from gprhyp_plugin.simulation.own_model import Band
 from gprhyp_plugin.studies.own_model.events import Schedule
@@ -38,6 +42,18 @@ TE = """#domain_mode: TE
 #rx: 0.1 inf 0.1
 #rx: 0.1 inf 0.106 b Hy
 #rx: 0.1 inf 0.08 a Ez
+#box: 0 0 0 0.16 inf 0.1 soil
+"""
+TE_LINE = """#domain_mode: TE
+#domain: 0.16 inf 0.14
+#dx_dy_dz: 0.002 0.002 0.002
+#time_window: 2.6e-9
+#material: 4 0.005 1 0 soil
+#waveform: ricker 1 1.2e9 w
+{source} 0.06 inf 0.1 w
+#rx: 0.1 inf 0.1 r {heard}
+#src_steps: 0.004 0 0
+#rx_steps: 0.004 0 0
 #box: 0 0 0 0.16 inf 0.1 soil
 """
 ROUGH = """#domain: 0.16 0.13 0.002
@@ -117,6 +133,45 @@ def test_finer_cells_keep_the_scene_as_it_was_snapped(tmp_path):
 def test_options_that_do_not_go_together_are_wrong_usage(gprhyp, tmp_path, arguments):
     path = written(BAR, tmp_path)
     assert gprhyp(*(path if one == "MODEL" else one for one in arguments)).status == 2
+
+
+def codes(profile):
+    return [one.code for one in profile.warnings]
+
+
+def test_a_preview_is_not_taken_for_output_of_the_model_beside_it(gprhyp, tmp_path):
+    path = written(BAR, tmp_path)
+    assert gprhyp("simulate", path, "-o", path.with_suffix(".h5")).status == 0
+    profile = gh.read(path.with_suffix(".h5"))
+    assert (profile.height, codes(profile)) == (0, [])
+
+
+@pytest.mark.parametrize(
+    "source, heard, name, warned",
+    [
+        ("#hertzian_dipole: x", "Ex", "scan.h5", True),
+        ("#hertzian_dipole: x", "Hy", "scan.DZT", True),
+        ("#magnetic_dipole: y", "Ex", "scan.h5", True),
+        ("#magnetic_dipole: y", "Hy", "scan.h5", False),
+    ],
+)
+def test_a_preview_with_antennas_in_the_plane_warns(gprhyp, tmp_path, source, heard, name, warned):
+    path = written(TE_LINE.format(source=source, heard=heard), tmp_path)
+    assert gprhyp("simulate", path, "-o", name).status == 0
+    assert codes(gh.read(tmp_path / name)) == ["antennas_in_plane"] * warned
+
+
+@pytest.mark.gprmax
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["#hertzian_dipole: x", "#magnetic_dipole: y"])
+def test_te_output_across_y_is_magnetic_and_warns_of_antennas_in_the_plane(tmp_path, source):
+    path = written(TE_LINE.format(source=source, heard="Ex Ez Hy"), tmp_path)
+    call = [sys.executable, "-m", "gprMax", path, "-n", "3"]
+    subprocess.run(call, env=os.environ | {"OMP_NUM_THREADS": "1"}, capture_output=True, check=True)
+    profile = gh.read(path.with_name("m1.h5"))
+    assert codes(profile) == ["antennas_in_plane"] * ("hertzian" in source)
+    assert _antennas(profile, Settings(), Fact(1.2, GIVEN)).polarization == "h"
+    assert codes(gh.read(path.with_name("m1.h5"), component="Ex")) == ["antennas_in_plane"]
 
 
 @pytest.mark.slow

@@ -31,6 +31,11 @@ WORDINGS = {
     "antennas_across_line": Wording(
         "source and receiver do not lie along the line, as the fits assume"
     ),
+    "antennas_in_plane": Wording(
+        "the source or the recorded field lies in the plane of this 2-D model, but the fits take "
+        "both to lie along the targets, so permittivity and cover may be outside their intervals",
+        "; use a dipole and a component that point out of the plane (in TE, #magnetic_dipole)",
+    ),
     "component_missing": Wording(
         "the receiver holds no {wanted}, which lies as the source does; {used} is used, whose "
         "curves may be lopsided"
