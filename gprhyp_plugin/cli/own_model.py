@@ -33,6 +33,7 @@ def refuse_without_model(given: Given) -> None:
 
 
 def _opened(path: Path, given: Given, allowed: Collection[str]) -> tuple["Model", int]:
+    from gprhyp_plugin.model.notices import Notice
     from gprhyp_plugin.simulation.fdtd.own_runs import open_model
 
     for name in sorted(given.keys() - {*allowed, *TRACES}):
@@ -44,6 +45,9 @@ def _opened(path: Path, given: Given, allowed: Collection[str]) -> tuple["Model"
         moving = model.room(model.grid.pml) is not None
         why = "all that fit before the PML" if moving else "since the model has no steps"
         console.note(f"{path}: taking {traces} trace{'s' * (traces > 1)}, {why}")
+    clear = min(model.grid.clearance(model.places(one, traces)) for one in model.antennas)
+    if clear < -0.75:  # a field on the PML's edge may lie half a cell inside
+        console.warn(Notice("antennas_in_pml"))
     return model, traces
 
 
@@ -110,7 +114,7 @@ def simulate_file(path: Path, output: Path, as_json: bool, given: Given) -> None
     from gprhyp_plugin.workflows.description import describe, document
 
     model, traces = _opened(path, given, ["gprmax_python"])
-    band, entries = Band.of(model), []
+    band, entries, files = Band.of(model), [], []
     if band.blur:
         console.warn(Notice("waveform_smoothed", blur_ns=band.blur))
     record = solve(model, traces, band)
@@ -118,6 +122,7 @@ def simulate_file(path: Path, output: Path, as_json: bool, given: Given) -> None
         profile = profile_of(model, record, k)
         name = output.with_stem(f"{output.stem}_rx{k + 1}") if k else output
         written = write_scan(profile, name, console.warn)
+        files.append(written)
         if as_json:
             entry = describe(profile, Settings(), None, ()) | {"source": str(written)}
             entry |= {"height_m": profile.height, "offset_m": profile.offset}
@@ -129,4 +134,4 @@ def simulate_file(path: Path, output: Path, as_json: bool, given: Given) -> None
     if as_json:
         print(json_text(document(entries)))
     elif traces >= MIN_TRACES:
-        console.say(f"Next: gprhyp analyze {written}")
+        console.say(f"Next: gprhyp analyze {files[0]}")

@@ -135,6 +135,28 @@ def test_options_that_do_not_go_together_are_wrong_usage(gprhyp, tmp_path, argum
     assert gprhyp(*(path if one == "MODEL" else one for one in arguments)).status == 2
 
 
+@pytest.mark.parametrize("x, warned", [("0.01", True), ("0.02", False)])
+def test_antennas_in_the_pml_are_warned_of(gprhyp, tmp_path, x, warned):
+    path = written(BAR.replace("z 0.096", f"z {x}"), tmp_path)
+    outcome = gprhyp("simulate", path, "-o", "scan.h5")
+    assert outcome.status == 0
+    assert ("inside the PML" in outcome.err) == warned
+
+
+def test_the_next_step_names_the_first_receiver(gprhyp, tmp_path):
+    outcome = gprhyp("simulate", written(BAR + "#rx: 0.11 0.156 0\n", tmp_path), "-o", "scan.h5")
+    assert "Next: gprhyp analyze scan.h5" in outcome.out
+
+
+@pytest.mark.gprmax
+@pytest.mark.slow
+def test_too_coarse_a_grid_is_not_answered_with_an_option_of_gprmax(gprhyp, tmp_path):
+    path = written(BAR.replace("#material: 6", "#material: 400"), tmp_path)
+    outcome = gprhyp("crosscheck", path, "--traces", "1", "--jobs", "1")
+    assert "Insufficient spatial resolution" in outcome.err
+    assert "--allow" not in outcome.err
+
+
 def codes(profile):
     return [one.code for one in profile.warnings]
 
@@ -158,7 +180,7 @@ def test_a_preview_is_not_taken_for_output_of_the_model_beside_it(gprhyp, tmp_pa
 def test_a_preview_with_antennas_in_the_plane_warns(gprhyp, tmp_path, source, heard, name, warned):
     path = written(TE_LINE.format(source=source, heard=heard), tmp_path)
     assert gprhyp("simulate", path, "-o", name).status == 0
-    assert codes(gh.read(tmp_path / name)) == ["antennas_in_plane"] * warned
+    assert codes(gh.read(name)) == ["antennas_in_plane"] * warned
 
 
 @pytest.mark.gprmax

@@ -170,6 +170,7 @@ def failure_in(log: Path, status: int) -> InputError:
     lines = [line.strip() for line in text.splitlines() if re.search("[A-Za-z]{3}", line)]
     errors = [line for line in lines if re.search(r"(Error|Exception): *\S", line)]
     said = (errors or lines or [f"exit status {status}"])[-1]
+    said = said.partition(" For an intentional under-resolved run")[0]  # no option of gprhyp's
     return InputError(f"gprMax failed: {said[:400]} (its whole output is in {log})")
 
 

@@ -36,6 +36,11 @@ WORDINGS = {
         "both to lie along the targets, so permittivity and cover may be outside their intervals",
         "; use a dipole and a component that point out of the plane (in TE, #magnetic_dipole)",
     ),
+    "antennas_in_pml": Wording(
+        "an antenna lies inside the PML, where gprMax's field is not physical and differs from "
+        "that of the method of moments",
+        "; move it or enlarge the domain, to leave 15 cells",
+    ),
     "component_missing": Wording(
         "the receiver holds no {wanted}, which lies as the source does; {used} is used, whose "
         "curves may be lopsided"
