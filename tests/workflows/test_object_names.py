@@ -168,9 +168,9 @@ def test_a_name_follows_the_edits_of_a_grid(gprhyp):
     )
     assert named("out") == [(1, 0.2), (3, 0.8)]
     user = User(None, "out")
-    user.do("reject", 1)
+    user.edit("rejected_one", 1)
     user.session.save()
-    assert named("out") == [(2, 0.8)]
+    assert named("out") == [(3, 0.8)]
     assert sum("'first', names no object" in one for one in result()["warnings"]) == 1
     texts = ezdxf.readfile("out/cylinders.dxf").modelspace().query('TEXT[layer=="LABELS"]')
     assert [one.dxf.text for one in texts] == ["cylinder 1", "cylinder 2, last"]

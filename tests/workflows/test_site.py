@@ -10,11 +10,11 @@ import ezdxf
 import numpy as np
 import pytest
 from drawn_sites import Drawn, Thing, mat, random_site, scored
+from jobs_on_disk import User
 from radar_files import NORTH, START, gga
 from synthetic import as_dzt, drawn_line, dzt_bytes, exact_line, holds
 
 import gprhyp_plugin as gh
-from gprhyp_plugin.cli.view import open_session
 from gprhyp_plugin.detection import detect
 from gprhyp_plugin.detection.network import Apex
 from gprhyp_plugin.formats.inputs import expand, natural_key
@@ -139,12 +139,11 @@ def test_each_line_is_searched_once_also_over_a_change_of_mind(gprhyp, monkeypat
 @pytest.mark.slow
 def test_a_rejected_bar_leaves_the_objects_and_an_edit_marks_its_own(gprhyp):
     gprhyp("analyze", *write_deck(), "--jobs", 1)
-    session = open_session(["day"], Path("out"), {}, jobs=1)
-    session.load()
+    user = User("day", "out")
     for line in range(1, 5):
-        session.edit(line, session.revision, "reject", 1)
-    session.edit(2, session.revision, "accept", 2)
-    session.save()
+        user.do("reject", 1, line)
+    user.do("accept", 3, line=2)
+    user.session.save()
     objects = json.loads(Path("out/result.json").read_text())["objects"]
     assert [(round(one["path_m"][0][0], 1), one["edited"]) for one in objects] == [
         (0.6, False),
