@@ -4,13 +4,12 @@ import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import ROUND_HALF_DOWN, Decimal
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from gprhyp_plugin.formats.gprmax_text import InputText, readable
+from gprhyp_plugin.formats.gprmax_text import InputText, readable, whole
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.units import C, FloatArray
 
@@ -97,11 +96,6 @@ def finite(words: Sequence[str], count: int) -> list[float]:
     if len(values) < count or not all(map(math.isfinite, values)):
         raise ValueError
     return values
-
-
-def whole(cells: float) -> int:
-    """As gprMax rounds."""
-    return int(Decimal(cells).quantize(1, ROUND_HALF_DOWN))
 
 
 @dataclass(frozen=True, eq=False)

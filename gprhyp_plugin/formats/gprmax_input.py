@@ -4,14 +4,13 @@ import itertools
 import math
 import re
 from collections.abc import Iterator
-from decimal import ROUND_HALF_DOWN, Decimal
 from typing import Any
 
 import numpy as np
 
 from gprhyp_plugin.formats.gprmax_output import text_of
 from gprhyp_plugin.formats.gprmax_sources import ELECTRIC, FEED, MAGNETIC, Source, emission_time
-from gprhyp_plugin.formats.gprmax_text import InputText, spellings
+from gprhyp_plugin.formats.gprmax_text import InputText, spellings, whole
 from gprhyp_plugin.model.units import C, FloatArray
 
 # In the order of an output's sources. All begin with a polarization and three coordinates.
@@ -65,10 +64,7 @@ class InputFile:
         cells = np.array(words[:3], float).reshape(3) / self.cell
         if np.isnan(cells).any() or (np.isfinite(cells) & (np.abs(cells) > 1e9)).any():
             raise ValueError("a coordinate is not usable")
-        whole = [
-            v if np.isinf(v) else Decimal(v).quantize(1, ROUND_HALF_DOWN) for v in cells.tolist()
-        ]
-        return np.array(whole, float) * self.cell
+        return np.array([v if np.isinf(v) else whole(v) for v in cells.tolist()], float) * self.cell
 
     @property
     def flat(self) -> np.ndarray:

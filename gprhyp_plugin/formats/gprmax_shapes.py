@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from gprhyp_plugin.formats.gprmax_commands import SHAPES, Command, Grid, finite, named, whole
+from gprhyp_plugin.formats.gprmax_commands import SHAPES, Command, Grid, finite, named
+from gprhyp_plugin.formats.gprmax_text import whole
 from gprhyp_plugin.model.cross_section import AIR, METAL, Body, Disc, Material
 from gprhyp_plugin.model.units import BoolArray
 

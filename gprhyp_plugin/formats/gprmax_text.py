@@ -6,6 +6,7 @@ import itertools
 import os
 import re
 from collections.abc import Iterator
+from decimal import ROUND_HALF_DOWN, Decimal
 from pathlib import Path, PurePosixPath
 
 from gprhyp_plugin.formats.text import read_text
@@ -169,3 +170,8 @@ def _subfolders(folder: Path) -> list[Path]:
     except OSError:
         return []
     return [folder / name for name in sorted(names) if not name.startswith(".")]
+
+
+def whole(cells: float) -> int:
+    """A number of cells, rounded as gprMax does: a half goes toward zero."""
+    return int(Decimal(cells).quantize(1, ROUND_HALF_DOWN))

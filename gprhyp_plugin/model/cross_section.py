@@ -4,12 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, C
+from gprhyp_plugin.model.units import VACUUM_PERMEABILITY, VACUUM_PERMITTIVITY
 
 if TYPE_CHECKING:
     import shapely
-
-VACUUM_PERMEABILITY = 1 / (VACUUM_PERMITTIVITY * C**2)  # in H/m times 1e9, to go with GHz
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,15 @@ import numpy as np
 from gprhyp_plugin.formats.gprmax_model import Antenna, Model
 from gprhyp_plugin.formats.gprmax_sources import SOURCE_DELAY
 from gprhyp_plugin.formats.notes import PREVIEW
-from gprhyp_plugin.model.cross_section import AIR, VACUUM_PERMEABILITY
+from gprhyp_plugin.model.cross_section import AIR
 from gprhyp_plugin.model.profile import LINE_SOURCE, Profile
-from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, C, ComplexArray, FloatArray
+from gprhyp_plugin.model.units import (
+    VACUUM_PERMEABILITY,
+    VACUUM_PERMITTIVITY,
+    C,
+    ComplexArray,
+    FloatArray,
+)
 from gprhyp_plugin.physics.fullwave.regions.solver import line_fields
 from gprhyp_plugin.physics.fullwave.transient import FAINTEST, Transient
 

@@ -6,7 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from gprhyp_plugin.formats.reading import read
-from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, C, ComplexArray, FloatArray
+from gprhyp_plugin.model.units import (
+    VACUUM_PERMEABILITY,
+    VACUUM_PERMITTIVITY,
+    ComplexArray,
+    FloatArray,
+)
 from gprhyp_plugin.physics.fullwave.synthesis import ricker_spectrum
 from gprhyp_plugin.simulation.fdtd.cylinders import Layout
 from gprhyp_plugin.simulation.fdtd.runner import Progress, Run, Runner, execute, plan_run
@@ -42,9 +47,7 @@ def fdtd_fields(
     # for a magnetic dipole's moment over i omega epsilon and the cell that it spans.
     omega = 2 * np.pi * frequencies
     strength = (
-        1 / (VACUUM_PERMITTIVITY * C**2)
-        if layout.polarization == "e"
-        else VACUUM_PERMITTIVITY / layout.cell
+        VACUUM_PERMEABILITY if layout.polarization == "e" else VACUUM_PERMITTIVITY / layout.cell
     )
     source = 1j * omega * strength * ricker_spectrum(frequencies, layout.frequency)
     fade = np.sin(np.pi / 2 * np.minimum((t[-1] - t) * layout.frequency, 1)) ** 2

@@ -10,7 +10,6 @@ from typing import Any
 from gprhyp_plugin.formats.reading import read_channels
 from gprhyp_plugin.model.errors import InputError
 from gprhyp_plugin.model.notices import notice_keys
-from gprhyp_plugin.model.objects import TargetName
 from gprhyp_plugin.model.profile import identity
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.workflows.drilling.holes import Drilling
@@ -137,17 +136,17 @@ class SiteEditor:
     def site(self) -> Site:
         """With all edits, saved or not. Objects follow their lines' edits at the next save."""
         if self._site is None:
-            listed = tuple(self._line_now(k, one) for k, one in enumerate(self.found.listed, 1))
+            ahead, saved = self.ahead_of_objects, enumerate(self.found.listed, 1)
+            listed = tuple(self._line_now(k, one) if k in ahead else one for k, one in saved)
             if len(listed) == 1 and isinstance(listed[0], SiteLine):
                 self._site = lone_site(listed[0])
             else:
-                site = _without_lost_targets(replace(self.found, listed=listed))
+                site = replace(self.found, listed=listed)
                 self._site = self.objects.applied(site) if self.objects else site
         return self._site
 
-    def _line_now(self, number: int, saved: SiteLine | Failure) -> SiteLine | Failure:
-        if isinstance(saved, Failure) or number not in self.ahead_of_objects:
-            return saved
+    def _line_now(self, number: int, saved: SiteLine | Failure) -> SiteLine:
+        assert isinstance(saved, SiteLine)  # a line that failed has no edits
         if number not in self._edited:
             self._edited[number] = _as_edited(saved, self.line(number).result)
         return self._edited[number]
@@ -291,12 +290,3 @@ def _as_edited(saved: SiteLine, now: LineResult) -> SiteLine:
         description=saved.description | notice_keys(now.warnings),
         result=None,
     )
-
-
-def _without_lost_targets(site: Site) -> Site:
-    names = {TargetName(k.source, k.channel, one.id) for k in site.lines for one in k.targets}
-    objects = [
-        replace(one, targets=tuple(name for name in one.targets if name in names))
-        for one in site.objects
-    ]
-    return site.with_objects(objects)
