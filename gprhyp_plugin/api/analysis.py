@@ -84,7 +84,7 @@ class Analysis:
 
     @property
     def steps(self) -> list[str]:
-        """The processing that led to `section`: any given steps, and then the automatic ones.
+        """Any given steps and then the automatic ones, which together led to `section`.
         `process` takes them, changed or as they are. The analysis also fits the background again
         around the curves that it finds, which no step does."""
         line = self._result
@@ -114,7 +114,15 @@ class Analysis:
         return line_html(self._result)
 
     def plot(self, ax: "Axes | None" = None, *, picks: bool = True) -> "Figure":
-        """Draw the processed section, on `ax` or on a new figure. `picks` are its marks."""
+        """Draw the processed section.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes or None
+            Where to draw. By default it is a new figure.
+        picks : bool
+            Mark the targets, their picks and the candidates.
+        """
         from matplotlib import pyplot
 
         from gprhyp_plugin.reports.radargram import SIZE, draw_result
@@ -133,8 +141,16 @@ class Analysis:
     ) -> Path:
         """Write `targets.csv`, `result.json`, `radargram.png` and `report.html` into `folder`.
 
-        Each cover is judged against any `min_cover`, in m or as text such as "45mm". `units` are
-        those of the report, and `pdf` adds `report.pdf`.
+        Parameters
+        ----------
+        folder : path
+            It is made if need be, and returned.
+        min_cover : length or None
+            Each cover is judged against it: in m, or text such as "45mm".
+        units : str
+            Of the report, "metric" or "imperial".
+        pdf : bool
+            Add `report.pdf`.
         """
         from gprhyp_plugin.reports.files import write_lone_line
         from gprhyp_plugin.reports.output import new_result

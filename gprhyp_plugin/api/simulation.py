@@ -51,8 +51,8 @@ def simulate(
     Parameters
     ----------
     scene : Scene
-    x : array
-        Midpoints.
+    x : array of (traces,)
+        Midpoints between transmitter and receiver, in m.
     solver : str
         "harmonic" (exact), "mom" (the method of moments) or "fdtd" (gprMax).
     polarization : str
@@ -85,7 +85,7 @@ def simulate(
     Returns
     -------
     Profile
-        With t = 0 at the wavelet's center.
+        Its `data` is (samples, traces), with t = 0 at the wavelet's center.
 
     Examples
     --------
@@ -133,7 +133,7 @@ def generate(
         Or "three-pipes", "six-bars" or "sandbox", which bring their own line and frequency.
     folder : path
         Each model gets NAME.in, NAME_empty.in without its targets, and NAME.json.
-    x : array or None
+    x : array of (traces,) or None
         Evenly spaced midpoints, in m. By default they span every cylinder's curve.
     frequency : frequency or None
         The wavelet's center, in GHz or as text such as "900MHz". By default it suits the cover.

@@ -120,6 +120,11 @@ class SiteAnalysis:
             Propose clear places near this one, and not those with the most room.
         count : int
             The most places to propose. There may be none.
+
+        Returns
+        -------
+        list of Hole
+            Clear means only that the radar looked there, and showed nothing.
         """
         from gprhyp_plugin.workflows.drilling.holes import Drilling
 
@@ -151,8 +156,12 @@ class SiteAnalysis:
     ) -> Path:
         """Write what `gprhyp analyze` writes: tables, drawings, maps, and each line's pages.
 
-        The keywords are those of `Analysis.save`. `volume` adds `volume.nc`, `volume.vtk` and
-        `objects.vtk`, if the lines have places.
+        Parameters
+        ----------
+        folder, min_cover, units, pdf
+            As for `Analysis.save`.
+        volume : bool
+            Add `volume.nc`, `volume.vtk` and `objects.vtk`, if the lines have places.
         """
         from gprhyp_plugin.delivery.site import save_run
 

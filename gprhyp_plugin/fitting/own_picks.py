@@ -53,8 +53,9 @@ def fit_picks(
 
     Parameters
     ----------
-    x, t : array
-        Midpoints and two-way times, five or more, in any order. They are taken as ray times.
+    x, t : array of (picks,)
+        Midpoints in m and two-way times in ns, five or more, in any order. They are taken as ray
+        times.
     height, offset : length
         Of the antennas above the surface, and from transmitter to receiver.
     time_zero, time_zero_error : time

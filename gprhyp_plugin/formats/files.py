@@ -18,6 +18,18 @@ MAX_VALUES = 2**31  # in one read: 8 GB as 32-bit numbers
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """What the user has asked of a reader.
+
+    Parameters
+    ----------
+    channel : int or None
+        From 1. None is all of them.
+    component : str or None
+        A gprMax field component, such as "Ez".
+    sample_interval : float or None
+        In ns. It replaces the file's own once the reader has returned.
+    """
+
     channel: int | None = None
     component: str | None = None
     sample_interval: float | None = None
@@ -32,6 +44,7 @@ class ReadOptions:
             raise SettingError(f"channel must be a whole number from 1, not {channel!r}")
 
     def channels(self, path: Path, count: int) -> list[int]:
+        """The channels to read, from 1, of the `count` that the file `path` has."""
         if self.channel is None:
             return list(range(1, count + 1))
         if self.channel > count:
@@ -43,10 +56,19 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Format:
-    """`read` gives a Profile for each channel of a file that ends in one of the `suffixes`.
-    `sidecars` are the endings of the files that go with it. All are in lower case.
-    `more_files` lists any others that reading a file depends on. If other programs use the
-    suffix too, the format `recognizes` its own files in a folder."""
+    """A file format that gprhyp reads.
+
+    Parameters
+    ----------
+    read : function of (Path, ReadOptions)
+        Gives a list with a Profile for each channel that is asked for.
+    suffixes, sidecars : tuple of str
+        The endings of its files, and of those that go with one, in lower case and with the dot.
+    more_files : function of a Path, or None
+        Lists any other files that reading one depends on.
+    recognizes : function of a Path, or None
+        If other programs use the suffix too: whether a file in a folder is of this format.
+    """
 
     read: Callable[[Path, ReadOptions], list[Profile]]
     suffixes: tuple[str, ...]

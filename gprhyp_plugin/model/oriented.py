@@ -126,7 +126,7 @@ class OrientedCylinder:
 
     @property
     def ends(self) -> list[tuple[float, float, float]]:
-        """x, y and depth of the axis at each end."""
+        """x, y and depth of the axis at each end, in m."""
         return [self.axis.point(along) for along in (self.axis.start, self.axis.end)]
 
     @classmethod
@@ -147,6 +147,7 @@ class OrientedCylinder:
         return replace(found, axis=axis)
 
     def to_dict(self) -> dict[str, Any]:
+        """An entry of `cylinders` in `result.json`."""
         entry = {key: getattr(self, name).to_dict(9) for name, key in KEYS.items()}
         return {
             "id": self.id,

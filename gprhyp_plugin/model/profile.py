@@ -32,7 +32,15 @@ MISTAKEN_UNITS = {1e-3: ("seconds", "1e9"), 0.1: ("microseconds", "1000")}
 
 
 class Track(NamedTuple):
-    """GPS fixes: the trace of each, counted from 0 and rising, and its place in degrees."""
+    """A line's GPS fixes.
+
+    Parameters
+    ----------
+    traces : array of (fixes,)
+        The trace of each, counted from 0 and rising.
+    latitude, longitude : array of (fixes,)
+        In degrees north and east, in WGS 84.
+    """
 
     traces: FloatArray
     latitude: FloatArray
@@ -108,9 +116,9 @@ class Profile:
     ----------
     data : array of (samples, traces)
         In any unit.
-    t : array
+    t : array of (samples,)
         The evenly spaced time of each sample, in ns.
-    x : array or None
+    x : array of (traces,) or None
         The midpoint between transmitter and receiver of each trace, in m.
     source : str
         Its name in messages and reports.
@@ -201,19 +209,22 @@ class Profile:
 
     @property
     def samples(self) -> int:
+        """The number of samples in a trace, which are the rows of `data`."""
         return self.data.shape[0]
 
     @property
     def traces(self) -> int:
+        """The number of traces, which are the columns of `data`."""
         return self.data.shape[1]
 
     @property
     def sample_interval(self) -> float:
+        """The time between two samples, in ns."""
         return float((self.t[-1] - self.t[0]) / (self.samples - 1))
 
     @property
     def trace_spacing(self) -> float | None:
-        """The usual distance between neighboring traces; None without a distance scale."""
+        """The usual distance between neighboring traces in m; None without a distance scale."""
         if self.x is None:
             return None
         steps = np.diff(np.unique(self.x))

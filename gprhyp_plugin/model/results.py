@@ -179,7 +179,7 @@ class Target:
     Attributes
     ----------
     id : int
-        From 1, left to right.
+        From 1, left to right. Edits change none, so some may be missing or out of order.
     x, cover, radius : Estimate
         Its place on the line, the depth of its top, and its radius, in m.
     permittivity : Estimate
@@ -196,7 +196,7 @@ class Target:
         complete even where an estimate is unresolved, and there it is a guess, not a result.
     picks : named tuple
         Arrays `x` in m, `t` in ns as fitted, and `measured` before the near-field correction.
-    residuals : array
+    residuals : array of (picks,)
         Picks minus model, in ns.
     trade_off : named tuple or None
         For each `radius` in m, the `low` and `high` permittivity that fit the picks at 95 %.
@@ -323,6 +323,7 @@ class Target:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """An entry of `targets` in `result.json`."""
         return {k: v.make() if isinstance(v, Deferred) else v for k, v in brief(self).items()}
 
 

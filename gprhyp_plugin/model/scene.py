@@ -72,7 +72,7 @@ class Cylinder:
 
     @property
     def depth(self) -> float:
-        """Depth of the axis."""
+        """The depth of its axis, in m."""
         return self.cover + self.radius
 
 

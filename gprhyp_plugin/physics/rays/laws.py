@@ -47,7 +47,7 @@ def travel_time(
     ----------
     scene : Scene
         With several cylinders, the first echo counts.
-    x : array
+    x : array of any shape
         Midpoints, in m.
     method : str
         "fermat" is the true shortest path. The papers' are "m1", "m2", "m1_approx", "m2_approx",
@@ -58,7 +58,8 @@ def travel_time(
     Returns
     -------
     array
-        In ns. Within a few wavelengths of the antenna, real echoes stray from these times.
+        In ns, shaped as `x` and any replacements broadcast. Within a few wavelengths of the
+        antenna, real echoes stray from these times.
 
     Examples
     --------
