@@ -6,9 +6,6 @@ one symmetric system, also where three regions meet. Flat interfaces that nothin
 not meshed, but lie in the Green function.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
-import joblib
 import numpy as np
 from scipy import linalg
 
@@ -20,6 +17,7 @@ from gprhyp_plugin.physics.fullwave.regions.mesh import Rim, mesh_of
 from gprhyp_plugin.physics.fullwave.regions.outlines import BESIDE, Sizes, regions_of
 from gprhyp_plugin.physics.fullwave.regions.uniform import Uniform, hankels
 from gprhyp_plugin.runtime.memory import check_memory
+from gprhyp_plugin.runtime.threads import in_threads
 
 TAIL = 4.0  # radians of the longest wave, for which an interface goes on beyond the border
 BYTES = 150.0  # for each pair of points on a rim
@@ -59,9 +57,8 @@ def line_fields(
     frequencies = np.asarray(frequencies, dtype=complex)
     sizes = Sizes(highest or float(frequencies.real.max()), refinement)
     system = _System(section, np.c_[sources, receivers].astype(complex), frequencies, sizes)
-    threads = min(joblib.cpu_count(), max(int(SIDE_BY_SIDE / system.bytes), 1))
-    with ThreadPoolExecutor(threads) as pool:
-        return np.array(list(pool.map(system.solve, range(frequencies.size))))
+    most = int(SIDE_BY_SIDE / system.bytes)
+    return np.array(in_threads(system.solve, range(frequencies.size), most=most))
 
 
 def _medium(material: Material, frequency: complex, polarization: str) -> tuple[complex, complex]:
