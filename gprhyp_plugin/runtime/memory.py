@@ -3,6 +3,7 @@
 from gprhyp_plugin.model.errors import InputError
 
 CONTAINER_LIMIT = "/sys/fs/cgroup/memory.max"
+SURELY_FREE = 1e8  # bytes; asking the system would take longer than such work
 
 
 def installed() -> float:
@@ -18,7 +19,7 @@ def installed() -> float:
 
 
 def check_memory(needed: float, what: str, way_out: str) -> None:
-    if needed > 0.8 * installed():
+    if needed > SURELY_FREE and needed > 0.8 * installed():
         raise InputError(
             f"{what} would need {needed / 1e9:,.1f} GB of memory, and this machine has "
             f"{installed() / 1e9:.1f} GB; {way_out}"

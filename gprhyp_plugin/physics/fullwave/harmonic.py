@@ -22,7 +22,6 @@ MOST_FOR_NEARNESS = 12  # harmonics that are added for a cylinder close to an in
 TERMS = 120_000  # frequencies times nodes times harmonics that are worked on at once
 # Rounded up to these, so that scenes which differ little share their plane waves.
 REACH_STEP, NODE_STEP = 1.1, 8
-SURELY_FREE = 1e8  # bytes
 Rows = tuple[int, ...]  # of the frequencies
 
 
@@ -126,8 +125,7 @@ class HarmonicSolver:
             unknowns = sum(2 * _last_order(one, ground, k[rows].max()) + 1 for one in cylinders)
             size = self.x.size
             needed = 16.0 * (nodes * (6 * size + 8 * unknowns) + 6 * unknowns * (unknowns + size))
-            if needed > SURELY_FREE:
-                check_memory(needed, "the harmonic solver", "use a shorter line or fewer positions")
+            check_memory(needed, "the harmonic solver", "use a shorter line or fewer positions")
             work = rows.size * unknowns * max(nodes, unknowns, self.x.size // 2)
             parts = np.array_split(np.arange(rows.size), min(rows.size, 1 + work // TERMS))
             yield (
