@@ -5,31 +5,30 @@ field's vertical slope. That unknown is eliminated first. What remains is the cy
 alone, so the solution without them never has to be subtracted.
 """
 
+import bisect
+import cmath
 import functools
-from concurrent.futures import ThreadPoolExecutor
+import math
+import sys
 from dataclasses import dataclass
 
-import joblib
 import numpy as np
-from scipy import linalg
-from scipy.interpolate import make_interp_spline
 
 from gprhyp_plugin.model.errors import SettingError
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, C, ComplexArray, FloatArray
-from gprhyp_plugin.physics.fullwave.mom_kernels import (
-    Boundary,
-    between,
-    line_kernel,
-    solve_toeplitz,
-    times_toeplitz,
-    to_surface,
-)
+from gprhyp_plugin.physics.fullwave.mom_kernels import Boundary, between, from_surface, line_kernel
+from gprhyp_plugin.physics.fullwave.toeplitz import fast_length, solve_toeplitz, times_toeplitz
 from gprhyp_plugin.runtime.memory import check_memory
+from gprhyp_plugin.runtime.threads import in_threads
 
 PER_GROUND_WAVELENGTH = 10  # the paper's 20 points a free-space wavelength, at permittivity 4
 SIDE_BY_SIDE = 1e9  # bytes, for all frequencies that are solved at once
 NEGLIGIBLE = 1e-4  # of the strongest mode's field outside its cylinder
+FEWEST = 16  # cells around a cylinder, and modes
+STENCIL = np.arange(-4, 6)  # the nodes from which an antenna's field is interpolated
+WORTH_THREADS = 3e8  # bytes, summed over the frequencies; less is done before threads would pay
+_LAGRANGE = np.linalg.inv(np.vander(STENCIL)).T
 
 
 @dataclass(frozen=True)
@@ -40,12 +39,13 @@ class Mesh:
     step: float
     count: int
     taper: float
-    around: tuple[int, ...]
+    around: tuple[int, ...]  # each cylinder's cells
+    modes: tuple[int, ...]  # and its unknowns
 
     @property
     def bytes(self) -> float:
-        unknowns = sum(self.around)
-        return 16.0 * (22 * self.count * unknowns + 8 * unknowns**2)
+        unknowns = sum(self.modes)
+        return 16.0 * (8 * self.count * unknowns + 12 * unknowns**2 + 40 * max(self.around))
 
 
 def mom_field(
@@ -65,13 +65,15 @@ def mom_field(
     if not cylinders:
         return field
     meshes = [_mesh(scene, cylinders, x, f, sampling, surface_length) for f in frequencies]
-    largest = max(mesh.bytes + 64.0 * sum(mesh.around) * x.size for mesh in meshes)
+    sizes = [mesh.bytes + 128.0 * sum(mesh.modes) * x.size for mesh in meshes]
+    largest = max(sizes)
     check_memory(largest, "the method of moments", "use a lower --sampling or the harmonic solver")
     solve = functools.partial(_solve, scene, cylinders, x, polarization)
-    with ThreadPoolExecutor(
-        min(joblib.cpu_count(), max(int(SIDE_BY_SIDE / largest), 1))
-    ) as threads:
-        return np.array(list(threads.map(solve, frequencies, meshes)))
+    most = int(SIDE_BY_SIDE / largest) if sum(sizes) > WORTH_THREADS else 1
+    # The largest first: the others then fit into its memory, and fresh pages are slow.
+    order = np.argsort(sizes)[::-1]
+    field[order] = in_threads(solve, frequencies[order], [meshes[n] for n in order], most=most)
+    return field
 
 
 def _ground(scene: Scene, frequency: float) -> complex:
@@ -103,7 +105,9 @@ def _mesh(
                 f"which span {high - low:g} m"
             )
 
-    def around(cylinder: Cylinder) -> int:
+    k = 2 * np.pi / wavelength * cmath.sqrt(_ground(scene, frequency))
+    around, modes = [], []
+    for cylinder in cylinders:
         gaps = [
             np.hypot(other.x - cylinder.x, other.depth - cylinder.depth)
             - other.radius
@@ -111,13 +115,34 @@ def _mesh(
             for other in cylinders
             if other is not cylinder
         ]
+        clearance = min([cylinder.cover, *gaps])
         shortest = wavelength / max(index, np.sqrt(cylinder.permittivity or 1))
-        cell = min(shortest / PER_GROUND_WAVELENGTH, min([cylinder.cover, *gaps]) / 1.5)
-        return int(np.ceil(refinement * max(2 * np.pi * cylinder.radius / cell, 16)))
+        cell = min(shortest / PER_GROUND_WAVELENGTH, clearance / 1.5)
+        cells = max(math.ceil(refinement * max(2 * np.pi * cylinder.radius / cell, FEWEST)), 4)
+        around.append(cells)
+        modes.append(_modes(k, cylinder.radius, clearance, cells))
 
     count = int((high - low + 2 * margin) / step) + 1
+    if length is None:
+        count = fast_length(count)
     start = (low + high - (count - 1) * step) / 2
-    return Mesh(start, step, count, 0.6 * margin, tuple(max(around(one), 4) for one in cylinders))
+    return Mesh(start, step, count, 0.6 * margin, tuple(around), tuple(modes))
+
+
+def _modes(k: complex, radius: float, clearance: float, cells: int) -> int:
+    """Most modes vary so quickly around their cylinder that they fade within its clearance.
+    These are the others, by the WKB estimate of that fading."""
+
+    def faded(order: int) -> float:
+        inner, outer = (
+            (order * cmath.acosh(order / size) - cmath.sqrt(order**2 - size**2)).real
+            for size in (k * radius, k * (radius + clearance))
+        )
+        return inner - outer
+
+    orders = range(min(cells // 2, sys.maxsize))
+    last = bisect.bisect(orders, faded(0) - math.log(NEGLIGIBLE), key=faded)
+    return min(fast_length(max(2 * last, FEWEST)), cells)
 
 
 def _solve(
@@ -133,14 +158,10 @@ def _solve(
     jump = 1 if polarization == "e" else ground  # of the slope, from the air into the ground
     nodes = mesh.start + mesh.step * np.arange(mesh.count)
     boundaries = [
-        Boundary.of(cylinder, count, k0, ground, polarization)
-        for cylinder, count in zip(cylinders, mesh.around, strict=True)
+        Boundary.of(cylinder, cells, modes, k0, ground, polarization)
+        for cylinder, cells, modes in zip(cylinders, mesh.around, mesh.modes, strict=True)
     ]
 
-    # What each unknown radiates onto the surface, and how it senses a source there.
-    pairs = [(one, *to_surface(k1, one, nodes)) for one in boundaries]
-    radiated = np.vstack([one.radiated(plain, normal) for one, plain, normal in pairs])
-    sensed = np.vstack([one.sensed(normal - 1j * one.eta * plain) for one, plain, normal in pairs])
     mutual = np.block(
         [
             [
@@ -151,26 +172,36 @@ def _solve(
             for seen in boundaries
         ]
     )
-    # Most modes vary so quickly around their cylinder that they reach nothing else.
-    reach = [np.linalg.norm(one, axis=1) for one in (radiated, mutual.T)]
-    kept = np.any([one > NEGLIGIBLE * one.max() for one in reach], axis=0)
-    radiated, sensed, mutual = radiated[kept], sensed[kept], mutual[np.ix_(kept, kept)]
 
     # A field that fades out before the surface ends raises no edge waves.
     inside = np.minimum(np.minimum(nodes - nodes[0], nodes[-1] - nodes) / mesh.taper, 1)
-    window = inside - np.sin(2 * np.pi * inside) / (2 * np.pi)
+    window = (inside - np.sin(2 * np.pi * inside) / (2 * np.pi)).astype(np.float32)
     column = line_kernel(k0, mesh.step, mesh.count) + jump * line_kernel(k1, mesh.step, mesh.count)
-    slopes = -solve_toeplitz(column, (np.vstack([radiated, sensed]) * window).astype(np.complex64))
+    sensed = np.vstack([from_surface(k1, one, nodes) for one in boundaries])
+    sensed *= window
+    slopes = solve_toeplitz(-column, sensed)
+    coupling = mutual + 2 * jump * mesh.step * (sensed @ slopes.T)
 
-    upward = line_kernel(k0, mesh.step, mesh.count, scene.height)
-    aloft = -2 * times_toeplitz(upward, slopes).T
-    near = np.abs(nodes - (x.min() + x.max()) / 2) < (np.ptp(x) + scene.offset) / 2 + 8 * mesh.step
-    at_antenna = make_interp_spline(nodes[near], aloft[near], k=5, check_finite=False)
-    unknowns = len(radiated)
-    received = at_antenna(x + scene.offset / 2)[:, :unknowns]
-    incident = jump * at_antenna(x - scene.offset / 2)[:, unknowns:]  # by reciprocity
+    upward = -2 * line_kernel(k0, mesh.step, mesh.count, scene.height)
+    places = np.concatenate([x - scene.offset / 2, x + scene.offset / 2])
+    incident, received = np.hsplit(_at_antennas(upward, slopes, mesh, places), 2)
 
-    coupling = 2 * jump * mesh.step * (sensed * window) @ slopes[:unknowns].T
-    coupling += mutual
-    combined = linalg.solve(np.eye(unknowns) - coupling, incident.T)
-    return np.sum(received * combined.T, axis=1)
+    # Each mode radiates as its opposite senses.
+    turned = np.split(np.arange(len(coupling)), np.cumsum(mesh.modes)[:-1])
+    opposite = np.concatenate([np.roll(one[::-1], 1) for one in turned])
+    response = np.concatenate([one.response for one in boundaries])
+    system = np.eye(response.size) - coupling[:, opposite] * response
+    return jump * response @ (received[opposite] * np.linalg.solve(system, incident))
+
+
+def _at_antennas(
+    upward: ComplexArray, slopes: ComplexArray, mesh: Mesh, x: FloatArray
+) -> ComplexArray:
+    """Each row's field, as (rows, x): by Lagrange's polynomial through that above the nodes."""
+    below, share = np.divmod((x - mesh.start) / mesh.step, 1)
+    nodes = below.astype(np.intp) + STENCIL[:, None]
+    part = range(nodes.min(), nodes.max() + 1)
+    aloft = np.ascontiguousarray(times_toeplitz(upward, slopes, part).T)
+    weights = (_LAGRANGE @ np.vander(share, STENCIL.size).T).astype(aloft.dtype)
+    terms = zip(nodes - part.start, weights[..., None], strict=True)
+    return functools.reduce(np.add, (aloft[at] * weight for at, weight in terms)).T.astype(complex)

@@ -7,57 +7,25 @@ distance of step / (2 pi), which makes the sums accurate to third order in the s
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, linalg, special
 
 from gprhyp_plugin.model.scene import Cylinder
-from gprhyp_plugin.model.units import ComplexArray, FloatArray
-
-TABLE_STEP = 0.02  # radians, or shares of the least distance: a straight line then errs by 5e-5
-
-
-def green(k: complex, distance: FloatArray, order: int = 0) -> ComplexArray:
-    """(i/4) H(k r). The real functions are ten times faster, where the medium has no loss."""
-    if k.imag:
-        return 0.25j * special.hankel1(order, k * distance)
-    first, second = (special.j1, special.y1) if order else (special.j0, special.y0)
-    return 0.25j * first(k.real * distance) - 0.25 * second(k.real * distance)
+from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
+from gprhyp_plugin.physics.fullwave.mom_green import green, tabulated_green
+from gprhyp_plugin.physics.fullwave.toeplitz import fft
 
 
-def own_cell(k: complex, step: float, height: float = 0.0) -> complex:
-    """The Green function that stands for a cell, seen from `height` above its center."""
-    if height < 1e-9 * step:
-        return complex(0.25j - (np.log(k * step / (4 * np.pi)) + np.euler_gamma) / (2 * np.pi))
-    nearness = np.log(-np.expm1(-2 * np.pi * height / step)) / (2 * np.pi)
-    return complex(green(k, np.array(height)) + nearness)
+def _own_cell(k: complex, step: float) -> complex:
+    """The Green function that stands for a cell, seen from its center."""
+    return complex(0.25j - (np.log(k * step / (4 * np.pi)) + np.euler_gamma) / (2 * np.pi))
 
 
 def line_kernel(k: complex, step: float, count: int, height: float = 0.0) -> ComplexArray:
     """The single layer's first column on a flat mesh, where the matrix is Toeplitz."""
-    others = green(k, np.hypot(step * np.arange(1, count), height))
-    return step * np.append(own_cell(k, step, height), others)
-
-
-def solve_toeplitz(column: ComplexArray, rows: ComplexArray) -> ComplexArray:
-    """Solve a symmetric Toeplitz system for each row, by Gohberg and Semencul's formula.
-
-    scipy would repeat Levinson's recursion for every right-hand side.
-    """
-    count = column.size
-    first = linalg.solve_toeplitz((column, column), np.eye(1, count)[0])
-    size = fft.next_fast_len(2 * count)
-    spectrum, total = fft.fft(rows[:, ::-1], size), 0
-    for sign, factor in ((1, first), (-1, np.append(0, first[:0:-1]))):
-        lower = fft.fft(factor, size).astype(spectrum.dtype)
-        upper_part = fft.ifft(spectrum * lower)[:, count - 1 :: -1]
-        total = total + fft.fft(upper_part, size) * (lower * complex(sign / first[0]))
-    return fft.ifft(total)[:, :count]
-
-
-def times_toeplitz(column: ComplexArray, rows: ComplexArray) -> ComplexArray:
-    """Each row times a symmetric Toeplitz matrix, in the rows' own precision."""
-    size = fft.next_fast_len(2 * column.size)
-    ring = np.r_[column, np.zeros(size - 2 * column.size + 1), column[:0:-1]]
-    return fft.ifft(fft.fft(rows, size) * fft.fft(ring).astype(rows.dtype))[:, : column.size]
+    if height < 1e-9 * step:
+        return step * np.append(_own_cell(k, step), green(k, step * np.arange(1, count))[0])
+    column = green(k, np.hypot(step * np.arange(count), height))[0]
+    column[0] += np.log(-np.expm1(-2 * np.pi * height / step)) / (2 * np.pi)  # for its nearness
+    return step * column
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,22 +33,28 @@ class Boundary:
     """A meshed cylinder. Points and normals are complex numbers x + iz.
 
     Its unknowns are the Fourier modes, around it, of the combined field du/dn - i eta u of
-    everything else, which has no interior resonance. `value` and `slope` turn each into the same
-    mode of u and du/dn on it, times a cell's length.
+    everything else, which has no interior resonance. By reciprocity a mode radiates in the pattern
+    in which its opposite senses, and `response` is how strongly. The `points` are only as many as
+    the modes that reach anything else, which are usually far fewer than the cells.
     """
 
     points: ComplexArray
     normals: ComplexArray
     eta: float
-    value: ComplexArray
-    slope: ComplexArray
+    response: ComplexArray
 
     @classmethod
     def of(
-        cls, cylinder: Cylinder, count: int, k0: float, ground: complex, polarization: str
+        cls,
+        cylinder: Cylinder,
+        count: int,
+        modes: int,
+        k0: float,
+        ground: complex,
+        polarization: str,
     ) -> "Boundary":
-        normals = np.exp(2j * np.pi * np.arange(count) / count)
-        radius, k = cylinder.radius, k0 * np.sqrt(ground)
+        normals = np.exp(2j * np.pi * np.arange(modes) / modes)
+        radius, k = cylinder.radius, complex(k0 * np.sqrt(ground))
         eta = abs(k) + 1 / radius
         single, double, hyper = _circle_operators(k, radius, count)
         if cylinder.permittivity is None:
@@ -93,18 +67,26 @@ class Boundary:
         combined = (-hyper - 1j * eta * (0.5 - double)) * value + (
             0.5 + double - 1j * eta * single
         ) * slope
-        cell = 2 * np.pi * radius / count
+        value, slope = (np.array([value, slope]) / combined)[:, _orders(modes)]
+        plain, normal = _passing_field(k, radius, modes)
+        response = (value * normal - slope * plain) / (normal - 1j * eta * plain)
         points = cylinder.x - 1j * cylinder.depth + radius * normals
-        return cls(points, normals, eta, cell * value / combined, cell * slope / combined)
+        return cls(points, normals, eta, 2 * np.pi * radius / modes * response)
 
-    def radiated(self, plain: np.ndarray, normal: np.ndarray) -> ComplexArray:
-        """By each mode, from what a source and a dipole at each point radiate. Those are rows."""
-        of_slope, of_value = (fft.ifft(one, axis=0, norm="ortho") for one in (plain, normal))
-        return self.value[:, None] * of_value - self.slope[:, None] * of_slope
 
-    def sensed(self, field: ComplexArray) -> ComplexArray:
-        """The modes of a field that has a row for each point."""
-        return fft.fft(field, axis=0, norm="ortho")
+def _passing_field(k: complex, radius: float, modes: int) -> ComplexArray:
+    """The modes of a field and of its normal derivative around a circle, for a source outside.
+    Their ratio is the same wherever that lies. This one is just near enough to raise them all."""
+    count = 4 * modes  # so that no alias drowns the slight slope around a thin wire
+    normals = np.exp(2j * np.pi * np.arange(count) / count)
+    apart = radius * (normals - np.exp(8 / modes))
+    plain, first = green(k, np.abs(apart))
+    return fft([plain, first * (apart * normals.conj()).real / np.abs(apart)])[:, _orders(modes)]
+
+
+def _orders(count: int) -> IntArray:
+    """Of the modes, as the FFT lists them."""
+    return (np.arange(count) + count // 2) % count - count // 2
 
 
 def _circle_operators(k: complex, radius: float, count: int) -> tuple[ComplexArray, ...]:
@@ -112,42 +94,31 @@ def _circle_operators(k: complex, radius: float, count: int) -> tuple[ComplexArr
     circulant. The last comes from the first by Maue's identity."""
     angles = 2 * np.pi * np.arange(count) / count
     chords, cell = 2 * radius * np.sin(angles[1:] / 2), 2 * np.pi * radius / count
-    single = cell * np.append(own_cell(k, cell), green(k, chords))
-    double = -cell / (2 * radius) * np.append(1 / (2 * np.pi), k * chords * green(k, chords, 1))
-    turns = fft.fftfreq(count, 1 / count) / radius
-    hyper = k**2 * fft.fft(single * np.cos(angles)) - turns**2 * fft.fft(single)
-    return fft.fft(single), fft.fft(double), hyper
+    plain, first = green(k, chords)
+    single = cell * np.append(_own_cell(k, cell), plain)
+    double = cell / (2 * radius) * np.append(-1 / (2 * np.pi), chords * first)
+    single, double, turned = np.fft.fft([single, double, single * np.cos(angles)])
+    return single, double, k**2 * turned - (_orders(count) / radius) ** 2 * single
 
 
-def to_surface(k: complex, boundary: Boundary, x: FloatArray) -> tuple[ComplexArray, ComplexArray]:
-    """The Green function and its normal derivative, as (boundary points, surface points)."""
-    apart = boundary.points[:, None] - x
-    distance = np.abs(apart)
-    facing = (apart * boundary.normals[:, None].conj()).real / distance
-    plain, first = _tabulated(k, distance)
-    return plain, first * facing.astype(np.float32)
-
-
-def _tabulated(k: complex, distance: FloatArray) -> tuple[ComplexArray, ComplexArray]:
-    """The Green function and its derivative by the distance, in single precision, from straight
-    lines between far fewer exact values."""
-    least = float(distance.min())
-    step = TABLE_STEP * min(1 / abs(k), least)
-    knots = least + step * np.arange((distance.max() - least) / step + 2)
-    if knots.size > distance.size / 2:
-        return green(k, distance), -k * green(k, distance, 1)
-    place = (distance - least) / step
-    below = place.astype(np.intp)
-    share = (place - below).astype(np.float32)
-    plain, first = (
-        table.astype(np.complex64) for table in (green(k, knots), -k * green(k, knots, 1))
-    )
-    plain, first = (one.take(below) + share * np.diff(one).take(below) for one in (plain, first))
-    return plain, first
+def from_surface(k: complex, boundary: Boundary, x: FloatArray) -> ComplexArray:
+    """The combined field of a source at each place on the surface, as (modes, places)."""
+    points, normals = boundary.points[:, None], boundary.normals[:, None]
+    distance = points.real - x
+    facing = (distance * normals.real + points.imag * normals.imag).astype(np.float32)
+    distance *= distance
+    distance += points.imag**2
+    np.sqrt(distance, out=distance)
+    facing /= distance.astype(np.float32)
+    plain, first = tabulated_green(k, distance)
+    first *= facing
+    plain *= np.complex64(1j * boundary.eta)
+    first -= plain
+    return fft(first, axis=0)
 
 
 def between(k: complex, seen: Boundary, source: Boundary, mirrored: bool) -> ComplexArray:
-    """The combined field on `seen` that each unknown of `source`, or of its image, radiates."""
+    """The combined field on `seen` of each mode of combined sources on `source` or its image."""
     points, normals = source.points, source.normals
     if mirrored:
         points, normals = points.conj(), normals.conj()
@@ -156,8 +127,8 @@ def between(k: complex, seen: Boundary, source: Boundary, mirrored: bool) -> Com
     at_seen = (apart * seen.normals[:, None].conj()).real / distance
     at_source = (apart * normals.conj()).real / distance
     parallel = (seen.normals[:, None] * normals.conj()).real
-    plain, first = green(k, distance), k * green(k, distance, 1)
-    both = at_seen * at_source * (k**2 * plain - 2 * first / distance) + parallel * first / distance
-    of_value = both - 1j * seen.eta * first * at_source
-    of_slope = -first * at_seen - 1j * seen.eta * plain
-    return seen.sensed(source.radiated(of_slope.T, of_value.T).T)
+    plain, first = tabulated_green(k, distance)
+    both = at_seen * at_source * (k**2 * plain + 2 * first / distance) - parallel * first / distance
+    of_value = both + 1j * seen.eta * first * at_source
+    of_slope = first * at_seen - 1j * seen.eta * plain
+    return fft(fft(of_value - 1j * source.eta * of_slope), axis=0)

@@ -7,7 +7,6 @@ from gprhyp_plugin.model.errors import SettingError, check_array, check_choice, 
 from gprhyp_plugin.model.quantities import Quantity, measured, parsed
 from gprhyp_plugin.model.scene import Scene, check_scene
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
-from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
 
 POLARIZATIONS = ("e", "h")
 
@@ -67,12 +66,13 @@ def scattered_field(
         listed = [frequencies] if isinstance(frequencies, str) else frequencies
         frequencies = [parsed("frequency", one) for one in listed]
     gigahertz = check_list("frequencies (in GHz)", frequencies, at_least=1e-4, at_most=1e3)
+    # Each solver is loaded only for itself, since that can take longer than solving.
     if solver == "harmonic":
+        from gprhyp_plugin.physics.fullwave.harmonic import harmonic_field
+
         if sampling is not None or surface_length is not None:
             raise SettingError("sampling and surface length belong to the mom solver")
         return harmonic_field(scene, positions, gigahertz, polarization)
-    from gprhyp_plugin.physics.fullwave.mom import mom_field
-
     if sampling is not None:
         check_number("sampling", sampling, at_least=3 * np.sqrt(scene.permittivity))
     if scene.layers or any(one.wall or one.conductivity for one in scene.cylinders):
@@ -81,5 +81,7 @@ def scattered_field(
         if surface_length is not None:
             raise SettingError("with layers or walled pipes, the surface is endless and not meshed")
         return pipes_field(scene, positions, gigahertz, polarization, sampling)
+    from gprhyp_plugin.physics.fullwave.mom import mom_field
+
     length = None if surface_length is None else measured("surface_length", surface_length, above=0)
     return mom_field(scene, positions, gigahertz, polarization, sampling, length)

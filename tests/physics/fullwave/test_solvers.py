@@ -92,6 +92,22 @@ def test_mom_is_free_of_interior_resonances(polarization, size):
     assert apart(moments, exact) < 0.01
 
 
+@pytest.mark.parametrize("polarization", "eh")
+@pytest.mark.parametrize("permittivity", [None, 1.5, 80])
+def test_mom_holds_a_wire_far_thinner_than_the_wave(permittivity, polarization):
+    scene = gh.Scene(permittivity=4, cylinders=[gh.Cylinder(0, 0.3, 3e-4, permittivity)])
+    exact, moments = (
+        gh.scattered_field(scene, X, [0.05, 0.3], s, polarization) for s in ("harmonic", "mom")
+    )
+    assert max(map(apart, moments, exact)) < 0.005
+
+
+def test_mom_keeps_the_order_of_frequencies_and_positions_on_a_long_line():
+    x, f = np.array([6, -0.1, 0.3, -6, 0.3]), np.roll(np.linspace(1.5, 3.5, 21), 5)
+    exact, moments = (gh.scattered_field(gh.scenario(3), x, f, s) for s in ("harmonic", "mom"))
+    assert apart(moments, exact) < 0.003
+
+
 def test_free_space_is_the_textbook_series():
     scene = gh.Scene(permittivity=1, height=0.2, cylinders=[gh.Cylinder(0, 0.1, 0.05)])
     k, m = 2 * np.pi * 2 / 0.299792458, np.arange(-15, 16)[:, None]
@@ -112,6 +128,12 @@ def test_a_scene_too_large_is_refused_with_its_size(solver):
     scene = gh.Scene(permittivity=9, cylinders=[gh.Cylinder(0, 1, 400)])
     with pytest.raises(gh.InputError, match=r"would need [\d,.]+ GB"):
         gh.simulate(scene, [0, 0.1], solver, band="paper")
+
+
+@pytest.mark.parametrize("mesh", [{"sampling": 1e30}, {"surface_length": 1e12}])
+def test_a_mesh_too_large_is_refused_at_once(mesh):
+    with pytest.raises(gh.InputError, match="would need"):
+        gh.scattered_field(gh.scenario(1), X, 2, "mom", **mesh)
 
 
 def test_noise_is_seeded_and_scaled_to_the_echo():
