@@ -1,6 +1,8 @@
 import os
+import statistics
 import subprocess
 import sys
+import time
 from functools import partial
 
 import joblib
@@ -12,12 +14,18 @@ from gprhyp_plugin.simulation.fdtd.cylinders import lay_out
 from gprhyp_plugin.simulation.fdtd.own_runs import open_model
 from gprhyp_plugin.simulation.own_model import solve
 
-X, FREQUENCIES = np.linspace(-1, 1, 81), np.linspace(1.5, 3.5, 41)
+POSITIONS = 81
 TRACE = DATA / "reference/scenario1_trace.in"
-CALL = (
-    "import numpy as np, gprhyp_plugin as gh; gh.scattered_field(gh.scenario(1), "
-    "np.linspace(-1, 1, 81), np.linspace(1.5, 3.5, 41), {!r})"
-)
+PROCESSES = 7
+# The clock starts before the names are looked up, since that loads the solver.
+FIRST_CALL = f"""
+import resource, sys, time
+import numpy as np, gprhyp_plugin as gh
+x, frequencies = np.linspace(-0.5, 0.5, {POSITIONS}), np.linspace(1.5, 3.5, 41)
+start = time.perf_counter()
+gh.scattered_field(gh.scenario(1), x, frequencies, sys.argv[1])
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
 DECK_TRACES = 80
 DECK = """\
 #title: a deck with an overlay
@@ -46,19 +54,37 @@ def solvers(folder):
     text = (
         TRACE.read_text()
         if TRACE.exists()
-        else lay_out(gh.scenario(1), X[40:41], 2.5, "e", 0.002).model("trace", "").text
+        else lay_out(gh.scenario(1), np.zeros(1), 2.5, "e", 0.002).model("trace", "").text
     )
     for core in range(cores):
         (folder / f"trace{core}.in").write_text(text)
 
     calls = [[sys.executable, "-m", "gprMax", folder / f"trace{k}.in"] for k in range(cores)]
-    whole = timed(partial(_side_by_side, calls), 2)[0] * X.size / cores
+    whole = timed(partial(_side_by_side, calls), 2)[0] * POSITIONS / cores
     model = "the reference" if TRACE.exists() else "our own"
     yield f"gprMax: {whole:.0f} s, scaled from {cores} traces of {model} model"
     for solver in ("mom", "harmonic"):
-        seconds, _ = timed(partial(gh.scattered_field, gh.scenario(1), X, FREQUENCIES, solver), 10)
-        _, memory = process([sys.executable, "-c", CALL.format(solver)], 1)
-        yield f"{solver}: {seconds:.3f} s, {whole / seconds:.0f} times faster, {memory:.2f} GB"
+        runs = [_plain_program(solver) for _ in range(PROCESSES)]
+        call, program, memory = map(statistics.median, zip(*runs, strict=True))
+        yield (
+            f"{solver}: first call {call:.3f} s, {whole / call:.0f} times faster; whole process "
+            f"{program:.2f} s, {whole / program:.0f} times faster, {memory:.2f} GB "
+            f"(medians of {PROCESSES} fresh processes)"
+        )
+
+
+def _plain_program(solver: str) -> tuple[float, float, float]:
+    """The seconds of its first call and of its whole process, and its peak memory in GB."""
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.endswith("_THREADS") and name != "PYTHONDONTWRITEBYTECODE"
+    }
+    start = time.perf_counter()
+    printed = subprocess.check_output([sys.executable, "-c", FIRST_CALL, solver], env=environment)
+    seconds = time.perf_counter() - start
+    call, memory = map(float, printed.split())
+    return call, seconds, memory / (1e9 if sys.platform == "darwin" else 1e6)
 
 
 def own_model(folder):
