@@ -24,10 +24,10 @@ from gprhyp_plugin.runtime.threads import in_threads
 
 PER_GROUND_WAVELENGTH = 10  # the paper's 20 points a free-space wavelength, at permittivity 4
 SIDE_BY_SIDE = 1e9  # bytes, for all frequencies that are solved at once
-NEGLIGIBLE = 1e-4  # of the strongest mode's field outside its cylinder
+NEGLIGIBLE = 1e-3  # of the strongest mode's field outside its cylinder, at the usual sampling
 FEWEST = 16  # cells around a cylinder, and modes
 STENCIL = np.arange(-4, 6)  # the nodes from which an antenna's field is interpolated
-WORTH_THREADS = 3e8  # bytes, summed over the frequencies; less is done before threads would pay
+WORTH_THREADS = 4e8  # bytes, summed over the frequencies; less is done before threads would pay
 _LAGRANGE = np.linalg.inv(np.vander(STENCIL)).T
 
 
@@ -120,7 +120,7 @@ def _mesh(
         cell = min(shortest / PER_GROUND_WAVELENGTH, clearance / 1.5)
         cells = max(math.ceil(refinement * max(2 * np.pi * cylinder.radius / cell, FEWEST)), 4)
         around.append(cells)
-        modes.append(_modes(k, cylinder.radius, clearance, cells))
+        modes.append(_modes(k, cylinder.radius, clearance, cells, refinement))
 
     count = int((high - low + 2 * margin) / step) + 1
     if length is None:
@@ -129,7 +129,7 @@ def _mesh(
     return Mesh(start, step, count, 0.6 * margin, tuple(around), tuple(modes))
 
 
-def _modes(k: complex, radius: float, clearance: float, cells: int) -> int:
+def _modes(k: complex, radius: float, clearance: float, cells: int, refinement: float) -> int:
     """Most modes vary so quickly around their cylinder that they fade within its clearance.
     These are the others, by the WKB estimate of that fading."""
 
@@ -140,8 +140,10 @@ def _modes(k: complex, radius: float, clearance: float, cells: int) -> int:
         )
         return inner - outer
 
+    # A finer mesh errs less, by the cube, and so must what is left out.
+    enough = faded(0) - math.log(NEGLIGIBLE) + 3 * math.log(max(refinement, 1))
     orders = range(min(cells // 2, sys.maxsize))
-    last = bisect.bisect(orders, faded(0) - math.log(NEGLIGIBLE), key=faded)
+    last = bisect.bisect(orders, enough, key=faded)
     return min(fast_length(max(2 * last, FEWEST)), cells)
 
 

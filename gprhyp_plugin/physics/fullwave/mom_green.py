@@ -32,15 +32,21 @@ def _far_series() -> ComplexArray:
 _NEAR_SERIES, _FAR_SERIES = _near_series(), _far_series()
 
 
+def _summed(series: ComplexArray, turn: complex, sizes: FloatArray) -> ComplexArray:
+    """Each row's power series at `turn` times `sizes`. The powers are real, which is faster."""
+    terms = np.ascontiguousarray((series * turn ** np.arange(series.shape[1])).T)
+    return (np.vander(sizes, len(terms), increasing=True) @ terms.view(float)).view(complex).T
+
+
 def _envelopes(k: complex, distance: FloatArray) -> ComplexArray:
     """Both functions over exp(i k r), as (2, distances)."""
-    values, near = np.empty((2, distance.size), complex), abs(k) * distance < FAR
-    far = distance[~near]
-    powers = np.vander(1 / (k * far), FAR_TERMS, increasing=True)
-    values[:, ~near] = _FAR_SERIES / k**0.5 @ powers.T * far**-0.5
-    if near.any():
-        z = k * distance[near]
-        j0, j1, rest0, rest1 = _NEAR_SERIES @ np.vander(-z * z / 4, NEAR_TERMS, increasing=True).T
+    sizes, turn = abs(k) * distance, k / abs(k)
+    near, inverse = np.flatnonzero(sizes < FAR), 1 / np.maximum(sizes, FAR)
+    values = np.empty((2, distance.size), complex)
+    np.multiply(_summed(_FAR_SERIES / turn**0.5, 1 / turn, inverse), np.sqrt(inverse), out=values)
+    if near.size:
+        z = turn * sizes[near]
+        j0, j1, rest0, rest1 = _summed(_NEAR_SERIES, -(turn**2) / 4, sizes[near] ** 2)
         factor = 1 + 2j / np.pi * np.log(z / 2)
         h0 = factor * j0 - 1j / np.pi * rest0
         h1 = (factor * j1 - 1j / np.pi * rest1) * z / 2 - 2j / np.pi / z

@@ -7,7 +7,7 @@ import numpy as np
 
 from gprhyp_plugin.model.units import ComplexArray
 
-RESIDUAL = 1e-7  # what single precision can hold
+RESIDUAL = 1e-6  # about what the rows' single precision can hold
 MOST_STEPS = 100  # of conjugate gradients, which usually take ten to twenty
 
 # With its default scaling, numpy takes nine times as long in single precision.
