@@ -10,6 +10,7 @@ import cmath
 import functools
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,12 @@ from gprhyp_plugin.model.errors import SettingError
 from gprhyp_plugin.model.scene import Cylinder, Scene
 from gprhyp_plugin.model.units import VACUUM_PERMITTIVITY, C, ComplexArray, FloatArray
 from gprhyp_plugin.physics.fullwave.mom_kernels import Boundary, between, from_surface, line_kernel
-from gprhyp_plugin.physics.fullwave.toeplitz import fast_length, solve_toeplitz, times_toeplitz
+from gprhyp_plugin.physics.fullwave.toeplitz import (
+    fast_length,
+    first_of_inverse,
+    solve_toeplitz,
+    times_toeplitz,
+)
 from gprhyp_plugin.runtime.memory import check_memory
 from gprhyp_plugin.runtime.threads import in_threads
 
@@ -68,7 +74,9 @@ def mom_field(
     sizes = [mesh.bytes + 128.0 * sum(mesh.modes) * x.size for mesh in meshes]
     largest = max(sizes)
     check_memory(largest, "the method of moments", "use a lower --sampling or the harmonic solver")
-    solve = functools.partial(_solve, scene, cylinders, x, polarization)
+    solve = functools.partial(
+        _solve, functools.lru_cache(8)(_surface), scene, cylinders, x, polarization
+    )
     most = int(SIDE_BY_SIDE / largest) if sum(sizes) > WORTH_THREADS else 1
     # The largest first: the others then fit into its memory, and fresh pages are slow.
     order = np.argsort(sizes)[::-1]
@@ -124,7 +132,7 @@ def _mesh(
 
     count = int((high - low + 2 * margin) / step) + 1
     if length is None:
-        count = fast_length(count)
+        count = fast_length(count, bits=5)  # in coarse steps, which frequencies then share
     start = (low + high - (count - 1) * step) / 2
     return Mesh(start, step, count, 0.6 * margin, tuple(around), tuple(modes))
 
@@ -147,7 +155,15 @@ def _modes(k: complex, radius: float, clearance: float, cells: int, refinement: 
     return min(fast_length(max(2 * last, FEWEST)), cells)
 
 
+def _surface(phase: float, ground: complex, jump: complex, count: int) -> ComplexArray:
+    """The first column of its matrix's inverse, for cells of length 1 and of this `phase` in air.
+    Cells usually shrink with the wavelength, so without loss many frequencies have the same."""
+    above, below = (line_kernel(phase * cmath.sqrt(one), 1, count) for one in (1, ground))
+    return first_of_inverse(above + jump * below)
+
+
 def _solve(
+    surface: Callable[[float, complex, complex, int], ComplexArray],
     scene: Scene,
     cylinders: list[Cylinder],
     x: FloatArray,
@@ -178,10 +194,10 @@ def _solve(
     # A field that fades out before the surface ends raises no edge waves.
     inside = np.minimum(np.minimum(nodes - nodes[0], nodes[-1] - nodes) / mesh.taper, 1)
     window = (inside - np.sin(2 * np.pi * inside) / (2 * np.pi)).astype(np.float32)
-    column = line_kernel(k0, mesh.step, mesh.count) + jump * line_kernel(k1, mesh.step, mesh.count)
+    first = surface(float(f"{k0 * mesh.step:.12g}"), ground, jump, mesh.count) / mesh.step
     sensed = np.vstack([from_surface(k1, one, nodes) for one in boundaries])
     sensed *= window
-    slopes = solve_toeplitz(-column, sensed)
+    slopes = solve_toeplitz(-first, sensed)
     coupling = mutual + 2 * jump * mesh.step * (sensed @ slopes.T)
 
     upward = -2 * line_kernel(k0, mesh.step, mesh.count, scene.height)

@@ -14,9 +14,10 @@ MOST_STEPS = 100  # of conjugate gradients, which usually take ten to twenty
 fft, ifft = partial(np.fft.fft, norm="ortho"), partial(np.fft.ifft, norm="ortho")
 
 
-def fast_length(least: int) -> int:
-    """One a little longer with no prime factor above 11, so that its FFT is fast."""
-    twos = max(least.bit_length() - 8, 0)  # which keep the search short, whatever the length
+def fast_length(least: int, bits: int = 8) -> int:
+    """One a little longer with no prime factor above 11, so that its FFT is fast. Only its
+    leading `bits` are searched, and the rest are zero."""
+    twos = max(least.bit_length() - bits, 0)
     sizes = itertools.count(-(-least >> twos))
     return next(size for size in sizes if (2 * 3 * 5 * 7 * 11) ** 8 % size == 0) << twos
 
@@ -32,13 +33,13 @@ def times_toeplitz(column: ComplexArray, rows: ComplexArray, part: range) -> Com
     return ifft(spectra)[:, count - 1 : lags.size]
 
 
-def solve_toeplitz(column: ComplexArray, rows: ComplexArray) -> ComplexArray:
-    """Solve the system for each row, in the rows' own precision.
+def solve_toeplitz(first: ComplexArray, rows: ComplexArray) -> ComplexArray:
+    """Solve for each row, in the rows' own precision, given the inverse's `first` column x.
 
     By Ammar and Gader's formula, the inverse is (C S' + C' S) / (2 x[0]). C is the circulant and
-    S the skew-circulant matrix of the inverse's first column x.
+    S the skew-circulant matrix of x.
     """
-    first, count = _first_of_inverse(column), column.size
+    count = first.size
     twist = np.exp(1j * np.pi / count * np.arange(count))  # makes a skew-circulant circulant
     circulant, skew = np.fft.fft(first) / (2 * first[0]), np.fft.fft(first * twist)
     pairs = (circulant, np.roll(skew[::-1], 2)), (np.roll(circulant[::-1], 1), skew)
@@ -52,7 +53,7 @@ def solve_toeplitz(column: ComplexArray, rows: ComplexArray) -> ComplexArray:
     return ifft(np.add(terms[0], terms[1], out=spectra))
 
 
-def _first_of_inverse(column: ComplexArray) -> ComplexArray:
+def first_of_inverse(column: ComplexArray) -> ComplexArray:
     """By conjugate gradients for complex symmetric matrices, with the nearest circulant as the
     preconditioner (T. Chan's). Levinson's recursion never stalls, but takes count^2 steps."""
     count, size = column.size, fast_length(2 * column.size)

@@ -28,7 +28,8 @@ def test_toeplitz_matrices_act_as_dense_ones(count, steps, monkeypatch):
         np.random.default_rng(0).normal(size=(3, count)) + 0j,
         linalg.toeplitz(column, column),
     )
-    assert toeplitz.solve_toeplitz(column, rows) @ dense == pytest.approx(rows, abs=1e-5)
+    first = toeplitz.first_of_inverse(column)
+    assert toeplitz.solve_toeplitz(first, rows) @ dense == pytest.approx(rows, abs=1e-5)
     for part in (range(count), range(3, 8)):
         assert toeplitz.times_toeplitz(column, rows, part) == pytest.approx((rows @ dense)[:, part])
 
