@@ -36,7 +36,8 @@ class Curves:
 
     `permittivity` and `radius` are held fixed unless they are None. Where `t` was corrected for
     the parameters `anchor`, `slopes` says how the correction changes with them. `bars` marks
-    the curves that are known to be reinforcing bars'.
+    the curves that are known to be reinforcing bars'. `sines` is a column with the sine of each
+    curve's own crossing angle, if any is slanted.
     """
 
     bounds: ClassVar[Bounds] = Bounds(
@@ -54,6 +55,7 @@ class Curves:
     slopes: FloatArray | None = None
     anchor: FloatArray | None = None
     bars: BoolArray | None = None
+    sines: FloatArray | None = None
 
     def __len__(self) -> int:
         return len(self.x)
@@ -73,6 +75,14 @@ class Curves:
         return replace(self, t=self.t - change, slopes=None, anchor=None)
 
     @property
+    def across(self) -> Antenna:
+        """With the part of the offset that lies across each cylinder, which may be a column."""
+        if self.sines is None:
+            return self.antenna
+        own = self.antenna
+        return Antenna(own.height, own.offset * self.sines, own.polarization, own.type)  # type: ignore[arg-type]
+
+    @property
     def counts(self) -> IntArray:
         return self.used.sum(axis=1)
 
@@ -83,15 +93,15 @@ class Curves:
         return free
 
     def physical(self, parameters: FloatArray) -> tuple[FloatArray, ...]:
-        """x, cover, radius and index, each as a column."""
-        x, cover, index, size = parameters.T[: SIZE + 1, :, None]
+        """x, cover, radius and index, each as a column. Any axes before the rows' stay."""
+        x, cover, index, size = (parameters[..., k, None] for k in (X, COVER, INDEX, SIZE))
         cover = np.exp(cover)
         radius = cover * np.expm1(size) if self.radius is None else np.full_like(x, self.radius)
         return x, cover, radius, np.exp(index)
 
     def paths(self, parameters: FloatArray) -> Path:
         x, cover, radius, index = self.physical(parameters)
-        return shortest_path(self.x - x, cover, radius, Ground(index), self.antenna)
+        return shortest_path(self.x - x, cover, radius, Ground(index), self.across)
 
     def linearized(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The model's times at the picks, and their derivatives by the parameters."""

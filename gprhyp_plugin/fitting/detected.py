@@ -85,12 +85,8 @@ def interpret(
     antenna, held = prepared.section.at_right_angles(settings.sine).antenna, None
     if before and settings.layer:  # then it is one medium's, and no curve's mean
         held, settings = settings.permittivity, replace(settings, permittivity=None)
-    sines = np.array([_sine(found) for found in detections])
-    batches = [
-        _batch(alike[numbers], detections, antenna, settings)
-        for alike in (np.flatnonzero(sines == sine) for sine in np.unique(sines))
-        for numbers in grouped([detections[k].arrivals.x.size for k in alike])
-    ]
+    sizes = [found.arrivals.x.size for found in detections]
+    batches = [_batch(numbers, detections, antenna, settings) for numbers in grouped(sizes)]
     if before and held:
         starts = np.vstack([np.zeros((0, 4)), *(batch.parameters for batch in batches)])
         before = Layering(before, antenna, settings.sine).holding(starts, held)
@@ -203,16 +199,17 @@ def _batch(
     numbers: IntArray, detections: list[Detection], antenna: Antenna, settings: Settings
 ) -> _Batch:
     mine = [detections[number] for number in numbers]
-    sine = _sine(mine[0])
+    sines = np.array([_sine(one) for one in mine])
     x = [
         one.curve.x + sine * (one.arrivals.x - one.curve.x) if one.crossing else one.arrivals.x
-        for one in mine
+        for one, sine in zip(mine, sines, strict=True)
     ]
-    antenna = replace(antenna, offset=antenna.offset * sine)
     picked = padded([found.arrivals.t for found in mine])
     curves = Curves(
         padded(x), picked, padding_mask(x), antenna, settings.permittivity, settings.radius
     )
+    if np.any(sines < 1):
+        curves = replace(curves, sines=sines[:, None])
     return _Batch(numbers, mine, curves, picked, picked, first_guess(curves))
 
 
@@ -247,10 +244,10 @@ def _corrected(
     relief: Relief | None,
 ) -> Curves:
     curves = replace(batch.curves, t=batch.measured, slopes=None, anchor=None)
-    if settings.sine * _sine(batch.detections[0]) < 1:
+    if settings.sine < 1 or curves.sines is not None:
         # The part of the offset that lies along the cylinder lengthens the path as well.
         _, cover, _, index = curves.physical(batch.parameters)
-        along = acquisition.offset.value**2 - curves.antenna.offset**2
+        along = acquisition.offset.value**2 - curves.across.offset**2
         height = curves.antenna.height
         slower = index**2 * (cover + height / index) / (cover + height * index)
         curves = replace(
@@ -283,8 +280,9 @@ def _errors(batch: _Batch, prepared: Prepared, settings: Settings) -> ErrorModel
     flanks = lags - np.take_along_axis(lags, apex[:, None], axis=1)
     clutter = np.array([[found.arrivals.clutter] for found in batch.detections])
     errors = survey_errors(prepared, settings, batch.parameters, flanks, clutter, short)
-    if crossings := [found.crossing for found in batch.detections if found.crossing]:
-        *_, angle, error = np.radians(crossings).T[..., None]
+    if any(crossings := [found.crossing for found in batch.detections]):
+        slants = [(one.angle, one.error) if one else (90, 0) for one in crossings]
+        angle, error = np.radians(slants).T[..., None]
         errors = replace(errors, stretch=np.hypot(errors.stretch, 2 * error / np.tan(angle)))
     return errors
 

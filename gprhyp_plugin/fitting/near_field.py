@@ -57,7 +57,7 @@ class NearField:
         if not self.applies:
             return replace(curves, t=curves.t - self.through_air)
         x, cover, radius, index = curves.physical(parameters)
-        depth, antenna = cover + radius / 2, replace(self.antenna, offset=curves.antenna.offset)
+        depth, antenna = cover + radius / 2, replace(self.antenna, offset=curves.across.offset)
 
         def bare(shapes: Shape | None) -> FloatArray:
             return self._bare_lags(curves.x - x, depth, index, frequency, antenna, shapes)

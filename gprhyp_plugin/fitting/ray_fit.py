@@ -46,14 +46,16 @@ def first_guess(curves: Curves) -> FloatArray:
     time = np.sqrt(
         np.maximum(level + slope * apex + bend * apex**2, (EARLIEST_APEX * earliest) ** 2)
     )
+    antenna = curves.across
     if curves.permittivity is not None:
         index = np.full(len(curves), np.sqrt(curves.permittivity))
-    elif curves.antenna.height:
+    elif antenna.height:
         index = np.full(len(curves), GUESS_FROM_AIR)
     else:
-        slowest = SLOWEST * time * C / max(curves.antenna.offset, 1e-9)
+        slowest = SLOWEST * time * C / np.maximum(np.ravel(antenna.offset), 1e-9)
         index = np.clip(np.minimum(C * np.sqrt(bend) / half[:, 0] / 2, slowest), *GUESSED_INDEXES)
-    cover = np.maximum(point_depth(time, Ground(index), curves.antenna), SHALLOWEST * half[:, 0])
+    depth = point_depth(time[:, None], Ground(index[:, None]), antenna)
+    cover = np.maximum(depth, SHALLOWEST * half)[:, 0]
     size = np.full(len(curves), np.log1p(USUAL_RATIO))
     return np.column_stack([middle[:, 0] + apex * half[:, 0], np.log(cover), np.log(index), size])
 

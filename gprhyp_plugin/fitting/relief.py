@@ -25,7 +25,7 @@ def levelled(curves: Curves, parameters: FloatArray, relief: Relief, sine: float
     x, cover, radius, index = curves.physical(parameters)
     depth, t = cover + radius, curves.t
     foot, ahead = relief.place(x / sine), relief.direction(x / sine, FOOTPRINT * depth)
-    for end in (curves.x + side * curves.antenna.offset for side in (-0.5, 0.5)):
+    for end in (curves.x + side * curves.across.offset for side in (-0.5, 0.5)):
         seen = (relief.place(end / sine) - foot) / ahead
         longer = np.hypot(seen.real * sine, depth + seen.imag) - np.hypot(end - x, depth)
         t = t - index / C * longer * ((relief.x[0] <= end / sine) & (end / sine <= relief.x[-1]))

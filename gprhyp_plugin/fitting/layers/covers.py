@@ -70,7 +70,7 @@ class Layering:
     def straightened(self, curves: Curves, parameters: FloatArray) -> Curves:
         x, cover, radius, index = curves.physical(parameters)
         ground = self.shapes(parameters).ground(cover, index)
-        bent = shortest_path(curves.x - x, cover, radius, ground, curves.antenna).time
+        bent = shortest_path(curves.x - x, cover, radius, ground, curves.across).time
         return replace(curves, t=curves.t - bent + curves.paths(parameters).time)
 
     def stretch(self, parameters: FloatArray) -> FloatArray:

@@ -20,14 +20,14 @@ def on_ground(curves: Curves, exact: FloatArray) -> Remark:
 
 
 def no_offset(curves: Curves, exact: FloatArray) -> Remark:
-    below, offset = curves.physical(exact)[1][:, 0] + curves.antenna.height, curves.antenna.offset
-    longer = np.hypot(offset / 2, below) / below
-    return longer > 1 + NOTICEABLE, Notice("assumes_no_offset", offset_m=offset)
+    below = curves.physical(exact)[1] + curves.antenna.height
+    longer = (np.hypot(curves.across.offset / 2, below) / below)[:, 0]
+    return longer > 1 + NOTICEABLE, Notice("assumes_no_offset", offset_m=curves.antenna.offset)
 
 
 def near_vertical(law: str, curves: Curves, exact: FloatArray) -> Remark:
     x, cover, radius, index = curves.physical(exact)
-    geometry = (curves.x - x, cover, radius, Ground(index), curves.antenna)
+    geometry = (curves.x - x, cover, radius, Ground(index), curves.across)
     ratio = LAWS[law](*geometry) / LAWS["m1"](*geometry)
     text = "assumes rays near the vertical, but the picks or the offset reach too far"
     return np.max(np.abs(ratio - 1) * curves.used, axis=1) > NOTICEABLE, text

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 
 from gprhyp_plugin.fitting.curves import Curves, X
 from gprhyp_plugin.fitting.methods.assumptions import near_vertical, point
@@ -24,7 +25,7 @@ def regression(curves: Curves, origin: FloatArray, degree: int, values: FloatArr
     """The polynomial in x - `origin` through `values`, as (degree + 1, curves, 1), lowest first."""
     scale = np.abs(curves.x - origin).max(axis=1, keepdims=True)
     exponents = np.arange(degree + 1)
-    powers = ((curves.x - origin) / scale)[..., None] ** exponents * curves.used[..., None]
+    powers = polyvander((curves.x - origin) / scale, degree) * curves.used[..., None]
     scaled = np.linalg.pinv(powers) @ (values * curves.used)[..., None]
     return (scaled[..., 0] / scale**exponents).T[..., None]
 
@@ -105,7 +106,7 @@ def taylor_hyperbola(curves: Curves, exact: FloatArray) -> Solutions:
     best = from_series_at_apex(terms)
     best[2] += apex
     if curves.antenna.offset:
-        origin = exact[:, X, None] - curves.antenna.offset / 2
+        origin = exact[:, X, None] - curves.across.offset / 2
         general = from_series(regression(curves, origin, 4, curves.t))
         general[2] += origin
         misfits = [np.nan_to_num(curves.rms(times(one)), nan=np.inf) for one in (general, best)]

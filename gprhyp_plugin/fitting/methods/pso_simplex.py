@@ -1,6 +1,7 @@
 """Giannakis et al. (2022), eq. 4: a particle swarm, then the simplex, on their eqs. 1 to 3."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,10 +34,12 @@ def swarm(cost: Callable[[FloatArray], FloatArray], dimensions: int) -> FloatArr
     return own_best[own_cost.argmin()]
 
 
-def _fit_one(curves: Curves, x: FloatArray, t: FloatArray) -> FloatArray:
-    """x, cover, radius and permittivity."""
+def _fit_one(curves: Curves) -> FloatArray:
+    """x, cover, radius and permittivity of its only curve."""
     from scipy.optimize import minimize
 
+    x, t, antenna = curves.x[curves.used], curves.t[curves.used], curves.antenna
+    antenna = replace(antenna, offset=np.ravel(curves.across.offset).item())
     deepest = C * t.min() / 2
     low = np.array([x[0] - np.ptp(x) / 4, 1e-4, 0, 1])
     high = np.array([x[-1] + np.ptp(x) / 4, deepest, max(deepest, np.ptp(x)), WATER])
@@ -50,7 +53,7 @@ def _fit_one(curves: Curves, x: FloatArray, t: FloatArray) -> FloatArray:
 
     def cost(unit: FloatArray) -> FloatArray:
         x0, cover, radius, permittivity = unpack(unit).T[..., None]
-        times = ground_coupled_time(x - x0, cover, radius, Ground.of(permittivity), curves.antenna)
+        times = ground_coupled_time(x - x0, cover, radius, Ground.of(permittivity), antenna)
         return np.sum((times - t) ** 2, axis=-1)
 
     best = swarm(cost, int(free.sum()))
@@ -72,12 +75,9 @@ def _fit_one(curves: Curves, x: FloatArray, t: FloatArray) -> FloatArray:
 
 def pso_simplex(curves: Curves, exact: FloatArray) -> Solutions:
     """It searches from nothing, so `exact` is not used."""
-    rows = zip(curves.x, curves.t, curves.used, strict=True)
-    found = np.array([_fit_one(curves, x[used], t[used]) for x, t, used in rows])
+    found = np.array([_fit_one(curves.rows(slice(k, k + 1))) for k in range(len(curves))])
     x, cover, radius, permittivity = found.T[..., None]
-    times = ground_coupled_time(
-        curves.x - x, cover, radius, Ground.of(permittivity), curves.antenna
-    )
+    times = ground_coupled_time(curves.x - x, cover, radius, Ground.of(permittivity), curves.across)
     values = {"x_m": x, "cover_m": cover, "permittivity": permittivity, "radius_m": radius}
     return Solutions(times, {key: column[:, 0] for key, column in values.items()})
 

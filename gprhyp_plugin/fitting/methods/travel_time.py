@@ -15,7 +15,7 @@ from gprhyp_plugin.fitting.methods.method import (
     cylinder_values,
 )
 from gprhyp_plugin.fitting.ray_fit import first_guess, least_squares
-from gprhyp_plugin.fitting.solver import linearized, solve
+from gprhyp_plugin.fitting.solver import NUDGE, solve
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import FloatArray, IntArray
 from gprhyp_plugin.physics.rays.laws import LAWS, Law
@@ -25,16 +25,22 @@ ON_GROUND = ("ground_coupled", "frontal")
 
 def law_times(law: Law, curves: Curves, parameters: FloatArray) -> FloatArray:
     x, cover, radius, index = curves.physical(parameters)
-    return law(curves.x - x, cover, radius, Ground(index), curves.antenna)
+    return law(curves.x - x, cover, radius, Ground(index), curves.across)
 
 
 def fit_law(law: Law, curves: Curves, start: FloatArray) -> FloatArray:
+    free = curves.free
+    # A law costs little more for five sets of parameters than for one.
+    nudges = NUDGE * np.vstack([np.zeros(free.size), np.eye(free.size)[free]])[:, None]
+
     def problem(parameters: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         some = curves.rows(rows)
-        times, jacobian = linearized(partial(law_times, law, some), parameters, curves.free)
-        return (times - some.t) * some.used, jacobian * some.used[..., None]
+        times = law_times(law, some, parameters + nudges)
+        jacobian = np.zeros((free.size, *some.t.shape))
+        jacobian[free] = (times[1:] - times[0]) * (some.used / NUDGE)
+        return (times[0] - some.t) * some.used, jacobian.transpose(1, 2, 0)
 
-    return solve(problem, start, curves.free, curves.bounds, tolerance=1e-7)[0]
+    return solve(problem, start, free, curves.bounds, tolerance=1e-7)[0]
 
 
 def invert_law(name: str, curves: Curves, exact: FloatArray) -> Solutions:

@@ -1,6 +1,7 @@
 """From an echo's spectrum, less its ray delay, to the lag of its pick."""
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from gprhyp_plugin.model.units import ComplexArray, FloatArray, IntArray
 
@@ -29,8 +30,13 @@ def peak_lags(
         phase = np.unwrap(phase)
         phase -= np.take_along_axis(phase, apex, axis=-1)
     lag = phase / (2 * np.pi)
+    sizes = np.abs(relative)
+    center = sizes @ FREQUENCIES / sizes.sum(axis=-1)
     for _ in range(2):
-        terms = relative * np.exp(-2j * np.pi * lag[..., None] * FREQUENCIES)
-        center = np.abs(terms) @ FREQUENCIES / np.abs(terms).sum(axis=-1)
-        lag = lag + np.angle(terms.sum(axis=-1)) / (2 * np.pi * center)
+        # The frequencies are evenly spaced, so their sum is a polynomial in one turn.
+        turn = np.exp(-2j * np.pi * (FREQUENCIES[1] - FREQUENCIES[0]) * lag)
+        total = polyval(turn, np.moveaxis(relative, -1, 0), tensor=False)
+        lag = lag + np.angle(total * np.exp(-2j * np.pi * FREQUENCIES[0] * lag)) / (
+            2 * np.pi * center
+        )
     return lag + envelope_lags(wavelet)

@@ -10,7 +10,7 @@ import numpy as np
 from gprhyp_plugin.model.antenna import Antenna
 from gprhyp_plugin.model.ground import Ground
 from gprhyp_plugin.model.units import C, FloatArray, Floats
-from gprhyp_plugin.physics.rays.refraction import surface_crossing
+from gprhyp_plugin.physics.rays.refraction import distance, surface_crossing
 
 
 def approximate_crossing(
@@ -27,9 +27,9 @@ def reflection_point(
 
     M1 points at their middle (eq. 8). M2 bisects the angle between them (eq. 11, with d for z).
     """
-    first, second = (1 / np.hypot(down, depth), 1 / np.hypot(up, depth)) if specular else (1, 1)
+    first, second = (1 / distance(down, depth), 1 / distance(up, depth)) if specular else (1, 1)
     across, upward = down * first + up * second, depth * (first + second)
-    length = np.hypot(across, upward)
+    length = distance(across, upward)
     return across / length, upward / length
 
 
@@ -48,8 +48,9 @@ def two_leg_time(
     cross = surface_crossing if exact else approximate_crossing
     down, up = (cross(end, depth, ground, antenna) for end in ends)
     across, upward = reflection_point(down, up, depth, specular)
-    air = np.hypot(ends[0] - down, antenna.height) + np.hypot(ends[1] - up, antenna.height)
-    buried = sum(np.hypot(radius * across - at, depth - radius * upward) for at in (down, up))
+    air = distance(ends[0] - down, antenna.height) + distance(ends[1] - up, antenna.height)
+    aside, below = radius * across, depth - radius * upward
+    buried = distance(aside - down, below) + distance(aside - up, below)
     return (air + ground.index * buried) / C
 
 

@@ -32,7 +32,7 @@ def shortest_path(
     """
     ground = ground.above(cover + radius)
     index, height, offset = ground.index, antenna.height, antenna.offset
-    if not offset:  # the ray then heads straight for the axis
+    if not np.count_nonzero(offset):  # the ray then heads straight for the axis
         ray = leg(x, cover + radius, ground, antenna)
         twice, buried = 2 * index / C, ray.buried - radius
         time = 2 * ray.air / C + twice * buried

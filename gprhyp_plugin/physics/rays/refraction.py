@@ -25,6 +25,11 @@ class Leg(NamedTuple):
         return (self.air + ground.index * self.buried) / C
 
 
+def distance(across: Floats, down: Floats) -> FloatArray:
+    """As `np.hypot`, which guards against overflow and so takes five times as long."""
+    return np.sqrt(across * across + down * down)
+
+
 def surface_crossing(x: FloatArray, depth: Floats, ground: Ground, antenna: Antenna) -> FloatArray:
     """Where the ray from an antenna at `x` to a point `depth` below x = 0 enters the ground.
 
@@ -105,7 +110,7 @@ def point_depth(time: Floats, ground: Ground, antenna: Antenna) -> FloatArray:
         return np.asarray(np.interp(time, times, depths, left=0))
     if not antenna.height:
         return np.sqrt(np.maximum(np.square(time * C / index) - antenna.offset**2, 0)) / 2
-    below = np.maximum(time - antenna.surface_time, 0)
+    below = np.maximum(time - np.hypot(2 * antenna.height, antenna.offset) / C, 0)
     depth = below * C / index / 2 + 1e-9
     for _ in range(5):
         ray = leg(np.asarray(antenna.offset / 2), depth, ground, antenna)
