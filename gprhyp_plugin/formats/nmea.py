@@ -30,6 +30,7 @@ SENTENCES = {
     "PTNL,GGK": Fields(4, 8, "0*"),
     "PUBX,00": Fields(3, 8, "NF|TT|"),
 }
+KINDS = re.compile("|".join(f"({start})," for start in SENTENCES))
 MODES = {"RMC": 12, "GLL": 7}  # a later field, which is N where there is no fix
 
 
@@ -40,12 +41,11 @@ def position(sentence: str) -> tuple[float, float, float, float] | None:
 
     body, _, checksum = sentence.strip().lstrip("$").partition("*")
     name = body.upper()
-    fields = next((own for start, own in SENTENCES.items() if re.match(f"{start},", name)), None)
-    if fields is None:
+    if not (kind := KINDS.match(name)):
         return None
-    if checksum and checksum[:2].upper() not in {
-        f"{NMEASentence.checksum(one):02X}" for one in (body, name)
-    }:
+    fields = [*SENTENCES.values()][(kind.lastindex or 0) - 1]
+    sums = (f"{NMEASentence.checksum(one):02X}" for one in (body, name))
+    if checksum and checksum[:2].upper() not in sums:
         return None
     cells = dict(enumerate(cell.strip() for cell in name.split(",")))
     status = cells.get(fields.status, "")

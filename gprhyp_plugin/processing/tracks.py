@@ -84,14 +84,19 @@ def courses_from_gps(
 
 def _even(track: Course, window: float, degree: int) -> tuple[FloatArray, ComplexArray]:
     """The track at even distances, through a polynomial filter over this `window` in m."""
-    from scipy.signal import savgol_filter
-
     count = max(track.along.size, 5)
     along = np.linspace(track.along[0], track.along[-1], count)
     places, size = track.at(along) - track.places[0], round(window / (along[1] - along[0]))
     size = int(np.clip(size // 2 * 2 + 1, 3, (count - 1) // 2 * 2 + 1))
-    parts = savgol_filter([places.real, places.imag], size, degree)
-    return along, track.places[0] + parts[0] + 1j * parts[1]
+    return along, track.places[0] + savitzky_golay(places, size, degree)
+
+
+def savitzky_golay(values: ComplexArray, size: int, degree: int) -> ComplexArray:
+    """As `savgol_filter`, whose package would take longer to load than a site takes to place."""
+    half, powers = size // 2, np.vander(np.linspace(-1, 1, size), degree + 1)
+    fit = np.linalg.pinv(powers)
+    first, last = powers[:half] @ (fit @ values[:size]), powers[-half:] @ (fit @ values[-size:])
+    return np.r_[first, np.convolve(values, fit[-1, ::-1], "valid"), last]
 
 
 def _scatter(track: Course) -> float:

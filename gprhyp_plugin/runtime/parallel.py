@@ -1,11 +1,12 @@
-"""The blocks of one long line on all cores, with a word of how far they are.
+"""The blocks of a long line, or the parts of a site's work, on all cores, with a word of how far they are.
 
 The blocks are the same however many processes there are, and so is the result.
 """
 
 import contextlib
 import importlib
-from collections.abc import Callable, Iterable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -68,6 +69,15 @@ def spread(
     if helpers and helpers.processes != 1 and count >= FEWEST:
         return counted(step, helpers.run(work, blocks), count)
     return counted(step, (work(*block) for block in blocks), count)
+
+
+def meanwhile(work: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]) -> Iterator[Result]:
+    """`work` on the arguments of each task, in their order. Any helpers begin at once, so that the
+    caller can do something else before it takes the results."""
+    helpers = _HELPERS.get()
+    if helpers and helpers.processes != 1 and tasks:
+        return helpers.run(work, tasks)
+    return itertools.starmap(work, tasks)
 
 
 def counted(step: str, items: Iterable[Result], count: int) -> Iterator[Result]:

@@ -39,7 +39,8 @@ class _Search:
         before = np.repeat(np.arange(len(pairs)), sizes)
         within = np.arange(before.size) - np.repeat(np.cumsum(sizes) - sizes, sizes)
         after = order[starts[pairs.second[before]] + within]
-        onward = np.abs(np.angle(pairs.step[after] / pairs.step[before])) < SHARPEST
+        way = pairs.step / np.abs(pairs.step)
+        onward = (way[after] * way.conj()[before]).real > np.cos(SHARPEST)
         before, after = before[onward], after[onward]
         worth = turns(before, after) + gain[after]
         self.before, self.after, self.worth = (k[worth > HOPELESS] for k in (before, after, worth))
@@ -60,18 +61,23 @@ class _Search:
 
     def follow(self, step: int, visited: set[int]) -> tuple[list[int], float]:
         """The sightings after a step, as far as they add to the evidence, and what they add."""
-        rows, sums = list[int](), [0.0]
+        rows, total, most, count = list[int](), 0.0, 0.0, 0
         while True:
-            options = np.arange(self.starts[step], self.starts[step + 1])
-            values = self.worth[options] + self.ahead[self.after[options]]
-            ranked = options[np.argsort(-values)[: np.count_nonzero(values > 0)]].tolist()
-            turn = next((k for k in ranked if self.pairs.second[self.after[k]] not in visited), -1)
-            if turn < 0 or sums[-1] + self.worth[turn] < max(sums) + HOPELESS:
-                return rows[: int(np.argmax(sums))], max(sums)
-            step = self.after[turn]
-            rows.append(int(self.pairs.second[step]))
-            visited.add(rows[-1])
-            sums.append(sums[-1] + self.worth[turn])
+            first, last = self.starts[step : step + 2].tolist()
+            after = self.after[first:last]
+            values = self.worth[first:last] + self.ahead[after]
+            for turn in (-values).argsort()[: np.count_nonzero(values > 0)].tolist():
+                if (row := int(self.pairs.second[after[turn]])) not in visited:
+                    break
+            else:
+                return rows[:count], most
+            step, total = int(after[turn]), total + float(self.worth[first + turn])
+            if total < most + HOPELESS:
+                return rows[:count], most
+            rows.append(row)
+            visited.add(row)
+            if total > most:
+                most, count = total, len(rows)
 
 
 def chains_of(
@@ -123,13 +129,14 @@ def _with_those_between(
     step = np.diff(seen.place[rows])[np.searchsorted(along, at).clip(1, rows.size - 1) - 1]
     # A line that runs along the object sees those that cross it.
     away[np.abs(np.sin(np.angle(step / seen.heading[near]))) < FLATTEST] = np.inf
-    places, found = list(along), list(rows)
-    for k in np.argsort(np.hypot(away, delay)):
-        # A line sees an object once at each place.
-        twice = (seen.line[found] == seen.line[near[k]]) & (
-            np.abs(seen.x[found] - seen.x[near[k]]) < 2 * seen.wavelength[near[k]]
-        )
-        if np.hypot(away[k], delay[k]) < np.sqrt(2) and not twice.any():
-            places.append(at[k])
-            found.append(near[k])
-    return np.array(found)[np.argsort(places, kind="stable")]
+    misfit = np.hypot(away, delay)
+    order = np.argsort(misfit)[: np.count_nonzero(misfit < np.sqrt(2))]
+    near, at, every = near[order], at[order], np.r_[rows, near[order]]
+    # A line sees an object once at each place.
+    twice = (seen.line[every] == seen.line[near, None]) & (
+        np.abs(seen.x[every] - seen.x[near, None]) < 2 * seen.wavelength[near, None]
+    )
+    taken = np.arange(every.size) < rows.size
+    for k in np.flatnonzero(~twice[:, : rows.size].any(axis=1)):
+        taken[rows.size + k] = not twice[k, taken].any()
+    return every[taken][np.argsort(np.r_[along, at][taken], kind="stable")]

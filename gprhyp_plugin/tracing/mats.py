@@ -7,15 +7,17 @@ nothing runs. So each likely direction is traced as a whole, and the sightings g
 import itertools
 from collections import Counter
 from dataclasses import dataclass, replace
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
 from gprhyp_plugin.model.units import FloatArray, IntArray
+from gprhyp_plugin.runtime.parallel import meanwhile
 from gprhyp_plugin.tracing.chains import Chain, chains_of
 from gprhyp_plugin.tracing.net import Net
-from gprhyp_plugin.tracing.pairs import SEEN_FROM, Pairs, Scatter, normal, pairs_of, with_strays
+from gprhyp_plugin.tracing.pairs import SEEN_FROM, Pairs, Scatter, pairs_of, with_strays
 from gprhyp_plugin.tracing.sightings import Sightings
 
 FEWEST_BARS, FEWEST_SIGHTINGS = 4, 3  # of a mat, and of most of its bars
@@ -29,6 +31,7 @@ IN_A_MAT, NEW_BAR = 1.0, 3.0  # nats: for each step, since bars go on, and again
 TIED = 0.8  # of the best direction's evidence: the lines cannot tell it from one with more
 FALSE = 2.0  # times a mat's evidence: where other chains make more of its sightings, it is none
 BARS_SEEN_FROM = np.sin(np.radians([30, 55]))  # a thin bar answers only to the field along it
+MANY = 10_000  # steps, from which other processes trace the directions
 AT_RIGHT_ANGLES = np.radians(4)
 LAP = (0.15, 4.0)  # a step in time between two sheets: in periods, and times a bar's usual one
 
@@ -64,10 +67,11 @@ def find_mats(seen: Sightings, net: Net, scatter: Scatter) -> list[Mat]:
     pairs, tried = pairs_of(seen, net, scatter, BARS_SEEN_FROM), dict[float, _Trial]()
     while True:
         pairs = pairs.where(free[pairs.first] & free[pairs.second])
-        tried = {
-            azimuth: tried[azimuth] if azimuth in tried else _traced(seen, pairs, azimuth, net)
-            for azimuth in _directions(pairs)
-        }
+        directions = _directions(pairs)
+        new = [(seen, pairs, k, len(net.courses)) for k in directions if k not in tried]
+        trials = meanwhile(_traced, new) if len(pairs) > MANY else itertools.starmap(_traced, new)
+        tried |= {task[2]: trial for task, trial in zip(new, trials, strict=True)}
+        tried = {azimuth: tried[azimuth] for azimuth in directions}
         found = [
             mat
             for mat, _ in tried.values()
@@ -103,24 +107,22 @@ def off_azimuth(direction: np.ndarray | complex, azimuth: float) -> FloatArray:
     return np.angle((direction * np.exp(-1j * azimuth)) ** 2) / 2
 
 
-def _traced(seen: Sightings, pairs: Pairs, azimuth: float, net: Net) -> _Trial:
-    def by_direction(pairs: Pairs) -> FloatArray:
-        error = pairs.error / np.abs(pairs.step)
-        return np.log(with_strays(off_azimuth(pairs.step, azimuth), error, CROOKED) + 1e-300)
-
+def _traced(seen: Sightings, pairs: Pairs, azimuth: float, lines: int) -> _Trial:
+    error = pairs.error / np.abs(pairs.step)
+    by_direction = np.log(with_strays(off_azimuth(pairs.step, azimuth), error, CROOKED) + 1e-300)
     # A line that runs along the bars shows those that cross them.
     crossed = np.abs(np.sin(off_azimuth(seen.heading, azimuth))) > SEEN_FROM[0]
-    pairs = pairs.where((by_direction(pairs) > -2) & crossed[pairs.first] & crossed[pairs.second])
-    gain = pairs.evidence + pairs.by_delay + by_direction(pairs) + IN_A_MAT
+    pairs = replace(pairs, evidence=pairs.evidence + pairs.by_delay + by_direction + IN_A_MAT)
+    pairs = pairs.where((by_direction > -2) & crossed[pairs.first] & crossed[pairs.second])
+    angle, error = np.angle(pairs.step), pairs.error / np.abs(pairs.step)
 
     def turns(before: IntArray, after: IntArray) -> FloatArray:
         """A bar does not zigzag between its neighbors."""
-        turn = np.angle(pairs.step[after] / pairs.step[before])
-        error = sum(pairs.error[k] / np.abs(pairs.step[k]) for k in (before, after)) + CROOKED
-        return np.log(normal(turn, error) / normal(0, error) + 1e-300)
+        turn = np.pi - np.abs(np.pi - np.abs(angle[after] - angle[before]))
+        return -0.5 * (turn / (error[before] + error[after] + CROOKED)) ** 2
 
-    chains = chains_of(seen, pairs, gain, turns, NEW_BAR)
-    bars = _side_by_side(seen, chains, azimuth, min(FEWEST_SIGHTINGS, len(net.courses)))
+    chains = chains_of(seen, pairs, pairs.evidence, turns, NEW_BAR)
+    bars = _side_by_side(seen, chains, azimuth, min(FEWEST_SIGHTINGS, lines))
     evidence = np.zeros(len(seen))
     for one in chains:
         evidence[one.rows] = one.evidence / one.rows.size
@@ -154,10 +156,9 @@ def _sheets(seen: Sightings, bars: list[Chain]) -> list[Chain]:
 def _lasting_steps(seen: Sightings, rows: IntArray) -> FloatArray:
     """From each sighting of a bar to the next, the change in time that the next ones keep, over
     the least that shows a lap."""
-    times, steps = seen.time[rows], np.diff(seen.time[rows])
+    times, steps = seen.time[rows].tolist(), np.diff(seen.time[rows])
     sides = [
-        np.median(times[k : k + FEWEST_SIGHTINGS])
-        - np.median(times[max(k - FEWEST_SIGHTINGS, 0) : k])
+        median(times[k : k + FEWEST_SIGHTINGS]) - median(times[max(k - FEWEST_SIGHTINGS, 0) : k])
         for k in range(1, rows.size)
     ]
     least = max(LAP[0] * seen.period[rows[0]], LAP[1] * float(np.median(np.abs(steps))))

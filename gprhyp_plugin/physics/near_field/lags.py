@@ -36,7 +36,6 @@ def peak_lags(
         # The frequencies are evenly spaced, so their sum is a polynomial in one turn.
         turn = np.exp(-2j * np.pi * (FREQUENCIES[1] - FREQUENCIES[0]) * lag)
         total = polyval(turn, np.moveaxis(relative, -1, 0), tensor=False)
-        lag = lag + np.angle(total * np.exp(-2j * np.pi * FREQUENCIES[0] * lag)) / (
-            2 * np.pi * center
-        )
+        total *= np.exp(-2j * np.pi * FREQUENCIES[0] * lag)
+        lag = lag + np.angle(total) / (2 * np.pi * center)
     return lag + envelope_lags(wavelet)
