@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from gprhyp_plugin._version import __version__
 from gprhyp_plugin.delivery import kept_site
-from gprhyp_plugin.delivery.lines import deliver, written_under
+from gprhyp_plugin.delivery.lines import Shared, deliver, written_under
 from gprhyp_plugin.formats.atomic import Tell, digest_of, encoded, file_digest, write_bytes
 from gprhyp_plugin.model.folders import EDITS, PROJECT, RESULT
 from gprhyp_plugin.model.notices import Notice
@@ -27,7 +27,7 @@ from gprhyp_plugin.reports.stored import Stored
 from gprhyp_plugin.reports.wording import listed
 from gprhyp_plugin.runtime.parallel import Report, with_helpers
 from gprhyp_plugin.steps.chain import packages_of
-from gprhyp_plugin.workflows.config import SITE_KEYS, chosen
+from gprhyp_plugin.workflows.config import REPORT_KEYS, SITE_KEYS, chosen
 from gprhyp_plugin.workflows.editing.history import History, UnreadableEditsError, Which, edit_files
 from gprhyp_plugin.workflows.editing.line import LineEditor
 from gprhyp_plugin.workflows.grid import GridResult, check_all_given, fit_for_a_grid, grid_of
@@ -35,8 +35,8 @@ from gprhyp_plugin.workflows.site.jobs import Job, jobs_of
 from gprhyp_plugin.workflows.site.lines import SiteLine, edits_of
 from gprhyp_plugin.workflows.site.record import SITE, STEPS, Record
 from gprhyp_plugin.workflows.site.result import Site
-from gprhyp_plugin.workflows.site.run import Run, checked, run_site
-from gprhyp_plugin.workflows.site.workers import workers
+from gprhyp_plugin.workflows.site.run import Run, checked, run_again, run_site
+from gprhyp_plugin.workflows.site.workers import process_count, workers
 
 if TYPE_CHECKING:
     from gprhyp_plugin.workflows.editing.objects import ObjectEditor
@@ -82,20 +82,24 @@ class Delivery:
         if len(jobs) > 1 and not is_project(folder) and any(k.whole for k in self.project.lines):
             with failing_to_write(folder):
                 remember(self.project, self.tell)  # so that update can finish a first run
-        common = self._digest(leaving=(*SITE_KEYS, "pdf", "volume", "conclusions"))
-        finish = functools.partial(deliver, shown, common)
-        helpers = with_helpers(processes, report) if len(jobs) == 1 else contextlib.nullcontext()
-        kept = self._kept_file
-        with self._drafting() as (draft, used):
-            with helpers, workers(processes, scheduler) as spread:
-                run = run_site(jobs, site, spread, finish, report)
+        finish, kept = functools.partial(deliver, shown, self._shared), self._kept_file
+        found = self.found_before() if all(k.whole for k in self.project.present) else None
+        if len(jobs) == 1:
+            helpers = with_helpers(processes, report)
+        else:  # the lines' workers also share the tracing and the maps
+            count = 1 if scheduler else process_count(processes, len(jobs))
+            helpers = with_helpers(count, lambda *_: None)
+        with self._drafting() as (draft, used), helpers:
+            with workers(processes, scheduler) as spread:
+                again = len(jobs) > 1 and found and run_again(*found, spread, finish, report)
+                run = again or run_site(jobs, site, spread, finish, report)
             edited, objects = self._with_edited_objects(run.site, used)
             if len(run.site.listed) > 1 and run.site.lines:
                 from gprhyp_plugin.reports.site_files import write_site
 
-                write_site(edited, draft, shown, folder)
+                write_site(edited, draft, shown, folder, kept.parent)
             used += _files_of_edits(run.site, run.owners)
-        if len(run.site.listed) > 1 and run.site.lines:
+        if len(run.site.listed) > 1 and run.site.lines and not again:
             kept_site.keep(kept, kept_site.Found(run.site, run.owners))
         _renew_numbers(objects)
         return run._replace(site=edited, found=run.site)
@@ -116,7 +120,13 @@ class Delivery:
 
     @property
     def _kept_file(self) -> Path:
-        return kept_site.file_for(self.project.folder, self.basis, self.jobs)
+        return kept_site.file_for(self.project.folder, self._basis(REPORT_KEYS), self.jobs)
+
+    @property
+    def _shared(self) -> Shared:
+        judging = set(REPORT_KEYS) - {"units", "diagnostics"}
+        whole = self._digest(leaving=(*SITE_KEYS, "pdf", "volume", "conclusions"))
+        return Shared(self._digest(leaving=(*SITE_KEYS, *judging)), whole)
 
     def found_before(self) -> kept_site.Found | None:
         """The site of an earlier run on the same data, options and edits of lines."""
@@ -157,8 +167,11 @@ class Delivery:
     @functools.cached_property
     def basis(self) -> str:
         """Stands for all that the automatic result rests on."""
+        return self._basis(["pdf"])
+
+    def _basis(self, leaving: Collection[str]) -> str:
         lines = [(line.source, line.key, line.whole) for line in self.project.present]
-        return digest_of(encoded(repr((self.project.command, lines, self._digest(["pdf"])))))
+        return digest_of(encoded(repr((self.project.command, lines, self._digest(leaving)))))
 
     def _digest(self, leaving: Collection[str]) -> str:
         """Of the version and the options. A logo or an antenna table counts by its content."""

@@ -7,7 +7,7 @@ At place p and apex time t, that logarithm is the sum of four independent Gaussi
 Every curve, core and plate measures this sum. Each has its own noise, and errors that it shares
 with the others, such as time zero's. The estimate at a target is the model's conditional mean, from
 the measurements nearest to it (kriging). How much a ground varies is not known beforehand, so three
-kinds of ground are tried and mixed by their likelihood. docs/methods.md has the equations.
+kinds of ground are tried and mixed by their likelihood. docs/site-fit.md has the equations.
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""gprhyp's own values in a file: numbers, arrays, lists and its dataclasses and named tuples.
+"""gprhyp's own values in a file: numbers, bytes, arrays, lists, dataclasses and named tuples.
 
 A pickle would run code when a folder from someone else is opened. Reading this calls none.
 """
@@ -37,6 +37,8 @@ def _tree(value: Any, leaves: list[Any]) -> Any:
     if isinstance(value, np.ndarray | np.generic | Path):
         leaves.append(value)
         return ["leaf", len(leaves) - 1]
+    if kind is bytes:
+        return ["bytes", _tree(np.frombuffer(value, np.uint8), leaves)]
     if kind is Notice:
         return ["notice", value.to_dict()]
     if kind is complex:
@@ -54,6 +56,8 @@ def _value(tree: Any, leaves: list[Any]) -> Any:
     tag, parts = tree[0], [_value(one, leaves) for one in tree[1:]]
     if tag == "leaf":
         return leaves[parts[0]]
+    if tag == "bytes":
+        return parts[0].tobytes()
     if tag == "notice":
         return Notice.from_dict(parts[0])
     if tag == "complex":

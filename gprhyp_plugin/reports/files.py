@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gprhyp_plugin.formats.atomic import write_bytes
 from gprhyp_plugin.model.presentation import PLAIN, Presentation
@@ -13,7 +14,11 @@ from gprhyp_plugin.workflows.site.lines import SiteLine
 from gprhyp_plugin.workflows.site.lone import lone_site
 from gprhyp_plugin.workflows.site.result import Site
 
-LINE_FILES = ("targets.csv", "radargram.png", "report.html", "result.json")
+if TYPE_CHECKING:
+    from gprhyp_plugin.reports.report import Drawn
+
+RADARGRAM = "radargram.png"
+LINE_FILES = ("targets.csv", RADARGRAM, "report.html", "result.json")
 SITE_PAGE = "../../index.html"  # from a line's own folder
 
 
@@ -24,16 +29,38 @@ def write_lone_line(line: SiteLine, draft: Path, shown: Presentation = PLAIN) ->
     return whole
 
 
-def write_line(line: SiteLine, draft: Path, shown: Presentation) -> None:
+def write_line(line: SiteLine, draft: Path, shown: Presentation) -> "Drawn | None":
     """One of a site's lines. The objects and the conclusions are in the site's own files."""
-    shown, alone = replace(shown, conclusions=None), Site((replace(line, course=None),))
+    shown = replace(shown, conclusions=None)
+    return _write(line, _in_a_site(line, shown), draft, shown, SITE_PAGE)
+
+
+def rewrite_line(
+    line: SiteLine, drawn: "Drawn", radargram: bytes, draft: Path, shown: Presentation
+) -> None:
+    """The same files without the line's section, from what `write_line` drew in the same units."""
+    from gprhyp_plugin.reports.client.line import line_report
+    from gprhyp_plugin.reports.report import write_report
+    from gprhyp_plugin.reports.units import Units
+
+    shown = replace(shown, conclusions=None)
+    whole = _in_a_site(line, shown)
+    (entry,), bars = whole["profiles"], whole["reinforcement"]
+    report = line_report(entry, bars, line.spacings, drawn.sections, shown, of_a_site=True)
+    units = Units.for_targets(entry["targets"], shown.units)
+    with result_files(draft, whole):
+        write_bytes(draft / RADARGRAM, radargram)
+        write_report(draft, report, entry, units, SITE_PAGE, drawn.fits)
+
+
+def _in_a_site(line: SiteLine, shown: Presentation) -> Entry:
     whole = document([line.to_dict(shown, deferred=True)])
-    _write(
-        line, whole | {"reinforcement": figures(alone, shown.min_cover)}, draft, shown, SITE_PAGE
-    )
+    return whole | {"reinforcement": figures(Site((replace(line, course=None),)), shown.min_cover)}
 
 
-def _write(line: SiteLine, whole: Entry, draft: Path, shown: Presentation, back: str = "") -> None:
+def _write(
+    line: SiteLine, whole: Entry, draft: Path, shown: Presentation, back: str = ""
+) -> "Drawn | None":
     """`back` is the address of its site's report, if it has one."""
     from gprhyp_plugin.reports.client.printing import handed_over
     from gprhyp_plugin.reports.report import LinePages
@@ -43,5 +70,6 @@ def _write(line: SiteLine, whole: Entry, draft: Path, shown: Presentation, back:
     report = pages.report(whole["reinforcement"], of_a_site=bool(back))
     whole, more = (whole, {}) if back else handed_over(report, whole, pages.units, shown)
     with result_files(draft, whole, more):
-        write_bytes(draft / "radargram.png", pages.radargram())
+        write_bytes(draft / RADARGRAM, pages.radargram())
         pages.write(draft, report, back)
+    return pages.drawn

@@ -1,7 +1,7 @@
 """A site's maps: of its covers, of its echoes' strength, of its top layer, and its depth slices."""
 
 import functools
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +15,7 @@ from gprhyp_plugin.model.results import Target
 from gprhyp_plugin.model.units import ComplexArray, FloatArray
 from gprhyp_plugin.reports.plan import Plan, cover_scale, plan_png
 from gprhyp_plugin.reports.radargram import png
+from gprhyp_plugin.reports.site_maps import Maps
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.workflows.bar_rows import DEEPEST
 from gprhyp_plugin.workflows.measures import top_layer, verdict
@@ -86,15 +87,6 @@ class NarrowMap(Map):
         figure, axes = super().figure()
         figure.set_size_inches(NARROW, float(np.clip(3.2 * self.shape + 1.6, 3, 7)))
         return figure, axes
-
-
-class Maps(NamedTuple):
-    """PNGs by file name. The `narrow` ones are in the page alone. `undrawn` are the letters that
-    show as boxes."""
-
-    files: dict[str, bytes]
-    narrow: dict[str, bytes]
-    undrawn: str = ""
 
 
 def _of_targets(
@@ -209,15 +201,18 @@ def _is_reinforced(site: Site) -> bool:
     return any(one.kind == BAR for one in site.objects) or shallow > len(site.targets) / 2
 
 
-def site_maps(site: Site, units: Units, limit: float | None) -> Maps:
-    if not site.placed:
-        return Maps({}, {})
+def cover_maps(site: Site, units: Units, limit: float | None) -> Maps:
+    wide, narrow = (_cover_map(kind(site, units), limit) for kind in (Map, NarrowMap))
+    return Maps({"cover_map.png": wide}, {"cover_map.png": narrow})
+
+
+def lasting_maps(site: Site, units: Units) -> Maps:
+    """Those that are the same under any cover limit."""
     plan = Map(site, units)
-    maps = {"plan.png": plan_png(plan), "cover_map.png": _cover_map(plan, limit)}
-    narrow = {"cover_map.png": _cover_map(NarrowMap(site, units), limit)}
+    maps = {"plan.png": plan_png(plan)}
     if _is_reinforced(site):
         maps["condition_map.png"] = _condition_map(plan)
     layers = [(one, one.description["layers"]) for one in plan.lines]
     if layered := [one for one, own in layers if own and own[0]["origin"] != "given"]:
         maps["layer_map.png"] = _layer_map(plan, layered)
-    return Maps(maps | {"slices.png": _slices(plan)}, narrow, plan.undrawn_letters)
+    return Maps(maps | {"slices.png": _slices(plan)}, {}, plan.undrawn_letters)

@@ -93,14 +93,18 @@ def new_result(folder: Path, tell: Tell) -> Iterator[Path]:
 
 @contextlib.contextmanager
 def result_files(
-    draft: Path, document: Entry, more: Mapping[str, bytes] | None = None
+    draft: Path,
+    document: Entry,
+    more: Mapping[str, bytes] | None = None,
+    drawn: Mapping[str, bytes] | None = None,
 ) -> Iterator[None]:
     """Write a document's tables, its drawings and any `more` files, around a block that adds
-    the pages. `result.json` comes last, so that it vouches for the others."""
+    the pages. `result.json` comes last, so that it vouches for the others. `drawn` are its
+    drawings, if they have been made already."""
     for name, text in exports(document).items():
         write_text(draft / name, text)
     yield
-    more = {**drawings(document), **(more or {})}
+    more = {**(drawings(document) if drawn is None else drawn), **(more or {})}
     for name, content in more.items():
         write_bytes(draft / name, content)
     digests = {name: digest_of(content) for name, content in more.items()}

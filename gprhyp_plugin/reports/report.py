@@ -1,7 +1,9 @@
 """A line's pages: the client's report, and folded away under it how each target was fitted."""
 
+import functools
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from gprhyp_plugin.model.results import Entry, Target
 from gprhyp_plugin.reports import pictures, tables
 from gprhyp_plugin.reports.client.blocks import Report
 from gprhyp_plugin.reports.client.line import line_report
-from gprhyp_plugin.reports.html import write_page
+from gprhyp_plugin.reports.html import render, write_page
 from gprhyp_plugin.reports.sketch import Sketch, of_image
 from gprhyp_plugin.reports.sketch_png import sketch_png
 from gprhyp_plugin.reports.target_card import card
@@ -25,6 +27,29 @@ PAGE_STRIPS = 4
 PICTURE = (520, 1255)  # the height and width of the plot in radargram.png
 
 
+class Drawn(NamedTuple):
+    """All that a report of one page takes from the line's section and picks: the pictures of the
+    section, and the HTML of its fits. Of the presentation, only the units bear on it."""
+
+    sections: list[Sketch]
+    fits: str
+
+
+def write_report(
+    folder: Path,
+    report: Report,
+    entry: Entry,
+    units: Units,
+    back: str,
+    fits: str = "",
+    listing: Sequence[tuple[int, str, str, int]] = (),
+) -> None:
+    """`back` is the address of its site's report, or empty. A short line has its `fits` in the
+    page, and a long one a `listing` of further pages."""
+    own = {"back": back, "assumed": tables.assumed(entry, units), "listing": listing, "fits": fits}
+    write_page(folder / "report.html", "line", report=report, units=units, **own)
+
+
 class LinePages:
     """Where one page would be unreadable, the report has an overview, and numbered pages follow."""
 
@@ -37,10 +62,18 @@ class LinePages:
         self.candidates = np.reshape(result.candidates, (-1, 3)).T
         self.detailed = shown.diagnostics or len(self.pages) == 1
 
+    @functools.cached_property
+    def drawn(self) -> Drawn | None:
+        """None for a line of several pages."""
+        if len(self.pages) > 1:
+            return None
+        fits = render("fits.html", units=self.units, **self._fits(self.pages[0]))
+        return Drawn(self._sections(self.pages[0]), fits)
+
     def report(self, figures: Entry, of_a_site: bool) -> Report:
         """`figures` are those of its reinforcement."""
-        short, result = len(self.pages) == 1, self.result
-        whole = self._sections(self.pages[0]) if short else [self._overview((340, 900))]
+        result = self.result
+        whole = self.drawn.sections if self.drawn else [self._overview((340, 900))]
         gaps = spacings(result.targets, result.settings.crossing_angle)
         return line_report(self.entry, figures, gaps, whole, self.shown, of_a_site)
 
@@ -61,18 +94,10 @@ class LinePages:
                 pages=count,
                 **fits,
             )
-            ends = (units.position(x, 1) for x in (strips[0][0], strips[-1][1]))
-            listing.append((number, *ends, len(fits["table"][1])))
-        write_page(
-            folder / "report.html",
-            "line",
-            report=report,
-            back=back,
-            units=units,
-            assumed=tables.assumed(self.entry, units),
-            listing=listing,
-            **({} if listing else self._fits(self.pages[0])),
-        )
+            start, end = (units.position(x, 1) for x in (strips[0][0], strips[-1][1]))
+            listing.append((number, start, end, len(fits["table"][1])))
+        own = self.drawn.fits if self.drawn else ""
+        write_report(folder, report, self.entry, units, back, own, listing)
 
     def radargram(self) -> bytes:
         """The whole line in one picture."""

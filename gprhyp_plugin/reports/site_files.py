@@ -12,13 +12,13 @@ from gprhyp_plugin.reports.client.model_study import study_report
 from gprhyp_plugin.reports.client.objects import cylinder_table, units_of
 from gprhyp_plugin.reports.client.printing import handed_over
 from gprhyp_plugin.reports.client.site import site_report
+from gprhyp_plugin.reports.drawings.files import drawings
 from gprhyp_plugin.reports.drawings.geotiff import slice_rasters
 from gprhyp_plugin.reports.html import write_page
-from gprhyp_plugin.reports.maps import site_maps
-from gprhyp_plugin.reports.model_study_plot import PLOT, study_png
 from gprhyp_plugin.reports.output import UNDRAWN, result_files
 from gprhyp_plugin.reports.pictures import cut_image
 from gprhyp_plugin.reports.report import LinePages
+from gprhyp_plugin.reports.site_maps import start_maps
 from gprhyp_plugin.reports.sketch import Sketch, of_image
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.volumes import volume_files
@@ -28,8 +28,11 @@ from gprhyp_plugin.workflows.site.model_study import ModelStudy
 from gprhyp_plugin.workflows.site.result import Site
 
 
-def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> None:
-    """Each of its lines has been written, in the `draft` or else in the output `folder`."""
+def write_site(
+    site: Site, draft: Path, shown: Presentation, folder: Path, kept: Path | None = None
+) -> None:
+    """Each of its lines has been written, in the `draft` or else in the output `folder`. The slow
+    parts of its plans are `kept` in that folder."""
     if site.study:
         _write_study(site, site.study, draft, shown)
         return
@@ -40,17 +43,21 @@ def write_site(site: Site, draft: Path, shown: Presentation, folder: Path) -> No
             (draft if (draft / name).is_dir() else folder) / name / "radargram.png"
         ).read_bytes()
 
-    document, units = site.to_dict(shown, deferred=True), units_of(site, shown.units)
-    maps = site_maps(site, units, shown.min_cover)
+    units = units_of(site, shown.units)
+    drawing = start_maps(site, units, shown.min_cover, kept)
+    document = site.to_dict(shown, deferred=True)
+    plans, maps = drawings(document, kept), drawing()
     report = site_report(site, document, maps, section, shown)
     document, more = handed_over(report, document, units, shown)
     document |= {UNDRAWN: maps.undrawn} if maps.undrawn else {}
     more |= volume_files(site) if shown.volume else {}
-    with result_files(draft, document, maps.files | more | slice_rasters(site, units)):
+    with result_files(draft, document, maps.files | more | slice_rasters(site, units), plans):
         write_page(draft / "index.html", "client", report=report)
 
 
 def _write_study(site: Site, study: ModelStudy, draft: Path, shown: Presentation) -> None:
+    from gprhyp_plugin.reports.model_study_plot import PLOT, study_png
+
     document, units = site.to_dict(shown, deferred=True), units_of(site, shown.units)
     plot = study_png(study, units)
     report = study_report(site, study, plot, units, shown)
@@ -72,7 +79,7 @@ def write_grid(result: GridResult, draft: Path, shown: Presentation = PLAIN) -> 
         assert line.result
         return LinePages(line.result, line.to_dict(shown), shown).radargram()
 
-    maps = site_maps(result.site, units, shown.min_cover)
+    maps = start_maps(result.site, units, shown.min_cover)()
     report = site_report(result.site, document, maps, section, shown)
     written, more = handed_over(report, document, units, shown)
     written = written | ({UNDRAWN: maps.undrawn} if maps.undrawn else {})

@@ -1,4 +1,4 @@
-"""The blocks of a long line, or the parts of a site's work, on all cores, with a word of how far they are.
+"""The blocks of a long line, or the parts of a site, on all cores, with a word of how far they are.
 
 The blocks are the same however many processes there are, and so is the result.
 """

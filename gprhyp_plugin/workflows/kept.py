@@ -6,7 +6,7 @@ The files can be deleted at any time.
 import contextlib
 import os
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -28,15 +28,29 @@ def once(folder: Path | None, most: int, step: Callable[..., Result], *arguments
         return step(*arguments)
     digest, known = digest_and_leaves((__version__, arguments))
     path = folder / f"{step.__name__}-{digest}.npz"
+    result: Result | None = taken(path, known)
+    if result is None:
+        result = step(*arguments)
+        keep(path, result, most, known)
+    return result
+
+
+def taken(path: Path, known: Sequence[Any] = ()) -> Any:
+    """The value that was kept in this file, or None if it is missing or damaged."""
     with contextlib.suppress(*DAMAGE, zipfile.BadZipFile):
         with path.open("rb") as file:
-            result: Result = read_value(file, known)
-        os.utime(path)
-        return result
-    result = step(*arguments)
+            value = read_value(file, [*known])
+        with contextlib.suppress(OSError):
+            os.utime(path)
+        return value
+    return None
+
+
+def keep(path: Path, value: Any, most: int = 1, known: Sequence[Any] = ()) -> None:
+    """Of the files whose names are alike up to the dash, the `most` that were used last stay."""
     with contextlib.suppress(OSError):  # a full disk is reported where results are written
         with replacing(path) as scratch, scratch.open("wb") as output:
-            write_value(output, result, known)
-        for old in sorted(folder.glob(f"{step.__name__}-*"), key=os.path.getmtime)[:-most]:
+            write_value(output, value, [*known])
+        others = set(path.parent.glob(f"{path.name.partition('-')[0]}-*")) - {path}
+        for old in sorted(others, key=os.path.getmtime, reverse=True)[most - 1 :]:
             old.unlink()
-    return result

@@ -14,7 +14,7 @@ from gprhyp_plugin.reports import tables
 from gprhyp_plugin.reports.client import edits, objects, passages, reinforcement
 from gprhyp_plugin.reports.client.blocks import Block, Picture, Report, Table, Text, heading, quiet
 from gprhyp_plugin.reports.client.sections import behind_the_answer
-from gprhyp_plugin.reports.maps import Maps
+from gprhyp_plugin.reports.site_maps import Maps
 from gprhyp_plugin.reports.sketch import Sketch
 from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import counted, for_client, line_names

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -25,6 +26,7 @@ from gprhyp_plugin.reports.units import Units
 from gprhyp_plugin.reports.wording import line_names
 from gprhyp_plugin.workflows.drilling.hazards import UNPICKED
 from gprhyp_plugin.workflows.drilling.scanned import Scanned
+from gprhyp_plugin.workflows.kept import once
 
 OBJECT, DEPTH, TARGET, CANDIDATE = "object", "depth", "target", "candidate"
 LINE, OUTLINE = "line", "outline"
@@ -32,6 +34,7 @@ LINE, OUTLINE = "line", "outline"
 KIND_COLORS = {PIPE: "#00a0a0", BAR: "#8c7050", POINT: "#c000c0"}
 VERDICT_COLORS = {"pass": "#00a040", "fail": "#e00000", "uncertain": "#e0a000"}
 GRAY, DOUBT = "#909090", "#b0a000"
+KEPT_LABELS = 2  # layouts, so that a change of mind finds the earlier one
 LETTERS_ACROSS, LETTERS_IN_GAP = 110, (8, 1)  # text heights: over the site, and between lines
 
 
@@ -69,7 +72,7 @@ def text_height(scanned: Scanned) -> float:
     return float(f"{np.clip(wanted, gap / LETTERS_IN_GAP[0], gap / LETTERS_IN_GAP[1]):.2g}")
 
 
-def plan_features(document: Entry) -> list[Feature]:
+def plan_features(document: Entry, kept: Path | None = None) -> list[Feature]:
     """Of a site whose lines have places, with what lies under the rest first."""
     if not any("path_m" in one for one in document["profiles"]):
         return []
@@ -83,7 +86,7 @@ def plan_features(document: Entry) -> list[Feature]:
     for line, name, course in zip(scanned.lines, names, scanned.net.courses.values(), strict=True):
         places = {one["id"]: one["plan_m"] for one in line["targets"] if "plan_m" in one}
         features += line_features(line, name, course, places, scanned)
-    return features + _objects(document, text_height(scanned))
+    return features + _objects(document, text_height(scanned), kept)
 
 
 def _rings(area: shapely.Polygon) -> tuple[FloatArray, ...]:
@@ -120,14 +123,21 @@ def line_features(
         yield Feature(CANDIDATE, "CANDIDATES", f"{stem} candidate", DOUBT, (rows,), about | values)
 
 
-def _objects(document: Entry, height: float) -> list[Feature]:
-    objects, units = list(map(BuriedObject.from_dict, document["objects"])), units_in(document)
+def lettered(entries: list[Entry], units: Units, height: float) -> dict[int, list[tuple]]:
+    """The labels of these objects by their ids, each less its object."""
+    objects = list(map(BuriedObject.from_dict, entries))
     lettering, labels = Lettering((height, height), objects), dict[int, list[Label]]()
     # Pipes get the best places.
     for own in ([one for one in objects if one.kind == kind] for kind in (PIPE, POINT, BAR)):
         labels |= {one.id: [lettering.title(one, title_of(one, units))] for one in own}
         for one in own:
             labels[one.id] += lettering.depths(one, units)
+    return {number: [label[1:] for label in own] for number, own in labels.items()}
+
+
+def _objects(document: Entry, height: float, kept: Path | None) -> list[Feature]:
+    objects = list(map(BuriedObject.from_dict, document["objects"]))
+    labels = once(kept, KEPT_LABELS, lettered, document["objects"], units_in(document), height)
     features = []
     for one, entry in zip(objects, document["objects"], strict=True):
         plain = ("id", "kind", "status", "group", *LABEL_KEYS, "edited", "length_m", "open_ends")
@@ -143,5 +153,6 @@ def _objects(document: Entry, height: float) -> list[Feature]:
         layer = f"{one.kind}_{one.status}" + (f"_GROUP_{one.group}" if one.group else "")
         rows = np.c_[places_of(one).real, places_of(one).imag, -one.path[:, 2]]
         look = layer.upper(), f"Object {name_of(one)}", KIND_COLORS[one.kind]
-        features.append(Feature(OBJECT, *look, (rows,), properties, tuple(labels[one.id])))
+        own = tuple(Label(one, *rest) for rest in labels[one.id])
+        features.append(Feature(OBJECT, *look, (rows,), properties, own))
     return features

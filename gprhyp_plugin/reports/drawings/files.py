@@ -1,10 +1,12 @@
 """The drawings that follow from `result.json` alone."""
 
+from pathlib import Path
+
 from gprhyp_plugin.model.results import Entry
 
 
-def drawings(document: Entry) -> dict[str, bytes]:
-    """Each file's content, by its name."""
+def drawings(document: Entry, kept: Path | None = None) -> dict[str, bytes]:
+    """Each file's content, by its name. The labels' places are `kept` in that folder."""
     tracked = any(one.get("track") for one in document.get("profiles", ()))
     if not (document.get("plan") or tracked):
         return {}
@@ -15,5 +17,5 @@ def drawings(document: Entry) -> dict[str, bytes]:
         return map_layers(document, [])
     from gprhyp_plugin.reports.drawings.dxf import dxf_files
 
-    features = plan_features(document)
+    features = plan_features(document, kept)
     return dxf_files(document, features) | map_layers(document, features)

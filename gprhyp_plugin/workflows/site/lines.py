@@ -1,7 +1,7 @@
 """A concluded line, as its site holds it."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -106,6 +106,20 @@ class SiteLine:
             guessed_zero=entry["assumptions"]["time_zero_ns"]["origin"] == ASSUMED,
             description=about | notice_keys(warnings),
         )
+
+    def lean(self) -> "SiteLine":
+        """Without its section and the papers' methods, which are most of its size, and without
+        the fingerprint of its files."""
+        targets = tuple(replace(one, fits={}, trade_off=None) for one in self.targets)
+        about = self.description | ({"fingerprint": None} if "folder" in self.description else {})
+        return replace(self, targets=targets, description=about, result=None)
+
+    def filled_from(self, whole: "SiteLine") -> "SiteLine":
+        """A lean line with its methods and fingerprint back, from the same line as written."""
+        pairs = zip(self.targets, whole.targets, strict=True)
+        targets = tuple(replace(one, fits=k.fits, trade_off=k.trade_off) for one, k in pairs)
+        about = self.description | {"fingerprint": whole.description["fingerprint"]}
+        return replace(self, targets=targets, description=about)
 
     @property
     def spacings(self) -> FloatArray:

@@ -61,4 +61,7 @@ class Record:
         """The folder that keeps the slow steps of one channel."""
         if self.alone and profile.data.size > MOST_KEPT:
             return None
-        return self.folder / STEPS / f"{self.key}_{profile.channel}"
+        return self.steps_of(profile.channel)
+
+    def steps_of(self, channel: int) -> Path:
+        return self.folder / STEPS / f"{self.key}_{channel}"

@@ -145,6 +145,12 @@ class Site:
         warnings = (*others, *naming.warnings)
         return replace(site, objects=tuple(objects), warnings=warnings, naming=naming)
 
+    def lean(self) -> "Site":
+        """With lean lines, and without their cube."""
+        listed = tuple(one.lean() if isinstance(one, SiteLine) else one for one in self.listed)
+        underground = self.underground and replace(self.underground, cube=None, cleaned=None)
+        return replace(self, listed=listed, underground=underground)
+
     def place_of(self, line: SiteLine, target: Target) -> complex | None:
         """On the plan. Where GPS gives that, a target needs a fix near it."""
         by_gps = self.underground and self.underground.placing.crs

@@ -159,19 +159,12 @@ def run_site(
     """
     jobs, warnings = list(jobs), list[Notice]()
 
-    def on_each(step: str, work: Callable[[Job], object]) -> list:
-        results = {}
-        report(step, 0, len(jobs))
-        for number, result in workers(work, jobs):
-            results[number] = result
-            report(step, len(results), len(jobs))
-        return [results[number] for number in range(len(jobs))]
-
     arrangement = options.arrangement
     shared = bool(arrangement.line_spacing or arrangement.layout or options.channel_offsets)
     shared |= any(job.cores or (job.record and job.record.holds_a_core()) for job in jobs)
     room = float("inf") if options.as_grid else ROOM / len(jobs)
-    passes = on_each("Examining", functools.partial(_first_pass, shared, room, finish))
+    first_pass = functools.partial(_first_pass, shared, room, finish)
+    passes = _on_each("Examining", first_pass, jobs, workers, report)
     firsts, origins = [own for own, _ in passes], [one for _, own in passes for one in own]
     if isinstance(only := firsts[0], Outcome):
         (line,) = only.lines
@@ -204,7 +197,7 @@ def run_site(
         jobs, scans = without_blind_cores(jobs, owners, scans, underground, warnings)
     separate = len(jobs) > 1 and not ways and are_separate_models(origins)
     jobs = _with_contexts(jobs, owners, {} if separate else scans, underground, options, warnings)
-    outcomes: list[Outcome] = on_each("Concluding", functools.partial(_last_pass, finish))
+    outcomes = _on_each("Concluding", functools.partial(_last_pass, finish), jobs, workers, report)
     if separate:
         lines = tuple(line for outcome in outcomes for line in outcome.lines)
         site = Site(lines, (), tuple(warnings), options, separate_models=True)
@@ -212,6 +205,33 @@ def run_site(
         site = _assembled(outcomes, owners, scans, underground, options, warnings)
     site = replace(site, places=_places(site, [jobs[k] for k in owners], scans))
     return Run(_named(site, jobs[0], options.names), jobs, outcomes)
+
+
+def run_again(
+    found: Site, owners: Sequence[Job], workers: Workers, finish: Finish, report: Report
+) -> Run | None:
+    """Only the last step of `run_site`, for a `lean` site that it has found from the same data.
+    `owners` are the jobs of its lines. None if one has failed, then or now."""
+    jobs = [*{job.name: job for job in owners}.values()]
+    if len(found.lines) < len(found.listed):
+        return None
+    outcomes = _on_each("Concluding", functools.partial(_last_pass, finish), jobs, workers, report)
+    lines = [line for one in outcomes for line in one.lines if isinstance(line, SiteLine)]
+    if [len(one.targets) for one in lines] != [len(one.targets) for one in found.lines]:
+        return None
+    listed = tuple(lean.filled_from(own) for lean, own in zip(found.lines, lines, strict=True))
+    return Run(replace(found, listed=listed), jobs, outcomes)
+
+
+def _on_each(
+    step: str, work: Callable[[Job], object], jobs: list[Job], workers: Workers, report: Report
+) -> list:
+    results = {}
+    report(step, 0, len(jobs))
+    for number, result in workers(work, jobs):
+        results[number] = result
+        report(step, len(results), len(jobs))
+    return [results[number] for number in range(len(jobs))]
 
 
 def _places(site: Site, jobs: list[Job], scans: dict[int, Scan]) -> dict[str, list[list[float]]]:

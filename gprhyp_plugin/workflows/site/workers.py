@@ -39,15 +39,19 @@ def workers(processes: int | None, scheduler: str | None) -> Iterator[Workers]:
             yield functools.partial(_in_processes, stack, processes)
 
 
+def process_count(processes: int | None, jobs: int) -> int:
+    import joblib
+
+    return min(processes or joblib.cpu_count(), jobs)
+
+
 def _in_processes(
     stack: contextlib.ExitStack, processes: int | None, work: Work, jobs: Sequence[Job]
 ) -> Iterator[tuple[int, Any]]:
     if len(jobs) <= 1 or processes == 1:
         yield from in_this_process(work, jobs)
         return
-    import joblib
-
-    count = min(processes or joblib.cpu_count(), len(jobs))
+    count = process_count(processes, len(jobs))
     tasks = ((work, *item) for item in enumerate(jobs))
     try:
         results = in_processes(stack, count, _numbered, tasks, ordered=False)
