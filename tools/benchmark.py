@@ -2,7 +2,8 @@
 
     python tools/benchmark.py [NAME...]
 
-Run it on an idle machine. With no name, every benchmark runs.
+Run it on an idle machine. A time that is taken several times is their median. With no name,
+every benchmark runs.
 """
 
 import os

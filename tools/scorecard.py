@@ -132,6 +132,18 @@ def summary(name, scores, waveform):
     return row
 
 
+def missed_aims(scores):
+    """Of forty intervals that hold in 95 % of cases, nine in ten nearly always do."""
+    true, found = (sum(one[k] for one in scores) for k in (1, 2))
+    held = [record["cover holds"] for one in scores for record in one[3]]
+    aims = {
+        "a precision of 0.95": len(held) >= 0.95 * found,
+        "a recall of 0.95": len(held) >= 0.95 * true,
+        "90 % of the covers held": np.nanmean(held) >= 0.9,
+    }
+    return [aim for aim, met in aims.items() if not met]
+
+
 def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -143,6 +155,7 @@ def main():
     parser.add_argument("--waveform", action="store_true")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--cache", type=Path, default=Path("gprhyp-results/scorecard"))
+    parser.add_argument("--check", action="store_true", help="fails where an aim is missed")
     options = parser.parse_args()
     if options.gprmax or options.fresh or options.waveform:
         scenes = FRESH if options.fresh else MODELS
@@ -163,6 +176,8 @@ def main():
     rows = [summary(k, group, options.waveform) for k, group in [*kinds.items(), ("all", scores)]]
     for cells in (rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)):
         print("| " + " | ".join(map(str, cells)) + " |")
+    if options.check and (missed := missed_aims(scores)):
+        raise SystemExit(f"missed: {'; '.join(missed)}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """How well whole sites are traced: random streets, slabs and decks with exact truth.
 
-    python tools/site_scorecard.py [--first 2000] [--sites 30] [--every N] [--faint 0.1]
+    python tools/site_scorecard.py [--first 2000] [--sites 30] [--every N] [--faint 0.1] [--check]
 
 The sites of seeds under 2000 were looked at during development.
 """
@@ -55,6 +55,18 @@ def print_table(kinds):
         print("| " + " | ".join(map(str, cells)) + " |")
 
 
+def missed_aims(scores):
+    traced = np.mean([one["traced"].mean() for one in scores])
+    false = np.mean([np.r_[one["false"], 0].mean() for one in scores])
+    aims = {
+        "95 % of the length traced": traced >= 0.95,
+        "under 2 % false": false < 0.02,
+        "95 % of the intervals hold": np.concatenate([k["holds"] for k in scores]).mean() >= 0.95,
+        "no hit called clear": not any(one["hits"].any() for one in scores),
+    }
+    return [aim for aim, met in aims.items() if not met]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--first", type=int, default=2000)
@@ -64,6 +76,7 @@ def main():
     parser.add_argument(
         "--faint", type=float, help="adds a pipe of this strength, where 1 is usual"
     )
+    parser.add_argument("--check", action="store_true", help="fails where an aim is missed")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.sites * options.every, options.every)
     scores = joblib.Parallel(options.jobs)(joblib.delayed(score)(k, options.faint) for k in seeds)
@@ -71,6 +84,8 @@ def main():
     for seed, one in zip(seeds, scores, strict=True):
         kinds[KINDS[seed % len(KINDS)]].append(one)
     print_table(kinds | {"All": scores})
+    if options.check and (missed := missed_aims(scores)):
+        raise SystemExit(f"missed: {'; '.join(missed)}")
 
 
 if __name__ == "__main__":

@@ -2,8 +2,9 @@
 
 from benchmarks.fitting import fits, waveform
 from benchmarks.processing import impdar
-from benchmarks.projects import cores, project, update
+from benchmarks.projects import cores, project
 from benchmarks.scale import cluster, conquest, cube, long_line, million
+from benchmarks.sites import large_site, site
 from benchmarks.solvers import own_model, solvers
 from benchmarks.startup import startup
 from benchmarks.workbench import site_page, workbench
@@ -22,7 +23,8 @@ BENCHMARKS = {
     "conquest": conquest,
     "project": project,
     "cores": cores,
-    "update": update,
+    "site": site,
+    "large-site": large_site,
     "workbench": workbench,
     "site-page": site_page,
 }

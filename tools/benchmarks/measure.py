@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import statistics
 import subprocess
 import sys
 import threading
@@ -14,24 +15,26 @@ GPRHYP = [sys.executable, "-m", "gprhyp_plugin"]
 DATA = Path(os.environ.get("GPRHYP_TEST_DATA", Path(__file__).parents[3] / "shared"))
 SLAB = DATA / "data/public/charisma/Lab_specimen_data.DZT"
 MESH = DATA / "data/field/conquest/mesh.gpz"
+SPLASH_PAD = DATA / "data/field/splash-pad"
 READ = "import sys; from readgssi.dzt import readdzt; readdzt(sys.argv[1], zero=[0] * 4)"
 
 
 def timed(call, repeats=3):
-    """The best time in seconds, and the last result."""
+    """The median time in seconds, and the last result."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - start)
-    return min(times), result
+    return statistics.median(times), result
 
 
 def process(command, repeats=3):
-    """The best time in seconds and the peak memory in GB of a whole process, or of its largest
+    """The median time in seconds and the peak memory in GB of a whole process, or of its largest
     helper."""
 
-    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    unusual = ("PYTHONDONTWRITEBYTECODE", "_NUM_THREADS")
+    environment = {k: v for k, v in os.environ.items() if not k.endswith(unusual)}
 
     def run():
         child = subprocess.Popen(

@@ -4,7 +4,7 @@ import zipfile
 import numpy as np
 
 import gprhyp_plugin as gh
-from benchmarks.measure import DATA, GPRHYP, process, timed
+from benchmarks.measure import timed
 from gprhyp_plugin.formats.inputs import expand
 from gprhyp_plugin.workflows.site.cores import cores_of
 
@@ -54,15 +54,3 @@ def cores(folder):
 
     few, many = seconds(1000), seconds(10_000)
     yield f"{few:.2f} s and {many:.2f} s: {many / few:.1f} times as long for 10 times the lines"
-
-
-def update(folder):
-    """going on with splash-pad's 42 lines, against its first run"""
-    if not (lines := DATA / "data/field/splash-pad").exists():
-        yield "needs splash-pad: set GPRHYP_TEST_DATA"
-        return
-    first, _ = process([*GPRHYP, "analyze", lines, "-o", folder / "out"], 1)
-    yield f"the first run: {first:.1f} s"
-    for name, options in (("nothing new", []), ("a new cover limit", ["--min-cover", "30cm"])):
-        seconds, _ = process([*GPRHYP, "update", folder / "out", *options], 1)
-        yield f"{name}: {seconds:.1f} s, {seconds / first:.2f} of the first run"

@@ -54,10 +54,14 @@ def deck_line(path, traces):
     return round(traces * 12 / len(slab))
 
 
-def _analyzed(folder, traces):
-    bars, out = deck_line(folder / "line.DZT", traces), folder / str(traces)
+def _analyzed(folder, traces, repeats=1):
+    bars, times = deck_line(folder / "line.DZT", traces), []
     with memory_together() as together:
-        seconds, memory = process([*GPRHYP, "analyze", folder / "line.DZT", "-o", out], 1)
+        for run in range(repeats):  # each into a new folder, or it would reuse the search
+            out = folder / f"{traces}-{run}"
+            seconds, memory = process([*GPRHYP, "analyze", folder / "line.DZT", "-o", out], 1)
+            times.append(seconds)
+    seconds = np.median(times)
     found = (out / "targets.csv").read_text().count("\n") - 1
     kind = "real" if SLAB.exists() else "drawn, for want of the slab's file,"
     return (
@@ -71,7 +75,7 @@ def long_line(folder):
     """a deck of 512 samples, report included, against reading it with readgssi and one 2-D FFT"""
     seconds = {}
     for traces in (10_000, 100_000):
-        seconds[traces], text = _analyzed(folder, traces)
+        seconds[traces], text = _analyzed(folder, traces, 3)
         yield text
     baseline, _ = process([sys.executable, "-c", READ_AND_TRANSFORM, folder / "line.DZT"], 5)
     yield f"{seconds[100_000] / baseline:.1f} times the baseline of {baseline:.1f} s"
@@ -110,7 +114,7 @@ def conquest(folder):
     for run in range(3):
         process([*GPRHYP, "grid", MESH, "-o", folder / str(run)], 1)
         spent.append(sum(os.times()[2:4]))
-    seconds = np.diff(spent).min()
+    seconds = np.median(np.diff(spent))
     baseline, _ = process([sys.executable, "-c", READ, SLAB])
     yield f"{seconds:.1f} s, {seconds / baseline:.0f} times the baseline"
 

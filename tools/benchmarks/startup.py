@@ -1,4 +1,5 @@
 import shutil
+import statistics
 import sys
 
 from benchmarks.measure import GPRHYP, READ, SLAB, process
@@ -17,6 +18,6 @@ def startup(folder):
     for _ in range(9):  # in turns, so that a slow spell of the machine meets them all
         rounds.append([process(command, 1)[0] for command in commands.values()])
         shutil.rmtree(folder / "out")  # or the next run would reuse its search
-    best = [min(times) for times in zip(*rounds, strict=True)]
-    for name, seconds in zip(commands, best, strict=True):
-        yield f"{name}: {seconds:.2f} s, {seconds / best[0]:.2f} times the read"
+    usual = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    for name, seconds in zip(commands, usual, strict=True):
+        yield f"{name}: {seconds:.2f} s, {seconds / usual[0]:.2f} times the read"
