@@ -28,7 +28,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         subprocess.run([*GPRHYP, "demo", "-o", folder], check=True, capture_output=True)
-        shutil.copy(folder / "radargram.png", IMAGES / "demo.png")
+        shutil.copy(folder / "site/plan.png", IMAGES / "demo.png")
         shutil.copy(folder / "survey/cover_map.png", IMAGES / "cover_map.png")
         with opened(folder / "deck", "-o", folder / "survey") as (page, _):
             shoot(page, "view_site", "nn")

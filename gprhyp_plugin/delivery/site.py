@@ -83,7 +83,8 @@ class Delivery:
             with failing_to_write(folder):
                 remember(self.project, self.tell)  # so that update can finish a first run
         finish, kept = functools.partial(deliver, shown, self._shared), self._kept_file
-        found = self.found_before() if all(k.whole for k in self.project.present) else None
+        known = len(jobs) > 1 and all(line.whole for line in self.project.present)
+        found = self.found_before() if known else None
         if len(jobs) == 1:
             helpers = with_helpers(processes, report)
         else:  # the lines' workers also share the tracing and the maps
@@ -91,7 +92,7 @@ class Delivery:
             helpers = with_helpers(count, lambda *_: None)
         with self._drafting() as (draft, used), helpers:
             with workers(processes, scheduler) as spread:
-                again = len(jobs) > 1 and found and run_again(*found, spread, finish, report)
+                again = found and run_again(*found, spread, finish, report)
                 run = again or run_site(jobs, site, spread, finish, report)
             edited, objects = self._with_edited_objects(run.site, used)
             if len(run.site.listed) > 1 and run.site.lines:

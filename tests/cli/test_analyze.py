@@ -7,9 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from pypdf import PdfReader
 from synthetic import DEMO, DEMO_COVERS, DEMO_X, as_dzt, drawn_line
 
 import gprhyp_plugin as gh
+from gprhyp_plugin.examples import floor
 
 FILES = [
     ".gprhyp",
@@ -21,11 +23,21 @@ FILES = [
 ]
 
 
-def test_the_demo_finds_what_gprmax_was_given(gprhyp):
-    assert "simulated" in gprhyp("demo").out
-    targets = gprhyp("demo", "--json").json["profiles"][0]["targets"]
+def test_the_demo_finds_what_was_simulated_and_keeps_its_hole_off_the_conduit(gprhyp):
+    targets = gprhyp("demo", "-o", "demo", "--json").json["profiles"][0]["targets"]
     assert [t["x_m"]["value"] for t in targets] == pytest.approx(DEMO_X, abs=0.002)
     assert [t["cover_m"]["value"] for t in targets] == pytest.approx(DEMO_COVERS, rel=0.05)
+    assert Path("demo/survey/report.pdf").is_file()
+
+    objects = json.loads(Path("demo/site/result.json").read_text())["objects"]
+    found = [one for one in objects if one["status"] == "found"]
+    assert [one["kind"] for one in found] == ["pipe"] + 8 * ["bar"]
+    covers = [floor.CONDUIT_COVER] + [cover for at, cover in floor.BARS.values() for _ in at]
+    for one, cover in zip(found, covers, strict=True):
+        assert max(one["cover_low_m"]) < cover < min(one["cover_high_m"])
+    (sheet,) = Path("demo/site/holes").glob("*.pdf")
+    text = PdfReader(sheet).pages[0].extract_text()
+    assert "blocked" in text and "by object 1" in text and "clear" in text
 
 
 def test_analyze_writes_its_four_files_and_leaves_the_input_alone(gprhyp, tmp_path):

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from radar_files import NORTH, START
+from scipy.signal import savgol_filter
 
 from gprhyp_plugin.model.course import Course
 from gprhyp_plugin.model.profile import Track
-from gprhyp_plugin.processing.tracks import courses_from_gps
+from gprhyp_plugin.processing.tracks import courses_from_gps, savitzky_golay
 from gprhyp_plugin.workflows.locations import outline
 
 WALKS = {
@@ -69,3 +70,10 @@ def test_the_outline_keeps_the_corners():
     north, east = true.at(x).imag / NORTH, true.at(x).real / NORTH / np.cos(np.radians(START[0]))
     rows = np.array(outline(Track(np.arange(x.size), START[0] + north, START[1] + east), x))
     assert np.abs(np.interp(x, rows[:, 0], rows[:, 1]) - START[0] - north).max() < 0.1 / NORTH
+
+
+@pytest.mark.parametrize(("size", "degree"), [(3, 1), (3, 2), (11, 2), (41, 1), (41, 2)])
+def test_the_filter_of_tracks_is_scipys(size, degree):
+    east, north = np.random.default_rng(0).normal(size=(2, 41)).cumsum(axis=1)
+    expected = savgol_filter(east, size, degree) + 1j * savgol_filter(north, size, degree)
+    assert savitzky_golay(east + 1j * north, size, degree) == pytest.approx(expected, abs=1e-9)
