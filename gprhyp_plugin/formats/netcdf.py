@@ -1,7 +1,7 @@
 """A line as a labelled array of xarray's, and as a NetCDF file."""
 
-import io
 import json
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -157,10 +157,11 @@ def _track(columns: dict[str, np.ndarray]) -> Track | None:
 
 def netcdf_bytes(array: "DataArray") -> bytes:
     """NetCDF-4, with the array's history where its conventions look for one."""
-    whole, stream = array.to_dataset(), io.BytesIO()
+    whole = array.to_dataset()
     whole.attrs = {"source": f"gprhyp {__version__}", "history": array.attrs.get("history", "")}
-    whole.to_netcdf(stream, engine="h5netcdf")
-    return stream.getvalue()
+    with tempfile.TemporaryDirectory() as folder:  # older xarrays close a stream that they write to
+        whole.to_netcdf(file := Path(folder, "array.nc"), engine="h5netcdf")
+        return file.read_bytes()
 
 
 def read_netcdf(path: Path, options: ReadOptions) -> list[Profile]:

@@ -90,7 +90,7 @@ def ended(process):
     "event",
     [
         'once("import", "typer")',
-        'once("import", "numpy._core")',
+        'once("import", "numpy.linalg")',
         'worker or once("open", "0.DZT", Dying)',
         pytest.param("worker and press()", marks=pytest.mark.slow),
         pytest.param('worker and once("open", "2.DZT")', marks=pytest.mark.slow),
