@@ -39,8 +39,7 @@ def file_for(folder: Path, basis: str, jobs: Sequence[Job]) -> Path:
 
 def keep(file: Path, found: Found) -> None:
     told = [(job.name, job.cores, dict(job.contexts)) for job in found.owners]
-    with contextlib.suppress(TypeError):  # a plug-in's facts may be of any type
-        steps.keep(file, (found.site.lean(), told))
+    steps.keep(file, (found.site.lean(), told))
 
 
 def kept(file: Path, jobs: Sequence[Job]) -> Found | None:

@@ -69,7 +69,7 @@ def written_under(
     shutil.rmtree(draft / place, ignore_errors=True)
     drawn = write_line(line, draft / place, replace(shown, pdf=False, volume=False))
     if drawn and stamp:
-        keep(_drawn_file(job, line), (drawn, file_digest(draft / place / RADARGRAM)))
+        keep(_drawn_file(job, line), (line.lean(), drawn, file_digest(draft / place / RADARGRAM)))
     return line
 
 
@@ -98,9 +98,12 @@ def _judged_anew(job: Job, line: SiteLine, shown: Presentation, judged: str) -> 
     assert job.record
     place, draft = job.place(line.channel), job.record.folder / DRAFT
     radargram = (job.record.folder / place / RADARGRAM).read_bytes()
-    drawn, digest = taken(_drawn_file(job, line)) or (None, None)
-    if not drawn or digest != digest_of(radargram):
+    if not (kept := taken(_drawn_file(job, line))):
         return None
+    unrounded, drawn, digest = kept
+    if digest != digest_of(radargram) or len(unrounded.targets) != len(line.targets):
+        return None
+    line = unrounded.filled_from(line)
     stamp = f"{_stamp_of(line)[0]}-{judged}"
     line = replace(line, description=line.description | {"fingerprint": stamp})
     shutil.rmtree(draft / place, ignore_errors=True)

@@ -48,7 +48,8 @@ def taken(path: Path, known: Sequence[Any] = ()) -> Any:
 
 def keep(path: Path, value: Any, most: int = 1, known: Sequence[Any] = ()) -> None:
     """Of the files whose names are alike up to the dash, the `most` that were used last stay."""
-    with contextlib.suppress(OSError):  # a full disk is reported where results are written
+    # A full disk is reported where results are written, and a plug-in's facts may be of any type.
+    with contextlib.suppress(OSError, TypeError):
         with replacing(path) as scratch, scratch.open("wb") as output:
             write_value(output, value, [*known])
         others = set(path.parent.glob(f"{path.name.partition('-')[0]}-*")) - {path}
