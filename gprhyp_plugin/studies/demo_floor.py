@@ -22,7 +22,7 @@ LAYOUT = "layout.csv"
 def write_floor(folder: Path, tell: Tell) -> None:
     """Its lines, and the table of where each starts and ends."""
     along = np.arange(0, floor.SIZE + 1e-9, floor.TRACE_SPACING)
-    files, rows = {}, ["file, start x (m), start y (m), end x (m), end y (m)"]
+    files, rows = dict[str, bytes](), ["file, start x (m), start y (m), end x (m), end y (m)"]
     through, turn = complex(*floor.CONDUIT_THROUGH), np.exp(1j * np.radians(floor.CONDUIT_AZIMUTH))
     conduit = [Cylinder(0, floor.CONDUIT_COVER, floor.CONDUIT_RADIUS)]
     for axis, way, aside in (("x", 1, 1j), ("y", 1j, 1)):
