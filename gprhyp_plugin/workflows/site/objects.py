@@ -27,6 +27,7 @@ from gprhyp_plugin.tracing.judging import (
 )
 from gprhyp_plugin.tracing.net import Net
 from gprhyp_plugin.tracing.points import Point
+from gprhyp_plugin.tracing.sightings import Sightings
 from gprhyp_plugin.tracing.trace import Traced
 from gprhyp_plugin.workflows.site.close_lines import Followed
 from gprhyp_plugin.workflows.site.covers import Covers, Depths
@@ -39,6 +40,7 @@ FEWEST_ROWS = 0.1  # of the gap between lines: nearer rows of a path are one
 NO_CURVES = Notice("traced_in_image")
 UNSURE = Notice("too_few_lines")
 AT_THE_SURFACE = Notice("at_the_surface")
+CHECKED = 3  # tracks, from which one more time tests a point's place
 ONE_SIGHT = Notice("seen_once")
 
 
@@ -190,18 +192,31 @@ def _of_a_body(body: Followed, depths: Depths, calibrated: bool) -> _Draft:
 
 def _of_a_point(point: Point, depths: Depths, underground: Underground) -> _Draft:
     """Where no other line lies near enough to see it, a lone target may be anything."""
-    seen, first, place = depths.seen, int(point.rows[0]), np.array([point.place])
-    covers = depths.at(place, np.array([point.time]), int(seen.line[first]))
-    if target := depths.targets.get(first):
-        share = min(point.time / seen.time[first], 1)
-        ends = target.cover.likely(), target.cover.low, target.cover.high
-        covers = Covers(*(np.array([round(value, 5) * share]) for value in ends))
-    own = seen[depths.own(point.rows)]
-    # Channels that share a track see it from the same side.
-    sure = (
-        len({*zip(own.heading.round(3), (own.place / own.heading).imag.round(3), strict=True)}) > 1
-    )
-    one = _shaped(POINT, FOUND if sure else SUSPECTED, place, covers)
+    seen, first = depths.seen, int(point.rows[0])
+    sides, under = _tracks(seen[point.rows]), Point(seen.place[first], seen.time[first], point.rows)
+    point = point if sides > 1 else under
+    covers, deepest = (_over_a_point(one, depths) for one in (point, under))
+    sure = _tracks(seen[depths.own(point.rows)]) > 1
     error = Z95 * seen.place_error[first] if sure else underground.reach
+    if sides < CHECKED:  # some place fits any two times, also those of two things
+        covers = covers._replace(high=np.maximum(covers.high, deepest.high))
+        error = max(error, abs(point.place - under.place))
+    one = _shaped(POINT, FOUND if sure else SUSPECTED, np.array([point.place]), covers)
     notes = () if sure else (ONE_SIGHT,)
     return _Draft(replace(one, plan_error=float(error), notes=notes), point.rows)
+
+
+def _tracks(seen: Sightings) -> int:
+    """From which these were seen. Channels that share a track see a point from the same side."""
+    asides = (seen.place / seen.heading).imag
+    return len({*zip(seen.heading.round(3), asides.round(3), strict=True)})
+
+
+def _over_a_point(point: Point, depths: Depths) -> Covers:
+    """Its nearest target's cover, less what the way to the side adds to that."""
+    seen, first = depths.seen, int(point.rows[0])
+    if not (target := depths.targets.get(first)):
+        return depths.at(np.array([point.place]), np.array([point.time]), int(seen.line[first]))
+    share = min(point.time / seen.time[first], 1)
+    ends = target.cover.likely(), target.cover.low, target.cover.high
+    return Covers(*(np.array([round(value, 5) * share]) for value in ends))
