@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from gprhyp_plugin.model.notices import Notice
     from gprhyp_plugin.model.objects import BuriedObject
     from gprhyp_plugin.model.oriented import OrientedCylinder
-    from gprhyp_plugin.model.profile import Profile
+    from gprhyp_plugin.model.profile import Profile, Track
     from gprhyp_plugin.model.results import Estimate, Fit, Target
     from gprhyp_plugin.model.scene import Cylinder, Scene, scenario
     from gprhyp_plugin.physics.fullwave.solvers import scattered_field
@@ -45,6 +45,7 @@ _HOMES = {
     "Scene": "model.scene",
     "SiteAnalysis": "api.site",
     "Target": "model.results",
+    "Track": "model.profile",
     "analyze": "api.analysis",
     "analyze_grid": "api.grid",
     "analyze_site": "api.site",

@@ -71,6 +71,8 @@ def read_channels(
         profiles = _read(Path(path), options)
     except InputError as error:
         raise type(error)(str(error).replace(str(path), shown_as or str(path))) from error.__cause__
+    if not all(one.traces for one in profiles):
+        raise InputError(f"{shown_as or path}: holds no trace; copy it from its source again")
     if step := options.sample_interval:
         profiles = [replace(k, t=step * np.arange(k.samples), timing=None) for k in profiles]
     return [
