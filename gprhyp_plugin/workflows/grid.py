@@ -29,7 +29,8 @@ from gprhyp_plugin.workflows.measures import cover_check, cylinder_verdict
 from gprhyp_plugin.workflows.site.jobs import Failure, Job, jobs_of
 from gprhyp_plugin.workflows.site.options import SiteOptions
 from gprhyp_plugin.workflows.site.result import Site
-from gprhyp_plugin.workflows.site.run import NEEDS_PLACES, checked, run_site
+from gprhyp_plugin.workflows.site.run import checked, run_site
+from gprhyp_plugin.workflows.site.together import NEEDS_PLACES
 
 Line = Profile | str | os.PathLike[str]
 LINE_ONLY = ("known", "waveform", "plate", "methods", "picker", "crossing_angle")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from jobs_on_disk import QUICK, User, contents, counts, result, write_deck, write_line
 
-from gprhyp_plugin.workflows.site import jobs, run
+from gprhyp_plugin.workflows.site import jobs, together
 
 ANALYZE = ["analyze", "deck", "--line-spacing", 0.2, "--jobs", 1]
 RADARGRAM = Path("out/lines/L1/radargram.png")
@@ -35,12 +35,13 @@ def test_no_line_is_read_or_traced_and_every_file_is_a_first_runs(gprhyp, deck, 
     assert result()["cover_check"]["counts"]["fail"] == 0
     with monkeypatch.context() as patch:
         patch.setattr(jobs, "read_channels", None)
-        patch.setattr(run, "explore", None)
+        patch.setattr(together, "explore", None)
         assert not gprhyp("update", "out", "--jobs", 1, *options).status
     assert result()["cover_check"]["counts"]["fail"] == 9
     assert differing(contents(), fresh(gprhyp, *options)) == []
 
 
+@pytest.mark.slow
 def test_other_units_draw_the_lines_again(gprhyp, deck):
     before, options = RADARGRAM.read_bytes(), ("--min-cover", "2in", "--units", "imperial")
     assert not gprhyp("update", "out", "--jobs", 1, *options).status
@@ -57,6 +58,7 @@ def test_a_picture_that_the_user_drew_on_is_kept_aside(gprhyp, deck):
     assert b"my marks" in contents().values()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [b"", b"PK\x03\x04 cut"])
 def test_damaged_steps_are_done_again(gprhyp, deck, damage):
     kept = [*Path("out/.gprhyp/steps").rglob("*.npz")]
