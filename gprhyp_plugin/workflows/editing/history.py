@@ -13,7 +13,7 @@ from gprhyp_plugin.model.folders import EDITS
 from gprhyp_plugin.model.results import Entry
 from gprhyp_plugin.workflows.editing.deeds import EARLIER, NOT_SAVED, Deed
 
-EDITS_VERSION = 2
+EDITS_VERSION = 3  # 2 had no deeds or numbers, which a program of that time would drop
 GRID = "grid"  # in the place of a line's key
 Which = Literal["saved", "latest"]
 DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
