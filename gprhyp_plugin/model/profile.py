@@ -40,6 +40,13 @@ class Track(NamedTuple):
         The trace of each, counted from 0 and rising.
     latitude, longitude : array of (fixes,)
         In degrees north and east, in WGS 84.
+
+    Examples
+    --------
+    >>> import numpy as np, gprhyp_plugin as gh
+    >>> track = gh.Track(np.array([0, 99]), np.array([43.6, 43.60001]), np.array([-79.6, -79.6]))
+    >>> gh.Profile(np.zeros((64, 100)), np.arange(64) / 10, None, track=track).track.traces.size
+    2
     """
 
     traces: FloatArray
