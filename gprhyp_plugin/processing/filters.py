@@ -80,4 +80,6 @@ def advance(signal: ComplexArray, samples: FloatArray) -> ComplexArray:
     # Its band lies above 0, so the spectrum's seam is put well away from it.
     frequencies = (np.arange(size) / size + 0.25) % 1 - 0.25
     turns = np.outer(samples, frequencies).astype(np.float32)
-    return fft.ifft(fft.fft(signal, size) * phasor(turns))[:, : signal.shape[1]]
+    spectrum = fft.fft(signal, size)
+    spectrum *= phasor(turns)  # With `*`, numpy may swap the two, which changes the last bit.
+    return fft.ifft(spectrum)[:, : signal.shape[1]]

@@ -45,9 +45,8 @@ def describe(
     }
     if acquisition and acquisition.spacing and acquisition.spacing.value:
         facts["trace_spacing_m"] = acquisition.spacing
-    if acquisition and (surface := acquisition.surface_permittivity):
-        # It comes from amplitudes in single precision, whose last digits differ between machines.
-        facts["surface_permittivity"] = replace(surface, value=round(float(surface.value), 3))
+    if acquisition and acquisition.surface_permittivity:
+        facts["surface_permittivity"] = acquisition.surface_permittivity
     entry: dict[str, Any] = {
         "source": profile.source,
         "channel": profile.channel,

@@ -7,7 +7,6 @@ import threading
 import time
 from dataclasses import replace
 from pathlib import Path
-from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -21,16 +20,6 @@ QUICK = ["--methods", "fermat"]
 
 def write(name, x):
     return as_dzt(drawn_line([(x, 0.07, 1)], length=0.8), Path(name))
-
-
-def to_single_precision(value):
-    """For a comparison across processes, whose sections can differ in their last bit. The papers'
-    methods are left out, since their radii follow the noise."""
-    if isinstance(value, dict):
-        return {k: ANY if k == "fits" else to_single_precision(one) for k, one in value.items()}
-    if isinstance(value, list):
-        return list(map(to_single_precision, value))
-    return pytest.approx(value, rel=1e-5, abs=2e-6) if isinstance(value, float) else value
 
 
 def stamps():
@@ -152,7 +141,7 @@ def test_a_cluster_gives_equal_results_though_a_worker_is_killed(gprhyp):
         )
         killer.join()
     assert 0 < midway[0] < 6
-    assert outcome.json == to_single_precision(local)
+    assert outcome.json == local
 
 
 def test_one_worker_in_another_folder_does_the_work_and_finds_the_plate(
@@ -183,4 +172,4 @@ def test_one_worker_in_another_folder_does_the_work_and_finds_the_plate(
         monkeypatch.setattr(jobs, "examine", None)  # so this process cannot
         outcome = gprhyp(*command, "--scheduler", cluster.scheduler_address)
     assert "surface_permittivity" in local.json["profiles"][0]
-    assert outcome.json == to_single_precision(local.json)
+    assert outcome.json == local.json

@@ -134,8 +134,9 @@ class Beam:
         stack, face = self.stacks[0], Face(medium + 1, False)
         permittivity, q = stack.permittivities[medium + 1], stack.vertical[medium + 1]
         weights = self.k0 / self.squared * self.x_weights / (4 * np.pi)
+        # With `*`, numpy may swap the two, which changes the last bit.
         with_e, with_h = (
-            sign * waves * (weights * stack.passage(SURFACE, face))
+            sign * waves * np.multiply(weights, stack.passage(SURFACE, face))
             for sign, waves, stack in zip((-1, 1), self.waves, self.stacks, strict=True)
         )
         slant = q * self.ky / self.k0
