@@ -1,7 +1,7 @@
 """A line, a survey and a grid, as a release analyzes and edits them.
 
 Run with that release installed, `python tests/released.py FOLDER` records what it wrote and the
-interface that it offered. Pictures and pages are left out, since they follow from the rest.
+interface that it offered. Pictures and the like are left out, since they follow from the rest.
 """
 
 import contextlib
@@ -24,6 +24,7 @@ COMMANDS = {
     "survey": "analyze deck --offset 0 --line-spacing 0.2 --min-cover 5cm --jobs 1 -o survey",
     "grid": "grid rods --line-spacing 3cm --offset 4cm --min-cover 5cm -o grid",
 }
+FOLLOWING = ("*.png", "*.html", "*.npz", "*.xlsx", "*.dxf", "lines", ".gprhyp")
 RODS = [cubes.Rod(x, 0.3, 0.1, 80, 0, 0.35, 0.01) for x in (0.2, 0.5, 0.8)]
 
 
@@ -52,6 +53,8 @@ def edit(kind, files):
     elif kind == "survey":
         do("core", 1, cover="58mm")
         do("reject", 2, line=2)
+        user.edit("named", 1, name="Feeder", utility="electric")
+        user.edit("drawn", [0.35, 0.35 + 0.3j], (0.1, 0.14), snap=False)
     else:
         user.edit("set_by_eye", user.owner(2), {"azimuth": 70, "cover": 0.12})
         user.edit("rejected_one", user.owner(1))
@@ -71,8 +74,9 @@ def record(folder):
                 run([*command.split(), "--json"])
             found["json"][kind] = sorted(interface.keys(json.loads(printed.getvalue())))
             edit(kind, files)
-            bulky = shutil.ignore_patterns("*.png", "*.html", "*.npz")
-            shutil.copytree(kind, folder / kind, ignore=bulky)
+            shutil.copytree(kind, folder / kind, ignore=shutil.ignore_patterns(*FOLLOWING))
+            project = folder / kind / "gprhyp-project.json"
+            project.write_text(project.read_text().replace(Path.cwd().as_posix(), "/job"))
     (folder / "interface.json").write_text(json.dumps(found))
 
 

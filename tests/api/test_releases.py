@@ -1,4 +1,4 @@
-"""What commit 2fb0618 offered and stored. tests/released.py recorded data/2fb0618 with it."""
+"""What each release offered and stored, as tests/released.py recorded it with that release."""
 
 import json
 import shutil
@@ -11,25 +11,30 @@ from synthetic import DATA
 
 from gprhyp_plugin.cli.view import open_session
 
-STORED = DATA / "2fb0618"
-RELEASED = json.loads((STORED / "interface.json").read_text())
+RELEASES = ("2fb0618", "0.2.0")
 
 
-def test_its_python_names_and_options_stay():
-    interface.check(RELEASED)
+def offered(release):
+    return json.loads((DATA / release / "interface.json").read_text())
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_its_python_names_and_options_stay(release):
+    interface.check(offered(release))
 
 
 @pytest.mark.parametrize("kind", released.COMMANDS)
 def test_its_json_keys_stay(gprhyp, kind):
     released.write_inputs(kind)
     result = gprhyp(*released.COMMANDS[kind].split(), "--json").json
-    assert not interface.missing_keys(RELEASED["json"][kind], result)
+    for release in RELEASES:
+        assert not interface.missing_keys(offered(release)["json"][kind], result), release
 
 
-def reopened(gprhyp, kind):
+def reopened(gprhyp, release, kind):
     """The stored result, a new one in the same folder, and that with the last edit saved."""
     files, result = released.write_inputs(kind), Path(kind, "result.json")
-    shutil.copytree(STORED / kind, kind)
+    shutil.copytree(DATA / release / kind, kind)
     then, outcome = (
         json.loads(result.read_text()),
         gprhyp(*released.COMMANDS[kind].split(), "--json"),
@@ -53,16 +58,29 @@ def same(old, new):
 
 
 @pytest.mark.parametrize(("kind", "counts"), [("line", [3]), ("survey", [3, 2, 2])])
-def test_its_edited_lines_open_whole(gprhyp, kind, counts):
-    then, now, saved = (one["profiles"] for one in reopened(gprhyp, kind))
+@pytest.mark.parametrize("release", RELEASES)
+def test_its_edited_lines_open_whole(gprhyp, release, kind, counts):
+    then, now, saved = (one["profiles"] for one in reopened(gprhyp, release, kind))
     for before, after in zip(then, now, strict=True):
         same(before["targets"], after["targets"])
         assert after["cores"] == before["cores"]
     assert [len(one["targets"]) for one in saved] == counts
 
 
+def test_its_named_and_drawn_objects_keep_their_numbers(gprhyp):
+    then, now, saved = (
+        {one["id"]: one for one in result["objects"]}
+        for result in reopened(gprhyp, "0.2.0", "survey")
+    )
+    assert now.keys() == then.keys()
+    for objects in (now, saved):
+        assert (objects[1]["name"], objects[1]["utility"]) == ("Feeder", "electric")
+        assert objects[4]["path_m"] == then[4]["path_m"]
+
+
 @pytest.mark.slow
-def test_its_edited_grid_opens_whole(gprhyp):
-    then, now, saved = (one["cylinders"] for one in reopened(gprhyp, "grid"))
+@pytest.mark.parametrize("release", RELEASES)
+def test_its_edited_grid_opens_whole(gprhyp, release):
+    then, now, saved = (one["cylinders"] for one in reopened(gprhyp, release, "grid"))
     same(then, now)
     assert [one["azimuth_deg"]["value"] for one in saved] == [pytest.approx(70)]
