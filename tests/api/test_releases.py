@@ -67,6 +67,7 @@ def test_its_edited_lines_open_whole(gprhyp, release, kind, counts):
     assert [len(one["targets"]) for one in saved] == counts
 
 
+@pytest.mark.slow
 def test_its_named_and_drawn_objects_keep_their_numbers(gprhyp):
     then, now, saved = (
         {one["id"]: one for one in result["objects"]}
